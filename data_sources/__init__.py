@@ -1,0 +1,1 @@
+"""What was reported: files in, one Dataset type out."""

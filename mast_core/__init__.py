@@ -1,0 +1,1 @@
+"""The mathematics of MAST: arrays and frames in, frozen results out."""

@@ -1,0 +1,1 @@
+"""The dashboard, the command and the Python API."""

@@ -1,0 +1,1 @@
+"""Getting publishers' files into the cache, and keeping them fresh."""

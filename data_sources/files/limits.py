@@ -1,0 +1,25 @@
+"""How large a file may be. Together these keep reading within 1 GB of memory."""
+
+from data_sources.errors import InputError
+
+MAX_BYTES = 150 * 2**20
+MAX_ROWS = 6_000_000
+MAX_COLUMNS = 20_000
+MAX_CELLS = 60_000_000
+MAX_REGIONS = 12_000
+MAX_SPAN_DAYS = 50 * 366
+# Dates × regions × signals, gaps included.
+MAX_VALUES = 15_000_000
+MAX_UNPACKED_BYTES = 250 * 2**20
+# The rectangle around a sheet's cells, which the workbook library allocates whole.
+MAX_SHEET_CELLS = 6_000_000
+
+
+def check(amount: int, limit: int, what: str, advice: str = "Split it, or leave out what is not needed.") -> None:
+    if amount > limit:
+        raise InputError(f"The file has more than {limit:,} {what}, which is the limit. {advice}")
+
+
+def check_size(size: int, limit: int = MAX_BYTES, what: str = "The file") -> None:
+    if size > limit:
+        raise InputError(f"{what} is {size / 2**20:,.0f} MB, and the limit is {limit // 2**20} MB.")

@@ -1,6 +1,21 @@
 """The record: alarms scored against hindsight, methods compared at equal risk, and calls replayed over vintages."""
 
+from mast_core.evaluation.matching import match_onsets
+from mast_core.evaluation.revisions import Revisions, replay
 from mast_core.evaluation.scoring import Score, score
+from mast_core.evaluation.tradeoff import DelayDifference, OperatingPoint, at_risk, delay_difference
 from mast_core.evaluation.truth import Hindsight, hindsight
 
-__all__ = ["Hindsight", "Score", "hindsight", "score"]
+__all__ = [
+    "DelayDifference",
+    "Hindsight",
+    "OperatingPoint",
+    "Revisions",
+    "Score",
+    "at_risk",
+    "delay_difference",
+    "hindsight",
+    "match_onsets",
+    "replay",
+    "score",
+]

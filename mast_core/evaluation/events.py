@@ -18,6 +18,11 @@ class Events:
     day: Ints
     is_onset: Bools
 
+    def on(self, mask: Bools) -> Bools:
+        """Which events fall on a true cell of a days-by-regions mask."""
+        day = self.day.clip(0, len(mask) - 1)
+        return mask[day, self.region] & (day == self.day)
+
 
 def checked(events: pd.DataFrame) -> tuple[Bools, np.ndarray]:
     """Which rows are onsets, and the day each row was known."""

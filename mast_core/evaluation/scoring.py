@@ -70,7 +70,7 @@ class Score:
         `unscored` where hindsight cannot tell. So onsets in the warm-up are listed, though `onsets` omits them.
         """
         truth, events = self._truth, self._events
-        masks = [_at(mask, events) for mask in (truth.quiet, truth.in_wave, truth.judged)]
+        masks = [events.on(mask) for mask in (truth.quiet, truth.in_wave, truth.judged)]
         table = pd.DataFrame(
             {
                 "region": truth.regions[events.region],
@@ -106,7 +106,7 @@ class Score:
 
         columns = {
             "quiet_days": truth.quiet_days,
-            "false_alarms": total(events.region, events.is_onset & _at(truth.quiet, events)),
+            "false_alarms": total(events.region, events.is_onset & events.on(truth.quiet)),
             "waves": total(truth.waves.region),
             "waves_caught": total(truth.waves.region, caught),
             "total_delay": total(truth.waves.region, delay),
@@ -122,7 +122,7 @@ def score(truth: Hindsight, events: pd.DataFrame) -> Score:
 
 def score_placed(truth: Hindsight, events: Events) -> Score:
     """Score alarms that are already on the grid, which spares a sweep from building frames."""
-    false = events.is_onset & _at(truth.quiet, events)
+    false = events.is_onset & events.on(truth.quiet)
     caught, delay = _catches(truth, events)
     quiet_days, waves = int(truth.quiet_days.sum()), len(delay)
     onsets = int(_scored_onsets(truth, events).sum())
@@ -134,11 +134,11 @@ def score_placed(truth: Hindsight, events: Events) -> Score:
         caught=_ratio(caught.sum(), waves),
         mean_delay=_ratio(delay.sum(), waves),
         alarms_per_wave=_ratio(onsets, waves),
-        early_ends=int((~events.is_onset & _at(truth.growth, events)).sum()),
+        early_ends=int((~events.is_onset & events.on(truth.growth)).sum()),
         left_on=_ratio(_quiet_days_left_on(truth, events), quiet_days),
         onsets=onsets,
-        onsets_judged=int((events.is_onset & _at(truth.judged, events)).sum()),
-        onsets_in_waves=int((events.is_onset & ~false & _at(truth.in_wave, events)).sum()),
+        onsets_judged=int((events.is_onset & events.on(truth.judged)).sum()),
+        onsets_in_waves=int((events.is_onset & ~false & events.on(truth.in_wave)).sum()),
         median_delay=float(np.median(delay[caught])) if caught.any() else math.nan,
         _truth=truth,
         _events=events,
@@ -149,12 +149,6 @@ def _ratio(part: float, whole: int) -> float:
     return float(part) / whole if whole else math.nan
 
 
-def _at(mask: Bools, events: Events) -> Bools:
-    """The mask's value at each event; false off the grid."""
-    day = events.day.clip(0, len(mask) - 1)
-    return mask[day, events.region] & (day == events.day)
-
-
 def _scored_onsets(truth: Hindsight, events: Events) -> Bools:
     return events.is_onset & (events.day >= truth.start[events.region])
 
@@ -162,7 +156,7 @@ def _scored_onsets(truth: Hindsight, events: Events) -> Bools:
 def _catches(truth: Hindsight, events: Events) -> tuple[Bools, Ints]:
     """For each wave, whether it was caught, and its delay."""
     waves, span = truth.waves, len(truth.days)
-    hit = events.is_onset & _at(truth.in_wave, events)
+    hit = events.is_onset & events.on(truth.in_wave)
     # Regions are laid end to end on one time line, closed by an onset later than any wave.
     onsets = np.append(events.region[hit] * span + events.day[hit], len(truth.regions) * span)
     troughs = waves.region * span + waves.trough

@@ -1,0 +1,99 @@
+"""Risk against threshold, tabulated once so that any risk can then be looked up."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from mast_core.arrays import Floats
+from mast_core.calibration.regime import Regime
+from mast_core.calibration.run_lengths import alarm_rate
+from mast_core.errors import MastError, UnreachableRiskError
+
+MIN_RISK = 1e-12
+MAX_RISK = 1e-2
+
+# Thresholds, in units of `Regime.step`.
+FIRST_RUNG = 0.4
+LAST_RUNG = 4000.0
+MAX_GROWTH = 2.2
+MIN_GROWTH = 1.15
+MIN_RUNGS = 7
+TABLE_SIZE = 400
+
+TOO_LARGE = (
+    "The threshold for a risk of {risk:g} is too large to compute accurately: the controlled mean ratio is too "
+    "close to growth, or above it. Choose a higher risk."
+)
+
+
+def check_risk(risk: float) -> None:
+    # The slack lets in a bound that was computed, as 10 ** -12 is by a slider.
+    if not (isinstance(risk, Real) and MIN_RISK * (1 - 1e-9) <= risk <= MAX_RISK * (1 + 1e-9)):
+        raise MastError(f"risk must be between {MIN_RISK:g} and {MAX_RISK:g}, not {risk}.")
+
+
+@dataclass(frozen=True, eq=False)
+class RiskCurve:
+    """A table from a threshold of 0 upwards, dense enough to read along straight lines."""
+
+    thresholds: Floats
+    log_risks: Floats
+
+    def threshold(self, risk: float) -> float:
+        target = math.log(risk)
+        if target >= self.log_risks[0]:
+            raise UnreachableRiskError(
+                f"No threshold gives a risk as high as {risk:g}: the controlled mean ratio is so far below growth "
+                "that false alarms are rarer than that even at a threshold of 0."
+            )
+        if target < self.log_risks[-1]:
+            raise UnreachableRiskError(TOO_LARGE.format(risk=risk))
+        return float(np.interp(-target, -self.log_risks, self.thresholds))
+
+
+def risk_curve(regime: Regime, lowest_risk: float = MIN_RISK) -> RiskCurve:
+    """The curve down to `lowest_risk`, or as far towards it as can be computed."""
+    rungs = _climb(regime, math.log(lowest_risk) - 0.01)
+    if len(rungs) == 1:
+        return RiskCurve(np.zeros(1), np.array([rungs[0.0]]))
+    while len(rungs) < MIN_RUNGS:
+        roots = np.sqrt(sorted(rungs))
+        widest = np.diff(roots).argmax()
+        middle = float(roots[widest : widest + 2].mean() ** 2)
+        rungs[middle] = log_risk(regime, middle, grid_cells(regime, middle))
+    thresholds, log_risks = np.array(sorted(rungs.items())).T
+    # Near 0, MAST's risk falls with the root of the threshold.
+    roots = np.linspace(0, math.sqrt(thresholds[-1]), TABLE_SIZE)
+    return RiskCurve(roots**2, np.minimum.accumulate(CubicSpline(np.sqrt(thresholds), log_risks)(roots)))
+
+
+def grid_cells(regime: Regime, threshold: float) -> int:
+    """A grid that puts the threshold within a few parts in a thousand."""
+    return int(min(20 + 3 * math.sqrt(threshold / regime.step), 160))
+
+
+def log_risk(regime: Regime, threshold: float, cells: int) -> float:
+    return _log(alarm_rate(regime, threshold, cells))
+
+
+def _log(risk: float) -> float:
+    return math.log(risk) if risk > 0 else -math.inf
+
+
+def _climb(regime: Regime, target: float) -> dict[float, float]:
+    """Log risks of rising thresholds, ending just past the target: far past it, the grid would be too coarse."""
+    last, last_risk = 0.0, _log(regime.highest_risk)
+    rungs = {last: last_risk}
+    threshold = FIRST_RUNG * regime.step
+    while last_risk > target and threshold <= LAST_RUNG * regime.step:
+        risk = log_risk(regime, threshold, grid_cells(regime, threshold))
+        if not -math.inf < risk < last_risk:
+            break
+        rungs[threshold] = risk
+        aim = threshold + 1.1 * (threshold - last) * (target - risk) / (risk - last_risk)
+        last, last_risk = threshold, risk
+        threshold = min(max(aim, MIN_GROWTH * last), MAX_GROWTH * last)
+    return rungs

@@ -1,12 +1,136 @@
-"""The cache folder."""
+"""The cache: for each published file, its last good copy and a record of the last attempt to renew it."""
 
+import hashlib
 import os
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
 from pathlib import Path
 
+from filelock import FileLock
 from platformdirs import user_cache_path
+from pydantic import BaseModel, ValidationError
+
+FORMAT_VERSION = 1
 
 
 def cache_folder() -> Path:
     """MAST_CACHE, or the user's own cache folder. It may not exist yet."""
     chosen = os.environ.get("MAST_CACHE")
     return Path(chosen).expanduser() if chosen else user_cache_path("mast-dashboard", appauthor=False)
+
+
+class Extent(BaseModel, frozen=True):
+    """How much a file holds, to compare with its next version."""
+
+    sizes: dict[str, int]
+    last_dates: dict[str, date]
+    conflicts: tuple[str, ...]
+
+
+class Copy(BaseModel, frozen=True):
+    """A good copy. `fetched_at` is when its origin last gave or confirmed it."""
+
+    sha256: str
+    size: int
+    origin: str
+    etag: str | None
+    fetched_at: datetime
+    extent: Extent
+
+
+class Attempt(BaseModel, frozen=True):
+    """One try at an origin. `stamp` is the state of a mirror folder's file at the time."""
+
+    origin: str
+    stamp: str | None
+    at: datetime
+    problem: str | None = None
+    failures: int = 0
+    retry_at: datetime | None = None
+
+
+class Record(BaseModel, frozen=True):
+    good: Copy | None = None
+    attempt: Attempt | None = None
+
+
+# Failures that a full or read-only cache could not take: this process must still report them.
+_unsaved: dict[Path, Attempt] = {}
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One file's folder. Writers hold its lock; readers need none, as a copy is whole before a record names it."""
+
+    folder: Path
+
+    @classmethod
+    def of(cls, source: str, name: str) -> "Slot":
+        return cls(cache_folder() / f"v{FORMAT_VERSION}/{source}/{name}")
+
+    def lock(self, timeout: float) -> FileLock:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        return FileLock(self.folder / "lock", timeout=timeout)
+
+    def record(self) -> Record:
+        """What is cached. A damaged record, or one whose copy is gone or cut short, counts as nothing."""
+        try:
+            record = Record.model_validate_json((self.folder / "record.json").read_bytes())
+            if record.good and self._path(record.good).stat().st_size != record.good.size:
+                record = Record()
+        except (OSError, ValidationError):
+            record = Record()
+        unsaved = _unsaved.get(self.folder)
+        if unsaved and not (record.attempt and record.attempt.at > unsaved.at):
+            return Record(good=record.good, attempt=unsaved)
+        return record
+
+    def content(self, copy: Copy) -> bytes | None:
+        """The copy's bytes; None if they are damaged, or were replaced a moment ago."""
+        try:
+            content = self._path(copy).read_bytes()
+        except OSError:
+            return None
+        return content if digest(content) == copy.sha256 else None
+
+    def save(self, record: Record, content: bytes | None = None) -> None:
+        if record.good and content is not None:
+            self._write(self._path(record.good), content)
+        self._write(self.folder / "record.json", record.model_dump_json(indent=1).encode())
+        _unsaved.pop(self.folder, None)
+        for path in self.folder.glob("*.data"):
+            if record.good and path != self._path(record.good):
+                with suppress(OSError):
+                    path.unlink()
+
+    def discard(self, copy: Copy) -> None:
+        """Remove a damaged copy, so that it is fetched again."""
+        with suppress(OSError):
+            if digest(self._path(copy).read_bytes()) != copy.sha256:
+                self._path(copy).unlink()
+
+    def remember(self, attempt: Attempt) -> None:
+        _unsaved[self.folder] = attempt
+
+    def _path(self, copy: Copy) -> Path:
+        return self.folder / f"{copy.sha256[:16]}.data"
+
+    def _write(self, path: Path, content: bytes) -> None:
+        partial = self.folder / "partial"
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        # Windows refuses to replace a file while a reader has it open.
+        for _ in range(10):
+            with suppress(PermissionError):
+                partial.replace(path)
+                return
+            time.sleep(0.05)
+        partial.replace(path)

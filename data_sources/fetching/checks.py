@@ -1,0 +1,60 @@
+"""Whether a download may become the good copy."""
+
+import numpy as np
+import pyarrow as pa
+
+from data_sources.fetching.cache import Extent
+from data_sources.source import FormatError, PublishedFile, Reading
+
+# Publishers withdraw the odd figure; a larger loss is taken for a broken file.
+SMALLEST_SHARE = 0.98
+HOW_TO_ACCEPT = "if that is right, `mast fetch --force` accepts it"
+
+
+def read_checked(file: PublishedFile, content: bytes) -> Reading:
+    """The file's reading, or a FormatError that says what is wrong with it."""
+    start = content[:512].removeprefix(b"\xef\xbb\xbf").lstrip()
+    if not start:
+        raise FormatError("is empty")
+    if start.startswith(b"<"):
+        raise FormatError("is an HTML page, not data")
+    try:
+        return file.read(content)
+    except (pa.ArrowException, ValueError, KeyError, OSError) as error:
+        detail = "".join(letter for letter in str(error)[:160] if letter.isprintable())
+        raise FormatError(f"is cut short or malformed ({detail})") from error
+
+
+def measure(reading: Reading) -> Extent:
+    sizes, last_dates = {}, {}
+    for level, part in reading.parts.items():
+        if part.populations:
+            sizes[f"{level} populations"] = len(part.populations)
+        for history in part.histories:
+            name = history.newest.name
+            figures = [int(np.isfinite(version.values.to_numpy()).sum()) for version in history.versions]
+            sizes[f"{level} figures for {name}"] = figures[-1]
+            last_dates[name] = history.newest.values.index[-1].date()
+            if history.vintages:
+                sizes[f"figures for {name} over all vintages"] = sum(figures)
+    return Extent(sizes=sizes, last_dates=last_dates, conflicts=reading.conflicts)
+
+
+def require_no_loss(new: Extent, good: Extent) -> None:
+    for what, size in good.sizes.items():
+        if (found := new.sizes.get(what, 0)) < SMALLEST_SHARE * size:
+            raise FormatError(f"has shrunk from {size:,} {what} to {found:,}; {HOW_TO_ACCEPT}")
+    for signal, last in good.last_dates.items():
+        if (ends := new.last_dates.get(signal, last)) < last:
+            raise FormatError(f"has shrunk: its {signal} end on {ends}, not {last}; {HOW_TO_ACCEPT}")
+
+
+def require_no_new_conflicts(new: Extent, good: Extent) -> None:
+    """Conflicts that the good copy has too are no reason to go without newer figures."""
+    if fresh := tuple(sorted(set(new.conflicts) - set(good.conflicts))):
+        raise FormatError(f"has {describe_conflicts(fresh)}; `mast fetch --force` accepts it with those left missing")
+
+
+def describe_conflicts(conflicts: tuple[str, ...]) -> str:
+    more = f", and {len(conflicts) - 1:,} more" if len(conflicts) > 1 else ""
+    return f"conflicting rows ({conflicts[0]}{more})"

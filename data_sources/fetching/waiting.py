@@ -1,0 +1,66 @@
+"""Getting the files that a caller needs now, waiting no longer than it can afford."""
+
+import os
+import time
+from collections.abc import Sequence
+from threading import Lock, Thread
+
+from data_sources.fetching.cache import Record
+from data_sources.fetching.refresh import CachedFile, now
+
+# An origin that has just failed gets only this long; its download still carries on.
+SECOND_CHANCE_SECONDS = 0.5
+
+_process_start = now()
+_lock = Lock()
+_downloads: dict[CachedFile, tuple[Thread, float]] = {}
+
+
+def _forget_parents_threads() -> None:
+    global _lock
+    _lock = Lock()
+    _downloads.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_parents_threads)
+
+
+def current_records(files: Sequence[CachedFile], progress: bool, patience: float | None) -> list[Record]:
+    """Each file's record, after fetching those with no good copy from the present origin."""
+    records = [file.slot.record() for file in files]
+    needed = [(file, record) for file, record in zip(files, records, strict=True) if _needs_fetching(file, record)]
+    if not needed:
+        return records
+    if patience is None:
+        for file, _ in needed:
+            file.refresh(progress=progress)
+    else:
+        if any(_failed_lately(file, record) for file, record in needed):
+            patience = min(patience, SECOND_CHANCE_SECONDS)
+        # Patience runs from the download's start, so only the first visitor waits for a server that hangs.
+        for thread, started in [_in_background(file, progress) for file, _ in needed]:
+            thread.join(max(0, started + patience - time.monotonic()))
+    return [file.slot.record() for file in files]
+
+
+def _needs_fetching(file: CachedFile, record: Record) -> bool:
+    if record.good and record.good.origin == file.origin.id:
+        return file.origin.stamp() is not None and file.last_attempt(record) is None
+    retry_at = record.attempt and record.attempt.retry_at
+    return not (_failed_lately(file, record) and retry_at and now() < retry_at)
+
+
+def _failed_lately(file: CachedFile, record: Record) -> bool:
+    """A new process tries for itself: its user may have just mended the cause."""
+    attempt = file.last_attempt(record)
+    return bool(attempt and attempt.problem and attempt.at >= _process_start)
+
+
+def _in_background(file: CachedFile, progress: bool) -> tuple[Thread, float]:
+    with _lock:
+        if file not in _downloads or not _downloads[file][0].is_alive():
+            thread = Thread(target=file.refresh, kwargs={"progress": progress}, name="mast-download", daemon=True)
+            thread.start()
+            _downloads[file] = thread, time.monotonic()
+        return _downloads[file]

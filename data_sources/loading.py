@@ -1,0 +1,103 @@
+"""From cached files to an Archive, parsed once per process and again only when they change."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from threading import Lock
+
+from data_sources.archive import Archive
+from data_sources.dataset import Provenance, Region
+from data_sources.errors import SourceUnavailableError
+from data_sources.fetching.cache import Copy, Record
+from data_sources.fetching.checks import read_checked
+from data_sources.fetching.notes import notes_on, problem_of
+from data_sources.fetching.refresh import CachedFile, cached_files
+from data_sources.fetching.waiting import current_records
+from data_sources.source import FormatError, Part, Source
+
+# By source and level: the hashes of the files that were parsed, and the result.
+_parsed: dict[tuple[str, str], tuple[list[str], Archive]] = {}
+_locks: dict[tuple[str, str], Lock] = {}
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_locks.clear)
+
+
+def load_archive(source: Source, level: str, progress: bool, patience: float | None) -> Archive:
+    key = (source.id, level)
+    if source.simulate:
+        with _locks.setdefault(key, Lock()):
+            if key not in _parsed:
+                _parsed[key] = [], Archive.of(source.simulate(level))
+            return _parsed[key][1]
+    files = cached_files(source, level)
+    # A copy can be replaced, or prove damaged, between reading its record and reading its bytes.
+    for _ in range(3):
+        records = current_records(files, progress, patience)
+        with _locks.setdefault(key, Lock()):
+            if archive := _archive(source, level, files, records):
+                return archive
+    raise _unavailable(source, "its cached copy is damaged and cannot be replaced; empty the MAST_CACHE folder")
+
+
+def _archive(source: Source, level: str, files: Sequence[CachedFile], records: Sequence[Record]) -> Archive | None:
+    copies = [_good_copy(source, file, record) for file, record in zip(files, records, strict=True)]
+    notes = tuple(note for file, record in zip(files, records, strict=True) for note in notes_on(file, record))
+    provenance = _provenance(source, level, copies, notes)
+    hashes = [copy.sha256 for copy in copies]
+    known_hashes, archive = _parsed.get((source.id, level), ([], None))
+    if archive is None or known_hashes != hashes:
+        parts = [part for file, copy in zip(files, copies, strict=True) if (part := _read(source, level, file, copy))]
+        if len(parts) < len(files):
+            return None
+        histories = {history.newest.name: history for part in parts for history in part.histories}
+        archive = Archive(histories, _regions(parts), provenance)
+    elif archive.provenance != provenance:
+        archive = archive.with_provenance(provenance)
+    _parsed[source.id, level] = hashes, archive
+    return archive
+
+
+def _good_copy(source: Source, file: CachedFile, record: Record) -> Copy:
+    if record.good is None:
+        raise _unavailable(source, problem_of(file, record) or "the download is slow, and is still going on")
+    return record.good
+
+
+def _read(source: Source, level: str, file: CachedFile, copy: Copy) -> Part | None:
+    content = file.slot.content(copy)
+    if content is None:
+        file.slot.discard(copy)
+        return None
+    try:
+        return read_checked(file.file, content).parts[level]
+    except FormatError as error:
+        raise _unavailable(source, f"the cached {file.file.name} {error}") from error
+
+
+def _regions(parts: Sequence[Part]) -> dict[str, Region]:
+    regions = {name: region for part in parts for name, region in part.regions.items()}
+    populations = {key: size for part in parts for key, size in part.populations.items()}
+    return {
+        name: replace(region, population=populations.get(region.fips or name, region.population))
+        for name, region in sorted(regions.items())
+    }
+
+
+def _provenance(source: Source, level: str, copies: Sequence[Copy], notes: tuple[str, ...]) -> Provenance:
+    held = {signal for copy in copies for signal in copy.extent.last_dates}
+    absent = [f"The publisher's file has no figures for {name}." for name in source.signals[level] if name not in held]
+    return Provenance(
+        source.id,
+        source.title,
+        source.credit,
+        source.licence,
+        source.url,
+        ended=not source.live,
+        fetched_at=min(copy.fetched_at for copy in copies),
+        notes=(*notes, *absent),
+    )
+
+
+def _unavailable(source: Source, reason: str) -> SourceUnavailableError:
+    return SourceUnavailableError(f"The source {source.id} is unavailable: {reason}.")

@@ -1,0 +1,1 @@
+"""Each publisher's files: where they are, and how to read them."""

@@ -1,0 +1,32 @@
+"""What the CDC's three forecast hubs share: their two signals and where their files are."""
+
+from datetime import date
+
+import pandas as pd
+
+from data_sources.dataset import Break, Signal
+from data_sources.source import GITHUB_RAW, FormatError
+
+SIGNALS = {"state": ("admissions", "ed-visits")}
+VOLUNTARY_REPORTING = Break(date(2024, 5, 1), date(2024, 10, 31), "Hospital reporting was voluntary")
+
+
+def credit(hub: str) -> str:
+    return f"US Centers for Disease Control and Prevention, through the {hub}"
+
+
+def urls(repository: str, bucket: str, name: str) -> tuple[str, str]:
+    """The file on GitHub, then its copy on S3 for when GitHub throttles."""
+    return (
+        f"{GITHUB_RAW}/{repository}/main/target-data/{name}",
+        f"https://{bucket}.s3.amazonaws.com/target-data/{name}",
+    )
+
+
+def signal(name: str, disease: str, values: pd.DataFrame) -> Signal:
+    if name == "admissions":
+        label = f"{disease} hospital admissions"
+        return Signal(name, label, values, "weekly", breaks=(VOLUNTARY_REPORTING,), provisional=True)
+    if (values.to_numpy() > 1).any():
+        raise FormatError("gives shares of emergency visits above 1, where proportions are expected")
+    return Signal(name, f"{disease} share of emergency visits", values, "weekly", "proportion", provisional=True)

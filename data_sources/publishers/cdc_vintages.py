@@ -1,0 +1,91 @@
+"""The CDC's COVID-19 and RSV hubs, whose one file holds every version ever published."""
+
+from datetime import date
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import parquet
+
+from data_sources.archive import History
+from data_sources.dataset import Region
+from data_sources.publishers import cdc, tables
+from data_sources.source import FormatError, Part, PublishedFile, Reading, Source
+
+TARGETS = {"admissions": "wk inc {} hosp", "ed-visits": "wk inc {} prop ed visits"}
+
+
+def read(content: bytes, code: str, disease: str) -> Reading:
+    table = _read_table(content)
+    histories: list[History] = []
+    regions: dict[str, Region] = {}
+    conflicts: list[str] = []
+    for name, target in TARGETS.items():
+        wanted = pc.is_in(table["target"], pa.array([target.format(code)]))
+        rows = table.filter(pc.and_(wanted, pc.is_finite(table["observation"].cast(pa.float64()))))
+        if not rows.num_rows:
+            continue
+        found, frames, clashes = _by_vintage(rows)
+        histories.append(History(tuple(cdc.signal(name, disease, frame) for frame in frames.values()), tuple(frames)))
+        regions |= found
+        conflicts += [f"{name} for {cell}" for cell in clashes]
+    if not histories:
+        raise FormatError(f"has no figures for the target {TARGETS['admissions'].format(code)!r}")
+    return Reading({"state": Part(tuple(histories), regions)}, tuple(conflicts))
+
+
+def _read_table(content: bytes) -> pa.Table:
+    found = parquet.read_schema(pa.BufferReader(content)).names
+    # The hubs renamed `date` in 2026.
+    week = "date" if "date" in found and "target_end_date" not in found else "target_end_date"
+    needed = [week, "as_of", "location", "target", "observation"]
+    tables.require_columns(found, needed)
+    file = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=["location", "target"])
+    return file.read(needed).rename_columns({week: "target_end_date"})
+
+
+def _by_vintage(rows: pa.Table) -> tuple[dict[str, Region], dict[date, pd.DataFrame], list[str]]:
+    regions, columns = tables.places(rows, "location")
+    names = pd.Index(regions)
+    weeks, values = tables.days(rows, "target_end_date"), tables.numbers(rows, "observation")
+    published = tables.days(rows, "as_of")
+    order = np.argsort(published.view(np.int64), kind="stable")
+    frames: dict[date, pd.DataFrame] = {}
+    conflicts = []
+    previous = None
+    for own in np.split(order, np.flatnonzero(np.diff(published[order])) + 1):
+        vintage = published[own[0]].item()
+        frame, clashes = tables.grid(weeks[own], columns[own], values[own], names, step=7)
+        frames[vintage] = previous = frame if previous is None else _with_earlier_weeks(frame, previous)
+        conflicts += [f"{cell}, as published on {vintage}" for cell in clashes]
+    return regions, frames, conflicts
+
+
+def _with_earlier_weeks(frame: pd.DataFrame, previous: pd.DataFrame) -> pd.DataFrame:
+    """Weeks before a vintage's first stand as they were last published."""
+    if (frame.index[0] - previous.index[0]).days % 7:
+        raise FormatError("has vintages whose weeks end on different weekdays")
+    if frame.index[0] <= previous.index[0]:
+        return frame
+    return pd.concat([previous[previous.index < frame.index[0]], frame]).asfreq("7D")
+
+
+def _hub(code: str, disease: str, hub: str) -> Source:
+    urls = cdc.urls(f"CDCgov/{hub}", hub, "time-series.parquet")
+    return Source(
+        id=f"cdc-{code}",
+        title=f"{disease} hospital admissions and emergency visits (CDC)",
+        credit=cdc.credit(f"{disease} Forecast Hub"),
+        licence="CC0",
+        url=f"https://github.com/CDCgov/{hub}",
+        cadence="weekly",
+        live=True,
+        signals=cdc.SIGNALS,
+        files=(PublishedFile(urls, partial(read, code=code, disease=disease)),),
+    )
+
+
+CDC_COVID = _hub("covid", "COVID-19", "covid19-forecast-hub")
+CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub")

@@ -1,0 +1,104 @@
+"""The sources by id: load one, refresh one, or list them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from data_sources import demo
+from data_sources.archive import Archive
+from data_sources.errors import InputError
+from data_sources.fetching import refresher
+from data_sources.fetching.notes import notes_on
+from data_sources.fetching.refresh import Outcome, cached_files, refresh_interval
+from data_sources.loading import load_archive
+from data_sources.publishers.cdc_flu import CDC_FLU
+from data_sources.publishers.cdc_vintages import CDC_COVID, CDC_RSV
+from data_sources.publishers.jhu import JHU
+from data_sources.publishers.nyt import NYT
+from data_sources.source import Source
+
+SOURCES: dict[str, Source] = {source.id: source for source in (CDC_COVID, CDC_FLU, CDC_RSV, NYT, JHU, demo.DEMO)}
+
+
+@dataclass(frozen=True)
+class FetchReport:
+    """How a refresh went. `usable` says that every file has a good copy, which a failure may leave true."""
+
+    source: str
+    outcome: Outcome
+    detail: str
+    usable: bool
+
+
+def load(source: str, level: str = "state", *, progress: bool = False, patience: float | None = None) -> Archive:
+    """A source's archive, fetched first only if no good copy from the present publisher or mirror is cached.
+
+    After `patience` seconds SourceUnavailableError is raised, and the download carries on in the background.
+    """
+    found = _find(source)
+    if level not in found.levels:
+        raise InputError(f"The source {source} has no level {level!r}. Choose from: {', '.join(found.levels)}.")
+    return load_archive(found, level, progress, patience)
+
+
+def fetch(source: str, *, progress: bool = False, force: bool = False) -> FetchReport:
+    """Ask for a newer version now. `force` accepts one that is smaller than the good copy, or has conflicting rows."""
+    files = cached_files(_find(source))
+    if not files:
+        return FetchReport(source, "unchanged", "Simulated: there is nothing to fetch.", usable=True)
+    outcomes = [file.refresh(progress=progress, force=force)[0] for file in files]
+    records = [file.slot.record() for file in files]
+    notes = dict.fromkeys(note for file, record in zip(files, records, strict=True) for note in notes_on(file, record))
+    usable = all(record.good for record in records)
+    if "failed" in outcomes:
+        return FetchReport(source, "failed", " ".join(notes), usable)
+    if "updated" in outcomes:
+        return FetchReport(source, "updated", " ".join(["A new version is cached.", *notes]), usable)
+    return FetchReport(source, "unchanged", " ".join(["The cached copy is current.", *notes]), usable)
+
+
+def refresh_if_due(source: str, *, progress: bool = False) -> None:
+    """Renew cached copies that are due for a check. A failure shows in the notes of the next `load`."""
+    found = _find(source)
+    interval = refresh_interval() if found.live else None
+    for file in cached_files(found):
+        if file.slot.record().good and file.is_due(interval):
+            file.refresh(progress=progress)
+
+
+def start_refresher() -> None:
+    """Keep the live sources fresh from a background thread. Call it in each worker; further calls do nothing."""
+    refresher.start([file for source in SOURCES.values() if source.live for file in cached_files(source)])
+
+
+def source_rows() -> list[dict[str, Any]]:
+    """A JSON-ready row per source, from the cache's records alone."""
+    return [_row(source) for source in SOURCES.values()]
+
+
+def _row(source: Source) -> dict[str, Any]:
+    records = [(file, file.slot.record()) for file in cached_files(source)]
+    copies = [record.good for _, record in records if record.good]
+    default_level_files = [record.good for file, record in records if record.good and "state" in file.file.levels]
+    last_dates = [day for copy in default_level_files or copies for day in copy.extent.last_dates.values()]
+    last_date = demo.LAST_DATE if source.simulate else max(last_dates, default=None)
+    fetched_at = min((copy.fetched_at for copy in copies), default=None)
+    notes = dict.fromkeys(note for file, record in records for note in notes_on(file, record))
+    return {
+        "id": source.id,
+        "title": source.title,
+        "signals": list(dict.fromkeys(name for names in source.signals.values() for name in names)),
+        "levels": list(source.levels),
+        "cadence": source.cadence,
+        "live": source.live,
+        "credit": source.credit,
+        "licence": source.licence,
+        "last_date": last_date.isoformat() if last_date else None,
+        "fetched_at": fetched_at.isoformat(timespec="seconds") if fetched_at else None,
+        "problem": " ".join(notes) or None,
+    }
+
+
+def _find(source: str) -> Source:
+    if source not in SOURCES:
+        raise InputError(f"Unknown source {source!r}. Choose from: {', '.join(SOURCES)}.")
+    return SOURCES[source]

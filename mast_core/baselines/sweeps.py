@@ -18,6 +18,8 @@ from mast_core.evaluation.truth import Hindsight, check_grid
 REARM_DAYS = (7, 14, 28)
 # Realised risks to aim for, about a quarter apart.
 AIMED_RISKS = np.append(0, np.geomspace(5e-5, 2e-2, 28))
+# A statistic's working arrays are many times its result, which matters for thousands of counties.
+BLOCK_REGIONS = 200
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def sweep(
         raise MastError(f"{rival.name} needs daily counts.")
     if not (reported.index.equals(cleaned.index) and reported.columns.equals(cleaned.columns)):
         raise MastError("The days reported must have the same dates and regions as the counts.")
-    statistic = rival.statistic(cleaned.where(cleaned >= 0), step_days).where(reported)
+    statistic = _statistic(rival, cleaned.where(cleaned >= 0), step_days).where(reported)
     readings = statistic.ffill().reindex(columns=truth.regions)
     sweeps = []
     for rearm_days in REARM_DAYS:
@@ -79,6 +81,11 @@ def sweep(
 def best_sweep(sweeps: Sequence[Sweep], realised_risk: float) -> Sweep:
     """The re-arming rule with the shortest delay at a realised risk; the first, if none reaches that risk."""
     return min(sweeps, key=lambda one: np.nan_to_num(at_risk(one.scores, realised_risk).delay, nan=math.inf))
+
+
+def _statistic(rival: Rival, counts: pd.DataFrame, step_days: int) -> pd.DataFrame:
+    starts = range(0, max(counts.shape[1], 1), BLOCK_REGIONS)
+    return pd.concat([rival.statistic(counts.iloc[:, i : i + BLOCK_REGIONS], step_days) for i in starts], axis=1)
 
 
 def _steps(readings: pd.DataFrame, rearm_rows: int, truth: Hindsight) -> _Steps:

@@ -1,12 +1,13 @@
 import importlib.util
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from mast_core.errors import MastError
-from mast_core.evaluation import hindsight, score
+from mast_core.evaluation import at_risk, delay_difference, hindsight, match_onsets, replay, score
 
 SATURDAY = pd.Timestamp("2021-01-02")
 
@@ -156,3 +157,108 @@ def test_bad_input_is_named(truth):
         score(truth, alarms(("A", "Onset", week(1))))
     with pytest.raises(MastError, match="'soon'"):
         score(truth, alarms(("A", "onset", "soon")))
+
+
+def setting(truth, false_alarms, delays):
+    """A score with this many false alarms in every region, and each region's delay: None for a miss."""
+    rows = [(region, "onset", week(55) + pd.Timedelta(days=n)) for region in truth.regions for n in range(false_alarms)]
+    caught = [(region, delay) for region, delay in zip(truth.regions, delays, strict=False) if delay is not None]
+    return score(truth, alarms(*rows, *[(region, "onset", TROUGH + pd.Timedelta(days=n)) for region, n in caught]))
+
+
+def test_a_record_is_read_on_its_envelope_in_the_root_of_the_risk(truth):
+    delays = {9: [10, 10], 0: [31, None], 4: [20, 20], 16: [45, None]}
+    scores = [setting(truth, count, delay) for count, delay in delays.items()] + [setting(truth, 4, [22, 22])]
+    unit = scores[0].realised_risk / 9
+    assert astuple(at_risk(scores, 0)) == (40, 0.5)
+    assert astuple(at_risk(scores, unit)) == pytest.approx((30, 0.75))
+    assert astuple(at_risk(scores, 4 * unit)) == pytest.approx((20, 1))
+    assert astuple(at_risk(scores, 15 * unit)) == pytest.approx((10, 1))
+    for some, risk in [(scores, 17 * unit), (scores[2:], unit), ([], unit)]:
+        assert np.isnan(astuple(at_risk(some, risk))).all()
+
+
+def test_the_bootstrap_pairs_regions_and_matches_the_normal_interval(truth):
+    many = hindsight(weekly(**{f"R{n}": WAVE for n in range(40)}), 7)
+    delays, gain = 15 + np.arange(40) // 2, np.tile([0, 6], 20)
+    slow, fast = ([setting(many, count, delay.tolist()) for count in (0, 4)] for delay in (delays, delays - gain))
+    risk = slow[1].realised_risk / 2
+    result = delay_difference(fast, slow, risk, seed=1)
+    margin = 1.96 * 3 / math.sqrt(40)
+    assert astuple(result) == pytest.approx((-3, -3 - margin, -3 + margin), abs=0.15)
+    assert result == delay_difference(fast, slow, risk, seed=1)
+    assert astuple(delay_difference(slow, slow, risk, seed=1)) == (0, 0, 0)
+    assert np.isnan(astuple(delay_difference(fast, slow, 3 * risk, seed=1))).all()
+    with pytest.raises(MastError, match="same counts"):
+        delay_difference(fast, [setting(truth, count, [20, 20]) for count in (0, 9)], risk, seed=1)
+
+
+def test_one_region_gives_no_interval():
+    one = hindsight(weekly(A=WAVE), 7)
+    fast, slow = ([setting(one, count, [delay]) for count in (0, 4)] for delay in (20, 25))
+    np.testing.assert_equal(astuple(delay_difference(fast, slow, 1e-3, seed=1)), (-5, np.nan, np.nan))
+
+
+def onsets(**weeks):
+    return alarms(*[(region, "onset", week(n)) for region, numbers in weeks.items() for n in numbers])
+
+
+def test_onsets_are_matched_nearest_first_within_four_weeks():
+    table = match_onsets(onsets(A=[1, 10, 13, 30], B=[5]), onsets(A=[13, 5, 35], C=[5]))
+    assert table.to_numpy().tolist() == [
+        ["A", "moved", week(1), week(5)],
+        ["A", "withdrawn", week(10), pd.NaT],
+        ["A", "kept", week(13), week(13)],
+        ["A", "withdrawn", week(30), pd.NaT],
+        ["A", "new", pd.NaT, week(35)],
+        ["B", "withdrawn", week(5), pd.NaT],
+        ["C", "new", pd.NaT, week(5)],
+    ]
+    assert match_onsets(alarms(("A", "end", week(1))), alarms()).empty
+
+
+def replay_weeks(vintages, first_weeks=None, warm_up_days=0):
+    """Vintage n holds the weeks to n, and is published four days after it."""
+    published = {n: (week(n) + pd.Timedelta(days=4)).date() for n in vintages}
+    counts = weekly(**dict.fromkeys("ABCDEF", WAVE))
+    return replay(
+        {published[n]: onsets(**vintages[n]) for n in vintages},
+        {published[n]: counts.iloc[(first_weeks or {}).get(n, 0) : n + 1] for n in vintages},
+        warm_up_days,
+    )
+
+
+def test_a_worked_replay():
+    result = replay_weeks(
+        {
+            20: {"A": [8]},
+            21: {"A": [9, 21], "B": [21], "C": [21], "E": [21]},
+            22: {"A": [9, 21], "B": [22]},
+            23: {"A": [9, 21], "B": [22], "D": [21], "E": [21]},
+            24: {"A": [9, 21], "B": [22], "D": [21], "E": [21], "F": [24]},
+        }
+    )
+    table = result.table.set_index("region")
+    assert list(table.fate.sort_index()) == ["kept", "moved", "withdrawn", "kept", "kept", "unjudged"]
+    assert (result.calls, result.kept, result.moved, result.withdrawn, result.backdated) == (5, 3, 1, 1, 1)
+    assert table.days_late.dropna().to_dict() == {"A": 0, "B": -7, "D": 14, "E": 0, "F": 0}
+    assert (result.mean_days_late, result.mean_days_after_known) == pytest.approx((7 / 5, 7 / 5 + 4))
+
+
+def test_a_pause_in_publication_is_not_blamed_on_revisions():
+    result = replay_weeks({20: {}, 28: {"A": [22]}, 29: {"A": [22]}})
+    assert (result.kept, result.backdated, result.mean_days_late, result.mean_days_after_known) == (1, 0, 0, 46)
+
+
+def test_history_that_is_added_or_dropped_makes_and_withdraws_no_call():
+    added = replay_weeks({40: {}, 41: {"A": [12, 25]}, 42: {"A": [12, 25]}}, {40: 20}, warm_up_days=70)
+    assert added.table.empty
+    dropped = replay_weeks({20: {}, 21: {"A": [21]}, 50: {}}, {50: 15}, warm_up_days=70)
+    assert (dropped.calls, list(dropped.table.fate)) == (0, ["unjudged"])
+
+
+@pytest.mark.parametrize("vintages", [{}, {20: {"A": [20]}}])
+def test_a_replay_needs_two_vintages_to_find_a_call(vintages):
+    result = replay_weeks(vintages)
+    assert (result.vintages, result.calls, result.backdated) == (len(vintages), 0, 0)
+    assert math.isnan(result.mean_days_late)

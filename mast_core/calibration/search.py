@@ -73,6 +73,13 @@ def find_delay(regime: Regime, threshold: float) -> float:
     return max(delay, 1.0)
 
 
+def find_risk(regime: Regime, threshold: float) -> float:
+    surprise = _refine(lambda cells: -log_risk(regime, threshold, cells), regime, threshold)
+    if surprise is None:
+        raise MastError(f"The risk of a threshold of {threshold:g} cannot be computed accurately.")
+    return math.exp(-surprise)
+
+
 def _root_near(regime: Regime, risk: float, guess: float, cells: int) -> float:
     def excess(threshold: float) -> float:
         return log_risk(regime, threshold, cells) - math.log(risk)

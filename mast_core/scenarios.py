@@ -18,8 +18,9 @@ SCENARIOS = (0, 1, 2)
 RISKS = np.logspace(-2, -10, 17)
 PERIOD = 75
 CRITICAL_SPAN = 10
-# So many evenly spaced means stand for a uniform one.
-UNIFORM_POINTS = 64
+# Evenly spaced means stand for a uniform one: so many for each σ in α, and no fewer than the least.
+POINTS_PER_SIGMA, LEAST_POINTS = 16, 64
+MIN_ALPHA_IN_SIGMAS, MAX_ALPHA_IN_SIGMAS = 0.01, 100
 
 
 def operating_curve(scenario: int, detector: Detector, alpha: float, sigma: float) -> OperatingCurve:
@@ -55,17 +56,21 @@ def regimes(scenario: int, detector: Detector, alpha: float, sigma: float) -> tu
     require_positive("alpha", alpha)
     if alpha >= 1:
         raise MastError(f"alpha must be below 1, not {alpha}.")
-    offsets = alpha * _shape(scenario)
+    require_positive("sigma", sigma)
+    if not MIN_ALPHA_IN_SIGMAS <= alpha / sigma <= MAX_ALPHA_IN_SIGMAS:
+        raise MastError(f"alpha must be between {MIN_ALPHA_IN_SIGMAS} and {MAX_ALPHA_IN_SIGMAS} times sigma.")
+    offsets = alpha * _shape(scenario, alpha / sigma)
     span = 1 if scenario == 0 else CRITICAL_SPAN
     return Regime(detector, sigma, 1 - offsets), Regime(detector, sigma, 1 + span * offsets)
 
 
-def _shape(scenario: int) -> Floats:
+def _shape(scenario: int, alpha_in_sigmas: float) -> Floats:
     """How far the mean is from 1, as a share of its range, laid out as `Regime.means` is."""
     if scenario == 0:
         return np.ones((1, 1))
     if scenario == 1:
-        return (np.arange(UNIFORM_POINTS)[None, :] + 0.5) / UNIFORM_POINTS
+        points = max(int(POINTS_PER_SIGMA * alpha_in_sigmas), LEAST_POINTS)
+        return (np.arange(points)[None, :] + 0.5) / points
     days = np.arange(PERIOD)[:, None]
     # Folded, so that mirrored days are exactly equal and share a matrix.
     return (1 + np.cos(2 * np.pi * np.minimum(days, PERIOD - days) / PERIOD)) / 2

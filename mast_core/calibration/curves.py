@@ -20,7 +20,9 @@ FIRST_RUNG = 0.4
 LAST_RUNG = 4000.0
 MAX_GROWTH = 2.2
 MIN_GROWTH = 1.15
-MIN_RUNGS = 7
+MIN_RUNGS, MAX_RUNGS = 6, 24
+# As a share of the threshold.
+SPLINE_TOLERANCE = 3e-4
 TABLE_SIZE = 400
 
 TOO_LARGE = (
@@ -59,15 +61,17 @@ def risk_curve(regime: Regime, lowest_risk: float = MIN_RISK) -> RiskCurve:
     rungs = _climb(regime, math.log(lowest_risk) - 0.01)
     if len(rungs) == 1:
         return RiskCurve(np.zeros(1), np.array([rungs[0.0]]))
-    while len(rungs) < MIN_RUNGS:
-        roots = np.sqrt(sorted(rungs))
-        widest = np.diff(roots).argmax()
-        middle = float(roots[widest : widest + 2].mean() ** 2)
-        rungs[middle] = log_risk(regime, middle, grid_cells(regime, middle))
-    thresholds, log_risks = np.array(sorted(rungs.items())).T
-    # Near 0, MAST's risk falls with the root of the threshold.
-    roots = np.linspace(0, math.sqrt(thresholds[-1]), TABLE_SIZE)
-    return RiskCurve(roots**2, np.minimum.accumulate(CubicSpline(np.sqrt(thresholds), log_risks)(roots)))
+    while True:
+        thresholds, log_risks = np.array(sorted(rungs.items())).T
+        # Near 0, MAST's risk falls with the root of the threshold.
+        spline = CubicSpline(np.sqrt(thresholds), log_risks)
+        doubtful = _doubtful_midpoints(spline, log_risks)
+        if not len(doubtful) or len(rungs) >= MAX_RUNGS:
+            break
+        for threshold in doubtful:
+            rungs[threshold] = log_risk(regime, threshold, grid_cells(regime, threshold))
+    roots = np.linspace(0, spline.x[-1], TABLE_SIZE)
+    return RiskCurve(roots**2, np.minimum.accumulate(spline(roots)))
 
 
 def grid_cells(regime: Regime, threshold: float) -> int:
@@ -97,3 +101,18 @@ def _climb(regime: Regime, target: float) -> dict[float, float]:
         last, last_risk = threshold, risk
         threshold = min(max(aim, MIN_GROWTH * last), MAX_GROWTH * last)
     return rungs
+
+
+def _doubtful_midpoints(spline: CubicSpline, log_risks: Floats) -> Floats:
+    """Thresholds between rungs where the curve bends too sharply to trust the spline."""
+    roots = spline.x
+    middles = (roots[1:] + roots[:-1]) / 2
+    if len(roots) < MIN_RUNGS:
+        return middles**2
+    # A cubic's error goes with the fourth derivative, which shows as jumps in the spline's third.
+    widths = np.diff(roots)
+    fourth = np.abs(np.diff(6 * spline.c[0]) / np.diff(middles))
+    fourth = np.pad(fourth[1:-1], 2, mode="edge")
+    error = np.maximum(fourth[1:], fourth[:-1]) * widths**4 / 384
+    relative = 2 * error / np.abs(np.diff(log_risks)) * widths / middles
+    return middles[(relative > SPLINE_TOLERANCE) & (log_risks[1:] < math.log(MAX_RISK))] ** 2

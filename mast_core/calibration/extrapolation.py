@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from mast_core.arrays import Floats
 from mast_core.calibration.curves import check_risk, risk_curve
@@ -44,8 +43,8 @@ def extrapolate(
     """Fit log risk and delay as linear in the threshold, from `days` simulated days of the controlled regime."""
     check_risk(risk)
     simulated = _simulate(controlled, critical, days, np.random.default_rng(seed))
-    intercept, slope = Polynomial.fit(simulated.threshold, np.log(simulated.risk), 1).convert().coef
-    delay_at = Polynomial.fit(simulated.threshold, simulated.delay, 1)
+    slope, intercept = np.polyfit(simulated.threshold, np.log(simulated.risk), 1)
+    delay_at = np.poly1d(np.polyfit(simulated.threshold, simulated.delay, 1))
     line_risks = line_risks[np.log(line_risks) < intercept]
     line_thresholds = (np.log(line_risks) - intercept) / slope
     threshold = float((math.log(risk) - intercept) / slope)

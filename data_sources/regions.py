@@ -90,7 +90,7 @@ def _resolve(text: str, regions: Mapping[str, Region], index: Mapping[str, list[
             return names[0]
         if names:
             raise InputError(f"Region {text!r} could be {_either(names)}. Write its name exactly.")
-    if state := find_state(text):
+    if (state := find_state(text)) and state.name not in regions:
         counties = [name for name, region in regions.items() if region.state == state.name]
         hint = f" as one region. Name a county, such as {counties[0]!r}" if counties else ""
         raise InputError(f"These data have no figures for {state.name}{hint}.")

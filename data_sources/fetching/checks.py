@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from data_sources.fetching.cache import Extent
+from data_sources.fetching.download import is_web_page
 from data_sources.source import FormatError, PublishedFile, Reading
 
 # Publishers withdraw the odd figure; a larger loss is taken for a broken file.
@@ -13,10 +14,9 @@ HOW_TO_ACCEPT = "if that is right, `mast fetch --force` accepts it"
 
 def read_checked(file: PublishedFile, content: bytes) -> Reading:
     """The file's reading, or a FormatError that says what is wrong with it."""
-    start = content[:512].removeprefix(b"\xef\xbb\xbf").lstrip()
-    if not start:
+    if not content:
         raise FormatError("is empty")
-    if start.startswith(b"<"):
+    if is_web_page(content):
         raise FormatError("is an HTML page, not data")
     try:
         return file.read(content)

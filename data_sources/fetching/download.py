@@ -1,5 +1,6 @@
 """One file over HTTP: conditional, with time-outs, retries, fallback URLs and a progress bar."""
 
+import codecs
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -34,6 +35,10 @@ class DownloadError(DataError):
         super().__init__(message)
         self.passing = passing
         self.throttled_for = throttled_for
+
+
+def is_web_page(content: bytes) -> bool:
+    return content[:512].removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"<")
 
 
 def download(urls: Sequence[str], etag: str | None, progress: bool) -> Download:
@@ -107,4 +112,8 @@ def _body(response: requests.Response, name: str, progress: bool) -> bytes:
                 raise DownloadError(f"sent more than {LARGEST_FILE // 2**20} MB")
             if time.monotonic() > deadline:
                 raise DownloadError(f"did not finish within {TOTAL_SECONDS:.0f} seconds")
-    return bytes(body)
+    content = bytes(body)
+    # A filter that blocks one host with a page of its own may let the fallback through.
+    if is_web_page(content):
+        raise DownloadError("sent an HTML page, not data")
+    return content

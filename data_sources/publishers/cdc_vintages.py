@@ -37,12 +37,12 @@ def read(content: bytes, code: str, disease: str) -> Reading:
 
 
 def _read_table(content: bytes) -> pa.Table:
-    found = parquet.read_schema(pa.BufferReader(content)).names
+    found = parquet.read_schema(tables.stream(content)).names
     # The hubs renamed `date` in 2026.
     week = "date" if "date" in found and "target_end_date" not in found else "target_end_date"
     needed = [week, "as_of", "location", "target", "observation"]
     tables.require_columns(found, needed)
-    file = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=["location", "target"])
+    file = parquet.ParquetFile(tables.stream(content), read_dictionary=["location", "target"])
     return file.read(needed).rename_columns({week: "target_end_date"})
 
 

@@ -16,10 +16,17 @@ TEXT = pa.dictionary(pa.int32(), pa.string())
 LONGEST_SPAN = np.timedelta64(50 * 366, "D")
 
 
+def stream(content: bytes) -> pa.BufferReader:
+    """A copy in Arrow's own memory: its threads can abort an exiting interpreter if they hold Python's."""
+    copy = pa.BufferOutputStream()
+    copy.write(content)
+    return pa.BufferReader(copy.getvalue())
+
+
 def read_csv(content: bytes, types: Mapping[str, pa.DataType]) -> pa.Table:
     """The whole table, which must have these columns. A row cut short is an error."""
     options = csv.ConvertOptions(column_types=types, null_values=["", "NA", "NaN"], strings_can_be_null=True)
-    table = csv.read_csv(pa.BufferReader(content), convert_options=options)
+    table = csv.read_csv(stream(content), convert_options=options)
     require_columns(table.column_names, types)
     if not table.num_rows:
         raise FormatError("has no rows")
@@ -28,7 +35,7 @@ def read_csv(content: bytes, types: Mapping[str, pa.DataType]) -> pa.Table:
 
 def require_columns(found: Sequence[str], needed: Collection[str]) -> None:
     if missing := [name for name in needed if name not in found]:
-        raise FormatError(f"has no column {missing[0]!r}; its columns are {', '.join(found[:12])[:300]}")
+        raise FormatError(f"has no column {missing[0]!r}; its columns are {', '.join(map(repr, found[:12]))[:300]}")
 
 
 def filled(table: pa.Table, name: str) -> pa.ChunkedArray:

@@ -23,6 +23,9 @@ def read_checked(file: PublishedFile, content: bytes) -> Reading:
     except (pa.ArrowException, ValueError, KeyError, OSError) as error:
         detail = "".join(letter for letter in str(error)[:160] if letter.isprintable())
         raise FormatError(f"is cut short or malformed ({detail})") from error
+    finally:
+        # Arrow would keep its working memory, which dwarfs the result, in every worker.
+        pa.default_memory_pool().release_unused()
 
 
 def measure(reading: Reading) -> Extent:

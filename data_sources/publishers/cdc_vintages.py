@@ -43,7 +43,7 @@ def _read_table(content: bytes) -> pa.Table:
     needed = [week, "as_of", "location", "target", "observation"]
     tables.require_columns(found, needed)
     file = parquet.ParquetFile(tables.stream(content), read_dictionary=["location", "target"])
-    return file.read(needed).rename_columns({week: "target_end_date"})
+    return file.read(needed, use_threads=False).rename_columns({week: "target_end_date"})
 
 
 def _by_vintage(rows: pa.Table) -> tuple[dict[str, Region], dict[date, pd.DataFrame], list[str]]:

@@ -14,6 +14,9 @@ from numpy.typing import ArrayLike
 from mast_core.arrays import Floats
 from mast_core.errors import MastError
 
+# Far beyond any daily growth, and small enough that no increment overflows.
+MAX_RATIO = 1e6
+
 
 def require_positive(name: str, value: float) -> None:
     if not (isinstance(value, Real) and math.isfinite(value) and value > 0):
@@ -36,6 +39,8 @@ class Mast:
         require_positive("delta_high", self.delta_high)
         if self.delta_low > self.delta_high:
             raise MastError(f"delta_low ({self.delta_low}) must not be above delta_high ({self.delta_high}).")
+        if self.delta_high > MAX_RATIO:
+            raise MastError(f"delta_high is a daily ratio, such as 1.02: {self.delta_high} is too large.")
 
     def increment(self, ratio: ArrayLike, sigma: float | Floats) -> Floats:
         """The paper's three branches in one: inside the band both terms count, and their squares cancel."""

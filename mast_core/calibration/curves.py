@@ -94,6 +94,7 @@ def _climb(regime: Regime, target: float) -> dict[float, float]:
     threshold = FIRST_RUNG * regime.step
     while last_risk > target and threshold <= LAST_RUNG * regime.step:
         risk = log_risk(regime, threshold, grid_cells(regime, threshold))
+        # A risk that stops falling, or is not positive, means that the grid has given out.
         if not -math.inf < risk < last_risk:
             break
         rungs[threshold] = risk
@@ -114,5 +115,5 @@ def _doubtful_midpoints(spline: CubicSpline, log_risks: Floats) -> Floats:
     fourth = np.abs(np.diff(6 * spline.c[0]) / np.diff(middles))
     fourth = np.pad(fourth[1:-1], 2, mode="edge")
     error = np.maximum(fourth[1:], fourth[:-1]) * widths**4 / 384
-    relative = 2 * error / np.abs(np.diff(log_risks)) * widths / middles
-    return middles[(relative > SPLINE_TOLERANCE) & (log_risks[1:] < math.log(MAX_RISK))] ** 2
+    allowed = np.abs(np.diff(log_risks)) / widths * middles * SPLINE_TOLERANCE / 2
+    return middles[(error > allowed) & (log_risks[1:] < math.log(MAX_RISK))] ** 2

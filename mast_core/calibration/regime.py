@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from mast_core.arrays import Floats, Ints
-from mast_core.detectors import Detector, require_positive
+from mast_core.detectors import MAX_RATIO, Detector, require_positive
 from mast_core.errors import MastError
 
 # Ratios lie near 1, so doubles cannot resolve less noise than this.
@@ -33,12 +33,12 @@ class Regime:
     @classmethod
     def periodic(cls, detector: Detector, sigma: float, mean: ArrayLike, name: str = "mean") -> Self:
         """From a constant mean, or a sequence that repeats. `name` is what an error calls it."""
-        complaint = f"The {name} must be a finite ratio of 0 or more, or a sequence of them."
+        complaint = f"The {name} must be a ratio from 0 to {MAX_RATIO:g}, or a sequence of them."
         try:
             means = np.array(mean, dtype=float, ndmin=1)
         except (TypeError, ValueError) as error:
             raise MastError(complaint) from error
-        if means.ndim > 1 or not means.size or not (np.isfinite(means) & (means >= 0)).all():
+        if means.ndim > 1 or not means.size or not ((means >= 0) & (means <= MAX_RATIO)).all():
             raise MastError(complaint)
         return cls(detector, sigma, means[:, None])
 

@@ -54,9 +54,11 @@ def _follow_until_settled(days: list[Floats]) -> float | None:
     state[0] = 1
     previous = np.inf
     for _ in range(MAX_CYCLES):
-        state = reduce(np.ndarray.dot, days, state)
+        before, state = state, reduce(np.ndarray.dot, days, state)
         alarms, state[-1] = state[-1], 0
-        if abs(alarms - previous) <= SETTLED * alarms:
+        # Neither test is enough: the alarms come from a tail too small to show in the distribution, and
+        # their number can stand still while the distribution drifts.
+        if abs(alarms - previous) < SETTLED * alarms and np.abs(state - before).max() < SETTLED:
             return float(alarms)
         previous = alarms
     return None

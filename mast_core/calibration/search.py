@@ -17,6 +17,7 @@ from mast_core.errors import MastError, UnreachableRiskError
 TOLERANCE = 3e-4
 MAX_CELLS = 1300
 MAX_MATRIX_ENTRIES = 4e7
+MAX_MULTIPLICATIONS = 2e10
 # Beyond this, rounding spoils the linear system.
 MAX_DELAY = 1e8
 
@@ -84,16 +85,17 @@ def _root_near(regime: Regime, risk: float, guess: float, cells: int) -> float:
     def excess(threshold: float) -> float:
         return log_risk(regime, threshold, cells) - math.log(risk)
 
-    for factor in (1.01, 1.2, 100):
-        if excess(guess / factor) > 0 > excess(guess * factor):
-            return brentq(excess, guess / factor, guess * factor, xtol=guess * TOLERANCE / 100)
+    # The last bracket is for thresholds so near 0 that the curve misses them by a large factor.
+    for low, high in ((0.99 * guess, 1.01 * guess), (guess / 100, 1.2 * guess + regime.step / 100)):
+        if excess(low) > 0 > excess(high):
+            return brentq(excess, low, high, xtol=guess * TOLERANCE / 100)
     return math.nan
 
 
 def _refine(compute: Callable[[int], float], regime: Regime, threshold: float) -> float | None:
     """The answer once doubling the grid no longer moves it; None if no affordable grid gets there."""
     cells, previous = grid_cells(regime, threshold), math.nan
-    while cells <= MAX_CELLS:
+    while cells <= MAX_CELLS and len(regime.means) * cells**3 <= MAX_MULTIPLICATIONS:
         if len(regime.day_kinds[0]) * cells**2 > MAX_MATRIX_ENTRIES:
             raise MastError("The sequence has too many different means to compute accurately: shorten or round it.")
         answer = compute(cells)

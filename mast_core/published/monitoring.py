@@ -50,7 +50,7 @@ def monitor(
     means = series.mean_ratio[: window.stop][controlled[: window.stop]]
     if not len(means):
         raise _never_controlled(delta_low)
-    means = _rounded(means, delta_low, MEAN_RESOLUTION * sigma)
+    means = _rounded(means, MEAN_RESOLUTION * sigma)
     return Monitoring(window, sigma, risk_curve(Regime(detector, sigma, np.append(means, means[::-1])[:, None])))
 
 
@@ -96,10 +96,11 @@ def _sigma(residuals: Floats) -> float:
     return sigma
 
 
-def _rounded(means: Floats, delta_low: float, resolution: float) -> Floats:
-    """Round each shortfall from `delta_low`, carrying the error to the next day so that no drift is lost."""
-    totals = np.cumsum(delta_low - means)
+def _rounded(means: Floats, resolution: float) -> Floats:
+    """Round each shortfall from the highest mean, carrying the error to the next day so that no drift is lost."""
+    highest = means.max()
+    totals = np.cumsum(highest - means)
     if totals[-1] == 0:
         return means
     unit = totals[-1] / np.ceil(totals[-1] / resolution)
-    return delta_low - np.diff(np.round(totals / unit), prepend=0) * unit
+    return highest - np.diff(np.round(totals / unit), prepend=0) * unit

@@ -2,11 +2,12 @@
 
 from data_sources.errors import InputError
 
-MAX_BYTES = 150 * 2**20
+MAX_BYTES = 128 * 2**20
 MAX_ROWS = 6_000_000
 MAX_COLUMNS = 20_000
-MAX_CELLS = 60_000_000
+MAX_CELLS = 50_000_000
 MAX_REGIONS = 12_000
+MAX_SIGNALS = 500
 MAX_SPAN_DAYS = 50 * 366
 # Dates × regions × signals, gaps included.
 MAX_VALUES = 15_000_000

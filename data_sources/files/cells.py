@@ -1,0 +1,167 @@
+"""Cells as tidy text. Each is a code into a pool of texts, so millions of rows stay small and parse quickly."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from data_sources.errors import InputError
+from data_sources.files import limits
+
+BATCH = 200_000
+_MOST_LABELS_TO_MERGE = 1_000_000
+_UNTIDY = r"""[^ -~]|^[ ']| $|  |^="""
+# Removed before normalising, which would turn the footnote mark of 12² into a digit.
+_MARKS = re.compile("[\x00\x1a\u200b-\u200f\ufeff¹²³⁰⁴-⁹]")
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([\d.,/-]+)""")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some of a grid's cells. Labels are distinct, unless there are over a million."""
+
+    codes: np.ndarray
+    labels: pa.Array
+
+    def text(self, *position: int) -> str:
+        return self.labels[int(self.codes[position])].as_py()
+
+    def relabel(self, change: Callable[[pa.Array], pa.Array]) -> "Cells":
+        """Change the labels, and merge those that become the same."""
+        encoded = change(self.labels).dictionary_encode()
+        return Cells(encoded.indices.to_numpy()[self.codes], encoded.dictionary)
+
+    def matches(self, pattern: str) -> np.ndarray:
+        return matching(self.labels, pattern)[self.codes]
+
+    def filled_down(self) -> "Cells":
+        """A pivot table, or a merged cell, writes each label once and leaves the rows under it blank."""
+        written = self.matches(".")
+        if not written[:1].any() or written.mean() > 0.55 or written.sum() != len(self.labels) - 1:
+            return self
+        above = np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
+        return Cells(self.codes[above], self.labels)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Row i is the file's row i + 1, and code 0 is an empty cell. Only delimited text has a `delimiter`."""
+
+    codes: np.ndarray
+    pool: pa.Array
+    delimiter: str | None = None
+
+    def texts(self, codes: np.ndarray) -> list[str]:
+        return self.pool.take(np.ascontiguousarray(codes)).to_pylist()
+
+    def cells(self, codes: np.ndarray) -> Cells:
+        used = np.zeros(len(self.pool), bool)
+        used[codes] = True
+        cells = Cells((np.cumsum(used, dtype=np.int32) - 1)[codes], self.pool.filter(used))
+        return cells.relabel(lambda labels: labels) if len(cells.labels) <= _MOST_LABELS_TO_MERGE else cells
+
+
+class Pool:
+    """Collects texts batch by batch. Merging equal texts across batches would cost more memory than it saves."""
+
+    def __init__(self) -> None:
+        self._parts = [pa.array([""], pa.string())]
+        self._size = 1
+
+    def add(self, texts: Sequence[str]) -> np.ndarray:
+        encoded = pa.array(texts, pa.string()).dictionary_encode()
+        labels = _tidy(encoded.dictionary)
+        codes = np.arange(self._size, self._size + len(labels), dtype=np.int32)
+        codes[pc.binary_length(labels).to_numpy() == 0] = 0
+        self._parts.append(labels)
+        self._size += len(labels)
+        return codes[encoded.indices.to_numpy()]
+
+    def finish(self) -> pa.Array:
+        texts = pa.concat_arrays(self._parts)
+        self._parts.clear()
+        pa.default_memory_pool().release_unused()
+        return texts
+
+
+def matching(labels: pa.Array, pattern: str) -> np.ndarray:
+    return pc.match_substring_regex(labels, pattern, ignore_case=True).to_numpy(zero_copy_only=False)
+
+
+def check_shape(height: int, width: int) -> None:
+    limits.check(height, limits.MAX_ROWS, "rows")
+    limits.check(width, limits.MAX_COLUMNS, "columns")
+    limits.check(height * width, limits.MAX_CELLS, "cells")
+
+
+def grid_of(rows: Iterable[Sequence[str]], delimiter: str | None = None) -> Grid:
+    pool, blocks = Pool(), []
+    height = width = 0
+    for texts, lengths in _batches(rows):
+        height, width = height + len(lengths), max(width, *lengths)
+        check_shape(height, width)
+        block = np.zeros((len(lengths), max(lengths)), np.int32)
+        block[np.arange(block.shape[1]) < np.array(lengths)[:, None]] = pool.add(texts)
+        blocks.append(block)
+    if not any(block.any() for block in blocks):
+        raise InputError("The file is empty.")
+    texts_pool = pool.finish()
+    codes = np.zeros((height, width), np.int32)
+    while blocks:
+        block = blocks.pop()
+        codes[height - len(block) : height, : block.shape[1]] = block
+        height -= len(block)
+    return Grid(codes, texts_pool, delimiter)
+
+
+def as_text(value: object) -> str:
+    """A typed cell as text. A fraction gets an exponent, so that 1.234 cannot be taken for a thousand."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | np.floating | Decimal):
+        if not math.isfinite(value):
+            return "" if math.isnan(value) else str(value)
+        if value == int(value) and abs(value) < 1e15:
+            return str(int(value))
+        return text if "e" in (text := str(value).lower()) else f"{text}e0"
+    if isinstance(value, datetime):
+        return value.isoformat()[:10]
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _batches(rows: Iterable[Sequence[str]]) -> Iterable[tuple[list[str], list[int]]]:
+    texts: list[str] = []
+    lengths: list[int] = []
+    for row in rows:
+        texts += row or [""]
+        lengths.append(len(row) or 1)
+        if len(texts) >= BATCH:
+            yield texts, lengths
+            texts, lengths = [], []
+    if lengths:
+        yield texts, lengths
+
+
+def _tidy(labels: pa.Array) -> pa.Array:
+    untidy = matching(labels, _UNTIDY)
+    if not untidy.any():
+        return labels
+    tidied = [_tidy_text(text) for text in labels.filter(untidy).to_pylist()]
+    return pc.replace_with_mask(labels, pa.array(untidy), pa.array(tidied, pa.string()))
+
+
+def _tidy_text(text: str) -> str:
+    plain = _MARKS.sub("", text)
+    normal = unicodedata.normalize("NFKC", plain)
+    # A few ligatures unfold to many times their size.
+    text = " ".join((normal if len(normal) <= 3 * len(plain) else plain).replace("−", "-").split())
+    if not text.isprintable():
+        text = "".join(filter(str.isprintable, text))
+    return (match[1] or match[2] or "") if (match := _KEPT_AS_TEXT.fullmatch(text)) else text

@@ -1,0 +1,200 @@
+"""Cells → days, as people write them. A day is its ordinal, and 0 is no day."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from data_sources.errors import InputError
+from data_sources.files import limits, words
+from data_sources.files.account import Account
+from data_sources.files.cells import BATCH, Cells
+from data_sources.files.errors import AmbiguousFileError, quote
+
+UNIX_EPOCH = date(1970, 1, 1).toordinal()
+SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d+(?:e0)?)?", re.A)
+EPOCH = re.compile(r"[12]\d{9}(\d{3})?(\.0+)?", re.A)
+
+_EXCEL_EPOCH = date(1899, 12, 30).toordinal()
+_MOST_SPELLINGS = 200_000
+# The time is dropped, not converted: a report belongs to the day that its writer gave it.
+_TIME = (
+    r"(?i)(?:t|,? |:| at )\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
+    r" ?(?:[ap]\.?m\.?)? ?(?:[a-z]{1,4})? ?(?:[-+]\d\d:?(?:\d\d)?)?$"
+)
+_LEAD = re.compile(
+    r"^(?:(?:week|wk) (?:ending|ended|of|starting|beginning)|w/[ec]|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\W+|^x(?=\d)"
+)
+_NUMERIC = re.compile(r"(\d{1,4}) ?[-/._ 年] ?(\d{1,2}) ?[-/._ 月] ?(\d{1,4})[.日z]?", re.A)
+_COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:\.0+|t\d{4,6}z?)?", re.A)
+_RANGE = re.compile(r" (?:-|to|through) | ?[–—] ?|(?<=/\d{4})-|(?<=/\d\d)-(?=\d+/)|(?<=-\d\d)/(?=\d{4}-)")
+_MONTHS = {
+    name: number
+    for number, names in enumerate(
+        (
+            "jan january januar janvier janv enero ene",
+            "feb february februar fevrier fevr febrero",
+            "mar march marz mrz mars marzo",
+            "apr april avril avr abril abr",
+            "may mai mayo",
+            "jun june juni juin junio",
+            "jul july juli juillet juil julio",
+            "aug august aout agosto ago",
+            "sep sept september septembre septiembre",
+            "oct october oktober okt octobre octubre",
+            "nov november novembre noviembre",
+            "dec december dezember dez decembre diciembre dic",
+        ),
+        1,
+    )
+    for name in names.split()
+}
+
+
+class Readings(NamedTuple):
+    """The day that a text names in each order. They are equal where the order is plain."""
+
+    month_first: int
+    day_first: int
+    year_first: int
+
+
+_ORDERS = [name.replace("_", "-") for name in Readings._fields]
+_NONE = Readings(0, 0, 0)
+
+
+def show(day: int) -> str:
+    return date.fromordinal(int(day)).isoformat()
+
+
+def day_of(year: int, month: int, day: int) -> int:
+    try:
+        return date(year + (2000 if year < 69 else 1900) if year < 100 else year, month, day).toordinal()
+    except (ValueError, OverflowError):
+        return 0
+
+
+def is_date(text: str) -> bool:
+    """Serial numbers and epochs do not count: they pass for dates only in a column known to hold dates."""
+    return 6 <= len(text) <= 60 and any(_written(re.sub(_TIME, "", text)))
+
+
+def read_days(cells: Cells, locate: Callable[[int], str], account: Account) -> np.ndarray:
+    """`locate` describes a position in the cells."""
+    cells = cells.relabel(_without_times)
+    limits.check(len(cells.labels), _MOST_SPELLINGS, "different texts in its column of dates", "Set --date-column.")
+    texts = cells.labels.to_pylist()
+    readings = np.array([_readings(text) for text in texts], np.int32).reshape(-1, 3)
+    open_to_order = (readings != readings[:, :1]).any(axis=1)
+    if not open_to_order.any():
+        return readings[:, 0][cells.codes]
+
+    def point_at(labels: np.ndarray) -> str:
+        position = int(labels[cells.codes].argmax())
+        return f"{locate(position)} holds {quote(cells.text(position))}"
+
+    order = account.options.date_order or _order(readings, open_to_order, point_at)
+    days = readings[:, _ORDERS.index(order)]
+    if (unfit := open_to_order & (days == 0)).any():
+        raise InputError(f"{point_at(unfit)}, which is not a {order} date. Write all dates in one order.")
+    _check_not_swapped(days[open_to_order], days[~open_to_order & (days > 0)], texts)
+    account.settle("date_order", order)
+    account.say(f"Dates were read {order}.")
+    return days[cells.codes]
+
+
+def _without_times(labels: pa.Array) -> pa.Array:
+    def cut(part: pa.Array) -> pa.Array:
+        part = pc.replace_substring_regex(part, _TIME, "")
+        return pc.replace_substring_regex(part, r"^(\d{5})[.,]\d+(?:e0)?$", r"\1")
+
+    return pa.concat_arrays([cut(labels[at : at + BATCH]) for at in range(0, len(labels), BATCH)])
+
+
+def _plain(day: int) -> Readings:
+    return Readings(day, day, day)
+
+
+def _readings(text: str) -> Readings:
+    if serial := SERIAL.fullmatch(text):
+        return _plain(_EXCEL_EPOCH + int(serial[1]))
+    if EPOCH.fullmatch(text):
+        return _plain(UNIX_EPOCH + int(text[:10]) // 86400)
+    return _written(text) if len(text) <= 60 else _NONE
+
+
+def _written(text: str) -> Readings:
+    text = text.lower().rstrip("*†‡ ")
+    if any(whole := _single(text)):
+        return whole
+    parts = _RANGE.split(text)
+    return _single(parts[1]) if len(parts) == 2 and re.search(r"\d", parts[0]) else _NONE
+
+
+def _single(text: str) -> Readings:
+    text = _LEAD.sub("", text)
+    if compact := _COMPACT.fullmatch(text):
+        return _plain(day_of(*map(int, compact.groups())))
+    if not (numeric := _NUMERIC.fullmatch(text)):
+        return _plain(_with_month_name(text))
+    first, second, third = map(int, numeric.groups())
+    if len(numeric[1]) == 4:
+        return _plain(day_of(first, second, third) if first >= 100 else 0)
+    if len(numeric[3]) not in (2, 4):
+        return _NONE
+    year_first = day_of(first, second, third) if len(numeric[1]) == len(numeric[3]) == 2 else 0
+    return Readings(day_of(third, first, second), day_of(third, second, first), year_first)
+
+
+def _with_month_name(text: str) -> int:
+    parts = [part for part in re.findall(r"[a-z]+|\d+", words.phrase(text)) if part not in _FILLERS]
+    months, numbers = [_MONTHS[part] for part in parts if part in _MONTHS], [p for p in parts if p.isdigit()]
+    if len(parts) != 3 or len(months) != 1 or len(numbers) != 2:
+        return 0
+    year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
+    return day_of(int(year), months[0], int(day)) if len(year) in (2, 4) else 0
+
+
+_FILLERS = frozenset({"st", "nd", "rd", "th", "of", "de"})
+
+
+def _order(readings: np.ndarray, open_to_order: np.ndarray, point_at: Callable[[np.ndarray], str]) -> str:
+    days = dict(zip(_ORDERS, readings[open_to_order].T, strict=True))
+    most = max(np.count_nonzero(read) for read in days.values())
+    fitting = [order for order, read in days.items() if np.count_nonzero(read) == most]
+    if "year-first" in fitting and len(fitting) > 1:
+        # Taking days for years scatters a series over decades.
+        spans = {order: np.ptp(days[order][days[order] > 0]) for order in fitting}
+        others = min(span for order, span in spans.items() if order != "year-first")
+        if spans["year-first"] >= others:
+            fitting.remove("year-first")
+        elif others > 10 * 365 and others > 3 * spans["year-first"]:
+            fitting = ["year-first"]
+    if most < open_to_order.sum() or all(np.array_equal(days[order], days[fitting[0]]) for order in fitting):
+        return fitting[0]
+    differs = readings[:, _ORDERS.index(fitting[0])] != readings[:, _ORDERS.index(fitting[-1])]
+    example = point_at(differs if differs.any() else open_to_order)
+    cause = f"Every date fits more than one order of day and month. {example}."
+    raise AmbiguousFileError(cause, "date_order", fitting)
+
+
+def _check_not_swapped(typed: np.ndarray, converted: np.ndarray, texts: list[str]) -> None:
+    """A spreadsheet set to the other order converts the days up to the 12th, wrongly, and leaves the rest as text."""
+    plain = [date.fromordinal(day) for day in converted.tolist()]
+    if len(plain) < 6 or max(day.day for day in plain) > 12:
+        return
+    swapped = [day_of(day.year, day.day, day.month) for day in plain]
+    if _breaks(np.append(typed, swapped)) < _breaks(np.append(typed, converted)) - 2:
+        raise InputError(
+            f"The dates are in two forms, such as {quote(texts[0])}, and a spreadsheet seems to have swapped day and "
+            "month in those up to the 12th. Export the file again with dates as YYYY-MM-DD."
+        )
+
+
+def _breaks(days: np.ndarray) -> int:
+    """How often the step between successive days changes."""
+    return int(np.count_nonzero(np.diff(np.unique(days), 2)))

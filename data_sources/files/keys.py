@@ -1,0 +1,122 @@
+"""What tells one row's series from another's: its place, what it measures, and its group."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from data_sources.errors import InputError
+from data_sources.files import limits, words
+from data_sources.files.account import Account
+from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.header import Table
+from data_sources.files.labels import MOST_LABELS, Labels, count_combinations, read_labels
+from data_sources.files.places import Places, choose_place, is_place, read_places
+from data_sources.files.roles import Roles
+from data_sources.files.timeline import Timeline
+
+_MOST_LABEL_COLUMNS = 60
+_MOST_CASE_KINDS = 30
+
+
+@dataclass(frozen=True)
+class Keys:
+    places: Places | None
+    measures: list[Labels]
+    groups: list[Labels]
+
+    @property
+    def columns(self) -> list[Labels]:
+        return [*(self.places.columns if self.places else []), *self.measures, *self.groups]
+
+
+def find_keys(table: Table, timeline: Timeline, roles: Roles, account: Account) -> Keys:
+    options = account.options
+    chosen = None if options.region_column is None else table.search(options.region_column)
+    columns = _read_columns(table, roles, chosen)
+    main = next((labels for labels in columns if labels.column == chosen), None)
+    if chosen is not None and main is None:
+        raise InputError(f"The column {quote(table.label(chosen))} has more than {limits.MAX_REGIONS:,} regions.")
+    varying = [labels for labels in columns if len(labels.texts) > 1 and labels is not main]
+    when = [] if timeline.across else [days for days in (timeline.days, timeline.vintages) if days is not None]
+    when = [days - days.min() for days in when]
+    measures = _measures(varying, roles)
+    known = [*when, *(labels.codes for labels in measures)]
+    rest = [labels for labels in varying if labels not in measures]
+    if options.region_column is None and (options.layout != "wide" or timeline.across):
+        unnamed = [labels for labels in rest if roles.values and not labels.named & words.GROUP]
+        placed = any(map(is_place, varying))
+        main = choose_place(
+            columns, [] if placed else [u for u in unnamed if _splitting([u], known) or timeline.across]
+        )
+    places = read_places(main, columns, account) if main else None
+    rest = [labels for labels in rest if not places or labels not in places.columns]
+    if not roles.values:
+        groups = [labels for labels in rest if labels.named & words.GROUP and options.groups == "separate"]
+        return Keys(places, measures, _banded(groups, account))
+    if options.groups is None and options.duplicates is not None:
+        rest = [labels for labels in rest if _is_group(labels)]
+    ordered = sorted(rest, key=lambda labels: (not _is_group(labels), len(labels.texts)))
+    groups = _splitting(ordered, [*known, *([places.codes] if places else [])])
+    for labels in groups:
+        if options.groups is None and not _is_group(labels):
+            cause = f"Rows for one region and date differ in the column {quote(labels.heading)}."
+            raise AmbiguousFileError(cause, "groups", ("sum", "separate"))
+    return Keys(places, measures, sorted(groups, key=lambda labels: labels.column))
+
+
+def _read_columns(table: Table, roles: Roles, chosen: int | None) -> list[Labels]:
+    def is_known(column: int) -> bool:
+        return column == chosen or bool(words.of(table.names[column]) & (words.PLACE | words.GROUP | words.MEASURE))
+
+    columns = []
+    for column in sorted(sorted(roles.labels, key=lambda column: not is_known(column))[:_MOST_LABEL_COLUMNS]):
+        labels = read_labels(table, column, fill_down=bool(roles.values) and column == roles.labels[0])
+        if labels:
+            columns.append(labels)
+        elif words.of(table.names[column]) & words.PLACE and chosen is None:
+            limits.check(MOST_LABELS, limits.MAX_REGIONS, "regions", "Set --region-column, or split the file.")
+    return columns
+
+
+def _measures(columns: list[Labels], roles: Roles) -> list[Labels]:
+    if not roles.values:
+        return [c for c in columns if c.named & words.CASE_KIND and len(c.texts) <= _MOST_CASE_KINDS][:1]
+    found = [
+        labels
+        for labels in columns
+        if not is_place(labels)
+        and not labels.named & words.GROUP
+        and (labels.named & words.MEASURE or all(_is_quantity(text) for text in labels.texts))
+    ]
+    return _splitting(found, [])
+
+
+def _is_quantity(text: str) -> bool:
+    named = words.of(text)
+    return bool(named & words.QUANTITY - {"confirmed", "probable", "total"})
+
+
+def _is_group(labels: Labels) -> bool:
+    """Columns that are safe to add up without asking. Smaller places add up to the one that the user chose."""
+    return bool(labels.named & words.GROUP) or is_place(labels)
+
+
+def _splitting(columns: list[Labels], known: list[np.ndarray]) -> list[Labels]:
+    """Those of the columns that tell apart rows which the known codes, and the columns before, do not."""
+    if not columns:
+        return []
+    length, kept = len(columns[0].codes), []
+    distinct = count_combinations(known, length)
+    for labels in columns:
+        if distinct < length and (more := count_combinations([*known, labels.codes], length)) > distinct:
+            known, distinct = [*known, labels.codes], more
+            kept.append(labels)
+    return kept
+
+
+def _banded(groups: list[Labels], account: Account) -> list[Labels]:
+    """A line list's ages in years would make a hundred groups."""
+    exact = [labels for labels in groups if len(labels.texts) > 25]
+    for labels in exact:
+        account.warn(f"The column {quote(labels.heading)} has too many values to be groups, and was not used.")
+    return [labels for labels in groups if labels not in exact]

@@ -1,0 +1,81 @@
+"""Columns of labels, and how they relate to one another."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from data_sources.files import limits, words
+from data_sources.files.header import Table
+from data_sources.files.naming import are_states
+from data_sources.regions import find_state
+
+# More than this many different labels are names of people or free text.
+MOST_LABELS = 4 * limits.MAX_REGIONS
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A label for each row, with its spellings merged."""
+
+    column: int
+    heading: str
+    codes: np.ndarray
+    texts: list[str]
+    states: bool
+
+    @property
+    def named(self) -> frozenset[str]:
+        return words.of(self.heading)
+
+    def at(self, rows: np.ndarray) -> list[str]:
+        return [self.texts[code] for code in self.codes[rows].tolist()]
+
+
+def read_labels(table: Table, column: int, fill_down: bool) -> Labels | None:
+    cells = table.column(column)
+    if len(cells.labels) > MOST_LABELS:
+        return None
+    if fill_down:
+        cells = cells.filled_down()
+    used = np.bincount(cells.codes, minlength=len(cells.labels))
+    texts = cells.labels.to_pylist()
+    heading = table.label(column)
+    states = are_states(texts, heading)
+    spellings: dict[str, str] = {}
+    for code in sorted(np.flatnonzero(used), key=lambda code: (-used[code], texts[code].islower())):
+        state = find_state(texts[code]) if states else None
+        texts[code] = spellings.setdefault(texts[code].casefold(), state.name if state else texts[code])
+    merged = {text: code for code, text in enumerate(dict.fromkeys(texts[code] for code in np.flatnonzero(used)))}
+    recoded = np.array([merged.get(text, 0) for text in texts], np.min_scalar_type(len(merged)))
+    return Labels(column, heading, recoded[cells.codes], list(merged), states)
+
+
+def combine(columns: Iterable[np.ndarray], length: int) -> np.ndarray:
+    """A code for each combination, numbered in order of appearance."""
+    codes = np.zeros(length, np.int32)
+    for column in columns:
+        joined = codes.astype(np.int64)
+        joined *= int(column.max()) + 1
+        joined += column
+        codes = pd.factorize(joined, size_hint=1024)[0].astype(np.int32)
+    return codes
+
+
+def first_rows(codes: np.ndarray) -> np.ndarray:
+    """The first row of each of `combine`'s codes."""
+    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+
+
+def count_combinations(columns: Iterable[np.ndarray], length: int) -> int:
+    """Sorts rather than hashes: there may be as many combinations as rows."""
+    joined, size = np.zeros(length, np.int64), 1
+    for column in columns:
+        if size > 2**40:
+            joined, size = np.unique(joined, return_inverse=True)[1], length
+        joined *= int(column.max()) + 1
+        joined += column
+        size *= int(column.max()) + 1
+    joined.sort()
+    return int(np.count_nonzero(joined[1:] != joined[:-1])) + 1

@@ -1,0 +1,134 @@
+"""Labels → Regions. A label is a state only where its column as a whole is states."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+from data_sources.dataset import Region
+from data_sources.files import words
+from data_sources.regions import NATION, find_state
+
+ONE_REGION = "All"
+_COUNTY_WORD = re.compile(r" (county|parish)$", re.I)
+_CODE = re.compile(r"(?:0500000US|USA-)?(\d{1,5})(?:\.0+)?", re.A)
+
+
+class Place(NamedTuple):
+    """What a row says about where it is."""
+
+    label: str
+    parent: str = ""
+    code: str = ""
+
+
+def _real(labels: list[str]) -> list[str]:
+    return [label for label in labels if not words.is_total(label) and not words.is_unknown(label)]
+
+
+def are_states(labels: list[str], heading: str) -> bool:
+    named = words.of(heading)
+    says_states = bool(named & words.STATE)
+    if named & (words.COUNTY | words.COUNTRY | words.LOCAL | words.GROUP) and not says_states:
+        return False
+    real = _real(labels)
+    found = [label for label in real if find_state(label)]
+    if not found:
+        return False
+    codes = sorted(int(match[1]) for label in real if (match := _CODE.fullmatch(label)))
+    if len(codes) <= len(real) / 2:
+        return len(found) >= (0.5 if says_states else 0.8) * len(real)
+    # Districts numbered from 1 are not Alabama and Alaska.
+    if says_states or named & words.FIPS:
+        return len(found) >= 0.9 * len(real) and 3 not in codes
+    plain = named <= {"region", "location", "geo", "geography", "value", "code", "id"}
+    return plain and len(found) == len(real) and (codes[-1] > 10 or any(label[0] == "0" for label in real))
+
+
+def county_fips(code: str, state: Region | None = None) -> str | None:
+    if not (match := _CODE.fullmatch(code)):
+        return None
+    digits = match[1].zfill(5) if len(match[1]) > 3 or not state else f"{state.fips}{match[1].zfill(3)}"
+    return digits if find_state(digits[:2]) and digits[2:] != "000" else None
+
+
+def are_county_codes(labels: list[str], heading: str) -> bool:
+    named, real = words.of(heading), _real(labels)
+    codes = [code for label in real if (code := county_fips(label))]
+    if named & words.LOCAL or len(codes) <= 0.8 * len(real):
+        return False
+    # Nearly all counties have odd codes, and ZIP codes do not.
+    odd = sum(int(code) % 2 == 1 and int(code[2:]) <= 840 for code in codes)
+    return bool(named & (words.FIPS | words.COUNTY)) or odd >= 0.85 * len(codes)
+
+
+def name_regions(places: list[Place], heading: str) -> list[Region]:
+    """A Region for each place. Places that are spellings of one another get the same name."""
+    labels = list({place.label for place in places})
+    named = words.of(heading)
+    if not any(place.parent or county_fips(place.code) for place in places) and are_states(labels, heading):
+        return [_state(place.label) for place in places]
+    coded = are_county_codes(labels, heading)
+    counties = coded or bool(named & words.COUNTY) or any(county_fips(place.code) for place in places)
+    countries = bool(named & words.COUNTRY and not named & words.AREA - {"region"})
+    children = Counter(parent for _, parent in {place[:2] for place in places})
+    regions = [
+        _county(place._replace(code=place.label) if coded else place, children[place.parent] > 1)
+        if counties or _COUNTY_WORD.search(place.label.partition(",")[0])
+        else _other(place, countries)
+        for place in places
+    ]
+    return _kept_apart(places, regions)
+
+
+def _state(label: str) -> Region:
+    return find_state(label) or _other(Place(label), False)
+
+
+def _other(place: Place, countries: bool) -> Region:
+    name = ", ".join(filter(None, place[:2])) or "(blank)"
+    if words.is_total(place.label):
+        return Region(name, "total")
+    if not countries and find_state(name) is NATION:
+        return NATION
+    return Region(name, "country" if countries and not words.is_unknown(place.label) else "other")
+
+
+def _county(place: Place, has_siblings: bool) -> Region:
+    label, parent = place.label, place.parent
+    before, comma, after = label.rpartition(",")
+    if comma and find_state(after):
+        label, parent = before.strip(), after.strip()
+    state = find_state(parent)
+    fips = county_fips(place.code, state)
+    state = state or (find_state(fips[:2]) if fips else None)
+    parent = state.name if state else parent
+    if not label and fips and (has_siblings or not place.parent):
+        label = place.code
+    if not label and parent:
+        return Region(f"{parent} (no county)", state=parent) if has_siblings else state or Region(parent)
+    if words.is_total(label) or words.is_unknown(label):
+        return replace(_other(Place(label, parent), False), state=parent or None)
+    if fips and label == place.code:
+        return Region(fips, "county", fips, state=parent)
+    if not parent:
+        return Region(label, "county")
+    return Region(f"{_COUNTY_WORD.sub('', label)}, {parent}", "county", fips, state=parent)
+
+
+def _kept_apart(places: list[Place], regions: list[Region]) -> list[Region]:
+    """Two places of one name, such as Baltimore and Baltimore County, or two Springfields with different codes."""
+    codes, labels = defaultdict(set), defaultdict(set)
+    for place, region in zip(places, regions, strict=True):
+        if not words.is_unknown(place.code) and region.kind != "total":
+            codes[region.name].add(region.fips or place.code)
+        labels[region.name].add(place.label.partition(",")[0])
+    apart = []
+    for place, region in zip(places, regions, strict=True):
+        if len(labels[region.name]) > 1 and region.state and _COUNTY_WORD.search(place.label):
+            if len(codes[region.name]) != 1:
+                region = replace(region, name=f"{place.label}, {region.state}")
+        elif len(codes[region.name]) > 1 and len(labels[region.name]) == 1:
+            region = replace(region, name=f"{region.name} ({region.fips or place.code})")
+        apart.append(region)
+    return apart

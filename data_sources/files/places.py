@@ -1,0 +1,131 @@
+"""Which columns say where a row belongs, and the Region of each row."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from data_sources.dataset import Region
+from data_sources.files import limits, words
+from data_sources.files.account import Account
+from data_sources.files.errors import AmbiguousFileError, listing
+from data_sources.files.labels import Labels, combine, count_combinations, first_rows
+from data_sources.files.naming import Place, are_county_codes, name_regions
+from data_sources.files.options import NO_COLUMN
+
+
+@dataclass(frozen=True)
+class Places:
+    """`codes` index `regions`, whose names are distinct."""
+
+    codes: np.ndarray
+    regions: list[Region]
+    columns: list[Labels]
+
+
+def is_place(labels: Labels) -> bool:
+    if labels.named & words.PLACE:
+        return not labels.named & words.LEVEL
+    return labels.states and not labels.named & (words.MEASURE | words.GROUP)
+
+
+def choose_place(columns: list[Labels], unnamed: list[Labels]) -> Labels | None:
+    """`unnamed` are columns that tell rows apart, but whose names do not say how."""
+    candidates = list(filter(is_place, columns))
+    varying = [labels for labels in candidates if len(labels.texts) > 1]
+    if not varying:
+        if len(unnamed) > 1 and count_combinations([u.codes for u in unnamed], len(unnamed[0].codes)) > min(
+            len(labels.texts) for labels in unnamed
+        ):
+            raise _several(unnamed)
+        return min(unnamed or candidates, key=_preference, default=None)
+    rows = first_rows(combine((labels.codes for labels in varying), len(varying[0].codes)))
+
+    def splits(labels: Labels) -> int:
+        return count_combinations((part.codes[rows] for part in _family(labels, candidates) if part), len(rows))
+
+    finest = [labels for labels in varying if splits(labels) >= 0.98 * len(rows)]
+    if not finest:
+        raise _several(varying)
+    chosen = min(finest, key=_preference)
+    if (
+        chosen.named & words.LOCAL
+        and len(finest) < len(varying)
+        and not all(labels.states for labels in varying if labels not in finest)
+    ):
+        raise _several(varying)
+    return chosen
+
+
+def read_places(main: Labels, columns: list[Labels], account: Account) -> Places:
+    family = _family(main, list(filter(is_place, columns)))
+    used = [labels for labels in family if labels]
+    codes = combine((labels.codes for labels in used), len(main.codes))
+    rows = first_rows(codes)
+    limits.check(len(rows), 2 * limits.MAX_REGIONS, "different places", "Set --region-column, or split the file.")
+    texts = [labels.at(rows) if labels else [""] * len(rows) for labels in family]
+    regions = name_regions([Place(*place) for place in zip(*texts, strict=True)], main.heading)
+    by_name = {region.name: region for region in sorted(regions, key=lambda region: region.fips is not None)}
+    numbers = {name: number for number, name in enumerate(by_name)}
+    account.settle("region_column", main.heading)
+    account.say(f"Regions come from {listing(labels.heading for labels in used)}.")
+    if "(blank)" in by_name:
+        account.warn("Some rows name no region. They are kept apart, as '(blank)'.")
+    recoded = np.array([numbers[region.name] for region in regions], np.int32)
+    return Places(recoded[codes], list(by_name.values()), used)
+
+
+def _several(columns: list[Labels]) -> AmbiguousFileError:
+    choices = [*(labels.heading for labels in columns), NO_COLUMN]
+    return AmbiguousFileError("Several columns could be the region.", "region_column", choices)
+
+
+def _is_code(labels: Labels) -> bool:
+    return sum(text[-1:].isdigit() and " " not in text for text in labels.texts) > len(labels.texts) / 2
+
+
+def _preference(labels: Labels) -> tuple[object, ...]:
+    """Names before codes, and the smallest place that is recognised before others."""
+    length = sum(map(len, labels.texts)) / len(labels.texts)
+    is_county = bool(labels.named & words.COUNTY) and not _is_code(labels)
+    return not is_county, not labels.states, _is_code(labels), bool(labels.named & words.COUNTRY), -length
+
+
+def _family(main: Labels, candidates: list[Labels]) -> tuple[Labels, Labels | None, Labels | None]:
+    """A column of names, with those of its state or country and of its codes. County names repeat across states."""
+    if main.states:
+        return main, None, None
+    others = [labels for labels in candidates if labels is not main]
+    if are_county_codes(main.texts, main.heading):
+        names = next((labels for labels in others if labels.named & words.COUNTY and not _is_code(labels)), None)
+        if names:
+            return names, _parent(names, others), main
+    parent = _parent(main, others)
+    codes = [labels for labels in others if _is_code(labels) and not labels.states and not labels.named & words.LOCAL]
+    is_county = bool(main.named & words.COUNTY)
+    fips = [
+        labels
+        for labels in codes
+        if (are_county_codes(labels.texts, labels.heading) or (is_county and labels.named & words.FIPS))
+        and (is_county or not main.named & words.LOCAL)
+        and _nearly_determines(labels, main)
+    ]
+    return main, parent, fips[0] if fips and not _is_code(main) else None
+
+
+def _parent(main: Labels, others: list[Labels]) -> Labels | None:
+    states = [labels for labels in others if labels.states or (labels.named & {"state"} and not _is_code(labels))]
+    countries = [labels for labels in others if "country" in labels.named and not _is_code(labels)]
+    parent = next(iter(sorted(states, key=lambda labels: not labels.states) + countries), None)
+    if parent is None or "country" in main.named:
+        return None
+    if main.named & words.COUNTY or any(are_county_codes(labels.texts, labels.heading) for labels in (main, *others)):
+        return parent if parent in states else None
+    repeats = count_combinations([main.codes, parent.codes], len(main.codes)) > len(main.texts)
+    within = main.named & words.LOCAL or (parent in countries and main.named & {"province", "state"})
+    return parent if repeats and within else None
+
+
+def _nearly_determines(code: Labels, name: Labels) -> bool:
+    known = np.array([not words.is_unknown(text) for text in code.texts])[code.codes]
+    pairs = count_combinations([code.codes[known], name.codes[known]], int(known.sum())) if known.any() else 0
+    return pairs <= 1.1 * len(code.texts)

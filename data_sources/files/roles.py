@@ -1,0 +1,167 @@
+"""Which columns hold values, which hold labels, and so what a row is."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from data_sources.errors import InputError
+from data_sources.files import words
+from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.header import Table
+from data_sources.files.naming import are_states
+from data_sources.files.options import NO_COLUMN, ReadOptions
+from data_sources.files.timeline import Timeline
+
+_NAMING = words.PLACE | words.CODE | words.QUALIFIER
+_GROUPING = words.GROUP | words.CODE | {"years", "yrs", "in", "at", "onset", "category", "cat", "band", "patient"}
+_TALLY = (words.GENERIC - {"value", "number", "num"}) | {"cases", "admissions", "deaths", "visits"}
+
+
+@dataclass(frozen=True)
+class Roles:
+    """A line list has no `values`. `labels` are the columns that could tell one series from another."""
+
+    values: list[int]
+    labels: list[int]
+    population: int | None
+
+
+def assign_roles(table: Table, timeline: Timeline, options: ReadOptions) -> Roles:
+    chosen = None if options.region_column is None else table.search(options.region_column)
+    if chosen is None and options.region_column not in (None, NO_COLUMN):
+        table.find(options.region_column or "")
+    dated = set(timeline.columns)
+    if chosen in dated:
+        raise InputError(f"The column {quote(options.region_column or '')} holds the dates, not the regions.")
+    rest = [column for column in range(len(table.names)) if column not in dated]
+    population = next((column for column in rest if words.is_population(table.names[column])), None)
+    rest = [column for column in rest if column != population]
+    numeric = [column for column in rest if column != chosen and _is_numeric(table, column)]
+    values = _values(table, numeric)
+    valued = set(values)
+    labels = [column for column in rest if column == chosen or (column not in valued and _is_label(table, column))]
+    if timeline.across:
+        return Roles(timeline.columns, labels, population)
+    named = [column for name in options.signal if (column := table.search(name)) is not None]
+    if options.layout == "line-list" or (options.layout is None and not named and _lists_people(table, values)):
+        return Roles([], labels, population)
+    if named and (len(named) == len(options.signal) or not words.of(" ".join(table.names)) & words.MEASURE):
+        values = list(dict.fromkeys(map(table.find, options.signal)))
+    if dated & set(values) or chosen in values:
+        raise InputError("A column cannot be both a signal and the dates or the regions.")
+    if not values and options.layout is not None:
+        raise InputError("No column holds counts. Name it with --signal, or set --layout line-list.")
+    _check_overflow(table, values, named)
+    return Roles(values, [column for column in labels if column not in named], population)
+
+
+def _is_numeric(table: Table, column: int) -> bool:
+    """A column named as a count is one even if it is unreadable, so that its cells get the blame."""
+    named = words.of(table.names[column])
+    if named & (words.GROUP | words.MEASURE) and named <= _GROUPING | words.MEASURE:
+        return False
+    if named & _TALLY and named <= words.QUANTITY:
+        return table.kind(column) != "text" or any(text[0].isdigit() for text in table.sample(column))
+    return table.kind(column) == "number" or (table.kind(column) == "absent" and not named & words.PLACE)
+
+
+def _values(table: Table, numeric: list[int]) -> list[int]:
+    # Among states, ID is Idaho.
+    states = len(numeric) > 2 and are_states([table.names[column] for column in numeric], "")
+    has_latitude = bool(words.of(" ".join(table.names[:30])) & {"lat", "latitude"})
+
+    def is_value(column: int) -> bool:
+        name, named = table.names[column], words.of(table.names[column])
+        if states and name == "ID":
+            return True
+        if not name or re.fullmatch(r"Unnamed: \d+|X|\.\.\.1|#", name):
+            return not _counts_rows(table, column)
+        if named & words.BOUND and (named <= words.BOUND or named & words.QUANTITY or "ci" in named or "95" in named):
+            return False
+        if named and (named <= words.CALENDAR or named <= _NAMING or (has_latitude and named <= {"long", "y"})):
+            return bool(named & words.GENERIC) and named <= words.GENERIC | {"of"}
+        return not (
+            _is_identifier(name)
+            or named & {"id", "uid", "code", "fips"}
+            or (named & words.DATE and named & words.STAMP)
+        )
+
+    values = list(filter(is_value, numeric))
+    return values if any(table.kind(c) == "number" or words.of(table.names[c]) & _TALLY for c in values) else []
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    """An unnamed first column of distinct whole numbers is an index that pandas or R wrote."""
+    if column or not all(text.isdecimal() for text in table.sample(column)):
+        return False
+    return len(table.column(column).labels) > 0.9 * len(table.rows) and bool(table.names[-1])
+
+
+def _is_label(table: Table, column: int) -> bool:
+    named = words.of(table.names[column])
+    if table.kind(column) in ("empty", "date") or _is_identifier(table.names[column]):
+        return False
+    if named & (words.PLACE | words.GROUP):
+        return True
+    return (
+        table.kind(column) == "text" and not (named and named <= words.CALENDAR) and not named & {"season", "weekday"}
+    )
+
+
+def _is_identifier(name: str) -> bool:
+    """The name of a column that identifies a person or a record."""
+    named = words.of(name)
+    if named & {"mrn", "caseid", "patientid", "ssn"}:
+        return True
+    last = words.phrase(name).rpartition(" ")[2]
+    return bool(named & words.PERSON and last in words.CODE and not named & (words.PLACE | words.NEW))
+
+
+def _lists_people(table: Table, values: list[int]) -> bool:
+    if any(words.of(table.names[column]) & _TALLY for column in values):
+        return False
+    if any(_is_identifier(name) or words.of(name) & words.BIRTH for name in table.names):
+        return True
+    phrases = [words.phrase(name) for name in table.names]
+    personal = any(
+        text in ("age", "age years", "patient age") and table.kind(c) == "number" for c, text in enumerate(phrases)
+    )
+    flags = all(set(table.sample(column)) <= {"0", "1"} for column in values)
+    return (personal and not any(words.of(table.names[c]) & {"value", "rate"} for c in values)) or (
+        flags and "id" in phrases
+    )
+
+
+def _check_overflow(table: Table, values: list[int], named: list[int]) -> None:
+    """An unquoted 1,234 spills into a column that has no name, and would be read as 1."""
+    last = max((column for column, name in enumerate(table.names) if name), default=None)
+    if table.grid.delimiter is None or last is None or not any(column <= last for column in values):
+        return
+    for column in range(last + 1, len(table.names)):
+        if column not in named and table.kind(column) == "number":
+            row = table.rows[np.argmax(table.filled(column))] + 1
+            raise InputError(
+                f"Row {row:,} has more cells than the header. Put quotes around any number or name that holds the "
+                "separator, or give the extra column a name."
+            )
+
+
+def signal_rank(name: str) -> int:
+    """0 for a name that plainly is a count, up to 3 for a rate or an average."""
+    named = words.of(name)
+    if words.is_rate(name) or words.is_seven_day(name) or named & (words.PROPORTION | words.AVERAGE):
+        return 3
+    if named & words.OUTCOME or (named & words.GENERIC and named <= words.GENERIC | words.NEW):
+        return 0
+    return 1 if named & words.QUANTITY else 2
+
+
+def order_signals(table: Table, values: list[int]) -> list[int]:
+    """The likeliest count first, since the first signal is the default."""
+    ordered = sorted(values, key=lambda column: signal_rank(table.label(column)))
+    labels = [table.label(column) for column in ordered]
+    best = {label for label in labels if signal_rank(label) == signal_rank(labels[0])}
+    if len(best) > 1 and not any(words.of(label) & words.OUTCOME for label in best):
+        raise AmbiguousFileError("Several columns could be the count.", "signal", labels)
+    return ordered

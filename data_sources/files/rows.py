@@ -1,0 +1,105 @@
+"""Sets aside the rows that are not data, and refuses those that are data but cannot be dated."""
+
+import numpy as np
+
+from data_sources.errors import InputError
+from data_sources.files import limits, numbers, words
+from data_sources.files.account import Account
+from data_sources.files.dates import show
+from data_sources.files.errors import counted, quote
+from data_sources.files.header import Table
+from data_sources.files.roles import Roles
+from data_sources.files.timeline import Timeline
+
+_DATE_LIKE = r"^\W?(?:\d+ ?[-/. ] ?(?:\d+|[a-z]{3,9}\W+\d+|[a-z]{3}$)|[a-z]{3,9}\.? \d+,? \d+$|\d{4,}$).{0,22}$"
+_FAR_DAYS = 366
+
+
+def data_rows(table: Table, timeline: Timeline, roles: Roles, account: Account) -> np.ndarray:
+    if timeline.across:
+        wanted = _across_rows(table, roles)
+        _check_span(timeline.days)
+    else:
+        wanted = timeline.days > 0
+        if not wanted.all():
+            _check_undated(table, timeline, roles, account)
+        if roles.values:
+            valued = np.flatnonzero(wanted & table.grid.codes[np.ix_(table.rows, roles.values)].any(axis=1))
+            wanted[valued[-1] + 1 if len(valued) else 0 :] = False
+        if wanted.any():
+            _check_span(timeline.days[wanted], table.rows[wanted])
+            wanted &= ~_strays(table, timeline.days, wanted, account)
+    if not wanted.any():
+        raise InputError("No row has both a date and a value.")
+    if not wanted.all():
+        aside = table.rows[~wanted] + 1
+        shown = ", ".join(f"{row:,}" for row in aside[:5]) + (", …" if len(aside) > 5 else "")
+        account.say(
+            f"Set aside as notes, totals or rows without a usable date: {counted(len(aside), 'row')} ({shown})."
+        )
+    return wanted
+
+
+def _holds_number(table: Table, columns: list[int]) -> np.ndarray:
+    return table.block(columns).matches(r"^[-+(]?[\d.,][\d.,' ]*(?:e[-+]?\d+)?[)%*]?$").any(axis=1)
+
+
+def _across_rows(table: Table, roles: Roles) -> np.ndarray:
+    block = table.grid.codes[np.ix_(table.rows, roles.values)]
+    return _holds_number(table, roles.values) | ((block > 0).mean(axis=1) > 0.5) & table.block(
+        roles.values[-1:]
+    ).matches(r"^\W|^n/?a$").any(axis=1)
+
+
+def _check_undated(table: Table, timeline: Timeline, roles: Roles, account: Account) -> None:
+    undated = timeline.days == 0
+    column, rest = timeline.columns[-1], table.keep(undated)
+    dated = np.flatnonzero(~undated)
+    inside = (np.flatnonzero(undated) > dated[0]) & (np.flatnonzero(undated) < dated[-1])
+    cells = rest.column(column)
+    blank = cells.matches(numbers.MISSING)
+    if roles.values:
+        is_data = _holds_number(rest, roles.values)
+    else:
+        is_data = (table.grid.codes[rest.rows] > 0).sum(axis=1) >= min(2, len(table.names))
+    for other in {0, column, *roles.labels[:3]}:
+        is_data &= ~rest.column(other).matches(r"\b(?:sub)?totals?\b|^sum$|^all$" if other == column else r"\btotal$")
+    is_data &= np.array([not words.same(text, table.names[column]) for text in cells.labels.to_pylist()])[cells.codes]
+    if (unreadable := is_data & ~blank & (inside | cells.matches(_DATE_LIKE))).any():
+        position = int(unreadable.argmax())
+        # In a line list the cell could be anything about a person.
+        shown = f" holds {quote(cells.text(position))}, which" if roles.values else ""
+        raise InputError(f"{rest.locate(position, column)}{shown} is not a date. Correct it, or leave it empty.")
+    if (lost := is_data & blank & (inside | (not roles.values))).any():
+        where = rest.locate(int(lost.argmax()), column)
+        if roles.values and lost.sum() > 0.2 * len(table.rows):
+            raise InputError(f"{where} has no date, nor have many others. Give every row its date.")
+        account.warn(f"Left out for want of a date: {counted(int(lost.sum()), 'row')}. {where} is the first.")
+
+
+def _check_span(days: np.ndarray, rows: np.ndarray | None = None) -> None:
+    if np.ptp(days) > limits.MAX_SPAN_DAYS:
+        first, last = (
+            show(days[at]) + ("" if rows is None else f" (row {rows[at] + 1:,})")
+            for at in (days.argmin(), days.argmax())
+        )
+        raise InputError(
+            f"The dates run from {first} to {last}, and the limit is {limits.MAX_SPAN_DAYS // 366} years. "
+            "Look for a mistyped year."
+        )
+
+
+def _strays(table: Table, days: np.ndarray, wanted: np.ndarray, account: Account) -> np.ndarray:
+    """A mistyped year would add years of empty days, and make the real data look old."""
+    distinct, counts = np.unique(days[wanted], return_counts=True)
+    stretch = np.append(0, np.cumsum(np.diff(distinct) > _FAR_DAYS // 2))
+    rows, dates = np.bincount(stretch, counts), np.bincount(stretch)
+    lone = (rows <= 0.02 * rows.sum()) & (dates <= 3) & (dates.max() >= 30)
+    lone[np.argmin(lone) : len(lone) - np.argmin(lone[::-1])] = False
+    strays = np.isin(days, distinct[lone[stretch]])
+    if strays.any():
+        account.warn(
+            f"Left out because the date is far from all others, as if its year were mistyped: "
+            f"{counted(int(strays.sum()), 'row')}. Row {table.rows[strays.argmax()] + 1:,} is the first."
+        )
+    return strays

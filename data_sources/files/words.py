@@ -1,0 +1,113 @@
+"""What column names and labels tend to mean."""
+
+import re
+import unicodedata
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DATE = _set("date dates day dt time timestamp datetime period datum fecha jour dia data tag onset ds dated")
+WEEK = _set("week weeks wk epiweek mmwrweek isoweek yearweek yearwk yrwk weekend weekending woche kw semana semaine")
+YEAR = _set("year yr mmwryear epiyear isoyear jahr ano annee")
+TIME = DATE | WEEK | YEAR
+START = _set("start starting starts begin beginning commencing from weekstart")
+END = _set("end ending ended ends weekend weekending to through")
+BIRTH = _set("birth dob born birthdate birthday")
+STAMP = _set("created updated update modified loaded load extracted extract refreshed downloaded published run")
+
+STATE = _set("state states st jurisdiction territory statename stateabbr stusps statefp statefips")
+COUNTY = _set("county counties admin2 parish countyname cnty countyfips countyfp")
+COUNTRY = _set("country countries nation countryname iso2 iso3 pais pays")
+FIPS = _set("fips geoid statefp statefips countyfips countyfp fipscode")
+LOCAL = _set("city town zip zipcode zcta postcode hospital facility site school ward clinic tract borough municipality")
+AREA = _set(
+    "region regions location geography geo area district province place locality lhd sewershed "
+    "bundesland land landkreis kreis canton departement estado provincia municipio comuna regione"
+)
+PLACE = STATE | COUNTY | COUNTRY | FIPS | LOCAL | AREA
+CODE = _set("id uid code code3 no nr num number key objectid fid index idx row rowid uuid")
+QUALIFIER = _set("name of residence res hhs health postal reporting abbr patient home")
+LEVEL = _set("type level resolution")
+
+GROUP = _set(
+    "age ages agegroup agegrp agecat ageband sex gender race ethnicity ethnic demographic demographics group "
+    "subgroup stratum strata alter altersgruppe geschlecht edad sexo sexe"
+)
+MEASURE = _set("target signal metric measure indicator variable outcome disease pathogen virus condition illness")
+CASE_KIND = _set("disease pathogen virus result organism classification")
+PERSON = _set("case patient person record specimen sample subject report event client accession lab")
+CALENDAR = TIME | _set("month quarter season weekday dow mmwr epi iso cdc of number num no calendar")
+BOUND = _set("lower upper ci lcl ucl se stderr latitude longitude lat lon lng")
+
+GENERIC = _set("count counts value values n number num total observation obs freq frequency anzahl wert valor")
+OUTCOME = _set(
+    "cases case confirmed positive positives infections admissions admission admitted hospitalizations "
+    "hospitalisations hospitalized hosp deaths death visits ili ilitotal incidence notifications "
+    "falle faelle casos cas casi"
+)
+COUNT = GENERIC | OUTCOME
+OTHER_QUANTITY = _set("tests tested test recovered negative probable patients doses icu new daily weekly")
+CUMULATIVE = _set("cumulative cum cumul cumsum cml ytd running accumulated kumuliert acumulado acumulados")
+TOTAL = _set("total tot totals")
+NEW = _set("new daily weekly inc incident increase change neu neue nuevos nouveaux")
+AVERAGE = _set("avg average averages mean ma smoothed 7dma 7dav ma7 avg7")
+PERCENT = _set("percent percentage pct perc")
+PROPORTION = PERCENT | _set("proportion prop positivity share fraction")
+RATE = _set("rate rates 100k per100k capita inzidenz concentration ratio")
+QUANTITY = COUNT | OTHER_QUANTITY | CUMULATIVE | AVERAGE | PROPORTION | RATE
+
+TOTAL_LABEL = (
+    r"^\W*(?:(?:grand|sub|state|national|us|overall)[ -]?)?totals?\b|\btotals?\W*$|^all(?:$|[ _-]?(?:age|sex|gender|"
+    r"race|group|region|state|count|area|location|person|people|district|jurisdiction|site|adults and|ethnic))|"
+    r"^(?:overall|both(?:[ _]sexes| genders)?|state-?wide|nation-?wide|national|sum|persons|combined|world|"
+    r"gesamt|insgesamt|summe|todos|tous)$"
+)
+_UNKNOWN_LABEL = re.compile(r"$|(unknown|unassigned|unallocated|missing|pending|other|out of|n/?a$|not )", re.I)
+_TOKEN = re.compile(r"[a-z0-9]+")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+
+
+def phrase(name: str) -> str:
+    """'weekEnding_Date' → 'week ending date'."""
+    spaced = _CAMEL.sub(" ", name[:200]).replace("%", " percent ").replace("#", " number ")
+    if not spaced.isascii():
+        spaced = "".join(sign for sign in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(sign))
+    return " ".join(_TOKEN.findall(spaced.lower()))
+
+
+def of(name: str) -> frozenset[str]:
+    return frozenset(phrase(name).split())
+
+
+def is_total(label: str) -> bool:
+    return re.search(TOTAL_LABEL, label, re.I) is not None
+
+
+def is_unknown(label: str) -> bool:
+    return _UNKNOWN_LABEL.match(label) is not None
+
+
+def is_vintage(name: str) -> bool:
+    return re.search(r"\b(as ?of|issue|vintage|version)\b", phrase(name)) is not None
+
+
+def is_population(name: str) -> bool:
+    return (
+        re.fullmatch(r"((total|county|state|\d+) )?pop(ulation|estimate)? ?(\d+|size|estimate|total)?", phrase(name))
+        is not None
+    )
+
+
+def is_rate(name: str) -> bool:
+    return bool(of(name) & RATE or re.search(r"\bper ?(\d|million|thousand|pop)|\b100 ?000\b", phrase(name)))
+
+
+def is_seven_day(name: str) -> bool:
+    return re.search(r"(?<!\d)(0?7|seven) ?(d\b|da|dma|tage)|\b(ma|avg|sum) ?7\b", phrase(name)) is not None
+
+
+def same(first: str, second: str) -> bool:
+    """Whether two spellings differ only in case, spacing and joining marks."""
+    return re.sub(r"[\s_-]+", " ", first.strip()).casefold() == re.sub(r"[\s_-]+", " ", second.strip()).casefold()

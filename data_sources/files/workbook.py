@@ -1,0 +1,71 @@
+"""An Excel workbook → the cells of the sheet that holds the data."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from data_sources.errors import InputError
+from data_sources.files.account import Account
+from data_sources.files.cells import Grid, as_text, grid_of
+from data_sources.files.errors import AmbiguousFileError, listing, quote
+from data_sources.files.header import HEAD_ROWS, find_table
+from data_sources.files.timeline import has_dates
+from data_sources.files.workbook_size import check_workbook
+
+_FEWEST_DATA_CELLS = 12
+
+
+def read_workbook(content: bytes, account: Account) -> Grid:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            names = {name.lower() for name in archive.namelist()}
+            if "xl/workbook.xml" not in names or names & {"xl/workbook.bin", "content.xml"}:
+                raise InputError("The file is an archive, not an .xlsx workbook. Unpack it, or save it as .xlsx.")
+            check_workbook(archive)
+        with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
+            sheet = _choose_sheet(book, account.options.sheet)
+            grid = grid_of(_rows(book, sheet))
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    # Damage surfaces as any of a dozen errors, among them a Rust panic, which is not an Exception.
+    except BaseException:
+        raise InputError("The workbook is damaged. Open it in Excel and save it again, or save it as CSV.") from None
+    account.settle("sheet", sheet)
+    account.say(f"The sheet {quote(sheet)} was read.")
+    return grid
+
+
+def _rows(book: CalamineWorkbook, name: str) -> Iterator[list[str]]:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.start is not None:
+        for row in sheet.iter_rows():
+            yield [as_text(value) for value in row]
+
+
+def _choose_sheet(book: CalamineWorkbook, wanted: str | None) -> str:
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if wanted is not None:
+        for sheet in sheets:
+            if sheet.name.strip().casefold() == wanted.strip().casefold():
+                return sheet.name
+        raise InputError(f"The workbook has no sheet {quote(wanted)}. It has {listing(s.name for s in sheets)}.")
+    names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    if len(names) == 1:
+        return names[0]
+    sizes = {name: size for name in names if (size := _dated_cells(book, name))}
+    tables = [name for name, size in sizes.items() if size >= _FEWEST_DATA_CELLS] or list(sizes)
+    if len(tables) == 1:
+        return tables[0]
+    cause = "Several sheets hold dated rows." if tables else "No sheet has a clear column of dates."
+    raise AmbiguousFileError(cause, "sheet", tables or names)
+
+
+def _dated_cells(book: CalamineWorkbook, name: str) -> int:
+    try:
+        table = find_table(grid_of(islice(_rows(book, name), HEAD_ROWS)))
+    except InputError:
+        return 0
+    return len(table.rows) * len(table.names) if has_dates(table) else 0

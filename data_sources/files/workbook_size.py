@@ -1,0 +1,91 @@
+"""Measures a workbook before it is opened: a few kilobytes can unpack into more than any memory."""
+
+import re
+import zipfile
+from array import array
+from functools import lru_cache
+from xml.parsers import expat
+
+from data_sources.files import limits
+
+_ADVICE = "Delete stray cells far from the table, or save the sheet as CSV."
+_DIGITS = "0123456789"
+
+
+def check_workbook(archive: zipfile.ZipFile) -> None:
+    parts = archive.infolist()
+    limits.check_size(sum(part.file_size for part in parts), limits.MAX_UNPACKED_BYTES, "Unpacked, the workbook")
+    meter = _Meter()
+    for part in sorted(parts, key=lambda part: "sharedstrings" not in part.filename.lower()):
+        meter.start_part()
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler = meter.element
+        parser.CharacterDataHandler = meter.text
+        parser.StartDoctypeDeclHandler = _refuse_doctype
+        with archive.open(part) as file:
+            try:
+                while block := file.read(2**20):
+                    parser.Parse(block)
+            except expat.ExpatError:
+                # Pictures and printer settings are not XML.
+                if part.filename.lower().endswith(".xml") or meter.height:
+                    raise
+
+
+def _refuse_doctype(*_: object) -> None:
+    raise expat.ExpatError("a workbook has no document type")
+
+
+@lru_cache(maxsize=1024)
+def _column_number(letters: str) -> int:
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
+        raise ValueError("not a cell reference")
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
+
+
+class _Meter:
+    """Tracks the rectangle around a sheet's filled cells, and their text once shared strings are copied in."""
+
+    def __init__(self) -> None:
+        self.string_lengths = array("q")
+        self.characters = 0
+        self.start_part()
+
+    def start_part(self) -> None:
+        self.row = self.column = self.height = self.width = self.filled = 0
+        self.in_string = self.refers = False
+
+    def element(self, tag: str, attributes: dict[str, str]) -> None:
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
+        if tag == "c":
+            self.column += 1
+            self.refers = attributes.get("t") == "s"
+            if reference := attributes.get("r"):
+                letters = reference.rstrip(_DIGITS)
+                self.column, self.row = _column_number(letters), int(reference[len(letters) :])
+        elif tag == "v" or tag == "is":
+            self._fill()
+        elif tag == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 1)), 0
+        elif tag == "si":
+            self.in_string = True
+            self.string_lengths.append(0)
+            limits.check(len(self.string_lengths), limits.MAX_SHEET_CELLS, "different texts", _ADVICE)
+        elif tag == "sst":
+            limits.check(int(attributes.get("uniqueCount", 0)), limits.MAX_SHEET_CELLS, "different texts", _ADVICE)
+
+    def text(self, text: str) -> None:
+        if self.in_string:
+            self.string_lengths[-1] += len(text.encode())
+        elif self.refers and text.strip().isdecimal() and int(text) < len(self.string_lengths):
+            self.characters += self.string_lengths[int(text)]
+            limits.check(self.characters, limits.MAX_BYTES, "characters of text in its cells")
+
+    def _fill(self) -> None:
+        self.filled += 1
+        if self.row > self.height or self.column > self.width or self.filled > limits.MAX_SHEET_CELLS:
+            self.height, self.width = max(self.height, self.row), max(self.width, self.column)
+            cells = max(self.height * self.width, self.filled)
+            limits.check(cells, limits.MAX_SHEET_CELLS, "cells in one sheet, empty ones between included", _ADVICE)

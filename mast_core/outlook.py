@@ -1,0 +1,53 @@
+"""What it would take to raise a region's alarm, found by trying made-up reports through the method itself."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from mast_core import realtime
+from mast_core.detectors import Detector
+from mast_core.realtime import Series
+
+MULTIPLES = np.geomspace(0.3, 12, 64)
+LONGEST_WEEKS = 3
+
+
+@dataclass(frozen=True)
+class Trigger:
+    """The alarm would come within `days` if reports ran at `weekly` a week (or at that proportion or rate)."""
+
+    days: int
+    weekly: float
+
+
+def next_trigger(signals: Sequence[Series], detector: Detector, risk: float, start: date | None) -> Trigger | None:
+    """For signals of one region: the fewest weeks that could raise the alarm, and the lowest level that does.
+
+    The made-up weeks repeat the latest week's pattern of days; the other signals report nothing.
+    """
+    lead = signals[0]
+    series, per_week = lead.values.iloc[:, 0], 7 // lead.step_days
+    pattern = series.iloc[-per_week:].clip(lower=0).to_numpy()
+    if len(pattern) < per_week or not np.nansum(pattern) > 0:
+        pattern = np.full(per_week, series[series > 0].min())
+    future = np.outer(np.tile(pattern, LONGEST_WEEKS), MULTIPLES)
+    if lead.are_counts:
+        future = np.round(future)
+    dates = pd.date_range(series.index[0], periods=len(series) + len(future), freq=f"{lead.step_days}D")
+    trials = [replace(signal, values=_copies(signal.values)) for signal in signals]
+    trials[0] = replace(lead, values=pd.DataFrame(np.vstack([trials[0].values, future]), index=dates))
+
+    run = realtime.run(realtime.calibrate(realtime.prepare(trials), detector), risk, start)
+    onsets = run.events[(run.events.event == "onset") & (run.events.date > series.index[-1])]
+    weeks = ((onsets.date - series.index[-1]).dt.days + 6) // 7
+    if not (weeks <= LONGEST_WEEKS).any():
+        return None
+    week = future[:per_week, onsets.region[weeks == weeks.min()].min()]
+    return Trigger(7 * int(weeks.min()), float(np.nansum(week) if lead.are_counts else np.nanmean(week)))
+
+
+def _copies(values: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(np.repeat(values.to_numpy(), len(MULTIPLES), axis=1), index=values.index)

@@ -1,0 +1,60 @@
+"""Each report beside the same days of earlier weeks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime.reports import Reports
+from mast_core.windows import lagged
+
+LAG_DAYS = 21
+# Under this, a median of three small counts is biased low.
+SMALL_BASELINE = 2
+
+
+@dataclass(frozen=True)
+class Ratios:
+    """In counts, and NaN where there is no report or nothing to compare it with.
+
+    `single` marks a baseline that is one earlier total and not a median.
+    """
+
+    count: Floats
+    week_before: Floats
+    fortnight_before: Floats
+    baseline: Floats
+    single: Bools
+    log_ratio: Floats
+
+
+def compare(reports: Reports, eras: Ints) -> Ratios:
+    """The baseline is the median of 14, 21 and 28 days earlier: weekdays cancel, and one odd week cannot echo."""
+    count, week_before, near, middle, far = _earlier_totals(reports, eras, (0, 7, 14, LAG_DAYS, 28))
+    # With one of the three missing this is the larger of the others, which errs against an alarm.
+    baseline = np.fmin(np.fmin(np.maximum(near, middle), np.maximum(near, far)), np.maximum(middle, far))
+    single = near + middle + far < 3 * SMALL_BASELINE
+    baseline = np.where(single, middle, baseline)
+    return Ratios(count, week_before, near, baseline, single, np.log((count + 0.5) / (baseline + 0.5)))
+
+
+def _earlier_totals(reports: Reports, eras: Ints, lags: tuple[int, ...]) -> list[Floats]:
+    """For each lag in days, the total over a report's own span of days, that much earlier."""
+    gaps = np.isnan(reports.spread)
+    totals_before = np.cumsum(np.where(gaps, 0, reports.spread), axis=0)
+    gaps_before = np.cumsum(gaps, axis=0, dtype=np.int32)
+    per_count = np.where(reports.span > 0, 1 / reports.quantum, np.nan)
+    rows, columns = np.nonzero(reports.span > 1)
+    spans = reports.span[rows, columns]
+    totals = []
+    for lag in lags:
+        back = lag // reports.step_days
+        total = lagged(reports.spread, back)
+        total[back:][eras[back:] != eras[: max(len(eras) - back, 0)]] = np.nan
+        first, last = np.maximum(rows - back - spans + 1, 0), np.maximum(rows - back, 0)
+        whole = (rows - back - spans + 1 >= 0) & (eras[first] == eras[rows])
+        whole &= gaps_before[last, columns] == gaps_before[first, columns]
+        summed = totals_before[last, columns] - totals_before[first, columns] + reports.spread[first, columns]
+        total[rows, columns] = np.where(whole, np.round(summed, 6), np.nan)
+        totals.append(total * per_count)
+    return totals

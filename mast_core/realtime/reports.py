@@ -1,0 +1,149 @@
+"""From a grid of figures to reports: which days each one covers, and which cannot be used."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from mast_core.arrays import Bools, Floats, Ints
+from mast_core.windows import at_rows, carried_forward, lagged, last_row_where, trailing_mean
+
+LONGEST_REPORT_DAYS = 15
+# Past this, a run of zeros is believed: an outbreak that returns needs them as its baseline.
+LONGEST_SILENCE_DAYS = 140
+# Levels from which a zero is more likely a missing report than a true count.
+SILENT_DAILY_LEVEL = 2
+SILENT_WEEKLY_LEVEL = 10
+# After a shorter gap, such as a weekend, each weekday is compared with its like, whatever it covers.
+SHORTEST_CATCH_UP_DAYS = 5
+
+
+class Note(IntEnum):
+    """Why a figure was not taken at face value."""
+
+    NONE = 0
+    SPREAD = 1
+    SILENT = 2
+    MISSING = 3
+    NEGATIVE = 4
+    AFTER_SILENCE = 5
+    JUMP = 6
+    DROP = 7
+    BREAK = 8
+
+
+@dataclass(frozen=True)
+class Reports:
+    """`span` is the number of rows that a row's report covers, 0 if it has none; `spread` shares it among them.
+
+    Dividing `spread` by `quantum` gives counts. It is 1, except for proportions and rates.
+    """
+
+    step_days: int
+    span: Ints
+    spread: Floats
+    quantum: Floats
+    note: Ints
+
+
+def read_reports(values: Floats, step_days: int, are_counts: bool) -> Reports:
+    quantum = np.broadcast_to(1.0, values.shape)
+    if not are_counts:
+        values = _without_unit(values)
+        quantum = _smallest_step(values)
+    missing, negative = np.isnan(values), values < 0
+    silent = _silent_zeros(values, quantum, step_days)
+    reported = ~(missing | negative | silent)
+
+    span = reported.astype(np.int32)
+    after_silence = np.zeros_like(reported)
+    if are_counts and step_days == 1:
+        span[1:] *= 1 + _run_length(silent)[:-1]
+        after_silence = (span > LONGEST_REPORT_DAYS) & (values > 0)
+        span[span > LONGEST_REPORT_DAYS] = 0
+    if are_counts:
+        _extend_catch_ups(span, values, missing if step_days == 1 else missing | silent, step_days)
+
+    reasons = {
+        Note.MISSING: missing & (last_row_where(~missing) >= 0),
+        Note.NEGATIVE: negative,
+        Note.AFTER_SILENCE: after_silence,
+        Note.SPREAD: span > 1,
+        Note.SILENT: ~missing & (span == 0),
+    }
+    note = np.select(list(reasons.values()), [np.int8(reason) for reason in reasons], np.int8(Note.NONE))
+    return Reports(
+        step_days, span.astype(np.int8), over_covered_rows(values / np.maximum(span, 1), span), quantum, note
+    )
+
+
+def over_covered_rows(values: Floats, span: Ints) -> Floats:
+    """Copy each report's value to all the rows that it covers; other rows are NaN."""
+    covered = np.where(span > 0, values, np.nan)
+    rows, columns = np.nonzero(span > 1)
+    for back in range(1, int(span.max(initial=1))):
+        reaching = span[rows, columns] > back
+        rows, columns = rows[reaching], columns[reaching]
+        covered[rows - back, columns] = values[rows, columns]
+    return covered
+
+
+def _run_length(condition: Bools) -> Ints:
+    return np.arange(len(condition), dtype=np.int32)[:, None] - last_row_where(~condition)
+
+
+def _silent_zeros(values: Floats, quantum: Floats, step_days: int) -> Bools:
+    """Runs of zeros that began too abruptly to be counts."""
+    zero = values == 0
+    usable = np.where(values >= 0, values, np.nan)
+    if step_days == 1:
+        level = carried_forward(trailing_mean(usable, 14)) / SILENT_DAILY_LEVEL
+    else:
+        latest = carried_forward(usable)
+        # The report before may be two rows back, when they come fortnightly.
+        level = np.minimum(latest, np.fmax(lagged(latest, 1), lagged(latest, 2))) / SILENT_WEEKLY_LEVEL
+    abrupt = at_rows(level / quantum, last_row_where(~zero)) >= 1 - 1e-6
+    return zero & abrupt & (_run_length(zero) * step_days <= LONGEST_SILENCE_DAYS)
+
+
+def _extend_catch_ups(span: Ints, values: Floats, absent: Bools, step_days: int) -> None:
+    """Let a report cover the gap before it when its size says that it does.
+
+    Otherwise a change to weekly or fortnightly rows would read as a sevenfold or twofold rise.
+    """
+    reach = np.ones_like(span)
+    reach[1:] += _run_length(absent)[:-1]
+    days = reach * step_days
+    doubtful = (span == 1) & (reach > 1) & (days >= SHORTEST_CATCH_UP_DAYS) & (days <= LONGEST_REPORT_DAYS)
+    recent_rows = 7 // step_days
+    for row, column in zip(*np.nonzero(doubtful), strict=True):
+        before = row - reach[row, column]
+        recent = slice(max(before + 1 - recent_rows, 0), before + 1)
+        spans = span[recent, column]
+        if not spans.any():
+            continue
+        level = values[recent, column][spans > 0].sum() / spans.sum()
+        in_rhythm = doubtful[before, column] and span[before, column] > 1
+        if in_rhythm or values[row, column] > level * np.sqrt(reach[row, column]) > 0:
+            span[row, column] = reach[row, column]
+
+
+def _without_unit(values: Floats) -> Floats:
+    """Divide by the first positive value, so that 0.012 and 1.2 give the same numbers."""
+    first = np.take_along_axis(values, np.argmax(values > 0, axis=0)[None], axis=0)
+    return np.round(values / np.where(first > 0, first, 1.0), 9)
+
+
+def _smallest_step(values: Floats) -> Floats:
+    """The smallest gap between distinct values so far: what one case is worth, as far as the figures show."""
+    steps = np.ones(values.shape)
+    for column, series in enumerate(values.T.tolist()):
+        seen, smallest = [0.0], 1.0
+        for row, value in enumerate(series):
+            place = bisect_left(seen, value)
+            if value > 0 and value not in seen[place : place + 1]:
+                smallest = min(smallest, *(abs(value - other) for other in seen[place - 1 : place + 1]))
+                seen.insert(place, value)
+            steps[row, column] = smallest
+    return steps

@@ -1,0 +1,54 @@
+"""The method's input, and how several signals come to share one grid of dates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from mast_core.arrays import Ints
+from mast_core.errors import MastError
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One signal: a row for every day or every week, a column per region, NaN where missing.
+
+    `breaks` are the first days of new ways of reporting. No comparison reaches across one.
+    """
+
+    values: pd.DataFrame
+    step_days: int
+    are_counts: bool = True
+    breaks: tuple[date, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.values.empty:
+            raise MastError("There are no reports to test.")
+        gaps = np.diff(self.values.index.to_numpy("datetime64[D]")).astype(int)
+        if self.step_days not in (1, 7) or (gaps != self.step_days).any():
+            raise MastError("The dates must be every day, or every seventh day, in order.")
+
+    def eras(self) -> Ints:
+        """For each row, how many breaks have passed."""
+        breaks = np.array(sorted(self.breaks), dtype="datetime64[D]")
+        return np.searchsorted(breaks, self.values.index.to_numpy("datetime64[D]"), side="right")
+
+
+def shared_dates(signals: Sequence[Series]) -> pd.DatetimeIndex:
+    """The first signal's grid, stretched over the dates of them all."""
+    lead = signals[0]
+    step = pd.Timedelta(days=lead.step_days)
+    origin = lead.values.index[0]
+    earlier = (origin - min(signal.values.index[0] for signal in signals)) // step
+    return pd.date_range(origin - earlier * step, max(signal.values.index[-1] for signal in signals), freq=step)
+
+
+def no_finer_than(signal: Series, dates: pd.DatetimeIndex, step_days: int) -> Series:
+    """Daily figures summed to the weeks of a weekly first signal. A week with a missing day is missing."""
+    if signal.step_days >= step_days:
+        return signal
+    days = pd.date_range(dates[0], max(dates[-1], signal.values.index[-1]))
+    weeks = signal.values.reindex(signal.values.index.union(days)).rolling(step_days).sum().reindex(dates)
+    return replace(signal, values=weeks.round(9), step_days=step_days)

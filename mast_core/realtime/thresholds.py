@@ -1,0 +1,121 @@
+"""A threshold per region and week, from the risk curves of the region's own quiet past.
+
+Most false alarms come from the flattest stretches, so the curves are averaged, not the means.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy.signal import lfilter
+
+from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime.increments import onset_increment
+from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
+from mast_core.windows import carried_forward, divided, trailing_mean, trailing_sum
+
+# The points at which risk curves are computed: mean decline in SDs, days per report, and band width in SDs.
+DECLINES = np.array([0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1, 1.3, 1.7, 2.2, 3])
+SPANS = np.array([1.0, 2, 4, 7, 15])
+BANDS = np.array([0, 0.25, 0.6, 1.2, 2, 3, 5, 8])
+
+# A report is quiet when, for QUIET_DAYS, no four weeks have stood GROWTH_SDS above δl.
+QUIET_DAYS, GROWTH_SDS = 84, 2
+MEAN_DAYS = 112
+KEPT_EACH_WEEK = 0.99
+# Before a region has a past it is given this much of one, spread evenly from level to steep decline.
+PRIOR_DAYS, PRIOR_DECLINES = 45, np.linspace(0.1, 2.2, 200)
+# A high report later serves as a baseline and pulls the statistic back, so even level counts drift down.
+# In SDs, for a report of one day.
+LEVEL_DECLINE = 0.045
+
+
+@dataclass(frozen=True)
+class RiskCurves:
+    """ln of false alarms per day, by week, region and each of THRESHOLDS, and the week of each row."""
+
+    log_risk: np.ndarray
+    week: Ints
+
+    def thresholds(self, risk: float) -> Floats:
+        """By row and region. A risk beyond either end of a curve gets the threshold at that end."""
+        target = np.log(risk)
+        upper = np.clip((self.log_risk > target).sum(axis=2), 1, len(THRESHOLDS) - 1)
+        above, below = (np.take_along_axis(self.log_risk, at[..., None], axis=2)[..., 0] for at in (upper - 1, upper))
+        fraction = np.clip((above - target) / np.maximum(above - below, 1e-9), 0, 1)
+        return (THRESHOLDS[upper - 1] + fraction * np.diff(THRESHOLDS)[upper - 1])[self.week]
+
+
+def week_numbers(dates: pd.DatetimeIndex) -> Ints:
+    """Counted from 0, and changing on Sundays."""
+    weeks = (dates.to_numpy("datetime64[D]").astype(int) + 4) // 7
+    return weeks - weeks[0]
+
+
+def usual(values: Floats, present: Bools, step_days: int, otherwise: float) -> Floats:
+    """The mean over the steps of the last four weeks that had any."""
+    recent = carried_forward(trailing_mean(np.where(present, values, np.nan), 28 // step_days))
+    return np.where(np.isnan(recent), otherwise, recent)
+
+
+def log_risk_curves(
+    score: Floats, band: Floats | None, days: Floats, informative: Bools, week: Ints, step_days: int
+) -> np.ndarray:
+    """Each week's curve uses the history before that week, and the span and band usual at its start."""
+    present = ~np.isnan(score)
+    history = _quiet_history(score, days, informative, week, step_days)
+    week_starts = np.flatnonzero(np.diff(week, prepend=-1))
+    span = usual(days, present, step_days, otherwise=step_days)[week_starts]
+    # Real noise has heavier tails than the normal, which a band flatters: only half its width is trusted.
+    half_band = np.zeros_like(span) if band is None else usual(band, present, step_days, otherwise=0)[week_starts] / 2
+
+    log_risk = np.zeros((*span.shape, len(THRESHOLDS)))
+    span_weights = _node_weights(np.log(span), np.log(SPANS))
+    for band_node, band_weight in _node_weights(half_band, BANDS).items():
+        for span_node, span_weight in span_weights.items():
+            weight = band_weight * span_weight
+            if (used := weight > 0).any():
+                table = _table(None if band is None else BANDS[band_node], SPANS[span_node])
+                log_risk[used] += weight[used, None] * np.log(history[used] @ table)
+    return (log_risk - np.log(span)[..., None]).astype(np.float32)
+
+
+def _quiet_history(score: Floats, days: Floats, informative: Bools, week: Ints, step_days: int) -> Floats:
+    """By week and region, the share of the quiet past spent at each of DECLINES."""
+    score = np.clip(score, -6, 6)
+    present = ~np.isnan(score)
+    month = 28 // step_days
+    growth = divided(trailing_sum(np.nan_to_num(score), month), np.sqrt(trailing_sum(present, month))) > GROWTH_SDS
+    rows, regions = np.nonzero(informative & present & (trailing_sum(growth, QUIET_DAYS // step_days) == 0))
+    spans = days[rows, regions]
+    decline = np.maximum(-trailing_mean(score, MEAN_DAYS // step_days)[rows, regions], LEVEL_DECLINE * np.sqrt(spans))
+
+    shape = (week[-1] + 2, score.shape[1])
+    cells = np.ravel_multi_index((week[rows] + 1, regions), shape)
+    weekly = _histograms(cells, shape[0] * shape[1], decline, spans).reshape(*shape, -1)[:-1]
+    prior = _histograms(np.zeros(len(PRIOR_DECLINES), int), 1, PRIOR_DECLINES, PRIOR_DAYS / len(PRIOR_DECLINES))
+    history = lfilter([1], [1, -KEPT_EACH_WEEK], weekly, axis=0) + prior
+    return history / history.sum(axis=2, keepdims=True)
+
+
+def _histograms(cells: Ints, count: int, decline: Floats, days: Floats | float) -> Floats:
+    """For each of `count` cells, the days at each of DECLINES; a decline between two is shared by them."""
+    size = len(DECLINES)
+    position = np.interp(decline, DECLINES, np.arange(size))
+    lower = np.minimum(position.astype(int), size - 2)
+    bins, upper_days = cells * size + lower, days * (position - lower)
+    totals = np.bincount(bins, days - upper_days, count * size) + np.bincount(bins + 1, upper_days, count * size)
+    return totals.reshape(count, size)
+
+
+def _node_weights(values: Floats, nodes: Floats) -> dict[int, Floats]:
+    """The weights of linear interpolation, for the nodes that have any."""
+    position = np.interp(values, nodes, np.arange(len(nodes)))
+    reached = range(int(position.min()), int(np.ceil(position.max())) + 1)
+    return {node: np.maximum(1 - np.abs(position - node), 0) for node in reached}
+
+
+@cache
+def _table(band: float | None, days: float) -> Floats:
+    return risk_curves(onset_increment(SCORES, band, days), -DECLINES)

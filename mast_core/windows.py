@@ -1,0 +1,50 @@
+"""Trailing windows down the rows of an array. None of them reads a later row."""
+
+import numpy as np
+
+from mast_core.arrays import Bools, Floats, Ints
+
+
+def lagged(values: Floats, rows: int, fill: float = np.nan) -> Floats:
+    """Each row holds what stood `rows` rows before it."""
+    shifted = np.full(values.shape, fill)
+    if rows < len(values):
+        shifted[rows:] = values[: len(values) - rows]
+    return shifted
+
+
+def trailing_sum(values: Floats | Bools, rows: int) -> Floats:
+    """The sum of the last `rows` rows, this one included."""
+    totals = np.cumsum(values, axis=0, dtype=float)
+    return totals - lagged(totals, rows, fill=0.0)
+
+
+def trailing_mean(values: Floats, rows: int) -> Floats:
+    """The mean of the values present in the last `rows` rows, or NaN."""
+    present = ~np.isnan(values)
+    return divided(trailing_sum(np.where(present, values, 0.0), rows), trailing_sum(present, rows))
+
+
+def last_row_where(condition: Bools) -> Ints:
+    """The latest row so far in which the condition held, or -1."""
+    rows = np.arange(len(condition), dtype=np.int32)[:, None]
+    return np.maximum.accumulate(np.where(condition, rows, np.int32(-1)), axis=0)
+
+
+def at_rows(values: Floats, rows: Ints) -> Floats:
+    """Each column's values at the rows given for it; NaN for a row before the first."""
+    return np.where(rows >= 0, np.take_along_axis(values, np.maximum(rows, 0), axis=0), np.nan)
+
+
+def carried_forward(values: Floats) -> Floats:
+    return at_rows(values, last_row_where(~np.isnan(values)))
+
+
+def divided(top: Floats, bottom: Floats) -> Floats:
+    """The quotient, or NaN where the divisor is not positive."""
+    return top / np.where(bottom > 0, bottom, np.nan)
+
+
+def previous_value(values: Floats) -> Floats:
+    """The last value present before each row."""
+    return lagged(carried_forward(values), 1)

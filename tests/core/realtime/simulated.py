@@ -1,0 +1,53 @@
+"""Simulated series, and the method run on them in one call."""
+
+import numpy as np
+import pandas as pd
+
+from mast_core import realtime
+from mast_core.detectors import Mast
+from mast_core.status import assess, describe
+
+WEEKDAYS = np.array([1.15, 1.2, 1.1, 1.1, 1.0, 0.8, 0.65])
+FIRST_DATE = pd.Timestamp("2021-01-02")
+PLAIN = Mast()
+
+
+def series(values, step_days=1, **options):
+    values = np.asarray(values, dtype=float).reshape(len(values), -1)
+    dates = pd.date_range(FIRST_DATE, periods=len(values), freq=f"{step_days}D")
+    return realtime.Series(pd.DataFrame(values, index=dates), step_days, **options)
+
+
+def run(*signals, detector=PLAIN, risk=1e-3, start=None):
+    return realtime.run(realtime.calibrate(realtime.prepare(signals), detector), risk, start)
+
+
+def status(*signals, **options):
+    result = run(*signals, **options)
+    return assess(result, describe(result.prepared))
+
+
+def onset_days(result):
+    """Days from the first date, indexed by region."""
+    onsets = result.events[result.events.event == "onset"]
+    return (onsets.set_index("region").date - FIRST_DATE).dt.days
+
+
+def overdispersed(rng, means, regions, size=60):
+    means = np.repeat(np.asarray(means, dtype=float)[:, None], regions, axis=1)
+    return rng.negative_binomial(size, size / (size + means)).astype(float)
+
+
+def with_weekdays(means):
+    return means * WEEKDAYS[np.arange(len(means)) % 7]
+
+
+def decline(days):
+    return with_weekdays(3000 * 0.985 ** np.arange(days))
+
+
+def realised_risk(result):
+    """Onsets per day on which one could have been raised."""
+    testing = np.maximum.accumulate(~np.isnan(result.prepared.steps.sd), axis=0)
+    armed_days = (testing & ~result.waves.growing).sum() * result.prepared.lead.step_days
+    return len(onset_days(result)) / armed_days

@@ -19,7 +19,7 @@ def weekday(days: np.ndarray) -> np.ndarray:
 
 def regularise(panel: Panel, sparse: bool, numbered_weeks: bool, account: Account) -> tuple[Panel, int]:
     """The panel on its grid, and the grid's step. `sparse` says that days without a row had no cases."""
-    reported = (panel.marks >= Mark.SUPPRESSED).any(axis=1)
+    reported = panel.marks.max(axis=1) >= Mark.SUPPRESSED
     days = panel.days[reported]
     wanted = account.options.cadence
     if not numbered_weeks and wanted == "daily":

@@ -126,10 +126,11 @@ def as_text(value: object) -> str:
     if isinstance(value, str):
         return value
     if isinstance(value, float | np.floating | Decimal):
-        if not math.isfinite(value):
-            return "" if math.isnan(value) else str(value)
-        if value == int(value) and abs(value) < 1e15:
-            return str(int(value))
+        number = float(value)
+        if not math.isfinite(number):
+            return "" if math.isnan(number) else str(number)
+        if number.is_integer() and abs(number) < 1e15:
+            return str(int(number))
         return text if "e" in (text := str(value).lower()) else f"{text}e0"
     if isinstance(value, datetime):
         return value.isoformat()[:10]

@@ -27,11 +27,13 @@ _TIME = (
     r" ?(?:[ap]\.?m\.?)? ?(?:[a-z]{1,4})? ?(?:[-+]\d\d:?(?:\d\d)?)?$"
 )
 _LEAD = re.compile(
-    r"^(?:(?:week|wk) (?:ending|ended|of|starting|beginning)|w/[ec]|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\W+|^x(?=\d)"
+    r"^(?:(?:week|wk) (?:ending|ended|of|starting|beginning)|w/[ec]|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|"
+    r"cases|deaths|fatalities|count)[\W_]+|^x(?=\d)"
 )
 _NUMERIC = re.compile(r"(\d{1,4}) ?[-/._ 年] ?(\d{1,2}) ?[-/._ 月] ?(\d{1,4})[.日z]?", re.A)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:\.0+|t\d{4,6}z?)?", re.A)
 _RANGE = re.compile(r" (?:-|to|through) | ?[–—] ?|(?<=/\d{4})-|(?<=/\d\d)-(?=\d+/)|(?<=-\d\d)/(?=\d{4}-)")
+_FILLERS = frozenset({"st", "nd", "rd", "th", "of", "de"})
 _MONTHS = {
     name: number
     for number, names in enumerate(
@@ -157,9 +159,6 @@ def _with_month_name(text: str) -> int:
         return 0
     year, day = numbers if len(numbers[0]) == 4 else numbers[::-1]
     return day_of(int(year), months[0], int(day)) if len(year) in (2, 4) else 0
-
-
-_FILLERS = frozenset({"st", "nd", "rd", "th", "of", "de"})
 
 
 def _order(readings: np.ndarray, open_to_order: np.ndarray, point_at: Callable[[np.ndarray], str]) -> str:

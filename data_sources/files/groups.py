@@ -40,9 +40,7 @@ def add_up(panel: Panel, headings: tuple[str, ...], summable: bool, account: Acc
     covers: dict[str, dict[tuple[object, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
     for column, one in enumerate(panel.series):
         way = tuple(
-            (True, label)
-            if label in total
-            else (False, label if words.of(label) & words.GROUP - {"group"} and _is_breakdown(label) else "")
+            label if label in total or words.is_breakdown(label) else None
             for label, total in zip(one.groups, totals, strict=True)
         )
         covers[one.region][way].append(column)
@@ -76,11 +74,6 @@ def sum_of_the_rest(values: np.ndarray) -> int | None:
     return largest if len(agree) >= 5 and agree.mean() >= 0.9 and len(set(own[telling])) >= 3 else None
 
 
-def _is_breakdown(label: str) -> bool:
-    """In a column that says how the next one splits the cases, a label such as 'Age group'."""
-    return words.of(label) <= words.GROUP | {"by", "and", "years"}
-
-
 def _total_labels(panel: Panel, axis: int, summable: bool) -> set[str]:
     numbers = {label: at for at, label in enumerate(dict.fromkeys(one.groups[axis] for one in panel.series))}
     totals = set(filter(words.is_total, numbers))
@@ -88,9 +81,16 @@ def _total_labels(panel: Panel, axis: int, summable: bool) -> set[str]:
         sums = np.zeros((len(panel.days), len(numbers)))
         for column, one in enumerate(panel.series):
             sums[:, numbers[one.groups[axis]]] += np.nan_to_num(panel.values[:, column])
-        if (found := sum_of_the_rest(sums)) is not None:
-            totals.add(list(numbers)[found])
+        found = sum_of_the_rest(sums)
+        # An age band or a sex may hold half of the cases, but it is never their total.
+        if found is not None and not _is_part(label := list(numbers)[found]):
+            totals.add(label)
     return totals
+
+
+def _is_part(label: str) -> bool:
+    span = _ages(label)
+    return (span is not None and (span[0] > 0 or span[1] < 99)) or label.lower() in {"f", "m", "female", "male"}
 
 
 def _is_whole(panel: Panel, columns: list[int], totals: list[set[str]]) -> bool:

@@ -35,7 +35,11 @@ class Table:
         return self.grid.cells(self.grid.codes[self.rows, column])
 
     def block(self, columns: list[int]) -> Cells:
-        return self.grid.cells(self.grid.codes[np.ix_(self.rows, columns)])
+        return self.grid.cells(self.grid.codes[self.rows[:, None], columns])
+
+    def filled_count(self, columns: list[int]) -> np.ndarray:
+        """For each row, how many of these columns it fills."""
+        return np.count_nonzero(self.grid.codes[self.rows[:, None], columns], axis=1)
 
     def filled(self, column: int) -> np.ndarray:
         return self.grid.codes[self.rows, column] > 0
@@ -126,7 +130,8 @@ def find_table(grid: Grid) -> Table:
 
 def _usual(kinds: list[Kind]) -> Kind:
     counts = Counter(kinds)
-    most: Kind = max(("date", "number", "text"), key=lambda kind: counts[kind])  # type: ignore[assignment,index]
+    written: tuple[Kind, ...] = ("date", "number", "text")
+    most = max(written, key=counts.__getitem__)
     if counts["absent"] > 5 * counts["text"] and most == "text" and counts["number"]:
         return "number"
     return most if counts[most] else "absent" if counts["absent"] else "empty"
@@ -189,6 +194,6 @@ def _extent(head: list[list[str]], kinds: list[list[Kind]], usual: list[Kind], a
 
 
 def _join(top: list[str], bottom: list[str]) -> tuple[list[str], list[str]]:
-    spread = list(accumulate(top, lambda left, text: text or left))
+    spread: list[str] = list(accumulate(top, lambda left, text: text or left))
     names = [lower or upper for upper, lower in zip(top, bottom, strict=True)]
     return names, [upper if lower else "" for upper, lower in zip(spread, bottom, strict=True)]

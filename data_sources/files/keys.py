@@ -45,9 +45,8 @@ def find_keys(table: Table, timeline: Timeline, roles: Roles, account: Account) 
     if options.region_column is None and (options.layout != "wide" or timeline.across):
         unnamed = [labels for labels in rest if roles.values and not labels.named & words.GROUP]
         placed = any(map(is_place, varying))
-        main = choose_place(
-            columns, [] if placed else [u for u in unnamed if _splitting([u], known) or timeline.across]
-        )
+        unnamed = [labels for labels in unnamed if not placed and (timeline.across or _splitting([labels], known))]
+        main = choose_place(columns, unnamed, line_list=not roles.values)
     places = read_places(main, columns, account) if main else None
     rest = [labels for labels in rest if not places or labels not in places.columns]
     if not roles.values:
@@ -57,6 +56,8 @@ def find_keys(table: Table, timeline: Timeline, roles: Roles, account: Account) 
         rest = [labels for labels in rest if _is_group(labels)]
     ordered = sorted(rest, key=lambda labels: (not _is_group(labels), len(labels.texts)))
     groups = _splitting(ordered, [*known, *([places.codes] if places else [])])
+    if groups:
+        groups += [labels for labels in varying if labels not in groups and _names_breakdowns(labels)]
     for labels in groups:
         if options.groups is None and not _is_group(labels):
             cause = f"Rows for one region and date differ in the column {quote(labels.heading)}."
@@ -98,7 +99,11 @@ def _is_quantity(text: str) -> bool:
 
 def _is_group(labels: Labels) -> bool:
     """Columns that are safe to add up without asking. Smaller places add up to the one that the user chose."""
-    return bool(labels.named & words.GROUP) or is_place(labels)
+    return bool(labels.named & words.GROUP) or is_place(labels) or _names_breakdowns(labels)
+
+
+def _names_breakdowns(labels: Labels) -> bool:
+    return sum(map(words.is_breakdown, labels.texts)) >= 2
 
 
 def _splitting(columns: list[Labels], known: list[np.ndarray]) -> list[Labels]:

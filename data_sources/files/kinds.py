@@ -34,40 +34,71 @@ def sample(values: np.ndarray) -> np.ndarray:
     return values[:, :: -(-values.shape[1] // _MOST_COLUMNS)]
 
 
+class _Course(NamedTuple):
+    """How values move from one report to the next, over all series. `longest` is the most moves of any one."""
+
+    moves: int
+    longest: int
+    falls: int
+    rising: bool
+    creeping: bool
+    starts_level: bool
+
+
+def _course(reports: list[np.ndarray]) -> _Course:
+    each = [steps[steps != 0] for steps in map(np.diff, reports)]
+    moves, levels = np.concatenate(each), np.concatenate(reports)
+    falls = int((moves < 0).sum())
+    # A total is corrected now and then, but it does not slide for days on end.
+    slides = sum(int(((steps[2:] < 0) & (steps[1:-1] < 0) & (steps[:-2] < 0)).sum()) for steps in each)
+    held = sum(int(((np.diff(column) == 0) & (column[1:] != 0)).sum()) for column in reports)
+    few_falls = falls <= 0.1 * len(moves) or (held > len(moves) / 2 and moves.sum() > 0.8 * np.abs(moves).sum())
+    return _Course(
+        len(moves),
+        max(map(len, each)),
+        falls,
+        len(moves) > 0 and few_falls and slides <= falls / 2,
+        len(moves) >= 8 and np.median(np.abs(moves)) < 0.01 * np.median(levels),
+        all(len(column) > 14 and column[0] >= 20 and np.ptp(column[:14]) == 0 for column in reports),
+    )
+
+
 def is_cumulative(values: np.ndarray, name: str, said: Hints, account: Account) -> bool:
     reports = [column[~np.isnan(column)] for column in sample(values).T]
-    moves = [steps[steps != 0] for steps in map(np.diff, reports)]
-    total, longest = sum(map(len, moves)), max(map(len, moves))
-    falls = sum(int((steps < 0).sum()) for steps in moves)
-    slides = sum(int(((steps[2:] < 0) & (steps[1:-1] < 0) & (steps[:-2] < 0)).sum()) for steps in moves)
-    rising = total > 0 and falls <= 0.1 * total and slides <= falls / 2
-    new = bool(words.of(name) & words.NEW) or said.seven_day or said.average
-    if said.cumulative and (falls <= 0.3 * total or total < 10):
-        return True
+    course = _course(reports)
     if said.cumulative:
-        raise _ask(f"{quote(name)} is named as a running total, but it often falls.")
-    if not rising:
-        _warn_of_mixture(moves, account)
-        return False
-    if new and longest >= 60 and falls <= 0.02 * total and not said.seven_day:
-        raise _ask(f"{quote(name)} is named as new counts, but it hardly ever falls, like a running total.")
-    if new or (said.unit == "proportion" and not said.total) or (longest < 5 and not said.total):
-        return False
-    starts_level = all(len(column) > 14 and column[0] >= 20 and np.ptp(column[:14]) == 0 for column in reports)
-    plain = (
-        longest >= 90 or (falls <= 0.03 * total and longest >= 25) or (falls == 0 and total >= 100 and longest >= 12)
-    )
-    if (plain and not starts_level) or (said.total and falls <= 0.03 * total):
+        if course.falls > 0.3 * course.moves and course.moves >= 10:
+            raise _ask(f"{quote(name)} is named as a running total, but it often falls.")
         return True
-    raise _ask(f"{quote(name)} hardly ever falls: it could be a running total, or new counts that keep rising.")
+    if not course.rising:
+        _warn_of_mixture(reports, account)
+        return False
+    steady = course.falls <= 0.03 * course.moves
+    if words.of(name) & words.NEW and course.longest >= 60 and steady and not said.seven_day:
+        raise _ask(f"{quote(name)} is named as new counts, but it hardly ever falls, like a running total.")
+    if words.of(name) & words.NEW or said.seven_day or said.average or said.unit == "proportion":
+        return False
+    if said.total and steady:
+        return True
+    if max(map(len, reports)) < 6 or np.nanmax(values) < 5:
+        return False
+    if course.longest >= 90 and not course.starts_level:
+        return True
+    likely = (
+        course.longest >= 25 or course.creeping or (not course.falls and course.moves >= 100 and course.longest >= 12)
+    )
+    if not steady or not likely or course.starts_level:
+        raise _ask(f"{quote(name)} hardly ever falls: it could be a running total, or new counts that keep rising.")
+    account.warn(f"{quote(name)} hardly ever falls, so it was read as a running total. If it is not, set --values new.")
+    return True
 
 
 def _ask(cause: str) -> AmbiguousFileError:
     return AmbiguousFileError(cause, "values", ("new", "cumulative"))
 
 
-def _warn_of_mixture(moves: list[np.ndarray], account: Account) -> None:
-    if any(len(steps) >= 60 and (steps > 0).all() for steps in moves):
+def _warn_of_mixture(reports: list[np.ndarray], account: Account) -> None:
+    if any((steps > 0).sum() >= 60 and (steps >= 0).all() for steps in map(np.diff, reports)):
         account.warn(
             "Values were read as new counts, but some regions' never fall. Check that none is a running total."
         )
@@ -88,29 +119,33 @@ def repeating_weekday(values: np.ndarray, weekdays: np.ndarray) -> int | None:
     return None
 
 
+def is_held(values: np.ndarray) -> bool:
+    """Whether large values stand still for days and then jump, as a rolling total of occasional reports does."""
+    values = sample(values)
+    steps = np.abs(np.diff(values, axis=0))[values[1:] >= 10]
+    jumps = steps[steps > 0]
+    held = int((steps == 0).sum())
+    return len(jumps) >= 4 and 0.4 * len(jumps) < held < 12 * len(jumps) and bool(np.median(jumps) > 2)
+
+
 def is_rolling(values: np.ndarray) -> bool:
     """A day enters a rolling sum and leaves it a week later, so each bend has a mirror image seven days on.
 
-    That is a correlation of -0.5 between second differences a week apart. In daily counts it is 0, or positive
-    with a weekday pattern. A short series must also be one that some daily counts of zero or more add up to.
+    That is a correlation of -0.5 between third differences (which no trend survives) a week apart. In daily counts
+    it is 0, or positive with a weekday pattern. A short series needs a second sign as well.
     """
     values = sample(values)
-    bends = _bends(values)
+    bends = np.diff(_bends(values), axis=0)
     typical = np.nansum(np.abs(bends), axis=0) / np.maximum((np.abs(bends) > 0).sum(axis=0), 1)
     scaled = np.nan_to_num(np.clip(bends / np.maximum(typical, 1e-12), -2.5, 2.5))
     pairs = int(np.count_nonzero(scaled[7:] * scaled[:-7]))
     if pairs < 20:
         return False
     correlation = (scaled[7:] * scaled[:-7]).sum() / np.sqrt((scaled[7:] ** 2).sum() * (scaled[:-7] ** 2).sum())
-    certainty = -correlation * np.sqrt(pairs)
-    return bool(
-        correlation < -0.25
-        and (
-            certainty > 5.5
-            or (certainty > 2.2 and is_smooth(values, 1.3))
-            or (certainty > 3 and _could_be_sums(values))
-        )
-    )
+    certainty = float(-correlation * np.sqrt(pairs))
+    if correlation > -0.25:
+        return False
+    return certainty > 5.5 or (certainty > 2.2 and is_smooth(values, 1.3)) or (certainty > 3 and _could_be_sums(values))
 
 
 def is_smooth(values: np.ndarray, limit: float = 0.8) -> bool:

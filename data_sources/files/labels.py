@@ -46,7 +46,7 @@ def read_labels(table: Table, column: int, fill_down: bool) -> Labels | None:
     spellings: dict[str, str] = {}
     for code in sorted(np.flatnonzero(used), key=lambda code: (-used[code], texts[code].islower())):
         state = find_state(texts[code]) if states else None
-        texts[code] = spellings.setdefault(texts[code].casefold(), state.name if state else texts[code])
+        texts[code] = spellings.setdefault(texts[code].casefold().rstrip(".*†‡ "), state.name if state else texts[code])
     merged = {text: code for code, text in enumerate(dict.fromkeys(texts[code] for code in np.flatnonzero(used)))}
     recoded = np.array([merged.get(text, 0) for text in texts], np.min_scalar_type(len(merged)))
     return Labels(column, heading, recoded[cells.codes], list(merged), states)

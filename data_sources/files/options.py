@@ -18,39 +18,42 @@ class ReadOptions(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    date_column: str | None = Field(None, description="The column of dates, or of week numbers.")
+    date_column: str | None = Field(default=None, description="The column of dates, or of week numbers.")
     region_column: str | None = Field(
-        None, description=f"The column of places, or '{NO_COLUMN}' to read the file as one region."
+        default=None, description=f"The column of places, or '{NO_COLUMN}' to read the file as one region."
     )
-    signal: tuple[str, ...] = Field((), description="The columns of values to read.")
+    signal: tuple[str, ...] = Field(default=(), description="The columns of values to read.")
     layout: Layout | None = Field(
-        None, description="long: a row per date and region. wide: a column per region. line-list: a row per case."
+        default=None,
+        description="long: a row per date and region. wide: a column per region. line-list: a row per case.",
     )
-    date_order: DateOrder | None = Field(None, description="How to read a date such as 03/04/25.")
+    date_order: DateOrder | None = Field(default=None, description="How to read a date such as 03/04/25.")
     week_system: WeekSystem | None = Field(
-        None, description="Week numbers are mmwr (Sunday to Saturday) or iso (Monday to Sunday)."
+        default=None, description="Week numbers are mmwr (Sunday to Saturday) or iso (Monday to Sunday)."
     )
     week_date: Literal["start", "end"] | None = Field(
-        None, description="Whether a weekly row is dated by the first or the last day of its week."
+        default=None, description="Whether a weekly row is dated by the first or the last day of its week."
     )
     values: Values | None = Field(
-        None, description="Whether values are new counts, running totals, or totals or averages of seven days."
+        default=None, description="Whether values are new counts, running totals, or totals or averages of seven days."
     )
     unit: Literal["count", "proportion", "rate"] | None = Field(
-        None, description="What the values are. A percentage is a proportion."
+        default=None, description="What the values are. A percentage is a proportion."
     )
     cadence: Literal["daily", "weekly"] | None = Field(
-        None, description="How often values are reported. weekly adds daily counts up by week."
+        default=None, description="How often values are reported. weekly adds daily counts up by week."
     )
-    decimal: Decimal | None = Field(None, description="The decimal mark: point for 1,234.5 and comma for 1.234,5.")
+    decimal: Decimal | None = Field(
+        default=None, description="The decimal mark: point for 1,234.5 and comma for 1.234,5."
+    )
     groups: Literal["sum", "separate"] | None = Field(
-        None, description="Add up rows that are split by age, sex or the like, or test each group on its own."
+        default=None, description="Add up rows that are split by age, sex or the like, or test each group on its own."
     )
     duplicates: Literal["sum", "first", "last"] | None = Field(
-        None, description="What to do with different values for one region and date."
+        default=None, description="What to do with different values for one region and date."
     )
     absent: Literal["zero", "gap"] | None = Field(
-        None, description="What a date without a row means. Default: zero in a line list, otherwise a gap."
+        default=None, description="What a date without a row means. Default: zero in a line list, otherwise a gap."
     )
-    sheet: str | None = Field(None, description="The name of the workbook's sheet to read.")
-    encoding: str | None = Field(None, description="The text encoding, such as utf-8 or cp1252.")
+    sheet: str | None = Field(default=None, description="The name of the workbook's sheet to read.")
+    encoding: str | None = Field(default=None, description="The text encoding, such as utf-8 or cp1252.")

@@ -28,16 +28,13 @@ def is_place(labels: Labels) -> bool:
     return labels.states and not labels.named & (words.MEASURE | words.GROUP)
 
 
-def choose_place(columns: list[Labels], unnamed: list[Labels]) -> Labels | None:
+def choose_place(columns: list[Labels], unnamed: list[Labels], line_list: bool) -> Labels | None:
     """`unnamed` are columns that tell rows apart, but whose names do not say how."""
     candidates = list(filter(is_place, columns))
     varying = [labels for labels in candidates if len(labels.texts) > 1]
-    if not varying:
-        if len(unnamed) > 1 and count_combinations([u.codes for u in unnamed], len(unnamed[0].codes)) > min(
-            len(labels.texts) for labels in unnamed
-        ):
-            raise _several(unnamed)
-        return min(unnamed or candidates, key=_preference, default=None)
+    if not varying and not unnamed:
+        return min(candidates, key=_preference, default=None)
+    varying = varying or unnamed
     rows = first_rows(combine((labels.codes for labels in varying), len(varying[0].codes)))
 
     def splits(labels: Labels) -> int:
@@ -47,11 +44,9 @@ def choose_place(columns: list[Labels], unnamed: list[Labels]) -> Labels | None:
     if not finest:
         raise _several(varying)
     chosen = min(finest, key=_preference)
-    if (
-        chosen.named & words.LOCAL
-        and len(finest) < len(varying)
-        and not all(labels.states for labels in varying if labels not in finest)
-    ):
+    # Hospitals or ZIP codes within counties: either could be meant.
+    wider = [labels for labels in varying if labels not in finest and (line_list or not labels.states)]
+    if chosen.named & words.LOCAL and wider:
         raise _several(varying)
     return chosen
 
@@ -87,7 +82,7 @@ def _preference(labels: Labels) -> tuple[object, ...]:
     """Names before codes, and the smallest place that is recognised before others."""
     length = sum(map(len, labels.texts)) / len(labels.texts)
     is_county = bool(labels.named & words.COUNTY) and not _is_code(labels)
-    return not is_county, not labels.states, _is_code(labels), bool(labels.named & words.COUNTRY), -length
+    return not is_county, not labels.states, _is_code(labels), -length
 
 
 def _family(main: Labels, candidates: list[Labels]) -> tuple[Labels, Labels | None, Labels | None]:
@@ -120,9 +115,10 @@ def _parent(main: Labels, others: list[Labels]) -> Labels | None:
         return None
     if main.named & words.COUNTY or any(are_county_codes(labels.texts, labels.heading) for labels in (main, *others)):
         return parent if parent in states else None
-    repeats = count_combinations([main.codes, parent.codes], len(main.codes)) > len(main.texts)
+    # A few names recur, as Springfield does. Where most do, the two columns cross and neither lies within the other.
+    repeats = 1 < count_combinations([main.codes, parent.codes], len(main.codes)) / len(main.texts) <= 1.5
     within = main.named & words.LOCAL or (parent in countries and main.named & {"province", "state"})
-    return parent if repeats and within else None
+    return parent if within and (repeats or (parent in countries and "" in main.texts)) else None
 
 
 def _nearly_determines(code: Labels, name: Labels) -> bool:

@@ -23,7 +23,7 @@ from data_sources.files.populations import with_populations
 from data_sources.files.roles import assign_roles
 from data_sources.files.rows import data_rows
 from data_sources.files.series import choose_signals, plan_series
-from data_sources.files.signals import Shape, build_signal
+from data_sources.files.signals import Shape, build_signal, is_unrounded
 from data_sources.files.tail import sagging_days
 from data_sources.files.text import read_text
 from data_sources.files.timeline import read_timeline
@@ -132,6 +132,11 @@ def _finish(
     account.say(f"{counted(len(regions), 'region')}: {listing(regions)}.")
     if len(signals) > 1:
         account.say(f"The signal is {quote(first.name)} unless another is chosen.")
+    if unrounded := [name for name, signal in signals.items() if is_unrounded(signal)]:
+        account.warn(
+            f"For unrounded rates or proportions, such as {listing(unrounded)}, the false-alarm risk R can be several "
+            "times too optimistic. The counts behind them (the numerator) are better."
+        )
     if days := sagging_days(first):
         account.warn(
             f"Counts sag in the last {counted(days, 'day')}, as they do when reports are still coming in. "

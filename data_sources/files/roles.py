@@ -15,6 +15,7 @@ from data_sources.files.timeline import Timeline
 
 _NAMING = words.PLACE | words.CODE | words.QUALIFIER
 _GROUPING = words.GROUP | words.CODE | {"years", "yrs", "in", "at", "onset", "category", "cat", "band", "patient"}
+_EXACT_AGE = {"age", "age years", "age yrs", "age in years", "patient age", "age at onset"}
 _TALLY = (words.GENERIC - {"value", "number", "num"}) | {"cases", "admissions", "deaths", "visits"}
 
 
@@ -119,17 +120,24 @@ def _is_identifier(name: str) -> bool:
 
 
 def _lists_people(table: Table, values: list[int]) -> bool:
-    if any(words.of(table.names[column]) & _TALLY for column in values):
-        return False
-    if any(_is_identifier(name) or words.of(name) & words.BIRTH for name in table.names):
-        return True
+    """Whether rows are people, so that their numbers (a weight, a yes or no) are not to be read as counts."""
+    identified = any(_is_identifier(name) or words.of(name) & words.BIRTH for name in table.names)
+    written = {column: set(table.sample(column)) for column in values[:100]}
+    for column, texts in written.items():
+        named = words.of(table.names[column])
+        if named & _TALLY:
+            if not identified or len(table.column(column).labels) > 1 or texts != {"1"}:
+                return False
+        elif named & words.QUANTITY - {"case"} and not texts <= {"0", "1"} and not identified:
+            return False
     phrases = [words.phrase(name) for name in table.names]
-    personal = any(
-        text in ("age", "age years", "patient age") and table.kind(c) == "number" for c, text in enumerate(phrases)
+    aged = any(
+        text in _EXACT_AGE and table.kind(column) == "number" and len(set(table.sample(column))) >= 15
+        for column, text in enumerate(phrases)
     )
-    flags = all(set(table.sample(column)) <= {"0", "1"} for column in values)
-    return (personal and not any(words.of(table.names[c]) & {"value", "rate"} for c in values)) or (
-        flags and "id" in phrases
+    numbered = any(phrases[c] in words.PERSON and len(table.column(c).labels) == len(table.rows) for c in written)
+    return (
+        identified or aged or numbered or ("id" in phrases and all(texts <= {"0", "1"} for texts in written.values()))
     )
 
 

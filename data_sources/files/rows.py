@@ -1,5 +1,7 @@
 """Sets aside the rows that are not data, and refuses those that are data but cannot be dated."""
 
+import re
+
 import numpy as np
 
 from data_sources.errors import InputError
@@ -12,7 +14,8 @@ from data_sources.files.roles import Roles
 from data_sources.files.timeline import Timeline
 
 _DATE_LIKE = r"^\W?(?:\d+ ?[-/. ] ?(?:\d+|[a-z]{3,9}\W+\d+|[a-z]{3}$)|[a-z]{3,9}\.? \d+,? \d+$|\d{4,}$).{0,22}$"
-_FAR_DAYS = 366
+_NUMBER_LIKE = r"^[-+(]?[\d.,][\d.,' ]*(?:e[-+]?\d+)?[)%*]?$"
+_FAR_DAYS = 183
 
 
 def data_rows(table: Table, timeline: Timeline, roles: Roles, account: Account) -> np.ndarray:
@@ -24,7 +27,7 @@ def data_rows(table: Table, timeline: Timeline, roles: Roles, account: Account) 
         if not wanted.all():
             _check_undated(table, timeline, roles, account)
         if roles.values:
-            valued = np.flatnonzero(wanted & table.grid.codes[np.ix_(table.rows, roles.values)].any(axis=1))
+            valued = np.flatnonzero(wanted & (table.filled_count(roles.values) > 0))
             wanted[valued[-1] + 1 if len(valued) else 0 :] = False
         if wanted.any():
             _check_span(timeline.days[wanted], table.rows[wanted])
@@ -41,14 +44,14 @@ def data_rows(table: Table, timeline: Timeline, roles: Roles, account: Account) 
 
 
 def _holds_number(table: Table, columns: list[int]) -> np.ndarray:
-    return table.block(columns).matches(r"^[-+(]?[\d.,][\d.,' ]*(?:e[-+]?\d+)?[)%*]?$").any(axis=1)
+    return np.count_nonzero(table.block(columns).matches(_NUMBER_LIKE), axis=1) > 0
 
 
 def _across_rows(table: Table, roles: Roles) -> np.ndarray:
-    block = table.grid.codes[np.ix_(table.rows, roles.values)]
-    return _holds_number(table, roles.values) | ((block > 0).mean(axis=1) > 0.5) & table.block(
-        roles.values[-1:]
-    ).matches(r"^\W|^n/?a$").any(axis=1)
+    """Rows with a number, and those whose every value is suppressed or missing. A repeated header is neither."""
+    absent = table.block(roles.values[-1:]).matches(r"^\W|^n/?a$")[:, 0]
+    repeated = table.column(roles.values[-1]).matches(f"^{re.escape(table.names[roles.values[-1]])}$")
+    return (_holds_number(table, roles.values) | absent) & ~repeated
 
 
 def _check_undated(table: Table, timeline: Timeline, roles: Roles, account: Account) -> None:
@@ -92,7 +95,7 @@ def _check_span(days: np.ndarray, rows: np.ndarray | None = None) -> None:
 def _strays(table: Table, days: np.ndarray, wanted: np.ndarray, account: Account) -> np.ndarray:
     """A mistyped year would add years of empty days, and make the real data look old."""
     distinct, counts = np.unique(days[wanted], return_counts=True)
-    stretch = np.append(0, np.cumsum(np.diff(distinct) > _FAR_DAYS // 2))
+    stretch = np.append(0, np.cumsum(np.diff(distinct) > _FAR_DAYS))
     rows, dates = np.bincount(stretch, counts), np.bincount(stretch)
     lone = (rows <= 0.02 * rows.sum()) & (dates <= 3) & (dates.max() >= 30)
     lone[np.argmin(lone) : len(lone) - np.argmin(lone[::-1])] = False

@@ -108,12 +108,7 @@ def _is_group_label(label: str) -> bool:
 def _are_regions(labels: list[str], account: Account) -> bool:
     if len(labels) == 1:
         return not labels[0].isdigit() and are_states(labels, "")
-    measures = [
-        label
-        for label in labels
-        if (words.of(label) & words.QUANTITY and not re.fullmatch(r"(?i)ma|new [a-z]+ ?\w*", label))
-        or words.of(label) & words.OUTCOME
-    ]
+    measures = [label for label in labels if words.of(label) & words.QUANTITY - {"new", "ma"}]
     if len(measures) <= len(labels) / 2:
         return True
     # A count and its running total or its rate cannot be regions of one signal.

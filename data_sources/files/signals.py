@@ -92,8 +92,11 @@ def _kind(panel: Panel, step: int, name: str, said: Hints, account: Account) -> 
     if account.options.cadence == "daily":
         return "new"
     repeated = kinds.repeating_weekday(panel.values, cadence.weekday(panel.days)) is not None
-    if said.seven_day or repeated or (averaged and not said.average) or kinds.is_rolling(panel.values):
+    overlapping = repeated or kinds.is_held(panel.values) or kinds.is_rolling(panel.values)
+    if said.seven_day or overlapping or (averaged and not said.average):
         too_smooth = not fractional and not repeated and not said.total and kinds.is_smooth(panel.values, 0.3)
+        if not averaged and not said.total:
+            account.say("Whether seven-day values are totals or averages was judged from their size: see --values.")
         return "seven-day-average" if averaged or too_smooth else "seven-day-total"
     if said.average or (not fractional and kinds.is_smooth(panel.values)):
         account.warn(
@@ -177,13 +180,12 @@ def _describe(panel: Panel, step: int, kind: Values, unit: Unit, account: Accoun
         f"with {counted(gaps, 'gap') if gaps else 'no gaps'}"
         + (f" and {counted(negative, 'negative correction')}." if negative else ".")
     )
-    if unit != "count" and _is_unrounded(panel.values):
-        account.warn(
-            f"{label} is an unrounded {unit}, so its noise is hard to judge and the false-alarm risk R can be several "
-            "times too optimistic. The counts behind it (the numerator) are better."
-        )
 
 
-def _is_unrounded(values: np.ndarray) -> bool:
+def is_unrounded(signal: Signal) -> bool:
+    """The method judges the noise of a rate from its rounding."""
+    if signal.unit == "count":
+        return False
+    values = signal.values.to_numpy()
     places = kinds.decimals(values)
     return places is None or np.nanmax(values, initial=0) * 10**places > 1e5

@@ -23,7 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BLOCK = 2**20
-_NOT_A_TABLE = re.compile(r'\s*(<[!?a-z]|\{\s*"|\[\s*[\[{]|%PDF)', re.I)
+_NOT_A_TABLE = re.compile(r'\s*(<([!?]|html|table)|\{\s*"|\[\s*[\[{]|%PDF)', re.I)
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 
 

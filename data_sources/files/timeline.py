@@ -73,7 +73,11 @@ def _date_columns(table: Table) -> list[int]:
     def is_dated(column: int) -> bool:
         if named[column] & words.CODE and not named[column] & words.TIME:
             return False
-        if table.kind(column) != "number" or not named[column] & words.TIME or named[column] & words.OUTCOME:
+        if (
+            table.kind(column) != "number"
+            or not named[column] & words.TIME
+            or named[column] & words.QUANTITY - {"number"}
+        ):
             return table.kind(column) == "date"
         return max(_share(table, column, dates.SERIAL), _share(table, column, dates.EPOCH)) > 0.5
 
@@ -150,9 +154,11 @@ def _numbered(table: Table, columns: list[int], account: Account) -> Timeline:
 
 def _days(table: Table, column: int, account: Account) -> np.ndarray:
     cells = table.column(column)
-    if any(words.of(name) & words.COUNT and table.kind(c) == "number" for c, name in enumerate(table.names)):
-        counts = [c for c, name in enumerate(table.names) if words.of(name) & words.PLACE]
-        cells = cells.filled_down() if counts else cells
+    named = [words.of(name) for name in table.names]
+    # In a line list, a blank date is unknown and not the one above.
+    counted = any(found & words.COUNT and table.kind(c) == "number" for c, found in enumerate(named))
+    if counted and any(found & words.PLACE for found in named):
+        cells = cells.filled_down()
     return dates.read_days(cells, partial(table.locate, column=column), account)
 
 

@@ -39,7 +39,7 @@ MEASURE = _set("target signal metric measure indicator variable outcome disease 
 CASE_KIND = _set("disease pathogen virus result organism classification")
 PERSON = _set("case patient person record specimen sample subject report event client accession lab")
 CALENDAR = TIME | _set("month quarter season weekday dow mmwr epi iso cdc of number num no calendar")
-BOUND = _set("lower upper ci lcl ucl se stderr latitude longitude lat lon lng")
+BOUND = _set("lower upper ci lcl ucl se stderr lag latitude longitude lat lon lng")
 
 GENERIC = _set("count counts value values n number num total observation obs freq frequency anzahl wert valor")
 OUTCOME = _set(
@@ -89,13 +89,20 @@ def is_unknown(label: str) -> bool:
     return _UNKNOWN_LABEL.match(label) is not None
 
 
+def is_breakdown(label: str) -> bool:
+    """A label such as 'Age group', in a column that says how the next column splits the cases."""
+    return bool(of(label) & GROUP - {"group"}) and of(label) <= GROUP | {"by", "and", "years", "band", "category"}
+
+
 def is_vintage(name: str) -> bool:
     return re.search(r"\b(as ?of|issue|vintage|version)\b", phrase(name)) is not None
 
 
 def is_population(name: str) -> bool:
     return (
-        re.fullmatch(r"((total|county|state|\d+) )?pop(ulation|estimate)? ?(\d+|size|estimate|total)?", phrase(name))
+        re.fullmatch(
+            r"((total|county|state|\d+) )?pop ?(ulation|estimate|data)? ?(\d+|size|estimate|total)?", phrase(name)
+        )
         is not None
     )
 

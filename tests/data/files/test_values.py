@@ -1,0 +1,111 @@
+"""What the values are: new or cumulative, daily or weekly, counts or rates, whole or still coming in."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from data_sources.errors import InputError
+from tests.data.files.samples import DAILY, WEEKLY, assert_reads, counts, long, question, read, signal
+
+ROLLING = DAILY.rolling(7).sum().dropna()
+BY_WEEK = ROLLING[ROLLING.index.day_of_week == 5]
+
+
+def test_a_first_total_with_history_is_not_a_count():
+    expected = DAILY.astype(float)
+    expected.iloc[0] = np.nan
+    assert_reads(read(long(DAILY.cumsum() + 50_000)), expected)
+
+
+def test_the_next_total_carries_an_absent_day_and_a_correction_stays_negative():
+    expected = DAILY.copy()
+    expected.iloc[50, 0] = -40
+    totals = expected.cumsum().drop(expected.index[10])
+    expected.iloc[11] += expected.iloc[10]
+    expected.iloc[10] = 0
+    assert_reads(read(long(totals)), expected)
+
+
+def test_an_absent_weekly_total_is_a_gap_and_not_a_surge():
+    expected = WEEKLY.astype(float)
+    expected.iloc[10:12] = np.nan
+    assert_reads(read(long(WEEKLY.cumsum().drop(WEEKLY.index[10]))), expected)
+
+
+def test_a_short_rise_is_asked_about_unless_its_name_tells():
+    rise = DAILY[:15].cumsum()
+    assert question(long(rise)).choices == ("new", "cumulative")
+    assert_reads(read(long(rise, "new_cases")), rise)
+    assert_reads(read(long(rise, "cumulative_cases")), DAILY[:15])
+    assert question(long(DAILY, "cumulative_cases")).option == "values"
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ROLLING,
+        ROLLING / 7,
+        (ROLLING / 7).round(1),
+        BY_WEEK.reindex(DAILY.index[:119]).bfill(),
+        BY_WEEK.reindex(DAILY.index[:119]).bfill().div(7).round(2),
+        BY_WEEK.reindex(DAILY.index[6:]).ffill(),
+        BY_WEEK.reindex(DAILY.index),
+    ],
+)
+def test_seven_day_values_given_daily_are_weekly_totals(table):
+    reading = read(long(table))
+    assert (signal(reading).cadence, signal(reading).unit) == ("weekly", "count")
+    assert_reads(reading, BY_WEEK)
+
+
+@pytest.mark.parametrize("level", [1, 30, 20_000])
+def test_daily_counts_and_rolling_totals_are_told_apart(level):
+    for seed in range(8):
+        daily = counts(200, level=level, seed=seed)[["Ohio"]]
+        assert signal(read(daily)).cadence == "daily"
+        assert signal(read(daily.rolling(7).sum().dropna())).cadence == "weekly"
+
+
+def test_daily_counts_can_be_added_up_by_week():
+    assert_reads(read(DAILY, cadence="weekly"), BY_WEEK)
+
+
+def test_a_file_that_turns_weekly_stays_daily():
+    table = pd.concat([DAILY[:63], BY_WEEK[9:]])
+    assert_reads(read(long(table)), table.asfreq("D"))
+
+
+def test_a_weekly_report_moved_by_a_holiday():
+    moved = WEEKLY.rename(index={WEEKLY.index[8]: WEEKLY.index[8] + pd.Timedelta(days=2)})
+    assert_reads(read(long(moved)), WEEKLY)
+
+
+def test_monthly_reports_are_refused():
+    with pytest.raises(InputError, match="month"):
+        read(counts(24, freq="MS"))
+
+
+def test_units():
+    shares = (WEEKLY / 10_000).round(4)
+    assert signal(read(long(shares))).unit == "proportion"
+    assert read(long(shares)).warnings == ()
+    assert_reads(read(long(shares.map("{:.2%}".format))), shares)
+    assert_reads(read(long((100 * shares).round(2), "percent_visits")), shares)
+    assert signal(read(long(WEEKLY, "cases per 100,000"))).unit == "rate"
+    assert "numerator" in read(long(WEEKLY / 9973)).warnings[0]
+
+
+@pytest.mark.parametrize("shares", [[0.7, 0.5, 0.3, 0.1], [0.2], list(np.linspace(0.75, 0.05, 11))])
+def test_a_sagging_tail_is_noticed(shares):
+    table = counts(110).astype(float)
+    table.iloc[-len(shares) :] *= np.array(shares)[:, None]
+    reading = read(table.round())
+    assert abs(reading.suggested_incomplete_days - len(shares)) <= 1
+    assert "--incomplete-days" in reading.warnings[0]
+
+
+def test_a_decline_or_a_quiet_weekend_is_no_sag():
+    days = np.arange(119)[:, None]
+    weekends = np.where(DAILY.index[:119].day_of_week >= 5, 0, 1)[:, None]
+    table = (DAILY[:119] * np.exp(-0.03 * days) * weekends).round()
+    assert read(table).suggested_incomplete_days == 0

@@ -16,7 +16,7 @@ from data_sources.errors import InputError
 from data_sources.files import limits
 
 BATCH = 200_000
-_MOST_LABELS_TO_MERGE = 1_000_000
+_MOST_LABELS_TO_MERGE = 500_000
 _UNTIDY = r"""[^ -~]|^[ ']| $|  |^="""
 # Removed before normalising, which would turn the footnote mark of 12² into a digit.
 _MARKS = re.compile("[\x00\x1a\u200b-\u200f\ufeff¹²³⁰⁴-⁹]")
@@ -25,7 +25,7 @@ _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([\d.,/-]+)""")
 
 @dataclass(frozen=True)
 class Cells:
-    """Some of a grid's cells. Labels are distinct, unless there are over a million."""
+    """Some of a grid's cells. Labels are distinct, unless there are over half a million."""
 
     codes: np.ndarray
     labels: pa.Array
@@ -64,8 +64,24 @@ class Grid:
     def cells(self, codes: np.ndarray) -> Cells:
         used = np.zeros(len(self.pool), bool)
         used[codes] = True
-        cells = Cells((np.cumsum(used, dtype=np.int32) - 1)[codes], self.pool.filter(used))
-        return cells.relabel(lambda labels: labels) if len(cells.labels) <= _MOST_LABELS_TO_MERGE else cells
+        merged, labels = _merge(self.pool, used)
+        return Cells(merged[codes], labels)
+
+
+def _merge(pool: pa.Array, used: np.ndarray) -> tuple[np.ndarray, pa.Array]:
+    """The used texts, each once, and the new code of every old one."""
+    merged, labels = np.zeros(len(pool), np.int32), pool[:0]
+    for start in range(0, len(pool), 5 * BATCH):
+        part = slice(start, start + 5 * BATCH)
+        encoded = pa.concat_arrays([labels, pool[part].filter(used[part])]).dictionary_encode()
+        merged[part][used[part]] = encoded.indices.to_numpy()[len(labels) :]
+        labels = encoded.dictionary
+        if len(labels) > _MOST_LABELS_TO_MERGE:
+            limits.check(int(used.sum()), limits.MAX_DIFFERENT_VALUES, "different values")
+            np.cumsum(used, out=merged)
+            merged -= 1
+            return merged, pool.filter(used)
+    return merged, labels
 
 
 class Pool:
@@ -87,12 +103,17 @@ class Pool:
     def finish(self) -> pa.Array:
         texts = pa.concat_arrays(self._parts)
         self._parts.clear()
-        pa.default_memory_pool().release_unused()
+        release_memory()
         return texts
 
 
 def matching(labels: pa.Array, pattern: str) -> np.ndarray:
     return pc.match_substring_regex(labels, pattern, ignore_case=True).to_numpy(zero_copy_only=False)
+
+
+def release_memory() -> None:
+    """Arrow holds on to what it has freed, where NumPy cannot use it."""
+    pa.default_memory_pool().release_unused()
 
 
 def check_shape(height: int, width: int) -> None:

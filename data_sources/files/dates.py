@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from data_sources.errors import InputError
 from data_sources.files import limits, words
 from data_sources.files.account import Account
-from data_sources.files.cells import BATCH, Cells
+from data_sources.files.cells import BATCH, Cells, release_memory
 from data_sources.files.errors import AmbiguousFileError, quote
 
 UNIX_EPOCH = date(1970, 1, 1).toordinal()
@@ -88,6 +88,7 @@ def is_date(text: str) -> bool:
 def read_days(cells: Cells, locate: Callable[[int], str], account: Account) -> np.ndarray:
     """`locate` describes a position in the cells."""
     cells = cells.relabel(_without_times)
+    release_memory()
     limits.check(len(cells.labels), _MOST_SPELLINGS, "different texts in its column of dates", "Set --date-column.")
     texts = cells.labels.to_pylist()
     readings = np.array([_readings(text) for text in texts], np.int32).reshape(-1, 3)

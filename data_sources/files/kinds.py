@@ -1,4 +1,4 @@
-"""What a signal's values are, from its name and their shape: new or cumulative, of one day or seven, of what unit."""
+"""What a signal's values are, from its name and their shape: new or cumulative, and of what unit."""
 
 from typing import NamedTuple
 
@@ -102,71 +102,6 @@ def _warn_of_mixture(reports: list[np.ndarray], account: Account) -> None:
         account.warn(
             "Values were read as new counts, but some regions' never fall. Check that none is a running total."
         )
-
-
-def repeating_weekday(values: np.ndarray, weekdays: np.ndarray) -> int | None:
-    """The weekday on which the value changes, where each is given seven days running."""
-    values = sample(values)
-    steps = np.abs(np.diff(values, axis=0))
-    changes = np.stack([(steps[weekdays[1:] == day] > 0).sum(axis=0) for day in range(7)])
-    held = int(((steps == 0) & (values[1:] != 0)).sum())
-    if (
-        changes.sum(axis=0).max() >= 3
-        and changes.max(axis=0).sum() >= 0.9 * changes.sum()
-        and held >= 3 * changes.sum()
-    ):
-        return int(changes.sum(axis=1).argmax())
-    return None
-
-
-def is_held(values: np.ndarray) -> bool:
-    """Whether large values stand still for days and then jump, as a rolling total of occasional reports does."""
-    values = sample(values)
-    steps = np.abs(np.diff(values, axis=0))[values[1:] >= 10]
-    jumps = steps[steps > 0]
-    held = int((steps == 0).sum())
-    return len(jumps) >= 4 and 0.4 * len(jumps) < held < 12 * len(jumps) and bool(np.median(jumps) > 2)
-
-
-def is_rolling(values: np.ndarray) -> bool:
-    """A day enters a rolling sum and leaves it a week later, so each bend has a mirror image seven days on.
-
-    That is a correlation of -0.5 between third differences (which no trend survives) a week apart. In daily counts
-    it is 0, or positive with a weekday pattern. A short series needs a second sign as well.
-    """
-    values = sample(values)
-    bends = np.diff(_bends(values), axis=0)
-    typical = np.nansum(np.abs(bends), axis=0) / np.maximum((np.abs(bends) > 0).sum(axis=0), 1)
-    scaled = np.nan_to_num(np.clip(bends / np.maximum(typical, 1e-12), -2.5, 2.5))
-    pairs = int(np.count_nonzero(scaled[7:] * scaled[:-7]))
-    if pairs < 20:
-        return False
-    correlation = (scaled[7:] * scaled[:-7]).sum() / np.sqrt((scaled[7:] ** 2).sum() * (scaled[:-7] ** 2).sum())
-    certainty = float(-correlation * np.sqrt(pairs))
-    if correlation > -0.25:
-        return False
-    return certainty > 5.5 or (certainty > 2.2 and is_smooth(values, 1.3)) or (certainty > 3 and _could_be_sums(values))
-
-
-def is_smooth(values: np.ndarray, limit: float = 0.8) -> bool:
-    """Daily counts bend by 1.65 √count in the median even when all their noise is Poisson; seven-day totals by 0.5."""
-    values = sample(values)
-    bends = np.abs(_bends(values)[values[1:-1] >= 10])
-    bends = bends[~np.isnan(bends)]
-    return len(bends) >= 28 and bool(np.median(bends) < limit) and bool(np.mean(bends > 0) > 0.5)
-
-
-def _bends(values: np.ndarray) -> np.ndarray:
-    level = (np.abs(values[2:]) + np.abs(values[1:-1]) + np.abs(values[:-2])) / 3
-    return np.diff(values, 2, axis=0) / np.sqrt(np.maximum(level, 1e-12))
-
-
-def _could_be_sums(values: np.ndarray) -> bool:
-    """Each step is a day's count less that of a week before, which puts a floor under the first week's counts."""
-    whole = values[np.isfinite(values).all(axis=1).argmax() :]
-    steps = np.nan_to_num(np.diff(whole, axis=0))
-    floor = sum(-np.cumsum(steps[day::7], axis=0).min(axis=0, initial=0) for day in range(7))
-    return bool(np.mean(floor <= whole[0] + 1e-6) >= 0.8)
 
 
 def share_of_fractions(values: np.ndarray) -> float:

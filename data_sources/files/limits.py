@@ -11,6 +11,7 @@ MAX_SIGNALS = 500
 MAX_SPAN_DAYS = 50 * 366
 # Dates × regions × signals, gaps included.
 MAX_VALUES = 15_000_000
+MAX_DIFFERENT_VALUES = 7_000_000
 MAX_UNPACKED_BYTES = 250 * 2**20
 # The rectangle around a sheet's cells, which the workbook library allocates whole.
 MAX_SHEET_CELLS = 6_000_000

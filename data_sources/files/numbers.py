@@ -59,11 +59,13 @@ def read_numbers(
         return f"{locate(int(row), int(column))} holds {quote(cells.text(int(row), int(column)))}"
 
     marks = _marks(cells.labels)
-    bare = pa.concat_arrays([_bare(cells.labels[at : at + BATCH]) for at in range(0, len(marks), BATCH)])
+    bare = pa.chunked_array([_bare(cells.labels[at : at + BATCH]) for at in range(0, len(marks), BATCH)])
     written = marks >= Mark.NUMBER
     decimal = account.options.decimal or _decimal(bare, written, names, delimiter, point_at)
-    values = np.concatenate([_parse(bare[at : at + BATCH], decimal) for at in range(0, len(marks), BATCH)])
-    if (unreadable := written & ~(np.abs(values) < _LARGEST)).any():
+    values = np.empty(len(marks))
+    for number, part in enumerate(bare.chunks):
+        values[number * BATCH : (number + 1) * BATCH] = _parse(part, decimal)
+    if (unreadable := written & ~((values < _LARGEST) & (values > -_LARGEST))).any():
         raise InputError(
             f"{point_at(unreadable)}, which is not a number with a decimal {decimal}, or is too large. "
             "Correct it, or leave it empty if it is not known."
@@ -85,6 +87,8 @@ def _marks(labels: pa.Array) -> np.ndarray:
 
 def _bare(labels: pa.Array) -> pa.Array:
     """Without footnote marks, and with a plain sign in front."""
+    if not matching(labels, r"[^\d.,]").any():
+        return labels
     for pattern, replacement in ((_NOTE, ""), (r"^\+", ""), (r"^(?:\((.+)\)|(.+)-|–(.+))$", r"-\1\2\3")):
         labels = pc.replace_substring_regex(labels, pattern, replacement)
     return labels

@@ -7,6 +7,7 @@ import numpy as np
 from data_sources.errors import InputError
 from data_sources.files import limits
 from data_sources.files.account import Account
+from data_sources.files.cells import release_memory
 from data_sources.files.dates import show
 from data_sources.files.errors import AmbiguousFileError, counted, quote
 from data_sources.files.header import Table
@@ -71,6 +72,7 @@ def gather_values(table: Table, timeline: Timeline, plan: Plan, account: Account
         lambda row, column: table.locate(row, plan.values[column]),
         account,
     )
+    release_memory()
     if not plan.wide:
         np.maximum(marks, Mark.MISSING, out=marks)
     if timeline.across or not plan.wide:
@@ -152,5 +154,5 @@ def _check_repeats(entries: _Entries, repeats: int, panel: Panel, table: Table, 
     when = show(panel.days[day])
     cause = f"{where} give different values of {quote(series.signal)} for {quote(series.region)} on {when}."
     if repeats > len(differs) / 2:
-        cause += " If each row is a case, set --layout line-list; if a column tells the rows apart, --region-column."
+        cause += " If each row is a case, set --layout line-list. If a column names places, set --region-column."
     raise AmbiguousFileError(cause, "duplicates", ("sum", "first", "last"))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from data_sources.dataset import Region, Signal, Unit
 from data_sources.errors import InputError
-from data_sources.files import cadence, groups, kinds, words
+from data_sources.files import cadence, groups, kinds, seven_day, words
 from data_sources.files.account import Account
 from data_sources.files.cumulative import new_counts
 from data_sources.files.dates import UNIX_EPOCH
@@ -91,14 +91,14 @@ def _kind(panel: Panel, step: int, name: str, said: Hints, account: Account) -> 
         return "seven-day-average" if averaged and counts and (said.seven_day or not said.average) else "new"
     if account.options.cadence == "daily":
         return "new"
-    repeated = kinds.repeating_weekday(panel.values, cadence.weekday(panel.days)) is not None
-    overlapping = repeated or kinds.is_held(panel.values) or kinds.is_rolling(panel.values)
+    repeated = seven_day.repeating_weekday(panel.values, cadence.weekday(panel.days)) is not None
+    overlapping = repeated or seven_day.is_held(panel.values) or seven_day.is_rolling(panel.values)
     if said.seven_day or overlapping or (averaged and not said.average):
-        too_smooth = not fractional and not repeated and not said.total and kinds.is_smooth(panel.values, 0.3)
+        too_smooth = not fractional and not repeated and not said.total and seven_day.is_smooth(panel.values, 0.3)
         if not averaged and not said.total:
             account.say("Whether seven-day values are totals or averages was judged from their size: see --values.")
         return "seven-day-average" if averaged or too_smooth else "seven-day-total"
-    if said.average or (not fractional and kinds.is_smooth(panel.values)):
+    if said.average or seven_day.wanders(panel.values) or (not fractional and seven_day.is_smooth(panel.values)):
         account.warn(
             f"{quote(name)} was read as daily values, but may be smoothed, which makes false alarms far more frequent. "
             "If it covers seven days, set --values to seven-day-total or seven-day-average."
@@ -143,7 +143,7 @@ def _last_weekday(account: Account) -> int:
 
 def _weekly(panel: Panel, account: Account) -> Panel:
     """Seven-day values given daily overlap, so only every seventh is news."""
-    changes_on = kinds.repeating_weekday(panel.values, cadence.weekday(panel.days))
+    changes_on = seven_day.repeating_weekday(panel.values, cadence.weekday(panel.days))
     if changes_on is None:
         reports = np.bincount(cadence.weekday(panel.days), np.isfinite(panel.values).sum(axis=1), minlength=7)
         usual = _last_weekday(account)

@@ -199,3 +199,18 @@ def test_the_publishers_own_files(shared):
     assert counties["Autauga, Alabama"] == Region("Autauga, Alabama", "county", "01001", None, "Alabama", 55869)
     hub = read_path(shared / "data/cdc-covid/time-series.parquet").dataset.signals.values()
     assert [(one.cadence, one.unit) for one in hub] == [("weekly", "count"), ("weekly", "proportion")]
+
+
+def test_counts_by_numbered_age_are_not_a_line_list():
+    table = split("age", **{"10": YOUNG, "20": OLD}).rename(columns={"count": "hospitalizations"})
+    assert_reads(read(table), DAILY)
+
+
+def test_a_group_with_half_of_the_cases_is_not_their_total():
+    assert_reads(read(split("age", **{"0-17": LONG, "18-64": long(2 * DAILY), "65+": LONG})), 4 * DAILY)
+
+
+def test_labels_are_merged_across_batches(monkeypatch):
+    monkeypatch.setattr("data_sources.files.cells.BATCH", 12)
+    monkeypatch.setattr("data_sources.files.cells._MOST_LABELS_TO_MERGE", 10)
+    assert_reads(read(LONG), DAILY)

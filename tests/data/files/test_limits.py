@@ -20,7 +20,8 @@ SMALL = [
     LONG[:45].to_parquet(),
 ]
 NAMES = "date,week,year,state,county,fips,count,cases,rate,age,sex,metric,as_of,population,case_id,2025-01-04,"
-CELLS = '2025-01-04|2025-01-11|2025-01-05|1/2/25|13/2/25|2025-W01|2025|53|45000|0|1|7|-3|0.5|1.234|"1,5"|5%|<5|NA||Ohio|TX|Total|48201|0-17|"|é|²'
+CELLS = "2025-01-04|2025-01-11|2025-01-05|1/2/25|13/2/25|2025-W01|2025|53|"
+CELLS += '45000|0|1|7|-3|0.5|1.234|"1,5"|5%|<5|NA||Ohio|TX|Total|48201|0-17|"|é|²'
 OPTIONS = [
     *({}, {}, {"layout": "wide"}, {"layout": "long"}, {"layout": "line-list"}, {"groups": "separate"}),
     *({"duplicates": "sum", "groups": "sum"}, {"values": "cumulative"}, {"values": "seven-day-average"}),

@@ -109,3 +109,10 @@ def test_a_decline_or_a_quiet_weekend_is_no_sag():
     weekends = np.where(DAILY.index[:119].day_of_week >= 5, 0, 1)[:, None]
     table = (DAILY[:119] * np.exp(-0.03 * days) * weekends).round()
     assert read(table).suggested_incomplete_days == 0
+
+
+def test_a_rolling_total_of_occasional_reports_is_weekly():
+    reported = np.random.default_rng(0).random(len(DAILY)) < 0.3
+    batches = DAILY.cumsum()[reported].diff().reindex(DAILY.index).fillna(0)
+    assert signal(read(batches)).cadence == "daily"
+    assert signal(read(batches.rolling(7).sum().dropna())).cadence == "weekly"

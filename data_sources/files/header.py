@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, groupby
+from itertools import groupby
 from typing import Literal
 
 import numpy as np
@@ -132,6 +132,9 @@ def _usual(kinds: list[Kind]) -> Kind:
     counts = Counter(kinds)
     written: tuple[Kind, ...] = ("date", "number", "text")
     most = max(written, key=counts.__getitem__)
+    # Under a short table, footnotes may outnumber the dates of the first column.
+    if most == "text" and counts["date"] >= max(2, counts["text"] / 4):
+        return "date"
     if counts["absent"] > 5 * counts["text"] and most == "text" and counts["number"]:
         return "number"
     return most if counts[most] else "absent" if counts["absent"] else "empty"
@@ -194,6 +197,8 @@ def _extent(head: list[list[str]], kinds: list[list[Kind]], usual: list[Kind], a
 
 
 def _join(top: list[str], bottom: list[str]) -> tuple[list[str], list[str]]:
-    spread: list[str] = list(accumulate(top, lambda left, text: text or left))
+    spread: list[str] = []
+    for text in top:
+        spread.append(text or (spread[-1] if spread else ""))
     names = [lower or upper for upper, lower in zip(top, bottom, strict=True)]
     return names, [upper if lower else "" for upper, lower in zip(spread, bottom, strict=True)]

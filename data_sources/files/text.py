@@ -84,7 +84,7 @@ def _delimiter(start: str) -> str:
         return declared[1]
     shares = {delimiter: _regularity(start, delimiter) for delimiter in _DELIMITERS}
     best = max(shares.values())
-    return next(delimiter for delimiter, share in shares.items() if share >= 0.9 * best) if best > 0.3 else ","
+    return next(delimiter for delimiter, share in shares.items() if share >= 0.9 * best) if best else ","
 
 
 def _regularity(start: str, delimiter: str) -> float:

@@ -56,7 +56,7 @@ def read_timeline(table: Table, account: Account) -> Timeline:
     if numbered:
         return _numbered(table, numbered, account)
     raise InputError(
-        "No column holds dates with a year, such as 2025-01-31, or a year and a week. Name it with --date-column, "
+        "No column holds dates with a year, such as 2025-01-31, or a calendar year and a week. Set --date-column, "
         "and check that the file has a header and is separated by commas, semicolons or tabs."
     )
 

@@ -220,3 +220,8 @@ def test_several_sheets_of_data_are_asked_about():
     content = workbook(Flu=WEEKLY, Covid=DAILY)
     assert question(content).choices == ("Flu", "Covid")
     assert_reads(read(content, sheet="covid"), DAILY)
+
+
+def test_a_short_table_among_many_notes():
+    content = "Title\n" * 4 + "date;region;count\n2025-01-13;Ohio;5\n2025-01-14;Ohio;3\n" + "A note\n" * 5
+    assert list(signal(read(content)).values["Ohio"]) == [5, 3]

@@ -1,4 +1,4 @@
-"""How fast each region has been growing over its last four weeks, with a 95% interval."""
+"""How fast each region has been growing over its last few weeks, with a 95% interval."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -10,8 +10,12 @@ from mast_core.realtime import Prepared
 from mast_core.realtime.noise import RATIO_VARIANCE, noise_shape
 from mast_core.windows import at_rows, divided, last_row_where
 
-WEEKS = 4
-NORMAL_95 = 1.96
+# A longer window is surer, but only a short one can follow a peak.
+WINDOWS_WEEKS = (3, 4, 5)
+# A line fits while its residuals are within this multiple of the region's usual noise.
+LARGEST_MISFIT = 1.5
+# More than 1.96, since the noise is estimated and the window chosen.
+STANDARD_ERRORS = 2.3
 
 
 @dataclass(frozen=True)
@@ -34,37 +38,43 @@ class _Fit:
 
 
 def recent_growth(prepared: Prepared) -> Growth:
-    """A straight line through the logs of four weekly totals. Lone jumps and lone drops are left out."""
-    evidence, rows = prepared.evidence, np.arange(len(prepared.dates))[:, None]
+    """A line through the logs of weekly totals, over the longest window that it fits.
+
+    Lone jumps and lone drops are left out.
+    """
     trusted = prepared.trusted()
     last = last_row_where(~np.isnan(trusted))[-1]
-    fit = _fit(prepared, trusted, last)
-    margin = NORMAL_95 * np.fmax(fit.error, fit.misfit_error)
-
-    # The newest report may be incomplete, so a fall must already show without it.
-    newest_from = last - np.take_along_axis(evidence.span, last[None], axis=0)[0]
-    earlier = _fit(prepared, np.where(rows > newest_from, np.nan, prepared.cleaned()), last)
-    falling = (fit.slope < -margin) & (earlier.slope < -earlier.error)
-    trend = np.select(
-        [np.isnan(fit.slope + fit.error), fit.slope > margin, falling], ["", "rising", "falling"], "level"
-    )
-    rate = np.where(trend == "", np.nan, fit.slope / 7)
+    newest_from = last - np.take_along_axis(prepared.evidence.span, last[None], axis=0)[0]
+    without_newest = np.where(np.arange(len(trusted))[:, None] > newest_from, np.nan, prepared.cleaned())
+    slope, margin = np.full((2, len(last)), np.nan)
+    falling = np.zeros(len(last), bool)
+    for weeks in WINDOWS_WEEKS:
+        fit, earlier = (_fit(prepared, values, last, weeks) for values in (trusted, without_newest))
+        fits = fit.misfit_error <= LARGEST_MISFIT * fit.error
+        own_margin = STANDARD_ERRORS * np.where(fits, np.maximum(fit.error, fit.misfit_error), fit.error)
+        # The newest report may be incomplete, so a fall must already show without it.
+        falls = (fit.slope < -own_margin) & (earlier.slope < -earlier.error)
+        better = np.isnan(slope + margin) | (fits & (falls | ~falling))
+        slope, margin = np.where(better, fit.slope, slope), np.where(better, own_margin, margin)
+        falling = np.where(better, falls, falling)
+    trend = np.select([np.isnan(slope + margin), slope > margin, falling], ["", "rising", "falling"], "level")
+    rate = np.where(trend == "", np.nan, slope / 7)
     return Growth(rate, rate - margin / 7, rate + margin / 7, trend)
 
 
-def _fit(prepared: Prepared, values: Floats, last: Ints) -> _Fit:
+def _fit(prepared: Prepared, values: Floats, last: Ints, window: int) -> _Fit:
     evidence, step_days = prepared.evidence, prepared.lead.step_days
-    rows = last + np.arange(1 - WEEKS * 7 // step_days, 1)[:, None]
+    rows = last + np.arange(1 - window * 7 // step_days, 1)[:, None]
     eras = prepared.lead.eras()
     rows = np.where(eras[np.maximum(rows, 0)] == eras[last], rows, -1)
     counts = at_rows(values, rows) / at_rows(evidence.quantum, last[None])
-    weeks = counts.reshape(WEEKS, -1, len(last))
+    weeks = counts.reshape(window, -1, len(last))
     present = ~np.isnan(weeks)
     totals = np.nansum(weeks, axis=1)
 
     # Least squares, written as pairs of weeks so that each pair can be compared on the weekdays that both have.
     pairs = {}
-    for early, late in combinations(range(WEEKS), 2):
+    for early, late in combinations(range(window), 2):
         both = present[early] & present[late]
         before, after = (np.where(both, weeks[week], 0).sum(axis=0) + 0.5 for week in (early, late))
         pairs[early, late] = np.where(both.any(axis=0), np.log(after / before), np.nan)
@@ -75,7 +85,7 @@ def _fit(prepared: Prepared, values: Floats, last: Ints) -> _Fit:
 
     used = present.any(axis=1)
     used_weeks = np.maximum(used.sum(axis=0), 1)
-    offsets = (np.arange(WEEKS)[:, None] - (np.arange(WEEKS) @ used) / used_weeks) * used
+    offsets = (np.arange(window)[:, None] - (np.arange(window) @ used) / used_weeks) * used
     leverage = divided(offsets, (offsets**2).sum(axis=0))
 
     spans = np.nan_to_num(at_rows(evidence.span, rows))

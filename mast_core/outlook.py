@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mast_core import realtime
+from mast_core.arrays import Floats
 from mast_core.detectors import Detector
 from mast_core.realtime import Series
 
@@ -33,9 +34,7 @@ def next_trigger(signals: Sequence[Series], detector: Detector, risk: float, sta
     pattern = series.iloc[-per_week:].clip(lower=0).to_numpy()
     if len(pattern) < per_week or not np.nansum(pattern) > 0:
         pattern = np.full(per_week, series[series > 0].min())
-    future = np.outer(np.tile(pattern, LONGEST_WEEKS), MULTIPLES)
-    if lead.are_counts:
-        future = np.round(future)
+    future = rounded_like(np.outer(np.tile(pattern, LONGEST_WEEKS), MULTIPLES), series.to_numpy())
     dates = pd.date_range(series.index[0], periods=len(series) + len(future), freq=f"{lead.step_days}D")
     trials = [replace(signal, values=_copies(signal.values)) for signal in signals]
     trials[0] = replace(lead, values=pd.DataFrame(np.vstack([trials[0].values, future]), index=dates))
@@ -47,6 +46,14 @@ def next_trigger(signals: Sequence[Series], detector: Detector, risk: float, sta
         return None
     week = future[:per_week, onsets.region[weeks == weeks.min()].min()]
     return Trigger(7 * int(weeks.min()), float(np.nansum(week) if lead.are_counts else np.nanmean(week)))
+
+
+def rounded_like(made_up: Floats, reported: Floats) -> Floats:
+    """To as many decimals as the real figures have, since the method reads their precision as a noise floor."""
+    fits = (
+        np.allclose(reported, reported.round(decimals), rtol=1e-12, atol=0, equal_nan=True) for decimals in range(9)
+    )
+    return made_up.round(next((decimals for decimals, fit in enumerate(fits) if fit), 15))
 
 
 def _copies(values: pd.DataFrame) -> pd.DataFrame:

@@ -1,1 +1,13 @@
-"""The dashboard, the command and the Python API."""
+"""The dashboard, the command and the Python API.
+
+>>> result = analyse("demo", Settings(risk=1e-3))
+>>> list(result.alarms.columns[:4])
+['region', 'event', 'date', 'known_on']
+"""
+
+from mast_dashboard.analysis.analyse import analyse
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import Settings
+
+__all__ = ["Result", "SettingError", "Settings", "analyse"]

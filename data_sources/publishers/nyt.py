@@ -22,7 +22,10 @@ def read(content: bytes) -> Reading:
         totals, clashes = tables.grid(dates, columns, tables.numbers(table, name), names, step=1)
         # A place is listed from its first case on.
         totals = totals.mask(totals.index.to_numpy()[:, None] < first_rows, 0.0)
-        histories.append(History((Signal(name, label, tables.new_counts(totals), "daily"),)))
+        counts = tables.new_counts(totals)
+        # The file's first total has no day before it to be new against.
+        counts.iloc[0] = counts.iloc[0].where(counts.iloc[0] == 0)
+        histories.append(History((Signal(name, label, counts, "daily"),)))
         conflicts += [f"{name} for {cell}" for cell in clashes]
     return Reading({"state": Part(tuple(histories), regions)}, tuple(conflicts))
 

@@ -45,13 +45,16 @@ def weigh(series: Series) -> Evidence:
 
 
 def _weigh_block(values: Floats, series: Series, eras: Ints) -> Evidence:
-    reports = read_reports(np.where(np.isinf(values), np.nan, values), series.step_days, series.are_counts)
+    reports = read_reports(
+        np.where(np.isinf(values), np.nan, values), series.step_days, series.are_counts, series.cleaned
+    )
     ratios = compare(reports, eras)
     noise = estimate_noise(ratios, np.maximum(reports.span, 1.0) * series.step_days, series.step_days)
     just_after_break = eras != lagged(eras.astype(float), 28 // series.step_days, fill=eras[0])
     note = reports.note
     note[just_after_break[:, None] & (reports.span > 0) & np.isnan(ratios.log_ratio)] = Note.BREAK
-    note[noise.dropped] = Note.DROP
-    note[noise.jumped] = Note.JUMP
-    log_ratio = np.where(noise.jumped | np.isnan(noise.sd), np.nan, ratios.log_ratio)
+    if series.cleaned:
+        note[noise.dropped] = Note.DROP
+        note[noise.jumped] = Note.JUMP
+    log_ratio = np.where((note == Note.JUMP) | np.isnan(noise.sd), np.nan, ratios.log_ratio)
     return Evidence(log_ratio, noise.sd, note, reports.span, reports.spread, reports.quantum, noise.scale)

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Floats
+from mast_core.arrays import Bools, Floats
 from mast_core.detectors import Detector
 from mast_core.errors import MastError
 from mast_core.realtime.evidence import REGIONS_AT_ONCE, Evidence, weigh
@@ -19,7 +19,7 @@ from mast_core.realtime.series import Series, no_finer_than, shared_dates
 from mast_core.realtime.steps import Steps, join, placed, steps_of
 from mast_core.realtime.thresholds import RiskCurves, log_risk_curves, usual, week_numbers
 from mast_core.realtime.waves import Waves, follow_waves
-from mast_core.windows import lagged, last_row_where
+from mast_core.windows import lagged, last_row_where, trailing_sum
 
 # Below this, real data has too few quiet days to check R, and level stretches push thresholds past whole waves.
 LOWEST_RISK, HIGHEST_RISK = 1e-5, 1e-2
@@ -36,6 +36,7 @@ class Prepared:
     lead_rows: int
     evidence: Evidence
     steps: Steps
+    restarts: Bools
     end_steps: Floats
     end_thresholds: Floats
 
@@ -93,8 +94,11 @@ def prepare(signals: Sequence[Series]) -> Prepared:
             [alone, *(placed(steps_of(weigh(s), s.step_days), s.values.index, dates) for s in others)], step_days
         )
     usual_days = usual(steps.days, ~np.isnan(steps.log_ratio), step_days, otherwise=step_days)
+    # A correction that takes back more than the last week's reports takes back the evidence they gave.
+    last_week = trailing_sum(np.nan_to_num(evidence.spread), 7 // step_days + 1)
+    restarts = (evidence.note == Note.NEGATIVE) & (lead.values.to_numpy(float) < -last_week) & lead.are_counts
     lead_rows = dates.get_loc(signals[0].values.index[-1]) + 1
-    return Prepared(lead, lead_rows, evidence, steps, end_increment(steps), end_threshold(usual_days))
+    return Prepared(lead, lead_rows, evidence, steps, restarts, end_increment(steps), end_threshold(usual_days))
 
 
 def calibrate(prepared: Prepared, detector: Detector) -> Calibrated:
@@ -114,7 +118,8 @@ def calibrate(prepared: Prepared, detector: Detector) -> Calibrated:
         )
         for block in blocks
     ]
-    return Calibrated(prepared, onset_increment(score, band, steps.days), RiskCurves(np.hstack(log_risk), week))
+    onset_steps = np.where(prepared.restarts, -np.inf, onset_increment(score, band, steps.days))
+    return Calibrated(prepared, onset_steps, RiskCurves(np.hstack(log_risk), week))
 
 
 def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:

@@ -47,11 +47,14 @@ class Reports:
     note: Ints
 
 
-def read_reports(values: Floats, step_days: int, are_counts: bool) -> Reports:
+def read_reports(values: Floats, step_days: int, are_counts: bool, cleaned: bool) -> Reports:
     quantum = np.broadcast_to(1.0, values.shape)
     if not are_counts:
         values = _without_unit(values)
         quantum = _smallest_step(values)
+    if not cleaned:
+        span = (~np.isnan(values)).astype(np.int8)
+        return Reports(step_days, span, np.maximum(values, 0), quantum, np.zeros_like(span))
     missing, negative = np.isnan(values), values < 0
     silent = _silent_zeros(values, quantum, step_days)
     reported = ~(missing | negative | silent)
@@ -132,7 +135,8 @@ def _extend_catch_ups(span: Ints, values: Floats, absent: Bools, step_days: int)
 def _without_unit(values: Floats) -> Floats:
     """Divide by the first positive value, so that 0.012 and 1.2 give the same numbers."""
     first = np.take_along_axis(values, np.argmax(values > 0, axis=0)[None], axis=0)
-    return np.round(values / np.where(first > 0, first, 1.0), 9)
+    # Rounded twice, so that a tie at the ninth decimal falls the same way in any unit.
+    return (values / np.where(first > 0, first, 1.0)).round(11).round(9)
 
 
 def _smallest_step(values: Floats) -> Floats:

@@ -34,7 +34,7 @@ def _cell_moves(increments: Floats, chances: Floats) -> Floats:
     reach = int(np.abs(increments).max() / CELL) + 1
     cell, fraction = np.divmod(increments / CELL + reach, 1)
     lower, size = cell.astype(int), 2 * reach + 1
-    return np.bincount(lower, chances * (1 - fraction), size) + np.bincount(lower + 1, chances * fraction, size)
+    return np.add(np.bincount(lower, chances * (1 - fraction), size), np.bincount(lower + 1, chances * fraction, size))
 
 
 def _run_lengths(moves: Floats) -> Floats:

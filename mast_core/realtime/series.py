@@ -16,12 +16,14 @@ class Series:
     """One signal: a row for every day or every week, a column per region, NaN where missing.
 
     `breaks` are the first days of new ways of reporting. No comparison reaches across one.
+    `cleaned=False` takes every figure at face value, to show what the cleaning is worth.
     """
 
     values: pd.DataFrame
     step_days: int
     are_counts: bool = True
     breaks: tuple[date, ...] = ()
+    cleaned: bool = True
 
     def __post_init__(self) -> None:
         if self.values.empty:

@@ -105,7 +105,7 @@ def _histograms(cells: Ints, count: int, decline: Floats, days: Floats | float) 
     position = np.interp(decline, DECLINES, np.arange(size))
     lower = np.minimum(position.astype(int), size - 2)
     bins, upper_days = cells * size + lower, days * (position - lower)
-    totals = np.bincount(bins, days - upper_days, count * size) + np.bincount(bins + 1, upper_days, count * size)
+    totals = np.add(np.bincount(bins, days - upper_days, count * size), np.bincount(bins + 1, upper_days, count * size))
     return totals.reshape(count, size)
 
 

@@ -95,7 +95,7 @@ def test_a_damaged_cache_is_fetched_again(publish, cache, monkeypatch, pattern, 
     fetch("nyt")
     path = next(cache.rglob(pattern))
     path.write_bytes(damage(path.read_bytes()))
-    assert (cases() == 10).all(axis=None)
+    assert (cases().iloc[1:] == 10).all(axis=None)
 
 
 def test_a_cache_of_another_format_is_neither_read_nor_touched(server, cache, monkeypatch):

@@ -27,7 +27,7 @@ def test_nyt_totals_become_new_counts(publish):
     rows += ["01,Iowa,19,1,0", "03,Iowa,19,8,0", "04,Iowa,19,9,0", "04,Iowa,19,9,0"]
     publish(NYT_FILE, "\r\n2020-03-".join(["date,state,fips,cases,deaths", *rows]).encode())
     dataset = newest("nyt")
-    expected = {"Guam": [0, 0, 3, 1], "Iowa": [1, np.nan, np.nan, 1], "Ohio": [5, -1, 0, 5]}
+    expected = {"Guam": [0, 0, 3, 1], "Iowa": [np.nan, np.nan, np.nan, 1], "Ohio": [np.nan, -1, 0, 5]}
     np.testing.assert_equal(columns(dataset), expected)
     assert columns(dataset, "deaths")["Ohio"] == [0, 0, 1, 0]
     assert dataset.provenance.ended and not dataset.provenance.simulated and dataset.provenance.notes == ()

@@ -30,7 +30,7 @@ def test_nyt(real_data):
     assert len(dataset.regions) == 56
     for name, falls in ("cases", 112), ("deaths", 309):
         values = dataset.signals[name].values
-        np.testing.assert_array_equal(values.cumsum(), totals[name][values.columns])
+        np.testing.assert_array_equal(values.iloc[1:], totals[name][values.columns].diff().iloc[1:])
         assert (values < 0).sum().sum() == falls
 
 

@@ -106,6 +106,14 @@ def test_the_statistic_starts_from_zero_on_the_first_monitored_day():
     assert 100 <= onset_days(run(signal, start=signal.values.index[100].date())).item() < 115
 
 
+def test_a_large_correction_restarts_the_statistic_and_a_small_one_does_not():
+    counts = np.tile(np.append(np.full(100, 400.0), np.full(6, 430.0))[:, None], 2)
+    counts[-1] = -5000, -50
+    statistic = run(series(counts)).waves.statistic
+    assert statistic[-2, 0] > 1
+    assert statistic[-1].tolist() == [0, statistic[-2, 1]]
+
+
 def test_a_lower_risk_never_lowers_a_threshold():
     signal = series(messy(3, 1))
     thresholds = [run(signal, risk=risk).thresholds for risk in (1e-2, 1e-3, 1e-4, 1e-5)]

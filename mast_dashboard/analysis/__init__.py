@@ -1,0 +1,1 @@
+"""Joins the data and the mathematics. Every output reads the Result made here."""

@@ -1,0 +1,53 @@
+"""Data and settings in, a Result out."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from data_sources import Archive, Dataset, Reading, ReadOptions, load, read_frame, read_path, uploads
+from mast_dashboard.analysis import stages
+from mast_dashboard.analysis.inputs import select
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings
+
+Data = str | PathLike[str] | pd.DataFrame | Reading | Dataset | Archive
+
+
+def analyse(data: Data = DEFAULT_SOURCE, settings: Settings | None = None, regions: Sequence[str] = ()) -> Result:
+    """Test a source (by its id), a file (as a Path), a DataFrame, or data already loaded.
+
+    `regions` saves work and changes nothing: each region is tested on its own.
+    """
+    settings = settings or Settings()
+    archive = _archive(data, settings)
+    inputs = select(archive, settings, [regions] if isinstance(regions, str) else regions)
+    run = stages.realtime_run if settings.method == "realtime" else stages.published_run
+    return Result(settings, archive, inputs, run(inputs, settings))
+
+
+def reanalyse(result: Result, regions: Sequence[str] | None = None, **changes: Any) -> Result:
+    """The same data, with other settings or other regions."""
+    return analyse(
+        result.archive, result.settings.changed(**changes), result.inputs.only if regions is None else regions
+    )
+
+
+def open_origin(origin: Origin, *, progress: bool = False, patience: float | None = None) -> Archive:
+    if origin.upload:
+        return Archive.of(uploads.load(origin.upload).dataset)
+    return load(origin.source or DEFAULT_SOURCE, origin.level, progress=progress, patience=patience)
+
+
+def _archive(data: Data, settings: Settings) -> Archive:
+    if isinstance(data, str):
+        return load(data)
+    if isinstance(data, PathLike):
+        data = read_path(Path(data), ReadOptions(signal=settings.signal))
+    if isinstance(data, pd.DataFrame):
+        data = read_frame(data, ReadOptions(signal=settings.signal))
+    if isinstance(data, Reading):
+        data = data.dataset
+    return Archive.of(data) if isinstance(data, Dataset) else data

@@ -1,0 +1,114 @@
+"""The record over a range of risks, beside the rivals' at equal realised risk."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from mast_core import realtime
+from mast_core.baselines import RIVALS, best_sweep, sweep
+from mast_core.evaluation import DelayDifference, Hindsight, OperatingPoint, Score, at_risk, delay_difference
+from mast_dashboard.analysis import stages
+from mast_dashboard.analysis.cache import Cache
+from mast_dashboard.analysis.record import Record, as_counts, record_at, truth_of
+from mast_dashboard.analysis.result import Result
+
+RISKS = (1e-2, 7e-3, 5e-3, 4e-3, 3e-3, 2e-3, 1.5e-3, 1e-3, 7e-4, 5e-4, 3e-4, 2e-4, 1e-4, 3e-5, 1e-5)
+
+_own: Cache[tuple[Record, ...]] = Cache(entries=12)
+_rivals: Cache[dict] = Cache(entries=4)
+
+
+@dataclass(frozen=True, eq=False)
+class Contender:
+    """A method's scores over its settings: risks for MAST, cut-offs for a rival."""
+
+    id: str
+    name: str
+    description: str
+    settings: tuple[float, ...]
+    scores: tuple[Score, ...]
+    rearm_days: int | None = None
+    stock: tuple[float, Score] | None = None
+
+    def at(self, realised_risk: float) -> OperatingPoint:
+        return at_risk(self.scores, realised_risk)
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """`contenders` starts with the method itself. Each rival is re-armed as serves it best at `risk`.
+
+    `gain` is the change in delay that the further signals bring, where there are any.
+    """
+
+    risk: float
+    records: tuple[Record, ...]
+    contenders: tuple[Contender, ...]
+    daily_only: tuple[str, ...]
+    gain: DelayDifference | None
+
+
+def backtest(result: Result) -> Backtest:
+    inputs, settings, truth = result.inputs, result.settings, truth_of(result)
+    detector, name = settings.make_detector(), "MAST" if settings.detector == "mast" else "Page's test"
+
+    def records(variant: str, series: Sequence[realtime.Series] | None) -> tuple[Record, ...]:
+        def compute() -> tuple[Record, ...]:
+            own = (
+                realtime.calibrate(realtime.prepare(series), detector)
+                if series
+                else stages.calibrated(inputs, settings)
+            )
+            return tuple(record_at(risk, truth, realtime.run(own, risk).events) for risk in RISKS)
+
+        return _own.get((inputs.key, detector, variant), inputs.cells // 4, compute)
+
+    def contender(id: str, name: str, description: str, found: Sequence[Record]) -> Contender:
+        return Contender(id, name, description, tuple(r.risk for r in found), tuple(r.score for r in found))
+
+    own = records("as set", None)
+    if settings.risk not in RISKS:
+        chosen = realtime.run(stages.calibrated(inputs, settings), settings.risk).events
+        own = tuple(sorted((*own, record_at(settings.risk, truth, chosen)), key=lambda record: -record.risk))
+    raw = records("raw", [replace(series, cleaned=False, breaks=()) for series in inputs.series])
+    contenders = [
+        contender("realtime", name, "This dashboard's method, at the present settings.", own),
+        contender("no-cleaning", f"{name} without cleaning", "Every figure taken at face value.", raw),
+    ]
+    gain = None
+    if len(inputs.series) > 1:
+        alone = records("first signal", inputs.series[:1])
+        contenders.append(contender("first-signal", f"{name}, first signal alone", result.signal.label, alone))
+        gain = delay_difference(contenders[0].scores, contenders[-1].scores, settings.risk)
+    daily_only = tuple(rival.name for rival in RIVALS if rival.daily_only and result.signal.step_days > 1)
+    return Backtest(settings.risk, own, (*contenders, *_rival_contenders(result, truth)), daily_only, gain)
+
+
+def _rival_contenders(result: Result, truth: Hindsight) -> list[Contender]:
+    prepared, step_days = result.live.prepared, result.signal.step_days
+    able = [rival for rival in RIVALS if step_days == 1 or not rival.daily_only]
+
+    def compute() -> dict:
+        cleaned = as_counts(result, _without_break_echoes(prepared))
+        reported = pd.DataFrame(prepared.evidence.span > 0, prepared.dates, prepared.regions).reindex_like(cleaned)
+        return {rival.id: sweep(rival, cleaned, step_days, truth, reported) for rival in able}
+
+    sweeps = _rivals.get(result.inputs.key, result.inputs.cells, compute)
+    contenders = []
+    for rival in able:
+        best = best_sweep(sweeps[rival.id], result.settings.risk)
+        stock = (rival.stock_cutoff, best.stock) if best.stock and rival.stock_cutoff is not None else None
+        contenders.append(
+            Contender(rival.id, rival.name, rival.description, best.cutoffs, best.scores, best.rearm_days, stock)
+        )
+    return contenders
+
+
+def _without_break_echoes(prepared: realtime.Prepared) -> np.ndarray:
+    """The rivals get the method's cleaning, and its protection from a known break: no baseline just before it."""
+    cleaned, eras = prepared.cleaned(), prepared.lead.eras()
+    for row in np.flatnonzero(np.diff(eras)) + 1:
+        cleaned[max(row - 28 // prepared.lead.step_days, 0) : row] = np.nan
+    return cleaned

@@ -1,0 +1,31 @@
+"""This package's error, and the exit and HTTP status of every error that a user can meet."""
+
+from typing import NamedTuple
+
+from data_sources import DataError, InputError
+from mast_core import MastError
+
+
+class SettingError(ValueError):
+    """A setting that is unknown, out of range, or at odds with another."""
+
+
+class NeedsDailyDataError(SettingError):
+    """The published method was asked for on weekly data."""
+
+
+class NeedsRealtimeError(SettingError):
+    """Something that only the realtime method gives was asked of the published one."""
+
+
+USER_ERRORS = (SettingError, MastError, DataError)
+
+
+class Statuses(NamedTuple):
+    exit: int
+    http: int
+
+
+def statuses(error: Exception) -> Statuses:
+    """Bad input, or else data that cannot be had."""
+    return Statuses(2, 400) if isinstance(error, SettingError | MastError | InputError) else Statuses(1, 503)

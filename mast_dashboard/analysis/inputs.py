@@ -1,0 +1,105 @@
+"""From a data set and the settings to the figures that are tested."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from data_sources import Archive, Dataset, Signal
+from data_sources.regions import resolve_regions
+from mast_core.realtime import Series
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """`signals` are as reported. `until` is the last day tested; `only` the regions, or empty for all."""
+
+    dataset: Dataset
+    signals: tuple[Signal, ...]
+    only: tuple[str, ...]
+    excluded: tuple[Exclusion, ...]
+    until: date
+
+    @property
+    def key(self) -> Hashable:
+        return tuple(signal.fingerprint for signal in self.signals), self.only, self.excluded, self.until
+
+    @property
+    def regions(self) -> list[str]:
+        return list(self.only or self.signals[0].values.columns)
+
+    @property
+    def cells(self) -> int:
+        return len(self.regions) * sum(len(signal.values) for signal in self.signals)
+
+    @cached_property
+    def series(self) -> tuple[Series, ...]:
+        """What the method sees. A further signal with nothing in the window is left out."""
+        begun = (signal for signal in self.signals if signal.values.index[0].date() <= self.until)
+        return tuple(
+            Series(self._tested(signal), signal.step_days, signal.unit == "count", _break_days(signal))
+            for signal in begun
+        )
+
+    def _tested(self, signal: Signal) -> pd.DataFrame:
+        values = signal.until(self.until).values.reindex(columns=self.regions)
+        for region, first, last in self.excluded:
+            # A week goes if any of its days does.
+            dates = slice(pd.Timestamp(first), pd.Timestamp(last + timedelta(signal.step_days - 1)))
+            if region == EVERY_REGION or region in values.columns:
+                values.loc[dates, slice(None) if region == EVERY_REGION else region] = np.nan
+        return values
+
+
+def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) -> Inputs:
+    dataset = archive.as_of(settings.as_of)
+    signals = _signals(archive, dataset, settings)
+    only = resolve_regions(regions, dataset.regions)
+    excluded = tuple(_resolved(exclusion, dataset) for exclusion in settings.exclude)
+    first, last = (signals[0].values.index[end].date() for end in (0, -1))
+    until = max(signal.values.index[-1].date() for signal in signals) - timedelta(settings.incomplete_days)
+    # The published method smooths over days beyond its window.
+    if settings.end and settings.method == "realtime":
+        until = min(until, settings.end)
+    if settings.end and settings.end < first:
+        raise SettingError(f"end ({settings.end}) is before the first report, of {first}.")
+    if until < first:
+        raise SettingError(f"incomplete_days ({settings.incomplete_days}) leaves nothing of the data to test.")
+    if settings.start and settings.start > min(last, until):
+        raise SettingError(f"start ({settings.start}) is after the last report to test, of {min(last, until)}.")
+    return Inputs(dataset, signals, tuple(only), excluded, until)
+
+
+def with_lead_values(inputs: Inputs, values: pd.DataFrame) -> Inputs:
+    return replace(inputs, signals=(replace(inputs.signals[0], values=values), *inputs.signals[1:]))
+
+
+def _signals(archive: Archive, dataset: Dataset, settings: Settings) -> tuple[Signal, ...]:
+    # From the newest data, or an early as_of would quietly switch to whichever signal began first.
+    offered = archive.as_of(None).signals
+    by_any_case = {name.casefold(): name for name in offered}
+    names = []
+    for wanted in settings.signal or list(offered)[:1]:
+        name = wanted if wanted in offered else by_any_case.get(wanted.strip().casefold())
+        if name is None:
+            raise SettingError(f"There is no signal {wanted[:80]!r} in these data. Choose from: {', '.join(offered)}.")
+        names.append(name)
+    if names[0] not in dataset.signals:
+        first = offered[names[0]].values.index[0].date()
+        raise SettingError(f"There are no {names[0]} figures as of {settings.as_of}: they begin on {first}.")
+    return tuple(dataset.signals[name] for name in dict.fromkeys(names) if name in dataset.signals)
+
+
+def _resolved(exclusion: Exclusion, dataset: Dataset) -> Exclusion:
+    if exclusion.region == EVERY_REGION:
+        return exclusion
+    return exclusion._replace(region=resolve_regions([exclusion.region], dataset.regions)[0])
+
+
+def _break_days(signal: Signal) -> tuple[date, ...]:
+    return tuple(day for known in signal.breaks for day in (known.start, known.end + timedelta(1)))

@@ -1,0 +1,82 @@
+"""The one parser of flags, URLs and API queries, and the operator's defaults under them."""
+
+import difflib
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import parse_qs
+
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.settings import Origin, Settings, View
+
+Query = Mapping[str, Sequence[str]]
+
+REPEATABLE = frozenset({"signal", "region", "exclude"})
+NAMES = (*Origin.model_fields, *Settings.model_fields, *View.model_fields)
+SITE_SETTINGS = ("source", "level", "signal", "detector", "alpha", "risk", "delta_low", "delta_high")
+
+
+@dataclass(frozen=True)
+class Request:
+    origin: Origin
+    settings: Settings
+    view: View
+
+
+def parse(query: Query, own_file: bool = False) -> Request:
+    """Blank values count as not given. `own_file` says that the data come from elsewhere than the query."""
+    given = _values(query)
+    return _request(_applicable(site_defaults(), given, own_file) | given)
+
+
+def site_defaults() -> dict[str, Any]:
+    """From MAST_DEFAULTS, written like a URL's query: source=cdc-flu&risk=3e-4."""
+    try:
+        defaults = _values(parse_qs(os.environ.get("MAST_DEFAULTS", "").lstrip("?"), strict_parsing=True))
+        if others := sorted(defaults.keys() - SITE_SETTINGS):
+            raise SettingError(f"{others[0]} cannot have a site default. These can: {', '.join(SITE_SETTINGS)}.")
+        _request(defaults)
+    except ValueError as error:
+        raise SettingError(f"MAST_DEFAULTS is wrong: {error}") from None
+    return defaults
+
+
+def departures(settings: Settings) -> dict[str, tuple[Any, Any]]:
+    """The settings that make other calls than the site's own would, each with its value and the site's."""
+    usual = parse({}).settings
+    names = ["method", "detector", "risk", "delta_low", "delta_high", "start", "end", "incomplete_days"]
+    pairs = {name: (getattr(settings, name), getattr(usual, name)) for name in names}
+    return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+
+def _values(query: Query) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, texts in query.items():
+        if name not in NAMES:
+            nearest = difflib.get_close_matches(name, NAMES, n=1)
+            hint = f" Did you mean {nearest[0]}?" if nearest else ""
+            raise SettingError(f"There is no setting called {name[:80]!r}.{hint}")
+        distinct = tuple(dict.fromkeys(text for text in texts if text.strip()))
+        if len(distinct) > 1 and name not in REPEATABLE:
+            raise SettingError(f"{name} is given more than once, with different values.")
+        if distinct:
+            values[name] = distinct if name in REPEATABLE else distinct[0].strip()
+    return values
+
+
+def _applicable(defaults: dict[str, Any], given: dict[str, Any], own_file: bool) -> dict[str, Any]:
+    """A site's signal and level belong to its source, and its risk to the realtime method."""
+    dropped = set()
+    if own_file or "upload" in given or given.get("source") not in (None, defaults.get("source")):
+        dropped |= {"source", "level", "signal"}
+    if given.get("method", "realtime") != "realtime":
+        dropped.add("risk")
+    return {name: value for name, value in defaults.items() if name not in dropped}
+
+
+def _request(values: dict[str, Any]) -> Request:
+    def own(model: type[Origin | Settings | View]) -> dict[str, Any]:
+        return {name: value for name, value in values.items() if name in model.model_fields}
+
+    return Request(Origin(**own(Origin)), Settings(**own(Settings)), View(**own(View)))

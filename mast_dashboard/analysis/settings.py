@@ -1,0 +1,159 @@
+"""The three things that a request says: what to load, what changes the numbers, and what is shown."""
+
+import re
+from datetime import date
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError, model_validator
+
+from mast_core import Mast, Page, realtime
+from mast_core.calibration import MAX_RISK, MIN_RISK
+from mast_core.detectors import Detector
+from mast_dashboard.analysis.errors import SettingError
+
+DEFAULT_SOURCE = "cdc-covid"
+DEFAULT_RISKS = {"realtime": 1e-3, "published": 1e-9}
+RISK_RANGES = {"realtime": (realtime.LOWEST_RISK, realtime.HIGHEST_RISK), "published": (MIN_RISK, MAX_RISK)}
+EVERY_REGION = "*"
+
+
+def _day(value: Any) -> date:
+    """ISO dates only: left to itself, pydantic would read 0 as a timestamp."""
+    try:
+        day = date(value.year, value.month, value.day) if isinstance(value, date) else date.fromisoformat(value.strip())
+    except (AttributeError, ValueError):
+        raise ValueError("should be a date, written as 2025-01-31") from None
+    if not 1800 <= day.year <= 2200:
+        raise ValueError("should be a date between 1800 and 2200")
+    return day
+
+
+class Exclusion(NamedTuple):
+    """Dates of one region that the analyst knows to be wrong."""
+
+    region: str
+    first: date
+    last: date
+
+    def __str__(self) -> str:
+        return f"{self.region}:{self.first}" + (f"..{self.last}" if self.last != self.first else "")
+
+
+def _exclusion(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if not (parts := re.fullmatch(r"(.+):\s*([\d-]+)\s*(?:\.\.\s*([\d-]+)\s*)?", value)):
+        raise ValueError("should be written as Texas:2020-09-21 or Texas:2020-09-21..2020-09-25")
+    first, last = _day(parts[2]), _day(parts[3] or parts[2])
+    if first > last:
+        raise ValueError("should give the earlier date first")
+    return Exclusion(parts[1].strip(), first, last)
+
+
+def _several(value: Any) -> Any:
+    return (value,) if isinstance(value, str) else value
+
+
+Day = Annotated[date, BeforeValidator(_day)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_several)]
+Exclusions = Annotated[
+    tuple[Annotated[Exclusion, BeforeValidator(_exclusion), PlainSerializer(str)], ...], BeforeValidator(_several)
+]
+
+
+def explain(error: ValidationError) -> str:
+    """The first fault, as one sentence that names the setting."""
+    fault = error.errors()[0]
+    message = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if not fault["loc"]:
+        return message
+    if fault["type"] == "extra_forbidden":
+        return f"There is no setting called {fault['loc'][0]}."
+    if fault["type"].endswith("_parsing"):
+        message = message.partition(",")[0]
+    return f"{fault['loc'][0]} {message}, not {str(fault['input'])[:80]!r}."
+
+
+class Validated(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise SettingError(explain(error)) from None
+
+
+class Origin(Validated):
+    """What to load. It has no path field: a visitor can name only a source or an upload."""
+
+    source: str | None = Field(None, description=f"A public source, or demo. Default: {DEFAULT_SOURCE}.")
+    upload: str | None = Field(None, description="The id of an uploaded file.")
+    level: Literal["state", "county", "country"] = Field("state", description="The kind of region.")
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if self.source and self.upload:
+            raise ValueError("Give a source or an upload, not both.")
+        return self
+
+
+class Settings(Validated):
+    """Everything that changes the numbers."""
+
+    signal: Names = Field((), description="What to test. Repeat it to test several as one. Default: the first.")
+    method: Literal["realtime", "published"] = Field(
+        "realtime", description="realtime uses only the past; published reproduces the paper."
+    )
+    detector: Literal["mast", "page"] = Field("mast", description="MAST, or Page's test.")
+    alpha: float = Field(0.01, gt=0, lt=1, description="Page's test assumes daily ratios of 1 - alpha and 1 + alpha.")
+    risk: float = Field(
+        DEFAULT_RISKS["realtime"], description="False alarms per quiet day. Default: 1e-3, or 1e-9 for published."
+    )
+    delta_low: float = Field(1.0, gt=0, description="The highest daily ratio that is under control. Default: 1.")
+    delta_high: float = Field(1.0, gt=0, description="The lowest daily ratio that is a wave. Default: 1.")
+    start: Day | None = Field(None, description="The first day to monitor.")
+    end: Day | None = Field(None, description="The last day to monitor.")
+    as_of: Day | None = Field(None, description="Use only what was known on this day.")
+    exclude: Exclusions = Field((), description="Dates to leave out, as Texas:2020-09-21 or Texas:FIRST..LAST.")
+    incomplete_days: int = Field(0, ge=0, le=3660, description="Leave this many of the last days out of the test.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _risk_of_the_method(cls, values: Any) -> Any:
+        if isinstance(values, dict) and values.get("risk") is None:
+            return values | {"risk": DEFAULT_RISKS.get(values.get("method", ""), DEFAULT_RISKS["realtime"])}
+        return values
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        lowest, highest = RISK_RANGES[self.method]
+        if not lowest <= self.risk <= highest:
+            raise ValueError(
+                f"risk should be from {lowest:g} to {highest:g} for the {self.method} method, not {self.risk:g}."
+            )
+        Mast(self.delta_low, self.delta_high)
+        if self.start and self.end and self.start > self.end:
+            raise ValueError(f"start ({self.start}) must not be after end ({self.end}).")
+        return self
+
+    def make_detector(self) -> Detector:
+        return Page(self.alpha) if self.detector == "page" else Mast(self.delta_low, self.delta_high)
+
+    def changed(self, **values: Any) -> "Settings":
+        return Settings(**(dict(self) | values))
+
+
+class View(Validated):
+    """What is shown. None of it changes a result."""
+
+    region: Names = Field((), description="A name, postal code or FIPS code. Repeat it for several. Default: all.")
+    state: str | None = Field(None, description="At the county level, show this state's counties.")
+    show: Literal["all", "growing", "watch", "level", "declining", "cannot-tell"] = "all"
+    search: str = Field("", max_length=100)
+    sort: str = Field("standing", pattern=r"^-?[a-z_0-9]+$")
+    page: int = Field(1, ge=1)
+    thresholds: Literal["each", "pair"] = "each"
+    scale: Literal["log", "linear"] = "log"
+    counts: Literal["reported", "per-100k"] = "reported"
+    history: Literal["year", "all"] = "year"

@@ -1,0 +1,85 @@
+"""The status table: the core's verdicts, with what the source knows about each region and its newest report."""
+
+import numpy as np
+import pandas as pd
+
+from data_sources import Archive
+from mast_core.realtime import Note
+from mast_core.status import CANNOT_TELL
+from mast_dashboard.analysis import stages
+from mast_dashboard.analysis.completeness import as_usually_revised, usual_completeness
+from mast_dashboard.analysis.inputs import Inputs
+from mast_dashboard.analysis.settings import Settings
+
+# Status and trend in one word, most urgent first.
+STANDINGS = ("growing", "watch", "rising", "past-peak", "level", "declining", "cannot-tell")
+NEWEST_REPORT_WARNINGS = {
+    Note.DROP: "looks incomplete",
+    Note.JUMP: "unusual jump: verify",
+    Note.NEGATIVE: "negative correction",
+    Note.AFTER_SILENCE: "first report after a long silence",
+}
+REVISION_WARNING = "usual revision would change this call"
+
+
+def status_table(archive: Archive, inputs: Inputs, settings: Settings) -> pd.DataFrame:
+    found = stages.assessed(inputs, settings)
+    lead, places = inputs.signals[0], [inputs.dataset.regions[name] for name in found.index]
+    standing = _standing(found)
+    provisional = lead.provisional & (found.last_report == lead.values.index[-1])
+    completeness = usual_completeness(archive, inputs)
+    if_revised = standing
+    if provisional.any() and completeness.notna().any():
+        if_revised = _standing(stages.assessed(as_usually_revised(inputs, completeness), settings))
+    newest = found.newest_note.map(NEWEST_REPORT_WARNINGS).fillna("")
+    warnings = zip(newest, np.where(if_revised != standing, REVISION_WARNING, ""), strict=True)
+    population = np.array([place.population or np.nan for place in places])
+    table = {
+        "status": found.status,
+        "trend": _or_missing(found.trend),
+        "activity": _or_missing(found.activity),
+        "since": found.since,
+        "last_report": found.last_report,
+        "standing": standing,
+        "rise_began": found.rise_began,
+        "last_end": found.last_end,
+        "growth_rate": np.expm1(found.rate),
+        "growth_low": np.expm1(found.rate_low),
+        "growth_high": np.expm1(found.rate_high),
+        "doubling_days": _doubling(found.rate),
+        "doubling_low": _doubling(found.rate_high).where(found.rate > 0),
+        "doubling_high": _doubling(found.rate_low),
+        "statistic": found.statistic,
+        "threshold": found.threshold,
+        "nearness": found.nearness,
+        "latest": found.latest,
+        "per_100k": found.latest / population * 100_000 if lead.unit == "count" else np.nan,
+        "year_ago": found.year_ago,
+        "provisional": provisional,
+        "completeness": completeness,
+        "if_revised": if_revised.where(if_revised != standing),
+        "warning": ["; ".join(filter(None, pair)) or None for pair in warnings],
+        "kind": [place.kind for place in places],
+    }
+    return pd.DataFrame(table).rename_axis("region").reset_index()
+
+
+def _standing(found: pd.DataFrame) -> pd.Series:
+    growing, falling = found.status == "growing", found.trend == "falling"
+    cases = {
+        "cannot-tell": found.status.isin(CANNOT_TELL),
+        "past-peak": growing & falling,
+        "growing": growing,
+        "watch": found.status == "watch",
+        "declining": falling,
+        "rising": found.trend == "rising",
+    }
+    return pd.Series(np.select(list(cases.values()), list(cases), "level"), index=found.index)
+
+
+def _doubling(rate: pd.Series) -> pd.Series:
+    return np.log(2) / rate.where(rate > 1e-9)
+
+
+def _or_missing(words: pd.Series) -> pd.Series:
+    return words.where(words != "")

@@ -7,7 +7,7 @@ import numpy as np
 
 from mast_core.arrays import Floats, Ints
 from mast_core.realtime import Prepared
-from mast_core.realtime.noise import RATIO_VARIANCE, noise_shape
+from mast_core.realtime.noise import MEMORY_DAYS, MEMORY_REPORTS, RATIO_VARIANCE, noise_shape
 from mast_core.windows import at_rows, divided, last_row_where
 
 # A longer window is surer, but only a short one can follow a peak.
@@ -15,7 +15,7 @@ WINDOWS_WEEKS = (3, 4, 5)
 # A line fits while its residuals are within this multiple of the region's usual noise.
 LARGEST_MISFIT = 1.5
 # More than 1.96, since the noise is estimated and the window chosen.
-STANDARD_ERRORS = 2.3
+STANDARD_ERRORS = 2.1
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,18 @@ def _fit(prepared: Prepared, values: Floats, last: Ints, window: int) -> _Fit:
     spans = np.nan_to_num(at_rows(evidence.span, rows))
     span = np.maximum(spans.sum(axis=0) / np.maximum((spans > 0).sum(axis=0), 1), 1)
     reports = divided(present.sum(axis=1), span)
-    scatter = at_rows(evidence.scale, last[None]) * noise_shape(divided(totals, reports), span * step_days)
-    variances = np.maximum(divided(scatter**2 / RATIO_VARIANCE, reports), 1 / (totals + 0.5))
+    variances = 1 / (totals + 0.5) + divided(_excess_variance(prepared, values, last, span), reports)
     error = np.sqrt(np.where(used, leverage**2 * variances, 0).sum(axis=0))
 
     residual_variance = divided(np.nansum((changes - lags * slope) ** 2, axis=0), used_weeks * (used_weeks - 2.0))
     return _Fit(slope, error, np.sqrt(residual_variance * (leverage**2).sum(axis=0)))
+
+
+def _excess_variance(prepared: Prepared, values: Floats, last: Ints, span: Floats) -> Floats:
+    """The variance of a report's log beyond Poisson's, at the size of report that the noise was learnt on."""
+    evidence, step_days = prepared.evidence, prepared.lead.step_days
+    rows = last - np.arange(max(MEMORY_DAYS // step_days, MEMORY_REPORTS))[:, None]
+    logs = np.log(at_rows(values, rows) * span / at_rows(evidence.quantum, last[None]) + 0.5)
+    usual = np.exp(divided(np.nansum(logs, axis=0), (~np.isnan(logs)).sum(axis=0)))
+    scatter = at_rows(evidence.scale, last[None])[0] * noise_shape(usual, span * step_days)
+    return np.maximum(scatter**2 / RATIO_VARIANCE - 1 / usual, 0)

@@ -8,7 +8,6 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.increments import onset_increment
@@ -95,7 +94,9 @@ def _quiet_history(score: Floats, days: Floats, informative: Bools, week: Ints, 
     cells = np.ravel_multi_index((week[rows] + 1, regions), shape)
     weekly = _histograms(cells, shape[0] * shape[1], decline, spans).reshape(*shape, -1)[:-1]
     prior = _histograms(np.zeros(len(PRIOR_DECLINES), int), 1, PRIOR_DECLINES, PRIOR_DAYS / len(PRIOR_DECLINES))
-    history = lfilter([1], [1, -KEPT_EACH_WEEK], weekly, axis=0) + prior
+    for later in range(1, len(weekly)):
+        weekly[later] += KEPT_EACH_WEEK * weekly[later - 1]
+    history = weekly + prior
     return history / history.sum(axis=2, keepdims=True)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -13,7 +13,7 @@ from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings
 
-Data = str | PathLike[str] | pd.DataFrame | Reading | Dataset | Archive
+Data: TypeAlias = str | PathLike[str] | pd.DataFrame | Reading | Dataset | Archive
 
 
 def analyse(data: Data = DEFAULT_SOURCE, settings: Settings | None = None, regions: Sequence[str] = ()) -> Result:

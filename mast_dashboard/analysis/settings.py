@@ -87,9 +87,9 @@ class Validated(BaseModel):
 class Origin(Validated):
     """What to load. It has no path field: a visitor can name only a source or an upload."""
 
-    source: str | None = Field(None, description=f"A public source, or demo. Default: {DEFAULT_SOURCE}.")
-    upload: str | None = Field(None, description="The id of an uploaded file.")
-    level: Literal["state", "county", "country"] = Field("state", description="The kind of region.")
+    source: str | None = Field(default=None, description=f"A public source, or demo. Default: {DEFAULT_SOURCE}.")
+    upload: str | None = Field(default=None, description="The id of an uploaded file.")
+    level: Literal["state", "county", "country"] = Field(default="state", description="The kind of region.")
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -101,22 +101,29 @@ class Origin(Validated):
 class Settings(Validated):
     """Everything that changes the numbers."""
 
-    signal: Names = Field((), description="What to test. Repeat it to test several as one. Default: the first.")
+    signal: Names = Field(default=(), description="What to test. Repeat it to test several as one. Default: the first.")
     method: Literal["realtime", "published"] = Field(
-        "realtime", description="realtime uses only the past; published reproduces the paper."
+        default="realtime", description="realtime uses only the past; published reproduces the paper."
     )
-    detector: Literal["mast", "page"] = Field("mast", description="MAST, or Page's test.")
-    alpha: float = Field(0.01, gt=0, lt=1, description="Page's test assumes daily ratios of 1 - alpha and 1 + alpha.")
+    detector: Literal["mast", "page"] = Field(default="mast", description="MAST, or Page's test.")
+    alpha: float = Field(
+        default=0.01, gt=0, lt=1, description="Page's test assumes daily ratios of 1 - alpha and 1 + alpha."
+    )
     risk: float = Field(
-        DEFAULT_RISKS["realtime"], description="False alarms per quiet day. Default: 1e-3, or 1e-9 for published."
+        default=DEFAULT_RISKS["realtime"],
+        description="False alarms per quiet day. Default: 1e-3, or 1e-9 for published.",
     )
-    delta_low: float = Field(1.0, gt=0, description="The highest daily ratio that is under control. Default: 1.")
-    delta_high: float = Field(1.0, gt=0, description="The lowest daily ratio that is a wave. Default: 1.")
-    start: Day | None = Field(None, description="The first day to monitor.")
-    end: Day | None = Field(None, description="The last day to monitor.")
-    as_of: Day | None = Field(None, description="Use only what was known on this day.")
-    exclude: Exclusions = Field((), description="Dates to leave out, as Texas:2020-09-21 or Texas:FIRST..LAST.")
-    incomplete_days: int = Field(0, ge=0, le=3660, description="Leave this many of the last days out of the test.")
+    delta_low: float = Field(
+        default=1.0, gt=0, description="The highest daily ratio that is under control. Default: 1."
+    )
+    delta_high: float = Field(default=1.0, gt=0, description="The lowest daily ratio that is a wave. Default: 1.")
+    start: Day | None = Field(default=None, description="The first day to monitor.")
+    end: Day | None = Field(default=None, description="The last day to monitor.")
+    as_of: Day | None = Field(default=None, description="Use only what was known on this day.")
+    exclude: Exclusions = Field(default=(), description="Dates to leave out, as Texas:2020-09-21 or Texas:FIRST..LAST.")
+    incomplete_days: int = Field(
+        default=0, ge=0, le=3660, description="Leave this many of the last days out of the test."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -147,13 +154,16 @@ class Settings(Validated):
 class View(Validated):
     """What is shown. None of it changes a result."""
 
-    region: Names = Field((), description="A name, postal code or FIPS code. Repeat it for several. Default: all.")
-    state: str | None = Field(None, description="At the county level, show this state's counties.")
-    show: Literal["all", "growing", "watch", "level", "declining", "cannot-tell"] = "all"
-    search: str = Field("", max_length=100)
-    sort: str = Field("standing", pattern=r"^-?[a-z_0-9]+$")
-    page: int = Field(1, ge=1)
+    region: Names = Field(
+        default=(), description="A name, postal code or FIPS code. Repeat it for several. Default: all."
+    )
+    state: str | None = Field(default=None, description="At the county level, show this state's counties.")
+    show: Literal["all", "growing", "watch", "rising", "past-peak", "level", "declining", "cannot-tell"] = "all"
+    search: str = Field(default="", max_length=100)
+    sort: str | None = Field(default=None, pattern=r"^-?[a-z_0-9]+$")
+    page: int = Field(default=1, ge=1)
     thresholds: Literal["each", "pair"] = "each"
     scale: Literal["log", "linear"] = "log"
     counts: Literal["reported", "per-100k"] = "reported"
     history: Literal["year", "all"] = "year"
+    focus: Day | None = None

@@ -1,0 +1,111 @@
+// The browser's share of the pages: placing the server's HTML, and keeping the view in the URL.
+(() => {
+  const placed = new WeakMap();
+
+  function go(href) {
+    const target = new URL(href, location.href);
+    const isOtherPage = target.pathname !== location.pathname;
+    if (target.href === location.href) return;
+    history.pushState(null, "", target);
+    dispatchEvent(new PopStateEvent("popstate"));
+    if (isOtherPage) {
+      scrollTo(0, 0);
+      document.querySelector("main").focus({ preventScroll: true });
+    }
+  }
+
+  // The HTML comes from templates that escape all they are given.
+  function place(content) {
+    if (!content) return;
+    for (const [name, html] of Object.entries(content.html)) {
+      const slot = document.getElementById(`slot-${name}`);
+      if (!slot || placed.get(slot) === html) continue;
+      const focused = slot.contains(document.activeElement) && document.activeElement.id;
+      slot.innerHTML = html;
+      placed.set(slot, html);
+      if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+    }
+    if (content.title) document.title = content.title;
+  }
+
+  // A form's fields replace their namesakes in the query. One that excludes dates adds to them instead.
+  function submit(form) {
+    const query = new URLSearchParams(location.search);
+    const fields = new FormData(form);
+    query.delete("page");
+    if (form.dataset.exclude) {
+      const [first, last] = [fields.get("first"), fields.get("last") || fields.get("first")].sort();
+      query.append("exclude", `${form.dataset.exclude}:${first}${last === first ? "" : `..${last}`}`);
+    } else {
+      for (const [name, value] of fields) value ? query.set(name, value) : query.delete(name);
+    }
+    go(`${location.pathname}?${query}`);
+  }
+
+  async function savePng(svg, name) {
+    const copy = svg.cloneNode(true);
+    const originals = svg.querySelectorAll("*");
+    copy.querySelectorAll("*").forEach((node, index) => {
+      const style = getComputedStyle(originals[index]);
+      for (const key of ["fill", "stroke", "stroke-width", "font-size", "font-weight", "font-family", "text-anchor", "dominant-baseline"]) {
+        node.style.setProperty(key, style.getPropertyValue(key));
+      }
+    });
+    const { width, height } = svg.viewBox.baseVal;
+    const image = new Image();
+    image.src = `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(copy))}`;
+    await image.decode();
+    const canvas = Object.assign(document.createElement("canvas"), { width: 2 * width, height: 2 * height + 190 });
+    const pen = canvas.getContext("2d");
+    pen.fillStyle = "white";
+    pen.fillRect(0, 0, canvas.width, canvas.height);
+    pen.drawImage(image, 0, 100, 2 * width, 2 * height);
+    // A picture travels alone, so it takes its title and legend along.
+    const card = svg.closest(".card");
+    pen.fillStyle = "#1c2733";
+    pen.font = "600 36px sans-serif";
+    pen.fillText(card.dataset.title, 30, 60, canvas.width - 60);
+    pen.font = "28px sans-serif";
+    let x = 30;
+    for (const badge of (card.querySelector(".legend") ?? document.querySelector(".legend")).querySelectorAll(".badge")) {
+      const label = badge.textContent.trim().replace(/\s+/g, " ");
+      pen.fillStyle = getComputedStyle(badge.querySelector(".glyph")).backgroundColor;
+      pen.fillRect(x, canvas.height - 62, 30, 30);
+      pen.strokeRect(x, canvas.height - 62, 30, 30);
+      pen.fillStyle = "#1c2733";
+      pen.fillText(label, x + 38, canvas.height - 37);
+      x += pen.measureText(label).width + 64;
+    }
+    Object.assign(document.createElement("a"), { href: canvas.toDataURL(), download: `${name}.png` }).click();
+  }
+
+  document.addEventListener("click", (event) => {
+    const saver = event.target.closest("[data-png]");
+    if (saver) return savePng(saver.closest(".card").querySelector("svg.map"), saver.dataset.png);
+    if (event.target.closest(".skip")) {
+      event.preventDefault();
+      return document.querySelector("main").focus();
+    }
+    const link = event.target.closest("a[href]") ?? event.target.closest("[data-href]");
+    const href = link?.getAttribute("href") ?? link?.dataset.href;
+    const isOwn = href?.startsWith("/") && !link.matches("[download], [target]");
+    if (isOwn && !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey)) {
+      event.preventDefault();
+      go(href);
+      if (link.matches("[data-top]")) scrollTo(0, 0);
+    }
+  });
+  document.addEventListener("submit", (event) => {
+    if (!event.target.matches("form[data-query]")) return;
+    event.preventDefault();
+    submit(event.target);
+  });
+  document.addEventListener("change", (event) => {
+    if (event.target.matches("form[data-query='at-once'] *")) submit(event.target.form);
+  });
+
+  window.mast = { go };
+  window.dash_clientside = Object.assign(window.dash_clientside ?? {}, {
+    mast: { place, isWide: () => matchMedia("(min-width: 861px)").matches },
+  });
+})();

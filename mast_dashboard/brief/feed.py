@@ -1,0 +1,68 @@
+"""The Atom feed: an entry per week of data, as that week stood when it was published."""
+
+import re
+import uuid
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import pandas as pd
+
+from mast_dashboard.analysis.analyse import reanalyse
+from mast_dashboard.analysis.cache import MOST_CELLS
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import View
+from mast_dashboard.present.caveats import Caveat, caveats, unusual_settings
+from mast_dashboard.present.links import Links, merged, search
+from mast_dashboard.present.summary import Summary, signal_label
+from mast_dashboard.present.tables import status_rows
+from mast_dashboard.present.templates import render
+
+MOST_WEEKS = 8
+SATURDAY = 5
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    week: date
+    published: date
+    summary: Summary
+    chosen: pd.DataFrame
+    caveats: list[Caveat]
+
+
+def feed(result: Result, view: View, links: Links) -> str:
+    """An entry's id is made of the view and its week, so a revision never announces a week twice."""
+    weeks = min(MOST_WEEKS, max(MOST_CELLS // result.inputs.cells, 1))
+    entries = [_entry(result, view, week, published) for week, published in _weeks(result)[:weeks]]
+    identity = search(dict(sorted(merged(links.query, as_of=None).items())))
+    document = render(
+        "feed.xml",
+        id=uuid.uuid5(uuid.NAMESPACE_URL, identity),
+        title=signal_label(result),
+        credit=result.dataset.provenance.credit,
+        updated=entries[0].published if entries else result.last_date,
+        links=links,
+        entries=entries,
+    )
+    return _NOT_XML.sub(" ", str(document)).lstrip()
+
+
+def _weeks(result: Result) -> list[tuple[date, date]]:
+    """Each week's last day, and the day whose figures its entry shows; newest first."""
+    signal, known_by = result.signal, result.dataset.vintage
+    vintages = [day for day in result.archive.vintages(signal.name) if known_by and day <= known_by]
+    weeks = {result.archive.as_of(day).signals[signal.name].values.index[-1].date(): day for day in vintages}
+    if not weeks:
+        # A part week would be announced once, and its later days never.
+        dates = [day.date() for day in signal.values.index if signal.cadence == "weekly" or day.weekday() == SATURDAY]
+        weeks = {day: day + timedelta(result.settings.incomplete_days) for day in dates}
+    first = result.settings.start or date.min
+    return sorted((pair for pair in weeks.items() if first <= pair[0] <= result.last_date), reverse=True)
+
+
+def _entry(result: Result, view: View, week: date, published: date) -> Entry:
+    then = reanalyse(result, as_of=published)
+    chosen = status_rows(then, view) if view.region else then.status.iloc[:0]
+    warnings = [caveat for caveat in unusual_settings(then.settings) + caveats(then) if caveat.title != "Replay."]
+    return Entry(week, published, Summary(then, view), chosen, warnings)

@@ -1,0 +1,99 @@
+"""The brief: one HTML file that needs no script and no other file."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+from markupsafe import Markup
+
+from data_sources.regions import POPULATION_CREDIT, resolve_regions
+from mast_dashboard.analysis.record import record_of
+from mast_dashboard.analysis.region import RegionDetail
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import Settings, View
+from mast_dashboard.figures.drawings import region_drawing
+from mast_dashboard.figures.maps import status_map
+from mast_dashboard.present import explanation, words
+from mast_dashboard.present.caveats import caveats, unusual_settings
+from mast_dashboard.present.columns import status_columns
+from mast_dashboard.present.labels import STANDINGS
+from mast_dashboard.present.record_words import REVISED, record_sentences
+from mast_dashboard.present.summary import Summary
+from mast_dashboard.present.tables import chosen_state, sorted_status, status_rows
+from mast_dashboard.present.templates import ASSETS, render
+
+# Enough for every state; thousands of counties would make a book.
+MOST_REGIONS = 60
+
+
+@dataclass(frozen=True)
+class Chart:
+    standing: str
+    headline: str
+    reasons: list[str]
+    warnings: list[str]
+    drawing: Markup
+
+
+def brief(result: Result, view: View) -> str:
+    summary = Summary(result, view)
+    chosen = resolve_regions(view.region, result.dataset.regions)
+    charted = list(dict.fromkeys([*chosen, *summary.newly_growing]))
+    most_charts = max(MOST_REGIONS, len(chosen))
+    filters = _filters(result, view, chosen)
+    rows = _rows(result, view)
+    has_state_rates = (summary.rows.kind.eq("state") & summary.rows.per_100k.notna()).any()
+    return render(
+        "brief.html",
+        css=Markup((ASSETS / "content.css").read_text("utf-8")),
+        view=view,
+        summary=summary,
+        caveats=unusual_settings(result.settings) + caveats(result),
+        map=status_map(result, summary.rows, links=None),
+        charts=[_chart(RegionDetail.of(result, name), view) for name in charted[:most_charts]],
+        uncharted=charted[most_charts:],
+        columns=status_columns(result.signal),
+        rows=rows.head(MOST_REGIONS),
+        more_rows=max(len(rows) - MOST_REGIONS, 0),
+        record=[*record_sentences(record_of(result)), REVISED],
+        settings=_settings(result.settings),
+        filters=filters,
+        population_credit=POPULATION_CREDIT if has_state_rates else "",
+        today=date.today(),
+    ).lstrip()
+
+
+def _chart(detail: RegionDetail, view: View) -> Chart:
+    row = detail.row
+    reasons = explanation.reasons(row, detail.result)
+    return Chart(
+        row.standing, explanation.headline(row), reasons, explanation.warnings(row), region_drawing(detail, view)
+    )
+
+
+def _rows(result: Result, view: View) -> pd.DataFrame:
+    rows = sorted_status(status_rows(result, view), view.sort or "standing")
+    is_filtered = view.region or view.search or view.show != "all"
+    return rows if is_filtered else rows[rows.standing.isin(["growing", "watch", "past-peak"])]
+
+
+def _filters(result: Result, view: View, chosen: list[str]) -> list[str]:
+    state = chosen_state(result, view)
+    named = {
+        f"counties of {state}": state,
+        f"table of {words.listing(chosen, MOST_REGIONS)}": chosen,
+        f"table of status “{STANDINGS[view.show].label if view.show != 'all' else ''}”": view.show != "all",
+        f"table of names containing “{view.search}”": view.search,
+    }
+    return [text for text, applies in named.items() if applies]
+
+
+def _settings(settings: Settings) -> list[str]:
+    lines = [f"False-alarm risk R = {words.risk(settings.risk)}: {words.risk_meaning(settings.risk)}."]
+    if settings.detector == "page":
+        lines.append("Page's test, in real time.")
+    else:
+        low, high = (f"{delta:g} ({words.ratio_meaning(delta)})" for delta in (settings.delta_low, settings.delta_high))
+        lines.append(f"MAST, in real time. Under control up to a daily ratio of δl = {low}; a wave above δu = {high}.")
+    window = [f"{word} {words.day(day)}" for word, day in (("from", settings.start), ("to", settings.end)) if day]
+    return lines + [f"Monitored {' '.join(window)}."] * bool(window)

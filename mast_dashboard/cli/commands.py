@@ -1,0 +1,122 @@
+"""What each command does. Results go to standard output, and notes to standard error."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from data_sources import Archive, SourceUnavailableError, read_path
+from data_sources.registry import SOURCES, fetch, refresh_if_due, source_rows
+from mast_core import calibrate
+from mast_dashboard.analysis.analyse import analyse, open_origin
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.request import Request, parse
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Settings
+from mast_dashboard.brief.report import brief
+from mast_dashboard.cli.flags import query_of, read_options
+from mast_dashboard.present.caveats import caveats
+from mast_dashboard.present.formats import printable, to_csv, to_json, to_text
+from mast_dashboard.present.summary import Summary
+from mast_dashboard.present.tables import TABLES
+
+MOST_PROBLEMS_LISTED = 20
+# What fits a terminal; CSV and JSON have every column.
+STATUS_COLUMNS = ["region", "status", "trend", "activity", "since", "last_report", "rise_began"]
+STATUS_DECIMALS = {"growth_rate": 3, "growth_low": 3, "growth_high": 3, "doubling_days": 0, "nearness": 2, "latest": 6}
+
+
+def note(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+def table(name: str, arguments: Namespace) -> None:
+    asked = parse(query_of(arguments), own_file=bool(arguments.file))
+    result = _result(arguments, asked, asked.view.region)
+    rows = TABLES[name](result, asked.view)
+    if name == "status" and arguments.format == "table":
+        summary = Summary(result, asked.view)
+        note(f"{summary.subject}. {summary.headline}.")
+        rows = rows[[*STATUS_COLUMNS, *STATUS_DECIMALS, "warning"]].round(STATUS_DECIMALS)
+    _show(rows, arguments.format)
+
+
+def report(arguments: Namespace) -> None:
+    asked = parse(query_of(arguments), own_file=bool(arguments.file))
+    if arguments.file and arguments.output.resolve() == arguments.file.resolve():
+        raise SettingError("--output would overwrite --file. Give it another name.")
+    write(arguments.output, brief(_result(arguments, asked), asked.view))
+
+
+def threshold(arguments: Namespace) -> None:
+    given: dict[str, Any] = {name: values[-1] for name, values in query_of(arguments).items()}
+    settings = Settings(method="published", **given)
+    found = calibrate(
+        settings.make_detector(),
+        sigma=arguments.sigma,
+        risk=settings.risk,
+        controlled_mean=arguments.mean,
+        critical_mean=arguments.critical_mean,
+    )
+    _show(pd.DataFrame([{"threshold": found.threshold, "delay": found.delay}]), arguments.format)
+
+
+def sources(arguments: Namespace) -> None:
+    rows = pd.DataFrame(source_rows())
+    if arguments.format == "table":
+        rows = rows[["id", "cadence", "last_date", "fetched_at", "signals", "levels", "licence", "credit", "problem"]]
+    _show(rows, arguments.format)
+
+
+def fetch_sources(arguments: Namespace) -> None:
+    wanted = [*arguments.names, *(arguments.source or [])] or [id for id, source in SOURCES.items() if source.files]
+    reports = [fetch(source, progress=True, force=arguments.force) for source in dict.fromkeys(wanted)]
+    _show(pd.DataFrame(reports), arguments.format)
+    if failed := [report for report in reports if report.outcome == "failed"]:
+        raise SourceUnavailableError(" ".join(f"Could not fetch {one.source}. {one.detail}" for one in failed))
+
+
+def serve(arguments: Namespace) -> None:
+    # Imported here, so that no other command loads Dash.
+    from mast_dashboard.web.app import create_app
+    from mast_dashboard.web.serve import serve as run
+
+    run(create_app().server, arguments.host, arguments.port, arguments.workers)
+
+
+def write(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, "utf-8")
+    except OSError as error:
+        raise SettingError(f"Cannot write {path}: {error.strerror}.") from None
+    note(f"Wrote {path}.")
+
+
+def _result(arguments: Namespace, asked: Request, regions: tuple[str, ...] = ()) -> Result:
+    result = analyse(_archive(arguments, asked), asked.settings, regions)
+    for caveat in caveats(result):
+        note(f"{caveat.title} {caveat.text}".strip())
+    for region, problem in list(result.problems.items())[:MOST_PROBLEMS_LISTED]:
+        note(f"{region}: {problem}")
+    if len(result.problems) > MOST_PROBLEMS_LISTED:
+        note(f"{len(result.problems) - MOST_PROBLEMS_LISTED:,} more regions could not be tested.")
+    return result
+
+
+def _archive(arguments: Namespace, asked: Request) -> Archive:
+    options = read_options(arguments, asked.settings.signal)
+    if not arguments.file:
+        refresh_if_due(asked.origin.source or DEFAULT_SOURCE, progress=True)
+        return open_origin(asked.origin, progress=True)
+    if asked.origin.source:
+        raise SettingError("Give --source or --file, not both.")
+    reading = read_path(arguments.file, options)
+    for sentence in reading.summary:
+        note(sentence)
+    return Archive.of(reading.dataset)
+
+
+def _show(rows: pd.DataFrame, form: str) -> None:
+    sys.stdout.write(to_json(rows) + "\n" if form == "json" else to_csv(rows) if form == "csv" else to_text(rows))

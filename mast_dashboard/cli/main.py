@@ -1,0 +1,96 @@
+"""The commands and their flags."""
+
+import io
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import NoReturn
+
+from threadpoolctl import threadpool_limits
+
+from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.analysis.settings import Settings, View
+from mast_dashboard.cli import commands
+from mast_dashboard.cli.flags import add_analysis_flags, add_flags, add_format_flag
+
+TABLE_COMMANDS = {
+    "status": ("status", "Where each region stands now."),
+    "detect": ("alarms", "Every onset and end of growth."),
+    "changes": ("changes", "What changed since last week."),
+    "backtest": ("backtest", "The record of each method and setting, scored in hindsight."),
+}
+
+
+class Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise SettingError(f"{message}. See {self.prog} --help.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # On Windows a redirected stream would otherwise have no room for δ, or for many a place name.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    threadpool_limits(1)
+    try:
+        arguments = _parser().parse_args(argv)
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except USER_ERRORS as error:
+        commands.note(f"mast: {error}")
+        return statuses(error).exit
+    except BrokenPipeError:
+        # The reader has had enough, as `head` does.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="mast", description="Tells when an epidemic wave has begun, region by region.")
+    parser.add_argument("--version", action="version", version=f"mast {version('mast-dashboard')}")
+    choices = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, run: Callable[[Namespace], None]) -> ArgumentParser:
+        own = choices.add_parser(
+            name, help=summary, description=summary, usage="%(prog)s [flags]", prog=f"mast {name}", allow_abbrev=False
+        )
+        own.set_defaults(run=run)
+        return own
+
+    serve = command("serve", "Run the dashboard.", commands.serve)
+    serve.add_argument("--host", default="127.0.0.1", help="Default: %(default)s.")
+    serve.add_argument("--port", type=int, default=8050, help="Default: %(default)s.")
+    serve.add_argument("--workers", type=int, default=2, help="Processes; Windows has one. Default: %(default)s.")
+
+    for name, (table, summary) in TABLE_COMMANDS.items():
+        own = command(name, summary, partial(commands.table, table))
+        add_format_flag(own)
+        add_analysis_flags(own)
+
+    report = command("report", "Write the brief, as one HTML file.", commands.report)
+    report.add_argument("--output", type=Path, required=True, metavar="FILE")
+    add_analysis_flags(report)
+    add_flags(report, "the brief's table and charts", View, ["show", "search", "sort", "counts", "history"])
+
+    threshold = command(
+        "threshold", "The threshold and delay for Gaussian ratios; risk 1e-9 by default.", commands.threshold
+    )
+    threshold.add_argument("--mean", type=float, required=True, help="The mean daily ratio while under control.")
+    threshold.add_argument("--sigma", type=float, required=True, help="The SD of the daily ratio.")
+    threshold.add_argument("--critical-mean", type=float, help="The mean daily ratio in a wave, for the delay.")
+    add_format_flag(threshold)
+    add_flags(threshold, "settings", Settings, ["risk", "detector", "alpha", "delta_low", "delta_high"])
+
+    add_format_flag(command("sources", "The public sources, and how fresh their cached copies are.", commands.sources))
+    fetch = command("fetch", "Download sources into the cache.", commands.fetch_sources)
+    fetch.add_argument("names", nargs="*", metavar="SOURCE", help="Default: all.")
+    fetch.add_argument("--source", action="append", help="The same as naming it.")
+    fetch.add_argument("--force", action="store_true", help="Accept a file that has shrunk or has conflicting rows.")
+    add_format_flag(fetch)
+    return parser

@@ -1,0 +1,1 @@
+"""Results in, figures out: Plotly for the pages, and SVG where there can be no scripts."""

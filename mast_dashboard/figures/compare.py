@@ -1,0 +1,157 @@
+"""The paper's figure: chosen regions' statistics against their thresholds, and a timeline of everyone's alarms."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import View
+from mast_dashboard.figures import amounts, style
+from mast_dashboard.figures.timespan import Span, doubt_bands
+
+# A log axis has no zero: the statistic's zeros are drawn just under the axis, and read 0.0 on hover.
+LOG_FLOOR = 0.04
+TIMELINE_ROW_PIXELS = 15
+
+
+def statistics_figure(result: Result, regions: list[str], view: View, span: Span) -> style.Figure:
+    statistic, thresholds = (
+        frame.loc[span.first : span.last, regions] for frame in (result.statistic, result.thresholds)
+    )
+    factors, suffix = amounts.unit(result, regions, view)
+    counts = _smoothed(result, regions).loc[span.first : span.last] * factors
+    monitored = statistic.notna().reindex(counts.index, fill_value=False)
+    onsets = result.alarms[(result.alarms.event == "onset") & result.alarms.date.between(*span)]
+    is_log = view.scale == "log"
+    traces = []
+    for region, colour in zip(regions, cycle(style.SERIES), strict=False):
+        shared = {"type": "scatter", "mode": "lines", "legendgroup": style.text(region), "showlegend": False}
+        name, line = style.text(region), {"color": colour, "width": 2}
+        values = statistic[region].clip(lower=LOG_FLOOR if is_log else 0).dropna()
+        traces.append(
+            shared | style.over_time(values) | {"name": name, "line": line, "showlegend": True, "yhoverformat": ".1f"}
+        )
+        if view.thresholds == "each":
+            dashed = line | {"width": 1, "dash": "dash", "shape": "hv"}
+            traces.append(
+                shared | style.over_time(_corners(thresholds[region])) | {"name": f"{name}: threshold", "line": dashed}
+            )
+        traces.append(shared | _alarm_marks(onsets[onsets.region == region], name, colour))
+        traces += [shared | trace for trace in _count_lines(counts[region], monitored[region], name, line)]
+    if view.thresholds == "pair":
+        traces += _threshold_pair(thresholds)
+
+    smoothing = "21-day mean" if result.settings.method == "published" else "a week"
+    titles = ["Evidence of growth (the statistic)", f"Reported, {smoothing}{suffix}"]
+    layout = style.panels(titles, [2.2, 1])
+    layout["xaxis"]["range"] = span.axis_range()
+    if is_log:
+        layout["yaxis"] |= {"type": "log", "range": _log_range(statistic, thresholds), "dtick": 1}
+        layout["yaxis2"] |= {"type": "log", "dtick": "D2" if counts.max().max() < 30 * counts.min().min() else 1}
+    return style.figure(traces, height=620, shapes=doubt_bands(result, regions, span), **layout)
+
+
+def _smoothed(result: Result, regions: list[str]) -> pd.DataFrame:
+    run = result.run
+    return run.smoothed[regions] if hasattr(run, "smoothed") else amounts.weekly(result.signal, regions)
+
+
+def _corners(steps: pd.Series) -> pd.Series:
+    """Only the points that a stepped line needs."""
+    steps = steps.dropna()
+    return steps[(steps.diff() != 0) | (steps.index == steps.index.max())]
+
+
+def _alarm_marks(onsets: pd.DataFrame, name: str, colour: str) -> dict[str, Any]:
+    return {
+        "x": style.days(onsets.date),
+        "y": style.numbers(onsets.statistic),
+        "name": f"{name}: alarm",
+        "mode": "markers",
+        "marker": {"color": colour, "size": 12, "symbol": "triangle-up", "line": {"color": "white", "width": 1}},
+        "hovertemplate": "%{fullData.name} on %{x|%b %-d, %Y}<extra></extra>",
+        "zorder": 1,
+    }
+
+
+def _count_lines(counts: pd.Series, monitored: pd.Series, name: str, line: dict[str, Any]) -> list[dict[str, Any]]:
+    # Each stretch reaches one point into the next, so that the lines meet.
+    unmonitored = ~monitored | ~monitored.shift(1, fill_value=True) | ~monitored.shift(-1, fill_value=True)
+    lines = [style.over_time(counts.where(monitored)) | {"name": f"{name}: counts", "line": line | {"width": 1.5}}]
+    if not monitored.all():
+        dotted = line | {"width": 1.2, "dash": "dot"}
+        lines.append(style.over_time(counts.where(unmonitored)) | {"name": f"{name}: not monitored", "line": dotted})
+    return [trace | {"yaxis": "y2"} for trace in lines]
+
+
+def _threshold_pair(thresholds: pd.DataFrame) -> list[dict[str, Any]]:
+    # The published method has one threshold a region, so its pair is level, as in the paper.
+    constant = thresholds.nunique().max() <= 1
+    filled = thresholds.ffill().bfill() if constant else thresholds
+    pair = {"Smallest threshold": filled.min(axis=1), "Largest threshold": filled.max(axis=1)}
+    return [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": name,
+            "line": {"color": style.INK, "width": 1.2, "dash": dash, "shape": "hv"},
+        }
+        | style.over_time(_corners(values))
+        for (name, values), dash in zip(pair.items(), ("dash", "longdash"), strict=True)
+    ]
+
+
+def _log_range(statistic: pd.DataFrame, thresholds: pd.DataFrame) -> list[float]:
+    lowest, highest = thresholds.min().min(), max(thresholds.max().max(), statistic.max().max())
+    return [-1, 1] if np.isnan(lowest) else [np.log10(max(lowest / 15, 2 * LOG_FLOOR)), np.log10(highest * 1.5)]
+
+
+def timeline_figure(result: Result, regions: list[str], chosen: list[str], span: Span) -> style.Figure:
+    """A row per region, in order of its last onset, with a bar for as long as each wave grew."""
+    events = result.alarms[result.alarms.region.isin(regions)]
+    is_live = result.settings.method == "realtime"
+    ends = events.groupby("region").date.shift(-1).fillna(span.last) if is_live else events.date
+    waves = events.assign(until=ends)[events.event == "onset"]
+    waves = waves[(waves.until >= span.first) & (waves.date <= span.last)]
+    order = waves.groupby("region").date.max().reindex(regions).sort_values(kind="stable").index
+    waves = waves.assign(row=order.get_indexer(waves.region))
+    begun = waves[waves.date >= span.first]
+    bars = zip(
+        style.days(waves.date.clip(lower=span.first)), style.days(waves.until.clip(upper=span.last)), strict=True
+    )
+    traces = [
+        {
+            "x": [day for bar in bars for day in (*bar, None)],
+            "y": [value for row in waves.row.tolist() for value in (row, row, None)],
+            "mode": "lines",
+            "line": {"color": "#ecc3b9", "width": 8},
+            "name": "Growing",
+            "hoverinfo": "skip",
+            "showlegend": is_live,
+        },
+        {
+            "x": style.days(begun.date),
+            "y": begun.row.tolist(),
+            "text": [style.text(region) for region in begun.region],
+            "mode": "markers",
+            "marker": {"color": style.ALARM, "size": 9, "symbol": "triangle-up"},
+            "name": "Alarm",
+            "hovertemplate": "%{text}: alarm on %{x|%b %-d, %Y}<extra></extra>",
+        },
+    ]
+    names = [f"<b>{style.text(name)}</b>" if name in chosen else style.text(name) for name in order]
+    return style.figure(
+        [{"type": "scatter"} | trace for trace in traces],
+        height=110 + TIMELINE_ROW_PIXELS * len(order),
+        xaxis={"type": "date", "range": span.axis_range(), "side": "top"},
+        yaxis={
+            "tickvals": list(range(len(order))),
+            "ticktext": names,
+            "tickfont": {"size": 11},
+            "range": [len(order) - 0.3, -0.8],
+            "fixedrange": True,
+        },
+        shapes=doubt_bands(result, [], span),
+    )

@@ -1,0 +1,76 @@
+"""Small charts as SVG, for table rows and for the brief."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from mast_core.arrays import Floats
+from mast_dashboard.analysis.region import RegionDetail
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import View
+from mast_dashboard.figures import amounts, style
+from mast_dashboard.figures.timespan import doubts, shown_span
+from mast_dashboard.present.templates import render
+
+SPARK_WEEKS, SPARK_WIDTH, SPARK_HEIGHT = 26, 84, 24
+LEFT, RIGHT, COUNTS_TOP, COUNTS_FOOT, STATISTIC_TOP, STATISTIC_FOOT = 52, 474, 20, 120, 146, 196
+
+
+def sparklines(result: Result, regions: list[str]) -> dict[str, str]:
+    """Each region's last half year as an SVG path, scaled from zero to its own peak."""
+    weeks = amounts.weekly(result.signal.until(result.last_date), regions).iloc[-SPARK_WEEKS:].clip(lower=0)
+    heights = (weeks / weeks.max().where(lambda peak: peak > 0, 1)).to_numpy()
+    x = np.linspace(1, SPARK_WIDTH - 1, len(weeks))
+    return {
+        name: _path(x, SPARK_HEIGHT - 2 - (SPARK_HEIGHT - 4) * heights[:, place]) for place, name in enumerate(regions)
+    }
+
+
+def region_drawing(detail: RegionDetail, view: View) -> Markup:
+    """Weekly figures above, and the statistic with its threshold below."""
+    result, span = detail.result, shown_span(detail.result, view)
+    factors, suffix = amounts.unit(result, [detail.name], view)
+    counts = (
+        amounts.weekly(result.signal, [detail.name])[detail.name].loc[span.first : span.last] * factors[detail.name]
+    )
+    series = detail.series().loc[span.first : span.last]
+    peak = float(counts.max()) if counts.max() > 0 else 1.0
+    ceiling = 3 * np.nan_to_num(series.threshold.max(), nan=1)
+
+    def x(dates: Any) -> Floats:
+        elapsed = (pd.DatetimeIndex(dates) - span.first).days.to_numpy(float)
+        return (LEFT + (RIGHT - LEFT) * np.clip(elapsed / max((span.last - span.first).days, 1), 0, 1)).round(1)
+
+    def line(values: pd.Series, top: int, foot: int, highest: float) -> str:
+        return _path(x(values.index), foot - (foot - top) * values.clip(0, highest).to_numpy(float) / highest)
+
+    waves = detail.waves().assign(end=lambda table: table.end.fillna(span.last))
+    waves = waves[(waves.end >= span.first) & (waves.onset <= span.last)]
+    months = pd.date_range(span.first, span.last, freq="MS")
+    ticks = months[:: -(-max(len(months), 1) // 6)]
+    notes = result.notes[result.notes.reason.isin(["jump", "negative", "after-silence", "drop"])]
+    return render(
+        "parts/drawing.html",
+        name=detail.name,
+        style=style,
+        suffix=suffix,
+        peak=peak,
+        box=(LEFT, RIGHT, COUNTS_TOP, COUNTS_FOOT, STATISTIC_TOP, STATISTIC_FOOT),
+        counts=line(counts, COUNTS_TOP, COUNTS_FOOT, peak),
+        statistic=line(series.statistic, STATISTIC_TOP, STATISTIC_FOOT, ceiling),
+        threshold=line(series.threshold, STATISTIC_TOP, STATISTIC_FOOT, ceiling),
+        waves=zip(x(waves.onset), x(waves.end), waves.onset >= span.first, strict=True),
+        doubts=[(*x([first, last]), name) for first, last, name in doubts(result, [detail.name], span)],
+        set_aside=x(notes.date[notes.date.between(*span)]),
+        ticks=zip(x(ticks), ticks.strftime("%b %Y"), strict=True),
+    )
+
+
+def _path(x: Floats, y: Floats) -> str:
+    """A missing value lifts the pen."""
+    present = ~np.isnan(y)
+    continues = np.append(False, present[:-1])[: len(y)]
+    points = zip(x[present].tolist(), y[present].tolist(), continues[present].tolist(), strict=True)
+    return "".join(f"{'L' if joined else 'M'}{across:.1f},{down:.1f}" for across, down, joined in points)

@@ -1,0 +1,89 @@
+"""The one look of every chart. Figures are plain dicts, which Plotly takes and which cost nothing to build."""
+
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+Figure = dict[str, Any]
+
+ACCENT = "#14557b"
+ALARM = "#b4361b"
+CAUTION = "#9a6700"
+INK = "#1c2733"
+MUTED = "#566372"
+PALE = "#a9c3d6"
+GRID = "#e6eaee"
+ALARM_WASH = "rgba(180,54,27,0.08)"
+GREY_WASH = "rgba(86,99,114,0.13)"
+# From the colour-blind-safe schemes of Okabe and Ito and of Paul Tol.
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#882255", "#e69f00", "#332288", "#56b4e9", "#999933", "#cc79a7", "#444444")
+FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+
+_AXIS = {"gridcolor": GRID, "zeroline": False, "automargin": True, "title": {"font": {"size": 12, "color": MUTED}}}
+TEMPLATE = {
+    "layout": {
+        "font": {"family": FONT, "size": 12, "color": INK},
+        "colorway": SERIES,
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 8, "r": 12, "t": 30, "b": 8},
+        "xaxis": _AXIS | {"linecolor": "#c5ced6", "showline": True, "ticks": "outside", "tickcolor": "#c5ced6"},
+        "yaxis": _AXIS,
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
+        "hoverlabel": {"bgcolor": "white", "font": {"family": FONT, "color": INK}, "namelength": -1},
+    }
+}
+
+
+def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
+    return {"data": traces, "layout": {"template": TEMPLATE} | layout}
+
+
+def text(users_text: str) -> str:
+    """Plotly reads tags in names, labels and hover text."""
+    return escape(users_text, quote=False)
+
+
+def numbers(values: ArrayLike, decimals: int = 3) -> list[float | None]:
+    return [None if value != value else value for value in np.asarray(values, dtype=float).round(decimals).tolist()]
+
+
+def days(dates: Any) -> list[str]:
+    return np.datetime_as_string(np.asarray(dates, dtype="datetime64[D]")).tolist()
+
+
+def over_time(series: pd.Series, decimals: int = 3) -> dict[str, Any]:
+    """A trace's x and y."""
+    return {"x": days(series.index), "y": numbers(series, decimals)}
+
+
+def panels(titles: list[str], heights: list[float], gap: float = 0.075) -> dict[str, Any]:
+    """Layout for y axes stacked top down over one time axis, each under its title."""
+    layout: dict[str, Any] = {"annotations": [], "xaxis": {"type": "date", "anchor": axis(len(titles) - 1)}}
+    top, unit = 1.0, (1 - gap * (len(titles) - 1)) / sum(heights)
+    for place, (title, height) in enumerate(zip(titles, heights, strict=True)):
+        layout[axis(place).replace("y", "yaxis")] = {"domain": [max(top - height * unit, 0), top], "fixedrange": True}
+        position = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
+        layout["annotations"].append({"text": f"<b>{title}</b>", "showarrow": False} | position)
+        top -= height * unit + gap
+    return layout
+
+
+def axis(place: int) -> str:
+    return f"y{place + 1}" if place else "y"
+
+
+def band(first: Any, last: Any, colour: str, name: str, in_legend: bool = True) -> dict[str, Any]:
+    """A span of dates shaded behind every panel."""
+    x0, x1 = days([first, last])
+    area = {"type": "rect", "xref": "x", "yref": "paper", "x0": x0, "x1": x1, "y0": 0, "y1": 1, "layer": "below"}
+    return area | {
+        "fillcolor": colour,
+        "line": {"width": 0},
+        "name": name,
+        "legendgroup": name,
+        "showlegend": in_legend,
+    }

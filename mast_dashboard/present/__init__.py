@@ -1,0 +1,1 @@
+"""Sentences, table rows and safe CSV, for every output."""

@@ -1,0 +1,85 @@
+"""What a reader must know before trusting a result. Pages, the brief, the feed and the command all show these."""
+
+from datetime import date
+from typing import Literal, NamedTuple
+
+from data_sources import Dataset
+from mast_dashboard.analysis.request import departures
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import EVERY_REGION, Settings
+from mast_dashboard.present import words
+
+# A week's figures come out some days after it ends, and stand for a week.
+OLD_AFTER_DAYS = {"daily": 7, "weekly": 14}
+
+
+class Caveat(NamedTuple):
+    level: Literal["warning", "note"]
+    title: str
+    text: str
+
+
+def caveats(result: Result) -> list[Caveat]:
+    return [*data_caveats(result.dataset, result.settings, result.signal.name), *_setting_caveats(result)]
+
+
+def data_caveats(dataset: Dataset, settings: Settings, signal_name: str | None = None) -> list[Caveat]:
+    source = dataset.provenance
+    signal = dataset.signals.get(signal_name or "") or next(iter(dataset.signals.values()))
+    last = signal.values.index[-1].date()
+    age = ((settings.as_of or date.today()) - last).days
+    found = []
+    if source.simulated:
+        found.append(Caveat("warning", "Simulated data.", "These figures are made up. They describe no real place."))
+    if settings.as_of:
+        found.append(Caveat("note", "Replay.", f"This is how things stood on {words.day(settings.as_of)}."))
+    if age > OLD_AFTER_DAYS[signal.cadence] and not source.simulated:
+        title = "This source has ended." if source.ended else "These data are old."
+        ago = words.counted(age // 7, "week") if age < 730 else words.counted(age // 365, "year")
+        when = f"{ago} before the day shown" if settings.as_of else f"{ago} ago"
+        text = f"The last report is of {words.day(last)}, {when}. Nothing here describes the time since."
+        found.append(Caveat("warning", title, text))
+    return found + [Caveat("warning", "", note) for note in source.notes]
+
+
+def _setting_caveats(result: Result) -> list[Caveat]:
+    settings, found = result.settings, []
+    if settings.method == "published":
+        text = (
+            "The published method reads 11 days ahead, so it cannot be used live. A backlog can raise its alarm, and "
+            "its R is nominal: on real counts, false alarms come far more often."
+        )
+        found.append(Caveat("note", "A reproduction of the paper's method.", text))
+    else:
+        if settings.delta_low < 1 and settings.detector == "mast":
+            text = "Level counts now count as out of control, so expect several times more false alarms than R says."
+            found.append(Caveat("warning", "δl is below 1.", text))
+        if settings.end and settings.end < result.signal.values.index[-1].date():
+            found.append(Caveat("note", "Window.", f"Reports after {words.day(settings.end)} are left out."))
+    if settings.incomplete_days:
+        text = f"The last {words.counted(settings.incomplete_days, 'day')} are left out of the test."
+        found.append(Caveat("note", "Incomplete days.", text))
+    if result.inputs.excluded:
+        spans = (
+            f"{'every region' if region == EVERY_REGION else region} on {words.day(first)}"
+            + (f" to {words.day(last)}" if last != first else "")
+            for region, first, last in result.inputs.excluded
+        )
+        found.append(Caveat("note", "Excluded by the analyst:", "; ".join(spans) + "."))
+    return found
+
+
+def unusual_settings(settings: Settings) -> list[Caveat]:
+    """For whatever leaves the site: R alone can multiply the number of regions growing."""
+    changed = [
+        f"{name} is {_shown(name, value)}, not {_shown(name, usual)}"
+        for name, (value, usual) in departures(settings).items()
+    ]
+    text = f"{'; '.join(changed)}. The calls may differ from those usually reported."
+    return [Caveat("warning", "Not this site's default settings:", text)] if changed else []
+
+
+def _shown(name: str, value: object) -> str:
+    if isinstance(value, float):
+        return words.risk(value) if name == "risk" else f"{value:g}"
+    return "unset" if value is None else str(value)

@@ -1,0 +1,31 @@
+"""The columns of the status table, in the order of its cells in `parts/ui.html`."""
+
+from typing import NamedTuple
+
+from data_sources import Signal
+
+
+class Column(NamedTuple):
+    name: str
+    title: str
+    is_number: bool = False
+    largest_first: bool = True
+
+    def next_sort(self, sort: str) -> str:
+        """What a click on the heading sorts by: its natural order, and then the reverse."""
+        natural, reverse = (f"-{self.name}", self.name) if self.largest_first else (self.name, f"-{self.name}")
+        return reverse if sort == natural else natural
+
+
+def status_columns(signal: Signal) -> list[Column]:
+    return [
+        Column("region", "Region", largest_first=False),
+        Column("standing", "Status", largest_first=False),
+        Column("activity", "Activity"),
+        Column("since", "Alarm raised"),
+        Column("rise_began", "Rise began about"),
+        Column("doubling_days", "Doubling time", largest_first=False),
+        Column("latest", "Latest week", is_number=True),
+        *([Column("per_100k", "Per 100,000", is_number=True)] if signal.unit == "count" else []),
+        Column("year_ago", "Same week last year", is_number=True),
+    ]

@@ -1,0 +1,112 @@
+"""Why a region got its call, in words."""
+
+import pandas as pd
+
+from mast_core.status import FEWEST_COUNTS
+from mast_dashboard.analysis.region import RegionDetail
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.present import words
+from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
+
+_HEADLINES = {
+    "growing": "{} is growing",
+    "watch": "{} is on watch",
+    "rising": "{} is rising, with no alarm yet",
+    "past-peak": "{} is past its peak",
+    "level": "{} is not growing",
+    "declining": "{} is declining",
+    "cannot-tell": "Cannot tell for {}",
+}
+_WARNINGS = {
+    "looks incomplete": "The newest report looks incomplete. It cannot by itself end growth or turn the trend.",
+    "unusual jump: verify": "The newest report is an unusual jump: verify it. It is set aside unless the next agrees.",
+    "negative correction": "The newest report is a negative correction, and is set aside.",
+    "first report after a long silence": "The newest report ends a long silence, and is set aside.",
+}
+
+
+def headline(row: pd.Series) -> str:
+    return _HEADLINES[row.standing].format(row.region)
+
+
+def reasons(row: pd.Series, result: Result) -> list[str]:
+    return [sentence for sentence in (_verdict(row, result), _pace(row), _level(row, result)) if sentence]
+
+
+def warnings(row: pd.Series) -> list[str]:
+    given = row.warning.split("; ") if isinstance(row.warning, str) else []
+    found = [_WARNINGS[warning] for warning in given if warning in _WARNINGS]
+    if isinstance(row.if_revised, str):
+        found.append(f"With its usual revision, the call would read “{STANDINGS[row.if_revised].label}”.")
+    return found
+
+
+def provisional(row: pd.Series) -> str:
+    if not row.provisional:
+        return ""
+    if pd.isna(row.completeness):
+        return "The newest week is provisional, and is often revised upward."
+    return (
+        f"The newest week is provisional: first reports here usually hold {row.completeness:.0%} of the final figure."
+    )
+
+
+def outlook(detail: RegionDetail) -> str:
+    """What would raise the alarm, where there is none and one is possible."""
+    if detail.row.status not in ("watch", "not-growing"):
+        return ""
+    trigger, signal = detail.trigger(), detail.result.signal
+    if trigger is None:
+        return "At this risk, no level of reports in the next three weeks would by itself raise the alarm."
+    level = words.figure(float(f"{trigger.weekly:.2g}"), signal)
+    if trigger.days == signal.step_days:
+        return f"About {level} in the next report would raise the alarm."
+    rate = f"about {level} a week" if signal.unit == "count" else f"about {level}"
+    return f"Reports running at {rate} would raise the alarm within {words.counted(trigger.days // 7, 'week')}."
+
+
+def _verdict(row: pd.Series, result: Result) -> str:
+    open_alarm = "" if pd.isna(row.since) else f" An alarm raised on {words.day(row.since)} has not ended."
+    if row.status == "stale":
+        return f"Its last report was on {words.day(row.last_report)}, longer ago than its rhythm explains.{open_alarm}"
+    if row.region in result.problems:
+        return result.problems[row.region]
+    if row.status == "too-short":
+        return (
+            f"After a gap or a break in reporting, it takes three weeks to have something to compare with.{open_alarm}"
+        )
+    if row.status == "too-few":
+        small = f"It had under {FEWEST_COUNTS} in the last 28 days"
+        if result.signal.unit != "count":
+            small = "Its last four weeks were too near zero"
+        return f"{small}, and chance alone moves figures that small.{open_alarm}"
+    if row.status == "growing":
+        return (
+            f"The alarm was raised on {words.day(row.since)}, when reports had run above those of three weeks "
+            f"earlier for longer than noise explains. The rise began about {words.day(row.rise_began)}."
+        )
+    ended = "" if pd.isna(row.last_end) else f" Its last wave stopped growing on {words.day(row.last_end)}."
+    return f"The evidence of growth stands at {row.nearness:.0%} of what an alarm needs.{ended}"
+
+
+def _pace(row: pd.Series) -> str:
+    if pd.isna(row.growth_rate):
+        return ""
+    change, low, high = (words.weekly_change(rate) for rate in (row.growth_rate, row.growth_low, row.growth_high))
+    estimate = f"{change} a week (95% interval {low} to {high})"
+    if row.trend == "rising":
+        doubling = f"{row.doubling_days:.0f} days ({row.doubling_low:.0f} to {words.number(round(row.doubling_high))})"
+        return f"The last few weeks rose: {estimate}, doubling in {doubling}."
+    if row.trend == "falling":
+        return f"The last few weeks fell: {estimate}."
+    rests = " The fall rests on the newest report alone." if row.growth_high < 0 else ""
+    return f"The last few weeks show no clear trend: {estimate}.{rests}"
+
+
+def _level(row: pd.Series, result: Result) -> str:
+    if pd.isna(row.latest):
+        return ""
+    rate = "" if pd.isna(row.per_100k) else f" ({words.number(row.per_100k)} per 100,000)"
+    year_ago = "" if pd.isna(row.year_ago) else f", against {words.figure(row.year_ago, result.signal)} a year earlier"
+    activity = "" if pd.isna(row.activity) else f" For this region, that is {ACTIVITIES[row.activity].lower()}."
+    return f"The latest week had {words.figure(row.latest, result.signal)}{rate}{year_ago}.{activity}"

@@ -1,0 +1,70 @@
+"""Addresses that carry the present view."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from data_sources.regions import STATES
+from mast_dashboard.analysis.request import Query
+
+# The paper names no states, so its figure is drawn for the most populous.
+PAPER_STATES = [state.name for state in sorted(STATES, key=lambda state: -(state.population or 0))[:10]]
+PAPER_VIEW: Query = {
+    "source": ["nyt"],
+    "method": ["published"],
+    "risk": ["1e-9"],
+    "end": ["2020-11-15"],
+    "thresholds": ["pair"],
+    "region": PAPER_STATES,
+}
+# These describe a place within one page, and would only confuse the next.
+PASSING = ("page", "focus")
+# These name things in one data set, and mean nothing in another.
+DATA_BOUND = ("source", "upload", "level", "signal", "state", "exclude", "incomplete_days", "start", "end")
+
+
+def merged(query: Query, **changes: Any) -> dict[str, Sequence[str]]:
+    """None, an empty text or an empty list removes a name."""
+    result = dict(query)
+    for name, value in changes.items():
+        values = value if isinstance(value, list | tuple) else [value]
+        result[name] = [str(one) for one in values if one not in (None, "")]
+    return {name: values for name, values in result.items() if values}
+
+
+def search(query: Query) -> str:
+    return f"?{urlencode(query, doseq=True, safe=':,*')}" if query else ""
+
+
+@dataclass(frozen=True)
+class Links:
+    """`root` ends in a slash; `path` is the present page under it. `source` names data that the query does not."""
+
+    root: str
+    query: Query
+    path: str = ""
+    source: str | None = None
+
+    def to(self, path: str, /, **changes: Any) -> str:
+        return self.root + path + search(merged(self.query, **dict.fromkeys(PASSING) | changes))
+
+    def here(self, **changes: Any) -> str:
+        return self.to(self.path, **changes)
+
+    def region(self, name: str, /, **changes: Any) -> str:
+        return self.to(f"region/{quote(name, safe='')}", **changes)
+
+    def other_data(self, path: str, /, **changes: Any) -> str:
+        return self.to(path, **dict.fromkeys(DATA_BOUND) | changes)
+
+    def file(self, path: str, /, **changes: Any) -> str:
+        """For a download, which never falls back on other data by itself."""
+        return self.to(path, **({"source": self.source} if self.source else {}) | changes)
+
+    def csv(self, table: str, /, **changes: Any) -> str:
+        return self.file(f"api/v1/{table}", format="csv", **changes)
+
+    @property
+    def paper(self) -> str:
+        return f"{self.root}compare{search(PAPER_VIEW)}"

@@ -1,0 +1,101 @@
+"""The record in plain words."""
+
+import math
+
+from mast_core.evaluation import Revisions
+from mast_dashboard.analysis.backtest import Backtest
+from mast_dashboard.analysis.record import Record
+from mast_dashboard.present import words
+from mast_dashboard.present.tables import comparison_rows
+
+REVISED = "Scored on revised data: calls made on the day do somewhat worse."
+
+
+def record_sentences(record: Record) -> list[str]:
+    score = record.score
+    if not score.waves:
+        return ["These data hold no finished wave, so there is no record of waves caught.", _false_alarms(record)]
+    sentences = []
+    if score.onsets_judged:
+        in_ten = round(10 * score.onsets_in_waves / score.onsets_judged)
+        sentences.append(f"About {in_ten} in 10 past alarms came during a wave that at least doubled.")
+    caught = f"{round(score.caught * score.waves):,} of {words.counted(score.waves, 'wave')} caught"
+    delay = "" if math.isnan(score.median_delay) else f", typically {score.median_delay:.0f} days after the low point"
+    return [*sentences, f"{caught}{delay}.", _false_alarms(record)]
+
+
+def _false_alarms(record: Record) -> str:
+    score = record.score
+    if not score.quiet_days:
+        return "Model only: there are no quiet days here on which to check R."
+    across = f"across all {record.regions:,} regions" if record.regions > 1 else "here"
+    expected = words.number(float(f"{record.expected_false_alarms / record.years:.2g}"))
+    expectation = f"Expect up to about {expected} false alarms a year {across}"
+    if record.model_only:
+        return f"{expectation} (model only: too few quiet days to check R)."
+    seen = words.number(float(f"{score.false_alarms / record.years:.2g}"))
+    if record.overspent:
+        return f"R does not hold here: there were {seen} false alarms a year {across}, where R allows {expected}."
+    return f"{expectation}; there were {seen}."
+
+
+def risk_verdict(record: Record) -> str:
+    if record.model_only:
+        return "Too few quiet days to check this risk"
+    return "The risk did not hold on these data" if record.overspent else "The risk held on these data"
+
+
+def rival_verdict(found: Backtest) -> str:
+    rivals = {contender.id for contender in found.contenders if contender.rearm_days}
+    table = comparison_rows(found).dropna(subset="mean_delay").set_index("method")
+    if "realtime" not in table.index or len(table) < 2:
+        return "These data have too few waves or quiet days to compare methods at this risk."
+    own = table.loc["realtime"]
+    sooner = table[table.mean_delay < own.mean_delay - 0.05]
+    wins = [
+        f"“{row['name']}” was sooner by {own.mean_delay - row.mean_delay:.1f} days." for _, row in sooner.iterrows()
+    ]
+    ranked = table[table.index.isin(rivals)]
+    if len(ranked) and not rivals & set(sooner.index):
+        best = ranked.iloc[0]
+        lead = best.mean_delay - own.mean_delay
+        wins.insert(
+            0,
+            f"{own['name']} was {lead:.1f} days sooner than the best rival, “{best['name']}”.",
+        )
+    return " ".join([f"At a realised risk of {words.risk(found.risk)}:", *wins])
+
+
+def gain_sentence(found: Backtest) -> str:
+    gain = found.gain
+    if gain is None:
+        return ""
+    if math.isnan(gain.estimate):
+        return "These data have too few waves or quiet days to compare several signals with one at this risk."
+    change = f"{abs(gain.estimate):.1f} days {'sooner' if gain.estimate <= 0 else 'later'}"
+    sentence = f"At equal realised risk, the signals together raised the alarm {change} than the first alone"
+    if math.isnan(gain.low):
+        return f"{sentence}. There are too few regions or false alarms for an interval."
+    doubt = " That could be chance." if gain.low <= 0 <= gain.high else ""
+    interval = f"change in delay {gain.low:+.1f} to {gain.high:+.1f} days, 95% bootstrap interval over regions"
+    return f"{sentence} ({interval}).{doubt}"
+
+
+def revision_sentences(found: Revisions) -> list[str]:
+    if not found.calls:
+        return [f"No alarm was raised on the day in these {found.vintages} vintages."]
+    withdrawn, moved, backdated = (
+        f"{count:,} ({count / found.calls:.0%})" for count in (found.withdrawn, found.moved, found.backdated)
+    )
+    sentences = [
+        f"Replaying {found.vintages} vintages gives {words.counted(found.calls, 'alarm')} raised on the day. "
+        f"Later revisions withdrew {withdrawn} and moved {moved} to another date.",
+        f"{backdated} were back-dated when first raised, to a week already published without an alarm.",
+    ]
+    if not math.isnan(found.mean_days_late):
+        sentences.append(
+            f"On average an alarm was published {found.mean_days_after_known:.1f} days after the date that revised "
+            f"data gives it. Revisions account for {found.mean_days_late:.1f} of those days, and the wait for "
+            "publication for the rest."
+        )
+    return sentences

@@ -1,0 +1,118 @@
+"""The answer in a few sentences: how many regions are growing, which are new, and how high activity is."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from mast_dashboard.analysis.changes import Changes, changes
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import View
+from mast_dashboard.present import words
+from mast_dashboard.present.labels import CHANGES, STANDINGS, Standing
+from mast_dashboard.present.tables import chosen_state, in_scope
+
+_NOUNS = {
+    frozenset({"state"}): ("state", "states"),
+    frozenset({"state", "territory"}): ("state or territory", "states and territories"),
+    frozenset({"county"}): ("county", "counties"),
+    frozenset({"country"}): ("country", "countries"),
+}
+
+
+def nouns(kinds: pd.Series) -> tuple[str, str]:
+    return _NOUNS.get(frozenset(kinds) - {"total"}, ("region", "regions"))
+
+
+def signal_label(result: Result) -> str:
+    return " with ".join(signal.label for signal in result.inputs.signals)
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    result: Result
+    view: View
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """The regions that are counted: a total is not one of them, unless there is nothing else."""
+        table = in_scope(self.result.status, self.result, self.view)
+        parts = table[table.kind != "total"]
+        return table if parts.empty else parts
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        return {standing: int((self.rows.standing == standing).sum()) for standing in STANDINGS}
+
+    @cached_property
+    def changes(self) -> Changes:
+        found = changes(self.result)
+        return Changes(found.since, found.revised, in_scope(found.table, self.result, self.view))
+
+    @cached_property
+    def newly_growing(self) -> list[str]:
+        growing = set(self.rows.region[self.rows.standing == "growing"])
+        return sorted(growing.intersection(self.changes.announced))
+
+    @property
+    def subject(self) -> str:
+        label = signal_label(self.result)
+        return f"{label[:1].upper()}{label[1:]}, data to {words.period(self.result.last_date, self.result.signal)}"
+
+    @property
+    def headline(self) -> str:
+        (one, many), growing, total = nouns(self.rows.kind), self.counts["growing"], len(self.rows)
+        where = f" in {state}" if (state := chosen_state(self.result, self.view)) else ""
+        if total == 1:
+            return f"{self.rows.region.iloc[0]}: {STANDINGS[self.rows.standing.iloc[0]].label.lower()}"
+        if self.counts["cannot-tell"] == total:
+            return f"Cannot tell for any {one}{where}"
+        if not growing:
+            qualifier = " that can be judged" if self.counts["cannot-tell"] else ""
+            return f"No {one}{where}{qualifier} is growing"
+        return f"{growing:,} of {total:,} {many}{where} {'is' if growing == 1 else 'are'} growing"
+
+    @property
+    def news(self) -> str:
+        if self.newly_growing:
+            return f"New since last week: {words.listing(self.newly_growing)}."
+        return "None is new since last week." if self.counts["growing"] else ""
+
+    @property
+    def pace(self) -> str:
+        growing = self.rows[self.rows.standing == "growing"]
+        rising = int((growing.trend == "rising").sum())
+        parts = []
+        if len(growing) > max(rising, 1):
+            parts.append(f"Of those growing, {rising or 'none'} rose clearly in the last few weeks.")
+        if past_peak := self.counts["past-peak"]:
+            parts.append(f"{past_peak:,} {'is past its' if past_peak == 1 else 'are past their'} peak.")
+        if watch := self.counts["watch"]:
+            parts.append(f"{watch:,} {'is' if watch == 1 else 'are'} on watch.")
+        if unknown := self.counts["cannot-tell"]:
+            parts.append(f"For {unknown:,}, the data cannot tell.")
+        return " ".join(parts)
+
+    @property
+    def activity(self) -> str:
+        known = self.rows.dropna(subset="activity")
+        if known.empty:
+            return "How high activity is cannot be said without a year of past reports."
+        high = known.region[known.activity.isin(["high", "very-high"])]
+        low, moderate = (int((known.activity == level).sum()) for level in ("low", "moderate"))
+        parts = [f"low in {low:,}"] * (low > 0) + [f"moderate in {moderate:,}"] * (moderate > 0)
+        if len(high):
+            part = f"high or very high in {words.listing(high) if len(high) <= 2 else f'{len(high):,}'}"
+            parts.insert(0 if len(high) > low else len(parts), part)
+        return f"Against each one's own past, activity is {', '.join(parts)}."
+
+    @property
+    def sentences(self) -> list[str]:
+        return [sentence for sentence in (self.news, self.activity, self.pace) if sentence]
+
+    @property
+    def change_groups(self) -> list[tuple[str, Standing, pd.DataFrame]]:
+        """Each kind of change that occurred, with its rows and their regions' present standing."""
+        table = self.changes.table.merge(self.result.status[["region", "standing", "status"]], on="region")
+        groups = ((kind, label, table[table.change == kind]) for kind, label in CHANGES.items())
+        return [group for group in groups if len(group[2])]

@@ -1,0 +1,125 @@
+"""The tables that the command, the API and the download links give, by name."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from data_sources.regions import find_state, resolve_regions
+from mast_dashboard.analysis.backtest import Backtest, backtest
+from mast_dashboard.analysis.changes import changes
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.record import record_of
+from mast_dashboard.analysis.region import RegionDetail
+from mast_dashboard.analysis.replay import replay_vintages
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import View
+from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
+
+_ORDERS = {"standing": list(STANDINGS), "activity": list(ACTIVITIES)}
+
+
+def chosen_state(result: Result, view: View) -> str | None:
+    """The state whose counties are shown. It means nothing where the regions are not counties."""
+    states = {region.state for region in result.dataset.regions.values()}
+    if not view.state or states == {None}:
+        return None
+    state = find_state(view.state)
+    if state is None or state.name not in states:
+        raise SettingError(f"These data have no counties in {view.state[:80]!r}.")
+    return state.name
+
+
+def in_scope(table: pd.DataFrame, result: Result, view: View) -> pd.DataFrame:
+    """The rows of the chosen state's counties, if there is one."""
+    if state := chosen_state(result, view):
+        return table[
+            table.region.isin([name for name, place in result.dataset.regions.items() if place.state == state])
+        ]
+    return table
+
+
+def status_rows(result: Result, view: View) -> pd.DataFrame:
+    table = in_scope(result.status, result, view)
+    if view.region:
+        table = table[table.region.isin(resolve_regions(view.region, result.dataset.regions))]
+    if view.show != "all":
+        table = table[table.standing == view.show]
+    if view.search:
+        table = table[table.region.str.casefold().str.contains(view.search.casefold(), regex=False)]
+    return sorted_status(table, view.sort) if view.sort else table
+
+
+def sorted_status(table: pd.DataFrame, sort: str) -> pd.DataFrame:
+    """By a column, or by `-column` for the reverse. Among equals, the newest alarm comes first."""
+    column = sort.removeprefix("-")
+    if column not in table:
+        raise SettingError(f"sort should be one of {', '.join(table.columns)}, not {sort[:80]!r}.")
+    table = table.sort_values(["since", "latest", "region"], ascending=[False, False, True])
+    key = table[column]
+    if column in _ORDERS:
+        key = key.map({value: place for place, value in enumerate(_ORDERS[column])})
+    elif column == "doubling_days":
+        key = key.where(table.trend == "rising")
+    return table.loc[key.sort_values(ascending=sort == column, kind="stable").index]
+
+
+def backtest_rows(found: Backtest) -> pd.DataFrame:
+    """`risk` is the one asked of MAST; a rival has a `cutoff` and a rule for re-arming instead."""
+    rows = []
+    for contender in found.contenders:
+        is_rival = contender.rearm_days is not None
+        settings = [*zip(contender.settings, contender.scores, strict=True), *filter(None, [contender.stock])]
+        for place, (setting, score) in enumerate(settings):
+            low, high = score.risk_interval
+            rows.append(
+                {"method": contender.id, "risk": None if is_rival else setting, "cutoff": setting if is_rival else None}
+                | {"rearm_days": contender.rearm_days, "stock": place == len(contender.scores)}
+                | score.row()
+                | {"realised_low": float(f"{low:.3g}"), "realised_high": float(f"{high:.3g}")}
+            )
+    return pd.DataFrame(rows).astype({"rearm_days": "Int64"})
+
+
+def comparison_rows(found: Backtest) -> pd.DataFrame:
+    """Each method at a realised risk equal to R, soonest first."""
+    rows = [
+        (one.id, one.name, one.description, found.risk, point.delay, point.caught)
+        for one in found.contenders
+        for point in [one.at(found.risk)]
+    ]
+    table = pd.DataFrame(rows, columns=["method", "name", "description", "realised_risk", "mean_delay", "caught"])
+    return table.sort_values("mean_delay", kind="stable")
+
+
+def false_alarms(result: Result) -> pd.DataFrame:
+    return record_of(result).score.onset_table.query("verdict == 'false'").drop(columns="verdict")
+
+
+def missed_waves(result: Result) -> pd.DataFrame:
+    return record_of(result).score.wave_table.query("not caught")[["region", "trough", "peak"]]
+
+
+def _revisions(result: Result) -> pd.DataFrame:
+    if (found := replay_vintages(result)) is None:
+        raise SettingError("These data have no earlier vintages to replay.")
+    return found.table
+
+
+def _by_risk(result: Result) -> pd.DataFrame:
+    if len(result.inputs.regions) != 1:
+        raise SettingError("Name one region.")
+    return RegionDetail.of(result, result.inputs.regions[0]).by_risk()
+
+
+TABLES: dict[str, Callable[[Result, View], pd.DataFrame]] = {
+    "alarms": lambda result, view: in_scope(result.alarms, result, view),
+    "status": status_rows,
+    "changes": lambda result, view: in_scope(changes(result).table, result, view),
+    "notes": lambda result, view: in_scope(result.notes, result, view),
+    "backtest": lambda result, _: backtest_rows(backtest(result)),
+    "comparison": lambda result, _: comparison_rows(backtest(result)),
+    "false-alarms": lambda result, _: false_alarms(result),
+    "missed-waves": lambda result, _: missed_waves(result),
+    "revisions": lambda result, _: _revisions(result),
+    "by-risk": lambda result, _: _by_risk(result),
+}

@@ -1,0 +1,101 @@
+"""Dates, numbers and settings as a reader would say them. A missing value is a dash."""
+
+import math
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+import pandas as pd
+from epiweeks import Week
+
+from data_sources import Signal
+
+DASH = "–"
+
+
+def day(value: Any) -> str:
+    return DASH if pd.isna(value) else f"{value:%b} {value.day}, {value.year}"
+
+
+def short_day(value: Any, near: date) -> str:
+    """Without the year, when it is that of `near`."""
+    return f"{value:%b} {value.day}" if not pd.isna(value) and value.year == near.year else day(value)
+
+
+def week_label(value: date) -> str:
+    """The MMWR week. Around a new year, its year is not the date's."""
+    week = Week.fromdate(date(value.year, value.month, value.day))
+    return f"week {week.week} of {week.year}"
+
+
+def period(last: date, signal: Signal) -> str:
+    if signal.cadence == "daily":
+        return day(last)
+    return f"the week ending {day(last)}" + (f" ({week_label(last)})" if last.weekday() == 5 else "")
+
+
+def number(value: float, digits: int = 2) -> str:
+    """Whole numbers in full, and others to about `digits` significant figures."""
+    if pd.isna(value):
+        return DASH
+    if value == round(value) or abs(value) >= 10 ** (digits - 1):
+        return f"{value:,.0f}"
+    return f"{value:.{digits - 1 - math.floor(math.log10(abs(value)))}f}"
+
+
+def figure(value: float, signal: Signal) -> str:
+    """A value of the signal. A proportion that a publisher gives as a fraction reads better as a percentage."""
+    if pd.isna(value) or signal.unit == "count":
+        return number(value)
+    return f"{number(value * 100)}%" if is_fraction(signal) else number(value, 3)
+
+
+def is_fraction(signal: Signal) -> bool:
+    # In a user's file, 0.8 may as well be 0.8% as 80%.
+    return signal.unit == "proportion" and signal.provisional
+
+
+def percent(share: float) -> str:
+    return DASH if pd.isna(share) else f"{share:.0%}"
+
+
+def weekly_change(daily_rate: float) -> str:
+    return DASH if pd.isna(daily_rate) else f"{(1 + daily_rate) ** 7 - 1:+.0%}".replace("-", "−")
+
+
+def counted(count: float, noun: str, plural: str | None = None) -> str:
+    return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listing(items: Iterable[str], most: int = 12) -> str:
+    names = list(items)
+    # Names such as "Harris, Texas" would run together.
+    comma = "; " if any("," in name for name in names) else ", "
+    if len(names) > most + 1:
+        names[most:] = [f"{len(names) - most:,} others"]
+    return f"{comma.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def risk(value: float) -> str:
+    """As it is typed: 1e-3, 2.5e-4."""
+    if not value > 0:
+        return "0" if value == 0 else DASH
+    digits, exponent = f"{value:.2e}".split("e")
+    return f"{float(digits):g}e{int(exponent)}"
+
+
+def risk_meaning(value: float, noun: str = "region") -> str:
+    days = 1 / value
+    if days < 365:
+        return f"about one per {noun} in {days:.0f} quiet days"
+    years = float(f"{days / 365.25:.2g}")
+    for size, name in ((1e9, "billion"), (1e6, "million")):
+        if years >= size:
+            return f"about one per {noun} in {years / size:g} {name} quiet years"
+    return f"about one per {noun} in {counted(years, 'quiet year')}"
+
+
+def ratio_meaning(ratio: float) -> str:
+    if ratio == 1:
+        return "level counts"
+    return f"{'doubling' if ratio > 1 else 'halving'} in {counted(round(math.log(2) / abs(math.log(ratio))), 'day')}"

@@ -1,0 +1,1 @@
+"""The Dash app, its pages and its JSON routes."""

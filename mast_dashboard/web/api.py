@@ -1,0 +1,104 @@
+"""The routes that are not pages: JSON and CSV, the brief, the feed and the health check."""
+
+import json
+import os
+
+import pandas as pd
+from flask import Blueprint, Response, jsonify, request
+
+from data_sources import Dataset
+from data_sources.registry import source_rows
+from mast_dashboard.analysis.analyse import analyse, open_origin
+from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.analysis.request import Query, Request, parse
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.side_by_side import panels, side_by_side_table
+from mast_dashboard.brief.feed import feed
+from mast_dashboard.brief.report import brief
+from mast_dashboard.present.formats import to_csv, to_json
+from mast_dashboard.present.links import Links
+from mast_dashboard.present.tables import TABLES
+from mast_dashboard.web.visit import PATIENCE
+
+
+def routes(root: str) -> Blueprint:
+    api = Blueprint("api", __name__)
+
+    @api.get("/healthz")
+    def health() -> Response:
+        return jsonify(status="ok")
+
+    @api.get("/api/v1/sources")
+    def sources() -> Response:
+        return _table(pd.DataFrame(source_rows()), "sources")
+
+    @api.get("/api/v1/side-by-side")
+    def side_by_side() -> Response:
+        asked = parse(_query("format"))
+        return _table(side_by_side_table(panels(asked.settings, PATIENCE), asked.view.region), "side-by-side")
+
+    @api.get("/api/", defaults={"name": ""})
+    @api.get("/api/<path:name>")
+    def table(name: str) -> Response | tuple[Response, int]:
+        if not name.startswith("v1/") or (name := name.removeprefix("v1/")) not in TABLES:
+            known = ", ".join([*TABLES, "side-by-side", "sources"])
+            return jsonify(error=f"There is no such route. Under /api/v1/ there are: {known}."), 404
+        asked = parse(_query("format"))
+        result = _result(asked, asked.view.region)
+        return _table(TABLES[name](result, asked.view), name, result.dataset)
+
+    @api.get("/brief.html")
+    def the_brief() -> Response:
+        asked = parse(_query("download"))
+        result = _result(asked)
+        response = Response(brief(result, asked.view), mimetype="text/html")
+        disposition = "attachment" if request.args.get("download") else "inline"
+        response.headers.set(
+            "Content-Disposition", disposition, filename=_file_name(f"brief-{result.last_date}.html", result.dataset)
+        )
+        return response
+
+    @api.get("/feed.atom")
+    def the_feed() -> Response:
+        asked = parse(_query())
+        site = os.environ.get("MAST_PUBLIC_URL") or request.host_url.rstrip("/") + root
+        links = Links(site.rstrip("/") + "/", _query())
+        return Response(feed(_result(asked), asked.view, links), mimetype="application/atom+xml")
+
+    for kind in USER_ERRORS:
+        api.register_error_handler(kind, refusal)
+    return api
+
+
+def refusal(error: Exception) -> tuple[Response, int]:
+    return jsonify(error=str(error)), statuses(error).http
+
+
+def _query(*others: str) -> Query:
+    return {name: values for name, values in request.args.lists() if name not in others}
+
+
+def _result(asked: Request, regions: tuple[str, ...] = ()) -> Result:
+    return analyse(open_origin(asked.origin, patience=PATIENCE), asked.settings, regions)
+
+
+def _table(table: pd.DataFrame, name: str, dataset: Dataset | None = None) -> Response:
+    form = request.args.get("format") or "json"
+    if form not in ("json", "csv"):
+        raise SettingError(f"format should be json or csv, not {form[:80]!r}.")
+    if form == "json":
+        response = Response(to_json(table), mimetype="application/json")
+    else:
+        text = to_csv(table)
+        # Without a byte-order mark, Excel garbles accents.
+        response = Response(text.encode("utf-8" if text.isascii() else "utf-8-sig"), mimetype="text/csv")
+        response.headers.set("Content-Disposition", "attachment", filename=_file_name(f"{name}.csv", dataset))
+    if dataset:
+        response.headers["X-Mast-Simulated"] = str(dataset.provenance.simulated).lower()
+        response.headers["X-Mast-Warnings"] = json.dumps([note[:400] for note in dataset.provenance.notes[:5]])
+    return response
+
+
+def _file_name(ending: str, dataset: Dataset | None) -> str:
+    """Made of nothing that a user wrote."""
+    return f"mast-{dataset.provenance.id}-{ending}" if dataset else f"mast-{ending}"

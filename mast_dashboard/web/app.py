@@ -1,0 +1,91 @@
+"""The Dash app, put together."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import Dash, dcc, html
+from threadpoolctl import threadpool_limits
+
+from mast_dashboard.analysis.request import site_defaults
+from mast_dashboard.figures import style
+from mast_dashboard.present.templates import ASSETS
+from mast_dashboard.web import api, controls, hosting, routing
+from mast_dashboard.web.page import slot
+from mast_dashboard.web.sidebar import sidebar
+
+# Far above any callback's needs. An upload's route sets its own limit.
+LARGEST_REQUEST_BYTES = 2**20
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="ROOTassets/icon.svg">{%css%}</head>
+<body>
+<noscript><p>The dashboard needs JavaScript. <a href="ROOTbrief.html">The brief</a> does not.</p></noscript>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}
+</body>
+</html>"""
+_SHADES = [
+    "#e8f1f7",
+    "#d3e3ee",
+    "#a9c3d6",
+    "#7fa9c7",
+    "#5b92b8",
+    "#3f7fa9",
+    "#2f729d",
+    "#24678f",
+    "#1b5e85",
+    style.ACCENT,
+]
+_THEME: Any = {
+    "fontFamily": style.FONT,
+    "primaryColor": "accent",
+    "primaryShade": 9,
+    "colors": {"accent": _SHADES},
+    "defaultRadius": "sm",
+}
+
+
+def create_app(chores: bool = True) -> Dash:
+    """`chores` are refreshing live sources and removing expired uploads, which start with the first request."""
+    site_defaults()
+    # The matrices are small, and several BLAS threads a request would only fight over the cores.
+    threadpool_limits(1)
+    # Mantine 3 draws nothing on Dash's default React.
+    dash._dash_renderer._set_react_version("19.2.4")
+    prefix = hosting.path_prefix()
+    app = Dash(
+        __name__,
+        title="MAST: wave onset",
+        update_title=None,
+        assets_folder=str(ASSETS),
+        requests_pathname_prefix=prefix,
+        routes_pathname_prefix="/" if prefix else None,
+        suppress_callback_exceptions=True,
+        compress=True,
+        add_log_handler=False,
+    )
+    root, server = app.config.requests_pathname_prefix, app.server
+    app.index_string = _INDEX.replace("ROOT", root)
+    app.layout = _layout()
+    routing.register(app, root)
+    controls.register(app, root)
+    server.register_blueprint(api.routes(root), url_prefix=app.config.routes_pathname_prefix.rstrip("/"))
+    server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
+    hosting.secure(app)
+    if prefix:
+        server.wsgi_app = hosting.under_prefix(server.wsgi_app, prefix)
+    if chores:
+        server.before_request(hosting.start_chores)
+    return app
+
+
+def _layout() -> dmc.MantineProvider:
+    children = [
+        dcc.Location(id="url", refresh=False),
+        dcc.Store(id="surround"),
+        dcc.Store(id="controls-seen"),
+        html.Header([html.A("Skip to the content", href="#main", className="skip"), slot("nav")], className="masthead"),
+        html.Div(html.Span("Working…"), className="busy", role="status"),
+        html.Div([sidebar(), html.Main(html.Div(id="page"), id="main", tabIndex=-1)], className="frame"),
+    ]
+    return dmc.MantineProvider(children, theme=_THEME, forceColorScheme="light")

@@ -1,0 +1,80 @@
+"""What hosting needs: security headers, a path prefix, and each worker's background chores."""
+
+import logging
+import os
+import re
+import time
+from collections.abc import Iterable
+from functools import cache
+from threading import Thread
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from dash import Dash
+from flask import Response, request
+
+from data_sources import uploads
+from data_sources.registry import start_refresher
+from mast_dashboard.analysis.errors import SettingError
+
+PURGE_SECONDS = 600
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    # An upload's id is in the URL.
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
+}
+
+
+def path_prefix() -> str | None:
+    """MAST_PREFIX, with a slash at each end."""
+    prefix = os.environ.get("MAST_PREFIX", "").strip("/ ")
+    if not re.fullmatch(r"[\w./~-]*", prefix, re.ASCII):
+        raise SettingError(f"MAST_PREFIX should be a path such as /mast/, not {prefix!r}.")
+    return f"/{prefix}/" if prefix else None
+
+
+def under_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
+    """Some proxies pass the prefix on and some strip it, so both are served."""
+
+    def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        path = environ.get("PATH_INFO", "")
+        if f"{path}/".startswith(prefix):
+            environ["PATH_INFO"] = path[len(prefix) - 1 :] or "/"
+        return application(environ, start_response)
+
+    return serve
+
+
+def secure(app: Dash) -> None:
+    @app.server.after_request
+    def add_headers(response: Response) -> Response:
+        policy = (
+            f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; style-src 'self' 'unsafe-inline'; "
+            "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+        )
+        response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
+        if "upload" in request.args:
+            response.headers["Cache-Control"] = "no-store"
+        return response
+
+
+def start_chores() -> None:
+    """Call it in each worker, never before a fork: a thread, and any lock it holds, would stay behind."""
+    _start_chores(os.getpid())
+
+
+@cache
+def _start_chores(_process: int) -> None:
+    start_refresher()
+    Thread(target=_purge_uploads, name="purge-uploads", daemon=True).start()
+
+
+def _purge_uploads() -> None:
+    while True:
+        try:
+            uploads.purge_expired()
+        except OSError:
+            logging.getLogger(__name__).exception("Expired uploads could not be removed")
+        time.sleep(PURGE_SECONDS)

@@ -1,0 +1,61 @@
+"""Run the dashboard: under gunicorn, or under Waitress on Windows, where gunicorn does not run."""
+
+import socket
+import sys
+
+from flask import Flask
+
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.web.hosting import path_prefix, start_chores
+
+THREADS = 8
+
+
+def serve(server: Flask, host: str = "127.0.0.1", port: int = 8050, workers: int = 2) -> None:
+    if not 1 <= port <= 65535 or workers < 1:
+        raise SettingError(f"port should be from 1 to 65535 and workers at least 1, not {port} and {workers}.")
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise SettingError(f"Cannot listen on {address}: {error.strerror}. Try another --port or --host.") from None
+    print(f"The dashboard is at http://{address}{path_prefix() or '/'}", file=sys.stderr, flush=True)
+    if sys.platform == "win32":
+        with_waitress(server, address)
+    else:
+        _with_gunicorn(server, address, workers)
+
+
+def with_waitress(server: Flask, address: str) -> None:
+    import waitress
+
+    start_chores()
+    waitress.serve(server, listen=address, threads=THREADS)
+
+
+def _with_gunicorn(server: Flask, address: str, workers: int) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": address,
+        "workers": workers,
+        "worker_class": "gthread",
+        "threads": THREADS,
+        "timeout": 120,
+        "graceful_timeout": 5,
+        # A view that names many regions has a long address.
+        "limit_request_line": 8190,
+        # Two servers would share one control socket.
+        "control_socket_disable": True,
+        "post_fork": lambda _arbiter, _worker: start_chores(),
+    }
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in options.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Flask:
+            return server
+
+    Application().run()

@@ -1,0 +1,81 @@
+"""One look at one page: its address parsed, and its data found."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from urllib.parse import parse_qs
+
+from data_sources import Archive, SourceUnavailableError, load
+from mast_dashboard.analysis.analyse import analyse, open_origin
+from mast_dashboard.analysis.request import NAMES, Query, Request, parse
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.present.links import Links
+
+# Seconds to wait for a first download. It goes on in the background afterwards.
+PATIENCE_BEFORE_DEMO = 5
+PATIENCE = 45
+
+
+def query_of(search: str | None) -> dict[str, list[str]]:
+    return parse_qs((search or "").removeprefix("?"))
+
+
+@dataclass(frozen=True, eq=False)
+class Visit:
+    """`path` lies under `root`, and is still percent-encoded. Any property may raise one of the user errors."""
+
+    root: str
+    path: str
+    given: Query
+
+    @classmethod
+    def at(cls, root: str, pathname: str | None, search: str | None) -> "Visit":
+        return cls(root, f"{pathname or root}/".removeprefix(root).rstrip("/"), query_of(search))
+
+    @cached_property
+    def query(self) -> Query:
+        """Without unknown names: mail clients and trackers add their own."""
+        return {name: values for name, values in self.given.items() if name in NAMES}
+
+    @cached_property
+    def request(self) -> Request:
+        return parse(self.query)
+
+    @cached_property
+    def _opened(self) -> tuple[Archive, str]:
+        origin = self.request.origin
+        if origin.source or origin.upload:
+            return open_origin(origin, patience=PATIENCE), ""
+        try:
+            return open_origin(origin, patience=PATIENCE_BEFORE_DEMO), ""
+        except SourceUnavailableError as error:
+            return load("demo"), str(error)
+
+    @property
+    def archive(self) -> Archive:
+        return self._opened[0]
+
+    @property
+    def why_demo(self) -> str:
+        """Why simulated data stand in for the default source, if they do."""
+        return self._opened[1]
+
+    @cached_property
+    def settings(self) -> Settings:
+        settings = self.request.settings
+        if self.why_demo and not set(settings.signal) <= self.archive.as_of(None).signals.keys():
+            return settings.changed(signal=())
+        return settings
+
+    @cached_property
+    def result(self) -> Result:
+        return analyse(self.archive, self.settings)
+
+    @property
+    def plain_links(self) -> Links:
+        """These need no data."""
+        return Links(self.root, self.query, self.path)
+
+    @property
+    def links(self) -> Links:
+        return Links(self.root, self.query, self.path, "demo" if self.why_demo else None)

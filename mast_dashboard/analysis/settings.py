@@ -167,3 +167,10 @@ class View(Validated):
     counts: Literal["reported", "per-100k"] = "reported"
     history: Literal["year", "all"] = "year"
     focus: Day | None = None
+    # The method page. Its example's growth a day and scatter are in per cent.
+    example_growth: float = Field(default=2, ge=0.5, le=6)
+    example_noise: float = Field(default=15, ge=0, le=50)
+    example_draw: int = Field(default=1, ge=1)
+    scenario_alpha: float = Field(default=0.05, ge=0.015, le=0.06)
+    scenario_sigma: float = Field(default=0.05, ge=0.03, le=0.1)
+    extrapolation: Literal["shown", "hidden"] = "shown"

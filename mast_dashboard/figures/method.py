@@ -1,0 +1,97 @@
+"""The worked example, and the paper's operating curves."""
+
+from typing import Any
+
+import numpy as np
+
+from mast_core.arrays import Floats
+from mast_core.calibration.operating import OperatingCurve
+from mast_dashboard.analysis.example import TURN_DAY, Example
+from mast_dashboard.analysis.experiments import Experiment
+from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.figures import style
+
+# The statistic soon dwarfs its threshold, so the axis stops at this many times it.
+THRESHOLDS_SHOWN = 3
+_LOOKS = {"MAST": (style.ACCENT, "circle-open"), "Page": (style.SERIES[1], "square-open")}
+
+
+def example_figure(example: Example, settings: Settings) -> style.Figure:
+    dots = {"mode": "markers", "marker": {"color": style.ACCENT, "size": 4}, "showlegend": False}
+    dashed = {"color": style.INK, "width": 1, "dash": "dash", "shape": "hv"}
+    traces = [
+        _daily("True level", example.expected, 0) | {"line": {"color": style.PALE, "width": 3}},
+        _daily("Count", example.counts, 0) | dots,
+        _daily("Daily ratio", example.ratios, 1) | dots,
+        _daily("Evidence", example.statistic, 2) | {"line": {"color": style.ACCENT, "width": 2}, "showlegend": False},
+        _daily("Threshold", example.thresholds, 2) | {"line": dashed},
+        _alarm_marks("False alarm", example.false_alarms, example, style.CAUTION, "x"),
+    ]
+    shapes = [_rule(TURN_DAY, "Growth begins", style.MUTED, "right"), *_ratio_rules(settings)]
+    if example.delay:
+        alarm = TURN_DAY + example.delay
+        traces.append(_alarm_marks("Alarm", [alarm], example, style.ALARM, "triangle-up"))
+        shapes.append(_rule(alarm, "Alarm", style.ALARM, "left"))
+    layout = style.panels(
+        ["1. Daily counts", "2. Daily ratio: above 1 is growth", "3. Evidence of growth"], [1, 1, 1.1]
+    )
+    layout["xaxis"] |= {"type": "linear", "title": {"text": "Day"}, "range": [0, len(example.counts)]}
+    layout["yaxis"] |= {"type": "log", "dtick": "D2", "tickformat": ",d"}
+    layout["yaxis3"]["range"] = [0, THRESHOLDS_SHOWN * float(np.nanmax(example.thresholds))]
+    return style.figure(traces, height=540, shapes=shapes, **layout)
+
+
+def _daily(name: str, values: Floats, panel: int) -> dict[str, Any]:
+    points = {"x": list(range(len(values))), "y": style.numbers(values, 4)}
+    return {"type": "scatter", "mode": "lines", "name": name, "yaxis": style.axis(panel)} | points
+
+
+def _alarm_marks(name: str, days: list[int], example: Example, colour: str, symbol: str) -> dict[str, Any]:
+    marker = {"color": colour, "size": 12, "symbol": symbol}
+    points = {"x": days, "y": style.numbers(example.statistic[days])}
+    return {"type": "scatter", "mode": "markers", "name": name, "yaxis": style.axis(2), "marker": marker} | points
+
+
+def _rule(day: int, name: str, colour: str, anchor: str) -> dict[str, Any]:
+    label = {"text": name, "font": {"color": colour}, "textposition": "end", "textangle": 0}
+    place = {"type": "line", "x0": day, "x1": day, "yref": "paper", "y0": 0, "y1": 1}
+    return place | {"line": {"color": colour, "width": 1}, "label": label | {"xanchor": anchor, "yanchor": "top"}}
+
+
+def _ratio_rules(settings: Settings) -> list[dict[str, Any]]:
+    levels = [1.0] if settings.detector == "page" else sorted({settings.delta_low, settings.delta_high})
+    across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "yref": style.axis(1)}
+    return [across | {"y0": y, "y1": y, "line": {"color": style.INK, "width": 1, "dash": "dot"}} for y in levels]
+
+
+def operating_figure(experiment: Experiment) -> style.Figure:
+    """Risk against delay, with the paper's simulated points and straight lines where there are any."""
+    traces = []
+    for name, curve in experiment.curves.items():
+        colour, symbol = _LOOKS[name]
+        traces.append(_curve(name, curve) | {"mode": "lines", "line": {"color": colour, "width": 2.5}})
+        if found := experiment.extrapolations.get(name):
+            marker, line = {"color": colour, "symbol": symbol, "size": 9}, {"color": colour, "width": 1.2}
+            traces += [
+                _curve(f"{name}, simulated", found.simulated) | {"mode": "markers", "marker": marker},
+                _curve(f"{name}, extrapolated", found.line) | {"mode": "lines", "line": line | {"dash": "dash"}},
+            ]
+    risk_axis = {"type": "log", "dtick": 2, "tickformat": ".0e", "range": [-10.2, -1.6]}
+    columns = {"traceorder": "grouped", "font": {"size": 11}, "groupclick": "toggleitem"}
+    return style.figure(
+        [trace | {"legendgroup": trace["name"].partition(",")[0]} for trace in traces],
+        height=400,
+        xaxis={"title": {"text": "Mean delay, days"}, "rangemode": "tozero"},
+        yaxis=risk_axis | {"title": {"text": "Risk: false alarms per quiet day"}},
+        legend=columns,
+    )
+
+
+def _curve(name: str, curve: OperatingCurve) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "name": name,
+        "x": style.numbers(curve.delay),
+        "y": curve.risk.tolist(),
+        "hovertemplate": "%{fullData.name}: %{x:.1f} days at %{y:.1e}<extra></extra>",
+    }

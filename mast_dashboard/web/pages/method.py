@@ -1,0 +1,48 @@
+"""How does it work, and what does a lower risk cost in delay?"""
+
+from urllib.parse import quote
+
+from mast_core.scenarios import SCENARIOS
+from mast_dashboard.analysis import example as simulated
+from mast_dashboard.analysis.experiments import experiments, extrapolation_errors
+from mast_dashboard.figures.method import example_figure, operating_figure
+from mast_dashboard.present.formats import to_csv
+from mast_dashboard.present.templates import render_blocks
+from mast_dashboard.web.page import Chart, Content, Page, Slot
+from mast_dashboard.web.visit import Visit
+
+
+def show(visit: Visit) -> Content:
+    """Nothing here touches a source, so the page works without one."""
+    view, asked = visit.request.view, visit.request.settings
+    settings = simulated.live_settings(asked)
+    example = simulated.example(view, settings)
+    found = experiments(view.scenario_alpha, view.scenario_sigma, view.extrapolation == "shown")
+    errors = extrapolation_errors(found)
+    errors_csv = to_csv(errors.assign(alpha=view.scenario_alpha, sigma=view.scenario_sigma))
+    html = render_blocks(
+        "pages/method.html",
+        links=visit.plain_links,
+        view=view,
+        asked=asked,
+        settings=settings,
+        simulated=simulated,
+        example=example,
+        typical=simulated.typical_delays(view.example_growth, view.example_noise, settings.make_detector()),
+        experiments=found,
+        errors=errors,
+        errors_link=f"data:text/csv;charset=utf-8,{quote(errors_csv)}",
+    )
+    figures = {f"scenario{one.scenario}": operating_figure(one) for one in found}
+    return Content("The method", html, figures | {"example": example_figure(example, settings)})
+
+
+_BLOCKS = (
+    Slot("answer"),
+    Chart("example"),
+    Slot("additions"),
+    Slot("experiments"),
+    *(Chart(f"scenario{scenario}") for scenario in SCENARIOS),
+    Slot("errors"),
+)
+PAGE = Page("method", "Method", _BLOCKS, show)

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 from mast_dashboard.analysis.request import site_defaults
 from mast_dashboard.figures import style
 from mast_dashboard.present.templates import ASSETS
-from mast_dashboard.web import api, controls, hosting, routing
+from mast_dashboard.web import api, controls, hosting, routing, uploading
 from mast_dashboard.web.page import slot
 from mast_dashboard.web.sidebar import sidebar
 
@@ -69,7 +69,8 @@ def create_app(chores: bool = True) -> Dash:
     app.layout = _layout()
     routing.register(app, root)
     controls.register(app, root)
-    server.register_blueprint(api.routes(root), url_prefix=app.config.routes_pathname_prefix.rstrip("/"))
+    for routes in (api.routes(root), uploading.routes()):
+        server.register_blueprint(routes, url_prefix=app.config.routes_pathname_prefix.rstrip("/"))
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
     hosting.secure(app)
     if prefix:

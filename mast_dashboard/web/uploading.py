@@ -1,0 +1,152 @@
+"""The routes that take and delete uploads. A file comes as a request's whole body, and stays in memory."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
+from threading import Lock
+
+from flask import Blueprint, Response, abort, jsonify, request
+from pydantic import ValidationError
+from werkzeug.exceptions import HTTPException
+
+from data_sources import Reading, ReadOptions, uploads
+from data_sources.files import MAX_BYTES, TEMPLATE, AmbiguousFileError, read_file
+from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.present.reading_words import without_flags
+
+LARGE_BYTES = 4 * 2**20
+PATIENCE_SECONDS = 60
+# The Data page sends this. No other site's page can, since that takes a permission which is never given.
+PAGE_HEADER = "X-Mast-Page"
+
+# A small workbook can unpack to a great deal, so every file takes its turn to be read.
+_receiving_large, _reading = Lock(), Lock()
+
+
+def routes() -> Blueprint:
+    api = Blueprint("uploading", __name__)
+    api.add_url_rule("/api/v1/uploads", view_func=_upload, methods=["POST"])
+    api.add_url_rule("/api/v1/uploads/<id>", view_func=_delete, methods=["DELETE"])
+    api.add_url_rule("/api/v1/template.csv", view_func=_template)
+    for kind in (*USER_ERRORS, HTTPException):
+        api.register_error_handler(kind, _refusal)
+    api.after_request(_never_cached)
+    return api
+
+
+def _upload() -> tuple[Response, int]:
+    _admit()
+    reading = _read(request.args.get("name", ""), _options())
+    summary, warnings = (tuple(map(without_flags, texts)) for texts in (reading.summary, reading.warnings))
+    upload = uploads.save(replace(reading, summary=summary, warnings=warnings))
+    answer = jsonify(
+        id=upload.id,
+        expires_at=upload.expires_at.isoformat(timespec="seconds"),
+        summary=summary,
+        warnings=warnings,
+        suggested_incomplete_days=upload.suggested_incomplete_days,
+        columns=reading.columns,
+        options=reading.options.model_dump(exclude_defaults=True),
+    )
+    return answer, 201
+
+
+def _delete(id: str) -> tuple[str, int]:
+    _admit()
+    uploads.delete(id)
+    return "", 204
+
+
+def _template() -> Response:
+    response = Response(TEMPLATE, mimetype="text/csv")
+    response.headers.set("Content-Disposition", "attachment", filename="mast-template.csv")
+    return response
+
+
+def _admit() -> None:
+    if not uploads.enabled():
+        abort(403, "Uploads are turned off on this server.")
+    # Over plain HTTP a browser sends only Origin, and behind a proxy there is no host to compare that with.
+    site = request.headers.get("Sec-Fetch-Site")
+    is_foreign = site != "same-origin" if site else "Origin" in request.headers and PAGE_HEADER not in request.headers
+    if is_foreign:
+        abort(403, "Another site's page cannot send or delete uploads. Use the Data page.")
+
+
+def _options() -> ReadOptions:
+    given: dict[str, str | list[str]] = {}
+    for name, texts in request.args.lists():
+        if name != "name" and name not in ReadOptions.model_fields:
+            known = ", ".join(ReadOptions.model_fields)
+            raise SettingError(f"There is no option called {name[:80]!r}. There are: name, {known}.")
+        values = list(dict.fromkeys(filter(None, texts)))
+        if len(values) > 1 and name != "signal":
+            raise SettingError(f"{name} is given more than once, with different values.")
+        if values and name != "name":
+            given[name] = values if name == "signal" else values[0]
+    try:
+        return ReadOptions.model_validate(given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise SettingError(f"{fault['loc'][0]} {fault['msg'].removeprefix('Input ')}.") from None
+
+
+def _read(name: str, options: ReadOptions) -> Reading:
+    if request.mimetype.startswith("multipart/"):
+        raise SettingError("Send the file itself as the body, not a form: with curl, --data-binary @FILE.")
+    size = request.content_length
+    _check_size(size or 0)
+    # A body of unstated length is cut off at this limit without an error, so one byte more is let in.
+    request.max_content_length = MAX_BYTES + 1
+    turn: AbstractContextManager[None] = (
+        _turn(_receiving_large) if size is None or size > LARGE_BYTES else nullcontext()
+    )
+    with turn:
+        content = _body()
+        _check_size(len(content))
+        with _turn(_reading):
+            return read_file(content, name, options)
+
+
+def _body() -> bytes:
+    """Gunicorn would wait for ever on a sender that has gone quiet, and so would every large file behind it."""
+    connection = request.environ.get("gunicorn.socket")
+    if connection is None:
+        return request.get_data(cache=False)
+    usual = connection.gettimeout()
+    connection.settimeout(PATIENCE_SECONDS / 2)
+    try:
+        return request.get_data(cache=False)
+    finally:
+        connection.settimeout(usual)
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        abort(413, f"The file is over the limit of {MAX_BYTES // 2**20} MB. Split it, or leave out what is not needed.")
+
+
+@contextmanager
+def _turn(lock: Lock) -> Iterator[None]:
+    if not lock.acquire(timeout=PATIENCE_SECONDS):
+        abort(503, "The server is busy with other files. Try again in a minute.")
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _refusal(error: Exception) -> tuple[Response, int]:
+    if isinstance(error, HTTPException):
+        answer, status = jsonify(error=error.description), error.code or 400
+    elif isinstance(error, AmbiguousFileError):
+        answer, status = jsonify(error=without_flags(error.cause), option=error.option, choices=error.choices), 400
+    else:
+        answer, status = jsonify(error=without_flags(str(error))), statuses(error).http
+    # A browser logs every 4xx as a fault, and to the page a question about a file is none.
+    return answer, 200 if PAGE_HEADER in request.headers else status
+
+
+def _never_cached(response: Response) -> Response:
+    response.headers["Cache-Control"] = "no-store"
+    return response

@@ -1,6 +1,9 @@
 // The browser's share of the pages: placing the server's HTML, and keeping the view in the URL.
 (() => {
   const placed = new WeakMap();
+  // A slider is sent once it has rested this long, so that a run of key presses costs one answer.
+  const SLIDER_REST_MS = 150;
+  const unsent = new WeakMap();
 
   function go(href) {
     const target = new URL(href, location.href);
@@ -14,6 +17,23 @@
     }
   }
 
+  // A slider in use stays, and all around it is replaced: a new one would undo key presses and drop a drag.
+  function refill(slot, html) {
+    const fresh = Object.assign(document.createElement("template"), { innerHTML: html }).content;
+    const slider = slot.querySelector("input[type=range]:is(:focus, :active)");
+    const twin = slider && fresh.getElementById(slider.id);
+    if (!twin) return void (slot.innerHTML = html);
+    if (!unsent.has(slider) && !slider.matches(":active")) {
+      slider.value = new URLSearchParams(location.search).get(slider.name) || twin.value;
+    }
+    for (let kept = slider, made = twin; kept !== slot; kept = kept.parentNode, made = made.parentNode) {
+      const siblings = [...made.parentNode.childNodes];
+      for (const old of [...kept.parentNode.childNodes]) if (old !== kept) old.remove();
+      kept.before(...siblings.slice(0, siblings.indexOf(made)));
+      kept.after(...siblings.slice(siblings.indexOf(made) + 1));
+    }
+  }
+
   // The HTML comes from templates that escape all they are given.
   function place(content) {
     if (!content) return;
@@ -21,7 +41,7 @@
       const slot = document.getElementById(`slot-${name}`);
       if (!slot || placed.get(slot) === html) continue;
       const focused = slot.contains(document.activeElement) && document.activeElement.id;
-      slot.innerHTML = html;
+      refill(slot, html);
       placed.set(slot, html);
       if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
     }
@@ -40,6 +60,16 @@
       for (const [name, value] of fields) value ? query.set(name, value) : query.delete(name);
     }
     go(`${location.pathname}?${query}`);
+  }
+
+  function submitAtRest(slider) {
+    const { form } = slider;
+    const send = () => {
+      unsent.delete(slider);
+      submit(form);
+    };
+    clearTimeout(unsent.get(slider));
+    unsent.set(slider, setTimeout(send, SLIDER_REST_MS));
   }
 
   async function savePng(svg, name) {
@@ -101,7 +131,8 @@
     submit(event.target);
   });
   document.addEventListener("change", (event) => {
-    if (event.target.matches("form[data-query='at-once'] *")) submit(event.target.form);
+    if (!event.target.matches("form[data-query='at-once'] *")) return;
+    event.target.type === "range" ? submitAtRest(event.target) : submit(event.target.form);
   });
 
   window.mast = { go };

@@ -14,7 +14,8 @@ from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.request import Request, parse
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Settings
+from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings
+from mast_dashboard.brief.paper import paper_figures, paper_result
 from mast_dashboard.brief.report import brief
 from mast_dashboard.cli.flags import query_of, read_options
 from mast_dashboard.present.caveats import caveats
@@ -48,6 +49,13 @@ def report(arguments: Namespace) -> None:
     if arguments.file and arguments.output.resolve() == arguments.file.resolve():
         raise SettingError("--output would overwrite --file. Give it another name.")
     write(arguments.output, brief(_result(arguments, asked), asked.view))
+
+
+def paper(arguments: Namespace) -> None:
+    refresh_if_due(arguments.source, progress=True)
+    result = paper_result(open_origin(Origin(source=arguments.source), progress=True))
+    _note_doubts(result)
+    write(arguments.output, paper_figures(result))
 
 
 def threshold(arguments: Namespace) -> None:
@@ -96,13 +104,17 @@ def write(path: Path, text: str) -> None:
 
 def _result(arguments: Namespace, asked: Request, regions: tuple[str, ...] = ()) -> Result:
     result = analyse(_archive(arguments, asked), asked.settings, regions)
+    _note_doubts(result)
+    return result
+
+
+def _note_doubts(result: Result) -> None:
     for caveat in caveats(result):
         note(f"{caveat.title} {caveat.text}".strip())
     for region, problem in list(result.problems.items())[:MOST_PROBLEMS_LISTED]:
         note(f"{region}: {problem}")
     if len(result.problems) > MOST_PROBLEMS_LISTED:
         note(f"{len(result.problems) - MOST_PROBLEMS_LISTED:,} more regions could not be tested.")
-    return result
 
 
 def _archive(arguments: Namespace, asked: Request) -> Archive:

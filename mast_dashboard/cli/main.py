@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.analysis.settings import Settings, View
+from mast_dashboard.brief.paper import PAPER_SOURCE
 from mast_dashboard.cli import commands
 from mast_dashboard.cli.flags import add_analysis_flags, add_flags, add_format_flag
 
@@ -77,6 +78,10 @@ def _parser() -> Parser:
     report.add_argument("--output", type=Path, required=True, metavar="FILE")
     add_analysis_flags(report)
     add_flags(report, "the brief's table and charts", View, ["show", "search", "sort", "counts", "history"])
+
+    paper = command("paper", "Redraw both of the paper's figures, as one HTML file.", commands.paper)
+    paper.add_argument("--output", type=Path, required=True, metavar="FILE")
+    paper.add_argument("--source", default=PAPER_SOURCE, help="A source of daily counts. Default: %(default)s.")
 
     threshold = command(
         "threshold", "The threshold and delay for Gaussian ratios; risk 1e-9 by default.", commands.threshold

@@ -32,9 +32,7 @@ def example_figure(example: Example, settings: Settings) -> style.Figure:
         alarm = TURN_DAY + example.delay
         traces.append(_alarm_marks("Alarm", [alarm], example, style.ALARM, "triangle-up"))
         shapes.append(_rule(alarm, "Alarm", style.ALARM, "left"))
-    layout = style.panels(
-        ["1. Daily counts", "2. Daily ratio: above 1 is growth", "3. Evidence of growth"], [1, 1, 1.1]
-    )
+    layout = style.panels(["1. Daily counts", "2. Daily ratio, over three weeks", "3. Evidence of growth"], [1, 1, 1.1])
     layout["xaxis"] |= {"type": "linear", "title": {"text": "Day"}, "range": [0, len(example.counts)]}
     layout["yaxis"] |= {"type": "log", "dtick": "D2", "tickformat": ",d"}
     layout["yaxis3"]["range"] = [0, THRESHOLDS_SHOWN * float(np.nanmax(example.thresholds))]
@@ -69,28 +67,29 @@ def operating_figure(experiment: Experiment) -> style.Figure:
     traces = []
     for name, curve in experiment.curves.items():
         colour, symbol = _LOOKS[name]
-        traces.append(_curve(name, curve) | {"mode": "lines", "line": {"color": colour, "width": 2.5}})
+        solid = {"mode": "lines", "line": {"color": colour, "width": 2.5}, "showlegend": True}
+        traces.append(_curve(name, curve) | solid)
         if found := experiment.extrapolations.get(name):
             marker, line = {"color": colour, "symbol": symbol, "size": 9}, {"color": colour, "width": 1.2}
             traces += [
-                _curve(f"{name}, simulated", found.simulated) | {"mode": "markers", "marker": marker},
-                _curve(f"{name}, extrapolated", found.line) | {"mode": "lines", "line": line | {"dash": "dash"}},
+                _curve(name, found.simulated, ", simulated") | {"mode": "markers", "marker": marker},
+                _curve(name, found.line, ", extrapolated") | {"mode": "lines", "line": line | {"dash": "dash"}},
             ]
     risk_axis = {"type": "log", "dtick": 2, "tickformat": ".0e", "range": [-10.2, -1.6]}
-    columns = {"traceorder": "grouped", "font": {"size": 11}, "groupclick": "toggleitem"}
     return style.figure(
-        [trace | {"legendgroup": trace["name"].partition(",")[0]} for trace in traces],
-        height=400,
+        traces,
+        height=360,
         xaxis={"title": {"text": "Mean delay, days"}, "rangemode": "tozero"},
         yaxis=risk_axis | {"title": {"text": "Risk: false alarms per quiet day"}},
-        legend=columns,
     )
 
 
-def _curve(name: str, curve: OperatingCurve) -> dict[str, Any]:
+def _curve(detector: str, curve: OperatingCurve, kind: str = "") -> dict[str, Any]:
     return {
         "type": "scatter",
-        "name": name,
+        "name": detector + kind,
+        "legendgroup": detector,
+        "showlegend": False,
         "x": style.numbers(curve.delay),
         "y": curve.risk.tolist(),
         "hovertemplate": "%{fullData.name}: %{x:.1f} days at %{y:.1e}<extra></extra>",

@@ -1,10 +1,12 @@
-"""For `python app.py` and `gunicorn app:server`."""
+"""For `gunicorn app:server`, and for `python app.py`, which is `mast serve` and takes its flags."""
 
+import sys
+
+from mast_dashboard.cli import main
 from mast_dashboard.web.app import create_app
-from mast_dashboard.web.serve import serve
+
+if __name__ == "__main__":
+    sys.exit(main(["serve", *sys.argv[1:]]))
 
 app = create_app()
 server = app.server
-
-if __name__ == "__main__":
-    serve(server)

@@ -10,9 +10,10 @@ from threading import Thread
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from dash import Dash
-from flask import Response, request
+from flask import Response, abort, request
 
-from data_sources import uploads
+from data_sources import DataError, uploads
+from data_sources.fetching.refresh import refresh_interval
 from data_sources.registry import start_refresher
 from mast_dashboard.analysis.errors import SettingError
 
@@ -26,13 +27,31 @@ _HEADERS = {
     "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
 }
 
+# Dash and Flask read these as an app is made. Left by another app, they would turn on debugging, hot reload,
+# an MCP endpoint or shared storage, or move the routes.
+for _name in [name for name in os.environ if name.upper().startswith(("DASH_", "FLASK_"))]:
+    del os.environ[_name]
+
 
 def path_prefix() -> str | None:
     """MAST_PREFIX, with a slash at each end."""
     prefix = os.environ.get("MAST_PREFIX", "").strip("/ ")
-    if not re.fullmatch(r"[\w./~-]*", prefix, re.ASCII):
+    if prefix and not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in prefix.split("/")):
         raise SettingError(f"MAST_PREFIX should be a path such as /mast/, not {prefix!r}.")
     return f"/{prefix}/" if prefix else None
+
+
+def check_settings() -> None:
+    """A mistake should stop the server as it starts, not wait for the visitor who happens on it."""
+    address = os.environ.get("MAST_PUBLIC_URL")
+    if address and not re.fullmatch(r"https?://[^\s/?#@]+[^\s?#]*", address):
+        raise SettingError(f"MAST_PUBLIC_URL should be an address such as https://example.org/mast/, not {address!r}.")
+    try:
+        refresh_interval()
+        uploads.lifetime()
+        uploads.quota()
+    except DataError as error:
+        raise SettingError(str(error)) from None
 
 
 def under_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
@@ -42,12 +61,24 @@ def under_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
         path = environ.get("PATH_INFO", "")
         if f"{path}/".startswith(prefix):
             environ["PATH_INFO"] = path[len(prefix) - 1 :] or "/"
+        # Flask's own redirects start from this.
+        environ["SCRIPT_NAME"] = prefix.rstrip("/")
         return application(environ, start_response)
 
     return serve
 
 
 def secure(app: Dash) -> None:
+    check_settings()
+
+    @app.server.before_request
+    def refuse_unused() -> None:
+        if request.path == "/_reload-hash":
+            abort(404)
+        # Dash would unpack a compressed callback to far beyond the limit on a request's size.
+        if request.content_encoding:
+            abort(415, "Send the request uncompressed.")
+
     @app.server.after_request
     def add_headers(response: Response) -> Response:
         policy = (

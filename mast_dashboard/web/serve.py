@@ -5,10 +5,23 @@ import sys
 
 from flask import Flask
 
+from data_sources.files.limits import MAX_BYTES
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.web.hosting import path_prefix, start_chores
 
 THREADS = 8
+GUNICORN_OPTIONS = {
+    # The default worker answers one request at a time, and is killed if that waits 30 s for a download.
+    "worker_class": "gthread",
+    "threads": THREADS,
+    "timeout": 120,
+    "graceful_timeout": 5,
+    # A view that names many regions has a long address.
+    "limit_request_line": 8190,
+    # Two servers would share one control socket.
+    "control_socket_disable": True,
+    "post_worker_init": lambda _worker: start_chores(),
+}
 
 
 def serve(server: Flask, host: str = "127.0.0.1", port: int = 8050, workers: int = 2) -> None:
@@ -30,29 +43,17 @@ def with_waitress(server: Flask, address: str) -> None:
     import waitress
 
     start_chores()
-    waitress.serve(server, listen=address, threads=THREADS)
+    # Waitress would spool a large request to disk, and an upload may be a list of patients.
+    largest = 2 * MAX_BYTES
+    waitress.serve(server, listen=address, threads=THREADS, inbuf_overflow=largest, max_request_body_size=largest)
 
 
 def _with_gunicorn(server: Flask, address: str, workers: int) -> None:
     from gunicorn.app.base import BaseApplication
 
-    options = {
-        "bind": address,
-        "workers": workers,
-        "worker_class": "gthread",
-        "threads": THREADS,
-        "timeout": 120,
-        "graceful_timeout": 5,
-        # A view that names many regions has a long address.
-        "limit_request_line": 8190,
-        # Two servers would share one control socket.
-        "control_socket_disable": True,
-        "post_fork": lambda _arbiter, _worker: start_chores(),
-    }
-
     class Application(BaseApplication):
         def load_config(self) -> None:
-            for name, value in options.items():
+            for name, value in (GUNICORN_OPTIONS | {"bind": address, "workers": workers}).items():
                 self.cfg.set(name, value)
 
         def load(self) -> Flask:

@@ -1,0 +1,26 @@
+"""Fetch Playwright's Chromium if there is none on the PATH. Failing is fine: the browser tests then skip."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+PATIENCE_SECONDS = 180
+
+
+def fetched() -> bool:
+    command = [sys.executable, "-m", "playwright", "install", "--only-shell", "chromium"]
+    # A session of its own, so that the processes that it starts can be stopped with it.
+    process = subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL)
+    try:
+        return process.wait(PATIENCE_SECONDS) == 0
+    except subprocess.TimeoutExpired:
+        return False
+    finally:
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+if __name__ == "__main__" and not (shutil.which("chromium") or shutil.which("chromium-browser") or fetched()):
+    print("There is no Chromium on the PATH, and Playwright's could not be fetched: the browser tests will skip.")

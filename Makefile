@@ -1,0 +1,35 @@
+# Every target sets up what it needs in .venv, and again only when the requirements change.
+PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
+PORT ?= 8050
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --no-compile --quiet
+
+.PHONY: run test lint bench
+
+run: .venv/run-ready
+	$(BIN)/mast serve --port $(PORT) $(ARGS)
+
+test: .venv/dev-ready
+	@$(BIN)/python .ci/get_chromium.py
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: .venv/dev-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/dev-ready
+	$(BIN)/python -m benchmarks $(ARGS)
+
+.venv/run-ready: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: set PYTHON.")'
+	@echo "Installing into .venv. This takes a minute or two, once."
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --no-deps --editable .
+	@touch $@
+
+.venv/dev-ready: requirements-dev.txt .venv/run-ready
+	$(INSTALL) --requirement requirements-dev.txt
+	@touch $@

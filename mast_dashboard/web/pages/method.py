@@ -37,7 +37,7 @@ def show(visit: Visit) -> Content:
     return Content("The method", html, figures | {"example": example_figure(example, settings)})
 
 
-_BLOCKS = (
+_BLOCKS: tuple[Slot | Chart, ...] = (
     Slot("answer"),
     Chart("example"),
     Slot("additions"),

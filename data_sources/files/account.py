@@ -11,6 +11,7 @@ class Account:
 
     options: ReadOptions
     title: str = ""
+    columns: tuple[str, ...] = ()
     summary: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _found: dict[str, set[str]] = field(default_factory=dict)

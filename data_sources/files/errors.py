@@ -11,6 +11,9 @@ _LONGEST_LIST = 8
 class AmbiguousFileError(InputError):
     """The file can be read in more than one way. Setting `option` to one of `choices` settles it."""
 
+    # The file's headings, once they are known.
+    columns: tuple[str, ...] = ()
+
     def __init__(self, cause: str, option: str, choices: Iterable[str]) -> None:
         self.cause = cause
         self.option = option

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from data_sources.dataset import Unit
 from data_sources.files import words
@@ -70,17 +71,20 @@ def is_cumulative(values: np.ndarray, name: str, said: Hints, account: Account) 
         if course.falls > 0.3 * course.moves and course.moves >= 10:
             raise _ask(f"{quote(name)} is named as a running total, but it often falls.")
         return True
+    named_otherwise = bool(words.of(name) & words.NEW) or said.seven_day or said.average or said.unit == "proportion"
     if not course.rising:
+        if not named_otherwise and _could_be_corrected_totals(reports):
+            raise _ask(f"{quote(name)} never falls far: it could be a running total with corrections, or new counts.")
         _warn_of_mixture(reports, account)
         return False
     steady = course.falls <= 0.03 * course.moves
     if words.of(name) & words.NEW and course.longest >= 60 and steady and not said.seven_day:
         raise _ask(f"{quote(name)} is named as new counts, but it hardly ever falls, like a running total.")
-    if words.of(name) & words.NEW or said.seven_day or said.average or said.unit == "proportion":
+    if named_otherwise:
         return False
     if said.total and steady:
         return True
-    if max(map(len, reports)) < 6 or np.nanmax(values) < 5:
+    if max(map(len, reports)) < 6 or (np.nanmax(values) < 5 and not _stands_still(reports)):
         return False
     if course.longest >= 90 and not course.starts_level:
         return True
@@ -91,6 +95,30 @@ def is_cumulative(values: np.ndarray, name: str, said: Hints, account: Account) 
         raise _ask(f"{quote(name)} hardly ever falls: it could be a running total, or new counts that keep rising.")
     account.warn(f"{quote(name)} hardly ever falls, so it was read as a running total. If it is not, set --values new.")
     return True
+
+
+def _could_be_corrected_totals(reports: list[np.ndarray]) -> bool:
+    """Where little is added, corrections can be as many as rises, so counting falls does not tell. Their size does."""
+    steps = np.concatenate([np.diff(column) for column in reports])
+    levels = np.concatenate([column[1:] for column in reports])
+    if len(steps) < 5 or not steps.any():
+        return False
+    # The median of three drops a figure that was wrong for one report.
+    mended = [median_filter(column, 3, mode="nearest") for column in reports if len(column)]
+    peaks = np.concatenate([np.maximum.accumulate(column) for column in mended])
+    if np.mean(np.concatenate(mended) >= 0.8 * peaks - 1) < 0.9:
+        return False
+    rises, falls = steps[steps > 0], -steps[steps < 0]
+    if len(steps) >= 14 and len(falls) <= 0.25 * len(steps) and falls.sum() < 0.05 * rises.sum():
+        return True
+    # Chance alone moves counts by 0.95 √count in the median, and their seven-day totals by 0.36.
+    is_calm = np.median(np.abs(steps) / np.sqrt(np.maximum(levels, 1))) < 0.15 and np.median(levels) >= 10
+    return bool(is_calm and not share_of_fractions(levels) and len(falls) <= 0.3 * len(steps))
+
+
+def _stands_still(reports: list[np.ndarray]) -> bool:
+    """Small counts return to zero now and then; a small total never does."""
+    return sum(int(((np.diff(column) == 0) & (column[1:] > 0)).sum()) for column in reports) >= 14
 
 
 def _ask(cause: str) -> AmbiguousFileError:

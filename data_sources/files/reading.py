@@ -11,7 +11,7 @@ from data_sources.errors import InputError
 from data_sources.files import limits, words
 from data_sources.files.account import Account
 from data_sources.files.cells import Grid
-from data_sources.files.errors import counted, listing, quote
+from data_sources.files.errors import AmbiguousFileError, counted, listing, quote
 from data_sources.files.frames import frame_cells, read_parquet
 from data_sources.files.groups import sum_of_the_rest
 from data_sources.files.header import Table, find_table
@@ -69,7 +69,11 @@ def read_file(content: bytes, name: str, options: ReadOptions | None = None) -> 
     limits.check_size(len(content))
     title = "".join(filter(str.isprintable, PureWindowsPath(name).name))[:200] or "file"
     account = Account(options or ReadOptions(), title)
-    return _finish(*_gather(find_table(_cells(content, account)), account), title, account)
+    try:
+        return _finish(*_gather(find_table(_cells(content, account)), account), title, account)
+    except AmbiguousFileError as question:
+        question.columns = account.columns
+        raise
 
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions | None = None) -> Reading:
@@ -90,9 +94,10 @@ def _cells(content: bytes, account: Account) -> Grid:
     return read_text(content, account)
 
 
-def _gather(table: Table, account: Account) -> tuple[Panel, Shape, dict[str, Region], tuple[str, ...]]:
+def _gather(table: Table, account: Account) -> tuple[Panel, Shape, dict[str, Region]]:
     """Everything that needs the rows. They are let go when this returns."""
     account.title += f" {table.title}"
+    account.columns = tuple(table.labels())
     timeline = read_timeline(table, account)
     if not timeline.days.any():
         raise InputError(f"The column {quote(table.label(timeline.columns[-1]))} holds no dates with a year.")
@@ -114,12 +119,10 @@ def _gather(table: Table, account: Account) -> tuple[Panel, Shape, dict[str, Reg
         heading = " ".join(sorted(shared & words.QUANTITY))
     undated = replace(timeline, days=timeline.days[:0].copy(), vintages=None)
     shape = Shape(undated, not roles.values, plan.group_headings, table.grid.delimiter is None, heading)
-    return panel, shape, regions, tuple(table.labels())
+    return panel, shape, regions
 
 
-def _finish(
-    panel: Panel, shape: Shape, regions: dict[str, Region], columns: tuple[str, ...], title: str, account: Account
-) -> Reading:
+def _finish(panel: Panel, shape: Shape, regions: dict[str, Region], title: str, account: Account) -> Reading:
     signals = _signals(panel, shape, regions, account)
     first = next(iter(signals.values()))
     names = sorted({name for signal in signals.values() for name in signal.values.columns})
@@ -143,7 +146,7 @@ def _finish(
             f"If so, set --incomplete-days {days}, or a rise may look like a fall."
         )
     dataset = Dataset(signals, regions, Provenance("file", title, notes=tuple(account.warnings)))
-    return Reading(dataset, tuple(account.summary), tuple(account.warnings), columns, account.settled(), days)
+    return Reading(dataset, tuple(account.summary), tuple(account.warnings), account.columns, account.settled(), days)
 
 
 def _signals(panel: Panel, shape: Shape, regions: dict[str, Region], account: Account) -> dict[str, Signal]:

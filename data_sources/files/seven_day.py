@@ -3,6 +3,7 @@
 import numpy as np
 
 from data_sources.files.kinds import sample
+from data_sources.files.smoothing import log_odds_of_rolling
 
 
 def repeating_weekday(values: np.ndarray, weekdays: np.ndarray) -> int | None:
@@ -30,6 +31,15 @@ def is_held(values: np.ndarray) -> bool:
 
 
 def is_rolling(values: np.ndarray) -> bool:
+    return _is_mirrored(values) or fits_rolling(values, log_odds=3)
+
+
+def fits_rolling(values: np.ndarray, log_odds: float) -> bool:
+    values = sample(values)
+    return log_odds_of_rolling(values) > log_odds and _could_be_sums(values)
+
+
+def _is_mirrored(values: np.ndarray) -> bool:
     """A day enters a rolling sum and leaves it a week later, so each bend has a mirror image seven days on.
 
     That is a correlation of -0.5 between third differences (which no trend survives) a week apart. In daily counts

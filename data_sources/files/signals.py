@@ -47,6 +47,9 @@ def build_signal(name: str, panel: Panel, shape: Shape, regions: dict[str, Regio
     if suppressed := int((panel.marks == Mark.SUPPRESSED).sum()):
         account.say(f"{quote(label)} has {counted(suppressed, 'suppressed value')}, read as missing and not as zero.")
     kind = "new" if shape.line_list else options.values or _kind(panel, step, described, said, account)
+    # Asked whether values are new or cumulative, whoever has rolling totals answers "new".
+    if options.values == "new" and step == 1 and not options.cadence and seven_day.is_rolling(panel.values):
+        _warn_of_smoothing(described, account)
     unit = "count" if shape.line_list else options.unit or _unit(panel, kind, said, percent, account)
     if kind == "cumulative":
         panel = new_counts(panel, step, account)
@@ -98,12 +101,17 @@ def _kind(panel: Panel, step: int, name: str, said: Hints, account: Account) -> 
         if not averaged and not said.total:
             account.say("Whether seven-day values are totals or averages was judged from their size: see --values.")
         return "seven-day-average" if averaged or too_smooth else "seven-day-total"
-    if said.average or seven_day.wanders(panel.values) or (not fractional and seven_day.is_smooth(panel.values)):
-        account.warn(
-            f"{quote(name)} was read as daily values, but may be smoothed, which makes false alarms far more frequent. "
-            "If it covers seven days, set --values to seven-day-total or seven-day-average."
-        )
+    lasting = seven_day.wanders(panel.values) or seven_day.fits_rolling(panel.values, log_odds=1)
+    if said.average or lasting or (not fractional and seven_day.is_smooth(panel.values)):
+        _warn_of_smoothing(name, account)
     return "new"
+
+
+def _warn_of_smoothing(name: str, account: Account) -> None:
+    account.warn(
+        f"{quote(name)} was read as daily values, but may be smoothed, which makes false alarms far more frequent. "
+        "If it covers seven days, set --values to seven-day-total or seven-day-average."
+    )
 
 
 def _unit(panel: Panel, kind: Values, said: Hints, percent: bool, account: Account) -> Unit:

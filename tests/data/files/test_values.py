@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from data_sources.errors import InputError
+from data_sources.files.seven_day import is_rolling
 from tests.data.files.samples import DAILY, WEEKLY, assert_reads, counts, long, question, read, signal
 
 ROLLING = DAILY.rolling(7).sum().dropna()
@@ -116,3 +117,40 @@ def test_a_rolling_total_of_occasional_reports_is_weekly():
     batches = DAILY.cumsum()[reported].diff().reindex(DAILY.index).fillna(0)
     assert signal(read(batches)).cadence == "daily"
     assert signal(read(batches.rolling(7).sum().dropna())).cadence == "weekly"
+
+
+def one_series(values):
+    return pd.DataFrame({"value": values}, pd.date_range("2025-01-05", periods=len(values), name="date"))
+
+
+def slow_totals(seed):
+    """Totals that gain little: corrected often, wrong for one day, or tiny."""
+    random = np.random.default_rng(seed)
+    corrected = random.poisson(1.5, 120) - random.poisson(3, 120) * (random.random(120) < 0.3)
+    mistyped = 1400 + np.cumsum(random.random(120) < 0.05)
+    mistyped[60] += 90
+    return [2000 + corrected.cumsum(), mistyped, np.searchsorted(np.sort(random.integers(5, 90, 3)), np.arange(120))]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_slow_total_is_asked_about_and_never_taken_for_new_counts(seed):
+    for totals in slow_totals(seed):
+        assert question(one_series(totals)).choices == ("new", "cumulative")
+
+
+@pytest.mark.parametrize("level", [0.05, 1, 30, 20_000])
+def test_level_counts_are_not_asked_about(level):
+    for seed in range(6):
+        table = one_series(np.random.default_rng(seed).poisson(level, 120))
+        assert_reads(read(table), table.set_axis(["All"], axis=1))
+
+
+def test_short_rolling_totals_are_recognised_and_short_daily_counts_are_not():
+    dailies = [counts(51, level=level, seed=seed)[["Ohio"]] for level in (10, 300) for seed in range(15)]
+    assert not any(is_rolling(daily[6:].to_numpy(float)) for daily in dailies)
+    assert sum(is_rolling(daily.rolling(7).sum().dropna().to_numpy()) for daily in dailies) >= 24
+
+
+def test_rolling_totals_said_to_be_new_bring_a_warning():
+    assert "may be smoothed" in read(ROLLING, values="new").warnings[0]
+    assert read(ROLLING, values="new", cadence="daily").warnings == read(DAILY, values="new").warnings == ()

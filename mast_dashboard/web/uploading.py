@@ -140,7 +140,8 @@ def _refusal(error: Exception) -> tuple[Response, int]:
     if isinstance(error, HTTPException):
         answer, status = jsonify(error=error.description), error.code or 400
     elif isinstance(error, AmbiguousFileError):
-        answer, status = jsonify(error=without_flags(error.cause), option=error.option, choices=error.choices), 400
+        cause = without_flags(error.cause)
+        answer, status = jsonify(error=cause, option=error.option, choices=error.choices, columns=error.columns), 400
     else:
         answer, status = jsonify(error=without_flags(str(error))), statuses(error).http
     # A browser logs every 4xx as a fault, and to the page a question about a file is none.

@@ -1,0 +1,90 @@
+"""Bringing a file, in the browser."""
+
+import requests
+from playwright.sync_api import expect
+
+from tests.browser.looking import overflows, query, serious_findings, settle, traces, visit
+from tests.data.files.samples import DAILY, LONG, counts, long
+from tests.servers import running
+
+
+def choose(page, table, name="ours.csv"):
+    text = table if isinstance(table, str) else table.to_csv(index=False)
+    page.set_input_files("#upload-file", {"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+
+def exists(site, id):
+    return requests.get(f"{site}/api/v1/status?upload={id}", timeout=60).ok
+
+
+def test_a_file_is_previewed_corrected_analysed_and_deleted(page, site):
+    visit(page, f"{site}/data?source=demo&region=Utah&risk=0.002")
+    choose(page, LONG)
+    expect(page.locator("h1")).to_have_text("ours.csv")
+    expect(page.locator("h1")).to_be_focused()
+    assert traces(page, "data-preview")["Ohio"]["y"] == DAILY["Ohio"].tolist()
+    assert query(page).keys() == {"upload", "risk"}
+    [first] = query(page)["upload"]
+
+    page.get_by_role("button", name="Correct the reading").click()
+    page.get_by_label("Daily or weekly").select_option("weekly")
+    page.get_by_role("button", name="Read the file again").click()
+    expect(page.get_by_role("heading", name="Preview")).to_contain_text("weekly")
+    [second] = query(page)["upload"]
+    assert (exists(site, first), exists(site, second)) == (False, True)
+    settle(page)
+    assert serious_findings(page) == []
+
+    page.get_by_role("link", name="Analyse").click()
+    expect(page).to_have_url(f"{site}/?risk=0.002&upload={second}")
+    visit(page, f"{site}/data?upload={second}")
+    page.get_by_role("button", name="Correct the reading").click()
+    expect(page.locator("#upload-status")).to_contain_text("Choose it again")
+    page.get_by_role("button", name="Delete").click()
+    expect(page.locator("#upload-status")).to_have_text("The upload was deleted.")
+    assert not exists(site, second)
+
+
+def test_a_question_is_answered_by_keyboard_on_a_phone(page, site):
+    page.set_viewport_size({"width": 390, "height": 800})
+    visit(page, f"{site}/data?source=demo")
+    with page.expect_file_chooser():
+        page.locator("#upload-file").press("Space")
+    choose(page, long(DAILY[:15].cumsum()))
+    expect(page.locator("#upload legend")).to_be_focused()
+    expect(page.locator("#upload legend")).to_contain_text("Kind of values")
+    assert (serious_findings(page), overflows(page)) == ([], False)
+    for key in ("Tab", "ArrowDown", "Tab", "Enter"):
+        page.keyboard.press(key)
+    assert traces(page, "data-preview")["Ohio"]["y"] == DAILY["Ohio"][:15].tolist()
+    assert not overflows(page)
+
+
+def test_a_refusal_and_a_files_own_text_stay_text(page, site):
+    tag = "<img src=x>"
+    visit(page, f"{site}/data?source=demo")
+    choose(page, "no table here", f"{tag}.csv")
+    expect(page.locator("#upload-error")).to_contain_text(f"{tag}.csv was not read")
+    choose(page, long(DAILY.rename(columns={"Ohio": tag}), f"cases {tag}"), f"{tag}.csv")
+    expect(page.locator("h1")).to_have_text(f"{tag}.csv")
+    expect(page.locator("#data-preview .legend")).to_contain_text(tag)
+    expect(page.locator("main img")).to_have_count(0)
+
+
+def test_a_dropped_file_with_a_sagging_tail_under_a_prefix(page, tmp_path):
+    table = counts(110)
+    table.iloc[-2:] //= 5
+    with running(workers=1, MAST_MIRROR=tmp_path, MAST_CACHE=tmp_path / "cache", MAST_PREFIX="/mast/") as url:
+        visit(page, f"{url}/mast/data?source=demo&method=published")
+        dragged = page.evaluate_handle(
+            "(text) => { const d = new DataTransfer(); d.items.add(new File([text], 'dropped.csv')); return d; }",
+            table.to_csv(),
+        )
+        page.dispatch_event(".drop", "drop", {"dataTransfer": dragged})
+        page.get_by_role("link", name="Leave out the last 2 days").click()
+        expect(page.locator(".offer")).to_contain_text("will be left out")
+        [id] = query(page)["upload"]
+        page.get_by_role("link", name="Analyse").click()
+        expect(page).to_have_url(f"{url}/mast/?upload={id}&incomplete_days=2")
+        settle(page)
+        page.close()

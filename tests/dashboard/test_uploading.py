@@ -1,0 +1,195 @@
+"""The upload routes, and the Data page's content."""
+
+import io
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import requests
+
+from data_sources import ReadOptions, files
+from mast_dashboard.present.reading_words import CONTROLS, without_flags
+from mast_dashboard.web import uploading
+from mast_dashboard.web.app import create_app
+from mast_dashboard.web.pages import data
+from mast_dashboard.web.routing import content_of
+from mast_dashboard.web.visit import Visit
+from tests.data.files.samples import DAILY, LONG, counts, long
+from tests.servers import running
+
+UPLOADS = "/api/v1/uploads"
+CSV = LONG.to_csv(index=False).encode()
+EITHER_ORDER = "date,count\n" + "".join(f"01/{day:02}/2025,{20 + day % 3}\n" for day in range(1, 13))
+
+
+@pytest.fixture(scope="module")
+def server():
+    return create_app(chores=False).server
+
+
+@pytest.fixture
+def client(server, tmp_path, monkeypatch):
+    monkeypatch.setenv("MAST_CACHE", str(tmp_path))
+    return server.test_client()
+
+
+def page(query):
+    content = content_of(data.PAGE, Visit.at("/", "/data", query))
+    json.dumps(content.figures, allow_nan=False)
+    return "".join(content.html.values())
+
+
+def test_an_upload_is_described_used_and_deleted(client):
+    answer = client.post(f"{UPLOADS}?name=ours.csv", data=CSV, content_type="application/x-www-form-urlencoded")
+    assert answer.status_code == 201
+    assert {"id", "expires_at", "summary", "warnings", "suggested_incomplete_days"} <= answer.json.keys()
+    assert (answer.json["columns"], answer.headers["Cache-Control"]) == (["date", "region", "count"], "no-store")
+    id = answer.json["id"]
+    assert [row["region"] for row in client.get(f"/api/v1/status?upload={id}").json] == list(DAILY.columns)
+    assert "How the file was read" in page(f"upload={id}")
+    assert id not in page("source=demo") + client.get(UPLOADS).text + client.get("/api/v1/sources").text
+    assert client.delete(f"{UPLOADS}/{id}").status_code == 204
+    assert client.get(f"/api/v1/status?upload={id}").status_code == 400
+
+
+def test_one_servers_upload_gives_the_commands_alarms_on_another(tmp_path):
+    """Two servers of one worker share a cache as two workers do, and each can be asked by name."""
+    file = tmp_path / "ours.csv"
+    long(counts(300)).to_csv(file, index=False)
+    command = [sys.executable, "-m", "mast_dashboard", "detect", "--file", file, "--format", "json"]
+    expected = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert expected
+    places = {"workers": 1, "MAST_MIRROR": tmp_path, "MAST_CACHE": tmp_path / "cache"}
+    with running(**places) as first, running(**places) as second:
+        id = requests.post(first + UPLOADS, data=iter([file.read_bytes()]), timeout=60).json()["id"]
+        alarms = [f"{url}/api/v1/alarms?upload={id}" for url in (first, second)]
+        assert [requests.get(url, timeout=60).json() for url in alarms] == [expected, expected]
+        requests.delete(f"{second}{UPLOADS}/{id}", timeout=60)
+        assert [requests.get(url, timeout=60).status_code for url in alarms] == [400, 400]
+
+
+def test_a_question_names_its_option_and_is_settled_by_it(client):
+    answer = client.post(UPLOADS, data=EITHER_ORDER)
+    assert (answer.status_code, answer.json["option"]) == (400, "date_order")
+    assert "month-first" in answer.json["choices"]
+    assert "--" not in answer.json["error"]
+    assert client.post(f"{UPLOADS}?date_order=month-first&values=", data=EITHER_ORDER).status_code == 201
+
+
+def test_a_refusal_speaks_of_controls_and_a_question_lists_the_columns(client):
+    answer = client.post(UPLOADS, data=LONG.assign(date="soon").to_csv(index=False))
+    assert "“Date column”" in answer.json["error"]
+    answer = client.post(
+        UPLOADS, data=LONG.assign(other=LONG["count"] + 3).rename(columns={"count": "a"}).to_csv(index=False)
+    )
+    assert answer.json["columns"] == ["date", "region", "a", "other"]
+
+
+@pytest.mark.parametrize(
+    ("query", "body", "cause"),
+    [
+        ("", b"", "empty"),
+        ("", b"\x1f\x8b\x08", "compressed"),
+        ("layout=tall", CSV, "layout should be"),
+        ("file=ours.csv", CSV, "no option called 'file'"),
+        ("unit=rate&unit=count", CSV, "more than once"),
+        ("encoding=rot13", CSV, "rot13"),
+        ("encoding=%00", CSV, "ncoding"),
+        ("date_column=when", CSV, "when"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_refusal_names_its_cause(client, query, body, cause):
+    answer = client.post(f"{UPLOADS}?{query}", data=body)
+    assert answer.status_code == 400
+    assert cause in answer.json["error"]
+
+
+def test_a_form_is_refused(client):
+    assert "not a form" in client.post(UPLOADS, data={"file": (io.BytesIO(CSV), "ours.csv")}).json["error"]
+
+
+def test_the_route_has_its_own_size_limit(client, monkeypatch):
+    assert client.post(UPLOADS, data=LONG.assign(note="x" * 4000).to_csv(index=False)).status_code == 201
+    monkeypatch.setattr(uploading, "MAX_BYTES", len(CSV) - 1)
+    body = io.BytesIO(CSV)
+    answer = client.post(UPLOADS, input_stream=body)
+    assert (answer.status_code, body.tell()) == (413, 0)
+    assert "limit" in answer.json["error"]
+    chunked = {"headers": {"Transfer-Encoding": "chunked"}, "environ_overrides": {"wsgi.input_terminated": True}}
+    assert client.post(UPLOADS, data=CSV, **chunked).status_code == 413
+
+
+def test_a_large_file_waits_its_turn_and_a_small_one_passes(client, monkeypatch):
+    monkeypatch.setattr(uploading, "PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(uploading, "LARGE_BYTES", len(CSV) - 1)
+    with uploading._receiving_large:
+        assert client.post(UPLOADS, data=CSV).status_code == 503
+        assert client.post(UPLOADS, data=files.TEMPLATE).status_code == 201
+    assert client.post(UPLOADS, data=CSV).status_code == 201
+
+
+@pytest.mark.parametrize(
+    "headers", [{"Sec-Fetch-Site": "cross-site"}, {"Sec-Fetch-Site": "same-site"}, {"Origin": "null"}]
+)
+def test_another_sites_page_is_refused(client, headers):
+    id = client.post(UPLOADS, data=CSV).json["id"]
+    assert client.post(UPLOADS, data=CSV, headers=headers).status_code == 403
+    assert client.delete(f"{UPLOADS}/{id}", headers=headers).status_code == 403
+    assert "Access-Control-Allow-Origin" not in client.options(UPLOADS, headers=headers).headers
+
+
+def test_uploads_can_be_turned_off(client, monkeypatch):
+    monkeypatch.setenv("MAST_UPLOADS", "off")
+    assert client.post(UPLOADS, data=CSV).status_code == client.delete(f"{UPLOADS}/{'0' * 32}").status_code == 403
+    assert "turned off" in page("source=demo")
+    assert 'type="file"' not in page("source=demo")
+
+
+def test_the_template_can_be_uploaded(client):
+    assert client.post(UPLOADS, data=client.get("/api/v1/template.csv").data).status_code == 201
+
+
+@pytest.mark.parametrize("value", ["inf", "-inf", "nan", "1e999", "1.7e308", "-1e308", "1e15", "9" * 30, "1e-320"])
+@pytest.mark.parametrize("every", [1, 50])
+def test_extreme_values_are_read_or_refused(client, value, every):
+    table = LONG.astype({"count": str})
+    table.loc[::every, "count"] = value
+    answer = client.post(UPLOADS, data=table.to_csv(index=False))
+    assert answer.status_code in (201, 400)
+    if answer.status_code == 201:
+        assert "How the file was read" in page(f"upload={answer.json['id']}")
+        assert client.get(f"/api/v1/status?upload={answer.json['id']}").status_code in (200, 400)
+
+
+@pytest.mark.parametrize(
+    ("query", "said"),
+    [
+        ("source=nyt", "Nothing is loaded"),
+        (f"upload={'0' * 32}", "expired"),
+        ("risk=7", "Nothing is loaded"),
+        ("source=demo&method=published", "Simulated data."),
+        ("", "Why simulated data are shown"),
+    ],
+)
+def test_the_page_offers_sources_and_the_upload_whatever_is_wrong(client, query, said):
+    html = page(query)
+    assert said in html
+    assert 'type="file"' in html
+    assert "source=cdc-flu" in html
+
+
+def test_a_source_shows_its_credit_dates_and_breaks(client, real_data):
+    html = page("source=cdc-flu")
+    assert all(text in html for text in ("Licence:", "Weekly", "fetched", "Known breaks"))
+
+
+def test_every_option_has_a_control_and_no_advice_names_a_flag():
+    assert CONTROLS.keys() == ReadOptions.model_fields.keys()
+    source = "".join(path.read_text("utf-8") for path in Path(files.__file__).parent.glob("*.py"))
+    assert not re.findall(r".*--[a-z].*", without_flags(source.replace("{days}", "3")))
+    assert without_flags("If not, set --values new.") == "If not, set “Kind of values” to “New counts”."
+    assert without_flags("Set --signal for one.") == "Set “Column to test” for one."

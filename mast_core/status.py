@@ -98,8 +98,14 @@ def _activity(prepared: Prepared, last: Ints) -> np.ndarray:
 
 
 def _week_as_reported(prepared: Prepared, last: Ints) -> Floats:
-    """The total of the seven days to a row, with nothing set aside; for proportions and rates, their mean."""
+    """The total of the seven days to a row, with nothing set aside; for proportions and rates, their mean.
+
+    A report that covers more than a week gives a week's share.
+    """
     lead = prepared.lead
+    weeks_covered = np.fmax(at_rows(prepared.evidence.span, last[None])[0] * lead.step_days / 7, 1)
     week = at_rows(lead.values.to_numpy(float), last - np.arange(7 // lead.step_days)[:, None])
     days = (~np.isnan(week)).sum(axis=0)
-    return np.where(days > 0, np.nansum(week, axis=0) / (1 if lead.are_counts else np.maximum(days, 1)), np.nan)
+    return np.where(
+        days > 0, np.nansum(week, axis=0) / (weeks_covered if lead.are_counts else np.maximum(days, 1)), np.nan
+    )

@@ -107,7 +107,8 @@ def _histograms(cells: Ints, count: int, decline: Floats, days: Floats | float) 
     lower = np.minimum(position.astype(int), size - 2)
     bins, upper_days = cells * size + lower, days * (position - lower)
     totals = np.add(np.bincount(bins, days - upper_days, count * size), np.bincount(bins + 1, upper_days, count * size))
-    return totals.reshape(count, size)
+    # With nothing to count, bincount gives integers.
+    return totals.astype(float).reshape(count, size)
 
 
 def _node_weights(values: Floats, nodes: Floats) -> dict[int, Floats]:

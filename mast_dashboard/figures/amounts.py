@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from data_sources import Signal
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.present import words
@@ -20,10 +19,16 @@ def unit(result: Result, regions: list[str], view: View) -> tuple[pd.Series, str
     return (pd.Series(100.0, regions), ", %") if words.is_fraction(result.signal) else (pd.Series(1.0, regions), "")
 
 
-def weekly(signal: Signal, regions: list[str]) -> pd.DataFrame:
-    """As reported, by week ending on the last date's weekday: totals of counts, and means of anything else."""
-    values = signal.values.reindex(columns=regions)
+def weekly(result: Result, regions: list[str]) -> pd.DataFrame:
+    """By week, ending on the last date tested: totals of counts, and means of anything else.
+
+    Jumps and drops are in. Daily backlogs are spread, or fortnightly reports would draw a comb.
+    """
+    signal, prepared = result.signal, result.live.prepared
     if signal.cadence == "weekly":
-        return values
-    weeks = values.rolling(7, min_periods=1)
-    return (weeks.sum() if signal.unit == "count" else weeks.mean()).iloc[6 + len(values) % 7 :: 7]
+        return signal.until(result.last_date).values.reindex(columns=regions)
+    days = prepared.lead.values[regions]
+    if signal.unit == "count":
+        days = pd.DataFrame(7 * prepared.evidence.spread[:, prepared.regions.get_indexer(regions)], days.index, regions)
+    days = days.iloc[: prepared.lead_rows]
+    return days.rolling(7, min_periods=4).mean().iloc[6 + len(days) % 7 :: 7]

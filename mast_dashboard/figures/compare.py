@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mast_core.published import PublishedRun
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.figures import amounts, style
 from mast_dashboard.figures.timespan import Span, doubt_bands
+from mast_dashboard.present import words
 
 # A log axis has no zero: the statistic's zeros are drawn just under the axis, and read 0.0 on hover.
 LOG_FLOOR = 0.04
@@ -45,17 +47,17 @@ def statistics_figure(result: Result, regions: list[str], view: View, span: Span
 
     smoothing = "21-day mean" if result.settings.method == "published" else "a week"
     titles = ["Evidence of growth (the statistic)", f"Reported, {smoothing}{suffix}"]
-    layout = style.panels(titles, [2.2, 1])
+    layout = style.panels(titles, [2, 1])
     layout["xaxis"]["range"] = span.axis_range()
     if is_log:
-        layout["yaxis"] |= {"type": "log", "range": _log_range(statistic, thresholds), "dtick": 1}
-        layout["yaxis2"] |= {"type": "log", "dtick": "D2" if counts.max().max() < 30 * counts.min().min() else 1}
+        layout["yaxis"] |= _log_axis(thresholds.min().min() / 6, max(thresholds.max().max(), statistic.max().max()))
+        layout["yaxis2"] |= _log_axis(counts.where(monitored).min().min() / 2, counts.max().max())
     return style.figure(traces, height=620, shapes=doubt_bands(result, regions, span), **layout)
 
 
 def _smoothed(result: Result, regions: list[str]) -> pd.DataFrame:
     run = result.run
-    return run.smoothed[regions] if hasattr(run, "smoothed") else amounts.weekly(result.signal, regions)
+    return run.smoothed[regions] if isinstance(run, PublishedRun) else amounts.weekly(result, regions)
 
 
 def _corners(steps: pd.Series) -> pd.Series:
@@ -103,9 +105,12 @@ def _threshold_pair(thresholds: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
-def _log_range(statistic: pd.DataFrame, thresholds: pd.DataFrame) -> list[float]:
-    lowest, highest = thresholds.min().min(), max(thresholds.max().max(), statistic.max().max())
-    return [-1, 1] if np.isnan(lowest) else [np.log10(max(lowest / 15, 2 * LOG_FLOOR)), np.log10(highest * 1.5)]
+def _log_axis(lowest: float, highest: float) -> dict[str, Any]:
+    if not highest > 0:
+        return {}
+    low, high = np.log10([np.fmax(lowest, highest / 10**5) if lowest > 0 else highest / 10**3, highest * 1.4])
+    ticks = np.outer(10.0 ** np.arange(np.floor(low), high), [1] if high - low > 3 else [1, 3]).ravel()
+    return {"type": "log", "range": [low, high], "tickvals": ticks.tolist(), "ticktext": list(map(words.number, ticks))}
 
 
 def timeline_figure(result: Result, regions: list[str], chosen: list[str], span: Span) -> style.Figure:
@@ -144,7 +149,7 @@ def timeline_figure(result: Result, regions: list[str], chosen: list[str], span:
     names = [f"<b>{style.text(name)}</b>" if name in chosen else style.text(name) for name in order]
     return style.figure(
         [{"type": "scatter"} | trace for trace in traces],
-        height=110 + TIMELINE_ROW_PIXELS * len(order),
+        height=130 + TIMELINE_ROW_PIXELS * len(order),
         xaxis={"type": "date", "range": span.axis_range(), "side": "top"},
         yaxis={
             "tickvals": list(range(len(order))),
@@ -154,4 +159,5 @@ def timeline_figure(result: Result, regions: list[str], chosen: list[str], span:
             "fixedrange": True,
         },
         shapes=doubt_bands(result, [], span),
+        margin={"t": 52},
     )

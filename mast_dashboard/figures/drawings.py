@@ -20,7 +20,7 @@ LEFT, RIGHT, COUNTS_TOP, COUNTS_FOOT, STATISTIC_TOP, STATISTIC_FOOT = 52, 474, 2
 
 def sparklines(result: Result, regions: list[str]) -> dict[str, str]:
     """Each region's last half year as an SVG path, scaled from zero to its own peak."""
-    weeks = amounts.weekly(result.signal.until(result.last_date), regions).iloc[-SPARK_WEEKS:].clip(lower=0)
+    weeks = amounts.weekly(result, regions).iloc[-SPARK_WEEKS:].clip(lower=0)
     heights = (weeks / weeks.max().where(lambda peak: peak > 0, 1)).to_numpy()
     x = np.linspace(1, SPARK_WIDTH - 1, len(weeks))
     return {
@@ -32,9 +32,7 @@ def region_drawing(detail: RegionDetail, view: View) -> Markup:
     """Weekly figures above, and the statistic with its threshold below."""
     result, span = detail.result, shown_span(detail.result, view)
     factors, suffix = amounts.unit(result, [detail.name], view)
-    counts = (
-        amounts.weekly(result.signal, [detail.name])[detail.name].loc[span.first : span.last] * factors[detail.name]
-    )
+    counts = amounts.weekly(result, [detail.name])[detail.name].loc[span.first : span.last] * factors[detail.name]
     series = detail.series().loc[span.first : span.last]
     peak = float(counts.max()) if counts.max() > 0 else 1.0
     ceiling = 3 * np.nan_to_num(series.threshold.max(), nan=1)

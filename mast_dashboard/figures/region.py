@@ -176,7 +176,7 @@ def seasons_figure(detail: RegionDetail, view: View) -> style.Figure | None:
     """The same weeks of earlier years, running on past today's place in them. None without an earlier year."""
     result = detail.result
     factors, suffix = amounts.unit(result, [detail.name], view)
-    weeks = amounts.weekly(result.signal.until(result.last_date), [detail.name])[detail.name] * factors[detail.name]
+    weeks = amounts.weekly(result, [detail.name])[detail.name] * factors[detail.name]
     last = pd.Timestamp(result.last_date)
     traces = []
     for years, (colour, dash) in enumerate([(style.ACCENT, "solid"), *_SEASON_LINES[:EARLIER_SEASONS]]):

@@ -1,7 +1,7 @@
 """Addresses that carry the present view."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -39,12 +39,12 @@ def search(query: Query) -> str:
 
 @dataclass(frozen=True)
 class Links:
-    """`root` ends in a slash; `path` is the present page under it. `source` names data that the query does not."""
+    """`root` ends in a slash; `path` is the present page under it. `stand_in` names data that the query does not."""
 
     root: str
     query: Query
     path: str = ""
-    source: str | None = None
+    stand_in: Query = field(default_factory=dict)
 
     def to(self, path: str, /, **changes: Any) -> str:
         return self.root + path + search(merged(self.query, **dict.fromkeys(PASSING) | changes))
@@ -60,7 +60,7 @@ class Links:
 
     def file(self, path: str, /, **changes: Any) -> str:
         """For a download, which never falls back on other data by itself."""
-        return self.to(path, **({"source": self.source} if self.source else {}) | changes)
+        return self.to(path, **dict(self.stand_in) | changes)
 
     def csv(self, table: str, /, **changes: Any) -> str:
         return self.file(f"api/v1/{table}", format="csv", **changes)

@@ -30,13 +30,13 @@ def _false_alarms(record: Record) -> str:
         return "Model only: there are no quiet days here on which to check R."
     across = f"across all {record.regions:,} regions" if record.regions > 1 else "here"
     expected = words.number(float(f"{record.expected_false_alarms / record.years:.2g}"))
-    expectation = f"Expect up to about {expected} false alarms a year {across}"
+    expectation = f"Expect up to {expected} false alarms a year {across}"
     if record.model_only:
         return f"{expectation} (model only: too few quiet days to check R)."
     seen = words.number(float(f"{score.false_alarms / record.years:.2g}"))
     if record.overspent:
         return f"R does not hold here: there were {seen} false alarms a year {across}, where R allows {expected}."
-    return f"{expectation}; there were {seen}."
+    return f"{expectation}; the record shows {seen} a year."
 
 
 def risk_verdict(record: Record) -> str:

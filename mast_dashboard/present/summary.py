@@ -20,8 +20,9 @@ _NOUNS = {
 }
 
 
-def nouns(kinds: pd.Series) -> tuple[str, str]:
-    return _NOUNS.get(frozenset(kinds) - {"total"}, ("region", "regions"))
+def _nouns(rows: pd.DataFrame) -> tuple[str, str]:
+    one, many = _NOUNS.get(frozenset(rows.kind), ("region", "regions"))
+    return one, "states (with DC)" if many == "states" and "District of Columbia" in set(rows.region) else many
 
 
 def signal_label(result: Result) -> str:
@@ -61,7 +62,7 @@ class Summary:
 
     @property
     def headline(self) -> str:
-        (one, many), growing, total = nouns(self.rows.kind), self.counts["growing"], len(self.rows)
+        (one, many), growing, total = _nouns(self.rows), self.counts["growing"], len(self.rows)
         where = f" in {state}" if (state := chosen_state(self.result, self.view)) else ""
         if total == 1:
             return f"{self.rows.region.iloc[0]}: {STANDINGS[self.rows.standing.iloc[0]].label.lower()}"

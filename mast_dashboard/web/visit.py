@@ -78,4 +78,5 @@ class Visit:
 
     @property
     def links(self) -> Links:
-        return Links(self.root, self.query, self.path, "demo" if self.why_demo else None)
+        stand_in: Query = {"source": ["demo"], "signal": self.settings.signal} if self.why_demo else {}
+        return Links(self.root, self.query, self.path, stand_in)

@@ -2,7 +2,7 @@
 
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.web.page import Content, Page
-from mast_dashboard.web.pages import compare, overview, record, region, side_by_side
+from mast_dashboard.web.pages import compare, data, method, overview, record, region, side_by_side
 from mast_dashboard.web.visit import Visit
 
 
@@ -11,7 +11,16 @@ def _not_found(visit: Visit) -> Content:
 
 
 NOT_FOUND = Page("not-found", None, (), _not_found)
-ALL_PAGES = (overview.PAGE, side_by_side.PAGE, compare.PAGE, record.PAGE, region.PAGE, NOT_FOUND)
+ALL_PAGES = (
+    overview.PAGE,
+    side_by_side.PAGE,
+    compare.PAGE,
+    record.PAGE,
+    method.PAGE,
+    data.PAGE,
+    region.PAGE,
+    NOT_FOUND,
+)
 
 
 def page_at(path: str) -> Page:

@@ -1,0 +1,121 @@
+"""The real-time method for one series of counts, written plainly, a report at a time. The fast code must agree."""
+
+import math
+from statistics import fmean, median
+
+import numpy as np
+
+from mast_core.realtime.increments import onset_increment
+from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
+
+DECLINES = [0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1, 1.3, 1.7, 2.2, 3]
+SPANS = [1, 2, 4, 7, 15]
+TABLES = [risk_curves(onset_increment(SCORES, 0, span), -np.array(DECLINES)) for span in SPANS]
+
+
+def shape(count, days):
+    return (2 / ((count + 0.5) * days)) ** 0.125
+
+
+def shared_between(value, nodes):
+    return np.array([np.interp(value, nodes, unit) for unit in np.eye(len(nodes))])
+
+
+def reports_of(counts, step):
+    """Each report's row and the rows it covers, and the counts spread over them. There are no missing values."""
+    spans, spread, silent = {}, {}, 0
+    for row, count in enumerate(counts):
+        before = [value for value in counts[max(row - silent - 14, 0) : row - silent] if value >= 0]
+        if count == 0 and step == 1 and before and fmean(before) >= 2 and (silent or counts[row - 1] != 0):
+            silent += 1
+            continue
+        if count >= 0 and silent < 15:
+            spans[row] = silent + 1
+            spread |= dict.fromkeys(range(row - silent, row + 1), count / (silent + 1))
+        silent = 0
+    return spans, spread
+
+
+def steps_of(counts, step):
+    """By row: the log ratio, its SD, the days covered, and whether it is a lone drop."""
+    spans, spread = reports_of(counts, step)
+    ratios, steps, scale, misses, last_direction, last_expected = {}, {}, 0, 0, None, math.nan
+    for row, span in spans.items():
+        windows = [range(row - lag // step - span + 1, row - lag // step + 1) for lag in (7, 14, 21, 28)]
+        week, *bases = (sum(spread.get(day, math.nan) for day in window) for window in windows)
+        count, days, known = counts[row], span * step, [base for base in bases if not math.isnan(base)]
+        single = sum(bases) < 6
+        base = bases[1] if single else sorted(known)[1] if len(known) > 1 else math.nan
+        y, mean = math.log((count + 0.5) / (base + 0.5)), (count + base) / 2
+        recent = [ratios[day] for day in range(row - 7 // step, row) if day in ratios]
+        expected = median(recent) if recent else ratios[max(ratios)] if ratios else math.nan
+        floor = math.sqrt((1.6 if single else 1.35) / (mean + 0.5))
+        sd = max(scale * shape(mean, days), floor) if misses >= 8 else math.nan
+
+        miss = abs(y - expected) / shape(mean, days) / math.sqrt(1 + 1 / max(len(recent), 1))
+        if days >= 4:
+            bend = math.log((count + 0.5) * (bases[0] + 0.5) / (week + 0.5) ** 2)
+            miss = abs(bend) * math.sqrt(1.6 / 6) / shape((count + week + bases[0]) / 3, days)
+        if not math.isnan(miss):
+            misses += 1
+            clipped = min(miss, 2.5 * max(scale, floor / shape(mean, days))) if misses > 4 else miss
+            scale += max(1 / misses, min(days / 90, 1 / 26)) * (clipped / 0.794 - scale)
+        if math.isnan(y):
+            continue
+
+        high, low, fell = max(5 * sd, math.log(2)), min(-3 * sd, math.log(0.8)), not count >= 0.8 * week
+        up, down = y - expected > high, y - expected < low and fell
+        jumped = up and (last_direction == 0 or (last_direction == -1 and y - last_expected > high))
+        dropped = down and (last_direction == 0 or (last_direction == 1 and y - last_expected < low))
+        last_direction = 1 if up else -1 if y - expected < low / 2 and fell else 0
+        ratios[row], last_expected = y, expected
+        if not jumped and not math.isnan(sd):
+            steps[row] = (y, sd, days, dropped)
+    return steps, spread
+
+
+def events_of(series, step, risk):
+    """(row, event, statistic, threshold) for plain MAST."""
+    counts = series.tolist()
+    steps, spread = steps_of(counts, step)
+    prior = 45 * np.mean([shared_between(decline, DECLINES) for decline in np.linspace(0.1, 2.2, 200)], axis=0)
+    history, this_week = np.zeros(len(DECLINES)), np.zeros(len(DECLINES))
+    events, rising, slowing, growing, last_growth, usual_days = [], 0, 0, False, -math.inf, step
+
+    def recent(row, days):
+        return [steps[day] for day in range(row - days // step + 1, row + 1) if day in steps]
+
+    def scores(row, days):
+        return [max(-6, min(y / sd, 6)) for y, sd, *_ in recent(row, days)]
+
+    for row, date in enumerate(series.index):
+        if month := recent(row, 28):
+            usual_days = fmean(days for _, _, days, _ in month)
+            if sum(scores(row, 28)) / math.sqrt(len(month)) > 2:
+                last_growth = row
+        if row == 0 or step == 7 or date.weekday() == 6:
+            history, this_week = 0.99 * history + this_week, 0 * this_week
+            shares = (history + prior) / (history + prior).sum()
+            weights = shared_between(math.log(usual_days), np.log(SPANS))
+            curve = sum(weight * np.log(shares @ table) for weight, table in zip(weights, TABLES, strict=True))
+            threshold = np.interp(-math.log(risk * usual_days), -curve, THRESHOLDS)
+        if counts[row] < -sum(spread.get(day, 0) for day in range(row - 7 // step, row)):
+            rising = 0
+        if row not in steps:
+            continue
+
+        y, sd, days, dropped = steps[row]
+        if y != 0 and (row - last_growth) * step >= 84:
+            this_week += days * shared_between(max(-fmean(scores(row, 112)), 0.045 * math.sqrt(days)), DECLINES)
+        z, cap = y / sd, 1.5 * days**0.4
+        rising = max(0, rising + max(-cap, min(z * abs(z) / 2, cap)))
+        if not growing and rising > threshold:
+            events.append((row, "onset", rising, threshold))
+            growing = True
+        elif growing and not dropped:
+            z, cap, was_slowing = 0.6 * days**0.35 - z, 2 * days**0.4, slowing > 0
+            slowing = max(0, slowing + max(-cap, min(z * abs(z) / 2, cap)))
+            if was_slowing and slowing > 10 * usual_days**-0.8:
+                events.append((row, "end", slowing, 10 * usual_days**-0.8))
+                rising, slowing, growing = 0, 0, False
+    return events

@@ -1,0 +1,220 @@
+"""Every output tells the same story, and users' text stays text in all of them."""
+
+import json
+import re
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date
+from html import unescape
+from urllib.parse import quote
+from xml.etree import ElementTree
+
+import plotly.graph_objects as go
+import pytest
+
+from data_sources import read_frame, uploads
+from mast_dashboard import Settings, analyse
+from mast_dashboard.analysis import cache, stages
+from mast_dashboard.present import words
+from mast_dashboard.present.labels import STANDINGS
+from mast_dashboard.present.tables import TABLES
+from mast_dashboard.web.pages import page_at
+from mast_dashboard.web.routing import content_of
+from mast_dashboard.web.visit import Visit
+
+HOSTILE = '=<img src=x onerror="a()">, Añasco/&%{x}'
+
+
+def show(address):
+    path, _, search = address.partition("?")
+    visit = Visit.at("/", path, search)
+    return content_of(page_at(visit.path), visit)
+
+
+def text_of(content):
+    return " ".join(unescape(re.sub(r"<[^>]+>", " ", " ".join(content.html.values()))).split())
+
+
+def on_map(html):
+    return dict(re.findall(r"<title>([^:<]+): ([^<]+)</title>", html.partition('<svg class="map"')[2]))
+
+
+def upload_of(frame):
+    return f"upload={uploads.save(read_frame(frame)).id}"
+
+
+def test_map_table_region_brief_feed_command_and_api_agree(client, mast):
+    query = "source=demo&risk=3e-3&as_of=2026-06-27"
+    rows = client.get(f"/api/v1/status?{query}").json
+    assert rows == json.loads(
+        mast("status", *(f"--{pair}".replace("_", "-") for pair in query.split("&")), "--format=json").out
+    )
+    labels = {row["region"]: STANDINGS[row["standing"]].label for row in rows}
+    assert len(set(labels.values())) >= 4
+    overview, brief = show(f"/?{query}"), client.get(f"/brief.html?{query}").text
+    table = re.findall(r'<th scope="row"><a[^>]*>([^<]+)</a>.*?</span> ([^<]+)</span>', overview.html["table"], re.S)
+    assert on_map(overview.html["map"]) == dict(table) == on_map(brief) == labels
+    headline = f"{list(labels.values()).count('Growing')} of {len(rows)} states and territories are growing"
+    for output in (overview.html["answer"], brief, client.get(f"/feed.atom?{query}").text.split("</entry>")[0]):
+        assert headline in output
+    for row in {row["standing"]: row for row in rows}.values():
+        answer = show(f"/region/{quote(row['region'])}?{query}").html["answer"]
+        assert f"</span> {labels[row['region']]}</span>" in answer
+        assert not row["since"] or words.day(date.fromisoformat(row["since"])) in answer
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "/?source=demo&sort=-latest&show=growing&search=a&page=9",
+        "/?source=demo&as_of=2023-07-10",
+        "/compare?source=demo&thresholds=pair&scale=linear&counts=per-100k&history=all",
+        "/compare?source=demo&method=published&region=TX&region=vt&detector=page",
+        "/compare?source=demo&start=2025-01-01&end=2025-06-01&exclude=TX:2025-03-01",
+        "/compare?source=demo&as_of=2023-07-10",
+        "/region/tx?source=demo&signal=cases&signal=deaths&delta_high=1.02&incomplete_days=5&history=all",
+        "/region/Nevada?source=demo&focus=2024-01-01&counts=per-100k&detector=page",
+        "/region/Ohio?source=demo&as_of=2023-07-10",
+        "/record?source=demo&signal=cases&signal=deaths",
+        "/record?source=demo&as_of=2023-09-10",
+    ],
+)
+def test_pages_show_valid_figures_and_no_raw_values(address):
+    content = show(address)
+    text = text_of(content)
+    assert "Simulated data" in text
+    assert not re.search(r"\b(nan|NaT|None(?![ .])|inf)\b|cannot be shown|went wrong", text)
+    for figure in filter(None, content.figures.values()):
+        json.dumps(figure, allow_nan=False)
+        assert go.Figure(figure).data
+
+
+@pytest.mark.parametrize("name", [name for name in TABLES if name != "revisions"])
+def test_every_table_downloads_as_csv(name, client):
+    query = f"/api/v1/{name}?source=demo&region=Texas"
+    rows, download = client.get(query).json, client.get(f"{query}&format=csv")
+    assert len(download.text.splitlines()) == len(rows) + 1
+    assert download.headers["Content-Disposition"] == f"attachment; filename=mast-demo-{name}.csv"
+    assert download.headers["X-Mast-Simulated"] == "true"
+
+
+def test_an_unknown_api_path_is_a_json_404(client):
+    for path in ("/api/v1/nothing", "/api/v2/status", "/api/"):
+        assert (client.get(path).status_code, "status" in client.get(path).json["error"]) == (404, True)
+
+
+@pytest.mark.parametrize(
+    ("address", "message", "way"),
+    [
+        ("/region/Texsa?source=demo", "Texas", "Back to the overview"),
+        ("/?source=demo&risk=7", "risk should be from", "Try without risk"),
+        ("/nowhere", "no page at /nowhere", "Start afresh"),
+        ("/?upload=0", "upload does not exist", "Try without upload"),
+        ("/?source=nyt", "cannot be had", "Look at simulated data"),
+        ("/?source=demo&method=published&end=2024-01-01", "no status", "Use the real-time method"),
+    ],
+)
+def test_a_bad_link_gives_a_message_and_a_way_back(address, message, way, no_sources):
+    text = text_of(show(address))
+    assert message in text
+    assert way in text
+
+
+def test_published_on_weekly_data_offers_the_papers_view(counts):
+    weekly = upload_of(counts[counts.date.dt.weekday == 5])
+    assert (
+        'href="/compare?source=nyt&amp;method=published' in show(f"/compare?{weekly}&method=published").html["caveats"]
+    )
+
+
+def test_with_no_source_named_and_none_to_be_had_the_demo_says_why(no_sources):
+    content = show("/?signal=admissions")
+    assert "Simulated data." in text_of(content)
+    assert "Why simulated data are shown" in text_of(content)
+    assert "brief.html?source=demo" in content.html["answer"]
+
+
+def test_the_path_names_the_region_and_a_mistyped_setting_is_pointed_out():
+    content = show("/region/Texas?source=demo&name=Ohio&region=Ohio&rsk=1e-4")
+    assert content.title.startswith(("Texas", "Cannot tell for Texas"))
+    assert "Did you mean risk?" in text_of(content)
+
+
+def test_no_region_growing_is_an_answer(counts):
+    text = text_of(show(f"/?{upload_of(counts[counts.region != 'Upton'])}"))
+    assert "No region that can be judged is growing" in text
+    assert "These data are old." in text
+
+
+def test_a_record_with_no_finished_wave_and_few_quiet_days_says_so(counts):
+    text = text_of(show(f"/record?{upload_of(counts)}"))
+    assert "no finished wave" in text
+    assert "model only" in text
+
+
+def test_counties_get_their_states_map_and_none_is_dropped(counts):
+    codes = {"Upton": "48201", "Downham": "48113", "Nilford": "48999"}
+    counties = counts.assign(fips=counts.region.map(codes), state="Texas").dropna().rename(columns={"region": "county"})
+    html = show(f"/?{upload_of(counties)}").html
+    assert on_map(html["map"]) == {"Upton, Texas": "Growing", "Downham, Texas": "Declining"}
+    assert "no shape on this map: Nilford, Texas" in html["map"]
+
+
+def test_users_text_stays_text(counts, client):
+    query = upload_of(counts.replace({"Upton": HOSTILE}))
+    chosen = f"{query}&region={quote(HOSTILE)}"
+    pages = [show(f"{path}?{chosen}") for path in ("/", "/compare", f"/region/{quote(HOSTILE, safe='')}")]
+    brief, feed = (client.get(f"/{name}?{chosen}").text for name in ("brief.html", "feed.atom"))
+    entries = [element.text for element in ElementTree.fromstring(feed).findall(".//{*}content")]
+    for html in (*(" ".join(page.html.values()) for page in pages), brief, entries[0]):
+        assert "<img" not in html
+        assert HOSTILE in unescape(html)
+    assert "<img" not in json.dumps([page.figures for page in pages])
+    assert "\"'=<img" in client.get(f"/api/v1/status?{query}&format=csv").text
+
+
+def test_the_brief_stands_alone_and_flags_unusual_settings(mast, tmp_path, monkeypatch):
+    def brief(*flags):
+        assert mast("report", "--source=demo", "--region=VT", "--output", tmp_path / "b.html", *flags).status == 0
+        return (tmp_path / "b.html").read_text("utf-8")
+
+    usual = brief("--exclude=VT:2026-05-01..2026-05-09")
+    assert not re.search(r"<script|<img|src=|href=\"(?!data:)|@import", usual)
+    for part in ("What changed", "Vermont: weekly figures", "The record", "R = 1e-3", "Limits", ">Excluded<"):
+        assert part in usual
+    assert "default settings" not in usual
+    monkeypatch.setenv("MAST_DEFAULTS", "risk=3e-4")
+    assert "default settings" not in brief()
+    assert "risk is 1e-3, not 3e-4" in brief("--risk=1e-3").partition("<h1>")[0]
+
+
+@pytest.mark.parametrize(
+    ("day", "label"),
+    [("2026-01-03", "week 53 of 2025"), ("2026-01-10", "week 1 of 2026"), ("2027-01-02", "week 52 of 2026")],
+)
+def test_week_labels_across_a_new_year(day, label):
+    assert words.week_label(date.fromisoformat(day)) == label
+
+
+@pytest.mark.parametrize("method", ["realtime", "published"])
+def test_the_answer_does_not_depend_on_the_cache_or_on_other_visitors(method, monkeypatch):
+    def alarms(risk):
+        return analyse("demo", Settings(method=method, risk=risk), ["TX", "VT", "OH"]).alarms.to_csv()
+
+    risks = [1e-3, 1e-4, 3e-3, 1e-3] * 3
+    with ThreadPoolExecutor(6) as pool:
+        together = list(pool.map(alarms, risks))
+    for name, stage in vars(stages).copy().items():
+        if isinstance(stage, cache.Cache):
+            monkeypatch.setattr(stages, name, cache.Cache(entries=0))
+    assert together == [alarms(risk) for risk in risks]
+
+
+def test_a_cache_is_bounded_and_forgets_failures():
+    kept, made = cache.Cache(entries=2), []
+    for key in "abacb":
+        kept.get(key, 1, lambda key=key: made.append(key))
+    assert made == ["a", "b", "c", "b"]
+    with pytest.raises(ZeroDivisionError):
+        kept.get("d", 1, lambda: 1 / 0)
+    assert kept.get("d", cache.MOST_CELLS, lambda: 4) == 4
+    assert kept.get("b", 1, lambda: "made again") == "made again"

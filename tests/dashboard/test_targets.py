@@ -1,0 +1,122 @@
+"""The method on the publishers' files, scored by the outside referee."""
+
+import importlib.util
+import math
+from datetime import date
+
+import pandas as pd
+import pytest
+
+from mast_dashboard import Settings, analyse
+from mast_dashboard.analysis.changes import changes
+from mast_dashboard.analysis.replay import replay_vintages
+
+DATA_SETS = {"nyt": "nyt-cases", "cdc-covid": "cdc-covid-admissions", "cdc-flu": "cdc-flu-admissions"}
+LONGEST_DELAYS = {"nyt": 24, "cdc-covid": 35, "cdc-flu": 42}
+RISKS = (3e-3, 1e-3, 3e-4, 1e-4)
+
+pytestmark = pytest.mark.usefixtures("real_data")
+
+
+@pytest.fixture(scope="module")
+def referee(shared):
+    spec = importlib.util.spec_from_file_location("referee", shared / "tools/referee.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    counts = {source: module.DATA_SETS[name]() for source, name in DATA_SETS.items()}
+    return lambda source, **settings: module.score(counts[source], analyse(source, Settings(**settings)).alarms)
+
+
+def assert_risk_holds(score, risk):
+    expected = risk * score["quiet_days"]
+    assert score["false_alarms"] <= expected + 2 * math.sqrt(expected)
+
+
+@pytest.mark.parametrize("source", DATA_SETS)
+def test_targets_and_the_products_own_record(source, referee, mast):
+    scores = {risk: referee(source, risk=risk) for risk in RISKS}
+    own = mast("backtest", "--source", source, "--format", "csv").table.query("method == 'realtime'").set_index("risk")
+    for risk, score in scores.items():
+        assert_risk_holds(score, risk)
+        assert own.loc[risk, list(score)].to_dict() == score
+    usual = scores[1e-3]
+    assert usual["mean_delay"] <= LONGEST_DELAYS[source]
+    assert usual["caught"] >= 0.97
+    assert usual["alarms_per_wave"] <= 2.4
+    assert usual["early_ends"] <= 3
+    assert usual["left_on"] <= 0.05
+    assert scores[1e-4]["caught"] >= 0.9
+
+
+@pytest.mark.parametrize("source", ["cdc-covid", "cdc-flu"])
+@pytest.mark.parametrize("risk", RISKS)
+def test_the_risk_holds_for_admissions_with_ed_visits(source, risk, referee):
+    assert_risk_holds(referee(source, risk=risk, signal=("admissions", "ed-visits")), risk)
+
+
+def events(source, region, kind="onset", **settings):
+    alarms = analyse(source, Settings(**settings), [region]).alarms
+    return alarms.date[alarms.event == kind]
+
+
+def status(source, region, **settings):
+    return analyse(source, Settings(**settings), [region]).status.iloc[0]
+
+
+@pytest.mark.parametrize(("region", "day"), [("MO", "2021-03-08"), ("MO", "2021-04-17"), ("TX", "2020-09-21")])
+def test_dumps_and_corrections_raise_no_alarm(region, day):
+    assert (events("nyt", region) - pd.Timestamp(day)).abs().min().days > 10
+    notes = analyse("nyt", regions=[region]).notes.set_index("date")
+    assert notes.reason[day] in ("jump", "negative")
+
+
+def test_florida_wave_after_wave():
+    onsets = events("nyt", "Florida")
+    assert events("nyt", "Florida", "end").between("2020-04-01", "2020-05-31").any()
+    assert onsets.between("2020-05-15", "2020-06-15").any()
+    assert not onsets.between("2021-06-01", "2021-06-30").any()
+    assert onsets.between("2021-07-01", "2021-07-16").any()
+
+
+def test_statuses():
+    assert status("nyt", "Maryland", as_of="2021-12-13").status == "stale"
+    assert [status("cdc-covid", region).status for region in ("FL", "VT", "ME")] == ["growing", "too-few", "too-few"]
+    assert status("cdc-flu", "North Carolina", as_of="2026-01-17").trend == "falling"
+
+
+def test_iowas_zeros_are_no_data():
+    notes = analyse("cdc-covid", Settings(signal="ed-visits"), ["Iowa"]).notes
+    assert list(notes.reason[notes.date >= "2026-05-16"]) == ["silent"] * 13
+    assert events("cdc-covid", "Iowa", signal="ed-visits").max() < pd.Timestamp("2026-05-16")
+    assert status("cdc-covid", "Iowa", signal="ed-visits", as_of="2026-07-22").status == "stale"
+
+
+def test_the_return_of_mandatory_reports_raises_no_alarm():
+    alarms = analyse("cdc-flu").alarms
+    assert not ((alarms.event == "onset") & alarms.date.between("2024-11-03", "2024-11-29")).any()
+
+
+def test_connecticuts_incomplete_week_is_shown_and_flagged():
+    found = status("cdc-covid", "Connecticut", as_of="2025-12-10")
+    assert (found.latest, found.provisional) == (10, True)
+    assert "looks incomplete" in found.warning
+    assert found.trend != "falling"
+
+
+def test_californias_summer_wave_is_announced_once():
+    weeks = [date(2026, 7, day) for day in (8, 15, 22, 29)]
+    announced = ["California" in changes(analyse("cdc-covid", Settings(as_of=day))).announced for day in weeks]
+    assert sum(announced) == 1
+    assert status("cdc-covid", "California", as_of="2026-07-22").since == pd.Timestamp("2026-07-11")
+
+
+def test_the_replay_covers_every_vintage():
+    found = replay_vintages(analyse("cdc-covid"))
+    assert found.vintages == 84
+    assert 0 < found.withdrawn < found.moved < found.kept
+
+
+def test_the_papers_dates():
+    alarms = analyse("nyt", Settings(method="published", end="2020-11-15")).alarms.set_index("region").date
+    dates = alarms[["Florida", "Pennsylvania", "Illinois", "New York"]].dt.strftime("%m-%d")
+    assert list(dates) == ["05-31", "06-30", "07-07", "09-20"]

@@ -1,0 +1,25 @@
+"""`python -m benchmarks [NAME ...]` prints a Markdown table, and fails if a target is missed."""
+
+import sys
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks.batches import counties, scaling
+from benchmarks.in_browser import first_overview, slider
+from benchmarks.measuring import unit_seconds
+from benchmarks.peers import peers
+from benchmarks.serving import api, crowd, neighbour
+
+BENCHMARKS = {one.__name__: one for one in (api, slider, first_overview, peers, counties, scaling, crowd, neighbour)}
+
+if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+    sys.exit(f"No benchmark is called {unknown.pop()}. Choose from: {', '.join(BENCHMARKS)}.")
+threadpool_limits(1)
+unit, missed = unit_seconds(), False
+print(f"One unit is {unit:.2f} s.\n\n| case | measured | target | |\n|---|---|---|---|")
+for name in sys.argv[1:] or BENCHMARKS:
+    for row in BENCHMARKS[name](unit):
+        missed |= row.met is False
+        verdict = {None: "", True: "met", False: "MISSED"}[row.met]
+        print(f"| {row.case} | {row.measured} | {row.target} | {verdict} |", flush=True)
+sys.exit(missed)

@@ -1,0 +1,68 @@
+"""The unit of time, and what every benchmark reports."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+
+from tests.conftest import SHARED
+from tests.servers import running
+
+MIRROR = SHARED / "data"
+
+
+class Row(NamedTuple):
+    """`met` is None for a figure that has no target, or could not be measured."""
+
+    case: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def unit_seconds() -> float:
+    """One simulation of 10^8 steps: what the paper's way costs to check a single threshold at 1e-4."""
+
+    def simulate() -> None:
+        random, statistic = np.random.default_rng(0), np.zeros(20_000)
+        for _ in range(5_000):
+            score = random.normal(-1, 1, len(statistic))
+            statistic = np.maximum(statistic + score * np.abs(score) / 2, 0)
+            statistic[statistic > 3.97] = 0
+
+    return median(seconds(simulate) for _ in range(3))
+
+
+def timed_row(case: str, elapsed: float, unit: float, most_units: float) -> Row:
+    return Row(case, f"{elapsed:.3f} s, {elapsed / unit:.2f} units", f"≤ {most_units:g}", elapsed <= most_units * unit)
+
+
+@contextmanager
+def server(mirror: Path = MIRROR) -> Iterator[str]:
+    """`mast serve` with its default workers and an empty cache."""
+    with TemporaryDirectory() as cache, running(MAST_MIRROR=mirror, MAST_CACHE=cache) as url:
+        yield url
+
+
+def server_megabytes() -> float:
+    """Resident memory of this process's children and theirs."""
+
+    def family(process: int) -> list[int]:
+        tasks = Path(f"/proc/{process}/task").glob("*/children")
+        children = [int(child) for task in tasks for child in task.read_text().split()]
+        return [member for child in children for member in (child, *family(child))]
+
+    pages = sum(int(Path(f"/proc/{member}/statm").read_text().split()[1]) for member in family(os.getpid()))
+    return pages * os.sysconf("SC_PAGE_SIZE") / 2**20

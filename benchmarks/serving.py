@@ -1,0 +1,99 @@
+"""The server through HTTP: a new R, a new δ, a crowd, and a neighbour who asks for every county."""
+
+import random
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from statistics import median, quantiles
+
+import numpy as np
+import requests
+
+from benchmarks.measuring import Row, seconds, server, server_megabytes, timed_row
+
+VIEWS = {"realtime": "source=nyt", "published": "source=nyt&method=published&end=2020-11-15"}
+VISITORS, CROWD_SECONDS, PAUSE_SECONDS = 20, 60, (1, 3)
+
+
+def get(url: str) -> None:
+    requests.get(url, timeout=120).raise_for_status()
+
+
+def warm(url: str) -> None:
+    """Several at once, so that every worker gets one."""
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(get, [url] * 32))
+
+
+def api(unit: float) -> Iterator[Row]:
+    with server() as site:
+        for method, view in VIEWS.items():
+            url = f"{site}/api/v1/alarms?{view}"
+            warm(url)
+            risks = [f"{url}&risk={risk:.3g}" for risk in np.geomspace(2e-5, 8e-3, 21)]
+            deltas = [f"{url}&delta_low={1 + step / 2000}&delta_high={1 + step / 400}" for step in range(1, 12)]
+            for name, urls, most in (("R", risks, 0.1), ("δ", deltas, 1)):
+                times = [seconds(lambda url=url: get(url)) for url in urls]
+                yield timed_row(f"API, 56 regions, {method}, new {name} (median)", median(times), unit, most)
+
+
+class Visitor:
+    """Makes the calls that a browser makes when a slider changes the URL: the page, and its surround."""
+
+    def __init__(self, site: str) -> None:
+        self.site, self.session = site, requests.Session()
+        self.callbacks = self.session.get(f"{site}/_dash-dependencies", timeout=60).json()
+
+    def show(self, path: str, search: str) -> None:
+        for store in (f"{path.strip('/') or 'overview'}-content.data", "surround.data"):
+            callback = next(one for one in self.callbacks if store in one["output"])
+            outputs = [
+                dict(zip(("id", "property"), one.split("."), strict=True))
+                for one in callback["output"].strip(".").split("...")
+            ]
+            values = {"pathname": path, "search": search}
+            body = {
+                key: [one | {"value": values[one["property"]]} for one in callback[key]] for key in ("inputs", "state")
+            }
+            body |= {"output": callback["output"], "outputs": outputs if ".." in callback["output"] else outputs[0]}
+            response = self.session.post(f"{self.site}/_dash-update-component", json=body, timeout=120)
+            if response.status_code != 200 or "card trouble" in response.text:
+                raise RuntimeError(f"{path}{search} failed")
+
+
+def crowd(unit: float) -> Iterator[Row]:
+    def browse(seed: int) -> list[float]:
+        choices, visitor, times = random.Random(seed), Visitor(site), []
+        path, source, delta = choices.choice(["/", "/compare"]), choices.choice(["cdc-covid", "nyt"]), 1.0
+        while time.monotonic() < end:
+            time.sleep(choices.uniform(*PAUSE_SECONDS))
+            if choices.random() < 0.25:
+                delta = 1 + choices.randrange(11) / 200
+            search = f"?source={source}&risk={10 ** choices.uniform(-5, -2):.2g}&delta_high={delta}"
+            times.append(seconds(lambda search=search: visitor.show(path, search)))
+        return times
+
+    with server() as site, ThreadPoolExecutor(VISITORS) as pool:
+        warm(f"{site}/api/v1/status?source=nyt")
+        warm(f"{site}/api/v1/status")
+        end = time.monotonic() + CROWD_SECONDS
+        visits, memory = [pool.submit(browse, seed) for seed in range(VISITORS)], []
+        for _ in range(3):
+            time.sleep(CROWD_SECONDS / 3)
+            memory.append(server_megabytes())
+        times = [elapsed for visit in visits for elapsed in visit.result()]
+    yield timed_row(
+        f"{VISITORS} visitors, {len(times)} moves, no error (95th percentile)", quantiles(times, n=20)[-1], unit, 2
+    )
+    thirds = ", ".join(f"{size:.0f}" for size in memory)
+    yield Row("the server's memory after each third of it", f"{thirds} MB", "level", memory[2] < 1.1 * memory[1])
+
+
+def neighbour(unit: float) -> Iterator[Row]:
+    with server() as site, ThreadPoolExecutor(1) as pool:
+        warm(f"{site}/api/v1/status")
+        counties, times = pool.submit(get, f"{site}/api/v1/status?source=demo&level=county"), []
+        while not counties.done():
+            times.append(seconds(lambda: Visitor(site).show("/", f"?risk={1e-3 + len(times) * 1e-5:.3g}")))
+        counties.result()
+    yield timed_row("an overview while another visitor runs every county (slowest)", max(times), unit, 2)

@@ -99,8 +99,8 @@
   function drawQuestion({ error, option, choices }) {
     const form = byId("upload-question");
     const control = byId(`read-${option}`);
-    const title = Object.assign(document.createElement("strong"), { textContent: `One question about ${held.file.name}` });
-    form.querySelector("legend").replaceChildren(title, `${error} Choose “${control.labels[0].textContent}”:`);
+    const bold = (textContent) => Object.assign(document.createElement("strong"), { textContent });
+    form.querySelector("legend").replaceChildren(bold(`One question about ${held.file.name}`), error, bold(`${control.labels[0].textContent}:`));
     form.querySelector(".choices").replaceChildren(...choices.map((value) => {
       const label = document.createElement("label");
       label.append(Object.assign(document.createElement("input"), { type: "radio", name: option, value, required: true }), labelOf(control, value));

@@ -7,7 +7,7 @@ from threading import Lock
 
 from flask import Blueprint, Response, abort, jsonify, request
 from pydantic import ValidationError
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import ClientDisconnected, HTTPException
 
 from data_sources import Reading, ReadOptions, uploads
 from data_sources.files import MAX_BYTES, TEMPLATE, AmbiguousFileError, read_file
@@ -117,6 +117,8 @@ def _body() -> bytes:
     connection.settimeout(PATIENCE_SECONDS / 2)
     try:
         return request.get_data(cache=False)
+    except ClientDisconnected:
+        abort(400, "The file stopped arriving before its end. Send it again.")
     finally:
         connection.settimeout(usual)
 

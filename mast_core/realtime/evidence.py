@@ -41,7 +41,14 @@ def weigh(series: Series) -> Evidence:
         _weigh_block(np.ascontiguousarray(values[:, first : first + REGIONS_AT_ONCE]), series, eras)
         for first in range(0, values.shape[1], REGIONS_AT_ONCE)
     ]
-    return Evidence(*(np.hstack([getattr(block, field.name) for block in blocks]) for field in fields(Evidence)))
+    return Evidence(*(_side_by_side([getattr(block, field.name) for block in blocks]) for field in fields(Evidence)))
+
+
+def _side_by_side(blocks: list[np.ndarray]) -> np.ndarray:
+    """A constant that takes no memory, as the quantum of counts does, stays one."""
+    if any(blocks[0].strides):
+        return np.hstack(blocks)
+    return np.broadcast_to(blocks[0][0, 0], (len(blocks[0]), sum(block.shape[1] for block in blocks)))
 
 
 def _weigh_block(values: Floats, series: Series, eras: Ints) -> Evidence:

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from mast_core.arrays import Floats
+from mast_core.arrays import Bools, Floats
 from mast_core.detectors import Detector, Mast
 from mast_core.errors import MastError
 from mast_core.realtime.ratios import LAG_DAYS
 from mast_core.realtime.steps import Steps
+from mast_core.windows import trailing_mean, trailing_sum
 
 
 def standardise(steps: Steps, detector: Detector) -> tuple[Floats, Floats | None]:
@@ -31,6 +32,17 @@ def onset_increment(score: Floats, band: Floats | float | None, days: Floats | f
     if band is None:
         return np.clip(score, -np.sqrt(2 * cap), np.sqrt(2 * cap))
     return np.clip((np.maximum(score, 0) ** 2 - np.maximum(band - score, 0) ** 2) / 2, -cap, cap)
+
+
+def held_back(steps: Steps, usual_days: Floats, step_days: int) -> Bools:
+    """High reports that may not add to the statistic, because the week that they close was low as a whole.
+
+    After an abrupt drop they are a catch-up. Where reports have just become more frequent, they are busy weekdays
+    set against an evenly spread baseline.
+    """
+    week = trailing_mean(np.clip(steps.log_ratio / steps.sd, -6, 6), 7 // step_days)
+    after_drop = trailing_sum(steps.dropped, 14 // step_days) > 0
+    return (after_drop & (week < -0.5)) | ((steps.days < usual_days / 2) & (week < 0))
 
 
 def end_increment(steps: Steps) -> Floats:

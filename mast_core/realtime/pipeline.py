@@ -11,7 +11,7 @@ from mast_core.arrays import Bools, Floats
 from mast_core.detectors import Detector
 from mast_core.errors import MastError
 from mast_core.realtime.evidence import REGIONS_AT_ONCE, Evidence, weigh
-from mast_core.realtime.increments import end_increment, end_threshold, onset_increment, standardise
+from mast_core.realtime.increments import end_increment, end_threshold, held_back, onset_increment, standardise
 from mast_core.realtime.noise import DROP_FACTOR
 from mast_core.realtime.ratios import LAG_DAYS
 from mast_core.realtime.reports import Note, over_covered_rows
@@ -29,7 +29,8 @@ LOWEST_RISK, HIGHEST_RISK = 1e-5, 1e-2
 class Prepared:
     """All that depends on the data alone. `lead` is the first signal, on the dates of them all.
 
-    `lead_rows` counts the rows up to the first signal's own last date.
+    `lead_rows` counts the rows up to the first signal's own last date. `level` is the log level that the steps
+    add up to.
     """
 
     lead: Series
@@ -37,8 +38,10 @@ class Prepared:
     evidence: Evidence
     steps: Steps
     restarts: Bools
+    held_back: Bools
     end_steps: Floats
     end_thresholds: Floats
+    level: Floats
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -98,7 +101,17 @@ def prepare(signals: Sequence[Series]) -> Prepared:
     last_week = trailing_sum(np.nan_to_num(evidence.spread), 7 // step_days + 1)
     restarts = (evidence.note == Note.NEGATIVE) & (lead.values.to_numpy(float) < -last_week) & lead.are_counts
     lead_rows = dates.get_loc(signals[0].values.index[-1]) + 1
-    return Prepared(lead, lead_rows, evidence, steps, restarts, end_increment(steps), end_threshold(usual_days))
+    return Prepared(
+        lead=lead,
+        lead_rows=lead_rows,
+        evidence=evidence,
+        steps=steps,
+        restarts=restarts,
+        held_back=held_back(steps, usual_days, step_days),
+        end_steps=end_increment(steps),
+        end_thresholds=end_threshold(usual_days),
+        level=np.nancumsum(steps.log_ratio * steps.days / LAG_DAYS, axis=0, dtype=np.float32),
+    )
 
 
 def calibrate(prepared: Prepared, detector: Detector) -> Calibrated:
@@ -119,6 +132,7 @@ def calibrate(prepared: Prepared, detector: Detector) -> Calibrated:
         for block in blocks
     ]
     onset_steps = np.where(prepared.restarts, -np.inf, onset_increment(score, band, steps.days))
+    np.minimum(onset_steps, 0, out=onset_steps, where=prepared.held_back)
     return Calibrated(prepared, onset_steps, RiskCurves(np.hstack(log_risk), week))
 
 
@@ -130,7 +144,7 @@ def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:
     if start:
         onset_steps = np.where((prepared.dates < pd.Timestamp(start))[:, None], np.nan, onset_steps)
     thresholds = calibrated.curves.thresholds(risk)
-    waves = follow_waves(onset_steps, thresholds, prepared.end_steps, prepared.end_thresholds)
+    waves = follow_waves(onset_steps, thresholds, prepared.end_steps, prepared.end_thresholds, prepared.level)
     return Run(prepared, thresholds, waves, _events(prepared, thresholds, waves))
 
 

@@ -6,6 +6,13 @@ import numpy as np
 
 from mast_core.arrays import Bools, Floats
 
+# A wave that added less than this to the log level, from its onset to its end, was a fizzle.
+SMALLEST_RISE = 0.2
+# Noise that lingers from report to report is underrated, and shows as one fizzle after another.
+CAUTION, MOST_FIZZLES = 2.0, 5
+# Once the log level has moved this far either way, the fizzles were no plateau's noise, and are forgotten.
+REAL_MOVE = 0.5
+
 
 @dataclass(frozen=True)
 class Waves:
@@ -19,23 +26,33 @@ class Waves:
     growing: Bools
 
 
-def follow_waves(onset_steps: Floats, thresholds: Floats, end_steps: Floats, end_thresholds: Floats) -> Waves:
-    """A step is NaN where a row has none, and nothing is decided on such a row."""
-    thresholds = np.where(np.isnan(onset_steps), np.inf, thresholds)
-    end_thresholds = np.where(np.isnan(end_steps), np.inf, end_thresholds)
+def follow_waves(
+    onset_steps: Floats, thresholds: Floats, end_steps: Floats, end_thresholds: Floats, level: Floats
+) -> Waves:
+    """A step is NaN where a row has none, and nothing is decided on such a row.
+
+    `thresholds` are raised in place, for each fizzle in a row after the first.
+    """
+    stepping, slowing_steps = ~np.isnan(onset_steps), ~np.isnan(end_steps)
     onset_steps, end_steps = np.nan_to_num(onset_steps), np.nan_to_num(end_steps)
     waves = Waves(np.empty(thresholds.shape), np.empty(thresholds.shape), np.empty(thresholds.shape, bool))
-    rising, slowing = np.zeros(thresholds.shape[1]), np.zeros(thresholds.shape[1])
-    growing = np.zeros(thresholds.shape[1], bool)
-    for row in range(len(thresholds)):
+    rising, slowing, level_at_onset, plateau, fizzles = np.zeros((5, thresholds.shape[1]))
+    growing = np.zeros(len(rising), bool)
+    for row, threshold in enumerate(thresholds):
+        if fizzles.any():
+            fizzles *= np.abs(level[row] - plateau) < REAL_MOVE
+            threshold *= CAUTION ** np.clip(fizzles - 1, 0, MOST_FIZZLES)
         # One report never ends a wave alone: it may be incomplete.
-        was_slowing = slowing > 0
+        may_end = (slowing > 0) & slowing_steps[row]
         rising = np.maximum(rising + onset_steps[row], 0)
         slowing = np.maximum(slowing + end_steps[row], 0) * growing
-        ended = was_slowing & (slowing > end_thresholds[row])
+        ended = may_end & (slowing > end_thresholds[row])
         waves.end_statistic[row] = slowing
         if ended.any():
             rising[ended] = slowing[ended] = 0
-        growing = (growing | (rising > thresholds[row])) & ~ended
+            np.copyto(plateau, level[row], where=fizzles == 0)
+            fizzles[ended] = (fizzles[ended] + 1) * (level[row, ended] - level_at_onset[ended] < SMALLEST_RISE)
+        np.copyto(level_at_onset, level[row], where=~growing)
+        growing = (growing | (stepping[row] & (rising > threshold))) & ~ended
         waves.statistic[row], waves.growing[row] = rising, growing
     return waves

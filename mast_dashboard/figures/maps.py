@@ -63,7 +63,7 @@ def status_map(result: Result, rows: pd.DataFrame, links: Links | None, key: str
     drawn = {place.name for place in places if place.standing}
     if not drawn:
         return None
-    svg = render("parts/map.html", places=places, links=links, key=key, of_states=any(place.code for place in places))
+    svg = render("parts/map.html", places=places, links=links, key=key)
     return Map(svg, [region.name for region in regions if region.name not in drawn and region.kind != "total"])
 
 

@@ -76,7 +76,10 @@ class Summary:
     @property
     def news(self) -> str:
         if self.newly_growing:
-            return f"New since last week: {words.listing(self.newly_growing)}."
+            state = chosen_state(self.result, self.view)
+            return (
+                f"New since last week: {words.listing(name.removesuffix(f', {state}') for name in self.newly_growing)}."
+            )
         return "None is new since last week." if self.counts["growing"] else ""
 
     @property
@@ -101,7 +104,9 @@ class Summary:
             return "How high activity is cannot be said without a year of past reports."
         high = known.region[known.activity.isin(["high", "very-high"])]
         low, moderate = (int((known.activity == level).sum()) for level in ("low", "moderate"))
-        parts = [f"low in {low:,}"] * (low > 0) + [f"moderate in {moderate:,}"] * (moderate > 0)
+        parts = [f"low in {'all' if low == len(known) > 1 else f'{low:,}'}"] * (low > 0) + [
+            f"moderate in {moderate:,}"
+        ] * (moderate > 0)
         if len(high):
             part = f"high or very high in {words.listing(high) if len(high) <= 2 else f'{len(high):,}'}"
             parts.insert(0 if len(high) > low else len(parts), part)

@@ -24,7 +24,8 @@ def surround(visit: Visit) -> dict[str, Markup]:
         steps = _steps(visit)
         nominal = visit.settings.method == "published"
         if not nominal:
-            record = record_sentences(record_of(visit.result))
+            record = ["These data are simulated."] * visit.archive.provenance.simulated
+            record += record_sentences(record_of(visit.result))
     return render_blocks(
         "pages/frame.html",
         links=visit.plain_links,

@@ -1,11 +1,14 @@
 """How does it work, and what does a lower risk cost in delay?"""
 
+from contextlib import suppress
 from urllib.parse import quote
 
 from mast_core.scenarios import SCENARIOS
 from mast_dashboard.analysis import example as simulated
+from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.experiments import experiments, extrapolation_errors
 from mast_dashboard.figures.method import example_figure, operating_figure
+from mast_dashboard.present.caveats import Caveat, data_caveats
 from mast_dashboard.present.formats import to_csv
 from mast_dashboard.present.templates import render_blocks
 from mast_dashboard.web.page import Chart, Content, Page, Slot
@@ -13,7 +16,6 @@ from mast_dashboard.web.visit import Visit
 
 
 def show(visit: Visit) -> Content:
-    """Nothing here touches a source, so the page works without one."""
     view, asked = visit.request.view, visit.request.settings
     settings = simulated.live_settings(asked)
     example = simulated.example(view, settings)
@@ -34,7 +36,16 @@ def show(visit: Visit) -> Content:
         errors_link=f"data:text/csv;charset=utf-8,{quote(errors_csv)}",
     )
     figures = {f"scenario{one.scenario}": operating_figure(one) for one in found}
-    return Content("The method", html, figures | {"example": example_figure(example, settings)})
+    return Content(
+        "The method", html, figures | {"example": example_figure(example, settings)}, caveats=_data_caveats(visit)
+    )
+
+
+def _data_caveats(visit: Visit) -> tuple[Caveat, ...]:
+    """About the data chosen in the sidebar, which this page can do without."""
+    with suppress(*USER_ERRORS):
+        return tuple(data_caveats(visit.archive.as_of(visit.settings.as_of), visit.settings))
+    return ()
 
 
 _BLOCKS: tuple[Slot | Chart, ...] = (

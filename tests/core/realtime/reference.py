@@ -81,6 +81,7 @@ def events_of(series, step, risk):
     prior = 45 * np.mean([shared_between(decline, DECLINES) for decline in np.linspace(0.1, 2.2, 200)], axis=0)
     history, this_week = np.zeros(len(DECLINES)), np.zeros(len(DECLINES))
     events, rising, slowing, growing, last_growth, usual_days = [], 0, 0, False, -math.inf, step
+    level, level_at_onset, plateau, fizzles = 0, 0, 0, 0
 
     def recent(row, days):
         return [steps[day] for day in range(row - days // step + 1, row + 1) if day in steps]
@@ -98,7 +99,12 @@ def events_of(series, step, risk):
             shares = (history + prior) / (history + prior).sum()
             weights = shared_between(math.log(usual_days), np.log(SPANS))
             curve = sum(weight * np.log(shares @ table) for weight, table in zip(weights, TABLES, strict=True))
-            threshold = np.interp(-math.log(risk * usual_days), -curve, THRESHOLDS)
+            calibrated = np.interp(-math.log(risk * usual_days), -curve, THRESHOLDS)
+        if row in steps:
+            level += steps[row][0] * steps[row][2] / 21
+        if abs(level - plateau) >= 0.5:
+            fizzles = 0
+        threshold = calibrated * 2 ** min(max(fizzles - 1, 0), 5)
         if counts[row] < -sum(spread.get(day, 0) for day in range(row - 7 // step, row)):
             rising = 0
         if row not in steps:
@@ -108,14 +114,18 @@ def events_of(series, step, risk):
         if y != 0 and (row - last_growth) * step >= 84:
             this_week += days * shared_between(max(-fmean(scores(row, 112)), 0.045 * math.sqrt(days)), DECLINES)
         z, cap = y / sd, 1.5 * days**0.4
-        rising = max(0, rising + max(-cap, min(z * abs(z) / 2, cap)))
+        week, after_drop = fmean(scores(row, 7)), any(dropped for *_, dropped in recent(row, 14))
+        held_back = (after_drop and week < -0.5) or (days < usual_days / 2 and week < 0)
+        rising = max(0, rising + max(-cap, min(z * abs(z) / 2, 0 if held_back else cap)))
         if not growing and rising > threshold:
             events.append((row, "onset", rising, threshold))
-            growing = True
+            growing, level_at_onset = True, level
         elif growing and not dropped:
             z, cap, was_slowing = 0.6 * days**0.35 - z, 2 * days**0.4, slowing > 0
             slowing = max(0, slowing + max(-cap, min(z * abs(z) / 2, cap)))
             if was_slowing and slowing > 10 * usual_days**-0.8:
                 events.append((row, "end", slowing, 10 * usual_days**-0.8))
                 rising, slowing, growing = 0, 0, False
+                plateau = plateau if fizzles else level
+                fizzles = fizzles + 1 if level - level_at_onset < 0.2 else 0
     return events

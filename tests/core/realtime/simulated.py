@@ -51,3 +51,9 @@ def realised_risk(result):
     testing = np.maximum.accumulate(~np.isnan(result.prepared.steps.sd), axis=0)
     armed_days = (testing & ~result.waves.growing).sum() * result.prepared.lead.step_days
     return len(onset_days(result)) / armed_days
+
+
+def median_delay(counts, change_day):
+    onsets = onset_days(run(series(counts)))
+    first = onsets[onsets >= change_day].groupby("region").min().reindex(range(counts.shape[1]), fill_value=999)
+    return first.median() - change_day

@@ -2,9 +2,19 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from mast_core.detectors import Mast, Page
-from tests.core.realtime.simulated import decline, onset_days, overdispersed, realised_risk, run, series, with_weekdays
+from tests.core.realtime.simulated import (
+    decline,
+    median_delay,
+    onset_days,
+    overdispersed,
+    realised_risk,
+    run,
+    series,
+    with_weekdays,
+)
 
 RISK = 1e-3
 SHAPES = {1: (1000, 120), 7: (143, 400)}
@@ -63,6 +73,27 @@ def test_level_signals_of_different_cadence_and_start(rng, daily_first):
     weekly = series(rng.poisson(30 * np.roll(wobble, 6, axis=0).reshape(143, 7, -1).sum(axis=1)), 7)
     weekly.values.iloc[:20] = weekly.values.iloc[60:64] = np.nan
     assert realised_risk(run(*((daily, weekly) if daily_first else (weekly, daily)))) <= 3 * RISK
+
+
+@pytest.mark.parametrize("step_days", [1, 7])
+def test_fizzles_raise_the_threshold_of_level_counts_with_lingering_noise(rng, step_days):
+    wander = lfilter([0.866], [1, -0.5], rng.normal(0, 0.13, SHAPES[step_days]), axis=0)
+    assert realised_risk(run(series(rng.poisson(500 * np.exp(wander)), step_days))) <= 4 * RISK
+
+
+@pytest.mark.parametrize("day", [100, 131])
+def test_a_holiday_dip_and_its_catch_up_seldom_raise_an_alarm(rng, day):
+    counts = overdispersed(rng, decline(200), 100)
+    delayed = (counts[day : day + 5] * 0.6).round()
+    counts[day : day + 5] -= delayed
+    counts[day + 5 : day + 8] += (delayed.sum(axis=0) / 3).round()
+    assert len(onset_days(run(series(counts)))) <= 12
+
+
+def test_a_return_from_weekly_to_daily_reports_raises_no_alarm(rng):
+    counts = overdispersed(rng, decline(330), 100)
+    every(counts[:296], 100, 7, between=0)
+    assert (onset_days(run(series(counts))) >= 296).sum() <= 3
 
 
 def dump(counts, day):
@@ -132,12 +163,6 @@ def test_a_break_in_reporting_raises_no_alarm(rng):
     marked = onset_days(run(series(counts, 7, breaks=(dates[20].date(), dates[45].date()))))
     assert unmarked.between(45 * 7, 50 * 7).sum() > 25
     assert not marked.between(45 * 7, 52 * 7).any()
-
-
-def median_delay(counts, change_day):
-    onsets = onset_days(run(series(counts)))
-    first = onsets[onsets >= change_day].groupby("region").min().reindex(range(counts.shape[1]), fill_value=999)
-    return first.median() - change_day
 
 
 def test_a_turn_to_growth_is_caught_within_twelve_days(rng):

@@ -31,6 +31,5 @@ if __name__ == "__main__":
     days = np.arange(230)
     turn = with_weekdays(3000 * 0.985 ** np.minimum(days, 150) * 1.04 ** np.maximum(days - 150, 0))
     outbreak = RANDOM.poisson(np.where(days < 200, 0, 1.2 ** (days - 200))[:, None], (230, 400))
-    print(
-        f"Median delay: turn {median_delay(overdispersed(RANDOM, turn, 400), 150)}, outbreak {median_delay(outbreak, 200)}"
-    )
+    print(f"Median delay after a turn to 4% daily growth: {median_delay(overdispersed(RANDOM, turn, 400), 150)} days")
+    print(f"Median delay after an outbreak from nothing: {median_delay(outbreak, 200)} days")

@@ -11,10 +11,10 @@ from mast_core.arrays import Bools, Floats
 from mast_core.realtime.evidence import Evidence
 from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where, previous_value, trailing_sum
 
-# The first signal is the one asked about: it weighs as much as two others.
-LEAD_WEIGHT = 2.0
+# The first signal is the one asked about, and weighs more than any other.
+LEAD_WEIGHT = 1.5
 # The others may lift the evidence no more than this many SDs above the first signal's own.
-LARGEST_LIFT = 1.0
+LARGEST_LIFT = 0.5
 # The others carry the test alone once the first has said nothing for longer than this.
 LEAD_SILENT_DAYS = 14
 PRIOR_CORRELATION, PRIOR_REPORTS = 0.5, 10

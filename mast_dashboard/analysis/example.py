@@ -66,7 +66,7 @@ def typical_delays(growth: float, noise: float, detector: Detector) -> tuple[tup
 
 def _expected(growth: float) -> Floats:
     days = np.arange(-TURN_DAY, GROWTH_DAYS + 1)
-    return LOWEST_COUNT * np.where(days < 0, 1 - DAILY_DECLINE, 1 + growth / 100) ** days
+    return LOWEST_COUNT * np.where(days < 0, 1 - DAILY_DECLINE, 1 + growth / 100) ** days.astype(float)
 
 
 def _counts(growth: float, noise: float, draws: Iterable[int]) -> Floats:

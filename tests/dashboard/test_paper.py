@@ -57,10 +57,10 @@ def test_delay_grows_with_caution_and_noise_and_shrinks_with_growth():
 
 
 def test_a_false_alarm_is_never_passed_off_as_a_quick_one():
-    settings = Settings(delta_low=0.9)
+    settings = Settings(delta_low=0.97)
     draws = {draw: example(View(example_draw=draw), settings) for draw in range(1, 21)}
     draw = next(draw for draw, found in draws.items() if found.growing_at_turn and not found.delay)
-    head = shown(f"delta_low=0.9&example_draw={draw}").html["example_head"]
+    head = shown(f"delta_low=0.97&example_draw={draw}").html["example_head"]
     assert "A false alarm was still on" in head
     assert "The alarm came" not in head
     assert f"The decline had {len(draws[draw].false_alarms)} false alarms" in head

@@ -2,7 +2,7 @@
 PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
 PORT ?= 8050
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --no-compile --quiet
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet
 
 .PHONY: run test lint bench
 

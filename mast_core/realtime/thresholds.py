@@ -22,9 +22,9 @@ BANDS = np.array([0, 0.25, 0.6, 1.2, 2, 3, 5, 8])
 # A report is quiet when, for QUIET_DAYS, no four weeks have stood GROWTH_SDS above δl.
 QUIET_DAYS, GROWTH_SDS = 84, 2
 MEAN_DAYS = 112
-KEPT_EACH_WEEK = 0.98
+KEPT_EACH_WEEK = 0.99
 # Before a region has a past it is given this much of one, spread evenly from level to steep decline.
-PRIOR_DAYS, PRIOR_DECLINES = 35, np.linspace(0.15, 2.2, 200)
+PRIOR_DAYS, PRIOR_DECLINES = 45, np.linspace(0.15, 2.2, 200)
 # A high report later serves as a baseline and pulls the statistic back, so even level counts drift down.
 # In SDs, for a report of one day.
 LEVEL_DECLINE = 0.045

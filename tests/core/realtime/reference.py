@@ -78,7 +78,7 @@ def events_of(series, step, risk):
     """(row, event, statistic, threshold) for plain MAST."""
     counts = series.tolist()
     steps, spread = steps_of(counts, step)
-    prior = 35 * np.mean([shared_between(decline, DECLINES) for decline in np.linspace(0.15, 2.2, 200)], axis=0)
+    prior = 45 * np.mean([shared_between(decline, DECLINES) for decline in np.linspace(0.15, 2.2, 200)], axis=0)
     history, this_week = np.zeros(len(DECLINES)), np.zeros(len(DECLINES))
     events, rising, slowing, growing, last_growth, usual_days = [], 0, 0, False, -math.inf, step
     level, level_at_onset, plateau, fizzles = 0, 0, 0, 0
@@ -95,7 +95,7 @@ def events_of(series, step, risk):
             if sum(scores(row, 28)) / math.sqrt(len(month)) > 2:
                 last_growth = row
         if row == 0 or step == 7 or date.weekday() == 6:
-            history, this_week = 0.98 * history + this_week, 0 * this_week
+            history, this_week = 0.99 * history + this_week, 0 * this_week
             shares = (history + prior) / (history + prior).sum()
             weights = shared_between(math.log(usual_days), np.log(SPANS))
             curve = sum(weight * np.log(shares @ table) for weight, table in zip(weights, TABLES, strict=True))

@@ -46,6 +46,7 @@
       if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
     }
     if (content.title) document.title = content.title;
+    if ("caption" in content) document.querySelector("main").dataset.caption = content.caption;
   }
 
   // A form's fields replace their namesakes in the query. One that excludes dates adds to them instead.
@@ -72,46 +73,7 @@
     unsent.set(slider, setTimeout(send, SLIDER_REST_MS));
   }
 
-  async function savePng(svg, name) {
-    const copy = svg.cloneNode(true);
-    const originals = svg.querySelectorAll("*");
-    copy.querySelectorAll("*").forEach((node, index) => {
-      const style = getComputedStyle(originals[index]);
-      for (const key of ["fill", "stroke", "stroke-width", "font-size", "font-weight", "font-family", "text-anchor", "dominant-baseline"]) {
-        node.style.setProperty(key, style.getPropertyValue(key));
-      }
-    });
-    const { width, height } = svg.viewBox.baseVal;
-    const image = new Image();
-    image.src = `data:image/svg+xml,${encodeURIComponent(new XMLSerializer().serializeToString(copy))}`;
-    await image.decode();
-    const canvas = Object.assign(document.createElement("canvas"), { width: 2 * width, height: 2 * height + 190 });
-    const pen = canvas.getContext("2d");
-    pen.fillStyle = "white";
-    pen.fillRect(0, 0, canvas.width, canvas.height);
-    pen.drawImage(image, 0, 100, 2 * width, 2 * height);
-    // A picture travels alone, so it takes its title and legend along.
-    const card = svg.closest(".card");
-    pen.fillStyle = "#1c2733";
-    pen.font = "600 36px sans-serif";
-    pen.fillText(card.dataset.title, 30, 60, canvas.width - 60);
-    pen.font = "28px sans-serif";
-    let x = 30;
-    for (const badge of (card.querySelector(".legend") ?? document.querySelector(".legend")).querySelectorAll(".badge")) {
-      const label = badge.textContent.trim().replace(/\s+/g, " ");
-      pen.fillStyle = getComputedStyle(badge.querySelector(".glyph")).backgroundColor;
-      pen.fillRect(x, canvas.height - 62, 30, 30);
-      pen.strokeRect(x, canvas.height - 62, 30, 30);
-      pen.fillStyle = "#1c2733";
-      pen.fillText(label, x + 38, canvas.height - 37);
-      x += pen.measureText(label).width + 64;
-    }
-    Object.assign(document.createElement("a"), { href: canvas.toDataURL(), download: `${name}.png` }).click();
-  }
-
   document.addEventListener("click", (event) => {
-    const saver = event.target.closest("[data-png]");
-    if (saver) return savePng(saver.closest(".card").querySelector("svg.map"), saver.dataset.png);
     if (event.target.closest(".skip")) {
       event.preventDefault();
       return document.querySelector("main").focus();

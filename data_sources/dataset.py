@@ -12,6 +12,8 @@ import pandas as pd
 
 Cadence = Literal["daily", "weekly"]
 Unit = Literal["count", "proportion", "rate"]
+# The provenance id of a user's own data.
+FILE = "file"
 RegionKind = Literal["state", "territory", "county", "country", "total", "other"]
 
 

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock
 
-from data_sources.dataset import Dataset, Provenance, Region, Signal
+from data_sources.dataset import FILE, Dataset, Provenance, Region, Signal
 from data_sources.errors import DataError, InputError
 from data_sources.fetching.cache import cache_folder
 from data_sources.files import Reading
@@ -189,6 +189,7 @@ def _write(file: IO[bytes], upload: Upload) -> None:
         "title": upload.dataset.provenance.title,
         "summary": upload.summary,
         "warnings": upload.warnings,
+        "notes": upload.dataset.provenance.notes,
         "suggested_incomplete_days": upload.suggested_incomplete_days,
         "regions": [asdict(region) for region in upload.dataset.regions.values()],
         "signals": [[s.name, s.label, s.cadence, s.unit, list(s.values.columns)] for s in signals],
@@ -215,5 +216,5 @@ def _read(path: Path, id: str) -> Upload:
             signals[name] = Signal(name, label, pd.DataFrame(arrays[f"values{number}"], dates, columns), cadence, unit)
     warnings = tuple(about["warnings"])
     regions = {region["name"]: Region(**region) for region in about["regions"]}
-    dataset = Dataset(signals, regions, Provenance("file", about["title"], notes=warnings))
+    dataset = Dataset(signals, regions, Provenance(FILE, about["title"], notes=tuple(about["notes"])))
     return Upload(id, expires_at, tuple(about["summary"]), warnings, about["suggested_incomplete_days"], dataset)

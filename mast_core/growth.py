@@ -46,14 +46,15 @@ def recent_growth(prepared: Prepared) -> Growth:
     last = last_row_where(~np.isnan(trusted))[-1]
     newest_from = last - np.take_along_axis(prepared.evidence.span, last[None], axis=0)[0]
     without_newest = np.where(np.arange(len(trusted))[:, None] > newest_from, np.nan, prepared.cleaned())
+    first_fall = np.take_along_axis(prepared.evidence.first_fall, last[None], axis=0)[0]
     slope, margin = np.full((2, len(last)), np.nan)
     falling = np.zeros(len(last), bool)
     for weeks in WINDOWS_WEEKS:
         fit, earlier = (_fit(prepared, values, last, weeks) for values in (trusted, without_newest))
         fits = fit.misfit_error <= LARGEST_MISFIT * fit.error
         own_margin = STANDARD_ERRORS * np.where(fits, np.maximum(fit.error, fit.misfit_error), fit.error)
-        # The newest report may be incomplete, so a fall must already show without it.
-        falls = (fit.slope < -own_margin) & (earlier.slope < -earlier.error)
+        # The newest report may be incomplete, so a fall must already show without it: clearly, if it fell sharply.
+        falls = (fit.slope < -own_margin) & (earlier.slope < -earlier.error * np.where(first_fall, STANDARD_ERRORS, 1))
         better = np.isnan(slope + margin) | (fits & (falls | ~falling))
         slope, margin = np.where(better, fit.slope, slope), np.where(better, own_margin, margin)
         falling = np.where(better, falls, falling)

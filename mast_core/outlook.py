@@ -36,8 +36,8 @@ def next_trigger(signals: Sequence[Series], detector: Detector, risk: float, sta
         pattern = np.full(per_week, series[series > 0].min())
     future = rounded_like(np.outer(np.tile(pattern, LONGEST_WEEKS), MULTIPLES), series.to_numpy())
     dates = pd.date_range(series.index[0], periods=len(series) + len(future), freq=f"{lead.step_days}D")
-    trials = [replace(signal, values=_copies(signal.values)) for signal in signals]
-    trials[0] = replace(lead, values=pd.DataFrame(np.vstack([trials[0].values, future]), index=dates))
+    trials = [_copies(signal) for signal in signals]
+    trials[0] = replace(trials[0], values=pd.DataFrame(np.vstack([trials[0].values, future]), index=dates))
 
     run = realtime.run(realtime.calibrate(realtime.prepare(trials), detector), risk, start)
     onsets = run.events[(run.events.event == "onset") & (run.events.date > series.index[-1])]
@@ -56,5 +56,9 @@ def rounded_like(made_up: Floats, reported: Floats) -> Floats:
     return made_up.round(next((decimals for decimals, fit in enumerate(fits) if fit), 15))
 
 
-def _copies(values: pd.DataFrame) -> pd.DataFrame:
-    return pd.DataFrame(np.repeat(values.to_numpy(), len(MULTIPLES), axis=1), index=values.index)
+def _copies(signal: Series) -> Series:
+    def repeated(frame: pd.DataFrame) -> pd.DataFrame:
+        return pd.DataFrame(np.repeat(frame.to_numpy(), len(MULTIPLES), axis=1), index=frame.index)
+
+    excluded = None if signal.excluded is None else repeated(signal.excluded)
+    return replace(signal, values=repeated(signal.values), excluded=excluded)

@@ -6,7 +6,8 @@ import pandas as pd
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.growth import recent_growth
 from mast_core.realtime import Note, Prepared, Run
-from mast_core.realtime.reports import LONGEST_REPORT_DAYS
+from mast_core.realtime.catch_ups import LONGEST_REPORT_DAYS
+from mast_core.realtime.steps import LEAD_SILENT_DAYS
 from mast_core.windows import at_rows, carried_forward, last_row_where, trailing_mean
 
 CANNOT_TELL = ("stale", "too-short", "too-few")
@@ -38,6 +39,7 @@ def describe(prepared: Prepared) -> pd.DataFrame:
             "rate_low": np.where(clear, growth.low, np.nan),
             "rate_high": np.where(clear, growth.high, np.nan),
             "latest": _week_as_reported(prepared, last),
+            "set_aside": _week_set_aside(prepared, last),
             "year_ago": _week_as_reported(prepared, last - 364 // prepared.lead.step_days),
         },
         index=prepared.regions,
@@ -53,7 +55,7 @@ def assess(run: Run, described: pd.DataFrame) -> pd.DataFrame:
     return described.assign(
         status=np.where(described.doubt == "", verdict, described.doubt),
         since=last_events.date.where(growing),
-        rise_began=last_events.change_date.where(growing),
+        rise_began=last_events.rise_began.where(growing),
         last_end=last_events.date.where(~growing),
         statistic=statistic,
         threshold=threshold,
@@ -67,7 +69,9 @@ def _stale(prepared: Prepared, heard: Bools, last: Ints) -> Bools:
     rows = np.maximum(last + np.arange(-RHYTHM_DAYS // step_days, 1)[:, None], 0)
     waits = np.diff(np.take_along_axis(last_row_where(heard), rows, axis=0), axis=0)
     rhythm = np.clip(np.sort(waits, axis=0)[-2] * step_days, step_days, LONGEST_REPORT_DAYS)
-    silent_days = (prepared.lead_rows - 1 - last) * step_days
+    # Another signal may be published a little ahead of the first.
+    now = max(prepared.lead_rows, len(heard) - LEAD_SILENT_DAYS // step_days) - 1
+    silent_days = (now - last) * step_days
     return (last >= 0) & (silent_days >= rhythm + (GRACE_DAYS if step_days == 1 else 0))
 
 
@@ -100,12 +104,21 @@ def _activity(prepared: Prepared, last: Ints) -> np.ndarray:
 def _week_as_reported(prepared: Prepared, last: Ints) -> Floats:
     """The total of the seven days to a row, with nothing set aside; for proportions and rates, their mean.
 
-    A report that covers more than a week gives a week's share.
+    Where reports regularly cover more than a week, it is a week's share.
     """
     lead = prepared.lead
-    weeks_covered = np.fmax(at_rows(prepared.evidence.span, last[None])[0] * lead.step_days / 7, 1)
+    span = np.nan_to_num(at_rows(prepared.evidence.span, last[None])).astype(int)
+    regular = at_rows(prepared.evidence.span, last - span) * lead.step_days > 7
+    weeks_covered = np.where(regular & (span * lead.step_days > 7), span * lead.step_days / 7, 1)[0]
     week = at_rows(lead.values.to_numpy(float), last - np.arange(7 // lead.step_days)[:, None])
     days = (~np.isnan(week)).sum(axis=0)
     return np.where(
         days > 0, np.nansum(week, axis=0) / (weeks_covered if lead.are_counts else np.maximum(days, 1)), np.nan
     )
+
+
+def _week_set_aside(prepared: Prepared, last: Ints) -> Floats:
+    """How much of the latest week's count is in jumps that the test did not use."""
+    rows = last - np.arange(7 // prepared.lead.step_days)[:, None]
+    jumped = (at_rows(prepared.evidence.note, rows) == Note.JUMP) & prepared.lead.are_counts
+    return np.where(jumped, at_rows(prepared.lead.values.to_numpy(float), rows), 0).sum(axis=0)

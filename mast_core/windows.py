@@ -48,3 +48,8 @@ def divided(top: Floats, bottom: Floats) -> Floats:
 def previous_value(values: Floats) -> Floats:
     """The last value present before each row."""
     return lagged(carried_forward(values), 1)
+
+
+def run_length(condition: Bools) -> Ints:
+    """For how many rows the condition has now held."""
+    return np.arange(len(condition), dtype=np.int32)[:, None] - last_row_where(~condition)

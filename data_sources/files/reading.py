@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 import pandas as pd
 
-from data_sources.dataset import Dataset, Provenance, Region, Signal
+from data_sources.dataset import FILE, Dataset, Provenance, Region, Signal
 from data_sources.errors import InputError
 from data_sources.files import limits, words
 from data_sources.files.account import Account
@@ -24,7 +24,7 @@ from data_sources.files.roles import assign_roles
 from data_sources.files.rows import data_rows
 from data_sources.files.series import choose_signals, plan_series
 from data_sources.files.signals import Shape, build_signal, is_unrounded
-from data_sources.files.tail import sagging_days
+from data_sources.files.tail import sag_advice, sagging_days
 from data_sources.files.text import read_text
 from data_sources.files.timeline import read_timeline
 from data_sources.files.workbook import read_workbook
@@ -140,12 +140,10 @@ def _finish(panel: Panel, shape: Shape, regions: dict[str, Region], title: str, 
             f"For unrounded rates or proportions, such as {listing(unrounded)}, the false-alarm risk R can be several "
             "times too optimistic. The counts behind them (the numerator) are better."
         )
+    dataset = Dataset(signals, regions, Provenance(FILE, title, notes=tuple(account.warnings)))
+    # Not among the data's notes: whether it still holds depends on the dates that are tested.
     if days := sagging_days(first):
-        account.warn(
-            f"Counts sag in the last {counted(days, 'day')}, as they do when reports are still coming in. "
-            f"If so, set --incomplete-days {days}, or a rise may look like a fall."
-        )
-    dataset = Dataset(signals, regions, Provenance("file", title, notes=tuple(account.warnings)))
+        account.warn(sag_advice(days))
     return Reading(dataset, tuple(account.summary), tuple(account.warnings), account.columns, account.settled(), days)
 
 

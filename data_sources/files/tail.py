@@ -3,6 +3,7 @@
 import numpy as np
 
 from data_sources.dataset import Signal
+from data_sources.files.errors import counted
 
 
 def sagging_days(signal: Signal) -> int:
@@ -20,6 +21,14 @@ def sagging_days(signal: Signal) -> int:
             if run < weeks * per_week - (2 if step == 1 else 0):
                 break
     return found * step
+
+
+def sag_advice(days: int, where: str = "", already: int = 0) -> str:
+    total = days + already
+    return (
+        f"Counts sag{where} in the last {counted(days, 'day')}, as they do when reports are still coming in. "
+        f"If so, set --incomplete-days {total}, or a rise may look like a fall."
+    )
 
 
 def _sagging_reports(weeks: np.ndarray) -> int:

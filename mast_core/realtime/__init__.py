@@ -1,6 +1,11 @@
-"""MAST on the past alone: a day's result never changes when later days arrive."""
+"""MAST on the past alone: a day's result never changes when later days arrive.
 
-from mast_core.realtime.pipeline import HIGHEST_RISK, LOWEST_RISK, Calibrated, Prepared, Run, calibrate, prepare, run
+`prepare` reads reports, takes ratios, learns the noise and joins signals; `calibrate` makes increments and risk curves;
+`run` sets thresholds and follows the waves.
+"""
+
+from mast_core.realtime.pipeline import HIGHEST_RISK, LOWEST_RISK, Calibrated, Run, calibrate, run
+from mast_core.realtime.prepared import Prepared, prepare
 from mast_core.realtime.reports import Note
 from mast_core.realtime.series import Series
 

@@ -27,12 +27,17 @@ DROP_SDS, DROP_FACTOR = 3, 0.8
 
 @dataclass(frozen=True)
 class Noise:
-    """`sd` is that of each log ratio. `scale` is the region's part of it, as learnt before each row."""
+    """`sd` is that of each log ratio. `scale` is the region's part of it, as learnt before each row.
+
+    `first_fall` marks a report well under the week before, where the last was not: whether or not it stands out
+    from the noise, it may be incomplete.
+    """
 
     sd: Floats
     scale: Floats
     jumped: Bools
     dropped: Bools
+    first_fall: Bools
 
 
 def noise_shape(mean_count: Floats, days: Floats) -> Floats:
@@ -51,7 +56,9 @@ def estimate_noise(ratios: Ratios, days: Floats, step_days: int) -> Noise:
     misses[long] = _bend(ratios.count[long], ratios.week_before[long], ratios.fortnight_before[long], days[long])
     scale = _running_scale(misses, days, poisson / shape)
     sd = np.maximum(scale * shape, poisson)
-    return Noise(sd, scale, *_outliers(ratios, expected, sd))
+    fell = ratios.count < DROP_FACTOR * ratios.week_before
+    first_fall = fell & (previous_value(np.where(np.isnan(ratios.count), np.nan, fell)) != 1)
+    return Noise(sd, scale, *_outliers(ratios, expected, sd), first_fall)
 
 
 def _recent_median(log_ratio: Floats, rows: int) -> tuple[Floats, Floats]:

@@ -7,16 +7,15 @@ from enum import IntEnum
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
-from mast_core.windows import at_rows, carried_forward, lagged, last_row_where, trailing_mean
+from mast_core.realtime.catch_ups import LONGEST_REPORT_DAYS, extend_over_gaps
+from mast_core.realtime.series import Series
+from mast_core.windows import at_rows, carried_forward, lagged, last_row_where, run_length, trailing_mean
 
-LONGEST_REPORT_DAYS = 15
 # Past this, a run of zeros is believed: an outbreak that returns needs them as its baseline.
 LONGEST_SILENCE_DAYS = 140
 # Levels from which a zero is more likely a missing report than a true count.
 SILENT_DAILY_LEVEL = 2
 SILENT_WEEKLY_LEVEL = 10
-# After a shorter gap, such as a weekend, each weekday is compared with its like, whatever it covers.
-SHORTEST_CATCH_UP_DAYS = 5
 
 
 class Note(IntEnum):
@@ -47,12 +46,14 @@ class Reports:
     note: Ints
 
 
-def read_reports(values: Floats, step_days: int, are_counts: bool, cleaned: bool) -> Reports:
+def read_reports(values: Floats, excluded: Bools, series: Series) -> Reports:
+    """`values` and `excluded` are some of the series' columns."""
+    step_days, are_counts = series.step_days, series.are_counts
     quantum = np.broadcast_to(1.0, values.shape)
     if not are_counts:
         values = _without_unit(values)
         quantum = _smallest_step(values)
-    if not cleaned:
+    if not series.cleaned:
         span = (~np.isnan(values)).astype(np.int8)
         return Reports(step_days, span, np.maximum(values, 0), quantum, np.zeros_like(span))
     missing, negative = np.isnan(values), values < 0
@@ -62,11 +63,11 @@ def read_reports(values: Floats, step_days: int, are_counts: bool, cleaned: bool
     span = reported.astype(np.int32)
     after_silence = np.zeros_like(reported)
     if are_counts and step_days == 1:
-        span[1:] *= 1 + _run_length(silent)[:-1]
+        span[1:] *= 1 + run_length(silent)[:-1]
         after_silence = (span > LONGEST_REPORT_DAYS) & (values > 0)
         span[span > LONGEST_REPORT_DAYS] = 0
     if are_counts:
-        _extend_catch_ups(span, values, missing if step_days == 1 else missing | silent, step_days)
+        extend_over_gaps(span, values, (missing if step_days == 1 else missing | silent) & ~excluded, step_days)
 
     reasons = {
         Note.MISSING: missing & (last_row_where(~missing) >= 0),
@@ -92,10 +93,6 @@ def over_covered_rows(values: Floats, span: Ints) -> Floats:
     return covered
 
 
-def _run_length(condition: Bools) -> Ints:
-    return np.arange(len(condition), dtype=np.int32)[:, None] - last_row_where(~condition)
-
-
 def _silent_zeros(values: Floats, quantum: Floats, step_days: int) -> Bools:
     """Runs of zeros that began too abruptly to be counts."""
     zero = values == 0
@@ -107,29 +104,7 @@ def _silent_zeros(values: Floats, quantum: Floats, step_days: int) -> Bools:
         # The report before may be two rows back, when they come fortnightly.
         level = np.minimum(latest, np.fmax(lagged(latest, 1), lagged(latest, 2))) / SILENT_WEEKLY_LEVEL
     abrupt = at_rows(level / quantum, last_row_where(~zero)) >= 1 - 1e-6
-    return zero & abrupt & (_run_length(zero) * step_days <= LONGEST_SILENCE_DAYS)
-
-
-def _extend_catch_ups(span: Ints, values: Floats, absent: Bools, step_days: int) -> None:
-    """Let a report cover the gap before it when its size says that it does.
-
-    Otherwise a change to weekly or fortnightly rows would read as a sevenfold or twofold rise.
-    """
-    reach = np.ones_like(span)
-    reach[1:] += _run_length(absent)[:-1]
-    days = reach * step_days
-    doubtful = (span == 1) & (reach > 1) & (days >= SHORTEST_CATCH_UP_DAYS) & (days <= LONGEST_REPORT_DAYS)
-    recent_rows = 7 // step_days
-    for row, column in zip(*np.nonzero(doubtful), strict=True):
-        before = row - reach[row, column]
-        recent = slice(max(before + 1 - recent_rows, 0), before + 1)
-        spans = span[recent, column]
-        if not spans.any():
-            continue
-        level = values[recent, column][spans > 0].sum() / spans.sum()
-        in_rhythm = doubtful[before, column] and span[before, column] > 1
-        if in_rhythm or values[row, column] > level * np.sqrt(reach[row, column]) > 0:
-            span[row, column] = reach[row, column]
+    return zero & abrupt & (run_length(zero) * step_days <= LONGEST_SILENCE_DAYS)
 
 
 def _without_unit(values: Floats) -> Floats:

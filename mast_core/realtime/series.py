@@ -16,6 +16,7 @@ class Series:
     """One signal: a row for every day or every week, a column per region, NaN where missing.
 
     `breaks` are the first days of new ways of reporting. No comparison reaches across one.
+    `excluded` marks the values that were taken out by hand, which no later report makes up for.
     `cleaned=False` takes every figure at face value, to show what the cleaning is worth.
     """
 
@@ -23,6 +24,7 @@ class Series:
     step_days: int
     are_counts: bool = True
     breaks: tuple[date, ...] = ()
+    excluded: pd.DataFrame | None = None
     cleaned: bool = True
 
     def __post_init__(self) -> None:

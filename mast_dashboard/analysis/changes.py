@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 import pandas as pd
 
@@ -9,7 +10,10 @@ from mast_core.evaluation import match_onsets
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.result import Result
 
-KINDS = ("new", "back-dated", "reopened", "withdrawn", "moved", "ended")
+Row = tuple[str, str, Any, Any]
+
+ANNOUNCED = ("new", "back-dated", "reopened")
+KINDS = (*ANNOUNCED, "withdrawn", "moved", "past-peak", "ended")
 # Publication days slip by a day or two.
 SHORTEST_WEEK = timedelta(days=5)
 # Revisions also nudge calls of past seasons, which are no news.
@@ -30,7 +34,7 @@ class Changes:
     @property
     def announced(self) -> list[str]:
         """The regions whose alarm is news, whatever date it bears."""
-        return list(dict.fromkeys(self.table.region[self.table.change.isin(["new", "back-dated", "reopened"])]))
+        return list(dict.fromkeys(self.table.region[self.table.change.isin(ANNOUNCED)]))
 
 
 def previous_vintage(result: Result) -> date | None:
@@ -44,19 +48,37 @@ def previous_vintage(result: Result) -> date | None:
 
 
 def changes(result: Result) -> Changes:
-    now = result.live.events
-    start = result.settings.start
-    vintage = previous_vintage(result)
-    briefed_to = result.last_date - timedelta(weeks=1)
-    if vintage and not (start and start > briefed_to):
-        earlier = reanalyse(result, as_of=vintage, start=start)
-        return Changes(vintage, True, _compare(earlier.live.events, now, pd.Timestamp(earlier.last_date)))
+    now, start = result.live.events, result.settings.start
+    vintage, briefed_to = previous_vintage(result), result.last_date - timedelta(weeks=1)
+    untested = briefed_to < max(start or date.min, result.signal.values.index[0].date())
+    if vintage and not untested:
+        earlier = reanalyse(result, as_of=vintage)
+        table = _compare(earlier.live.events, now, pd.Timestamp(earlier.last_date))
+        return Changes(vintage, True, _ordered(table + _newly_past_peak(result, as_of=vintage)))
     # Unrevised data needs no second run: the method is causal, so last week's events are those known by then.
     briefed = pd.Timestamp(briefed_to)
-    return Changes(briefed_to, False, _compare(now[now.known_on <= briefed], now, briefed))
+    table = _compare(now[now.known_on <= briefed], now, briefed)
+    return Changes(briefed_to, False, _ordered(table + ([] if untested else _newly_past_peak(result, end=briefed_to))))
 
 
-def _compare(before: pd.DataFrame, now: pd.DataFrame, briefed_to: pd.Timestamp) -> pd.DataFrame:
+def _newly_past_peak(result: Result, **last_week: date) -> list[Row]:
+    status = result.status
+    past_peak = status.region[status.standing == "past-peak"]
+    if past_peak.empty:
+        return []
+    # Every falling region, since that set does not change with R and so stays cached.
+    before = reanalyse(result, list(status.region[status.trend == "falling"]), **last_week).status.set_index("region")
+    turned = (region for region in past_peak if before.standing.get(region) != "past-peak")
+    return [(region, "past-peak", pd.Timestamp(result.last_date), pd.NaT) for region in turned]
+
+
+def _ordered(rows: list[Row]) -> pd.DataFrame:
+    rows = sorted(rows, key=lambda row: (KINDS.index(row[1]), row[0]))
+    table = pd.DataFrame(rows, columns=["region", "change", "date", "was"])
+    return table.astype({"date": "datetime64[us]", "was": "datetime64[us]"})
+
+
+def _compare(before: pd.DataFrame, now: pd.DataFrame, briefed_to: pd.Timestamp) -> list[Row]:
     last_before, last_now = (
         events.drop_duplicates("region", keep="last").set_index("region") for events in (before, now)
     )
@@ -72,6 +94,4 @@ def _compare(before: pd.DataFrame, now: pd.DataFrame, briefed_to: pd.Timestamp) 
         rows.append((region, "reopened", open_now[region], pd.NaT))
     for region in open_before.index.difference(open_now.index).difference(withdrawn).intersection(last_now.index):
         rows.append((region, "ended", last_now.known_on[region], pd.NaT))
-    rows.sort(key=lambda row: (KINDS.index(row[1]), row[0]))
-    table = pd.DataFrame(rows, columns=["region", "change", "date", "was"])
-    return table.astype({"date": "datetime64[us]", "was": "datetime64[us]"})
+    return rows

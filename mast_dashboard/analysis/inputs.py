@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from data_sources import Archive, Dataset, Signal
@@ -40,20 +39,24 @@ class Inputs:
     @cached_property
     def series(self) -> tuple[Series, ...]:
         """What the method sees. A further signal with nothing in the window is left out."""
-        begun = (signal for signal in self.signals if signal.values.index[0].date() <= self.until)
-        return tuple(
-            Series(self._tested(signal), signal.step_days, signal.unit == "count", _break_days(signal))
-            for signal in begun
-        )
+        return tuple(self._series(signal) for signal in self.begun)
 
-    def _tested(self, signal: Signal) -> pd.DataFrame:
+    @property
+    def begun(self) -> list[Signal]:
+        return [signal for signal in self.signals if signal.values.index[0].date() <= self.until]
+
+    def _series(self, signal: Signal) -> Series:
         values = signal.until(self.until).values.reindex(columns=self.regions)
+        series = Series(values, signal.step_days, signal.unit == "count", _break_days(signal))
+        if not self.excluded:
+            return series
+        excluded = pd.DataFrame(False, values.index, values.columns)
         for region, first, last in self.excluded:
             # A week goes if any of its days does.
             dates = slice(pd.Timestamp(first), pd.Timestamp(last + timedelta(signal.step_days - 1)))
             if region == EVERY_REGION or region in values.columns:
-                values.loc[dates, slice(None) if region == EVERY_REGION else region] = np.nan
-        return values
+                excluded.loc[dates, slice(None) if region == EVERY_REGION else region] = True
+        return replace(series, values=values.mask(excluded), excluded=excluded)
 
 
 def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) -> Inputs:

@@ -52,15 +52,15 @@ class RegionDetail:
     def contributions(self) -> pd.DataFrame:
         """By date and signal, the SDs of evidence for growth that each gave. No columns for a single signal."""
         prepared = self.result.live.prepared
-        begun = [s for s in self.result.inputs.signals if s.values.index[0].date() <= self.result.inputs.until]
+        begun = self.result.inputs.begun
         shares = {signal.label: share[:, 0] for signal, share in zip(begun, prepared.steps.shares, strict=False)}
         return pd.DataFrame(shares, prepared.dates)
 
     def waves(self) -> pd.DataFrame:
         """A row per onset: rise_began, onset, and end, which is missing while the wave goes on."""
-        events = self.result.alarms
+        events = self.result.live.events
         onsets, ends = (events[events.event == kind].reset_index(drop=True) for kind in ("onset", "end"))
-        return pd.DataFrame({"rise_began": onsets.change_date, "onset": onsets.date, "end": ends.date})
+        return pd.DataFrame({"rise_began": onsets.rise_began, "onset": onsets.date, "end": ends.date})
 
     def by_risk(self) -> pd.DataFrame:
         """A row per risk: how many onsets there were, the latest one, and whether its wave is still open."""

@@ -16,7 +16,7 @@ from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.analysis.status import status_table
 
 UNTESTED = {
-    "too-short": "Too few reports to test: it takes about 30 daily or 11 weekly ones.",
+    "too-short": "Too few reports to test: it takes about 30 daily or 11 weekly ones, at most 15 days apart.",
     "zeros": "Every report is zero, so there is no growth to find.",
     "empty": "There are no reports.",
 }
@@ -42,8 +42,9 @@ class Result:
 
     @cached_property
     def last_date(self) -> date:
-        """Of the first signal's reports that were tested."""
-        return self.signal.until(self.inputs.until).values.index[-1].date()
+        """Of the reports that were tested."""
+        dates = self.run.statistic.index if isinstance(self.run, PublishedRun) else self.run.prepared.dates
+        return dates[-1].date()
 
     @property
     def live(self) -> realtime.Run:
@@ -56,7 +57,7 @@ class Result:
     @cached_property
     def alarms(self) -> pd.DataFrame:
         """A row per alarm: region, event, date, known_on, change_date, statistic, threshold, sigma."""
-        return self.run.events.copy()
+        return self.run.events.drop(columns="rise_began", errors="ignore")
 
     @cached_property
     def status(self) -> pd.DataFrame:

@@ -5,20 +5,19 @@ import pandas as pd
 
 from data_sources import Archive
 from mast_core.realtime import Note
-from mast_core.status import CANNOT_TELL
+from mast_core.status import CANNOT_TELL, FEWEST_COUNTS
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.completeness import as_usually_revised, usual_completeness
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.settings import Settings
 
-# Status and trend in one word, most urgent first.
-STANDINGS = ("growing", "watch", "rising", "past-peak", "level", "declining", "cannot-tell")
 NEWEST_REPORT_WARNINGS = {
     Note.DROP: "looks incomplete",
     Note.JUMP: "unusual jump: verify",
     Note.NEGATIVE: "negative correction",
     Note.AFTER_SILENCE: "first report after a long silence",
 }
+UNCOMPARED_WARNING = "not testable yet: check by eye"
 REVISION_WARNING = "usual revision would change this call"
 
 
@@ -32,6 +31,10 @@ def status_table(archive: Archive, inputs: Inputs, settings: Settings) -> pd.Dat
     if provisional.any() and completeness.notna().any():
         if_revised = _standing(stages.assessed(as_usually_revised(inputs, completeness), settings))
     newest = found.newest_note.map(NEWEST_REPORT_WARNINGS).fillna("")
+    newest = newest.mask(
+        (newest == "") & (found.status == "too-short") & (found.latest >= FEWEST_COUNTS) & (lead.unit == "count"),
+        UNCOMPARED_WARNING,
+    )
     warnings = zip(newest, np.where(if_revised != standing, REVISION_WARNING, ""), strict=True)
     population = np.array([place.population or np.nan for place in places])
     table = {
@@ -53,6 +56,7 @@ def status_table(archive: Archive, inputs: Inputs, settings: Settings) -> pd.Dat
         "threshold": found.threshold,
         "nearness": found.nearness,
         "latest": found.latest,
+        "set_aside": found.set_aside,
         "per_100k": found.latest / population * 100_000 if lead.unit == "count" else np.nan,
         "year_ago": found.year_ago,
         "provisional": provisional,
@@ -65,6 +69,7 @@ def status_table(archive: Archive, inputs: Inputs, settings: Settings) -> pd.Dat
 
 
 def _standing(found: pd.DataFrame) -> pd.Series:
+    """Status and trend in one word."""
     growing, falling = found.status == "growing", found.trend == "falling"
     cases = {
         "cannot-tell": found.status.isin(CANNOT_TELL),

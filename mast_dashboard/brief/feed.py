@@ -11,7 +11,7 @@ from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.cache import MOST_CELLS
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
-from mast_dashboard.present.caveats import Caveat, caveats, unusual_settings
+from mast_dashboard.present.caveats import REPLAY, Caveat, caveats, unusual_settings
 from mast_dashboard.present.links import Links, merged, search
 from mast_dashboard.present.summary import Summary, signal_label
 from mast_dashboard.present.tables import status_rows
@@ -52,11 +52,17 @@ def _weeks(result: Result) -> list[tuple[date, date]]:
     """Each week's last day, and the day whose figures its entry shows; newest first."""
     signal, known_by = result.signal, result.dataset.vintage
     vintages = [day for day in result.archive.vintages(signal.name) if known_by and day <= known_by]
-    weeks = {result.archive.as_of(day).signals[signal.name].values.index[-1].date(): day for day in vintages}
+    left_out = timedelta(result.settings.incomplete_days)
+    weeks: dict[date, date] = {}
+    for day in vintages:
+        dates = result.archive.as_of(day).signals[signal.name].values.index
+        weeks |= {week.date(): day for week in dates[dates <= dates[-1] - left_out][-1:]}
     if not weeks:
         # A part week would be announced once, and its later days never.
-        dates = [day.date() for day in signal.values.index if signal.cadence == "weekly" or day.weekday() == SATURDAY]
-        weeks = {day: day + timedelta(result.settings.incomplete_days) for day in dates}
+        tested = (day.date() for day in result.live.prepared.dates if day >= signal.values.index[0])
+        ends = (day for day in tested if signal.cadence == "weekly" or day.weekday() == SATURDAY)
+        # As many whole reports later as are left out.
+        weeks = {day: day + timedelta(-(-left_out.days // signal.step_days) * signal.step_days) for day in ends}
     first = result.settings.start or date.min
     return sorted((pair for pair in weeks.items() if first <= pair[0] <= result.last_date), reverse=True)
 
@@ -64,5 +70,5 @@ def _weeks(result: Result) -> list[tuple[date, date]]:
 def _entry(result: Result, view: View, week: date, published: date) -> Entry:
     then = reanalyse(result, as_of=published)
     chosen = status_rows(then, view) if view.region else then.status.iloc[:0]
-    warnings = [caveat for caveat in unusual_settings(then.settings) + caveats(then) if caveat.title != "Replay."]
+    warnings = [caveat for caveat in unusual_settings(then.settings) + caveats(then) if caveat.title != REPLAY]
     return Entry(week, published, Summary(then, view), chosen, warnings)

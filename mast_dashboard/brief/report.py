@@ -39,6 +39,11 @@ def brief(result: Result, view: View) -> str:
     summary = Summary(result, view)
     chosen = resolve_regions(view.region, result.dataset.regions)
     charted = list(dict.fromkeys([*chosen, *summary.newly_growing]))
+    charts_title = "Chosen and newly growing regions" if chosen else "Newly growing regions"
+    if not charted:
+        growing = summary.rows[summary.rows.standing == "growing"]
+        charted, charts_title = list(growing.nlargest(4, "latest").region), "Growing, with the highest figures"
+    untold = summary.rows[summary.rows.standing == "cannot-tell"]
     most_charts = max(MOST_REGIONS, len(chosen))
     filters = _filters(result, view, chosen)
     rows = _rows(result, view)
@@ -51,8 +56,10 @@ def brief(result: Result, view: View) -> str:
         caveats=unusual_settings(result.settings) + caveats(result),
         map=status_map(result, summary.rows, links=None),
         charts=[_chart(RegionDetail.of(result, name), view) for name in charted[:most_charts]],
+        charts_title=charts_title,
+        untold=untold.groupby("status").region.agg(list).to_dict(),
         uncharted=charted[most_charts:],
-        columns=status_columns(result.signal),
+        columns=status_columns(result.status),
         rows=rows.head(MOST_REGIONS),
         more_rows=max(len(rows) - MOST_REGIONS, 0),
         record=[*record_sentences(record_of(result)), REVISED],
@@ -74,7 +81,7 @@ def _chart(detail: RegionDetail, view: View) -> Chart:
 def _rows(result: Result, view: View) -> pd.DataFrame:
     rows = sorted_status(status_rows(result, view), view.sort or "standing")
     is_filtered = view.region or view.search or view.show != "all"
-    return rows if is_filtered else rows[rows.standing.isin(["growing", "watch", "past-peak"])]
+    return rows if is_filtered else rows[rows.standing.isin(["growing", "watch", "past-peak"]) | rows.warning.notna()]
 
 
 def _filters(result: Result, view: View, chosen: list[str]) -> list[str]:

@@ -1,16 +1,20 @@
 """What a reader must know before trusting a result. Pages, the brief, the feed and the command all show these."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
 from data_sources import Dataset
+from data_sources.files.tail import sag_advice
 from mast_dashboard.analysis.request import departures
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import EVERY_REGION, Settings
+from mast_dashboard.analysis.tails import sagging_tail
 from mast_dashboard.present import words
 
 # A week's figures come out some days after it ends, and stand for a week.
 OLD_AFTER_DAYS = {"daily": 7, "weekly": 14}
+REPLAY = "Replay."
 
 
 class Caveat(NamedTuple):
@@ -20,26 +24,40 @@ class Caveat(NamedTuple):
 
 
 def caveats(result: Result) -> list[Caveat]:
-    return [*data_caveats(result.dataset, result.settings, result.signal.name), *_setting_caveats(result)]
+    about_data = data_caveats(result.dataset, result.settings, [signal.name for signal in result.inputs.signals])
+    return [*about_data, *_tail_caveats(result), *_setting_caveats(result)]
 
 
-def data_caveats(dataset: Dataset, settings: Settings, signal_name: str | None = None) -> list[Caveat]:
+def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = ()) -> list[Caveat]:
     source = dataset.provenance
-    signal = dataset.signals.get(signal_name or "") or next(iter(dataset.signals.values()))
+    signal = dataset.signals[in_use[0]] if in_use else next(iter(dataset.signals.values()))
     last = signal.values.index[-1].date()
     age = ((settings.as_of or date.today()) - last).days
     found = []
     if source.simulated:
         found.append(Caveat("warning", "Simulated data.", "These figures are made up. They describe no real place."))
     if settings.as_of:
-        found.append(Caveat("note", "Replay.", f"This is how things stood on {words.day(settings.as_of)}."))
+        text = f"Only reports dated by {words.day(settings.as_of)} are used, with any corrections made to them since."
+        if dataset.vintage:
+            text = f"This is how things stood on {words.day(settings.as_of)}, on the figures published by then."
+        found.append(Caveat("note", REPLAY, text))
     if age > OLD_AFTER_DAYS[signal.cadence] and not source.simulated:
         title = "This source has ended." if source.ended else "These data are old."
         ago = words.counted(age // 7, "week") if age < 730 else words.counted(age // 365, "year")
         when = f"{ago} before the day shown" if settings.as_of else f"{ago} ago"
-        text = f"The last report is of {words.day(last)}, {when}. Nothing here describes the time since."
+        text = f"The last report here is of {words.day(last)}, {when}. Nothing here describes the time since."
         found.append(Caveat("warning", title, text))
-    return found + [Caveat("warning", "", note) for note in source.notes]
+    # A note that begins with one signal's name concerns no other.
+    unused = tuple(
+        f"{one.label} ({name})" for name, one in dataset.signals.items() if name not in (signal.name, *in_use)
+    )
+    return found + [Caveat("warning", "", note) for note in source.notes if not note.startswith(unused)]
+
+
+def _tail_caveats(result: Result) -> list[Caveat]:
+    days, regions = sagging_tail(result)
+    where = f" for {words.listing(regions, 5)}" if regions else ""
+    return [Caveat("warning", "", sag_advice(days, where, result.settings.incomplete_days))] if days else []
 
 
 def _setting_caveats(result: Result) -> list[Caveat]:

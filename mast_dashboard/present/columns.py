@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from data_sources import Signal
+import pandas as pd
 
 
 class Column(NamedTuple):
@@ -17,15 +17,20 @@ class Column(NamedTuple):
         return reverse if sort == natural else natural
 
 
-def status_columns(signal: Signal) -> list[Column]:
-    return [
-        Column("region", "Region", largest_first=False),
-        Column("standing", "Status", largest_first=False),
-        Column("activity", "Activity"),
-        Column("since", "Alarm raised"),
-        Column("rise_began", "Rise began about"),
-        Column("doubling_days", "Doubling time", largest_first=False),
-        Column("latest", "Latest week", is_number=True),
-        *([Column("per_100k", "Per 100,000", is_number=True)] if signal.unit == "count" else []),
-        Column("year_ago", "Same week last year", is_number=True),
-    ]
+COLUMNS = (
+    Column("region", "Region", largest_first=False),
+    Column("standing", "Status", largest_first=False),
+    Column("activity", "Activity"),
+    Column("since", "Alarm raised"),
+    Column("rise_began", "Rise began about"),
+    Column("doubling_days", "Doubling time", largest_first=False),
+    Column("latest", "Latest week", is_number=True),
+    Column("per_100k", "Per 100,000", is_number=True),
+    Column("year_ago", "Same week last year", is_number=True),
+)
+# These need a long past or a population, which many files lack.
+OPTIONAL = ("activity", "per_100k", "year_ago")
+
+
+def status_columns(status: pd.DataFrame) -> list[Column]:
+    return [column for column in COLUMNS if column.name not in OPTIONAL or status[column.name].notna().any()]

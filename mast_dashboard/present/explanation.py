@@ -21,6 +21,7 @@ _WARNINGS = {
     "looks incomplete": "The newest report looks incomplete. It cannot by itself end growth or turn the trend.",
     "unusual jump: verify": "The newest report is an unusual jump: verify it. It is set aside unless the next agrees.",
     "negative correction": "The newest report is a negative correction, and is set aside.",
+    "not testable yet: check by eye": "There are too few earlier counts to test these against. Check them by eye.",
     "first report after a long silence": "The newest report ends a long silence, and is set aside.",
 }
 
@@ -68,7 +69,7 @@ def outlook(detail: RegionDetail) -> str:
 def _verdict(row: pd.Series, result: Result) -> str:
     open_alarm = "" if pd.isna(row.since) else f" An alarm raised on {words.day(row.since)} has not ended."
     if row.status == "stale":
-        return f"Its last report was on {words.day(row.last_report)}, longer ago than its rhythm explains.{open_alarm}"
+        return f"Its figures since {words.day(row.last_report)} are missing, suppressed or suddenly zero.{open_alarm}"
     if row.region in result.problems:
         return result.problems[row.region]
     if row.status == "too-short":
@@ -99,8 +100,9 @@ def _pace(row: pd.Series) -> str:
         return f"The last few weeks rose: {estimate}, doubling in {doubling}."
     if row.trend == "falling":
         return f"The last few weeks fell: {estimate}."
-    rests = " The fall rests on the newest report alone." if row.growth_high < 0 else ""
-    return f"The last few weeks show no clear trend: {estimate}.{rests}"
+    if row.growth_high < 0:
+        return f"A fall is not yet confirmed, as it rests on the newest report: {estimate}."
+    return f"The last few weeks show no clear trend: {estimate}."
 
 
 def _level(row: pd.Series, result: Result) -> str:
@@ -108,5 +110,14 @@ def _level(row: pd.Series, result: Result) -> str:
         return ""
     rate = "" if pd.isna(row.per_100k) else f" ({words.number(row.per_100k)} per 100,000)"
     year_ago = "" if pd.isna(row.year_ago) else f", against {words.figure(row.year_ago, result.signal)} a year earlier"
-    activity = "" if pd.isna(row.activity) else f" For this region, that is {ACTIVITIES[row.activity].lower()}."
-    return f"The latest week had {words.figure(row.latest, result.signal)}{rate}{year_ago}.{activity}"
+    sentences = [f"The latest week had {words.figure(row.latest, result.signal)}{rate}{year_ago}."]
+    if row.set_aside:
+        part = "That" if row.set_aside >= row.latest else f"Of that, {words.number(row.set_aside)}"
+        sentences.append(f"{part} was an unusual jump, which the test set aside.")
+    if not pd.isna(row.activity):
+        doubted = row.set_aside or str(row.warning).startswith(("looks incomplete", "unusual jump"))
+        level = ACTIVITIES[row.activity].lower()
+        sentences.append(
+            f"Without the doubtful report, activity is {level}." if doubted else f"For this region, that is {level}."
+        )
+    return " ".join(sentences)

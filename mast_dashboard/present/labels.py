@@ -20,15 +20,17 @@ STANDINGS = {
     "declining": Standing("Declining", "▼", "No alarm, and the last weeks fell."),
     "cannot-tell": Standing("Cannot tell", "?", "Reports are late, too few or too recent to judge."),
 }
-DOUBTS = {"stale": "no recent report", "too-short": "too little to compare with", "too-few": "counts too low"}
+DOUBTS = {"stale": "no usable report", "too-short": "too little to compare with", "too-few": "counts too low"}
 TRENDS = {"rising": "rising", "level": "no clear trend", "falling": "falling"}
 ACTIVITIES = {"low": "Low", "moderate": "Moderate", "high": "High", "very-high": "Very high"}
 CHANGES = {
     "new": Standing("New alarms", "▲", ""),
     "back-dated": Standing("New alarms, back-dated", "▲", "Revised figures put these in a week already reported on."),
     "reopened": Standing("Alarms reopened", "▲", "These had been called over; revised figures say not."),
+    "unsure": Standing("New alarms, where the data cannot tell", "?", ""),
     "withdrawn": Standing("Alarms withdrawn", "✕", "Revised figures no longer raise these."),
     "moved": Standing("Alarms moved to another date", "↔", ""),
+    "past-peak": Standing("Newly past their peak", "↘", ""),
     "ended": Standing("Growth ended", "▼", ""),
 }
 REASONS = {

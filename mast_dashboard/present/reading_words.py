@@ -65,12 +65,12 @@ CONTROLS = {
     ),
 }
 _ADVICE = re.compile(r"\b([Ss]et|with|see) --([a-z-]+)(?: (?:to )?([a-z-]+)(?: or ([a-z-]+))?)?")
-_INCOMPLETE = re.compile(r"\bset --incomplete-days \d+")
+_INCOMPLETE = re.compile(r"\bset --incomplete-days (\d+)")
 
 
 def without_flags(message: str) -> str:
     """The reader's advice names the command's flags; a visitor has controls."""
-    return _ADVICE.sub(_name_control, _INCOMPLETE.sub("leave them out on the Data page", message))
+    return _ADVICE.sub(_name_control, _INCOMPLETE.sub(r"set “Incomplete last days” to \1", message))
 
 
 def _name_control(advice: re.Match[str]) -> str:

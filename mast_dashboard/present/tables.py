@@ -50,7 +50,7 @@ def status_rows(result: Result, view: View) -> pd.DataFrame:
 
 
 def sorted_status(table: pd.DataFrame, sort: str) -> pd.DataFrame:
-    """By a column, or by `-column` for the reverse. Among equals, the newest alarm comes first."""
+    """By a column, or by `-column` for the reverse. Totals lead; among equals, the newest alarm comes first."""
     column = sort.removeprefix("-")
     if column not in table:
         raise SettingError(f"sort should be one of {', '.join(table.columns)}, not {sort[:80]!r}.")
@@ -60,7 +60,8 @@ def sorted_status(table: pd.DataFrame, sort: str) -> pd.DataFrame:
         key = key.map({value: place for place, value in enumerate(_ORDERS[column])})
     elif column == "doubling_days":
         key = key.where(table.trend == "rising")
-    return table.loc[key.sort_values(ascending=sort == column, kind="stable").index]
+    table = table.loc[key.sort_values(ascending=sort == column, kind="stable").index]
+    return table.iloc[(table.kind != "total").argsort(kind="stable")]
 
 
 def backtest_rows(found: Backtest) -> pd.DataFrame:

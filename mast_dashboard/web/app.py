@@ -48,6 +48,7 @@ _THEME: Any = {
 def create_app(chores: bool = True) -> Dash:
     """`chores` are refreshing live sources and removing expired uploads, which start with the first request."""
     site_defaults()
+    hosting.forget_framework_variables()
     # The matrices are small, and several BLAS threads a request would only fight over the cores.
     threadpool_limits(1)
     # Mantine 3 draws nothing on Dash's default React.

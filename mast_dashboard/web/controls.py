@@ -32,7 +32,7 @@ AS_IN_SETTINGS = (
 )
 CONTROLS = ("source", "level", "signal", "also", "region", "risk", *AS_IN_SETTINGS)
 WITH_OPTIONS = ("source", "level", "signal", "also", "region")
-UPLOAD = "upload"
+UPLOAD = "upload:"
 SOURCE_NAMES = {
     "cdc-covid": "COVID-19 (CDC)",
     "cdc-flu": "Flu (CDC)",
@@ -47,6 +47,7 @@ LEVELS = {"state": "States", "county": "Counties", "country": "Countries"}
 def register(app: Dash, root: str) -> None:
     outputs = {
         "search": Output("url", "search"),
+        "pathname": Output("url", "pathname"),
         "seen": Output("controls-seen", "data"),
         "values": {name: Output(control_id(name), "value") for name in CONTROLS},
         "options": {name: Output(f"box-{name}", "children") for name in WITH_OPTIONS},
@@ -60,8 +61,10 @@ def register(app: Dash, root: str) -> None:
         "values": {name: Input(control_id(name), "value") for name in CONTROLS},
     }
 
-    @app.callback(output=outputs, inputs=inputs, state={"seen": State("controls-seen", "data")})
-    def follow(address: str, values: dict[str, Any], seen: dict[str, Any] | None) -> dict[str, Any]:
+    state = {"seen": State("controls-seen", "data"), "pathname": State("url", "pathname")}
+
+    @app.callback(output=outputs, inputs=inputs, state=state)
+    def follow(address: str, values: dict[str, Any], seen: dict[str, Any] | None, pathname: str) -> dict[str, Any]:
         # What differs from the last exchange is the user's doing, even if Dash dropped the call that carried it.
         touched = {name: value for name, value in values.items() if seen and value != seen["values"][name]}
         before = query_of(address)
@@ -72,13 +75,16 @@ def register(app: Dash, root: str) -> None:
         moved = {name: value for name, value in wanted.items() if name not in touched and value != values[name]}
         if wanted["delta_high"] > touched.get("delta_high", math.inf):
             moved["delta_high"] = wanted["delta_high"]
-        options = _options(request, dataset, wanted)
+        # A file stays on offer after a look at another source.
+        upload = request.origin.upload or (seen["upload"] if seen else None)
+        options = _options(dataset, wanted, upload)
         marks = {name: _checksum(listed) for name, listed in options.items()}
         outdated = (name for name in options if not seen or seen["options"][name] != marks[name])
         fresh = {name: picker(name, options[name], (values | moved)[name]) for name in outdated}
         return {
             "search": search(query) if query != before else no_update,
-            "seen": {"values": values | moved, "options": marks},
+            "pathname": root if touched and _lost_region(Visit.at(root, pathname, ""), dataset) else no_update,
+            "seen": {"values": values | moved, "options": marks, "upload": upload},
             "values": dict.fromkeys(CONTROLS, no_update) | moved | dict.fromkeys(fresh, no_update),
             "options": dict.fromkeys(WITH_OPTIONS, no_update) | fresh,
             "looks": _looks(request, dataset),
@@ -103,17 +109,22 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
         low, high = (low, max(low, high)) if "delta_low" in touched else (min(low, high), high)
         changes |= {"delta_low": f"{low:g}", "delta_high": f"{high:g}"}
     if "level" in touched:
-        outdated += ["region", "signal", "state", "exclude"]
-    if touched.get("source") not in (None, UPLOAD):
-        keeps_states = "upload" not in query and values["level"] == "state"
-        outdated += [*DATA_BOUND, "as_of", *([] if keeps_states else ["region"])]
-        changes["source"] = touched["source"]
+        outdated += ["region", "signal", "state", "exclude", "search"]
+    if source := touched.get("source"):
+        keeps_states = not ("upload" in query or source.startswith(UPLOAD)) and values["level"] == "state"
+        outdated += [*DATA_BOUND, *([] if keeps_states else ["region", "search"])]
+        changes |= {"upload": source.removeprefix(UPLOAD)} if source.startswith(UPLOAD) else {"source": source}
     return merged(query, **dict.fromkeys(outdated) | changes)
 
 
 def _checksum(options: list[dict[str, str]]) -> int:
     """The same in every worker, so that thousands of counties are sent once."""
     return zlib.crc32(repr(options).encode())
+
+
+def _lost_region(visit: Visit, dataset: Dataset | None) -> bool:
+    """Whether this is the page of a region that the data now chosen do not have."""
+    return bool(dataset and visit.region and _full_name(visit.region, dataset) not in dataset.regions)
 
 
 def _risk_at(position: float) -> float:
@@ -140,7 +151,11 @@ def _values(request: Request, dataset: Dataset | None) -> dict[str, Any]:
     position = math.log10(settings["risk"])
     notch = round(position / RISK_STEP) * RISK_STEP
     return {name: settings[name] for name in AS_IN_SETTINGS} | {
-        "source": UPLOAD if origin.upload else dataset.provenance.id if dataset else origin.source or DEFAULT_SOURCE,
+        "source": UPLOAD + origin.upload
+        if origin.upload
+        else dataset.provenance.id
+        if dataset
+        else origin.source or DEFAULT_SOURCE,
         "level": origin.level,
         "signal": signals[0],
         "also": signals[1:],
@@ -155,12 +170,12 @@ def _full_name(text: str, dataset: Dataset | None) -> str:
     return text
 
 
-def _options(request: Request, dataset: Dataset | None, values: dict[str, Any]) -> dict[str, list[dict[str, str]]]:
+def _options(dataset: Dataset | None, values: dict[str, Any], upload: str | None) -> dict[str, list[dict[str, str]]]:
     source = SOURCES.get(values["source"])
     signals = {name: signal.label for name, signal in dataset.signals.items()} if dataset else {}
     offered = {
         "source": {id: SOURCE_NAMES.get(id, source.title) for id, source in SOURCES.items()}
-        | ({UPLOAD: "Your file"} if request.origin.upload else {}),
+        | ({UPLOAD + upload: "Your file"} if upload else {}),
         "level": {level: LEVELS[level] for level in (source.levels if source else ["state"])},
         "signal": signals,
         "also": {name: label for name, label in signals.items() if name != values["signal"]},

@@ -27,10 +27,11 @@ _HEADERS = {
     "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
 }
 
-# Dash and Flask read these as an app is made. Left by another app, they would turn on debugging, hot reload,
-# an MCP endpoint or shared storage, or move the routes.
-for _name in [name for name in os.environ if name.upper().startswith(("DASH_", "FLASK_"))]:
-    del os.environ[_name]
+
+def forget_framework_variables() -> None:
+    """Left by another app, these would turn on debugging, hot reload or an MCP endpoint, or move the routes."""
+    for name in [name for name in os.environ if name.upper().startswith(("DASH_", "FLASK_"))]:
+        del os.environ[name]
 
 
 def path_prefix() -> str | None:

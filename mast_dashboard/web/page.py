@@ -79,12 +79,11 @@ def slot(name: str, **properties: Any) -> html.Div:
 
 
 def _graph(id: str) -> dcc.Graph:
-    """Every graph is made here, so that none offers to send its data elsewhere."""
+    """Every graph is made here, so that none offers to send its data elsewhere. assets/pictures.js takes the PNG."""
     config: Any = {
         "displaylogo": False,
         "showSendToCloud": False,
         "displayModeBar": True,
         "modeBarButtons": [["toImage", "resetScale2d"]],
-        "toImageButtonOptions": {"filename": f"mast-{id}", "scale": 2},
     }
     return dcc.Graph(id=id, config=config, responsive=True)

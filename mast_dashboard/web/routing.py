@@ -10,6 +10,8 @@ from dash.exceptions import PreventUpdate
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.request import NAMES
 from mast_dashboard.present.caveats import Caveat, caveats
+from mast_dashboard.present.reading_words import without_flags
+from mast_dashboard.present.summary import picture_caption
 from mast_dashboard.present.templates import render_blocks
 from mast_dashboard.web.page import Content, Page
 from mast_dashboard.web.pages import ALL_PAGES, page_at
@@ -48,7 +50,8 @@ def _register_page(app: Dash, root: str, page: Page) -> None:
             raise PreventUpdate
         content = content_of(page, visit)
         html = {page.id(name): content.html.get(name, "") for name in page.slots}
-        values: list[Any] = [{"html": html, "title": f"{content.title} · MAST"}]
+        caption = picture_caption(content.result) if content.result else ""
+        values: list[Any] = [{"html": html, "title": f"{content.title} · MAST", "caption": caption}]
         for figure in map(content.figures.get, page.charts):
             values += (
                 [figure, {"height": figure["layout"]["height"]}, False] if figure else [no_update, no_update, True]
@@ -69,7 +72,7 @@ def content_of(page: Page, visit: Visit) -> Content:
                 1, Caveat("warning", "Why simulated data are shown:", f"{visit.why_demo} Reload to try again.")
             )
         margins = _margins(found, dataset=result and result.dataset, signal=result and result.signal)
-        return Content(content.title, {**content.html, **margins}, content.figures)
+        return Content(content.title, {**content.html, **margins}, content.figures, result)
     except USER_ERRORS as error:
         trouble = trouble_with(error, visit.plain_links)
     except Exception:
@@ -79,6 +82,7 @@ def content_of(page: Page, visit: Visit) -> Content:
 
 
 def _margins(found: list[Caveat], **values: Any) -> dict[str, Any]:
+    found = [caveat._replace(text=without_flags(caveat.text)) for caveat in found]
     return render_blocks("pages/margins.html", **{"caveats": found, "trouble": None, "dataset": None} | values)
 
 

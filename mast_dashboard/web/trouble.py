@@ -26,8 +26,10 @@ def trouble_with(error: Exception, links: Links) -> Trouble:
         ways = {"See the sources": links.to("data"), "Look at simulated data": links.other_data("", source="demo")}
         return Trouble("These data cannot be had just now", str(error), ways)
     # The setting at fault is usually named, and the rest of the view is worth keeping.
-    named = [name for name in links.query if name in str(error).lower()]
+    named = [name for name in links.query if name.replace("_", " ") in str(error).lower().replace("_", " ")]
     ways = {f"Try without {' and '.join(named)}": links.here(**dict.fromkeys(named))} if named else {}
+    if "as_of" in named:
+        ways["Choose older data"] = links.to("data", as_of=None)
     if links.path.startswith("region"):
         ways["Back to the overview"] = links.to("")
     return Trouble("This view cannot be shown", str(error), ways | {"Start afresh": links.root})

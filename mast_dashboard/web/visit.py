@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, unquote
 
 from data_sources import Archive, SourceUnavailableError, load
 from mast_dashboard.analysis.analyse import analyse, open_origin
@@ -31,6 +31,11 @@ class Visit:
     @classmethod
     def at(cls, root: str, pathname: str | None, search: str | None) -> "Visit":
         return cls(root, f"{pathname or root}/".removeprefix(root).rstrip("/"), query_of(search))
+
+    @property
+    def region(self) -> str:
+        """The one that the path names, if any."""
+        return unquote(self.path.removeprefix("region/")) if self.path.startswith("region/") else ""
 
     @cached_property
     def query(self) -> Query:

@@ -102,6 +102,8 @@ def test_picking_regions_and_replaying_by_week(page, site):
     page.get_by_role("link", name="Week back").click()
     expect(page.locator(".eyebrow")).to_contain_text("Jun 23, 2026")
     expect(page.locator("#control-as_of")).to_have_value("2026-06-23")
+    page.locator("#control-as_of").click()
+    expect(page.get_by_role("button", name="13 June 2026")).to_be_in_viewport()
     page.locator("#control-as_of").fill("2025-02-03")
     expect(page.locator(".eyebrow")).to_contain_text("Feb 3, 2025")
     page.keyboard.press("Escape")

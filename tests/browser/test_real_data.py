@@ -34,3 +34,6 @@ def test_a_states_counties(page, real_site):
     expect(page.locator("h1")).to_contain_text("of 33 counties in New Mexico")
     page.locator("svg.map").get_by_role("link", name="Ana, New Mexico").click()
     expect(page.locator("h1")).to_contain_text("Ana, New Mexico")
+    page.locator("#control-level").click()
+    page.get_by_role("option", name="Countries").click()
+    expect(page.locator("h1")).to_contain_text("countries")

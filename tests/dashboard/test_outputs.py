@@ -8,12 +8,15 @@ from html import unescape
 from urllib.parse import quote
 from xml.etree import ElementTree
 
+import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
 from data_sources import read_frame, uploads
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis import cache, stages
+from mast_dashboard.analysis.changes import changes
 from mast_dashboard.present import words
 from mast_dashboard.present.labels import STANDINGS
 from mast_dashboard.present.tables import TABLES
@@ -149,6 +152,35 @@ def test_a_record_with_no_finished_wave_and_few_quiet_days_says_so(counts):
     text = text_of(show(f"/record?{upload_of(counts)}"))
     assert "no finished wave" in text
     assert "model only" in text
+
+
+def test_a_jump_that_was_set_aside_reaches_the_summary_and_is_not_called_low(counts):
+    counts.loc[(counts.region == "Downham") & (counts.date == counts.date.max()), "count"] = 5000
+    query = upload_of(counts)
+    assert "To verify: an unusual jump in Downham; counts that cannot be tested yet in Newbury." in text_of(
+        show(f"/?{query}")
+    )
+    assert "Of that, 5,000 was an unusual jump" in text_of(show(f"/region/Downham?{query}"))
+
+
+def test_a_wave_that_turns_down_is_a_change(counts):
+    days = pd.date_range("2024-07-09", periods=24)
+    turned = pd.DataFrame({"date": days, "region": "Upton", "count": (430 * 0.96 ** np.arange(24)).round()})
+    frame = pd.concat([counts[counts.region == "Upton"], turned])
+    listed = {day: changes(analyse(frame, Settings(as_of=day))).table.change.tolist() for day in days}
+    first = min(day for day in days if analyse(frame, Settings(as_of=day)).status.standing.item() == "past-peak")
+    assert (listed[first], listed[first - pd.Timedelta(days=1)]) == (["past-peak"], [])
+
+
+def test_advice_on_a_sagging_tail_follows_the_dates_tested(counts):
+    filling = np.clip((counts.date.max() - counts.date).dt.days + 1, 1, 14) / 14
+    query = upload_of(counts.assign(count=(counts["count"] * filling).round()))
+    assert "set “Incomplete last days” to 1" in text_of(show(f"/?{query}"))
+    for settings in ("incomplete_days=14", "as_of=2024-06-01"):
+        assert "Counts sag" not in text_of(show(f"/?{query}&{settings}"))
+    steady = counts[counts.region == "Upton"].assign(region="Bigly", count=9000)
+    one = pd.concat([counts.assign(count=(counts["count"] * filling).round()).query("region == 'Downham'"), steady])
+    assert "Counts sag for Downham" in text_of(show(f"/?{upload_of(one)}"))
 
 
 def test_counties_get_their_states_map_and_none_is_dropped(counts):

@@ -88,3 +88,10 @@ def test_the_feed_has_an_entry_a_week_that_later_revisions_leave_alone(archive):
     assert "New since last week: Late and New." in newest
     assert "Alarms withdrawn (1)" in newest
     assert not entries(archive, risk=3e-3).keys() & now.keys()
+
+
+def test_the_feed_names_the_last_week_tested(archive):
+    id, content = next(iter(entries(archive, incomplete_days=7).items()))
+    assert id.endswith("2025-12-20")
+    assert "week ending Dec 20, 2025" in content
+    assert "New since last week: Late." in content

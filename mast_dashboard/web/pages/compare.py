@@ -39,9 +39,9 @@ def show(visit: Visit) -> Content:
     span = shown_span(result, view)
     onsets = result.alarms[(result.alarms.event == "onset") & result.alarms.date.between(*span)]
     onsets = onsets.sort_values(["date", "region"], ascending=[not is_live, True])
+    onsets = onsets.iloc[(~onsets.region.isin(regions)).argsort(kind="stable")]
     alarmed = set(onsets.region)
     is_paper = all(visit.query.get(name) == PAPER_VIEW[name] for name in ("source", "method", "end"))
-    label = signal_label(result)
     html = render_blocks(
         "pages/compare.html",
         result=result,
@@ -49,7 +49,7 @@ def show(visit: Visit) -> Content:
         links=visit.links,
         is_live=is_live,
         is_paper=is_paper,
-        subject=label[:1].upper() + label[1:],
+        subject=signal_label(result),
         headline="The paper's figure: the second wave of 2020" if is_paper else words.listing(wanted, 4),
         span=span,
         regions=regions,

@@ -62,7 +62,7 @@ def _loaded(visit: Visit) -> Loaded:
     settings, id = visit.settings, visit.request.origin.upload
     dataset = visit.archive.as_of(settings.as_of)
     signal = next(dataset.signals[name] for name in (*settings.signal, *dataset.signals) if name in dataset.signals)
-    found = data_caveats(dataset, settings, signal.name)
+    found = data_caveats(dataset, settings, [signal.name])
     if visit.why_demo:
         found.insert(1, Caveat("warning", "Why simulated data are shown:", f"{visit.why_demo} Reload to try again."))
     return Loaded(dataset, signal, uploads.load(id) if id else None, tuple(found))

@@ -2,8 +2,10 @@
 
 import math
 
+from mast_dashboard.analysis.request import departures
 from mast_dashboard.figures.drawings import sparklines
 from mast_dashboard.figures.maps import status_map
+from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.columns import status_columns
 from mast_dashboard.present.labels import STANDINGS
 from mast_dashboard.present.summary import Summary
@@ -32,11 +34,12 @@ def show(visit: Visit) -> Content:
         links=links,
         summary=summary,
         map=status_map(result, summary.rows, links),
-        picture_title=("Simulated. " if result.dataset.provenance.simulated else "") + summary.subject,
+        unusual=unusual_settings(result.settings),
+        reset=links.here(**dict.fromkeys(departures(result.settings))),
         states=states if len(states) > 1 else [],
         state=chosen_state(result, view),
         filters={"all": "All"} | {standing: STANDINGS[standing].label for standing in offered},
-        columns=status_columns(result.signal),
+        columns=status_columns(result.status),
         sort=sort,
         rows=rows,
         sparks=sparklines(result, list(rows.region)),

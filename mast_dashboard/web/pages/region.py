@@ -1,7 +1,5 @@
 """Why this call?"""
 
-from urllib.parse import unquote
-
 import pandas as pd
 
 from mast_dashboard.analysis.analyse import analyse
@@ -18,9 +16,9 @@ from mast_dashboard.web.visit import Visit
 
 
 def show(visit: Visit) -> Content:
-    if not (name := unquote(visit.path.partition("/")[2])):
+    if not visit.region:
         raise SettingError("The address should name a region, as in /region/Texas.")
-    result, view = analyse(visit.archive, visit.settings, [name]), visit.request.view
+    result, view = analyse(visit.archive, visit.settings, [visit.region]), visit.request.view
     detail = RegionDetail(result.inputs.regions[0], result)
     row, span = detail.row, shown_span(result, view)
     html = render_blocks(

@@ -8,7 +8,7 @@ from mast_dashboard.analysis.side_by_side import Panel, panels
 from mast_dashboard.figures.maps import Map, status_map
 from mast_dashboard.present.caveats import Caveat, caveats
 from mast_dashboard.present.links import DATA_BOUND, Links, merged
-from mast_dashboard.present.summary import Summary
+from mast_dashboard.present.summary import Summary, picture_caption, signal_label
 from mast_dashboard.present.templates import render_blocks
 from mast_dashboard.web.page import Content, Page, Slot
 from mast_dashboard.web.visit import PATIENCE_BEFORE_DEMO, Visit
@@ -21,6 +21,7 @@ class Card:
     title: str
     links: Links
     problem: str = ""
+    caption: str = ""
     summary: Summary | None = None
     map: Map | None = None
     rows: dict[str, Any] = field(default_factory=dict)
@@ -50,10 +51,10 @@ def _card(panel: Panel, visit: Visit) -> Card:
     )
     if panel.result is None:
         return Card(panel.source, key, f"{panel.source}: {panel.signal}", links, str(panel.error))
-    summary, label = Summary(panel.result, visit.request.view), panel.result.signal.label
+    summary, label = Summary(panel.result, visit.request.view), signal_label(panel.result)
     rows = {row.region: row for row in panel.result.status.itertuples()}
     drawn = status_map(panel.result, summary.rows, None, key)
-    return Card(panel.source, key, label[:1].upper() + label[1:], links, "", summary, drawn, rows)
+    return Card(panel.source, key, label, links, "", picture_caption(panel.result), summary, drawn, rows)
 
 
 def _shared_caveats(cards: list[Card]) -> tuple[Caveat, ...]:

@@ -37,8 +37,9 @@ def reports_of(counts, step):
 
 
 def steps_of(counts, step):
-    """By row: the log ratio, its SD, the days covered, and whether it is a lone drop."""
+    """By row: the log ratio, its SD, the days covered, and whether it is a first fall, and a lone drop."""
     spans, spread = reports_of(counts, step)
+    fell_last = False
     ratios, steps, scale, misses, last_direction, last_expected = {}, {}, 0, 0, None, math.nan
     for row, span in spans.items():
         windows = [range(row - lag // step - span + 1, row - lag // step + 1) for lag in (7, 14, 21, 28)]
@@ -60,6 +61,7 @@ def steps_of(counts, step):
             misses += 1
             clipped = min(miss, 2.5 * max(scale, floor / shape(mean, days))) if misses > 4 else miss
             scale += max(1 / misses, min(days / 90, 1 / 26)) * (clipped / 0.794 - scale)
+        first_fall, fell_last = count < 0.8 * week and not fell_last, count < 0.8 * week
         if math.isnan(y):
             continue
 
@@ -70,7 +72,7 @@ def steps_of(counts, step):
         last_direction = 1 if up else -1 if y - expected < low / 2 and fell else 0
         ratios[row], last_expected = y, expected
         if not jumped and not math.isnan(sd):
-            steps[row] = (y, sd, days, dropped)
+            steps[row] = (y, sd, days, first_fall, dropped)
     return steps, spread
 
 
@@ -91,7 +93,7 @@ def events_of(series, step, risk):
 
     for row, date in enumerate(series.index):
         if month := recent(row, 28):
-            usual_days = fmean(days for _, _, days, _ in month)
+            usual_days = fmean(days for _, _, days, *_ in month)
             if sum(scores(row, 28)) / math.sqrt(len(month)) > 2:
                 last_growth = row
         if row == 0 or step == 7 or date.weekday() == 6:
@@ -110,7 +112,7 @@ def events_of(series, step, risk):
         if row not in steps:
             continue
 
-        y, sd, days, dropped = steps[row]
+        y, sd, days, first_fall, dropped = steps[row]
         if y != 0 and (row - last_growth) * step >= 84:
             this_week += days * shared_between(max(-fmean(scores(row, 112)), 0.045 * math.sqrt(days)), DECLINES)
         z, cap = y / sd, 1.5 * days**0.4
@@ -123,7 +125,7 @@ def events_of(series, step, risk):
         elif growing and not dropped:
             z, cap, was_slowing = 0.6 * days**0.35 - z, 2 * days**0.4, slowing > 0
             slowing = max(0, slowing + max(-cap, min(z * abs(z) / 2, cap)))
-            if was_slowing and slowing > 10 * usual_days**-0.8:
+            if was_slowing and z > 0 and not first_fall and slowing > 10 * usual_days**-0.8:
                 events.append((row, "end", slowing, 10 * usual_days**-0.8))
                 rising, slowing, growing = 0, 0, False
                 plateau = plateau if fizzles else level

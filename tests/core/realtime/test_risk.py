@@ -149,6 +149,27 @@ def test_a_slower_rhythm_raises_no_alarm_and_later_growth_does(rng, step_days, s
     assert onsets[onsets.between(245, 252 + 56)].index.nunique() >= 38
 
 
+@pytest.mark.parametrize("weekdays", [(0, 2, 4), (0, 3), (0, 1, 2, 3, 4)])
+def test_a_change_to_rows_on_some_weekdays_raises_no_alarm(rng, weekdays):
+    counts = overdispersed(rng, decline(250), 50)
+    for day in range(196, 249):
+        if day % 7 not in weekdays:
+            counts[day + 1] += counts[day]
+            counts[day] = np.nan
+    assert len(onset_days(run(series(counts)))) <= 3
+
+
+@pytest.mark.parametrize(("step_days", "span"), [(1, 3), (1, 7), (7, 2)])
+def test_reports_that_were_always_far_apart_are_tested(rng, step_days, span):
+    days = np.arange(504)
+    counts = overdispersed(rng, 9000 * 0.99 ** np.minimum(days, 420) * 1.04 ** np.maximum(days - 420, 0), 20)
+    counts = counts.reshape(-1, step_days, 20).sum(axis=1)
+    every(counts, 0, span, np.nan)
+    onsets = onset_days(run(series(counts, step_days)))
+    assert (onsets < 420).sum() <= 1
+    assert onsets[onsets.between(420, 470)].index.nunique() == 20
+
+
 def test_two_months_written_as_zeros(rng):
     counts = overdispersed(rng, decline(260), 100)
     counts[100:160] = 0

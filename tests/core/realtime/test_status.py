@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -67,6 +69,41 @@ def test_a_fall_that_goes_on_turns_the_trend_and_ends_the_wave():
     counts = np.append(RISING, np.round(RISING[-1] * 0.5 ** np.arange(1, 5)))
     assert status(series(counts[:-2], 7)).trend.item() == "falling"
     assert status(series(counts, 7)).status.item() == "not-growing"
+
+
+def test_a_missing_or_excluded_week_does_not_halve_fast_growth():
+    steady = series([*[200] * 60, 260, 338, 439, np.nan, 743], 7)
+    sudden = series([*[200] * 62, 300, np.nan, 680], 7)
+    for signal in (steady, replace(sudden, excluded=sudden.values.isna())):
+        found = status(signal).iloc[0]
+        assert (found.trend, found.latest) == ("rising", signal.values.iloc[-1, 0])
+
+
+def test_a_first_sharp_fall_within_the_noise_neither_ends_growth_nor_turns_the_trend():
+    counts = overdispersed(np.random.default_rng(5), 300 * 1.1 ** np.maximum(np.arange(80) - 66, 0), 400, size=200)
+    before = status(series(counts[:-1], 7))
+    counts[-1] = np.round(counts[-2] * 0.66)
+    after = status(series(counts, 7))[(before.status == "growing") & (counts[-2] >= 0.8 * counts[-3])]
+    assert len(after) > 380
+    assert (after.status == "growing").all()
+    assert (after.trend != "falling").all()
+
+
+def test_the_rise_is_dated_from_its_start_not_from_a_plateau_before_it():
+    days = np.arange(340)
+    counts = overdispersed(np.random.default_rng(8), 300 * 1.03 ** np.maximum(days - 300, 0), 200)
+    onsets = run(series(counts)).events.query("event == 'onset' and date > '2021-11-01'")
+    start = series(counts).values.index[300]
+    too_early = {name: ((start - onsets[name]).dt.days > 7).sum() for name in ("rise_began", "change_date")}
+    assert (onsets.rise_began >= onsets.change_date).all()
+    assert too_early["rise_began"] < too_early["change_date"] / 2
+    assert 0 <= (onsets.rise_began.median() - start).days <= 10
+
+
+def test_a_region_is_stale_once_its_first_signal_has_long_stopped():
+    first, second = series([100] * 120), series([100] * 170)
+    assert status(first, second).status.item() == "stale"
+    assert status(first, series([100] * 125)).status.item() == "not-growing"
 
 
 def daily(*tail, level=100):

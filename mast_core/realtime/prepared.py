@@ -1,0 +1,90 @@
+"""The first stage: all that depends on the data alone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from mast_core.arrays import Bools, Floats
+from mast_core.realtime.evidence import Evidence, weigh
+from mast_core.realtime.increments import end_increment, end_threshold, held_back
+from mast_core.realtime.noise import DROP_FACTOR
+from mast_core.realtime.ratios import LAG_DAYS
+from mast_core.realtime.reports import Note, over_covered_rows
+from mast_core.realtime.series import Series, no_finer_than, shared_dates
+from mast_core.realtime.steps import Steps, join, placed, steps_of
+from mast_core.realtime.thresholds import usual
+from mast_core.windows import lagged, trailing_sum
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """`lead` is the first signal, on the dates of them all.
+
+    `lead_rows` counts the rows up to the first signal's own last date. `level` is the log level that the steps
+    add up to.
+    """
+
+    lead: Series
+    lead_rows: int
+    evidence: Evidence
+    steps: Steps
+    restarts: Bools
+    held_back: Bools
+    end_steps: Floats
+    end_thresholds: Floats
+    level: Floats
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return self.lead.values.index
+
+    @property
+    def regions(self) -> pd.Index:
+        return self.lead.values.columns
+
+    def cleaned(self) -> Floats:
+        """The first signal with backlogs spread, and NaN for gaps and jumps. Proportions are in arbitrary units."""
+        evidence = self.evidence
+        return over_covered_rows(np.where(evidence.note == Note.JUMP, np.nan, evidence.spread), evidence.span)
+
+    def trusted(self) -> Floats:
+        """`cleaned`, without the abrupt drops too, unless the figure a week later was as low."""
+        cleaned = self.cleaned()
+        week_later = lagged(cleaned[::-1], 7 // self.lead.step_days)[::-1]
+        unconfirmed = self.evidence.dropped & ~(week_later * DROP_FACTOR <= cleaned)
+        return over_covered_rows(np.where(unconfirmed, np.nan, cleaned), self.evidence.span)
+
+
+def prepare(signals: Sequence[Series]) -> Prepared:
+    """The regions are those of the first signal."""
+    dates, regions, step_days = shared_dates(signals), signals[0].values.columns, signals[0].step_days
+    lead = replace(signals[0], values=signals[0].values.reindex(dates))
+    evidence = weigh(lead)
+    alone = steps = steps_of(evidence, step_days)
+    if len(signals) > 1:
+        others = [
+            no_finer_than(replace(s, values=s.values.reindex(columns=regions)), dates, step_days) for s in signals[1:]
+        ]
+        steps = join(
+            [alone, *(placed(steps_of(weigh(s), s.step_days), s.values.index, dates) for s in others)], step_days
+        )
+    usual_days = usual(steps.days, ~np.isnan(steps.log_ratio), step_days, otherwise=step_days)
+    # A correction that takes back more than the last week's reports takes back the evidence they gave.
+    last_week = trailing_sum(np.nan_to_num(evidence.spread), 7 // step_days + 1)
+    restarts = (evidence.note == Note.NEGATIVE) & (lead.values.to_numpy(float) < -last_week) & lead.are_counts
+    lead_rows = dates.get_loc(signals[0].values.index[-1]) + 1
+    # A wave ends only on a report that itself shows slowing, and never on a first fall, which may be incomplete.
+    end_steps = end_increment(steps)
+    return Prepared(
+        lead=lead,
+        lead_rows=lead_rows,
+        evidence=evidence,
+        steps=steps,
+        restarts=restarts,
+        held_back=held_back(steps, usual_days, step_days),
+        end_steps=end_steps,
+        end_thresholds=np.where(evidence.first_fall | (end_steps <= 0), np.inf, end_threshold(usual_days)),
+        level=np.nancumsum(steps.log_ratio * steps.days / LAG_DAYS, axis=0, dtype=np.float32),
+    )

@@ -1,10 +1,10 @@
-// Maps and charts as PNG. A picture travels without its page, so it takes its title, data and settings along.
+// Maps, timelines and charts as PNG. A picture travels without its page, so it takes its title, data and settings along.
 (() => {
   const INK = "#1c2733";
   const COPIED = ["fill", "stroke", "stroke-width", "font-size", "font-weight", "font-family", "text-anchor", "dominant-baseline"];
   const [MARGIN, HEAD, LEGEND] = [30, 170, 80];
 
-  function mapAddress(svg) {
+  function svgAddress(svg) {
     const copy = svg.cloneNode(true);
     const originals = svg.querySelectorAll("*");
     copy.querySelectorAll("*").forEach((node, index) => {
@@ -56,14 +56,14 @@
     await save(plot.closest(".card"), address, 2 * size.width, 2 * size.height);
   }
 
-  function saveMap(card) {
-    const svg = card.querySelector("svg.map");
+  function saveDrawing(card) {
+    const svg = card.querySelector("svg");
     const { width, height } = svg.viewBox.baseVal;
-    return save(card, mapAddress(svg), 2 * width, 2 * height, card.querySelector(".legend") ?? document.querySelector(".legend"));
+    return save(card, svgAddress(svg), 2 * width, 2 * height, svg.matches(".map") && document.querySelector(".legend"));
   }
 
   document.addEventListener("click", (event) => {
-    if (event.target.closest("[data-png]")) return saveMap(event.target.closest(".card"));
+    if (event.target.closest("[data-png]")) return saveDrawing(event.target.closest(".card"));
     // Plotly's own camera, the first button of a chart's bar, is overruled.
     const button = event.target.closest(".modebar-btn");
     if (button && button === button.closest(".modebar").querySelector(".modebar-btn")) {

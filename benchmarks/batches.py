@@ -1,10 +1,10 @@
 """The method on many series, each run in a new process so that nothing is warm and the peak memory is its own."""
 
-import resource
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,16 @@ import pandas as pd
 from benchmarks.measuring import Row, seconds, timed_row
 
 COUNTIES = """
-import resource
+from benchmarks.batches import peak_megabytes
 from mast_dashboard.cli import main
 main(["status", "--source=demo", "--level=county", "--format=csv"])
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+print(peak_megabytes())
 """
+
+
+def peak_megabytes() -> float:
+    """From /proc, since getrusage would report the parent's peak if that was higher."""
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def simulated_counts(regions: int, days: int) -> pd.DataFrame:
@@ -57,9 +62,9 @@ def _run_here(regions: int, days: int) -> None:
     from mast_core import Mast, realtime
 
     series = realtime.Series(simulated_counts(regions, days), step_days=1)
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    before = peak_megabytes()
     elapsed = seconds(lambda: realtime.run(realtime.calibrate(realtime.prepare([series]), Mast()), 1e-3))
-    print(elapsed, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024)
+    print(elapsed, peak_megabytes() - before)
 
 
 if __name__ == "__main__":

@@ -27,11 +27,13 @@ class Trigger:
 def next_trigger(signals: Sequence[Series], detector: Detector, risk: float, start: date | None) -> Trigger | None:
     """For signals of one region: the fewest weeks that could raise the alarm, and the lowest level that does.
 
-    The made-up weeks repeat the latest week's pattern of days; the other signals report nothing.
+    The made-up weeks repeat the usual pattern of the last three, so that a dump does not recur.
+    The other signals report nothing.
     """
     lead = signals[0]
     series, per_week = lead.values.iloc[:, 0], 7 // lead.step_days
-    pattern = series.iloc[-per_week:].clip(lower=0).to_numpy()
+    recent = series.iloc[-3 * per_week :].clip(lower=0)
+    pattern = recent.groupby(np.arange(-len(recent), 0) % per_week).median().to_numpy()
     if len(pattern) < per_week or not np.nansum(pattern) > 0:
         pattern = np.full(per_week, series[series > 0].min())
     future = rounded_like(np.outer(np.tile(pattern, LONGEST_WEEKS), MULTIPLES), series.to_numpy())

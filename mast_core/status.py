@@ -22,6 +22,10 @@ ACTIVITY_LEVELS = {"very-high": 0.9, "high": 0.75, "moderate": 0.5}
 
 def describe(prepared: Prepared) -> pd.DataFrame:
     """By region, all that does not depend on R or δ. `doubt` is one of CANNOT_TELL, or empty."""
+    return pd.concat(map(_describe, prepared.blocks()))
+
+
+def _describe(prepared: Prepared) -> pd.DataFrame:
     evidence = prepared.evidence
     heard = (evidence.span > 0) | (evidence.note == Note.NEGATIVE) | (evidence.note == Note.AFTER_SILENCE)
     last = last_row_where(heard)[-1]

@@ -24,11 +24,9 @@ def sagging_days(signal: Signal) -> int:
 
 
 def sag_advice(days: int, where: str = "", already: int = 0) -> str:
-    total = days + already
-    return (
-        f"Counts sag{where} in the last {counted(days, 'day')}, as they do when reports are still coming in. "
-        f"If so, set --incomplete-days {total}, or a rise may look like a fall."
-    )
+    sag = f"Counts sag{where} in the last {counted(days, 'day')}, as they do when reports are still coming in."
+    days += already
+    return f"{sag} If so, set --incomplete-days {days}, or a rise may look like a fall."
 
 
 def _sagging_reports(weeks: np.ndarray) -> int:

@@ -8,10 +8,7 @@ from data_sources.dataset import Break, Signal
 from data_sources.source import GITHUB_RAW, FormatError
 
 SIGNALS = {"state": ("admissions", "ed-visits")}
-# The break runs to the end of the week in which the mandate returned: five of its days were voluntary.
-VOLUNTARY_REPORTING = Break(
-    date(2024, 5, 1), date(2024, 11, 2), "Hospital reporting was voluntary from 2024-05-01 to 2024-10-31"
-)
+VOLUNTARY_REPORTING = Break(date(2024, 5, 1), date(2024, 10, 31), "Hospital reporting was voluntary")
 
 
 def credit(hub: str) -> str:

@@ -10,17 +10,17 @@ from mast_core.realtime.steps import Steps
 from mast_core.windows import trailing_mean, trailing_sum
 
 
-def standardise(steps: Steps, detector: Detector) -> tuple[Floats, Floats | None]:
+def standardise(log_ratio: Floats, sd: Floats, detector: Detector) -> tuple[Floats, Floats | None]:
     """Each step's SDs above δl, and the width of MAST's band in SDs. Page's test has no band."""
     if not isinstance(detector, Mast):
-        return steps.log_ratio / steps.sd, None
+        return log_ratio / sd, None
     if detector.delta_high < 1:
         raise MastError(
             f"delta_high is {detector.delta_high:g}: below 1, the realtime method would call a decline growth. "
             "Use 1 or more."
         )
-    score = (steps.log_ratio - LAG_DAYS * np.log(detector.delta_low)) / steps.sd
-    return score, LAG_DAYS * np.log(detector.delta_high / detector.delta_low) / steps.sd
+    score = (log_ratio - LAG_DAYS * np.log(detector.delta_low)) / sd
+    return score, LAG_DAYS * np.log(detector.delta_high / detector.delta_low) / sd
 
 
 def onset_increment(score: Floats, band: Floats | float | None, days: Floats | float) -> Floats:

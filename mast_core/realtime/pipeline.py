@@ -9,10 +9,11 @@ import pandas as pd
 from mast_core.arrays import Floats
 from mast_core.detectors import Detector
 from mast_core.errors import MastError
+from mast_core.realtime.blocks import columns_of, region_blocks
 from mast_core.realtime.events import events_table
-from mast_core.realtime.evidence import region_blocks
 from mast_core.realtime.increments import onset_increment, standardise
 from mast_core.realtime.prepared import Prepared
+from mast_core.realtime.run_lengths import THRESHOLDS
 from mast_core.realtime.thresholds import RiskCurves, log_risk_curves, week_numbers
 from mast_core.realtime.waves import Waves, follow_waves
 
@@ -40,24 +41,19 @@ class Run:
 
 
 def calibrate(prepared: Prepared, detector: Detector) -> Calibrated:
-    steps, week = prepared.steps, week_numbers(prepared.dates)
-    score, band = standardise(steps, detector)
-    # Zeros beside zeros would pass for the flattest of histories, though they can raise no alarm.
-    informative = steps.log_ratio != 0
-    log_risk = [
-        log_risk_curves(
-            score[block],
-            None if band is None else band[block],
-            steps.days[block],
-            informative[block],
-            week,
-            prepared.lead.step_days,
-        )
-        for block in region_blocks(score.shape[1])
-    ]
-    onset_steps = np.where(prepared.restarts, -np.inf, onset_increment(score, band, steps.days))
+    week = week_numbers(prepared.dates)
+    onset_steps = np.empty(prepared.steps.sd.shape)
+    log_risk = np.empty((week[-1] + 1, len(prepared.regions), len(THRESHOLDS)), np.float32)
+    for block in region_blocks(len(prepared.regions)):
+        steps = columns_of(prepared.steps, block)
+        score, band = standardise(steps.log_ratio, steps.sd, detector)
+        onset_steps[:, block] = onset_increment(score, band, steps.days)
+        # Zeros beside zeros would pass for the flattest of histories, though they can raise no alarm.
+        informative = steps.log_ratio != 0
+        log_risk[:, block] = log_risk_curves(score, band, steps.days, informative, week, prepared.lead.step_days)
     np.minimum(onset_steps, 0, out=onset_steps, where=prepared.held_back)
-    return Calibrated(prepared, onset_steps, RiskCurves(np.hstack(log_risk), week))
+    onset_steps[prepared.restarts] = -np.inf
+    return Calibrated(prepared, onset_steps, RiskCurves(log_risk, week))
 
 
 def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:

@@ -1,12 +1,13 @@
 """The first stage: all that depends on the data alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Bools, Floats
+from mast_core.realtime.blocks import columns_of, in_blocks, region_blocks
 from mast_core.realtime.evidence import Evidence, weigh
 from mast_core.realtime.increments import end_increment, end_threshold, held_back
 from mast_core.realtime.noise import DROP_FACTOR
@@ -44,6 +45,10 @@ class Prepared:
     def regions(self) -> pd.Index:
         return self.lead.values.columns
 
+    def blocks(self) -> Iterator["Prepared"]:
+        for block in region_blocks(len(self.regions)):
+            yield replace(columns_of(self, block), lead=self.lead.of_regions(self.regions[block]))
+
     def cleaned(self) -> Floats:
         """The first signal with backlogs spread, and NaN for gaps and jumps. Proportions are in arbitrary units."""
         evidence = self.evidence
@@ -59,24 +64,32 @@ class Prepared:
 
 def prepare(signals: Sequence[Series]) -> Prepared:
     """The regions are those of the first signal."""
-    dates, regions, step_days = shared_dates(signals), signals[0].values.columns, signals[0].step_days
+    dates, regions = shared_dates(signals), signals[0].values.columns
     lead = replace(signals[0], values=signals[0].values.reindex(dates))
+    lead_rows = dates.get_loc(signals[0].values.index[-1]) + 1
+
+    def prepare_block(block: slice) -> Prepared:
+        own, *others = (signal.of_regions(regions[block]) for signal in (lead, *signals[1:]))
+        return _prepare(own, lead_rows, [no_finer_than(other, dates, lead.step_days) for other in others])
+
+    return replace(in_blocks(prepare_block, len(regions)), lead=lead)
+
+
+def _prepare(lead: Series, lead_rows: int, others: list[Series]) -> Prepared:
+    dates, step_days = lead.values.index, lead.step_days
     evidence = weigh(lead)
-    alone = steps = steps_of(evidence, step_days)
-    if len(signals) > 1:
-        others = [
-            no_finer_than(replace(s, values=s.values.reindex(columns=regions)), dates, step_days) for s in signals[1:]
-        ]
-        steps = join(
-            [alone, *(placed(steps_of(weigh(s), s.step_days), s.values.index, dates) for s in others)], step_days
-        )
+    steps = steps_of(evidence, step_days)
+    if others:
+        further = (placed(steps_of(weigh(other), other.step_days), other.values.index, dates) for other in others)
+        steps = join([steps, *further], step_days)
     usual_days = usual(steps.days, ~np.isnan(steps.log_ratio), step_days, otherwise=step_days)
     # A correction that takes back more than the last week's reports takes back the evidence they gave.
     last_week = trailing_sum(np.nan_to_num(evidence.spread), 7 // step_days + 1)
     restarts = (evidence.note == Note.NEGATIVE) & (lead.values.to_numpy(float) < -last_week) & lead.are_counts
-    lead_rows = dates.get_loc(signals[0].values.index[-1]) + 1
-    # A wave ends only on a report that itself shows slowing, and never on a first fall, which may be incomplete.
-    end_steps = end_increment(steps)
+    # A first fall may be incomplete: it takes a wave half way to its end at most, and never over the line.
+    end_steps, end_thresholds = end_increment(steps), end_threshold(usual_days)
+    np.minimum(end_steps, end_thresholds / 2, out=end_steps, where=evidence.first_fall)
+    end_thresholds[evidence.first_fall | (end_steps <= 0)] = np.inf
     return Prepared(
         lead=lead,
         lead_rows=lead_rows,
@@ -85,6 +98,6 @@ def prepare(signals: Sequence[Series]) -> Prepared:
         restarts=restarts,
         held_back=held_back(steps, usual_days, step_days),
         end_steps=end_steps,
-        end_thresholds=np.where(evidence.first_fall | (end_steps <= 0), np.inf, end_threshold(usual_days)),
+        end_thresholds=end_thresholds,
         level=np.nancumsum(steps.log_ratio * steps.days / LAG_DAYS, axis=0, dtype=np.float32),
     )

@@ -46,9 +46,10 @@ class Reports:
     note: Ints
 
 
-def read_reports(values: Floats, excluded: Bools, series: Series) -> Reports:
-    """`values` and `excluded` are some of the series' columns."""
+def read_reports(series: Series) -> Reports:
     step_days, are_counts = series.step_days, series.are_counts
+    values = np.array(series.values, dtype=float, order="C")
+    values[np.isinf(values)] = np.nan
     quantum = np.broadcast_to(1.0, values.shape)
     if not are_counts:
         values = _without_unit(values)
@@ -67,7 +68,10 @@ def read_reports(values: Floats, excluded: Bools, series: Series) -> Reports:
         after_silence = (span > LONGEST_REPORT_DAYS) & (values > 0)
         span[span > LONGEST_REPORT_DAYS] = 0
     if are_counts:
-        extend_over_gaps(span, values, (missing if step_days == 1 else missing | silent) & ~excluded, step_days)
+        absent = missing if step_days == 1 else missing | silent
+        if series.excluded is not None:
+            absent = absent & ~series.excluded.reindex(series.values.index, fill_value=False).to_numpy(bool)
+        extend_over_gaps(span, values, absent, step_days)
 
     reasons = {
         Note.MISSING: missing & (last_row_where(~missing) >= 0),

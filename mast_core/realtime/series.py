@@ -34,10 +34,15 @@ class Series:
         if self.step_days not in (1, 7) or (gaps != self.step_days).any():
             raise MastError("The dates must be every day, or every seventh day, in order.")
 
+    def of_regions(self, regions: pd.Index) -> "Series":
+        excluded = None if self.excluded is None else self.excluded.reindex(columns=regions, fill_value=False)
+        return replace(self, values=self.values.reindex(columns=regions), excluded=excluded)
+
     def eras(self) -> Ints:
-        """For each row, how many breaks have passed."""
+        """A number for each row, which changes at every break. A week that holds a break has one of its own."""
         breaks = np.array(sorted(self.breaks), dtype="datetime64[D]")
-        return np.searchsorted(breaks, self.values.index.to_numpy("datetime64[D]"), side="right")
+        last_days = self.values.index.to_numpy("datetime64[D]")
+        return breaks.searchsorted(last_days, "right") + breaks.searchsorted(last_days - (self.step_days - 1), "right")
 
 
 def shared_dates(signals: Sequence[Series]) -> pd.DatetimeIndex:

@@ -77,7 +77,7 @@ def log_risk_curves(
             if (used := weight > 0).any():
                 table = _table(None if band is None else BANDS[band_node], SPANS[span_node])
                 log_risk[used] += weight[used, None] * np.log(history[used] @ table)
-    return (log_risk - np.log(span)[..., None]).astype(np.float32)
+    return log_risk - np.log(span)[..., None]
 
 
 def _quiet_history(score: Floats, days: Floats, informative: Bools, week: Ints, step_days: int) -> Floats:

@@ -34,7 +34,6 @@ def follow_waves(
     `thresholds` are raised in place, for each fizzle in a row after the first.
     """
     stepping, slowing_steps = ~np.isnan(onset_steps), ~np.isnan(end_steps)
-    onset_steps, end_steps = np.nan_to_num(onset_steps), np.nan_to_num(end_steps)
     waves = Waves(np.empty(thresholds.shape), np.empty(thresholds.shape), np.empty(thresholds.shape, bool))
     rising, slowing, level_at_onset, plateau, fizzles = np.zeros((5, thresholds.shape[1]))
     growing = np.zeros(len(rising), bool)
@@ -44,8 +43,8 @@ def follow_waves(
             threshold *= CAUTION ** np.clip(fizzles - 1, 0, MOST_FIZZLES)
         # One report never ends a wave alone: it may be incomplete.
         may_end = (slowing > 0) & slowing_steps[row]
-        rising = np.maximum(rising + onset_steps[row], 0)
-        slowing = np.maximum(slowing + end_steps[row], 0) * growing
+        np.maximum(rising + onset_steps[row], 0, out=rising, where=stepping[row])
+        np.maximum(slowing + end_steps[row], 0, out=slowing, where=slowing_steps[row] & growing)
         ended = may_end & (slowing > end_thresholds[row])
         waves.end_statistic[row] = slowing
         if ended.any():

@@ -11,6 +11,7 @@ from mast_core.realtime.ratios import LAG_DAYS
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.status import in_break
 
 OTHER_RISKS = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5)
 
@@ -57,10 +58,11 @@ class RegionDetail:
         return pd.DataFrame(shares, prepared.dates)
 
     def waves(self) -> pd.DataFrame:
-        """A row per onset: rise_began, onset, and end, which is missing while the wave goes on."""
+        """A row per onset: rise_began, onset, end (missing while the wave goes on) and in_break."""
         events = self.result.live.events
         onsets, ends = (events[events.event == kind].reset_index(drop=True) for kind in ("onset", "end"))
-        return pd.DataFrame({"rise_began": onsets.rise_began, "onset": onsets.date, "end": ends.date})
+        table = pd.DataFrame({"rise_began": onsets.rise_began, "onset": onsets.date, "end": ends.date})
+        return table.assign(in_break=in_break(table.onset, self.result.signal))
 
     def by_risk(self) -> pd.DataFrame:
         """A row per risk: how many onsets there were, the latest one, and whether its wave is still open."""

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from data_sources import Archive
+from data_sources import Archive, Signal
 from mast_core.realtime import Note
 from mast_core.status import CANNOT_TELL, FEWEST_COUNTS
 from mast_dashboard.analysis import stages
@@ -11,14 +11,15 @@ from mast_dashboard.analysis.completeness import as_usually_revised, usual_compl
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.settings import Settings
 
-NEWEST_REPORT_WARNINGS = {
-    Note.DROP: "looks incomplete",
-    Note.JUMP: "unusual jump: verify",
-    Note.NEGATIVE: "negative correction",
-    Note.AFTER_SILENCE: "first report after a long silence",
-}
-UNCOMPARED_WARNING = "not testable yet: check by eye"
-REVISION_WARNING = "usual revision would change this call"
+# What the `warning` column can hold.
+INCOMPLETE = "looks incomplete"
+JUMP = "unusual jump: verify"
+CORRECTION = "negative correction"
+RETURN = "first report after a long silence"
+UNCOMPARED = "not testable yet: check by eye"
+REVISION = "usual revision would change this call"
+IN_BREAK = "alarm raised during a break in reporting"
+_BY_NOTE = {Note.DROP: INCOMPLETE, Note.JUMP: JUMP, Note.NEGATIVE: CORRECTION, Note.AFTER_SILENCE: RETURN}
 
 
 def status_table(archive: Archive, inputs: Inputs, settings: Settings) -> pd.DataFrame:
@@ -30,12 +31,6 @@ def status_table(archive: Archive, inputs: Inputs, settings: Settings) -> pd.Dat
     if_revised = standing
     if provisional.any() and completeness.notna().any():
         if_revised = _standing(stages.assessed(as_usually_revised(inputs, completeness), settings))
-    newest = found.newest_note.map(NEWEST_REPORT_WARNINGS).fillna("")
-    newest = newest.mask(
-        (newest == "") & (found.status == "too-short") & (found.latest >= FEWEST_COUNTS) & (lead.unit == "count"),
-        UNCOMPARED_WARNING,
-    )
-    warnings = zip(newest, np.where(if_revised != standing, REVISION_WARNING, ""), strict=True)
     population = np.array([place.population or np.nan for place in places])
     table = {
         "status": found.status,
@@ -62,10 +57,27 @@ def status_table(archive: Archive, inputs: Inputs, settings: Settings) -> pd.Dat
         "provisional": provisional,
         "completeness": completeness,
         "if_revised": if_revised.where(if_revised != standing),
-        "warning": ["; ".join(filter(None, pair)) or None for pair in warnings],
+        "warning": _warnings(found, lead, if_revised != standing),
         "kind": [place.kind for place in places],
     }
     return pd.DataFrame(table).rename_axis("region").reset_index()
+
+
+def _warnings(found: pd.DataFrame, lead: Signal, would_change: pd.Series) -> list[str | None]:
+    uncompared = (found.status == "too-short") & (found.latest >= FEWEST_COUNTS) & (lead.unit == "count")
+    kinds = (
+        found.newest_note.map(_BY_NOTE).fillna(pd.Series(np.where(uncompared, UNCOMPARED, ""), found.index)),
+        np.where(would_change, REVISION, ""),
+        np.where(in_break(found.since, lead), IN_BREAK, ""),
+    )
+    return ["; ".join(filter(None, own)) or None for own in zip(*kinds, strict=True)]
+
+
+def in_break(days: pd.Series, signal: Signal) -> pd.Series:
+    inside = pd.Series(False, days.index)
+    for known in signal.breaks:
+        inside |= days.between(pd.Timestamp(known.start), pd.Timestamp(known.end))
+    return inside
 
 
 def _standing(found: pd.DataFrame) -> pd.Series:

@@ -1,4 +1,4 @@
-"""The paper's figure: chosen regions' statistics against their thresholds, and a timeline of everyone's alarms."""
+"""The paper's figure: chosen regions' statistics against their thresholds."""
 
 from itertools import cycle
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mast_core.arrays import Bools
 from mast_core.published import PublishedRun
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
@@ -15,7 +16,6 @@ from mast_dashboard.present import words
 
 # A log axis has no zero: the statistic's zeros are drawn just under the axis, and read 0.0 on hover.
 LOG_FLOOR = 0.04
-TIMELINE_ROW_PIXELS = 15
 
 
 def statistics_figure(result: Result, regions: list[str], view: View, span: Span) -> style.Figure:
@@ -41,7 +41,7 @@ def statistics_figure(result: Result, regions: list[str], view: View, span: Span
                 shared | style.over_time(_corners(thresholds[region])) | {"name": f"{name}: threshold", "line": dashed}
             )
         traces.append(shared | _alarm_marks(onsets[onsets.region == region], name, colour))
-        traces += [shared | trace for trace in _count_lines(counts[region], monitored[region], name, line)]
+        traces += [shared | trace for trace in _count_lines(counts[region], monitored[region].to_numpy(), name, line)]
     if view.thresholds == "pair":
         traces += _threshold_pair(thresholds)
 
@@ -78,13 +78,13 @@ def _alarm_marks(onsets: pd.DataFrame, name: str, colour: str) -> dict[str, Any]
     }
 
 
-def _count_lines(counts: pd.Series, monitored: pd.Series, name: str, line: dict[str, Any]) -> list[dict[str, Any]]:
-    # Each stretch reaches one point into the next, so that the lines meet.
-    unmonitored = ~monitored | ~monitored.shift(1, fill_value=True) | ~monitored.shift(-1, fill_value=True)
-    lines = [style.over_time(counts.where(monitored)) | {"name": f"{name}: counts", "line": line | {"width": 1.5}}]
+def _count_lines(counts: pd.Series, monitored: Bools, name: str, line: dict[str, Any]) -> list[dict[str, Any]]:
+    lines = [style.evenly_spaced(counts, monitored) | {"name": f"{name}: counts", "line": line | {"width": 1.5}}]
     if not monitored.all():
+        # Each stretch reaches one point into the next, so that the lines meet.
+        unmonitored = np.convolve(~monitored, np.ones(3))[1:-1] > 0
         dotted = line | {"width": 1.2, "dash": "dot"}
-        lines.append(style.over_time(counts.where(unmonitored)) | {"name": f"{name}: not monitored", "line": dotted})
+        lines.append(style.evenly_spaced(counts, unmonitored) | {"name": f"{name}: not monitored", "line": dotted})
     return [trace | {"yaxis": "y2"} for trace in lines]
 
 
@@ -111,53 +111,3 @@ def _log_axis(lowest: float, highest: float) -> dict[str, Any]:
     low, high = np.log10([np.fmax(lowest, highest / 10**5) if lowest > 0 else highest / 10**3, highest * 1.4])
     ticks = np.outer(10.0 ** np.arange(np.floor(low), high), [1] if high - low > 3 else [1, 3]).ravel()
     return {"type": "log", "range": [low, high], "tickvals": ticks.tolist(), "ticktext": list(map(words.number, ticks))}
-
-
-def timeline_figure(result: Result, regions: list[str], chosen: list[str], span: Span) -> style.Figure:
-    """A row per region, in order of its last onset, with a bar for as long as each wave grew."""
-    events = result.alarms[result.alarms.region.isin(regions)]
-    is_live = result.settings.method == "realtime"
-    ends = events.groupby("region").date.shift(-1).fillna(span.last) if is_live else events.date
-    waves = events.assign(until=ends)[events.event == "onset"]
-    waves = waves[(waves.until >= span.first) & (waves.date <= span.last)]
-    order = waves.groupby("region").date.max().reindex(regions).sort_values(kind="stable").index
-    waves = waves.assign(row=order.get_indexer(waves.region))
-    begun = waves[waves.date >= span.first]
-    bars = zip(
-        style.days(waves.date.clip(lower=span.first)), style.days(waves.until.clip(upper=span.last)), strict=True
-    )
-    traces = [
-        {
-            "x": [day for bar in bars for day in (*bar, None)],
-            "y": [value for row in waves.row.tolist() for value in (row, row, None)],
-            "mode": "lines",
-            "line": {"color": "#ecc3b9", "width": 8},
-            "name": "Growing",
-            "hoverinfo": "skip",
-            "showlegend": is_live,
-        },
-        {
-            "x": style.days(begun.date),
-            "y": begun.row.tolist(),
-            "text": [style.text(region) for region in begun.region],
-            "mode": "markers",
-            "marker": {"color": style.ALARM, "size": 9, "symbol": "triangle-up"},
-            "name": "Alarm",
-            "hovertemplate": "%{text}: alarm on %{x|%b %-d, %Y}<extra></extra>",
-        },
-    ]
-    names = [f"<b>{style.text(name)}</b>" if name in chosen else style.text(name) for name in order]
-    return style.figure(
-        [{"type": "scatter"} | trace for trace in traces],
-        height=130 + TIMELINE_ROW_PIXELS * len(order),
-        xaxis={"type": "date", "range": span.axis_range(), "side": "top"},
-        yaxis={
-            "tickvals": list(range(len(order))),
-            "ticktext": names,
-            "tickfont": {"size": 11},
-            "range": [len(order) - 0.3, -0.8],
-            "fixedrange": True,
-        },
-        shapes=doubt_bands(result, [], span),
-        margin={"t": 52},
-    )

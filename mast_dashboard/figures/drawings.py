@@ -1,6 +1,6 @@
 """Small charts as SVG, for table rows and for the brief."""
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -36,18 +36,14 @@ def region_drawing(detail: RegionDetail, view: View) -> Markup:
     series = detail.series().loc[span.first : span.last]
     peak = float(counts.max()) if counts.max() > 0 else 1.0
     ceiling = 3 * np.nan_to_num(series.threshold.max(), nan=1)
-
-    def x(dates: Any) -> Floats:
-        elapsed = (pd.DatetimeIndex(dates) - span.first).days.to_numpy(float)
-        return (LEFT + (RIGHT - LEFT) * np.clip(elapsed / max((span.last - span.first).days, 1), 0, 1)).round(1)
+    x = partial(span.positions, left=LEFT, right=RIGHT)
 
     def line(values: pd.Series, top: int, foot: int, highest: float) -> str:
         return _path(x(values.index), foot - (foot - top) * values.clip(0, highest).to_numpy(float) / highest)
 
     waves = detail.waves().assign(end=lambda table: table.end.fillna(span.last))
     waves = waves[(waves.end >= span.first) & (waves.onset <= span.last)]
-    months = pd.date_range(span.first, span.last, freq="MS")
-    ticks = months[:: -(-max(len(months), 1) // 6)]
+    ticks = span.month_ticks(most=6)
     notes = result.notes[result.notes.reason.isin(["jump", "negative", "after-silence", "drop"])]
     return render(
         "parts/drawing.html",

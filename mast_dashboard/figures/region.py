@@ -86,7 +86,7 @@ def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[Trac
             "pattern": {"shape": "/", "fgcolor": style.ACCENT, "size": 5},
             "line": {"color": style.ACCENT, "width": 1},
         }
-        width = 0.85 * signal.step_days * 86_400_000
+        width = 0.85 * signal.step_days * style.DAY_MILLISECONDS
         traces.append(
             traces[0]
             | style.over_time(reported, 4)

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from mast_core.arrays import Bools
+
 Figure = dict[str, Any]
 
+DAY_MILLISECONDS = 86_400_000
 ACCENT = "#14557b"
 ALARM = "#b4361b"
 CAUTION = "#9a6700"
@@ -58,6 +61,16 @@ def days(dates: Any) -> list[str]:
 def over_time(series: pd.Series, decimals: int = 3) -> dict[str, Any]:
     """A trace's x and y."""
     return {"x": days(series.index), "y": numbers(series, decimals)}
+
+
+def evenly_spaced(series: pd.Series, shown: Bools) -> dict[str, Any]:
+    """The same for a regular grid, with gaps where not shown. It spares the browser from parsing every date."""
+    if not shown.any():
+        return {"x": [], "y": []}
+    first, last = np.flatnonzero(shown)[[0, -1]]
+    step = series.index[min(1, len(series) - 1)] - series.index[0]
+    values = np.where(shown, series, np.nan)[first : last + 1]
+    return {"x0": days([series.index[first]])[0], "dx": max(step.days, 1) * DAY_MILLISECONDS, "y": numbers(values)}
 
 
 def panels(titles: list[str], heights: list[float], gap: float = 0.075) -> dict[str, Any]:

@@ -1,9 +1,12 @@
 """Which dates a chart shows, and which of them were not ordinary."""
 
+import math
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from mast_core.arrays import Floats
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import EVERY_REGION, View
 from mast_dashboard.figures import style
@@ -19,6 +22,15 @@ class Span(NamedTuple):
     def axis_range(self) -> list[str]:
         margin = max((self.last - self.first) / 60, pd.Timedelta(days=4))
         return style.days([self.first - margin, self.last + margin])
+
+    def positions(self, dates: Any, left: float, right: float) -> Floats:
+        """Along an axis drawn from `left` to `right`. A date outside the span goes to its edge."""
+        elapsed = (pd.DatetimeIndex(dates) - self.first).days.to_numpy(float)
+        return (left + (right - left) * np.clip(elapsed / max((self.last - self.first).days, 1), 0, 1)).round(1)
+
+    def month_ticks(self, most: int) -> pd.DatetimeIndex:
+        months = pd.date_range(self.first, self.last, freq="MS")
+        return months[:: max(math.ceil(len(months) / most), 1)]
 
 
 class Doubt(NamedTuple):

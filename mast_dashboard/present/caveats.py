@@ -1,7 +1,7 @@
 """What a reader must know before trusting a result. Pages, the brief, the feed and the command all show these."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 from data_sources import Dataset
@@ -47,6 +47,11 @@ def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = (
         when = f"{ago} before the day shown" if settings.as_of else f"{ago} ago"
         text = f"The last report here is of {words.day(last)}, {when}. Nothing here describes the time since."
         found.append(Caveat("warning", title, text))
+    for known in signal.breaks:
+        if known.start <= last <= known.end + timedelta(weeks=4):
+            dates = f"{words.day(known.start)} to {words.day(known.end)}"
+            text = f"{known.reason}, {dates}. A change may only be one in who reports."
+            found.append(Caveat("warning", "Break in reporting.", text))
     # A note that begins with one signal's name concerns no other.
     unused = tuple(
         f"{one.label} ({name})" for name, one in dataset.signals.items() if name not in (signal.name, *in_use)

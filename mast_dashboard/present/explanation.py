@@ -3,6 +3,7 @@
 import pandas as pd
 
 from mast_core.status import FEWEST_COUNTS
+from mast_dashboard.analysis import status
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.present import words
@@ -18,11 +19,12 @@ _HEADLINES = {
     "cannot-tell": "Cannot tell for {}",
 }
 _WARNINGS = {
-    "looks incomplete": "The newest report looks incomplete. It cannot by itself end growth or turn the trend.",
-    "unusual jump: verify": "The newest report is an unusual jump: verify it. It is set aside unless the next agrees.",
-    "negative correction": "The newest report is a negative correction, and is set aside.",
-    "not testable yet: check by eye": "There are too few earlier counts to test these against. Check them by eye.",
-    "first report after a long silence": "The newest report ends a long silence, and is set aside.",
+    status.INCOMPLETE: "The newest report looks incomplete. It cannot by itself end growth or turn the trend.",
+    status.JUMP: "The newest report is an unusual jump: verify it. It is set aside; a second in a row would count.",
+    status.CORRECTION: "The newest report is a negative correction, and is set aside.",
+    status.RETURN: "The newest report ends a long silence, and is set aside.",
+    status.UNCOMPARED: "There are too few earlier counts to test these against. Check them by eye.",
+    status.IN_BREAK: "The alarm was raised during a break in reporting, and may only show more places reporting.",
 }
 
 
@@ -115,7 +117,7 @@ def _level(row: pd.Series, result: Result) -> str:
         part = "That" if row.set_aside >= row.latest else f"Of that, {words.number(row.set_aside)}"
         sentences.append(f"{part} was an unusual jump, which the test set aside.")
     if not pd.isna(row.activity):
-        doubted = row.set_aside or str(row.warning).startswith(("looks incomplete", "unusual jump"))
+        doubted = row.set_aside or str(row.warning).startswith((status.INCOMPLETE, status.JUMP))
         level = ACTIVITIES[row.activity].lower()
         sentences.append(
             f"Without the doubtful report, activity is {level}." if doubted else f"For this region, that is {level}."

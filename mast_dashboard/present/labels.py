@@ -41,5 +41,5 @@ REASONS = {
     "after-silence": "first report after a long silence: set aside",
     "jump": "unusual jump: set aside, since the report before showed none",
     "drop": "abrupt drop: not allowed to end growth or turn the trend",
-    "break": "just after a break in reporting: nothing to compare it with",
+    "break": "at or just after a break in reporting: nothing to compare it with",
 }

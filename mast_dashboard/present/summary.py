@@ -7,11 +7,10 @@ from functools import cached_property
 import pandas as pd
 
 from data_sources.dataset import FILE
-from mast_core.realtime import Note
 from mast_dashboard.analysis.changes import ANNOUNCED, Changes, changes
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
-from mast_dashboard.analysis.status import NEWEST_REPORT_WARNINGS, UNCOMPARED_WARNING
+from mast_dashboard.analysis.status import JUMP, UNCOMPARED
 from mast_dashboard.present import words
 from mast_dashboard.present.labels import CHANGES, STANDINGS, Standing
 from mast_dashboard.present.tables import chosen_state, in_scope
@@ -112,8 +111,8 @@ class Summary:
         """Figures that may be the first sign of a wave, though the test could not use them."""
         warnings = self.rows.warning.fillna("")
         reasons = {
-            NEWEST_REPORT_WARNINGS[Note.JUMP]: "an unusual jump",
-            UNCOMPARED_WARNING: "counts that cannot be tested yet",
+            JUMP: "an unusual jump",
+            UNCOMPARED: "counts that cannot be tested yet",
         }
         found = {what: self.rows.region[warnings.str.contains(text, regex=False)] for text, what in reasons.items()}
         parts = [f"{what} in {self._listing(regions, 6)}" for what, regions in found.items() if len(regions)]

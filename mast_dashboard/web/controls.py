@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from dash import Dash, Input, Output, State, no_update
+from dash.exceptions import PreventUpdate
 
 from data_sources import Dataset
 from data_sources.regions import resolve_regions
@@ -81,13 +82,18 @@ def register(app: Dash, root: str) -> None:
         marks = {name: _checksum(listed) for name, listed in options.items()}
         outdated = (name for name in options if not seen or seen["options"][name] != marks[name])
         fresh = {name: picker(name, options[name], (values | moved)[name]) for name in outdated}
+        looks = _looks(request, dataset)
+        now = {"values": values | moved, "options": marks, "looks": looks, "upload": upload}
+        if now == seen:
+            raise PreventUpdate
+        # Only what differs is sent: the browser redraws every control that it hears of.
         return {
             "search": search(query) if query != before else no_update,
             "pathname": root if touched and _lost_region(Visit.at(root, pathname, ""), dataset) else no_update,
-            "seen": {"values": values | moved, "options": marks, "upload": upload},
+            "seen": now,
             "values": dict.fromkeys(CONTROLS, no_update) | moved | dict.fromkeys(fresh, no_update),
             "options": dict.fromkeys(WITH_OPTIONS, no_update) | fresh,
-            "looks": _looks(request, dataset),
+            "looks": {key: no_update if seen and seen["looks"][key] == look else look for key, look in looks.items()},
         }
 
 

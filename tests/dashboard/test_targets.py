@@ -93,7 +93,8 @@ def test_iowas_zeros_are_no_data():
 
 def test_the_return_of_mandatory_reports_raises_no_alarm():
     alarms = analyse("cdc-flu").alarms
-    assert not ((alarms.event == "onset") & alarms.date.between("2024-11-03", "2024-11-29")).any()
+    assert not ((alarms.event == "onset") & alarms.date.between("2024-11-01", "2024-11-29")).any()
+    assert "during a break in reporting" in status("cdc-flu", "Texas", as_of="2024-12-07").warning
 
 
 def test_connecticuts_incomplete_week_is_shown_and_flagged():

@@ -40,7 +40,7 @@ def test_hub_signals_and_metadata(publish, code):
     admissions, visits = dataset.signals.values()
     assert (admissions.name, admissions.unit, admissions.cadence) == ("admissions", "count", "weekly")
     assert (visits.name, visits.unit, visits.breaks) == ("ed-visits", "proportion", ())
-    assert [(gap.start, gap.end) for gap in admissions.breaks] == [(date(2024, 5, 1), date(2024, 11, 2))]
+    assert [(gap.start, gap.end) for gap in admissions.breaks] == [(date(2024, 5, 1), date(2024, 10, 31))]
     assert admissions.provisional and visits.provisional and not dataset.provenance.ended
     assert dataset.regions["United States"] == NATION
 

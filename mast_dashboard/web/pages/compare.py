@@ -3,7 +3,8 @@
 from data_sources.regions import resolve_regions
 from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.figures.amounts import has_rates
-from mast_dashboard.figures.compare import statistics_figure, timeline_figure
+from mast_dashboard.figures.compare import statistics_figure
+from mast_dashboard.figures.timeline import timeline
 from mast_dashboard.figures.timespan import shown_span
 from mast_dashboard.present import words
 from mast_dashboard.present.links import PAPER_VIEW
@@ -14,7 +15,7 @@ from mast_dashboard.web.visit import Visit
 
 SHOWN_BY_DEFAULT = 4
 TIMELINE_ROWS = 60
-TABLE_ROWS = 400
+TABLE_ROWS = 150
 # The published method solves a chain for each region, which is too slow for every county at once.
 MOST_PUBLISHED_REGIONS = 300
 
@@ -55,6 +56,7 @@ def show(visit: Visit) -> Content:
         regions=regions,
         problems=problems,
         has_rates=has_rates(result, regions),
+        timeline=timeline(result, listed, regions, span, visit.links if is_live else None),
         timeline_note=f"These are {len(listed)} of {len(places):,} regions: those chosen, and the largest."
         * (len(places) > TIMELINE_ROWS),
         onsets=onsets.head(TABLE_ROWS),
@@ -65,9 +67,8 @@ def show(visit: Visit) -> Content:
     )
     figures = {
         "statistics": statistics_figure(result, regions, view, span) if regions else None,
-        "timeline": timeline_figure(result, listed, regions, span),
     }
     return Content("Compare", html, figures, result)
 
 
-PAGE = Page("compare", "Compare", (Slot("answer"), Chart("statistics"), Chart("timeline"), Slot("table")), show)
+PAGE = Page("compare", "Compare", (Slot("answer"), Chart("statistics"), Slot("timeline"), Slot("table")), show)

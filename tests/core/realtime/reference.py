@@ -124,7 +124,7 @@ def events_of(series, step, risk):
             growing, level_at_onset = True, level
         elif growing and not dropped:
             z, cap, was_slowing = 0.6 * days**0.35 - z, 2 * days**0.4, slowing > 0
-            slowing = max(0, slowing + max(-cap, min(z * abs(z) / 2, cap)))
+            slowing = max(0, slowing + max(-cap, min(z * abs(z) / 2, cap, 5 * usual_days**-0.8 if first_fall else cap)))
             if was_slowing and z > 0 and not first_fall and slowing > 10 * usual_days**-0.8:
                 events.append((row, "end", slowing, 10 * usual_days**-0.8))
                 rising, slowing, growing = 0, 0, False

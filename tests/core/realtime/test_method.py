@@ -114,6 +114,13 @@ def test_a_large_correction_restarts_the_statistic_and_a_small_one_does_not():
     assert statistic[-1].tolist() == [0, statistic[-2, 1]]
 
 
+def test_many_regions_get_the_results_that_each_gets_alone():
+    signals = [series(messy(seed, 7, regions=300), 7) for seed in (1, 2)]
+    some = pd.Index([0, 127, 128, 299])
+    alone = status(*(signal.of_regions(some) for signal in signals))
+    pd.testing.assert_frame_equal(status(*signals).loc[some], alone, check_dtype=False)
+
+
 def test_a_lower_risk_never_lowers_a_threshold():
     signal = series(messy(3, 1))
     thresholds = [run(signal, risk=risk).thresholds for risk in (1e-2, 1e-3, 1e-4, 1e-5)]

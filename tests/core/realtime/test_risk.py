@@ -176,10 +176,12 @@ def test_two_months_written_as_zeros(rng):
     assert onset_days(run(series(counts))).index.nunique() <= 5
 
 
-def test_a_break_in_reporting_raises_no_alarm(rng):
+@pytest.mark.parametrize("first_full_week", [45, 46])
+def test_a_break_in_reporting_raises_no_alarm(rng, first_full_week):
+    """The break falls in the middle of week 45, which may be as low as those before it or as high as those after."""
     counts = overdispersed(rng, 5000 * 0.97 ** np.arange(70), 50, size=200)
-    counts[20:45] = (counts[20:45] * 0.6).round()
-    dates = series(counts, 7).values.index
+    counts[20:first_full_week] = (counts[20:first_full_week] * 0.6).round()
+    dates = series(counts, 7).values.index - np.timedelta64(1, "D")
     unmarked = onset_days(run(series(counts, 7)))
     marked = onset_days(run(series(counts, 7, breaks=(dates[20].date(), dates[45].date()))))
     assert unmarked.between(45 * 7, 50 * 7).sum() > 25

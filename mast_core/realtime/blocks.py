@@ -1,0 +1,55 @@
+"""Working on some regions at a time, which bounds the memory and keeps it in the processor's cache."""
+
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mast_core.realtime.series import Series
+
+REGIONS_AT_ONCE = 128
+
+Tree = TypeVar("Tree")
+
+
+def region_blocks(regions: int) -> list[slice]:
+    return [slice(first, first + REGIONS_AT_ONCE) for first in range(0, regions, REGIONS_AT_ONCE)]
+
+
+def columns_of(tree: Tree, block: slice) -> Tree:
+    """Some columns of every array in a dataclass, and in those that it holds."""
+    return _over_arrays(lambda array: array[:, block], tree)
+
+
+def in_blocks(compute: Callable[[slice], Tree], regions: int) -> Tree:
+    """The blocks' arrays side by side. Whatever else a result holds is taken from the first."""
+
+    def widened(part: np.ndarray) -> np.ndarray:
+        shape = (len(part), regions)
+        # A constant that takes no memory, as the quantum of counts does, stays one.
+        return np.empty(shape, part.dtype) if part.flags.writeable else np.broadcast_to(part[0, 0], shape)
+
+    def fill(target: np.ndarray, part: np.ndarray) -> None:
+        if target.flags.writeable:
+            target[:] = part
+
+    whole: Any = None
+    for block in region_blocks(regions):
+        part = compute(block)
+        whole = whole or _over_arrays(widened, part)
+        _over_arrays(fill, columns_of(whole, block), part)
+    return whole
+
+
+def _over_arrays(action: Callable[..., Any], tree: Any, *alike: Any) -> Any:
+    if isinstance(tree, np.ndarray):
+        return action(tree, *alike)
+    if isinstance(tree, tuple):
+        return tuple(_over_arrays(action, *items) for items in zip(tree, *alike, strict=True))
+    if is_dataclass(tree) and not isinstance(tree, type | Series):
+        names = [field.name for field in fields(tree)]
+        return replace(
+            tree, **{name: _over_arrays(action, *(getattr(one, name) for one in (tree, *alike))) for name in names}
+        )
+    return tree

@@ -9,7 +9,8 @@ from mast_core.arrays import Bools, Floats
 # A wave that added less than this to the log level, from its onset to its end, was a fizzle.
 SMALLEST_RISE = 0.2
 # Noise that lingers from report to report is underrated, and shows as one fizzle after another.
-CAUTION, MOST_FIZZLES = 2.0, 5
+# By the number of fizzles in a row:
+_FACTORS = np.array([1.0, 1, 2, 4, 8, 16, 32])
 # Once the log level has moved this far either way, the fizzles were no plateau's noise, and are forgotten.
 REAL_MOVE = 0.5
 
@@ -35,23 +36,39 @@ def follow_waves(
     """
     stepping, slowing_steps = ~np.isnan(onset_steps), ~np.isnan(end_steps)
     waves = Waves(np.empty(thresholds.shape), np.empty(thresholds.shape), np.empty(thresholds.shape, bool))
-    rising, slowing, level_at_onset, plateau, fizzles = np.zeros((5, thresholds.shape[1]))
-    growing = np.zeros(len(rising), bool)
+    rising, slowing = np.zeros((2, thresholds.shape[1]))
+    growing, caution = np.zeros(len(rising), bool), _Caution(len(rising))
     for row, threshold in enumerate(thresholds):
-        if fizzles.any():
-            fizzles *= np.abs(level[row] - plateau) < REAL_MOVE
-            threshold *= CAUTION ** np.clip(fizzles - 1, 0, MOST_FIZZLES)
+        threshold *= caution.factor_at(level[row])
         # One report never ends a wave alone: it may be incomplete.
         may_end = (slowing > 0) & slowing_steps[row]
         np.maximum(rising + onset_steps[row], 0, out=rising, where=stepping[row])
         np.maximum(slowing + end_steps[row], 0, out=slowing, where=slowing_steps[row] & growing)
-        ended = may_end & (slowing > end_thresholds[row])
         waves.end_statistic[row] = slowing
-        if ended.any():
+        turned = np.where(growing, may_end & (slowing > end_thresholds[row]), stepping[row] & (rising > threshold))
+        if np.count_nonzero(turned):
+            ended = turned & growing
             rising[ended] = slowing[ended] = 0
-            np.copyto(plateau, level[row], where=fizzles == 0)
-            fizzles[ended] = (fizzles[ended] + 1) * (level[row, ended] - level_at_onset[ended] < SMALLEST_RISE)
-        np.copyto(level_at_onset, level[row], where=~growing)
-        growing = (growing | (stepping[row] & (rising > threshold))) & ~ended
+            caution.learn(level[row], began=turned & ~growing, ended=ended)
+            growing ^= turned
         waves.statistic[row], waves.growing[row] = rising, growing
     return waves
+
+
+class _Caution:
+    """Each region's run of fizzles, and what it multiplies the threshold by."""
+
+    def __init__(self, regions: int) -> None:
+        self._level_at_onset, self._plateau = np.full((2, regions), np.nan)
+        self._fizzles = np.zeros(regions, int)
+
+    def factor_at(self, level: Floats) -> Floats:
+        moved = np.abs(level - self._plateau) >= REAL_MOVE
+        self._fizzles[moved] = 0
+        return _FACTORS[self._fizzles]
+
+    def learn(self, level: Floats, began: Bools, ended: Bools) -> None:
+        np.copyto(self._level_at_onset, level, where=began)
+        np.copyto(self._plateau, level, where=ended & (self._fizzles == 0))
+        fizzled = level - self._level_at_onset < SMALLEST_RISE
+        np.copyto(self._fizzles, np.minimum(self._fizzles + 1, len(_FACTORS) - 1) * fizzled, where=ended)

@@ -91,7 +91,7 @@ class Summary:
         if past_peak := self.counts["past-peak"]:
             parts.append(f"{past_peak:,} {others}{'is past its' if past_peak == 1 else 'are past their'} peak.")
         if watch := self.counts["watch"]:
-            parts.append(f"{watch:,} {'is' if watch == 1 else 'are'} on watch.")
+            parts.append(f"{watch:,} {others}{'is' if watch == 1 else 'are'} on watch.")
         if unknown := self.counts["cannot-tell"]:
             parts.append(f"For {unknown:,}, the data cannot tell.")
         if len(growing) > max(rising, 1):

@@ -14,6 +14,8 @@ GUNICORN_OPTIONS = {
     # The default worker answers one request at a time, and is killed if that waits 30 s for a download.
     "worker_class": "gthread",
     "threads": THREADS,
+    # At the default of two seconds, a client that reuses its connection often finds it just closed.
+    "keepalive": 75,
     "timeout": 120,
     "graceful_timeout": 5,
     # A view that names many regions has a long address.

@@ -12,7 +12,7 @@ from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.present.links import Links
 
 # Seconds to wait for a first download. It goes on in the background afterwards.
-PATIENCE_BEFORE_DEMO = 5
+PATIENCE_BEFORE_DEMO = 4
 PATIENCE = 45
 
 

@@ -123,7 +123,7 @@ def test_a_bad_link_gives_a_message_and_a_way_back(address, message, way, no_sou
 
 
 def test_published_on_weekly_data_offers_the_papers_view(counts):
-    weekly = upload_of(counts[counts.date.dt.weekday == 5])
+    weekly = upload_of(counts[counts.date.dt.day_of_week == 5])
     assert (
         'href="/compare?source=nyt&amp;method=published' in show(f"/compare?{weekly}&method=published").html["caveats"]
     )

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 
@@ -18,6 +19,11 @@ def to_json(table: pd.DataFrame) -> str:
 
 def to_csv(table: pd.DataFrame) -> str:
     return _iso_dates(table).apply(_inert).to_csv(index=False, lineterminator="\n")
+
+
+def csv_link(table: pd.DataFrame) -> str:
+    """An address that holds a small table itself, for one that has no route."""
+    return f"data:text/csv;charset=utf-8,{quote(to_csv(table))}"
 
 
 def to_text(table: pd.DataFrame) -> str:

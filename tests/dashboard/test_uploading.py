@@ -187,6 +187,10 @@ def test_a_source_shows_its_credit_dates_and_breaks(client, real_data):
     assert all(text in html for text in ("Licence:", "Weekly", "fetched", "Known breaks"))
 
 
+def test_the_signals_download_as_csv(client):
+    assert "cases%2Cdaily%2C52%2C" in page("source=demo")
+
+
 def test_every_option_has_a_control_and_no_advice_names_a_flag():
     assert CONTROLS.keys() == ReadOptions.model_fields.keys()
     source = "".join(path.read_text("utf-8") for path in Path(files.__file__).parent.glob("*.py"))

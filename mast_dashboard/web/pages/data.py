@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
+import pandas as pd
+
 from data_sources import Dataset, Signal, files, uploads
 from data_sources.registry import source_rows
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.figures.preview import MOST_REGIONS, preview_figure
 from mast_dashboard.present.caveats import Caveat, data_caveats
+from mast_dashboard.present.formats import csv_link
 from mast_dashboard.present.links import DATA_BOUND, PASSING
 from mast_dashboard.present.reading_words import CONTROLS
 from mast_dashboard.present.templates import render_blocks
@@ -25,6 +28,12 @@ class Loaded:
     signal: Signal
     upload: uploads.Upload | None
     caveats: tuple[Caveat, ...]
+
+    @property
+    def signals_link(self) -> str:
+        signals = self.dataset.signals.values()
+        rows = [(one.name, one.cadence, one.values.shape[1], *one.values.index[[0, -1]]) for one in signals]
+        return csv_link(pd.DataFrame(rows, columns=["signal", "cadence", "regions", "first_date", "last_date"]))
 
 
 def show(visit: Visit) -> Content:

@@ -1,7 +1,6 @@
 """How does it work, and what does a lower risk cost in delay?"""
 
 from contextlib import suppress
-from urllib.parse import quote
 
 from mast_core.scenarios import SCENARIOS
 from mast_dashboard.analysis import example as simulated
@@ -9,7 +8,7 @@ from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.experiments import experiments, extrapolation_errors
 from mast_dashboard.figures.method import example_figure, operating_figure
 from mast_dashboard.present.caveats import Caveat, data_caveats
-from mast_dashboard.present.formats import to_csv
+from mast_dashboard.present.formats import csv_link
 from mast_dashboard.present.templates import render_blocks
 from mast_dashboard.web.page import Chart, Content, Page, Slot
 from mast_dashboard.web.visit import Visit
@@ -21,7 +20,6 @@ def show(visit: Visit) -> Content:
     example = simulated.example(view, settings)
     found = experiments(view.scenario_alpha, view.scenario_sigma, view.extrapolation == "shown")
     errors = extrapolation_errors(found)
-    errors_csv = to_csv(errors.assign(alpha=view.scenario_alpha, sigma=view.scenario_sigma))
     html = render_blocks(
         "pages/method.html",
         links=visit.plain_links,
@@ -33,7 +31,7 @@ def show(visit: Visit) -> Content:
         typical=simulated.typical_delays(view.example_growth, view.example_noise, settings.make_detector()),
         experiments=found,
         errors=errors,
-        errors_link=f"data:text/csv;charset=utf-8,{quote(errors_csv)}",
+        errors_link=csv_link(errors.assign(alpha=view.scenario_alpha, sigma=view.scenario_sigma)),
     )
     figures = {f"scenario{one.scenario}": operating_figure(one) for one in found}
     return Content(

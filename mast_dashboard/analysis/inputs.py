@@ -41,6 +41,11 @@ class Inputs:
         """What the method sees. A further signal with nothing in the window is left out."""
         return tuple(self._series(signal) for signal in self.begun)
 
+    def vintages_known(self, archive: Archive) -> tuple[date, ...]:
+        """The first signal's vintages, up to that of these figures."""
+        known_by = self.dataset.vintage or date.min
+        return tuple(day for day in archive.vintages(self.signals[0].name) if day <= known_by)
+
     @property
     def begun(self) -> list[Signal]:
         return [signal for signal in self.signals if signal.values.index[0].date() <= self.until]

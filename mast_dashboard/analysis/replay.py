@@ -1,7 +1,5 @@
 """The calls as they would have been made on each day of publication."""
 
-from datetime import date
-
 from mast_core import realtime
 from mast_core.evaluation import Revisions, replay
 from mast_dashboard.analysis.cache import Cache
@@ -16,8 +14,7 @@ _replays: Cache[Revisions] = Cache(entries=16)
 
 def replay_vintages(result: Result) -> Revisions | None:
     """Every vintage known by the day of the result. None where there are not two."""
-    known_by = result.dataset.vintage or date.min
-    vintages = tuple(day for day in result.archive.vintages(result.signal.name) if day <= known_by)
+    vintages = result.inputs.vintages_known(result.archive)
     if len(vintages) < 2:
         return None
     settings, regions = result.settings.changed(start=None, end=None), scored_regions(result)

@@ -50,8 +50,7 @@ def feed(result: Result, view: View, links: Links) -> str:
 
 def _weeks(result: Result) -> list[tuple[date, date]]:
     """Each week's last day, and the day whose figures its entry shows; newest first."""
-    signal, known_by = result.signal, result.dataset.vintage
-    vintages = [day for day in result.archive.vintages(signal.name) if known_by and day <= known_by]
+    signal, vintages = result.signal, result.inputs.vintages_known(result.archive)
     left_out = timedelta(result.settings.incomplete_days)
     weeks: dict[date, date] = {}
     for day in vintages:

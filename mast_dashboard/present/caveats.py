@@ -59,6 +59,10 @@ def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = (
     return found + [Caveat("warning", "", note) for note in source.notes if not note.startswith(unused)]
 
 
+def why_simulated(reason: str) -> Caveat:
+    return Caveat("warning", "Why simulated data are shown:", f"{reason} Reload to try again.")
+
+
 def _tail_caveats(result: Result) -> list[Caveat]:
     days, regions = sagging_tail(result)
     where = f" for {words.listing(regions, 5)}" if regions else ""

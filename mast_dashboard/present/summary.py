@@ -129,9 +129,11 @@ class Summary:
             return "How high activity is cannot be said without a year of past reports."
         high = known.region[known.activity.isin(["high", "very-high"])]
         low, moderate = (int((known.activity == level).sum()) for level in ("low", "moderate"))
-        parts = [f"low in {'all' if low == len(known) > 1 else f'{low:,}'}"] * (low > 0) + [
-            f"moderate in {moderate:,}"
-        ] * (moderate > 0)
+        parts = []
+        if low:
+            parts.append("low in all" if low == len(known) > 1 else f"low in {low:,}")
+        if moderate:
+            parts.append(f"moderate in {moderate:,}")
         if len(high):
             part = f"high or very high in {words.listing(high) if len(high) <= 2 else f'{len(high):,}'}"
             parts.insert(0 if len(high) > low else len(parts), part)

@@ -154,14 +154,11 @@ def _loaded(visit: Visit) -> tuple[Request, Dataset | None]:
 def _values(request: Request, dataset: Dataset | None) -> dict[str, Any]:
     origin, settings = request.origin, request.settings.model_dump(mode="json")
     signals = settings["signal"] or list(dataset.signals if dataset else [None])[:1]
+    source = dataset.provenance.id if dataset else origin.source or DEFAULT_SOURCE
     position = math.log10(settings["risk"])
     notch = round(position / RISK_STEP) * RISK_STEP
     return {name: settings[name] for name in AS_IN_SETTINGS} | {
-        "source": UPLOAD + origin.upload
-        if origin.upload
-        else dataset.provenance.id
-        if dataset
-        else origin.source or DEFAULT_SOURCE,
+        "source": UPLOAD + origin.upload if origin.upload else source,
         "level": origin.level,
         "signal": signals[0],
         "also": signals[1:],

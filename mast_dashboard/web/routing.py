@@ -9,7 +9,7 @@ from dash.exceptions import PreventUpdate
 
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.request import NAMES
-from mast_dashboard.present.caveats import Caveat, caveats
+from mast_dashboard.present.caveats import Caveat, caveats, why_simulated
 from mast_dashboard.present.reading_words import without_flags
 from mast_dashboard.present.summary import picture_caption
 from mast_dashboard.present.templates import render_blocks
@@ -68,9 +68,7 @@ def content_of(page: Page, visit: Visit) -> Content:
         result = content.result
         found = [*_ignored(visit), *content.caveats, *(caveats(result) if result else ())]
         if result and visit.why_demo:
-            found.insert(
-                1, Caveat("warning", "Why simulated data are shown:", f"{visit.why_demo} Reload to try again.")
-            )
+            found.insert(1, why_simulated(visit.why_demo))
         margins = _margins(found, dataset=result and result.dataset, signal=result and result.signal)
         return Content(content.title, {**content.html, **margins}, content.figures, result)
     except USER_ERRORS as error:

@@ -10,7 +10,7 @@ from data_sources import Dataset, Signal, files, uploads
 from data_sources.registry import source_rows
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.figures.preview import MOST_REGIONS, preview_figure
-from mast_dashboard.present.caveats import Caveat, data_caveats
+from mast_dashboard.present.caveats import Caveat, data_caveats, why_simulated
 from mast_dashboard.present.formats import csv_link
 from mast_dashboard.present.links import DATA_BOUND, PASSING
 from mast_dashboard.present.reading_words import CONTROLS
@@ -73,7 +73,7 @@ def _loaded(visit: Visit) -> Loaded:
     signal = next(dataset.signals[name] for name in (*settings.signal, *dataset.signals) if name in dataset.signals)
     found = data_caveats(dataset, settings, [signal.name])
     if visit.why_demo:
-        found.insert(1, Caveat("warning", "Why simulated data are shown:", f"{visit.why_demo} Reload to try again."))
+        found.insert(1, why_simulated(visit.why_demo))
     return Loaded(dataset, signal, uploads.load(id) if id else None, tuple(found))
 
 

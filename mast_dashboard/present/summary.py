@@ -131,7 +131,7 @@ class Summary:
         low, moderate = (int((known.activity == level).sum()) for level in ("low", "moderate"))
         parts = []
         if low:
-            parts.append("low in all" if low == len(known) > 1 else f"low in {low:,}")
+            parts.append("low in all" if low == len(self.rows) > 1 else f"low in {low:,}")
         if moderate:
             parts.append(f"moderate in {moderate:,}")
         if len(high):

@@ -148,6 +148,14 @@ def test_no_region_growing_is_an_answer(counts):
     assert "These data are old." in text
 
 
+def test_activity_is_low_in_all_only_if_it_is_known_for_all():
+    weeks = pd.date_range("2024-01-06", periods=70, freq="7D", name="date")
+    frame = pd.DataFrame(dict.fromkeys(["Upton", "Downham", "Quietly"], (9000 * 0.97 ** np.arange(70)).round()), weeks)
+    assert "activity is low in all." in text_of(show(f"/?{upload_of(frame)}"))
+    frame.iloc[-3:, 2] = np.nan
+    assert "activity is low in 2." in text_of(show(f"/?{upload_of(frame)}"))
+
+
 def test_a_record_with_no_finished_wave_and_few_quiet_days_says_so(counts):
     text = text_of(show(f"/record?{upload_of(counts)}"))
     assert "no finished wave" in text

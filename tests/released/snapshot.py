@@ -1,0 +1,154 @@
+"""What a release offers and stores. On a release's own code, `python -m tests.released.snapshot FOLDER` records it."""
+
+import importlib
+import inspect
+import io
+import json
+import os
+import re
+import shutil
+import sys
+from contextlib import redirect_stdout, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from data_sources import load, read_frame, uploads
+from data_sources.registry import SOURCES, fetch
+from mast_dashboard import Settings, analyse
+from mast_dashboard.analysis.request import NAMES
+from mast_dashboard.cli import main
+from mast_dashboard.web.app import create_app
+from tests.data import published
+
+PACKAGES = ("mast_core", "data_sources", "mast_dashboard")
+MIRROR = published.JHU_FILES | {
+    published.NYT_FILE: published.nyt_csv(),
+    published.HUB_FILE: published.hub_rows().to_parquet(),
+    "cdc-rsv/time-series.parquet": published.hub_rows(code="rsv").to_parquet(),
+    "cdc-flu/target-hospital-admissions.csv": published.flu_csv(30),
+    "cdc-flu/target-ed-visits-prop.csv": published.flu_csv(0.02),
+}
+
+
+def arguments(thing):
+    """Each as `name`, `name=default`, or `*name` where it is keyword-only. Exceptions have none."""
+    with suppress(ValueError):
+        return [
+            "*" * (one.kind == one.KEYWORD_ONLY) + one.name + ("" if one.default is one.empty else f"={one.default!r}")
+            for one in inspect.signature(thing).parameters.values()
+            if one.kind not in (one.VAR_KEYWORD, one.VAR_POSITIONAL)
+        ]
+    return []
+
+
+def callables():
+    found = {}
+    for package in map(importlib.import_module, PACKAGES):
+        for name in package.__all__:
+            thing = getattr(package, name)
+            found[f"{package.__name__}.{name}"] = arguments(thing)
+            for attribute, member in vars(thing).items() if inspect.isclass(thing) else ():
+                if not attribute.startswith(("_", "model_")) and hasattr(member, "__get__"):
+                    member = getattr(thing, attribute)
+                    found[f"{package.__name__}.{name}.{attribute}"] = arguments(member) if callable(member) else []
+    return found
+
+
+def help_of(*command):
+    with redirect_stdout(text := io.StringIO()), suppress(SystemExit):
+        main([*command, "--help"])
+    return text.getvalue()
+
+
+def commands():
+    names = re.findall(r"^    ([a-z]+)", help_of(), re.M)
+    return {name: sorted(set(re.findall(r"^  (--[a-z-]+)", help_of(name), re.M))) for name in names}
+
+
+def variables():
+    folders = (Path(importlib.import_module(package).__file__).parent for package in PACKAGES)
+    code = "".join(path.read_text("utf-8") for folder in folders for path in folder.rglob("*.py"))
+    return sorted(set(re.findall(r'"(MAST_[A-Z_]+)"', code)))
+
+
+def columns(client):
+    """By route. MIRROR's files must be in the cache."""
+    names = client.get("/api/v1/").json["error"].rpartition(": ")[2].rstrip(".").split(", ")
+    queries = {name: f"source={'cdc-covid' if name == 'revisions' else 'demo'}&region=Texas" for name in names}
+    answers = {name: client.get(f"/api/v1/{name}?{query}&format=csv") for name, query in queries.items()}
+    return {name: answer.text.partition("\n")[0].split(",") for name, answer in answers.items()}
+
+
+def interface(server):
+    rules = (rule for rule in server.url_map.iter_rules() if rule.endpoint.startswith(("api.", "uploading.")))
+    return {
+        "callables": callables(),
+        "settings": {name: str(value) for name, value in Settings()},
+        "query": sorted(NAMES),
+        "commands": commands(),
+        "variables": variables(),
+        "routes": sorted(f"{min(rule.methods - {'HEAD', 'OPTIONS'})} {rule.rule}" for rule in rules),
+        "columns": columns(server.test_client()),
+    }
+
+
+def demo_alarms():
+    """By kind of data and region, the dates of its onsets and ends, which alternate."""
+    weeks = load("demo").as_of(None).signals["cases"].values.resample("W-SAT").sum(min_count=7).iloc[1:-1]
+    results = {
+        "daily": analyse("demo"),
+        "weekly": analyse(weeks.iloc[:, ::4].rename_axis("date")),
+        "joined": analyse("demo", Settings(signal=("cases", "deaths")), list(weeks.columns[::4])),
+    }
+    return {
+        kind: result.alarms.date.dt.strftime("%y%m%d").groupby(result.alarms.region).agg(" ".join).to_dict()
+        for kind, result in results.items()
+    }
+
+
+def contents(dataset):
+    signals = {
+        name: [signal.label, signal.cadence, signal.unit, signal.values.to_csv(lineterminator=" ")]
+        for name, signal in dataset.signals.items()
+    }
+    return {"signals": signals, "populations": {name: place.population for name, place in dataset.regions.items()}}
+
+
+def cached_contents():
+    sources = (source for source in SOURCES.values() if source.files)
+    return {f"{one.id} {level}": contents(load(one.id, level).as_of(None)) for one in sources for level in one.levels}
+
+
+def _upload():
+    counts = np.random.default_rng(0).poisson([40, 9], (20, 2)).astype(float)
+    counts[7, 1] = np.nan
+    weeks = pd.date_range("2025-01-04", periods=20, freq="7D", name="date")
+    upload = uploads.save(read_frame(pd.DataFrame(counts, weeks, ["Ohio", "Doña Ana"])))
+    return {"id": upload.id, "summary": upload.summary, "contents": contents(upload.dataset)}
+
+
+def record(folder):
+    with TemporaryDirectory() as mirror:
+        for name, content in MIRROR.items():
+            Path(mirror, name).parent.mkdir(exist_ok=True)
+            Path(mirror, name).write_bytes(content)
+        shutil.rmtree(folder, ignore_errors=True)
+        os.environ.update(MAST_MIRROR=mirror, MAST_CACHE=str(folder / "cache"), MAST_UPLOAD_HOURS="80000")
+        for source in SOURCES:
+            fetch(source)
+        records = {
+            "interface": interface(create_app(chores=False).server),
+            "demo-alarms": demo_alarms(),
+            "stored": {"cache": cached_contents(), "upload": _upload()},
+        }
+    for name, content in records.items():
+        (folder / f"{name}.json").write_text(json.dumps(content, indent=1) + "\n")
+    for lock in folder.rglob("lock"):
+        lock.unlink()
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]).absolute())

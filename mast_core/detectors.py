@@ -23,6 +23,18 @@ def require_positive(name: str, value: float) -> None:
         raise MastError(f"{name} must be a finite number above 0, not {value}.")
 
 
+def mast_increment(ratio: Floats, sigma: float | Floats, low: float, high: float | Floats) -> Floats:
+    """The paper's three branches in one: inside the band both terms count, and their squares cancel."""
+    above = np.maximum(ratio - low, 0) / sigma
+    below = np.maximum(high - ratio, 0) / sigma
+    return (above - below) * (above + below) / 2
+
+
+def page_increment(excess: Floats, sigma: float | Floats, alpha: float) -> Floats:
+    """For a ratio of 1 + `excess`."""
+    return 2 * (alpha / sigma) * excess / sigma
+
+
 @dataclass(frozen=True)
 class Mast:
     """Tells a mean ratio of at most `delta_low` from one above `delta_high`, knowing neither.
@@ -43,11 +55,7 @@ class Mast:
             raise MastError(f"delta_high is a daily ratio, such as 1.02: {self.delta_high} is too large.")
 
     def increment(self, ratio: ArrayLike, sigma: float | Floats) -> Floats:
-        """The paper's three branches in one: inside the band both terms count, and their squares cancel."""
-        ratio = np.asarray(ratio, dtype=float)
-        above = np.maximum(ratio - self.delta_low, 0) / sigma
-        below = np.maximum(self.delta_high - ratio, 0) / sigma
-        return (above - below) * (above + below) / 2
+        return mast_increment(np.asarray(ratio, dtype=float), sigma, self.delta_low, self.delta_high)
 
     def inverse(self, increment: ArrayLike, sigma: float | Floats) -> Floats:
         """The ratio that gives this increment."""
@@ -75,7 +83,7 @@ class Page:
             raise MastError(f"alpha must be below 1, not {self.alpha}.")
 
     def increment(self, ratio: ArrayLike, sigma: float | Floats) -> Floats:
-        return 2 * (self.alpha / sigma) * (np.asarray(ratio, dtype=float) - 1) / sigma
+        return page_increment(np.asarray(ratio, dtype=float) - 1, sigma, self.alpha)
 
     def inverse(self, increment: ArrayLike, sigma: float | Floats) -> Floats:
         """The ratio that gives this increment."""

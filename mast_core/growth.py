@@ -7,7 +7,7 @@ import numpy as np
 
 from mast_core.arrays import Floats, Ints
 from mast_core.realtime import Prepared
-from mast_core.realtime.noise import MEMORY_DAYS, MEMORY_REPORTS, RATIO_VARIANCE, noise_shape
+from mast_core.realtime.noise import noise_shape
 from mast_core.windows import at_rows, divided, last_row_where
 
 # A longer window is surer, but only a short one can follow a peak.
@@ -102,8 +102,9 @@ def _fit(prepared: Prepared, values: Floats, last: Ints, window: int) -> _Fit:
 def _excess_variance(prepared: Prepared, values: Floats, last: Ints, span: Floats) -> Floats:
     """The variance of a report's log beyond Poisson's, at the size of report that the noise was learnt on."""
     evidence, step_days = prepared.evidence, prepared.lead.step_days
-    rows = last - np.arange(max(MEMORY_DAYS // step_days, MEMORY_REPORTS))[:, None]
+    parameters = prepared.parameters
+    rows = last - np.arange(max(parameters.noise_memory_days // step_days, parameters.noise_memory_reports))[:, None]
     logs = np.log(at_rows(values, rows) * span / at_rows(evidence.quantum, last[None]) + 0.5)
     usual = np.exp(divided(np.nansum(logs, axis=0), (~np.isnan(logs)).sum(axis=0)))
-    scatter = at_rows(evidence.scale, last[None])[0] * noise_shape(usual, span * step_days)
-    return np.maximum(scatter**2 / RATIO_VARIANCE - 1 / usual, 0)
+    scatter = at_rows(evidence.scale, last[None])[0] * noise_shape(usual, span * step_days, parameters)
+    return np.maximum(scatter**2 / parameters.ratio_variance - 1 / usual, 0)

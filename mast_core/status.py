@@ -6,8 +6,6 @@ import pandas as pd
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.growth import recent_growth
 from mast_core.realtime import Note, Prepared, Run
-from mast_core.realtime.catch_ups import LONGEST_REPORT_DAYS
-from mast_core.realtime.steps import LEAD_SILENT_DAYS
 from mast_core.windows import at_rows, carried_forward, last_row_where, trailing_mean
 
 CANNOT_TELL = ("stale", "too-short", "too-few")
@@ -72,9 +70,9 @@ def _stale(prepared: Prepared, heard: Bools, last: Ints) -> Bools:
     step_days = prepared.lead.step_days
     rows = np.maximum(last + np.arange(-RHYTHM_DAYS // step_days, 1)[:, None], 0)
     waits = np.diff(np.take_along_axis(last_row_where(heard), rows, axis=0), axis=0)
-    rhythm = np.clip(np.sort(waits, axis=0)[-2] * step_days, step_days, LONGEST_REPORT_DAYS)
+    rhythm = np.clip(np.sort(waits, axis=0)[-2] * step_days, step_days, prepared.parameters.longest_report_days)
     # Another signal may be published a little ahead of the first.
-    now = max(prepared.lead_rows, len(heard) - LEAD_SILENT_DAYS // step_days) - 1
+    now = max(prepared.lead_rows, len(heard) - prepared.parameters.lead_silent_days // step_days) - 1
     silent_days = (now - last) * step_days
     return (last >= 0) & (silent_days >= rhythm + (GRACE_DAYS if step_days == 1 else 0))
 

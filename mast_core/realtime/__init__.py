@@ -4,6 +4,7 @@
 `run` sets thresholds and follows the waves.
 """
 
+from mast_core.realtime.parameters import Parameters
 from mast_core.realtime.pipeline import HIGHEST_RISK, LOWEST_RISK, Calibrated, Run, calibrate, run
 from mast_core.realtime.prepared import Prepared, prepare
 from mast_core.realtime.reports import Note
@@ -14,6 +15,7 @@ __all__ = [
     "LOWEST_RISK",
     "Calibrated",
     "Note",
+    "Parameters",
     "Prepared",
     "Run",
     "Series",

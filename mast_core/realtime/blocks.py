@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from mast_core.realtime.parameters import Parameters
 from mast_core.realtime.series import Series
 
 REGIONS_AT_ONCE = 128
@@ -47,7 +48,7 @@ def _over_arrays(action: Callable[..., Any], tree: Any, *alike: Any) -> Any:
         return action(tree, *alike)
     if isinstance(tree, tuple):
         return tuple(_over_arrays(action, *items) for items in zip(tree, *alike, strict=True))
-    if is_dataclass(tree) and not isinstance(tree, type | Series):
+    if is_dataclass(tree) and not isinstance(tree, type | Series | Parameters):
         names = [field.name for field in fields(tree)]
         return replace(
             tree, **{name: _over_arrays(action, *(getattr(one, name) for one in (tree, *alike))) for name in names}

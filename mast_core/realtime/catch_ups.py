@@ -7,25 +7,24 @@ would otherwise read as a twofold or sevenfold rise.
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime.parameters import LAG_DAYS, WEEK, Parameters
 from mast_core.windows import run_length
 
-LONGEST_REPORT_DAYS = 15
 
-
-def extend_over_gaps(span: Ints, values: Floats, absent: Bools, step_days: int) -> None:
+def extend_over_gaps(span: Ints, values: Floats, absent: Bools, step_days: int, parameters: Parameters) -> None:
     """Lengthen `span` in place where a report's size, or the region's rhythm, says that it covers the gap before it."""
     reach = np.ones_like(span)
     reach[1:] += run_length(absent)[:-1]
-    doubtful = (span == 1) & (reach > 1) & (reach * step_days <= LONGEST_REPORT_DAYS)
+    doubtful = (span == 1) & (reach > 1) & (reach * step_days <= parameters.longest_report_days)
     columns = np.flatnonzero(doubtful.any(axis=0))
     if len(columns):
         span[:, columns] = _settled(
-            span[:, columns], values[:, columns], reach[:, columns], doubtful[:, columns], step_days
+            span[:, columns], values[:, columns], reach[:, columns], doubtful[:, columns], step_days, parameters
         )
 
 
-def _settled(span: Ints, values: Floats, reach: Ints, doubtful: Bools, step_days: int) -> Ints:
-    week = 7 // step_days
+def _settled(span: Ints, values: Floats, reach: Ints, doubtful: Bools, step_days: int, parameters: Parameters) -> Ints:
+    week, half = WEEK // step_days, parameters.pseudocount
     # A row for each date, and NaN before the first: the recent mean of the reports, per row covered.
     levels = np.full((len(span) + 1, span.shape[1]), np.nan)
     covers = np.zeros(span.shape, bool)
@@ -34,9 +33,9 @@ def _settled(span: Ints, values: Floats, reach: Ints, doubtful: Bools, step_days
         level, reported = levels[row - 1], span[row] > 0
         begun = ~np.isnan(level)
         if doubtful[row].any():
-            earlier = levels[np.maximum(row - reach[row] - 3 * week, -1), np.arange(len(level))]
-            growth = np.clip(np.nan_to_num((level + 0.5) / (earlier + 0.5), nan=1), 0.5, 4)
-            expected = level * growth ** (reach[row] * step_days / 21)
+            earlier = levels[np.maximum(row - reach[row] - LAG_DAYS // step_days, -1), np.arange(len(level))]
+            growth = np.clip(np.nan_to_num((level + half) / (earlier + half), nan=1), *parameters.catch_up_growth)
+            expected = level * growth ** (reach[row] * step_days / LAG_DAYS)
             by_size = values[row] > np.maximum(expected, 1) * np.sqrt(reach[row])
             # The same gap a week ago, such as a weekend, is read as it was then.
             habitual = doubtful[row - week] & (reach[row] < week) if row >= week else False

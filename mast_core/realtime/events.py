@@ -4,12 +4,10 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Floats, Ints
+from mast_core.realtime.parameters import LAG_DAYS
 from mast_core.realtime.prepared import Prepared
-from mast_core.realtime.ratios import LAG_DAYS
 from mast_core.realtime.waves import Waves
 from mast_core.windows import last_row_where
-
-LONGEST_RISE_DAYS = 112
 
 
 def events_table(prepared: Prepared, thresholds: Floats, waves: Waves) -> pd.DataFrame:
@@ -33,10 +31,11 @@ def events_table(prepared: Prepared, thresholds: Floats, waves: Waves) -> pd.Dat
 
 def _rise_row(prepared: Prepared, at: tuple[Ints, ...], last_zero: Ints) -> Ints:
     """The row before the likeliest start of each rise. On a plateau, the statistic can hover above zero for months."""
-    back = at[0][:, None] - np.arange(LONGEST_RISE_DAYS // prepared.lead.step_days)
+    parameters = prepared.parameters
+    back = at[0][:, None] - np.arange(parameters.longest_rise_days // prepared.lead.step_days)
     cells = np.maximum(back, 0), at[1][:, None]
     scores = np.where(back > last_zero[:, None], prepared.steps.log_ratio[cells] / prepared.steps.sd[cells], np.nan)
-    clearness = np.nancumsum(np.clip(scores, -3, 3), axis=1) / np.sqrt(
+    clearness = np.nancumsum(np.clip(scores, -parameters.rise_z, parameters.rise_z), axis=1) / np.sqrt(
         np.maximum(np.cumsum(~np.isnan(scores), axis=1), 1)
     )
     first = at[0] - clearness.argmax(axis=1)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.noise import estimate_noise
+from mast_core.realtime.parameters import MONTH, Parameters
 from mast_core.realtime.ratios import compare
 from mast_core.realtime.reports import Note, read_reports
 from mast_core.realtime.series import Series
@@ -33,11 +34,11 @@ class Evidence:
         return self.note == Note.DROP
 
 
-def weigh(series: Series) -> Evidence:
-    reports, eras = read_reports(series), series.eras()
-    ratios = compare(reports, eras)
-    noise = estimate_noise(ratios, np.maximum(reports.span, 1.0) * series.step_days, series.step_days)
-    just_after_break = eras != lagged(eras.astype(float), 28 // series.step_days, fill=eras[0])
+def weigh(series: Series, parameters: Parameters) -> Evidence:
+    reports, eras = read_reports(series, parameters), series.eras()
+    ratios = compare(reports, eras, parameters)
+    noise = estimate_noise(ratios, np.maximum(reports.span, 1.0) * series.step_days, series.step_days, parameters)
+    just_after_break = eras != lagged(eras.astype(float), MONTH // series.step_days, fill=eras[0])
     note = reports.note
     note[just_after_break[:, None] & (reports.span > 0) & np.isnan(ratios.log_ratio)] = Note.BREAK
     if series.cleaned:

@@ -6,23 +6,9 @@ import bottleneck
 import numpy as np
 
 from mast_core.arrays import Bools, Floats
+from mast_core.realtime.parameters import WEEK, Parameters
 from mast_core.realtime.ratios import Ratios
 from mast_core.windows import carried_forward, lagged, previous_value, trailing_sum
-
-MEMORY_DAYS = 90
-MEMORY_REPORTS = 26
-REPORTS_TO_LEARN_FROM = 8
-# A miss counts as at most this many SDs, so that one backlog does not blind the test for months.
-LARGEST_MISS = 2.5
-_MEAN_CLIPPED_MISS = 0.794
-# A log ratio's variance over that of one log count: the median of three adds about 0.6.
-RATIO_VARIANCE = 1.6
-# Reports of this many days have no neighbours within their week.
-LONG_REPORT_DAYS = 4
-# The least variance of a log ratio, times the mean count, against one earlier report or the median of three.
-SINGLE_POISSON, MEDIAN_POISSON = 1.6, 1.35
-JUMP_SDS, JUMP_FACTOR = 5, 2.0
-DROP_SDS, DROP_FACTOR = 3, 0.8
 
 
 @dataclass(frozen=True)
@@ -40,25 +26,26 @@ class Noise:
     first_fall: Bools
 
 
-def noise_shape(mean_count: Floats, days: Floats) -> Floats:
+def noise_shape(mean_count: Floats, days: Floats, parameters: Parameters) -> Floats:
     """How scatter shrinks with size. Reporting habits, not chance, make most of it, so it shrinks slowly."""
-    return np.sqrt(np.sqrt(np.sqrt(2 / ((mean_count + 0.5) * days))))
+    return (2 / ((mean_count + parameters.pseudocount) * days)) ** parameters.noise_exponent
 
 
-def estimate_noise(ratios: Ratios, days: Floats, step_days: int) -> Noise:
+def estimate_noise(ratios: Ratios, days: Floats, step_days: int, parameters: Parameters) -> Noise:
     """`days` is the span of each report, at least 1."""
     mean_count = (ratios.count + ratios.baseline) / 2
-    shape = noise_shape(mean_count, days)
-    poisson = np.sqrt(np.where(ratios.single, SINGLE_POISSON, MEDIAN_POISSON) / (mean_count + 0.5))
-    expected, neighbours = _recent_median(ratios.log_ratio, 7 // step_days)
-    misses = np.abs(ratios.log_ratio - expected) / (shape * np.sqrt(1 + 1 / neighbours))
-    long = days >= LONG_REPORT_DAYS
-    misses[long] = _bend(ratios.count[long], ratios.week_before[long], ratios.fortnight_before[long], days[long])
-    scale = _running_scale(misses, days, poisson / shape)
+    shape = noise_shape(mean_count, days, parameters)
+    least_variance = np.where(ratios.single, parameters.single_poisson, parameters.median_poisson)
+    poisson = np.sqrt(least_variance / (mean_count + parameters.pseudocount))
+    expected, neighbours = _recent_median(ratios.log_ratio, WEEK // step_days)
+    residuals = np.abs(ratios.log_ratio - expected) / (shape * np.sqrt(1 + 1 / neighbours))
+    long = days >= parameters.long_report_days
+    residuals[long] = _second_difference(ratios, days, long, parameters)
+    scale = _running_scale(residuals, days, poisson / shape, parameters)
     sd = np.maximum(scale * shape, poisson)
-    fell = ratios.count < DROP_FACTOR * ratios.week_before
+    fell = ratios.count < parameters.drop_factor * ratios.week_before
     first_fall = fell & (previous_value(np.where(np.isnan(ratios.count), np.nan, fell)) != 1)
-    return Noise(sd, scale, *_outliers(ratios, expected, sd), first_fall)
+    return Noise(sd, scale, *_outliers(ratios, expected, sd, parameters), first_fall)
 
 
 def _recent_median(log_ratio: Floats, rows: int) -> tuple[Floats, Floats]:
@@ -68,38 +55,42 @@ def _recent_median(log_ratio: Floats, rows: int) -> tuple[Floats, Floats]:
     return lagged(carried_forward(median), 1), np.maximum(reports, 1)
 
 
-def _bend(count: Floats, week_before: Floats, fortnight_before: Floats, days: Floats) -> Floats:
-    """A miss from three weeks running. Steady growth cancels, so a wave is not mistaken for noise."""
-    bend = np.log((count + 0.5) * (fortnight_before + 0.5) / (week_before + 0.5) ** 2)
-    shape = noise_shape((count + week_before + fortnight_before) / 3, days)
-    return np.abs(bend) * np.sqrt(RATIO_VARIANCE / 6) / shape
+def _second_difference(ratios: Ratios, days: Floats, at: Bools, parameters: Parameters) -> Floats:
+    """A residual from three weeks running. Steady growth cancels, so a wave is not mistaken for noise."""
+    weeks = ratios.count[at], ratios.week_before[at], ratios.fortnight_before[at]
+    newest, middle, oldest = (week + parameters.pseudocount for week in weeks)
+    shape = noise_shape(np.sum(weeks, axis=0) / 3, days[at], parameters)
+    # A second difference has six times the variance of one term.
+    return np.abs(np.log(newest * oldest / middle**2)) * np.sqrt(parameters.ratio_variance / 6) / shape
 
 
-def _running_scale(misses: Floats, days: Floats, least: Floats) -> Floats:
-    """An exponentially weighted mean of the clipped misses before each row, scaled to an SD."""
-    present = ~np.isnan(misses)
+def _running_scale(residuals: Floats, days: Floats, least: Floats, parameters: Parameters) -> Floats:
+    """An exponentially weighted mean of the clipped residuals before each row, scaled to an SD."""
+    present = ~np.isnan(residuals)
     seen = np.cumsum(present, axis=0)
-    gains = present * np.maximum(1 / np.maximum(seen, 1), np.minimum(days / MEMORY_DAYS, 1 / MEMORY_REPORTS))
+    fading = np.minimum(days / parameters.noise_memory_days, 1 / parameters.noise_memory_reports)
+    gains = present * np.maximum(1 / np.maximum(seen, 1), fading)
     # The first few are not clipped: there is nothing yet to clip them by.
-    least = np.where(seen > REPORTS_TO_LEARN_FROM // 2, least, np.inf)
-    misses = np.where(present, misses, 0)
-    scales = np.empty_like(misses)
-    scale = np.zeros(misses.shape[1])
-    for row, (miss, gain, floor) in enumerate(zip(misses, gains, least, strict=True)):
+    least = np.where(seen > parameters.reports_to_learn_from // 2, least, np.inf)
+    residuals = np.where(present, residuals, 0)
+    scales = np.empty_like(residuals)
+    scale = np.zeros(residuals.shape[1])
+    for row, (residual, gain, floor) in enumerate(zip(residuals, gains, least, strict=True)):
         scales[row] = scale
-        scale += gain * (np.minimum(miss, LARGEST_MISS * np.fmax(scale, floor)) / _MEAN_CLIPPED_MISS - scale)
-    return np.where(seen - present >= REPORTS_TO_LEARN_FROM, scales, np.nan)
+        clipped = np.minimum(residual, parameters.largest_residual * np.fmax(scale, floor))
+        scale += gain * (clipped / parameters.mean_clipped_residual - scale)
+    return np.where(seen - present >= parameters.reports_to_learn_from, scales, np.nan)
 
 
-def _outliers(ratios: Ratios, expected: Floats, sd: Floats) -> tuple[Bools, Bools]:
+def _outliers(ratios: Ratios, expected: Floats, sd: Floats, parameters: Parameters) -> tuple[Bools, Bools]:
     """Lone jumps and lone drops. A real change persists, so the second in a row is believed."""
     compared = ~np.isnan(ratios.log_ratio)
     surprise = ratios.log_ratio - expected
-    fell = ~(ratios.count >= DROP_FACTOR * ratios.week_before)
-    high = np.maximum(JUMP_SDS * sd, np.log(JUMP_FACTOR))
-    low = np.minimum(-DROP_SDS * sd, np.log(DROP_FACTOR))
+    fell = ~(ratios.count >= parameters.drop_factor * ratios.week_before)
+    high = np.maximum(parameters.jump_sds * sd, np.log(parameters.jump_factor))
+    low = np.minimum(-parameters.drop_sds * sd, np.log(parameters.drop_factor))
     up, down = surprise > high, (surprise < low) & fell
-    direction = np.select([~compared, up, (surprise < low / 2) & fell], [np.nan, 1, -1], 0)
+    direction = np.select([~compared, up, (surprise < low * parameters.second_drop_share) & fell], [np.nan, 1, -1], 0)
     direction_before = previous_value(direction)
     # A return to normal after an outlier is no outlier: judge it by what was expected before that one.
     expected_before = previous_value(np.where(compared, expected, np.nan))

@@ -41,16 +41,18 @@ class Run:
 
 
 def calibrate(prepared: Prepared, detector: Detector) -> Calibrated:
-    week = week_numbers(prepared.dates)
+    week, parameters = week_numbers(prepared.dates), prepared.parameters
     onset_steps = np.empty(prepared.steps.sd.shape)
     log_risk = np.empty((week[-1] + 1, len(prepared.regions), len(THRESHOLDS)), np.float32)
     for block in region_blocks(len(prepared.regions)):
         steps = columns_of(prepared.steps, block)
         score, band = standardise(steps.log_ratio, steps.sd, detector)
-        onset_steps[:, block] = onset_increment(score, band, steps.days)
+        onset_steps[:, block] = onset_increment(score, band, steps.days, parameters)
         # Zeros beside zeros would pass for the flattest of histories, though they can raise no alarm.
         informative = steps.log_ratio != 0
-        log_risk[:, block] = log_risk_curves(score, band, steps.days, informative, week, prepared.lead.step_days)
+        log_risk[:, block] = log_risk_curves(
+            score, band, steps.days, informative, week, prepared.lead.step_days, parameters
+        )
     np.minimum(onset_steps, 0, out=onset_steps, where=prepared.held_back)
     onset_steps[prepared.restarts] = -np.inf
     return Calibrated(prepared, onset_steps, RiskCurves(log_risk, week))
@@ -64,5 +66,7 @@ def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:
     if start:
         onset_steps = np.where((prepared.dates < pd.Timestamp(start))[:, None], np.nan, onset_steps)
     thresholds = calibrated.curves.thresholds(risk)
-    waves = follow_waves(onset_steps, thresholds, prepared.end_steps, prepared.end_thresholds, prepared.level)
+    waves = follow_waves(
+        onset_steps, thresholds, prepared.end_steps, prepared.end_thresholds, prepared.level, prepared.parameters
+    )
     return Run(prepared, thresholds, waves, events_table(prepared, thresholds, waves))

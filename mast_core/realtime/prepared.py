@@ -10,8 +10,7 @@ from mast_core.arrays import Bools, Floats
 from mast_core.realtime.blocks import columns_of, in_blocks, region_blocks
 from mast_core.realtime.evidence import Evidence, weigh
 from mast_core.realtime.increments import end_increment, end_threshold, held_back
-from mast_core.realtime.noise import DROP_FACTOR
-from mast_core.realtime.ratios import LAG_DAYS
+from mast_core.realtime.parameters import DEFAULTS, LAG_DAYS, WEEK, Parameters
 from mast_core.realtime.reports import Note, over_covered_rows
 from mast_core.realtime.series import Series, no_finer_than, shared_dates
 from mast_core.realtime.steps import Steps, join, placed, steps_of
@@ -36,6 +35,7 @@ class Prepared:
     end_steps: Floats
     end_thresholds: Floats
     level: Floats
+    parameters: Parameters
 
     @property
     def dates(self) -> pd.DatetimeIndex:
@@ -57,12 +57,12 @@ class Prepared:
     def trusted(self) -> Floats:
         """`cleaned`, without the abrupt drops too, unless the figure a week later was as low."""
         cleaned = self.cleaned()
-        week_later = lagged(cleaned[::-1], 7 // self.lead.step_days)[::-1]
-        unconfirmed = self.evidence.dropped & ~(week_later * DROP_FACTOR <= cleaned)
+        week_later = lagged(cleaned[::-1], WEEK // self.lead.step_days)[::-1]
+        unconfirmed = self.evidence.dropped & ~(week_later * self.parameters.drop_factor <= cleaned)
         return over_covered_rows(np.where(unconfirmed, np.nan, cleaned), self.evidence.span)
 
 
-def prepare(signals: Sequence[Series]) -> Prepared:
+def prepare(signals: Sequence[Series], parameters: Parameters = DEFAULTS) -> Prepared:
     """The regions are those of the first signal."""
     dates, regions = shared_dates(signals), signals[0].values.columns
     lead = replace(signals[0], values=signals[0].values.reindex(dates))
@@ -70,25 +70,27 @@ def prepare(signals: Sequence[Series]) -> Prepared:
 
     def prepare_block(block: slice) -> Prepared:
         own, *others = (signal.of_regions(regions[block]) for signal in (lead, *signals[1:]))
-        return _prepare(own, lead_rows, [no_finer_than(other, dates, lead.step_days) for other in others])
+        return _prepare(own, lead_rows, [no_finer_than(other, dates, lead.step_days) for other in others], parameters)
 
     return replace(in_blocks(prepare_block, len(regions)), lead=lead)
 
 
-def _prepare(lead: Series, lead_rows: int, others: list[Series]) -> Prepared:
+def _prepare(lead: Series, lead_rows: int, others: list[Series], parameters: Parameters) -> Prepared:
     dates, step_days = lead.values.index, lead.step_days
-    evidence = weigh(lead)
+    evidence = weigh(lead, parameters)
     steps = steps_of(evidence, step_days)
     if others:
-        further = (placed(steps_of(weigh(other), other.step_days), other.values.index, dates) for other in others)
-        steps = join([steps, *further], step_days)
+        further = (
+            placed(steps_of(weigh(other, parameters), other.step_days), other.values.index, dates) for other in others
+        )
+        steps = join([steps, *further], step_days, parameters)
     usual_days = usual(steps.days, ~np.isnan(steps.log_ratio), step_days, otherwise=step_days)
     # A correction that takes back more than the last week's reports takes back the evidence they gave.
-    last_week = trailing_sum(np.nan_to_num(evidence.spread), 7 // step_days + 1)
+    last_week = trailing_sum(np.nan_to_num(evidence.spread), WEEK // step_days + 1)
     restarts = (evidence.note == Note.NEGATIVE) & (lead.values.to_numpy(float) < -last_week) & lead.are_counts
-    # A first fall may be incomplete: it takes a wave half way to its end at most, and never over the line.
-    end_steps, end_thresholds = end_increment(steps), end_threshold(usual_days)
-    np.minimum(end_steps, end_thresholds / 2, out=end_steps, where=evidence.first_fall)
+    # A first fall may be incomplete: it never takes a wave over the line.
+    end_steps, end_thresholds = end_increment(steps, parameters), end_threshold(usual_days, parameters)
+    np.minimum(end_steps, end_thresholds * parameters.first_fall_share, out=end_steps, where=evidence.first_fall)
     end_thresholds[evidence.first_fall | (end_steps <= 0)] = np.inf
     return Prepared(
         lead=lead,
@@ -96,8 +98,9 @@ def _prepare(lead: Series, lead_rows: int, others: list[Series]) -> Prepared:
         evidence=evidence,
         steps=steps,
         restarts=restarts,
-        held_back=held_back(steps, usual_days, step_days),
+        held_back=held_back(steps, usual_days, step_days, parameters),
         end_steps=end_steps,
         end_thresholds=end_thresholds,
         level=np.nancumsum(steps.log_ratio * steps.days / LAG_DAYS, axis=0, dtype=np.float32),
+        parameters=parameters,
     )

@@ -5,12 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime.parameters import LAG_DAYS, MONTH, WEEK, Parameters
 from mast_core.realtime.reports import Reports
 from mast_core.windows import lagged
-
-LAG_DAYS = 21
-# Under this, a median of three small counts is biased low.
-SMALL_BASELINE = 2
 
 
 @dataclass(frozen=True)
@@ -28,14 +25,15 @@ class Ratios:
     log_ratio: Floats
 
 
-def compare(reports: Reports, eras: Ints) -> Ratios:
+def compare(reports: Reports, eras: Ints, parameters: Parameters) -> Ratios:
     """The baseline is the median of 14, 21 and 28 days earlier: weekdays cancel, and one odd week cannot echo."""
-    count, week_before, near, middle, far = _earlier_totals(reports, eras, (0, 7, 14, LAG_DAYS, 28))
+    count, week_before, near, middle, far = _earlier_totals(reports, eras, (0, WEEK, LAG_DAYS - WEEK, LAG_DAYS, MONTH))
     # With one of the three missing this is the larger of the others, which errs against an alarm.
     baseline = np.fmin(np.fmin(np.maximum(near, middle), np.maximum(near, far)), np.maximum(middle, far))
-    single = near + middle + far < 3 * SMALL_BASELINE
+    single = near + middle + far < 3 * parameters.small_baseline
     baseline = np.where(single, middle, baseline)
-    return Ratios(count, week_before, near, baseline, single, np.log((count + 0.5) / (baseline + 0.5)))
+    log_ratio = np.log((count + parameters.pseudocount) / (baseline + parameters.pseudocount))
+    return Ratios(count, week_before, near, baseline, single, log_ratio)
 
 
 def _earlier_totals(reports: Reports, eras: Ints, lags: tuple[int, ...]) -> list[Floats]:

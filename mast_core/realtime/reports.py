@@ -7,15 +7,10 @@ from enum import IntEnum
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
-from mast_core.realtime.catch_ups import LONGEST_REPORT_DAYS, extend_over_gaps
+from mast_core.realtime.catch_ups import extend_over_gaps
+from mast_core.realtime.parameters import Parameters
 from mast_core.realtime.series import Series
 from mast_core.windows import at_rows, carried_forward, lagged, last_row_where, run_length, trailing_mean
-
-# Past this, a run of zeros is believed: an outbreak that returns needs them as its baseline.
-LONGEST_SILENCE_DAYS = 140
-# Levels from which a zero is more likely a missing report than a true count.
-SILENT_DAILY_LEVEL = 2
-SILENT_WEEKLY_LEVEL = 10
 
 
 class Note(IntEnum):
@@ -46,7 +41,7 @@ class Reports:
     note: Ints
 
 
-def read_reports(series: Series) -> Reports:
+def read_reports(series: Series, parameters: Parameters) -> Reports:
     step_days, are_counts = series.step_days, series.are_counts
     values = np.array(series.values, dtype=float, order="C")
     values[np.isinf(values)] = np.nan
@@ -58,20 +53,20 @@ def read_reports(series: Series) -> Reports:
         span = (~np.isnan(values)).astype(np.int8)
         return Reports(step_days, span, np.maximum(values, 0), quantum, np.zeros_like(span))
     missing, negative = np.isnan(values), values < 0
-    silent = _silent_zeros(values, quantum, step_days)
+    silent = _silent_zeros(values, quantum, step_days, parameters)
     reported = ~(missing | negative | silent)
 
     span = reported.astype(np.int32)
     after_silence = np.zeros_like(reported)
     if are_counts and step_days == 1:
         span[1:] *= 1 + run_length(silent)[:-1]
-        after_silence = (span > LONGEST_REPORT_DAYS) & (values > 0)
-        span[span > LONGEST_REPORT_DAYS] = 0
+        after_silence = (span > parameters.longest_report_days) & (values > 0)
+        span[span > parameters.longest_report_days] = 0
     if are_counts:
         absent = missing if step_days == 1 else missing | silent
         if series.excluded is not None:
             absent = absent & ~series.excluded.reindex(series.values.index, fill_value=False).to_numpy(bool)
-        extend_over_gaps(span, values, absent, step_days)
+        extend_over_gaps(span, values, absent, step_days, parameters)
 
     reasons = {
         Note.MISSING: missing & (last_row_where(~missing) >= 0),
@@ -97,18 +92,18 @@ def over_covered_rows(values: Floats, span: Ints) -> Floats:
     return covered
 
 
-def _silent_zeros(values: Floats, quantum: Floats, step_days: int) -> Bools:
+def _silent_zeros(values: Floats, quantum: Floats, step_days: int, parameters: Parameters) -> Bools:
     """Runs of zeros that began too abruptly to be counts."""
     zero = values == 0
     usable = np.where(values >= 0, values, np.nan)
     if step_days == 1:
-        level = carried_forward(trailing_mean(usable, 14)) / SILENT_DAILY_LEVEL
+        level = carried_forward(trailing_mean(usable, parameters.silent_level_days)) / parameters.silent_daily_level
     else:
         latest = carried_forward(usable)
         # The report before may be two rows back, when they come fortnightly.
-        level = np.minimum(latest, np.fmax(lagged(latest, 1), lagged(latest, 2))) / SILENT_WEEKLY_LEVEL
+        level = np.minimum(latest, np.fmax(lagged(latest, 1), lagged(latest, 2))) / parameters.silent_weekly_level
     abrupt = at_rows(level / quantum, last_row_where(~zero)) >= 1 - 1e-6
-    return zero & abrupt & (run_length(zero) * step_days <= LONGEST_SILENCE_DAYS)
+    return zero & abrupt & (run_length(zero) * step_days <= parameters.longest_silence_days)
 
 
 def _without_unit(values: Floats) -> Floats:

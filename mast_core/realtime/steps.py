@@ -9,15 +9,8 @@ import pandas as pd
 
 from mast_core.arrays import Bools, Floats
 from mast_core.realtime.evidence import Evidence
+from mast_core.realtime.parameters import Parameters
 from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where, previous_value, trailing_sum
-
-# The first signal is the one asked about, and weighs more than any other.
-LEAD_WEIGHT = 1.5
-# The others may lift the evidence no more than this many SDs above the first signal's own.
-LARGEST_LIFT = 0.5
-# The others carry the test alone once the first has said nothing for longer than this.
-LEAD_SILENT_DAYS = 14
-PRIOR_CORRELATION, PRIOR_REPORTS = 0.5, 10
 
 
 @dataclass(frozen=True)
@@ -52,25 +45,27 @@ def placed(steps: Steps, own_dates: pd.DatetimeIndex, dates: pd.DatetimeIndex) -
     return Steps(moved(steps.log_ratio, np.nan), moved(steps.sd, np.nan), moved(steps.days, 1), moved(steps.dropped, 0))
 
 
-def join(signals: Sequence[Steps], step_days: int) -> Steps:
+def join(signals: Sequence[Steps], step_days: int, parameters: Parameters) -> Steps:
     """A weighted sum of the signals' standardised evidence, scaled back to unit SD by their correlations."""
     lead = signals[0]
     leads = ~np.isnan(lead.log_ratio)
     last_lead = last_row_where(leads)
-    lead_silent = (last_lead < 0) | ((np.arange(len(leads))[:, None] - last_lead) * step_days > LEAD_SILENT_DAYS)
+    lead_silent = (last_lead < 0) | (
+        (np.arange(len(leads))[:, None] - last_lead) * step_days > parameters.lead_silent_days
+    )
     stepping = leads | (lead_silent & np.any([~np.isnan(signal.log_ratio) for signal in signals], axis=0))
     scores, precisions = zip(*(_gathered(signal, stepping) for signal in signals), strict=True)
 
-    weights = [~np.isnan(score) * (1.0 if place else LEAD_WEIGHT) for place, score in enumerate(scores)]
+    weights = [~np.isnan(score) * (1.0 if place else parameters.lead_weight) for place, score in enumerate(scores)]
     variance = sum(weight**2 for weight in weights)
     for one, other in combinations(range(len(signals)), 2):
-        variance = variance + 2 * weights[one] * weights[other] * _correlation(scores[one], scores[other])
+        variance = variance + 2 * weights[one] * weights[other] * _correlation(scores[one], scores[other], parameters)
     weights = [divided(weight, np.sqrt(variance)) for weight in weights]
     shares = [weight * np.nan_to_num(score) for weight, score in zip(weights, scores, strict=True)]
     precision = np.sum([weight * np.nan_to_num(own) for weight, own in zip(weights, precisions, strict=True)], axis=0)
 
     # A signal that rises for reasons of its own must not raise the alarm while the first one falls.
-    excess = np.fmax(np.sum(shares, axis=0) - scores[0] - LARGEST_LIFT, 0)
+    excess = np.fmax(np.sum(shares, axis=0) - scores[0] - parameters.largest_lift, 0)
     rising = [np.maximum(share, 0) for share in shares[1:]]
     cut = np.minimum(np.nan_to_num(divided(excess, np.sum(rising, axis=0))), 1)
     shares[1:] = [share - cut * part for share, part in zip(shares[1:], rising, strict=True)]
@@ -98,14 +93,14 @@ def _gathered(signal: Steps, stepping: Bools) -> tuple[Floats, Floats]:
     )
 
 
-def _correlation(one: Floats, other: Floats) -> Floats:
+def _correlation(one: Floats, other: Floats, parameters: Parameters) -> Floats:
     """How alike two signals' noise has been so far. Changes from step to step leave out the wave they share."""
     both = ~np.isnan(one + other)
-    changes = []
+    changes, largest = [], parameters.largest_z_change
     for score in (np.where(both, one, np.nan), np.where(both, other, np.nan)):
-        changes.append(np.nan_to_num(np.clip(score - previous_value(score), -4, 4)))
+        changes.append(np.nan_to_num(np.clip(score - previous_value(score), -largest, largest)))
     rows = len(one)
     spread = np.sqrt(trailing_sum(changes[0] ** 2, rows) * trailing_sum(changes[1] ** 2, rows))
     measured = np.nan_to_num(carried_forward(divided(trailing_sum(changes[0] * changes[1], rows), spread)))
-    seen = trailing_sum(both, rows)
-    return np.clip((seen * measured + PRIOR_REPORTS * PRIOR_CORRELATION) / (seen + PRIOR_REPORTS), 0, 1)
+    seen, prior = trailing_sum(both, rows), parameters.prior_reports
+    return np.clip((seen * measured + prior * parameters.prior_correlation) / (seen + prior), 0, 1)

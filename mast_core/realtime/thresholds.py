@@ -11,6 +11,7 @@ import pandas as pd
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.increments import onset_increment
+from mast_core.realtime.parameters import MONTH, Parameters
 from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
 from mast_core.windows import carried_forward, divided, trailing_mean, trailing_sum
 
@@ -18,16 +19,7 @@ from mast_core.windows import carried_forward, divided, trailing_mean, trailing_
 DECLINES = np.array([0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1, 1.3, 1.7, 2.2, 3])
 SPANS = np.array([1.0, 2, 4, 7, 15])
 BANDS = np.array([0, 0.25, 0.6, 1.2, 2, 3, 5, 8])
-
-# A report is quiet when, for QUIET_DAYS, no four weeks have stood GROWTH_SDS above δl.
-QUIET_DAYS, GROWTH_SDS = 84, 2
-MEAN_DAYS = 112
-KEPT_EACH_WEEK = 0.99
-# Before a region has a past it is given this much of one, spread evenly from level to steep decline.
-PRIOR_DAYS, PRIOR_DECLINES = 45, np.linspace(0.15, 2.2, 200)
-# A high report later serves as a baseline and pulls the statistic back, so even level counts drift down.
-# In SDs, for a report of one day.
-LEVEL_DECLINE = 0.045
+PRIOR_POINTS = 200
 
 
 @dataclass(frozen=True)
@@ -54,48 +46,58 @@ def week_numbers(dates: pd.DatetimeIndex) -> Ints:
 
 def usual(values: Floats, present: Bools, step_days: int, otherwise: float) -> Floats:
     """The mean over the steps of the last four weeks that had any."""
-    recent = carried_forward(trailing_mean(np.where(present, values, np.nan), 28 // step_days))
+    recent = carried_forward(trailing_mean(np.where(present, values, np.nan), MONTH // step_days))
     return np.where(np.isnan(recent), otherwise, recent)
 
 
 def log_risk_curves(
-    score: Floats, band: Floats | None, days: Floats, informative: Bools, week: Ints, step_days: int
+    score: Floats,
+    band: Floats | None,
+    days: Floats,
+    informative: Bools,
+    week: Ints,
+    step_days: int,
+    parameters: Parameters,
 ) -> np.ndarray:
     """Each week's curve uses the history before that week, and the span and band usual at its start."""
     present = ~np.isnan(score)
-    history = _quiet_history(score, days, informative, week, step_days)
+    history = _quiet_history(score, days, informative, week, step_days, parameters)
     week_starts = np.flatnonzero(np.diff(week, prepend=-1))
     span = usual(days, present, step_days, otherwise=step_days)[week_starts]
-    # Real noise has heavier tails than the normal, which a band flatters: only half its width is trusted.
-    half_band = np.zeros_like(span) if band is None else usual(band, present, step_days, otherwise=0)[week_starts] / 2
+    width = np.zeros_like(span) if band is None else usual(band, present, step_days, otherwise=0)[week_starts]
 
     log_risk = np.zeros((*span.shape, len(THRESHOLDS)))
     span_weights = _node_weights(np.log(span), np.log(SPANS))
-    for band_node, band_weight in _node_weights(half_band, BANDS).items():
+    for band_node, band_weight in _node_weights(width * parameters.trusted_band, BANDS).items():
         for span_node, span_weight in span_weights.items():
             weight = band_weight * span_weight
             if (used := weight > 0).any():
-                table = _table(None if band is None else BANDS[band_node], SPANS[span_node])
+                table = _table(None if band is None else BANDS[band_node], SPANS[span_node], parameters)
                 log_risk[used] += weight[used, None] * np.log(history[used] @ table)
     return log_risk - np.log(span)[..., None]
 
 
-def _quiet_history(score: Floats, days: Floats, informative: Bools, week: Ints, step_days: int) -> Floats:
+def _quiet_history(
+    score: Floats, days: Floats, informative: Bools, week: Ints, step_days: int, parameters: Parameters
+) -> Floats:
     """By week and region, the share of the quiet past spent at each of DECLINES."""
-    score = np.clip(score, -6, 6)
+    score = np.clip(score, -parameters.largest_z, parameters.largest_z)
     present = ~np.isnan(score)
-    month = 28 // step_days
-    growth = divided(trailing_sum(np.nan_to_num(score), month), np.sqrt(trailing_sum(present, month))) > GROWTH_SDS
-    rows, regions = np.nonzero(informative & present & (trailing_sum(growth, QUIET_DAYS // step_days) == 0))
+    month = MONTH // step_days
+    monthly_z = divided(trailing_sum(np.nan_to_num(score), month), np.sqrt(trailing_sum(present, month)))
+    quiet = trailing_sum(monthly_z > parameters.growth_sds, parameters.quiet_days // step_days) == 0
+    rows, regions = np.nonzero(informative & present & quiet)
     spans = days[rows, regions]
-    decline = np.maximum(-trailing_mean(score, MEAN_DAYS // step_days)[rows, regions], LEVEL_DECLINE * np.sqrt(spans))
+    mean_z = trailing_mean(score, parameters.decline_days // step_days)[rows, regions]
+    decline = np.maximum(-mean_z, parameters.level_decline * np.sqrt(spans))
 
     shape = (week[-1] + 2, score.shape[1])
     cells = np.ravel_multi_index((week[rows] + 1, regions), shape)
     weekly = _histograms(cells, shape[0] * shape[1], decline, spans).reshape(*shape, -1)[:-1]
-    prior = _histograms(np.zeros(len(PRIOR_DECLINES), int), 1, PRIOR_DECLINES, PRIOR_DAYS / len(PRIOR_DECLINES))
+    prior_declines = np.linspace(*parameters.prior_declines, PRIOR_POINTS)
+    prior = _histograms(np.zeros(PRIOR_POINTS, int), 1, prior_declines, parameters.prior_days / PRIOR_POINTS)
     for later in range(1, len(weekly)):
-        weekly[later] += KEPT_EACH_WEEK * weekly[later - 1]
+        weekly[later] += (1 - parameters.weekly_fading) * weekly[later - 1]
     history = weekly + prior
     return history / history.sum(axis=2, keepdims=True)
 
@@ -119,5 +121,5 @@ def _node_weights(values: Floats, nodes: Floats) -> dict[int, Floats]:
 
 
 @cache
-def _table(band: float | None, days: float) -> Floats:
-    return risk_curves(onset_increment(SCORES, band, days), -DECLINES)
+def _table(band: float | None, days: float, parameters: Parameters) -> Floats:
+    return risk_curves(onset_increment(SCORES, band, days, parameters), -DECLINES)

@@ -10,7 +10,7 @@ import pandas as pd
 from mast_core import realtime
 from mast_core.arrays import Floats, Ints
 from mast_core.detectors import Detector
-from mast_core.realtime.ratios import LAG_DAYS
+from mast_core.realtime.parameters import LAG_DAYS
 from mast_dashboard.analysis.settings import Settings, View
 
 TURN_DAY, GROWTH_DAYS = 120, 90

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mast_core import realtime
 from mast_core.outlook import Trigger, next_trigger
-from mast_core.realtime.ratios import LAG_DAYS
+from mast_core.realtime.parameters import LAG_DAYS
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.result import Result

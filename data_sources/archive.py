@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 from threading import Lock
 from typing import NamedTuple
@@ -24,6 +24,16 @@ class History:
     @property
     def newest(self) -> Signal:
         return self.versions[-1]
+
+    def ending_with(self, current: Signal, publication_lag: timedelta) -> "History":
+        """These vintages, brought up to date from a file that holds the current figures alone."""
+        own, last = (signal.values.index[-1].date() for signal in (self.newest, current))
+        if last < own:
+            return self
+        if last == own:
+            return History((*self.versions[:-1], current), self.vintages)
+        published = max(last + publication_lag, self.vintages[-1] + timedelta(1))
+        return History((*self.versions, current), (*self.vintages, published))
 
 
 class _Choice(NamedTuple):

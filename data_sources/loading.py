@@ -5,18 +5,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from threading import Lock
 
-from data_sources.archive import Archive
+from data_sources.archive import Archive, History
 from data_sources.dataset import Provenance, Region
 from data_sources.errors import SourceUnavailableError
 from data_sources.fetching.cache import Copy, Record
 from data_sources.fetching.checks import read_checked
 from data_sources.fetching.notes import notes_on, problem_of
+from data_sources.fetching.origin import NO_FILE
 from data_sources.fetching.refresh import CachedFile, cached_files
 from data_sources.fetching.waiting import current_records
 from data_sources.source import FormatError, Part, Source
 
-# By source and level: the hashes of the files that were parsed, and the result.
-_parsed: dict[tuple[str, str], tuple[list[str], Archive]] = {}
+# By source and level: the hashes of the files that were parsed, the result, and the notes on what it leaves out.
+_parsed: dict[tuple[str, str], tuple[list[str], Archive, tuple[str, ...]]] = {}
 _locks: dict[tuple[str, str], Lock] = {}
 
 if hasattr(os, "register_at_fork"):
@@ -28,7 +29,7 @@ def load_archive(source: Source, level: str, progress: bool, patience: float | N
     if source.simulate:
         with _locks.setdefault(key, Lock()):
             if key not in _parsed:
-                _parsed[key] = [], Archive.of(source.simulate(level))
+                _parsed[key] = [], Archive.of(source.simulate(level)), ()
             return _parsed[key][1]
     files = cached_files(source, level)
     # A copy can be replaced, or prove damaged, between reading its record and reading its bytes.
@@ -41,21 +42,44 @@ def load_archive(source: Source, level: str, progress: bool, patience: float | N
 
 
 def _archive(source: Source, level: str, files: Sequence[CachedFile], records: Sequence[Record]) -> Archive | None:
-    copies = [_good_copy(source, file, record) for file, record in zip(files, records, strict=True)]
-    notes = tuple(note for file, record in zip(files, records, strict=True) for note in notes_on(file, record))
-    provenance = _provenance(source, level, copies, notes)
-    hashes = [copy.sha256 for copy in copies]
-    known_hashes, archive = _parsed.get((source.id, level), ([], None))
+    pairs = list(zip(files, records, strict=True))
+    copies = {file: _good_copy(source, file, record) for file, record in pairs if record.good or not file.file.optional}
+    # A mirror folder may do without an optional file, and readers need not be warned of that.
+    wanted = [(file, record) for file, record in pairs if file in copies or file.origin.stamp() != NO_FILE]
+    notes = tuple(note for file, record in wanted for note in notes_on(file, record))
+    provenance = _provenance(source, level, [copy for file, copy in copies.items() if not file.file.optional], notes)
+    hashes = [copy.sha256 for copy in copies.values()]
+    known_hashes, archive, omitted = _parsed.get((source.id, level), ([], None, ()))
     if archive is None or known_hashes != hashes:
-        parts = [part for file, copy in zip(files, copies, strict=True) if (part := _read(source, level, file, copy))]
-        if len(parts) < len(files):
+        parts = [part for file, copy in copies.items() if (part := _read(source, level, file, copy))]
+        if len(parts) < len(copies):
             return None
-        histories = {history.newest.name: history for part in parts for history in part.histories}
+        histories, omitted = _histories(source, parts)
         archive = Archive(histories, _regions(parts), provenance)
-    elif archive.provenance != provenance:
+    provenance = replace(provenance, notes=(*provenance.notes, *omitted))
+    if archive.provenance != provenance:
         archive = archive.with_provenance(provenance)
-    _parsed[source.id, level] = hashes, archive
+    _parsed[source.id, level] = hashes, archive, omitted
     return archive
+
+
+def _histories(source: Source, parts: Sequence[Part]) -> tuple[dict[str, History], tuple[str, ...]]:
+    """By signal, without the source's known faults, and a note on each. A file of vintages follows the current one."""
+    histories: dict[str, History] = {}
+    for history in (history for part in parts for history in part.histories):
+        current = histories.get(name := history.newest.name)
+        histories[name] = history.ending_with(current.newest, source.publication_lag) if current else history
+    notes = []
+    for omission in source.omissions:
+        if (whole := histories.get(omission.signal)) and omission.applies_to(whole):
+            notes.append(omission.note(whole))
+            if left := omission.applied(whole):
+                histories[omission.signal] = left
+            else:
+                del histories[omission.signal]
+    if not histories:
+        raise _unavailable(source, "it holds only figures that are known to be faulty")
+    return histories, tuple(notes)
 
 
 def _good_copy(source: Source, file: CachedFile, record: Record) -> Copy:

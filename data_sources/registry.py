@@ -21,7 +21,7 @@ SOURCES: dict[str, Source] = {source.id: source for source in (CDC_COVID, CDC_FL
 
 @dataclass(frozen=True)
 class FetchReport:
-    """How a refresh went. `usable` says that every file has a good copy, which a failure may leave true."""
+    """How a refresh went. `usable` says that each needed file has a good copy, which a failure may leave true."""
 
     source: str
     outcome: Outcome
@@ -48,8 +48,8 @@ def fetch(source: str, *, progress: bool = False, force: bool = False) -> FetchR
     outcomes = [file.refresh(progress=progress, force=force)[0] for file in files]
     records = [file.slot.record() for file in files]
     notes = dict.fromkeys(note for file, record in zip(files, records, strict=True) for note in notes_on(file, record))
-    usable = all(record.good for record in records)
-    if "failed" in outcomes:
+    usable = all(record.good or file.file.optional for file, record in zip(files, records, strict=True))
+    if any(outcome == "failed" and not file.file.optional for file, outcome in zip(files, outcomes, strict=True)):
         return FetchReport(source, "failed", " ".join(notes), usable)
     if "updated" in outcomes:
         return FetchReport(source, "updated", " ".join(["A new version is cached.", *notes]), usable)
@@ -67,7 +67,8 @@ def refresh_if_due(source: str, *, progress: bool = False) -> None:
 
 def start_refresher() -> None:
     """Keep the live sources fresh from a background thread. Call it in each worker; further calls do nothing."""
-    refresher.start([file for source in SOURCES.values() if source.live for file in cached_files(source)])
+    files = [file for source in SOURCES.values() if source.live for file in cached_files(source)]
+    refresher.start(sorted(files, key=lambda file: bool(file.file.optional)))
 
 
 def source_rows() -> list[dict[str, Any]]:
@@ -77,7 +78,9 @@ def source_rows() -> list[dict[str, Any]]:
 
 def _row(source: Source) -> dict[str, Any]:
     records = [(file, file.slot.record()) for file in cached_files(source)]
-    copies = [record.good for _, record in records if record.good]
+    # Until an optional file has been tried, its absence is no problem.
+    records = [(file, record) for file, record in records if record.attempt or not file.file.optional]
+    copies = [record.good for file, record in records if record.good and not file.file.optional]
     default_level_files = [record.good for file, record in records if record.good and "state" in file.file.levels]
     last_dates = [day for copy in default_level_files or copies for day in copy.extent.last_dates.values()]
     last_date = demo.LAST_DATE if source.simulate else max(last_dates, default=None)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import timedelta
 
 from data_sources.archive import History
 from data_sources.dataset import Cadence, Dataset, Region
 from data_sources.errors import DataError
+from data_sources.omissions import Omission
 
 GITHUB_RAW = "https://raw.githubusercontent.com"
 
@@ -33,11 +35,15 @@ class Reading:
 
 @dataclass(frozen=True)
 class PublishedFile:
-    """One download. Its URLs are tried in order, and `levels` are those that need it."""
+    """One download. Its URLs are tried in order, and `levels` are those that need it.
+
+    A file with an `optional` feature, such as "past versions", is not waited for, and takes only that with it.
+    """
 
     urls: tuple[str, ...]
     read: Callable[[bytes], Reading]
     levels: tuple[str, ...] = ("state",)
+    optional: str = ""
 
     @property
     def name(self) -> str:
@@ -46,7 +52,10 @@ class PublishedFile:
 
 @dataclass(frozen=True)
 class Source:
-    """A publisher's data set, or a simulated one. `signals` gives the names at each level, the default first."""
+    """A publisher's data set, or a simulated one. `signals` gives the names at each level, the default first.
+
+    `publication_lag` is the usual wait from a report's date to its release.
+    """
 
     id: str
     title: str
@@ -58,6 +67,8 @@ class Source:
     signals: Mapping[str, tuple[str, ...]]
     files: tuple[PublishedFile, ...] = ()
     simulate: Callable[[str], Dataset] | None = None
+    omissions: tuple[Omission, ...] = ()
+    publication_lag: timedelta = timedelta(0)
 
     @property
     def levels(self) -> tuple[str, ...]:

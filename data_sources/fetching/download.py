@@ -18,6 +18,8 @@ TOTAL_SECONDS = 600.0
 PAUSES = (0.0, 0.5, 1.5)
 LONGEST_PAUSE = 5.0
 LARGEST_FILE = 256 * 2**20
+# S3 answers 403 for a file that it lacks.
+ABSENT = (403, 404)
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,18 @@ class Download:
 
 
 class DownloadError(DataError):
-    """`passing` faults are worth another try at once. `throttled_for` is set on HTTP 429, to 0 if no wait is named."""
+    """`passing` faults are worth another try at once. `throttled_for` is set on HTTP 429, to 0 if no wait is named.
 
-    def __init__(self, message: str, *, passing: bool = False, throttled_for: float | None = None) -> None:
+    `absent` says that the origin has no such file.
+    """
+
+    def __init__(
+        self, message: str, *, passing: bool = False, throttled_for: float | None = None, absent: bool = False
+    ) -> None:
         super().__init__(message)
         self.passing = passing
         self.throttled_for = throttled_for
+        self.absent = absent
 
 
 def is_web_page(content: bytes) -> bool:
@@ -56,7 +64,8 @@ def download(urls: Sequence[str], etag: str | None, progress: bool) -> Download:
             break
     waits = [error.throttled_for for error in errors.values() if error.throttled_for is not None]
     message = "; ".join(f"{_host(url)} {error}" for url, error in errors.items())
-    raise DownloadError(message, throttled_for=max(waits, default=None))
+    absent = all(error.absent for error in errors.values())
+    raise DownloadError(message, throttled_for=max(waits, default=None), absent=absent)
 
 
 def _host(url: str) -> str:
@@ -96,7 +105,7 @@ def _require_success(response: requests.Response) -> None:
             wait = 0
         raise DownloadError("is limiting requests (HTTP 429)", passing=wait <= LONGEST_PAUSE, throttled_for=wait)
     if status != 200:
-        raise DownloadError(f"answered HTTP {status}", passing=status >= 500)
+        raise DownloadError(f"answered HTTP {status}", passing=status >= 500, absent=status in ABSENT)
 
 
 def _body(response: requests.Response, name: str, progress: bool) -> bytes:

@@ -15,6 +15,9 @@ def problem_of(file: CachedFile, record: Record) -> str | None:
 
 def notes_on(file: CachedFile, record: Record) -> list[str]:
     problem, copy = problem_of(file, record), record.good
+    if copy is None and file.file.optional:
+        cause = f"could not be fetched: {problem}" if problem else "has not been fetched yet"
+        return [f"There are no {file.file.optional}, as {file.file.name} {cause}."]
     if copy is None:
         return [f"Could not fetch: {problem}."] if problem else []
     notes = []

@@ -1,14 +1,22 @@
-"""Where a file comes from: its publisher, or MAST_MIRROR as a base URL or a folder."""
+"""Where a file comes from: its publisher, or MAST_MIRROR as a base URL or a folder.
 
+A mirror may hold a file gzipped, with `.gz` added to its name.
+"""
+
+import gzip
+import io
 import os
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from data_sources.fetching.cache import digest
-from data_sources.fetching.download import Download, DownloadError, download
-from data_sources.source import PublishedFile
+from data_sources.fetching.download import LARGEST_FILE, Download, DownloadError, download
+from data_sources.source import FormatError, PublishedFile
+
+NO_FILE = "absent"
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,16 @@ class WebOrigin:
         return download(self.urls, etag, progress)
 
 
+class WebMirror(WebOrigin):
+    def get(self, etag: str | None, progress: bool) -> Download:
+        try:
+            return download(self.urls, etag, progress)
+        except DownloadError as error:
+            if not error.absent:
+                raise
+        return _unpacked(download([f"{url}.gz" for url in self.urls], etag, progress))
+
+
 @dataclass(frozen=True)
 class FolderOrigin:
     path: Path
@@ -38,17 +56,34 @@ class FolderOrigin:
     def stamp(self) -> str | None:
         """Changes whenever the file does."""
         try:
-            status = self.path.stat()
+            status = self._held().stat()
         except OSError:
-            return "absent"
+            return NO_FILE
         return f"{status.st_size}-{status.st_mtime_ns}-{status.st_ctime_ns}"
 
     def get(self, etag: str | None, progress: bool) -> Download:
+        held = self._held()
         try:
-            return Download(self.path.read_bytes())
+            got = Download(held.read_bytes())
         except OSError as error:
             place = f"{self.path.parent.name}/{self.path.name}"
             raise DownloadError(f"the MAST_MIRROR folder has no readable {place} ({error.strerror})") from error
+        return got if held == self.path else _unpacked(got)
+
+    def _held(self) -> Path:
+        return self.path if os.path.lexists(self.path) else self.path.with_name(f"{self.path.name}.gz")
+
+
+def _unpacked(got: Download) -> Download:
+    if got.content is None:
+        return got
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(got.content)).read(LARGEST_FILE + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise FormatError(f"is cut short or malformed as a .gz file ({error})") from error
+    if len(content) > LARGEST_FILE:
+        raise FormatError(f"unpacks to more than {LARGEST_FILE // 2**20} MB")
+    return Download(content, got.etag)
 
 
 Origin = WebOrigin | FolderOrigin
@@ -60,7 +95,7 @@ def origin_of(source: str, file: PublishedFile) -> Origin:
     if not mirror:
         return WebOrigin(file.urls)
     if mirror.lower().startswith(("http://", "https://")):
-        return WebOrigin((f"{mirror.rstrip('/')}/{source}/{file.name}",))
+        return WebMirror((f"{mirror.rstrip('/')}/{source}/{file.name}",))
     if mirror.lower().startswith("file://"):
         mirror = url2pathname(urlsplit(mirror).path)
     return FolderOrigin(Path(mirror, source, file.name).expanduser().absolute())

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from threading import Lock, Thread
 
 from data_sources.fetching.cache import Record
+from data_sources.fetching.origin import WebOrigin
 from data_sources.fetching.refresh import CachedFile, now
 
 # An origin that has just failed gets only this long; its download still carries on.
@@ -27,7 +28,10 @@ if hasattr(os, "register_at_fork"):
 
 
 def current_records(files: Sequence[CachedFile], progress: bool, patience: float | None) -> list[Record]:
-    """Each file's record, after fetching those with no good copy from the present origin."""
+    """Each file's record, after fetching those with no good copy from the present origin.
+
+    A caller with a limit to its `patience` never waits for the download of an optional file.
+    """
     records = [file.slot.record() for file in files]
     needed = [(file, record) for file, record in zip(files, records, strict=True) if _needs_fetching(file, record)]
     if not needed:
@@ -36,11 +40,12 @@ def current_records(files: Sequence[CachedFile], progress: bool, patience: float
         for file, _ in needed:
             file.refresh(progress=progress)
     else:
-        if any(_failed_lately(file, record) for file, record in needed):
+        if any(_failed_lately(file, record) for file, record in needed if not file.file.optional):
             patience = min(patience, SECOND_CHANCE_SECONDS)
         # Patience runs from the download's start, so only the first visitor waits for a server that hangs.
-        for thread, started in [_in_background(file, progress) for file, _ in needed]:
-            thread.join(max(0, started + patience - time.monotonic()))
+        for file, (thread, started) in [(file, _in_background(file, progress)) for file, _ in needed]:
+            if not (file.file.optional and isinstance(file.origin, WebOrigin)):
+                thread.join(max(0, started + patience - time.monotonic()))
     return [file.slot.record() for file in files]
 
 

@@ -1,6 +1,6 @@
 """What the CDC's three forecast hubs share: their two signals and where their files are."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 
@@ -8,6 +8,8 @@ from data_sources.dataset import Break, Signal
 from data_sources.source import GITHUB_RAW, FormatError
 
 SIGNALS = {"state": ("admissions", "ed-visits")}
+# From a week's Saturday to the Wednesday on which its figures come out.
+PUBLICATION_LAG = timedelta(days=4)
 VOLUNTARY_REPORTING = Break(date(2024, 5, 1), date(2024, 10, 31), "Hospital reporting was voluntary")
 
 

@@ -1,15 +1,23 @@
-"""The CDC's FluSight hub: a file per signal, with no past versions."""
+"""The CDC's FluSight hub: a file per signal, and a large one with their past versions."""
 
+from datetime import date
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from data_sources.archive import History
-from data_sources.publishers import cdc, tables
+from data_sources.omissions import Omission
+from data_sources.publishers import cdc, cdc_vintages, tables
 from data_sources.source import Part, PublishedFile, Reading, Source
 
-REPOSITORY = "cdcepi/FluSight-forecast-hub"
+REPOSITORY, BUCKET = "cdcepi/FluSight-forecast-hub", "cdcepi-flusight-forecast-hub"
+# Before this day, `as_of` is the Saturday on which the figures end, not the day on which they came out.
+AS_OF_IS_RELEASE_FROM = np.datetime64("2025-07-05")
+MISSOURI_VISITS = Omission(
+    "ed-visits", date(2025, 3, 1), "They stayed far under its neighbours' through three flu seasons", "Missouri"
+)
 
 
 def read(content: bytes, signal: str) -> Reading:
@@ -21,8 +29,18 @@ def read(content: bytes, signal: str) -> Reading:
     return Reading({"state": part}, tuple(f"{signal} for {cell}" for cell in clashes))
 
 
+def read_vintages(content: bytes) -> Reading:
+    types = {"as_of": pa.date32(), "target_end_date": pa.date32(), "observation": pa.float64()}
+    types |= {"target": tables.TEXT, "location": tables.TEXT}
+    table = tables.read_csv(content, types).select(list(types))
+    as_of = tables.days(table, "as_of")
+    released = np.where(as_of < AS_OF_IS_RELEASE_FROM, as_of + cdc.PUBLICATION_LAG.days, as_of)
+    table = table.drop_columns("as_of").append_column("as_of", pa.array(released))
+    return cdc_vintages.read_vintages(table, "flu", "Influenza")
+
+
 def _file(name: str, signal: str) -> PublishedFile:
-    return PublishedFile(cdc.urls(REPOSITORY, "cdcepi-flusight-forecast-hub", name), partial(read, signal=signal))
+    return PublishedFile(cdc.urls(REPOSITORY, BUCKET, name), partial(read, signal=signal))
 
 
 CDC_FLU = Source(
@@ -34,5 +52,13 @@ CDC_FLU = Source(
     cadence="weekly",
     live=True,
     signals=cdc.SIGNALS,
-    files=(_file("target-hospital-admissions.csv", "admissions"), _file("target-ed-visits-prop.csv", "ed-visits")),
+    files=(
+        _file("target-hospital-admissions.csv", "admissions"),
+        _file("target-ed-visits-prop.csv", "ed-visits"),
+        PublishedFile(
+            cdc.urls(REPOSITORY, BUCKET, "time-series.csv"), read_vintages, optional="past versions and no nowcast"
+        ),
+    ),
+    omissions=(MISSOURI_VISITS,),
+    publication_lag=cdc.PUBLICATION_LAG,
 )

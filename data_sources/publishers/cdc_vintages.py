@@ -11,6 +11,7 @@ from pyarrow import parquet
 
 from data_sources.archive import History
 from data_sources.dataset import Region
+from data_sources.omissions import Omission
 from data_sources.publishers import cdc, tables
 from data_sources.source import FormatError, Part, PublishedFile, Reading, Source
 
@@ -18,7 +19,11 @@ TARGETS = {"admissions": "wk inc {} hosp", "ed-visits": "wk inc {} prop ed visit
 
 
 def read(content: bytes, code: str, disease: str) -> Reading:
-    table = _read_table(content)
+    return read_vintages(_read_table(content), code, disease)
+
+
+def read_vintages(table: pa.Table, code: str, disease: str) -> Reading:
+    """From a hub's columns: as_of, target, target_end_date, location and observation."""
     histories: list[History] = []
     regions: dict[str, Region] = {}
     conflicts: list[str] = []
@@ -72,7 +77,7 @@ def _with_earlier_weeks(frame: pd.DataFrame, previous: pd.DataFrame) -> pd.DataF
     return pd.concat([previous[previous.index < frame.index[0]], frame]).asfreq("7D")
 
 
-def _hub(code: str, disease: str, hub: str) -> Source:
+def _hub(code: str, disease: str, hub: str, omissions: tuple[Omission, ...] = ()) -> Source:
     urls = cdc.urls(f"CDCgov/{hub}", hub, "time-series.parquet")
     return Source(
         id=f"cdc-{code}",
@@ -84,8 +89,12 @@ def _hub(code: str, disease: str, hub: str) -> Source:
         live=True,
         signals=cdc.SIGNALS,
         files=(PublishedFile(urls, partial(read, code=code, disease=disease)),),
+        omissions=omissions,
     )
 
 
+VOLUNTARY_RSV = Omission(
+    "admissions", cdc.VOLUNTARY_REPORTING.end, "Until then hospitals did not have to report RSV, and few did"
+)
 CDC_COVID = _hub("covid", "COVID-19", "covid19-forecast-hub")
-CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub")
+CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub", (VOLUNTARY_RSV,))

@@ -113,7 +113,7 @@ def test_a_failure_is_remembered_until_a_fetch(server):
     for _ in range(3):
         with pytest.raises(SourceUnavailableError, match=r"nyt is unavailable: .* HTTP 404"):
             load("nyt")
-    assert server.statuses == [404]
+    assert server.statuses == [404, 404]  # the file, and its .gz
     assert fetch("nyt").outcome == "updated"
     assert load("nyt").provenance.notes == ()
 

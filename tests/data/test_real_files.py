@@ -50,6 +50,22 @@ def test_flu(real_data):
     assert admissions.shape == (230, 53) and admissions.isna().sum().sum() == 36
 
 
+def test_flus_vintages_are_dated_by_their_release(real_data):
+    archive = load("cdc-flu")
+    assert [len(archive.vintages(name)) for name in ("admissions", "ed-visits")] == [89, 25]
+    assert {day.strftime("%A") for day in archive.vintages("admissions")} == {"Wednesday"}
+    assert archive.as_of(date(2025, 2, 18)).signals["admissions"].values.index[-1] == pd.Timestamp("2025-02-08")
+
+
+def test_missouris_early_flu_visits_are_left_out_of_every_vintage(real_data):
+    for day in (date(2025, 12, 10), None):
+        dataset = load("cdc-flu").as_of(day)
+        shares = dataset.signals["ed-visits"].values
+        assert shares.Missouri[:"2025-03-01"].isna().all() and shares.Kansas.notna().all()
+        assert "Missouri's figures up to 2025-03-01 are left out" in dataset.provenance.notes[0]
+    assert shares.Missouri["2025-03-08":].notna().all()
+
+
 def test_jhu(real_data):
     states, counties, countries = (load("jhu", level).as_of(None) for level in ("state", "county", "country"))
     assert [len(dataset.regions) for dataset in (states, counties, countries)] == [56, 3220, 197]
@@ -78,7 +94,10 @@ def test_a_hub_file_of_the_live_size_with_nulls(shared, publish, code):
     publish(f"cdc-{code}/time-series.parquet", rows.to_parquet(index=False))
     archive = load(f"cdc-{code}")
     vintages = archive.vintages("admissions")
-    assert len(vintages) == 84 and archive.provenance.notes == ()
+    if code == "rsv":
+        assert "figures up to 2024-10-31 are left out" in archive.provenance.notes[0]
+        rows = rows[rows.target_end_date > "2024-10-31"]
+    assert len(vintages) == rows.as_of.nunique() >= 82 and len(archive.provenance.notes) == (code == "rsv")
     for vintage in vintages[0], vintages[-1]:
         published = rows[(rows.as_of == pd.Timestamp(vintage)) & (rows.target == f"wk inc {code} hosp")]
         assert_same_figures(archive.as_of(vintage).signals["admissions"].values, pivot(published))

@@ -76,6 +76,10 @@ class Archive:
             raise InputError(f"Unknown signal {signal!r}. Choose from: {', '.join(self._histories)}.")
         return self._histories[signal].vintages
 
+    def published(self, signal: str) -> dict[date, Signal]:
+        """The signal's figures by vintage, oldest first."""
+        return dict(zip(self.vintages(signal), self._histories[signal].versions, strict=False))
+
     def as_of(self, day: date | None = None) -> Dataset:
         """What was known on `day`; None is the newest. A signal that had not begun is left out, with a note."""
         found = (_choose(name, history, day) for name, history in self._histories.items())

@@ -45,6 +45,7 @@ class Signal:
     `values` has a row for every day, or every seventh day, and a float column per region. Counts are new,
     never cumulative, and keep their negative corrections. NaN is missing; zero is a reported zero. A week is
     dated by its last day. `provisional` says that the publisher routinely revises the newest report.
+    `leads` says that it is a prompter view of the same illness than its source's other signal.
     """
 
     name: str
@@ -54,6 +55,7 @@ class Signal:
     unit: Unit = "count"
     breaks: tuple[Break, ...] = ()
     provisional: bool = False
+    leads: bool = False
 
     @property
     def step_days(self) -> int:

@@ -31,4 +31,6 @@ def signal(name: str, disease: str, values: pd.DataFrame) -> Signal:
         return Signal(name, label, values, "weekly", breaks=(VOLUNTARY_REPORTING,), provisional=True)
     if (values.to_numpy() > 1).any():
         raise FormatError("gives shares of emergency visits above 1, where proportions are expected")
-    return Signal(name, f"{disease} share of emergency visits", values, "weekly", "proportion", provisional=True)
+    return Signal(
+        name, f"{disease} share of emergency visits", values, "weekly", "proportion", provisional=True, leads=True
+    )

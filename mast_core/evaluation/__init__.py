@@ -1,5 +1,6 @@
 """The record: alarms scored against hindsight, methods compared at equal risk, and calls replayed over vintages."""
 
+from mast_core.evaluation.calls import CallScore, score_calls
 from mast_core.evaluation.matching import match_onsets
 from mast_core.evaluation.revisions import Revisions, replay
 from mast_core.evaluation.scoring import Score, score
@@ -7,6 +8,7 @@ from mast_core.evaluation.tradeoff import DelayDifference, OperatingPoint, at_ri
 from mast_core.evaluation.truth import Hindsight, hindsight
 
 __all__ = [
+    "CallScore",
     "DelayDifference",
     "Hindsight",
     "OperatingPoint",
@@ -18,4 +20,5 @@ __all__ = [
     "match_onsets",
     "replay",
     "score",
+    "score_calls",
 ]

@@ -44,9 +44,8 @@ class Score:
 
     @property
     def risk_interval(self) -> tuple[float, float]:
-        """Garwood's exact Poisson 95% interval for the realised risk. It takes false alarms to be independent."""
-        low = gammaincinv(self.false_alarms, 0.025) if self.false_alarms else 0.0
-        return _ratio(low, self.quiet_days), _ratio(gammaincinv(self.false_alarms + 1, 0.975), self.quiet_days)
+        low, high = poisson_interval(self.false_alarms)
+        return _ratio(low, self.quiet_days), _ratio(high, self.quiet_days)
 
     def row(self) -> dict[str, float]:
         """The record's standard columns, rounded for output."""
@@ -143,6 +142,11 @@ def score_placed(truth: Hindsight, events: Events) -> Score:
         _truth=truth,
         _events=events,
     )
+
+
+def poisson_interval(count: int) -> tuple[float, float]:
+    """Garwood's exact 95% interval for a mean. It takes the events to be independent."""
+    return gammaincinv(count, 0.025) if count else 0.0, gammaincinv(count + 1, 0.975)
 
 
 def _ratio(part: float, whole: int) -> float:

@@ -65,13 +65,18 @@ class Hindsight:
         return self.quiet_before[-1]
 
 
-def hindsight(counts: pd.DataFrame, step_days: int) -> Hindsight:
-    """Work out the truth from new counts as published, on a regular daily or weekly grid with NaN for missing."""
+def hindsight(counts: pd.DataFrame, step_days: int, first_day: pd.Timestamp | None = None) -> Hindsight:
+    """Work out the truth from new counts as published, on a regular daily or weekly grid with NaN for missing.
+
+    Nothing before `first_day` is scored.
+    """
     check_grid(counts, step_days)
     days = pd.date_range(counts.index[0], counts.index[-1]) if len(counts) else pd.DatetimeIndex([])
     day = np.arange(len(days))[:, None]
     level = _level(_weekly_totals(counts, step_days), days)
     start = _first_true(counts.to_numpy(dtype=float) > 0) * step_days + WARM_UP_DAYS
+    if first_day is not None:
+        start = np.maximum(start, days.searchsorted(first_day))
     scored = day >= start
 
     climb = level - _around(level, 21, 0, np.min)

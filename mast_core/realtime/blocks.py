@@ -23,6 +23,10 @@ def columns_of(tree: Tree, block: slice) -> Tree:
     return _over_arrays(lambda array: array[:, block], tree)
 
 
+def first_rows(tree: Tree, rows: int) -> Tree:
+    return _over_arrays(lambda array: array[:rows], tree)
+
+
 def in_blocks(compute: Callable[[slice], Tree], regions: int) -> Tree:
     """The blocks' arrays side by side. Whatever else a result holds is taken from the first."""
 

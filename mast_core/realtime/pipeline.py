@@ -9,7 +9,7 @@ import pandas as pd
 from mast_core.arrays import Floats
 from mast_core.detectors import Detector
 from mast_core.errors import MastError
-from mast_core.realtime.blocks import columns_of, region_blocks
+from mast_core.realtime.blocks import columns_of, first_rows, region_blocks
 from mast_core.realtime.events import events_table
 from mast_core.realtime.increments import onset_increment, standardise
 from mast_core.realtime.prepared import Prepared
@@ -39,14 +39,24 @@ class Run:
     waves: Waves
     events: pd.DataFrame
 
+    def until(self, day: date) -> "Run":
+        """As it stood on a day, which needs no second run."""
+        prepared = self.prepared.until(day)
+        rows = len(prepared.dates)
+        events = self.events[self.events.date <= prepared.dates[-1]]
+        return Run(prepared, self.thresholds[:rows], first_rows(self.waves, rows), events)
 
-def calibrate(prepared: Prepared, detector: Detector) -> Calibrated:
+
+def calibrate(prepared: Prepared, detector: Detector, borrowed: Floats | None = None) -> Calibrated:
+    """`borrowed` is added to each z, before the increment and the risk curves."""
     week, parameters = week_numbers(prepared.dates), prepared.parameters
     onset_steps = np.empty(prepared.steps.sd.shape)
     log_risk = np.empty((week[-1] + 1, len(prepared.regions), len(THRESHOLDS)), np.float32)
     for block in region_blocks(len(prepared.regions)):
         steps = columns_of(prepared.steps, block)
         score, band = standardise(steps.log_ratio, steps.sd, detector)
+        if borrowed is not None:
+            score += borrowed[:, block]
         onset_steps[:, block] = onset_increment(score, band, steps.days, parameters)
         # Zeros beside zeros would pass for the flattest of histories, though they can raise no alarm.
         informative = steps.log_ratio != 0

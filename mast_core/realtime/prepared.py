@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Bools, Floats
-from mast_core.realtime.blocks import columns_of, in_blocks, region_blocks
+from mast_core.realtime.blocks import columns_of, first_rows, in_blocks, region_blocks
 from mast_core.realtime.evidence import Evidence, weigh
 from mast_core.realtime.increments import end_increment, end_threshold, held_back
 from mast_core.realtime.parameters import DEFAULTS, LAG_DAYS, WEEK, Parameters
@@ -48,6 +49,13 @@ class Prepared:
     def blocks(self) -> Iterator["Prepared"]:
         for block in region_blocks(len(self.regions)):
             yield replace(columns_of(self, block), lead=self.lead.of_regions(self.regions[block]))
+
+    def until(self, day: date) -> "Prepared":
+        lead = self.lead.until(day)
+        cut = first_rows(self, rows := len(lead.values))
+        # A later report no longer fills the silent days before it.
+        evidence = replace(cut.evidence, spread=over_covered_rows(cut.evidence.spread, cut.evidence.span))
+        return replace(cut, lead=lead, lead_rows=min(self.lead_rows, rows), evidence=evidence)
 
     def cleaned(self) -> Floats:
         """The first signal with backlogs spread, and NaN for gaps and jumps. Proportions are in arbitrary units."""

@@ -38,6 +38,11 @@ class Series:
         excluded = None if self.excluded is None else self.excluded.reindex(columns=regions, fill_value=False)
         return replace(self, values=self.values.reindex(columns=regions), excluded=excluded)
 
+    def until(self, day: date) -> "Series":
+        end = pd.Timestamp(day)
+        excluded = None if self.excluded is None else self.excluded.loc[:end]
+        return replace(self, values=self.values.loc[:end], excluded=excluded)
+
     def eras(self) -> Ints:
         """A number for each row, which changes at every break. A week that holds a break has one of its own."""
         breaks = np.array(sorted(self.breaks), dtype="datetime64[D]")

@@ -1,6 +1,7 @@
 """Data and settings in, a Result out."""
 
 from collections.abc import Sequence
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -8,6 +9,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from data_sources import Archive, Dataset, Reading, ReadOptions, load, read_frame, read_path, uploads
+from mast_core import realtime
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.result import Result
@@ -19,7 +21,7 @@ Data: TypeAlias = str | PathLike[str] | pd.DataFrame | Reading | Dataset | Archi
 def analyse(data: Data = DEFAULT_SOURCE, settings: Settings | None = None, regions: Sequence[str] = ()) -> Result:
     """Test a source (by its id), a file (as a Path), a DataFrame, or data already loaded.
 
-    `regions` saves work and changes nothing: each region is tested on its own.
+    `regions` saves work and changes nothing: what a call draws from other regions, it draws from all of them.
     """
     settings = settings or Settings()
     archive = _archive(data, settings)
@@ -33,6 +35,18 @@ def reanalyse(result: Result, regions: Sequence[str] | None = None, **changes: A
     return analyse(
         result.archive, result.settings.changed(**changes), result.inputs.only if regions is None else regions
     )
+
+
+def rewound(result: Result, **earlier: date) -> Result:
+    """As of an earlier day, or to an earlier `end`. The test is causal, so the same figures need no second run."""
+    settings = result.settings.changed(**earlier)
+    inputs = select(result.archive, settings, result.inputs.only)
+    is_revised = "as_of" in earlier and any(result.archive.vintages(signal.name) for signal in inputs.signals)
+    if not is_revised:
+        return Result(settings, result.archive, inputs, result.live.until(inputs.until))
+    # Past the stages' caches, which a replay's many data sets would empty.
+    calibrated = stages.calibrate(inputs, settings, lambda own: realtime.prepare(own.series))
+    return Result(settings, result.archive, inputs, realtime.run(calibrated, settings.risk, settings.start))
 
 
 def open_origin(origin: Origin, *, progress: bool = False, patience: float | None = None) -> Archive:

@@ -1,6 +1,6 @@
 """The record over a range of risks, beside the rivals' at equal realised risk."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,8 @@ from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.cache import Cache
 from mast_dashboard.analysis.record import Record, as_counts, record_at, truth_of
 from mast_dashboard.analysis.result import Result
+
+Signals = Sequence[realtime.Series]
 
 RISKS = (1e-2, 7e-3, 5e-3, 4e-3, 3e-3, 2e-3, 1.5e-3, 1e-3, 7e-4, 5e-4, 3e-4, 2e-4, 1e-4, 3e-5, 1e-5)
 
@@ -52,18 +54,18 @@ class Backtest:
 
 def backtest(result: Result) -> Backtest:
     inputs, settings, truth = result.inputs, result.settings, truth_of(result)
-    detector, name = settings.make_detector(), "MAST" if settings.detector == "mast" else "Page's test"
+    name = "MAST" if settings.detector == "mast" else "Page's test"
 
-    def records(variant: str, series: Sequence[realtime.Series] | None) -> tuple[Record, ...]:
+    def records(variant: str, vary: Callable[[Signals], Signals] | None) -> tuple[Record, ...]:
         def compute() -> tuple[Record, ...]:
             own = (
-                realtime.calibrate(realtime.prepare(series), detector)
-                if series
+                stages.calibrate(inputs, settings, lambda one: realtime.prepare(vary(one.series)))
+                if vary
                 else stages.calibrated(inputs, settings)
             )
             return tuple(record_at(risk, truth, realtime.run(own, risk).events) for risk in RISKS)
 
-        return _own.get((inputs.key, detector, variant), inputs.cells // 4, compute)
+        return _own.get((stages.onset_key(inputs, settings), variant), inputs.cells // 4, compute)
 
     def contender(id: str, name: str, description: str, found: Sequence[Record]) -> Contender:
         return Contender(id, name, description, tuple(r.risk for r in found), tuple(r.score for r in found))
@@ -72,14 +74,14 @@ def backtest(result: Result) -> Backtest:
     if settings.risk not in RISKS:
         chosen = realtime.run(stages.calibrated(inputs, settings), settings.risk).events
         own = tuple(sorted((*own, record_at(settings.risk, truth, chosen)), key=lambda record: -record.risk))
-    raw = records("raw", [replace(series, cleaned=False, breaks=()) for series in inputs.series])
+    raw = records("raw", lambda signals: [replace(series, cleaned=False, breaks=()) for series in signals])
     contenders = [
         contender("realtime", name, "This dashboard's method, at the present settings.", own),
         contender("no-cleaning", f"{name} without cleaning", "Every figure taken at face value.", raw),
     ]
     gain = None
     if len(inputs.series) > 1:
-        alone = records("first signal", inputs.series[:1])
+        alone = records("first signal", lambda signals: signals[:1])
         contenders.append(contender("first-signal", f"{name}, first signal alone", result.signal.label, alone))
         gain = delay_difference(contenders[0].scores, contenders[-1].scores, settings.risk)
     daily_only = tuple(rival.name for rival in RIVALS if rival.daily_only and result.signal.step_days > 1)

@@ -7,74 +7,89 @@ from typing import Any
 import pandas as pd
 
 from mast_core.evaluation import match_onsets
-from mast_dashboard.analysis.analyse import reanalyse
+from mast_dashboard.analysis import stages
+from mast_dashboard.analysis.analyse import rewound
+from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.result import Result
 
 Row = tuple[str, str, Any, Any]
 
 ANNOUNCED = ("new", "back-dated", "reopened")
-KINDS = (*ANNOUNCED, "withdrawn", "moved", "past-peak", "ended")
+ALARM_CHANGES = (*ANNOUNCED, "withdrawn", "moved", "past-peak", "ended")
+# Any other change is named for the new standing.
+KINDS = (*ALARM_CHANGES, "growing", "watch", "rising", "level", "declining", "cannot-tell")
+WEEK = timedelta(weeks=1)
 # Publication days slip by a day or two.
-SHORTEST_WEEK = timedelta(days=5)
+SLIP = timedelta(days=2)
 # Revisions also nudge calls of past seasons, which are no news.
 RECENT = pd.Timedelta(weeks=8)
 
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """`table` has region, change (one of KINDS), date and was. `since` is the day compared with.
+    """`table` has region, change (one of KINDS), date, was, standing_was and standing_now.
 
-    `revised` says that it was compared with that day's own vintage.
+    `since` is the day compared with. `revised` says that it was compared with that day's own vintage, and `week_apart`
+    that this was one week earlier.
     """
 
     since: date
     revised: bool
     table: pd.DataFrame
+    week_apart: bool
 
     @property
     def announced(self) -> list[str]:
         """The regions whose alarm is news, whatever date it bears."""
         return list(dict.fromkeys(self.table.region[self.table.change.isin(ANNOUNCED)]))
 
+    @property
+    def newly_growing(self) -> list[str]:
+        turned = (self.table.standing_now == "growing") & (self.table.standing_was != "growing")
+        return sorted(set(self.table.region[turned]))
+
 
 def previous_vintage(result: Result) -> date | None:
-    """The latest vintage that is about a week older and ends with an earlier week."""
-    vintage, name = result.dataset.vintage, result.signal.name
-    if vintage is None or (result.settings.end and result.last_date < result.signal.values.index[-1].date()):
+    """The latest vintage that ends a week or more before these figures do."""
+    newest = result.signal.values.index[-1]
+    if result.settings.end and result.last_date < newest.date():
         return None
-    older = (day for day in reversed(result.archive.vintages(name)) if day <= vintage - SHORTEST_WEEK)
-    newest_week = result.signal.values.index[-1]
-    return next((day for day in older if result.archive.as_of(day).signals[name].values.index[-1] < newest_week), None)
+    published = reversed(list(result.inputs.published.items()))
+    return next((day for day, signal in published if signal.values.index[-1] <= newest - WEEK), None)
 
 
 def changes(result: Result) -> Changes:
-    now, start = result.live.events, result.settings.start
-    vintage, briefed_to = previous_vintage(result), result.last_date - timedelta(weeks=1)
-    untested = briefed_to < max(start or date.min, result.signal.values.index[0].date())
-    if vintage and not untested:
-        earlier = reanalyse(result, as_of=vintage)
-        table = _compare(earlier.live.events, now, pd.Timestamp(earlier.last_date))
-        return Changes(vintage, True, _ordered(table + _newly_past_peak(result, as_of=vintage)))
-    # Unrevised data needs no second run: the method is causal, so last week's events are those known by then.
-    briefed = pd.Timestamp(briefed_to)
-    table = _compare(now[now.known_on <= briefed], now, briefed)
-    return Changes(briefed_to, False, _ordered(table + ([] if untested else _newly_past_peak(result, end=briefed_to))))
+    vintage = previous_vintage(result)
+    # A few regions that report early do not move everyone's last week.
+    context = stages.context(result.inputs)
+    briefed_to = result.last_date - (context.end - context.reported_to) - WEEK
+    try:
+        earlier = rewound(result, as_of=vintage) if vintage else rewound(result, end=briefed_to)
+    except SettingError:
+        # Nothing was being tested then.
+        earlier = None
+    if earlier and vintage:
+        briefed_to = earlier.last_date
+    before = earlier.live.events if earlier else result.live.events.iloc[:0]
+    rows = _compare(before, result.live.events, pd.Timestamp(briefed_to))
+    table = _with_standings(rows, result, earlier)
+    if not (earlier and vintage):
+        return Changes(briefed_to, False, table, week_apart=True)
+    published_apart = max(result.inputs.published) - vintage
+    one_week = result.signal.values.index[-1] - earlier.signal.values.index[-1] == WEEK
+    return Changes(vintage, True, table, week_apart=one_week and abs(published_apart - WEEK) <= SLIP)
 
 
-def _newly_past_peak(result: Result, **last_week: date) -> list[Row]:
-    status = result.status
-    past_peak = status.region[status.standing == "past-peak"]
-    if past_peak.empty:
-        return []
-    # Every falling region, since that set does not change with R and so stays cached.
-    before = reanalyse(result, list(status.region[status.trend == "falling"]), **last_week).status.set_index("region")
-    turned = (region for region in past_peak if before.standing.get(region) != "past-peak")
-    return [(region, "past-peak", pd.Timestamp(result.last_date), pd.NaT) for region in turned]
-
-
-def _ordered(rows: list[Row]) -> pd.DataFrame:
+def _with_standings(rows: list[Row], result: Result, earlier: Result | None) -> pd.DataFrame:
+    """A region whose standing differs gets a row, unless a change in its alarm already tells of that."""
+    now = result.status.set_index("region").standing
+    was = (earlier.status.set_index("region").standing if earlier else now[:0]).reindex(now.index).fillna("cannot-tell")
+    told = {region for region, change, *_ in rows if change != "moved"}
+    turned = (pair for pair in now[now != was].items() if pair[0] not in told or pair[1] == "past-peak")
+    rows = rows + [(region, standing, pd.Timestamp(result.last_date), pd.NaT) for region, standing in turned]
     rows = sorted(rows, key=lambda row: (KINDS.index(row[1]), row[0]))
     table = pd.DataFrame(rows, columns=["region", "change", "date", "was"])
+    table = table.assign(standing_was=table.region.map(was), standing_now=table.region.map(now))
     return table.astype({"date": "datetime64[us]", "was": "datetime64[us]"})
 
 

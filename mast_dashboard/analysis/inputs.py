@@ -1,14 +1,17 @@
 """From a data set and the settings to the figures that are tested."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from data_sources import Archive, Dataset, Signal
+from data_sources.dataset import FILE
 from data_sources.regions import resolve_regions
+from mast_core.arrays import Bools
 from mast_core.realtime import Series
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
@@ -16,13 +19,18 @@ from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """`signals` are as reported. `until` is the last day tested; `only` the regions, or empty for all."""
+    """`signals` are as reported. `until` is the last day tested; `only` the regions, or empty for all.
+
+    `second` informs the chance of a rise. `published` holds the first signal's vintages, up to that of these figures.
+    """
 
     dataset: Dataset
     signals: tuple[Signal, ...]
     only: tuple[str, ...]
     excluded: tuple[Exclusion, ...]
     until: date
+    second: Signal | None
+    published: Mapping[date, Signal]
 
     @property
     def key(self) -> Hashable:
@@ -32,6 +40,16 @@ class Inputs:
     def regions(self) -> list[str]:
         return list(self.only or self.signals[0].values.columns)
 
+    @cached_property
+    def everyone(self) -> "Inputs":
+        """Whatever one region's call draws from the others, it draws from all of them."""
+        return replace(self, only=()) if self.only else self
+
+    @cached_property
+    def parts(self) -> Bools:
+        """The regions that are no total of others."""
+        return np.array([self.dataset.regions[name].kind != "total" for name in self.regions])
+
     @property
     def cells(self) -> int:
         return len(self.regions) * sum(len(signal.values) for signal in self.signals)
@@ -39,18 +57,13 @@ class Inputs:
     @cached_property
     def series(self) -> tuple[Series, ...]:
         """What the method sees. A further signal with nothing in the window is left out."""
-        return tuple(self._series(signal) for signal in self.begun)
-
-    def vintages_known(self, archive: Archive) -> tuple[date, ...]:
-        """The first signal's vintages, up to that of these figures."""
-        known_by = self.dataset.vintage or date.min
-        return tuple(day for day in archive.vintages(self.signals[0].name) if day <= known_by)
+        return tuple(self.series_of(signal) for signal in self.begun)
 
     @property
     def begun(self) -> list[Signal]:
         return [signal for signal in self.signals if signal.values.index[0].date() <= self.until]
 
-    def _series(self, signal: Signal) -> Series:
+    def series_of(self, signal: Signal) -> Series:
         values = signal.until(self.until).values.reindex(columns=self.regions)
         series = Series(values, signal.step_days, signal.unit == "count", _break_days(signal))
         if not self.excluded:
@@ -80,11 +93,20 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
         raise SettingError(f"incomplete_days ({settings.incomplete_days}) leaves nothing of the data to test.")
     if settings.start and settings.start > min(last, until):
         raise SettingError(f"start ({settings.start}) is after the last report to test, of {min(last, until)}.")
-    return Inputs(dataset, signals, tuple(only), excluded, until)
+    known_by = dataset.vintage or date.min
+    published = {day: signal for day, signal in archive.published(signals[0].name).items() if day <= known_by}
+    second = _second(archive, dataset, signals, known_by if published else None)
+    return Inputs(dataset, signals, tuple(only), excluded, until, second, published)
 
 
-def with_lead_values(inputs: Inputs, values: pd.DataFrame) -> Inputs:
-    return replace(inputs, signals=(replace(inputs.signals[0], values=values), *inputs.signals[1:]))
+def _second(archive: Archive, dataset: Dataset, signals: Sequence[Signal], vintage: date | None) -> Signal | None:
+    """The next one chosen, or else the source's other signal. A file's other columns may be of another disease."""
+    if len(signals) > 1:
+        return signals[1]
+    others = (signal for name, signal in dataset.signals.items() if name != signals[0].name)
+    # Before its first vintage a signal has only later, revised figures, which were not known on the day.
+    known = (one for one in others if not vintage or min(archive.vintages(one.name), default=vintage) <= vintage)
+    return None if dataset.provenance.id == FILE else next(known, None)
 
 
 def _signals(archive: Archive, dataset: Dataset, settings: Settings) -> tuple[Signal, ...]:

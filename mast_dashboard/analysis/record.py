@@ -55,14 +55,16 @@ def as_counts(result: Result, values: np.ndarray) -> pd.DataFrame:
     return counts.loc[result.signal.values.index[0] : pd.Timestamp(result.last_date), scored_regions(result)]
 
 
-def truth_of(result: Result) -> Hindsight:
+def final_counts(result: Result) -> pd.DataFrame:
+    """The scored regions' figures, which stand for the truth."""
     prepared = result.live.prepared
+    values = prepared.lead.values.to_numpy(float) if prepared.lead.are_counts else prepared.evidence.spread
+    return as_counts(result, values)
 
-    def look_back() -> Hindsight:
-        values = prepared.lead.values.to_numpy(float) if prepared.lead.are_counts else prepared.evidence.spread
-        return hindsight(as_counts(result, values), prepared.lead.step_days)
 
-    return _truths.get(result.inputs.key, result.inputs.cells, look_back)
+def truth_of(result: Result) -> Hindsight:
+    inputs = result.inputs
+    return _truths.get(inputs.key, inputs.cells, lambda: hindsight(final_counts(result), result.signal.step_days))
 
 
 def record_of(result: Result) -> Record:

@@ -76,5 +76,6 @@ class RegionDetail:
         return pd.DataFrame(rows, columns=["risk", "onsets", "latest_onset", "open"])
 
     def trigger(self) -> Trigger | None:
-        settings = self.result.settings
-        return next_trigger(self.result.inputs.series, settings.make_detector(), settings.risk, settings.start)
+        inputs, settings = self.result.inputs, self.result.settings
+        borrowed = stages.borrowed(inputs, settings)
+        return next_trigger(inputs.series, settings.make_detector(), settings.risk, settings.start, borrowed)

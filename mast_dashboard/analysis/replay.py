@@ -1,32 +1,78 @@
 """The calls as they would have been made on each day of publication."""
 
-from mast_core import realtime
-from mast_core.evaluation import Revisions, replay
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import islice
+
+import pandas as pd
+
+from mast_core.evaluation import CallScore, Revisions, replay, score_calls
+from mast_dashboard.analysis import stages
+from mast_dashboard.analysis.analyse import reanalyse, rewound
 from mast_dashboard.analysis.cache import Cache
-from mast_dashboard.analysis.inputs import select
-from mast_dashboard.analysis.record import scored_regions
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.record import final_counts, scored_regions
 from mast_dashboard.analysis.result import Result
 
 WARM_UP_DAYS = 70
 
-_replays: Cache[Revisions] = Cache(entries=16)
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """What revisions did to the alarms, and how the weekly calls fared."""
+
+    revisions: Revisions
+    calls: CallScore
 
 
-def replay_vintages(result: Result) -> Revisions | None:
+_replays: Cache[Replay] = Cache(entries=16)
+
+
+def replayed_status(result: Result, weeks: int) -> pd.DataFrame:
+    """The status rows with `as_of`, oldest first, for the last so many vintages, or weeks where there are none."""
+    tables = [_dated_status(then) for then in islice(_earlier_results(result), weeks)]
+    return pd.concat(tables[::-1] or [_dated_status(result).iloc[:0]], ignore_index=True)
+
+
+def replay_vintages(result: Result) -> Replay | None:
     """Every vintage known by the day of the result. None where there are not two."""
-    vintages = result.inputs.vintages_known(result.archive)
-    if len(vintages) < 2:
+    if len(result.inputs.published) < 2:
         return None
-    settings, regions = result.settings.changed(start=None, end=None), scored_regions(result)
-    detector = settings.make_detector()
+    whole = reanalyse(result, start=None, end=None)
 
-    def compute() -> Revisions:
-        events, counts = {}, {}
-        for day in vintages:
-            # Past the stages' caches, which this many data sets would empty.
-            series = select(result.archive, settings.changed(as_of=day), regions).series
-            events[day] = realtime.run(realtime.calibrate(realtime.prepare(series), detector), settings.risk).events
-            counts[day] = series[0].values
-        return replay(events, counts, WARM_UP_DAYS)
+    def compute() -> Replay:
+        regions, events, counts, tables = scored_regions(whole), {}, {}, []
+        for then in _earlier_results(whole):
+            day = then.settings.as_of or then.last_date
+            events[day] = then.live.events[then.live.events.region.isin(regions)]
+            counts[day] = then.inputs.series[0].values[regions]
+            tables.append(_dated_status(then))
+        calls = score_calls(final_counts(whole), whole.signal.step_days, pd.concat(tables))
+        return Replay(replay(events, counts, WARM_UP_DAYS), calls)
 
-    return _replays.get((result.inputs.key, vintages, settings), 0, compute)
+    published = tuple((day, signal.fingerprint) for day, signal in whole.inputs.published.items())
+    return _replays.get((stages.onset_key(whole.inputs, whole.settings), published, whole.settings), 0, compute)
+
+
+def _dated_status(then: Result) -> pd.DataFrame:
+    return then.status.assign(as_of=pd.Timestamp(then.settings.as_of or then.last_date))
+
+
+def _earlier_results(result: Result) -> Iterator[Result]:
+    """Newest first. A day on which nothing was tested yet is passed over."""
+    for day in _days(result):
+        with suppress(SettingError):
+            yield rewound(result, as_of=day)
+
+
+def _days(result: Result) -> list[date]:
+    left_out = timedelta(result.settings.incomplete_days)
+    if published := result.inputs.published:
+        ends = {day: signal.values.index[-1].date() - left_out for day, signal in published.items()}
+        return [day for day in reversed(ends) if ends[day] <= (result.settings.end or date.max)]
+    dates = result.signal.values.index
+    # Each day is as much later than its last tested report as is left out.
+    newest = min(dates[-1].date(), result.inputs.until + left_out)
+    return [newest - timedelta(weeks=back) for back in range((newest - dates[0].date()).days // 7 + 1)]

@@ -14,7 +14,7 @@ Query = Mapping[str, Sequence[str]]
 
 REPEATABLE = frozenset({"signal", "region", "exclude"})
 NAMES = (*Origin.model_fields, *Settings.model_fields, *View.model_fields)
-SITE_SETTINGS = ("source", "level", "signal", "detector", "alpha", "risk", "delta_low", "delta_high")
+SITE_SETTINGS = ("source", "level", "signal", "detector", "alpha", "risk", "delta_low", "delta_high", "pooling")
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def site_defaults() -> dict[str, Any]:
 def departures(settings: Settings) -> dict[str, tuple[Any, Any]]:
     """The settings that make other calls than the site's own would, each with its value and the site's."""
     usual = parse({}).settings
-    names = ["method", "detector", "risk", "delta_low", "delta_high", "start", "end", "incomplete_days"]
+    names = ["method", "detector", "risk", "delta_low", "delta_high", "start", "end", "incomplete_days", "pooling"]
     pairs = {name: (getattr(settings, name), getattr(usual, name)) for name in names}
     return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
 

@@ -62,8 +62,7 @@ class Result:
     @cached_property
     def status(self) -> pd.DataFrame:
         """A row per region: region, status, trend, activity, since, last_report and more."""
-        _ = self.live
-        return status_table(self.archive, self.inputs, self.settings)
+        return status_table(self.inputs, self.settings, self.live)
 
     @cached_property
     def statistic(self) -> pd.DataFrame:

@@ -124,6 +124,9 @@ class Settings(Validated):
     incomplete_days: int = Field(
         default=0, ge=0, le=3660, description="Leave this many of the last days out of the test."
     )
+    pooling: Literal["off", "on"] = Field(
+        default="off", description="on lets the onset test borrow from the other regions, on weekly data."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -174,3 +177,4 @@ class View(Validated):
     scenario_alpha: float = Field(default=0.05, ge=0.015, le=0.06)
     scenario_sigma: float = Field(default=0.05, ge=0.03, le=0.1)
     extrapolation: Literal["shown", "hidden"] = "shown"
+    weeks: int = Field(default=104, ge=1, le=1000, description="How many vintages or weeks to replay. Default: 104.")

@@ -50,4 +50,8 @@ def side_by_side_table(found: list[Panel], regions: Sequence[str]) -> pd.DataFra
             tables.append(
                 status[status.region.isin(resolve_regions(regions, panel.result.dataset.regions) or status.region)]
             )
-    return pd.concat(tables, ignore_index=True)
+    table = pd.concat(tables, ignore_index=True)
+    # These two were released as the columns after `kind`, and newer ones go last.
+    for name in ("signal", "source"):
+        table.insert(table.columns.get_loc("kind") + 1, name, table.pop(name))
+    return table

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from data_sources import Archive, Signal
-from mast_core.realtime import Note
-from mast_core.status import CANNOT_TELL, FEWEST_COUNTS
+from data_sources import Signal
+from mast_core.outlook import would_alarm
+from mast_core.realtime import Note, Run
+from mast_core.situation import FEWEST_COUNTS, Nowcast, assess
 from mast_dashboard.analysis import stages
-from mast_dashboard.analysis.completeness import as_usually_revised, usual_completeness
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.settings import Settings
 
@@ -17,36 +17,37 @@ JUMP = "unusual jump: verify"
 CORRECTION = "negative correction"
 RETURN = "first report after a long silence"
 UNCOMPARED = "not testable yet: check by eye"
-REVISION = "usual revision would change this call"
+EXCLUDED = "newest report excluded: the call is that of the report before"
+RAISED = "threshold raised after unconfirmed waves"
 IN_BREAK = "alarm raised during a break in reporting"
-_BY_NOTE = {Note.DROP: INCOMPLETE, Note.JUMP: JUMP, Note.NEGATIVE: CORRECTION, Note.AFTER_SILENCE: RETURN}
+_BY_NOTE = {Note.JUMP: JUMP, Note.NEGATIVE: CORRECTION, Note.AFTER_SILENCE: RETURN}
 
 
-def status_table(archive: Archive, inputs: Inputs, settings: Settings) -> pd.DataFrame:
-    found = stages.assessed(inputs, settings)
+def status_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
+    found = assess(run, stages.described(inputs, run.prepared))
     lead, places = inputs.signals[0], [inputs.dataset.regions[name] for name in found.index]
-    standing = _standing(found)
-    provisional = lead.provisional & (found.last_report == lead.values.index[-1])
-    completeness = usual_completeness(archive, inputs)
-    if_revised = standing
-    if provisional.any() and completeness.notna().any():
-        if_revised = _standing(stages.assessed(as_usually_revised(inputs, completeness), settings))
+    expected = _nowcasts(stages.context(inputs).nowcast, found)
+    revised = np.zeros(len(found), bool)
+    if expected.nowcast.notna().any():
+        factor = (expected.nowcast / found.latest.where(found.latest > 0)).to_numpy()
+        revised = would_alarm(run, factor, settings.make_detector(), stages.borrowed(inputs, settings))
+    rates = found[["rate", "rate_low", "rate_high"]].where(found.doubles)
     population = np.array([place.population or np.nan for place in places])
     table = {
         "status": found.status,
         "trend": _or_missing(found.trend),
-        "activity": _or_missing(found.activity),
+        "activity": _or_missing(found.activity_level.replace("very-low", "low")),
         "since": found.since,
         "last_report": found.last_report,
-        "standing": standing,
+        "standing": found.standing,
         "rise_began": found.rise_began,
         "last_end": found.last_end,
         "growth_rate": np.expm1(found.rate),
         "growth_low": np.expm1(found.rate_low),
         "growth_high": np.expm1(found.rate_high),
-        "doubling_days": _doubling(found.rate),
-        "doubling_low": _doubling(found.rate_high).where(found.rate > 0),
-        "doubling_high": _doubling(found.rate_low),
+        "doubling_days": _doubling(rates.rate),
+        "doubling_low": _doubling(rates.rate_high),
+        "doubling_high": _doubling(rates.rate_low),
         "statistic": found.statistic,
         "threshold": found.threshold,
         "nearness": found.nearness,
@@ -54,21 +55,42 @@ def status_table(archive: Archive, inputs: Inputs, settings: Settings) -> pd.Dat
         "set_aside": found.set_aside,
         "per_100k": found.latest / population * 100_000 if lead.unit == "count" else np.nan,
         "year_ago": found.year_ago,
-        "provisional": provisional,
-        "completeness": completeness,
-        "if_revised": if_revised.where(if_revised != standing),
-        "warning": _warnings(found, lead, if_revised != standing),
+        "provisional": lead.provisional & (found.last_report == lead.values.index[-1]),
+        "completeness": expected.completeness,
+        "if_revised": found.standing_if_alarmed.where(revised & (found.standing_if_alarmed == "growing")),
+        "warning": _warnings(found, lead),
         "kind": [place.kind for place in places],
+        "chance_of_rise": found.chance.round(3),
+        "nowcast": expected.nowcast,
+        "nowcast_low": expected.low,
+        "nowcast_high": expected.high,
+        "activity_level": _or_missing(found.activity_level),
+        "week_before": found.week_before,
+        "threshold_factor": found.threshold_factor,
     }
     return pd.DataFrame(table).rename_axis("region").reset_index()
 
 
-def _warnings(found: pd.DataFrame, lead: Signal, would_change: pd.Series) -> list[str | None]:
+def _nowcasts(nowcast: Nowcast | None, found: pd.DataFrame) -> pd.DataFrame:
+    """Of each region's latest week."""
+    if nowcast is None:
+        return pd.DataFrame(np.nan, found.index, ["nowcast", "low", "high", "completeness"])
+    frames = {"nowcast": nowcast.estimate, "low": nowcast.low, "high": nowcast.high}
+    rows, columns = nowcast.low.index.get_indexer(found.last_report), nowcast.low.columns.get_indexer(found.index)
+    table = pd.DataFrame({name: frame.to_numpy()[rows, columns] for name, frame in frames.items()}, found.index)
+    # A report that is mostly missing is revised far more than usual.
+    table["high"] = table.high.mask(found.looks_incomplete & (found.week_before > table.high), found.week_before)
+    return table.where((found.doubt != "stale") & (rows >= 0)).assign(completeness=nowcast.completeness)
+
+
+def _warnings(found: pd.DataFrame, lead: Signal) -> list[str | None]:
     uncompared = (found.status == "too-short") & (found.latest >= FEWEST_COUNTS) & (lead.unit == "count")
     kinds = (
+        np.where(found.looks_incomplete, INCOMPLETE, ""),
         found.newest_note.map(_BY_NOTE).fillna(pd.Series(np.where(uncompared, UNCOMPARED, ""), found.index)),
-        np.where(would_change, REVISION, ""),
+        np.where(found.newest_excluded, EXCLUDED, ""),
         np.where(in_break(found.since, lead), IN_BREAK, ""),
+        np.where((found.threshold_factor > 1) & found.nearness.notna(), RAISED, ""),
     )
     return ["; ".join(filter(None, own)) or None for own in zip(*kinds, strict=True)]
 
@@ -78,20 +100,6 @@ def in_break(days: pd.Series, signal: Signal) -> pd.Series:
     for known in signal.breaks:
         inside |= days.between(pd.Timestamp(known.start), pd.Timestamp(known.end))
     return inside
-
-
-def _standing(found: pd.DataFrame) -> pd.Series:
-    """Status and trend in one word."""
-    growing, falling = found.status == "growing", found.trend == "falling"
-    cases = {
-        "cannot-tell": found.status.isin(CANNOT_TELL),
-        "past-peak": growing & falling,
-        "growing": growing,
-        "watch": found.status == "watch",
-        "declining": falling,
-        "rising": found.trend == "rising",
-    }
-    return pd.Series(np.select(list(cases.values()), list(cases), "level"), index=found.index)
 
 
 def _doubling(rate: pd.Series) -> pd.Series:

@@ -50,11 +50,11 @@ def feed(result: Result, view: View, links: Links) -> str:
 
 def _weeks(result: Result) -> list[tuple[date, date]]:
     """Each week's last day, and the day whose figures its entry shows; newest first."""
-    signal, vintages = result.signal, result.inputs.vintages_known(result.archive)
+    signal = result.signal
     left_out = timedelta(result.settings.incomplete_days)
     weeks: dict[date, date] = {}
-    for day in vintages:
-        dates = result.archive.as_of(day).signals[signal.name].values.index
+    for day, figures in result.inputs.published.items():
+        dates = figures.values.index
         weeks |= {week.date(): day for week in dates[dates <= dates[-1] - left_out][-1:]}
     if not weeks:
         # A part week would be announced once, and its later days never.

@@ -16,7 +16,7 @@ from mast_dashboard.figures.maps import status_map
 from mast_dashboard.present import explanation, words
 from mast_dashboard.present.caveats import caveats, unusual_settings
 from mast_dashboard.present.columns import status_columns
-from mast_dashboard.present.labels import STANDINGS
+from mast_dashboard.present.labels import FILTERS, shown_as
 from mast_dashboard.present.record_words import REVISED, record_sentences
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import chosen_state, sorted_status, status_rows
@@ -43,7 +43,7 @@ def brief(result: Result, view: View) -> str:
     if not charted:
         growing = summary.rows[summary.rows.standing == "growing"]
         charted, charts_title = list(growing.nlargest(4, "latest").region), "Growing, with the highest figures"
-    untold = summary.rows[summary.rows.standing == "cannot-tell"]
+    untold = summary.rows[summary.rows.shown == "cannot-tell"]
     most_charts = max(MOST_REGIONS, len(chosen))
     filters = _filters(result, view, chosen)
     rows = _rows(result, view)
@@ -74,14 +74,14 @@ def _chart(detail: RegionDetail, view: View) -> Chart:
     row = detail.row
     reasons = explanation.reasons(row, detail.result)
     return Chart(
-        row.standing, explanation.headline(row), reasons, explanation.warnings(row), region_drawing(detail, view)
+        shown_as(row), explanation.headline(row), reasons, explanation.warnings(row), region_drawing(detail, view)
     )
 
 
 def _rows(result: Result, view: View) -> pd.DataFrame:
     rows = sorted_status(status_rows(result, view), view.sort or "standing")
     is_filtered = view.region or view.search or view.show != "all"
-    return rows if is_filtered else rows[rows.standing.isin(["growing", "watch", "past-peak"]) | rows.warning.notna()]
+    return rows if is_filtered else rows[rows.status.isin(["growing", "watch"]) | rows.warning.notna()]
 
 
 def _filters(result: Result, view: View, chosen: list[str]) -> list[str]:
@@ -89,7 +89,7 @@ def _filters(result: Result, view: View, chosen: list[str]) -> list[str]:
     named = {
         f"counties of {state}": state,
         f"table of {words.listing(chosen, MOST_REGIONS)}": chosen,
-        f"table of status “{STANDINGS[view.show].label if view.show != 'all' else ''}”": view.show != "all",
+        f"table of status “{FILTERS.get(view.show)}”": view.show != "all",
         f"table of names containing “{view.search}”": view.search,
     }
     return [text for text, applies in named.items() if applies]
@@ -102,5 +102,7 @@ def _settings(settings: Settings) -> list[str]:
     else:
         low, high = (f"{delta:g} ({words.ratio_meaning(delta)})" for delta in (settings.delta_low, settings.delta_high))
         lines.append(f"MAST, in real time. Under control up to a daily ratio of δl = {low}; a wave above δu = {high}.")
+    if settings.pooling == "on":
+        lines.append("With pooling: on weekly data, each region borrows evidence from the others.")
     window = [f"{word} {words.day(day)}" for word, day in (("from", settings.start), ("to", settings.end)) if day]
     return lines + [f"Monitored {' '.join(window)}."] * bool(window)

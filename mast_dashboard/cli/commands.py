@@ -25,8 +25,8 @@ from mast_dashboard.present.tables import TABLES
 
 MOST_PROBLEMS_LISTED = 20
 # What fits a terminal; CSV and JSON have every column.
-STATUS_COLUMNS = ["region", "status", "trend", "activity", "since", "last_report", "rise_began"]
-STATUS_DECIMALS = {"growth_rate": 3, "growth_low": 3, "growth_high": 3, "doubling_days": 0, "nearness": 2, "latest": 6}
+STATUS_COLUMNS = ["region", "standing", "status", "trend", "activity_level", "since", "last_report"]
+STATUS_DECIMALS = {"chance_of_rise": 2, "doubling_days": 0, "nearness": 2, "latest": 6, "nowcast": 6}
 
 
 def note(text: str) -> None:
@@ -40,7 +40,8 @@ def table(name: str, arguments: Namespace) -> None:
     if name == "status" and arguments.format == "table":
         summary = Summary(result, asked.view)
         note(f"{summary.subject}. {summary.headline}.")
-        rows = rows[[*STATUS_COLUMNS, *STATUS_DECIMALS, "warning"]].round(STATUS_DECIMALS)
+    if name in ("status", "replay") and arguments.format == "table":
+        rows = rows.filter(["as_of", *STATUS_COLUMNS, *STATUS_DECIMALS, "warning"]).round(STATUS_DECIMALS)
     _show(rows, arguments.format)
 
 

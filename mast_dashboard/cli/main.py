@@ -23,6 +23,7 @@ TABLE_COMMANDS = {
     "detect": ("alarms", "Every onset and end of growth."),
     "changes": ("changes", "What changed since last week."),
     "backtest": ("backtest", "The record of each method and setting, scored in hindsight."),
+    "replay": ("replay", "Each week's status, as it stood on the day."),
 }
 
 
@@ -73,6 +74,8 @@ def _parser() -> Parser:
         own = command(name, summary, partial(commands.table, table))
         add_format_flag(own)
         add_analysis_flags(own)
+        if name == "replay":
+            add_flags(own, "the replay", View, ["weeks"])
 
     report = command("report", "Write the brief, as one HTML file.", commands.report)
     report.add_argument("--output", type=Path, required=True, metavar="FILE")

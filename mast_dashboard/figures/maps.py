@@ -47,7 +47,7 @@ class Map:
 def status_map(result: Result, rows: pd.DataFrame, links: Links | None, key: str = "map") -> Map | None:
     """States, or the counties of one state. None for anything else. `key` keeps two maps' ids apart."""
     regions = [result.dataset.regions[name] for name in rows.region]
-    standings = dict(zip(rows.region, rows.standing, strict=True))
+    standings = dict(zip(rows.region, rows.shown, strict=True))
     states = {region.state for region in regions} - {None}
     if any(region.kind == "state" for region in regions):
         places = _state_places({region.postal: region.name for region in regions if region.postal}, standings)

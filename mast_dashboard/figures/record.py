@@ -5,11 +5,38 @@ from typing import Literal
 
 import numpy as np
 
+from mast_core.evaluation import CallScore
 from mast_dashboard.analysis.backtest import Backtest
 from mast_dashboard.figures import style
 
 _RISK_AXIS = {"type": "log", "dtick": 1, "tickformat": ".0e"}
 _SYMBOLS = ("circle", "circle-open", "square", "diamond", "triangle-up", "cross", "x", "star", "triangle-down")
+
+
+def reliability_figure(calls: CallScore) -> style.Figure | None:
+    bands = calls.reliability
+    if bands.empty:
+        return None
+    axis = {"range": [0, 1], "tickformat": ".0%", "dtick": 0.25}
+    ideal = {"x": [0, 1], "y": [0, 1], "mode": "lines", "name": "As stated", "hoverinfo": "skip"}
+    seen = {
+        "x": style.numbers(bands.mean_chance),
+        "y": style.numbers(bands.share_rose),
+        "customdata": bands.calls.tolist(),
+        "mode": "lines+markers",
+        "name": "What followed",
+        "marker": {"color": style.ACCENT, "size": 9},
+        "hovertemplate": "%{customdata:,} calls of about %{x:.0%}: %{y:.0%} rose<extra></extra>",
+    }
+    return style.figure(
+        [
+            {"type": "scatter", "line": {"color": style.MUTED, "dash": "dash", "width": 1}} | ideal,
+            {"type": "scatter"} | seen,
+        ],
+        height=380,
+        xaxis=axis | {"title": {"text": "Chance of a rise, as stated on the day"}},
+        yaxis=axis | {"title": {"text": "Share that rose"}},
+    )
 
 
 def risk_figure(found: Backtest) -> style.Figure | None:

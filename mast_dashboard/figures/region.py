@@ -38,7 +38,9 @@ def region_figure(detail: RegionDetail, view: View, span: Span) -> style.Figure:
     titles += ["What each signal contributed, in SDs"] * bool(shares.shape[1])
     layout = style.panels(titles, [1.5, 1, 1.2, 1][: len(titles)], gap=0.07)
     layout["xaxis"]["range"] = span.axis_range()
-    top = _count_ceiling(series)
+    nowcast = detail.row[["nowcast", "nowcast_low", "nowcast_high"]].astype(float) * factors[detail.name]
+    has_nowcast = nowcast.notna().all() and span.first <= detail.row.last_report <= span.last
+    top = max(_count_ceiling(series), nowcast.nowcast_high if has_nowcast else 0)
     layout["yaxis"]["range"] = [-0.04 * top, 1.06 * top]
     # Far into a wave the statistic dwarfs its threshold, and the crossing is what matters: it is cut off above.
     ceiling = 3 * np.nan_to_num(series.threshold.max(), nan=1)
@@ -51,6 +53,7 @@ def region_figure(detail: RegionDetail, view: View, span: Span) -> style.Figure:
     ]
     traces = [
         *_counts(detail, series, top),
+        *([_nowcast(detail.row.last_report, *nowcast)] if has_nowcast else []),
         *_ratios(detail, series, span),
         *_statistic(series, waves, ceiling),
         *_shares(shares),
@@ -103,6 +106,19 @@ def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[Trac
                 | {"hovertemplate": "%{x|%b %-d, %Y}: %{text}<extra></extra>"}
             )
     return traces
+
+
+def _nowcast(day: pd.Timestamp, estimate: float, low: float, high: float) -> Trace:
+    interval = {"array": [high - estimate], "arrayminus": [estimate - low], "color": style.INK, "thickness": 1.5}
+    return style.over_time(pd.Series([estimate], [day]), 4) | {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Nowcast, with its 90% interval",
+        "marker": {"symbol": "diamond", "color": style.INK, "size": 8},
+        "error_y": interval,
+        "cliponaxis": False,
+        "hovertemplate": "Nowcast: {} ({} to {})<extra></extra>".format(*map(words.number, (estimate, low, high))),
+    }
 
 
 def _ratios(detail: RegionDetail, series: pd.DataFrame, span: Span) -> list[Trace]:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
-from data_sources import Dataset
+from data_sources import Dataset, Signal
 from data_sources.files.tail import sag_advice
+from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.request import departures
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import EVERY_REGION, Settings
@@ -23,16 +24,24 @@ class Caveat(NamedTuple):
     text: str
 
 
+def age_days(signal: Signal, settings: Settings) -> int:
+    return ((settings.as_of or date.today()) - signal.values.index[-1].date()).days
+
+
+def is_old(signal: Signal, settings: Settings) -> bool:
+    return age_days(signal, settings) > OLD_AFTER_DAYS[signal.cadence]
+
+
 def caveats(result: Result) -> list[Caveat]:
     about_data = data_caveats(result.dataset, result.settings, [signal.name for signal in result.inputs.signals])
-    return [*about_data, *_tail_caveats(result), *_setting_caveats(result)]
+    return [*about_data, *_early_reporters(result), *_tail_caveats(result), *_setting_caveats(result)]
 
 
 def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = ()) -> list[Caveat]:
     source = dataset.provenance
     signal = dataset.signals[in_use[0]] if in_use else next(iter(dataset.signals.values()))
     last = signal.values.index[-1].date()
-    age = ((settings.as_of or date.today()) - last).days
+    age = age_days(signal, settings)
     found = []
     if source.simulated:
         found.append(Caveat("warning", "Simulated data.", "These figures are made up. They describe no real place."))
@@ -41,7 +50,7 @@ def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = (
         if dataset.vintage:
             text = f"This is how things stood on {words.day(settings.as_of)}, on the figures published by then."
         found.append(Caveat("note", REPLAY, text))
-    if age > OLD_AFTER_DAYS[signal.cadence] and not source.simulated:
+    if is_old(signal, settings) and not source.simulated:
         title = "This source has ended." if source.ended else "These data are old."
         ago = words.counted(age // 7, "week") if age < 730 else words.counted(age // 365, "year")
         when = f"{ago} before the day shown" if settings.as_of else f"{ago} ago"
@@ -63,6 +72,16 @@ def why_simulated(reason: str) -> Caveat:
     return Caveat("warning", "Why simulated data are shown:", f"{reason} Reload to try again.")
 
 
+def _early_reporters(result: Result) -> list[Caveat]:
+    if result.settings.method != "realtime":
+        return []
+    context = stages.context(result.inputs)
+    if context.reported_to == context.end:
+        return []
+    text = f"Most regions have reported only to {words.day(context.reported_to)}. Each call is of its own last report."
+    return [Caveat("note", "A few regions are ahead.", text)]
+
+
 def _tail_caveats(result: Result) -> list[Caveat]:
     days, regions = sagging_tail(result)
     where = f" for {words.listing(regions, 5)}" if regions else ""
@@ -81,6 +100,8 @@ def _setting_caveats(result: Result) -> list[Caveat]:
         if settings.delta_low < 1 and settings.detector == "mast":
             text = "Level counts now count as out of control, so expect several times more false alarms than R says."
             found.append(Caveat("warning", "δl is below 1.", text))
+        if settings.pooling == "on" and not stages.is_pooled(result.inputs, settings):
+            found.append(Caveat("note", "Pooling is not used.", "It applies to weekly data, and these are daily."))
         if settings.end and settings.end < result.signal.values.index[-1].date():
             found.append(Caveat("note", "Window.", f"Reports after {words.day(settings.end)} are left out."))
     if settings.incomplete_days:

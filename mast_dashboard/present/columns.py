@@ -20,7 +20,8 @@ class Column(NamedTuple):
 COLUMNS = (
     Column("region", "Region", largest_first=False),
     Column("standing", "Status", largest_first=False),
-    Column("activity", "Activity"),
+    Column("chance_of_rise", "Chance of a rise", is_number=True),
+    Column("activity_level", "Activity"),
     Column("since", "Alarm raised"),
     Column("rise_began", "Rise began about"),
     Column("doubling_days", "Doubling time", largest_first=False),
@@ -29,7 +30,7 @@ COLUMNS = (
     Column("year_ago", "Same week last year", is_number=True),
 )
 # These need a long past or a population, which many files lack.
-OPTIONAL = ("activity", "per_100k", "year_ago")
+OPTIONAL = ("activity_level", "per_100k", "year_ago")
 
 
 def status_columns(status: pd.DataFrame) -> list[Column]:

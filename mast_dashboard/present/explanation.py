@@ -2,25 +2,28 @@
 
 import pandas as pd
 
-from mast_core.status import FEWEST_COUNTS
+from mast_core.situation import FEWEST_COUNTS
 from mast_dashboard.analysis import status
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
+from mast_dashboard.present.labels import ACTIVITIES, shown_as
 
 _HEADLINES = {
     "growing": "{} is growing",
     "watch": "{} is on watch",
     "rising": "{} is rising, with no alarm yet",
+    "levelling-off": "{} is levelling off",
+    "very-low": "{} is very low",
     "past-peak": "{} is past its peak",
     "level": "{} is not growing",
     "declining": "{} is declining",
     "cannot-tell": "Cannot tell for {}",
 }
 _WARNINGS = {
-    status.INCOMPLETE: "The newest report looks incomplete. It cannot by itself end growth or turn the trend.",
-    status.JUMP: "The newest report is an unusual jump: verify it. It is set aside; a second in a row would count.",
+    status.INCOMPLETE: "The newest report looks incomplete. The call does not rest on it.",
+    status.EXCLUDED: "The newest report was excluded by the analyst, so the call is that of the report before.",
+    status.JUMP: "The newest report is an unusual jump: verify it. It can raise no alarm, unless the next is high too.",
     status.CORRECTION: "The newest report is a negative correction, and is set aside.",
     status.RETURN: "The newest report ends a long silence, and is set aside.",
     status.UNCOMPARED: "There are too few earlier counts to test these against. Check them by eye.",
@@ -29,29 +32,30 @@ _WARNINGS = {
 
 
 def headline(row: pd.Series) -> str:
-    return _HEADLINES[row.standing].format(row.region)
+    return _HEADLINES[shown_as(row)].format(row.region)
 
 
 def reasons(row: pd.Series, result: Result) -> list[str]:
-    return [sentence for sentence in (_verdict(row, result), _pace(row), _level(row, result)) if sentence]
+    sentences = (_level(row, result), _direction(row), _verdict(row, result), _pace(row))
+    return [sentence for sentence in sentences if sentence]
 
 
 def warnings(row: pd.Series) -> list[str]:
     given = row.warning.split("; ") if isinstance(row.warning, str) else []
     found = [_WARNINGS[warning] for warning in given if warning in _WARNINGS]
-    if isinstance(row.if_revised, str):
-        found.append(f"With its usual revision, the call would read “{STANDINGS[row.if_revised].label}”.")
+    if status.RAISED in given:
+        found.append(
+            f"The threshold is {row.threshold_factor:g} times its usual height, as the last alarms here came to little."
+        )
     return found
 
 
-def provisional(row: pd.Series) -> str:
-    if not row.provisional:
-        return ""
-    if pd.isna(row.completeness):
-        return "The newest week is provisional, and is often revised upward."
-    return (
-        f"The newest week is provisional: first reports here usually hold {row.completeness:.0%} of the final figure."
-    )
+def provisional(row: pd.Series, result: Result) -> str:
+    if pd.isna(row.nowcast):
+        return "The newest week is provisional, and is often revised upward." if row.provisional else ""
+    nowcast, low, high = (words.figure(one, result.signal) for one in (row.nowcast, row.nowcast_low, row.nowcast_high))
+    alarm = " At that figure the alarm would be raised." if isinstance(row.if_revised, str) else ""
+    return f"Going by past revisions, the latest week will end up at about {nowcast} (90%: {low} to {high}).{alarm}"
 
 
 def outlook(detail: RegionDetail) -> str:
@@ -89,22 +93,25 @@ def _verdict(row: pd.Series, result: Result) -> str:
             f"earlier for longer than noise explains. The rise began about {words.day(row.rise_began)}."
         )
     ended = "" if pd.isna(row.last_end) else f" Its last wave stopped growing on {words.day(row.last_end)}."
-    return f"The evidence of growth stands at {row.nearness:.0%} of what an alarm needs.{ended}"
+    return f"The evidence of growth stands at {words.nearness(row.nearness)} of what an alarm needs.{ended}"
+
+
+def _direction(row: pd.Series) -> str:
+    if pd.isna(row.chance_of_rise):
+        return ""
+    chance = f"The chance that the next two weeks total more than the last two is {row.chance_of_rise:.0%}"
+    # Scatter about one level makes a high week foretell a fall, with no trend behind it.
+    if row.trend == "level" and not 0.15 < row.chance_of_rise < 0.75:
+        return f"{chance}, but the figures themselves show no such trend."
+    return f"{chance}: {words.likelihood(row.chance_of_rise)}."
 
 
 def _pace(row: pd.Series) -> str:
-    if pd.isna(row.growth_rate):
+    if pd.isna(row.doubling_days):
         return ""
     change, low, high = (words.weekly_change(rate) for rate in (row.growth_rate, row.growth_low, row.growth_high))
-    estimate = f"{change} a week (95% interval {low} to {high})"
-    if row.trend == "rising":
-        doubling = f"{row.doubling_days:.0f} days ({row.doubling_low:.0f} to {words.number(round(row.doubling_high))})"
-        return f"The last few weeks rose: {estimate}, doubling in {doubling}."
-    if row.trend == "falling":
-        return f"The last few weeks fell: {estimate}."
-    if row.growth_high < 0:
-        return f"A fall is not yet confirmed, as it rests on the newest report: {estimate}."
-    return f"The last few weeks show no clear trend: {estimate}."
+    days = words.counted(round(row.doubling_days), "day")
+    return f"The last few weeks rose by {change} a week (95% interval {low} to {high}), doubling in about {days}."
 
 
 def _level(row: pd.Series, result: Result) -> str:
@@ -112,13 +119,14 @@ def _level(row: pd.Series, result: Result) -> str:
         return ""
     rate = "" if pd.isna(row.per_100k) else f" ({words.number(row.per_100k)} per 100,000)"
     year_ago = "" if pd.isna(row.year_ago) else f", against {words.figure(row.year_ago, result.signal)} a year earlier"
-    sentences = [f"The latest week had {words.figure(row.latest, result.signal)}{rate}{year_ago}."]
+    moved = f", {change} on the week before" if (change := words.change(row.latest, row.week_before)) else ""
+    sentences = [f"The latest week had {words.figure(row.latest, result.signal)}{rate}{moved}{year_ago}."]
     if row.set_aside:
         part = "That" if row.set_aside >= row.latest else f"Of that, {words.number(row.set_aside)}"
         sentences.append(f"{part} was an unusual jump, which the test set aside.")
-    if not pd.isna(row.activity):
-        doubted = row.set_aside or str(row.warning).startswith((status.INCOMPLETE, status.JUMP))
-        level = ACTIVITIES[row.activity].lower()
+    if not pd.isna(row.activity_level):
+        doubted = (row.set_aside and result.signal.cadence == "daily") or status.INCOMPLETE in str(row.warning)
+        level = ACTIVITIES[row.activity_level].lower()
         sentences.append(
             f"Without the doubtful report, activity is {level}." if doubted else f"For this region, that is {level}."
         )

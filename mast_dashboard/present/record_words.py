@@ -2,13 +2,17 @@
 
 import math
 
-from mast_core.evaluation import Revisions
+from mast_core.evaluation import CallScore, Revisions
+from mast_core.evaluation.scoring import poisson_interval
+from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.backtest import Backtest
-from mast_dashboard.analysis.record import Record
+from mast_dashboard.analysis.record import FEWEST_EXPECTED_FALSE_ALARMS, Record, record_of
+from mast_dashboard.analysis.result import Result
 from mast_dashboard.present import words
 from mast_dashboard.present.tables import comparison_rows
 
 REVISED = "Scored on revised data: calls made on the day do somewhat worse."
+PEAKS = "It does not see a peak coming: a peak is seen about a week after it passes."
 
 
 def record_sentences(record: Record) -> list[str]:
@@ -39,10 +43,51 @@ def _false_alarms(record: Record) -> str:
     return f"{expectation}; the record shows {seen} a year."
 
 
-def risk_verdict(record: Record) -> str:
-    if record.model_only:
+def risk_verdict(false_alarms: int, allowed: float) -> str:
+    if allowed < FEWEST_EXPECTED_FALSE_ALARMS:
         return "Too few quiet days to check this risk"
-    return "The risk did not hold on these data" if record.overspent else "The risk held on these data"
+    if false_alarms <= allowed:
+        return "The risk held"
+    if poisson_interval(false_alarms)[0] > allowed:
+        return "The risk did not hold"
+    return "False alarms were more than R allows, but within chance"
+
+
+def on_the_day_sentences(calls: CallScore, risk: float) -> list[str]:
+    alarms, allowed = calls.alarms, words.number(risk * calls.quiet_days)
+    sentences = [
+        f"{words.counted(alarms.false_alarms, 'false alarm')} in {words.counted(calls.weeks, 'week')} of calls, "
+        f"where R allows {allowed}."
+    ]
+    if alarms.waves:
+        pauses = f" Nothing was published for {words.counted(calls.weeks_missed, 'week')} between, which adds to that."
+        sentences.append(
+            f"{alarms.caught:.0%} of {words.counted(alarms.waves, 'wave')} were caught, a mean of "
+            f"{alarms.mean_delay:.0f} days after the low point.{pauses if calls.weeks_missed else ''}"
+        )
+    if calls.growing_calls:
+        sentences.append(
+            f"“Growing” was wrong {calls.growing_but_falling:.0%} of the time: in that share of its "
+            f"{words.counted(calls.growing_calls, 'call')}, the figures were already falling by over 5% a week."
+        )
+    if not math.isnan(calls.rises_shown):
+        sentences.append(f"Of the weeks that rose by over 10%, {calls.rises_shown:.0%} were called “Growing”.")
+    if not math.isnan(calls.past_peak_but_rising):
+        sentences.append(f"“Past peak” was wrong {calls.past_peak_but_rising:.0%} of the time. {PEAKS}")
+    return sentences
+
+
+def pooling_sentence(result: Result) -> str:
+    """What pooling gains and costs on these data, at this R."""
+    alone, pooled = (record_of(reanalyse(result, pooling=choice)) for choice in ("off", "on"))
+    if not (alone.score.waves and alone.score.quiet_days):
+        return "These data have too few waves or quiet days to say what it gains."
+    days = alone.score.mean_delay - pooled.score.mean_delay
+    gain = f"{abs(days):.1f} days {'sooner' if days >= 0 else 'later'}"
+    return (
+        f"Here it raises alarms {gain}, with {words.counted(pooled.score.false_alarms, 'false alarm')} against "
+        f"{alone.score.false_alarms:,} without; R allows {words.number(alone.expected_false_alarms)}."
+    )
 
 
 def rival_verdict(found: Backtest) -> str:

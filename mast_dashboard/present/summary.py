@@ -1,7 +1,7 @@
 """The answer in a few sentences: how many regions are growing, which are new, and how high activity is."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
@@ -12,7 +12,8 @@ from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.status import JUMP, UNCOMPARED
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import CHANGES, STANDINGS, Standing
+from mast_dashboard.present.caveats import is_old
+from mast_dashboard.present.labels import ACTIVITIES, CHANGES, STANDINGS, Standing, shown_as
 from mast_dashboard.present.tables import chosen_state, in_scope
 
 _NOUNS = {
@@ -43,22 +44,33 @@ class Summary:
     def rows(self) -> pd.DataFrame:
         """The regions that are counted: a total is not one of them, unless there is nothing else."""
         table = in_scope(self.result.status, self.result, self.view)
+        table = table.assign(shown=shown_as(table))
         parts = table[table.kind != "total"]
         return table if parts.empty else parts
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        return {standing: int((self.rows.standing == standing).sum()) for standing in STANDINGS}
+        return {standing: int((self.rows.shown == standing).sum()) for standing in STANDINGS}
 
     @cached_property
     def changes(self) -> Changes:
         found = changes(self.result)
-        return Changes(found.since, found.revised, in_scope(found.table, self.result, self.view))
+        return replace(found, table=in_scope(found.table, self.result, self.view))
 
     @cached_property
     def newly_growing(self) -> list[str]:
-        growing = set(self.rows.region[self.rows.standing == "growing"])
-        return sorted(growing.intersection(self.changes.announced))
+        return sorted(set(self.rows.region).intersection(self.changes.newly_growing))
+
+    @property
+    def since(self) -> str:
+        """What the changes are counted from."""
+        result, found = self.result, self.changes
+        is_current = (
+            not is_old(result.signal, result.settings) and result.last_date >= result.signal.values.index[-1].date()
+        )
+        if found.week_apart and is_current:
+            return "last week"
+        return f"the figures published on {words.day(found.since)}" if found.revised else words.day(found.since)
 
     @property
     def subject(self) -> str:
@@ -69,9 +81,13 @@ class Summary:
         (one, many), growing, total = _nouns(self.rows), self.counts["growing"], len(self.rows)
         where = f" in {state}" if (state := chosen_state(self.result, self.view)) else ""
         if total == 1:
-            return f"{self.rows.region.iloc[0]}: {STANDINGS[self.rows.standing.iloc[0]].label.lower()}"
+            return f"{self.rows.region.iloc[0]}: {STANDINGS[self.rows.shown.iloc[0]].label.lower()}"
         if self.counts["cannot-tell"] == total:
             return f"Cannot tell for any {one}{where}"
+        if (past_peak := self.counts["past-peak"]) > growing:
+            return (
+                f"{past_peak:,} of {total:,} {many}{where} {'is past its' if past_peak == 1 else 'are past their'} peak"
+            )
         if not growing:
             qualifier = " that can be judged" if self.counts["cannot-tell"] else ""
             return f"No {one}{where}{qualifier} is growing"
@@ -80,22 +96,23 @@ class Summary:
     @property
     def news(self) -> str:
         if self.newly_growing:
-            return f"New since last week: {self._listing(self.newly_growing, 12)}."
-        return "None is new since last week." if self.counts["growing"] else ""
+            return f"Newly growing since {self.since}: {self._listing(self.newly_growing, 12)}."
+        return f"None is newly growing since {self.since}." if self.counts["growing"] else ""
 
     @property
     def pace(self) -> str:
-        growing, others = self.rows[self.rows.standing == "growing"], "more " * bool(self.counts["growing"])
-        rising = int((growing.trend == "rising").sum())
-        parts = []
-        if past_peak := self.counts["past-peak"]:
-            parts.append(f"{past_peak:,} {others}{'is past its' if past_peak == 1 else 'are past their'} peak.")
-        if watch := self.counts["watch"]:
-            parts.append(f"{watch:,} {others}{'is' if watch == 1 else 'are'} on watch.")
+        kinds = {
+            "growing": ("is growing", "are growing"),
+            "levelling-off": ("is levelling off", "are levelling off"),
+            "past-peak": ("is past its peak", "are past their peak"),
+            "watch": ("is on watch", "are on watch"),
+            "very-low": ("is very low", "are very low"),
+        }
+        del kinds["past-peak" if self.counts["past-peak"] > self.counts["growing"] else "growing"]
+        parts = [f"{count:,} {verb[count > 1]}" for kind, verb in kinds.items() if (count := self.counts[kind])]
+        parts = [f"{words.listing(parts)}."] if parts and len(self.rows) > 1 else []
         if unknown := self.counts["cannot-tell"]:
             parts.append(f"For {unknown:,}, the data cannot tell.")
-        if len(growing) > max(rising, 1):
-            parts.append(f"Of those growing, {rising or 'none'} rose clearly in the last few weeks.")
         return " ".join(parts)
 
     @property
@@ -103,7 +120,7 @@ class Summary:
         table = in_scope(self.result.status, self.result, self.view)
         totals = table[(table.kind == "total") & ~table.region.isin(self.rows.region)].head(1)
         return "".join(
-            f"{row.region}, as a whole: {STANDINGS[row.standing].label.lower()}." for row in totals.itertuples()
+            f"{row.region}, as a whole: {STANDINGS[shown_as(row)].label.lower()}." for row in totals.itertuples()
         )
 
     @property
@@ -124,20 +141,15 @@ class Summary:
 
     @property
     def activity(self) -> str:
-        known = self.rows.dropna(subset="activity")
-        if known.empty:
+        levels = self.rows.activity_level.value_counts()
+        if levels.empty:
             return "How high activity is cannot be said without a year of past reports."
-        high = known.region[known.activity.isin(["high", "very-high"])]
-        low, moderate = (int((known.activity == level).sum()) for level in ("low", "moderate"))
-        parts = []
-        if low:
-            parts.append("low in all" if low == len(self.rows) > 1 else f"low in {low:,}")
-        if moderate:
-            parts.append(f"moderate in {moderate:,}")
-        if len(high):
-            part = f"high or very high in {words.listing(high) if len(high) <= 2 else f'{len(high):,}'}"
-            parts.insert(0 if len(high) > low else len(parts), part)
-        return f"Against each one's own past, activity is {', '.join(parts)}."
+        parts = [
+            f"{label.lower()} in {'all' if count == len(self.rows) > 1 else f'{count:,}'}"
+            for level, label in reversed(ACTIVITIES.items())
+            if (count := levels.get(level))
+        ]
+        return f"Against each one's own past, activity is {words.listing(parts)}."
 
     @property
     def sentences(self) -> list[str]:
@@ -150,9 +162,10 @@ class Summary:
     @property
     def change_groups(self) -> list[tuple[str, Standing, pd.DataFrame]]:
         """Each kind of change that occurred, with its rows and their regions' present standing."""
-        table = self.changes.table.merge(self.result.status[["region", "standing", "status"]], on="region")
-        unsure = table.change.isin(ANNOUNCED) & (table.standing == "cannot-tell")
-        table = table.assign(change=table.change.mask(unsure, "unsure"))
+        status = self.result.status.assign(shown=shown_as(self.result.status))
+        table = self.changes.table.merge(status[["region", "status", "shown"]], on="region")
+        unsure = table.change.isin(ANNOUNCED) & (table.standing_now == "cannot-tell")
+        table = table.assign(change=table.change.where(table.change.isin(CHANGES), "other").mask(unsure, "unsure"))
         groups = ((kind, label, table[table.change == kind]) for kind, label in CHANGES.items())
         return [group for group in groups if len(group[2])]
 

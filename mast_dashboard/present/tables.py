@@ -10,12 +10,12 @@ from mast_dashboard.analysis.changes import changes
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.region import RegionDetail
-from mast_dashboard.analysis.replay import replay_vintages
+from mast_dashboard.analysis.replay import replay_vintages, replayed_status
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
-from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
+from mast_dashboard.present.labels import ACTIVITIES, STANDINGS, shown_as
 
-_ORDERS = {"standing": list(STANDINGS), "activity": list(ACTIVITIES)}
+_ORDERS = {"standing": list(STANDINGS), "activity": list(ACTIVITIES), "activity_level": list(ACTIVITIES)}
 
 
 def chosen_state(result: Result, view: View) -> str | None:
@@ -55,11 +55,9 @@ def sorted_status(table: pd.DataFrame, sort: str) -> pd.DataFrame:
     if column not in table:
         raise SettingError(f"sort should be one of {', '.join(table.columns)}, not {sort[:80]!r}.")
     table = table.sort_values(["since", "latest", "region"], ascending=[False, False, True])
-    key = table[column]
+    key = shown_as(table) if column == "standing" else table[column]
     if column in _ORDERS:
         key = key.map({value: place for place, value in enumerate(_ORDERS[column])})
-    elif column == "doubling_days":
-        key = key.where(table.trend == "rising")
     table = table.loc[key.sort_values(ascending=sort == column, kind="stable").index]
     return table.iloc[(table.kind != "total").argsort(kind="stable")]
 
@@ -103,7 +101,7 @@ def missed_waves(result: Result) -> pd.DataFrame:
 def _revisions(result: Result) -> pd.DataFrame:
     if (found := replay_vintages(result)) is None:
         raise SettingError("These data have no earlier vintages to replay.")
-    return found.table
+    return found.revisions.table
 
 
 def _by_risk(result: Result) -> pd.DataFrame:
@@ -123,4 +121,5 @@ TABLES: dict[str, Callable[[Result, View], pd.DataFrame]] = {
     "missed-waves": lambda result, _: missed_waves(result),
     "revisions": lambda result, _: _revisions(result),
     "by-risk": lambda result, _: _by_risk(result),
+    "replay": lambda result, view: in_scope(replayed_status(result, view.weeks), result, view),
 }

@@ -59,8 +59,32 @@ def percent(share: float) -> str:
     return DASH if pd.isna(share) else f"{share:.0%}"
 
 
+def nearness(share: float) -> str:
+    """Rounded down, and under 100%: there is no alarm."""
+    return f"{min(math.floor(100 * share), 99)}%"
+
+
 def weekly_change(daily_rate: float) -> str:
-    return DASH if pd.isna(daily_rate) else f"{(1 + daily_rate) ** 7 - 1:+.0%}".replace("-", "−")
+    if pd.isna(daily_rate):
+        return DASH
+    points = round(100 * ((1 + daily_rate) ** 7 - 1))
+    return f"{points:+}%".replace("-", "−") if points else "0%"
+
+
+def change(now: float, before: float) -> str:
+    """As in "down 34%"; empty where there is nothing to take a share of."""
+    if not (before > 0 and now >= 0):
+        return ""
+    points = round(100 * (now / before - 1))
+    return f"{'up' if points > 0 else 'down'} {abs(points):,}%" if points else "unchanged"
+
+
+def likelihood(chance: float) -> str:
+    """How sure a direction is, given the chance of a rise."""
+    way, sure = ("rise", chance) if chance >= 0.5 else ("fall", 1 - chance)
+    if sure >= 0.75:
+        return f"a {way} is {'very likely' if sure >= 0.9 else 'likely'}"
+    return f"a {way} is more likely than not" if sure >= 0.6 else "it could go either way"
 
 
 def counted(count: float, noun: str, plural: str | None = None) -> str:

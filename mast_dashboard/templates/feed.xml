@@ -17,7 +17,7 @@
 <content type="html">{% filter forceescape %}
 {{ ui.caveats(entry.caveats) }}
 <p>{{ entry.summary.subject }}. {{ entry.summary.sentences|join(" ") }}</p>
-{% for row in entry.chosen.itertuples() %}<p>{{ ui.region(row.region, links, as_of=entry.published) }}: {{ labels.STANDINGS[row.standing].label }}.</p>{% endfor %}
+{% for row in entry.chosen.itertuples() %}<p>{{ ui.region(row.region, links, as_of=entry.published) }}: {{ labels.STANDINGS[labels.shown_as(row)].label }}.</p>{% endfor %}
 {{ ui.changes(entry.summary, none) }}
 {% endfilter %}</content>
 </entry>

@@ -30,6 +30,7 @@ AS_IN_SETTINGS = (
     "end",
     "exclude",
     "incomplete_days",
+    "pooling",
 )
 CONTROLS = ("source", "level", "signal", "also", "region", "risk", *AS_IN_SETTINGS)
 WITH_OPTIONS = ("source", "level", "signal", "also", "region")
@@ -207,6 +208,7 @@ def _looks(request: Request, dataset: Dataset | None) -> dict[str, Any]:
         "control-risk.min": math.log10(RISK_RANGES[settings.method][0]),
         "control-delta_low.disabled": is_page and is_live,
         "control-delta_high.disabled": is_page,
+        "box-pooling.hidden": settings.pooling == "off" and not (source.cadence == "weekly" if source else True),
         "box-alpha.hidden": not is_page,
         "box-level.hidden": request.origin.level == "state" and not (source and len(source.levels) > 1),
         "box-also.hidden": not (is_live and dataset and len(dataset.signals) > 1) and len(settings.signal) < 2,

@@ -24,6 +24,8 @@ def sidebar() -> html.Aside:
         *(_boxed(name, picker(name)) for name in ("source", "signal", "level", "region")),
         _slider("risk", "False-alarm risk R", ("Fewer false alarms", "Earlier alarms"), step=RISK_STEP, min=-5, max=-2),
         slot("record"),
+        _choice("pooling", "Borrow from other regions", {"off": "Off", "on": "On"}),
+        slot("pooling"),
         _slider("delta_low", "Under control: up to δl", step=DELTA_STEP, min=0.97, max=1.05),
         _slider("delta_high", "A wave: above δu", step=DELTA_STEP, min=0.97, max=1.05),
         _date("as_of", "Replay: as it stood on", "Latest"),

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.record import record_of
-from mast_dashboard.present.record_words import REVISED, record_sentences
+from mast_dashboard.present.record_words import REVISED, pooling_sentence, record_sentences
 from mast_dashboard.present.templates import render_blocks
 from mast_dashboard.web.pages import ALL_PAGES
 from mast_dashboard.web.visit import Visit
@@ -18,7 +18,7 @@ WEEK = timedelta(weeks=1)
 def surround(visit: Visit) -> dict[str, Markup]:
     record: list[str] = []
     steps: dict[str, date | None] = {}
-    nominal = False
+    nominal, pooling = False, ""
     # The page itself reports any fault.
     with suppress(*USER_ERRORS):
         steps = _steps(visit)
@@ -26,6 +26,7 @@ def surround(visit: Visit) -> dict[str, Markup]:
         if not nominal:
             record = ["These data are simulated."] * visit.archive.provenance.simulated
             record += record_sentences(record_of(visit.result))
+            pooling = pooling_sentence(visit.result) if visit.result.signal.cadence == "weekly" else ""
     return render_blocks(
         "pages/frame.html",
         links=visit.plain_links,
@@ -33,6 +34,7 @@ def surround(visit: Visit) -> dict[str, Markup]:
         record=record,
         revised=REVISED,
         nominal=nominal,
+        pooling=pooling,
         steps=steps,
     )
 

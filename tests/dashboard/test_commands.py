@@ -120,7 +120,8 @@ def test_excluded_dates_and_incomplete_days_stay_out_of_the_test(counts):
 
     assert upton().standing != "growing"
     assert (upton(incomplete_days=10).standing, upton(incomplete_days=10).trend) == ("growing", "rising")
-    assert upton(exclude="upton:2024-06-29..2024-07-08").status == "stale"
+    assert upton(exclude="upton:2024-06-29..2024-07-08").standing == "growing"
+    assert upton(exclude="upton:2024-06-20..2024-07-08").status == "stale"
     assert analyse(counts, Settings(exclude="*:2024-05-30..2024-07-08")).alarms.empty
 
 

@@ -18,7 +18,7 @@ from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis import cache, stages
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import STANDINGS
+from mast_dashboard.present.labels import STANDINGS, shown_as
 from mast_dashboard.present.tables import TABLES
 from mast_dashboard.web.pages import page_at
 from mast_dashboard.web.routing import content_of
@@ -51,7 +51,7 @@ def test_map_table_region_brief_feed_command_and_api_agree(client, mast):
     assert rows == json.loads(
         mast("status", *(f"--{pair}".replace("_", "-") for pair in query.split("&")), "--format=json").out
     )
-    labels = {row["region"]: STANDINGS[row["standing"]].label for row in rows}
+    labels = {row["region"]: STANDINGS[shown_as(pd.Series(row))].label for row in rows}
     assert len(set(labels.values())) >= 4
     overview, brief = show(f"/?{query}"), client.get(f"/brief.html?{query}").text
     table = re.findall(r'<th scope="row"><a[^>]*>([^<]+)</a>.*?</span> ([^<]+)</span>', overview.html["table"], re.S)
@@ -151,9 +151,9 @@ def test_no_region_growing_is_an_answer(counts):
 def test_activity_is_low_in_all_only_if_it_is_known_for_all():
     weeks = pd.date_range("2024-01-06", periods=70, freq="7D", name="date")
     frame = pd.DataFrame(dict.fromkeys(["Upton", "Downham", "Quietly"], (9000 * 0.97 ** np.arange(70)).round()), weeks)
-    assert "activity is low in all." in text_of(show(f"/?{upload_of(frame)}"))
+    assert "activity is very low in all." in text_of(show(f"/?{upload_of(frame)}"))
     frame.iloc[-3:, 2] = np.nan
-    assert "activity is low in 2." in text_of(show(f"/?{upload_of(frame)}"))
+    assert "activity is very low in 2." in text_of(show(f"/?{upload_of(frame)}"))
 
 
 def test_a_record_with_no_finished_wave_and_few_quiet_days_says_so(counts):
@@ -171,13 +171,14 @@ def test_a_jump_that_was_set_aside_reaches_the_summary_and_is_not_called_low(cou
     assert "Of that, 5,000 was an unusual jump" in text_of(show(f"/region/Downham?{query}"))
 
 
-def test_a_wave_that_turns_down_is_a_change(counts):
-    days = pd.date_range("2024-07-09", periods=24)
-    turned = pd.DataFrame({"date": days, "region": "Upton", "count": (430 * 0.96 ** np.arange(24)).round()})
-    frame = pd.concat([counts[counts.region == "Upton"], turned])
-    listed = {day: changes(analyse(frame, Settings(as_of=day))).table.change.tolist() for day in days}
-    first = min(day for day in days if analyse(frame, Settings(as_of=day)).status.standing.item() == "past-peak")
-    assert (listed[first], listed[first - pd.Timedelta(days=1)]) == (["past-peak"], [])
+def test_a_wave_that_turns_down_is_a_change():
+    weeks = pd.date_range("2024-01-06", periods=45, freq="7D", name="date")
+    wave = np.cumprod([4000, *[0.95] * 34, *[1.3] * 7, 0.9, 0.7, 0.7]).round()
+    frame = pd.DataFrame(dict.fromkeys(["Upton", "Downham"], wave), weeks)
+    listed = {day: changes(analyse(frame, Settings(as_of=day))).table.change.tolist() for day in weeks[-5:]}
+    first = min(day for day in listed if (analyse(frame, Settings(as_of=day)).status.standing == "past-peak").all())
+    assert listed[first] == ["past-peak"] * 2
+    assert "past-peak" not in listed[first - pd.Timedelta(weeks=1)]
 
 
 def test_advice_on_a_sagging_tail_follows_the_dates_tested(counts):

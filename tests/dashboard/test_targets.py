@@ -112,7 +112,7 @@ def test_californias_summer_wave_is_announced_once():
 
 
 def test_the_replay_covers_every_vintage():
-    found = replay_vintages(analyse("cdc-covid"))
+    found = replay_vintages(analyse("cdc-covid")).revisions
     assert found.vintages == 84
     assert 0 < found.withdrawn < found.moved < found.kept
 

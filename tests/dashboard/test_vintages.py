@@ -1,4 +1,4 @@
-"""Revised figures: what changed, usual completeness, the replay and the feed."""
+"""Revised figures: what changed, the nowcast, the replay and the feed."""
 
 from datetime import timedelta
 from xml.etree import ElementTree
@@ -50,24 +50,27 @@ def test_new_back_dated_withdrawn_and_ended_calls_are_all_listed(archive):
         "Late": "back-dated",
         "Mistaken": "withdrawn",
         "Over": "ended",
+        "Slow": "rising",
     }
     assert found.announced == ["New", "Late"]
 
 
-def test_a_call_that_the_usual_revision_would_change_is_flagged(archive):
+def test_the_nowcast_learns_each_regions_revisions(archive):
     status = analyse(archive).status.set_index("region")
     assert status.provisional.all()
     assert status.completeness.to_dict() == pytest.approx(dict.fromkeys(status.index, 1) | {"Slow": 0.7}, abs=0.01)
     assert status.if_revised.dropna().to_dict() == {"Slow": "growing"}
-    assert status.warning["Slow"] == "usual revision would change this call"
+    assert status.nowcast["Slow"] == pytest.approx(status.latest["Slow"] / 0.7, rel=0.06)
+    assert status.nowcast["Steady"] == pytest.approx(status.latest["Steady"], rel=0.02)
+    assert status.nowcast.between(status.nowcast_low, status.nowcast_high).all()
 
 
 def test_completeness_uses_only_the_vintages_known_by_the_day(archive):
-    assert analyse(archive, Settings(as_of=VINTAGES[3])).status.completeness.isna().all()
+    assert analyse(archive, Settings(as_of=VINTAGES[3])).status[["completeness", "nowcast"]].isna().all(axis=None)
 
 
 def test_the_replay_follows_each_call(archive):
-    table = replay_vintages(analyse(archive)).table.set_index("region")
+    table = replay_vintages(analyse(archive)).revisions.table.set_index("region")
     assert table.fate[["Over", "Mistaken"]].tolist() == ["kept", "withdrawn"]
     assert table.backdated["Late"]
 
@@ -85,7 +88,7 @@ def test_the_feed_has_an_entry_a_week_that_later_revisions_leave_alone(archive):
     assert [id[-10:] for id in now] == list(WEEKS[:-9:-1].strftime("%Y-%m-%d"))
     assert list(now.items())[1:] == list(before.items())[:-1]
     newest = next(iter(now.values()))
-    assert "New since last week: Late and New." in newest
+    assert "Newly growing since last week: Late and New." in newest
     assert "Alarms withdrawn (1)" in newest
     assert not entries(archive, risk=3e-3).keys() & now.keys()
 
@@ -94,4 +97,4 @@ def test_the_feed_names_the_last_week_tested(archive):
     id, content = next(iter(entries(archive, incomplete_days=7).items()))
     assert id.endswith("2025-12-20")
     assert "week ending Dec 20, 2025" in content
-    assert "New since last week: Late." in content
+    assert "Newly growing since the figures published on Dec 24, 2025: Late." in content

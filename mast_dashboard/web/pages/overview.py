@@ -7,7 +7,7 @@ from mast_dashboard.figures.drawings import sparklines
 from mast_dashboard.figures.maps import status_map
 from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.columns import status_columns
-from mast_dashboard.present.labels import STANDINGS
+from mast_dashboard.present.labels import FILTERS
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import chosen_state, sorted_status, status_rows
 from mast_dashboard.present.templates import render_blocks
@@ -26,7 +26,7 @@ def show(visit: Visit) -> Content:
     page = min(view.page, pages)
     rows = table.iloc[(page - 1) * ROWS_A_PAGE : page * ROWS_A_PAGE]
     states = sorted({place.state for place in result.dataset.regions.values() if place.state})
-    offered = (standing for standing in STANDINGS if summary.counts[standing] or standing == view.show)
+    offered = {*summary.rows.standing, view.show}
     html = render_blocks(
         "pages/overview.html",
         result=result,
@@ -38,7 +38,7 @@ def show(visit: Visit) -> Content:
         reset=links.here(**dict.fromkeys(departures(result.settings))),
         states=states if len(states) > 1 else [],
         state=chosen_state(result, view),
-        filters={"all": "All"} | {standing: STANDINGS[standing].label for standing in offered},
+        filters={"all": "All"} | {standing: label for standing, label in FILTERS.items() if standing in offered},
         columns=status_columns(result.status),
         sort=sort,
         rows=rows,

@@ -31,7 +31,7 @@ def show(visit: Visit) -> Content:
         headline=explanation.headline(row),
         reasons=explanation.reasons(row, result),
         outlook=explanation.outlook(detail),
-        provisional=explanation.provisional(row),
+        provisional=explanation.provisional(row, result),
         warnings=explanation.warnings(row),
         compared=list(dict.fromkeys([detail.name, *view.region])),
         has_rates=has_rates(result, [detail.name]),

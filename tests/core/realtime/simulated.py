@@ -5,7 +5,7 @@ import pandas as pd
 
 from mast_core import realtime
 from mast_core.detectors import Mast
-from mast_core.status import assess, describe
+from mast_core.situation import SecondSignal, assess, context_of, describe
 
 WEEKDAYS = np.array([1.15, 1.2, 1.1, 1.1, 1.0, 0.8, 0.65])
 FIRST_DATE = pd.Timestamp("2021-01-02")
@@ -22,9 +22,16 @@ def run(*signals, detector=PLAIN, risk=1e-3, start=None):
     return realtime.run(realtime.calibrate(realtime.prepare(signals), detector), risk, start)
 
 
-def status(*signals, **options):
-    result = run(*signals, **options)
-    return assess(result, describe(result.prepared))
+def status(*signals, regions=None, **options):
+    """Of all regions or of some, which draw on them all."""
+    result = run(*(signal if regions is None else signal.of_regions(regions) for signal in signals), **options)
+    second = SecondSignal(signals[1], leads=True) if signals[1:] else None
+    return assess(result, describe(result.prepared, context_of(signals[0], second=second)))
+
+
+def status_apart(counts, step_days):
+    """Of each column as a data set of its own."""
+    return pd.concat([status(series(column, step_days)) for column in counts.T], ignore_index=True)
 
 
 def onset_days(result):

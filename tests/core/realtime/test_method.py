@@ -13,6 +13,7 @@ from mast_core.errors import MastError
 from mast_core.realtime import Note, Series
 from mast_core.realtime.increments import onset_increment
 from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
+from mast_core.situation import assess, context_of, describe
 from tests.core.realtime.simulated import decline, onset_days, overdispersed, run, series, status
 
 DETECTORS = st.sampled_from([Mast(), Mast(1, 1.03), Mast(0.99, 1.01), Page(0.02)])
@@ -55,9 +56,9 @@ def test_cutting_the_data_changes_nothing_known_by_then(seed, cadences, are_coun
 
 
 @given(seed=st.integers(0, 10**6), step_days=st.sampled_from([1, 7]), rows=st.integers(1, 120))
-def test_a_region_gets_the_same_status_alone(seed, step_days, rows):
+def test_a_region_gets_the_same_status_when_chosen_alone(seed, step_days, rows):
     counts = messy(seed, step_days, rows)
-    together, alone = status(series(counts, step_days)), status(series(counts[:, :1], step_days))
+    together, alone = status(series(counts, step_days)), status(series(counts, step_days), regions=pd.Index([0]))
     pd.testing.assert_frame_equal(alone, together.iloc[:1], check_dtype=False)
 
 
@@ -114,11 +115,20 @@ def test_a_large_correction_restarts_the_statistic_and_a_small_one_does_not():
     assert statistic[-1].tolist() == [0, statistic[-2, 1]]
 
 
-def test_many_regions_get_the_results_that_each_gets_alone():
+def test_many_regions_get_the_results_that_each_gets_when_chosen():
     signals = [series(messy(seed, 7, regions=300), 7) for seed in (1, 2)]
     some = pd.Index([0, 127, 128, 299])
-    alone = status(*(signal.of_regions(some) for signal in signals))
+    alone = status(*signals, regions=some)
     pd.testing.assert_frame_equal(status(*signals).loc[some], alone, check_dtype=False)
+
+
+@given(seed=st.integers(0, 10**6), step_days=st.sampled_from([1, 7]), last_day=st.integers(0, 413))
+def test_a_run_cut_at_a_day_gives_the_status_of_that_day(seed, step_days, last_day):
+    signal = series(messy(seed, step_days), step_days)
+    day = signal.values.index[0] + pd.Timedelta(days=last_day)
+    then = run(signal).until(day)
+    found = assess(then, describe(then.prepared, context_of(signal.until(day))))
+    pd.testing.assert_frame_equal(found, status(signal.until(day)), rtol=1e-4)
 
 
 def test_a_lower_risk_never_lowers_a_threshold():

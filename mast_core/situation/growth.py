@@ -20,12 +20,11 @@ STANDARD_ERRORS = 2.1
 
 @dataclass(frozen=True)
 class Growth:
-    """Log growth per day, by region; NaN where there is too little to fit. `trend` is rising, level or falling."""
+    """Log growth per day, by region; NaN where there is too little to fit."""
 
     rate: Floats
     low: Floats
     high: Floats
-    trend: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -37,30 +36,19 @@ class _Fit:
     misfit_error: Floats
 
 
-def recent_growth(prepared: Prepared) -> Growth:
-    """A line through the logs of weekly totals, over the longest window that it fits.
-
-    Lone jumps and lone drops are left out.
-    """
-    trusted = prepared.trusted()
-    last = last_row_where(~np.isnan(trusted))[-1]
-    newest_from = last - np.take_along_axis(prepared.evidence.span, last[None], axis=0)[0]
-    without_newest = np.where(np.arange(len(trusted))[:, None] > newest_from, np.nan, prepared.cleaned())
-    first_fall = np.take_along_axis(prepared.evidence.first_fall, last[None], axis=0)[0]
+def recent_growth(prepared: Prepared, values: Floats) -> Growth:
+    """A line through the logs of the weekly totals of `values`, over the longest window that it fits."""
+    last = last_row_where(~np.isnan(values))[-1]
     slope, margin = np.full((2, len(last)), np.nan)
-    falling = np.zeros(len(last), bool)
     for weeks in WINDOWS_WEEKS:
-        fit, earlier = (_fit(prepared, values, last, weeks) for values in (trusted, without_newest))
+        fit = _fit(prepared, values, last, weeks)
         fits = fit.misfit_error <= LARGEST_MISFIT * fit.error
         own_margin = STANDARD_ERRORS * np.where(fits, np.maximum(fit.error, fit.misfit_error), fit.error)
-        # The newest report may be incomplete, so a fall must already show without it: clearly, if it fell sharply.
-        falls = (fit.slope < -own_margin) & (earlier.slope < -earlier.error * np.where(first_fall, STANDARD_ERRORS, 1))
-        better = np.isnan(slope + margin) | (fits & (falls | ~falling))
+        # A longer window must not smooth away a fall that a shorter one shows.
+        better = np.isnan(slope + margin) | (fits & ((fit.slope < -own_margin) | ~(slope < -margin)))
         slope, margin = np.where(better, fit.slope, slope), np.where(better, own_margin, margin)
-        falling = np.where(better, falls, falling)
-    trend = np.select([np.isnan(slope + margin), slope > margin, falling], ["", "rising", "falling"], "level")
-    rate = np.where(trend == "", np.nan, slope / 7)
-    return Growth(rate, rate - margin / 7, rate + margin / 7, trend)
+    rate = np.where(np.isnan(margin), np.nan, slope / 7)
+    return Growth(rate, rate - margin / 7, rate + margin / 7)
 
 
 def _fit(prepared: Prepared, values: Floats, last: Ints, window: int) -> _Fit:

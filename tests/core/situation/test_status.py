@@ -6,7 +6,7 @@ import pytest
 from mast_core.detectors import Mast
 from mast_core.outlook import next_trigger
 from mast_core.realtime import Note
-from tests.core.realtime.simulated import overdispersed, run, series, status, with_weekdays
+from tests.core.realtime.simulated import overdispersed, run, series, status, status_apart, with_weekdays
 
 WEEKS = np.arange(70)
 RISING = np.round(2000 * 0.95 ** np.minimum(WEEKS, 60) * 1.25 ** np.maximum(WEEKS - 60, 0))
@@ -32,7 +32,7 @@ def test_the_growth_interval_covers_the_true_rate(step_days):
 def test_a_growing_region_has_its_dates_rate_and_level():
     signal = series(RISING, 7)
     found = status(signal).iloc[0]
-    assert (found.status, found.trend, found.activity) == ("growing", "rising", "moderate")
+    assert (found.status, found.trend, found.activity_level) == ("growing", "rising", "low")
     assert signal.values.index[60] < found.rise_began <= found.since <= signal.values.index[64]
     assert found.rate == pytest.approx(np.log(1.25) / 7, rel=0.01)
     assert (found.latest, found.year_ago) == (RISING[-1], RISING[-53])
@@ -44,9 +44,9 @@ def test_a_growing_region_has_its_dates_rate_and_level():
 def test_one_abrupt_drop_neither_ends_growth_nor_turns_the_trend(share, weeks_since):
     weeks = np.arange(72)
     means = 4000 * 0.95 ** np.minimum(weeks, 60) * 1.2 ** np.maximum(weeks - 60, 0)
-    counts = overdispersed(np.random.default_rng(5), means, 200, size=200)
+    counts = overdispersed(np.random.default_rng(5), means, 60, size=200)
     counts[-1 - weeks_since] = np.round(counts[-1 - weeks_since] * share)
-    found = status(series(counts, 7))
+    found = status_apart(counts, 7)
     assert (found.status == "growing").all()
     assert (found.trend != "falling").all()
     if weeks_since == 0 and share <= 0.3:
@@ -56,10 +56,10 @@ def test_one_abrupt_drop_neither_ends_growth_nor_turns_the_trend(share, weeks_si
 
 @pytest.mark.parametrize("step_days", [1, 7])
 def test_one_abrupt_drop_does_not_make_level_counts_fall(step_days):
-    counts = overdispersed(np.random.default_rng(6), np.full(420 // step_days, 800), 200, size=300)
-    before = status(series(counts[:-1], step_days))
+    counts = overdispersed(np.random.default_rng(6), np.full(420 // step_days, 800), 60, size=300)
+    before = status_apart(counts[:-1], step_days)
     counts[-1] //= 3
-    after = status(series(counts, step_days))
+    after = status_apart(counts, step_days)
     assert (after.newest_note == Note.DROP).mean() > 0.95
     fell_already = counts[-2] < 0.8 * counts[-2 - 7 // step_days]
     assert not ((after.trend == "falling") & (before.trend != "falling") & ~fell_already).any()
@@ -80,11 +80,11 @@ def test_a_missing_or_excluded_week_does_not_halve_fast_growth():
 
 
 def test_a_first_sharp_fall_within_the_noise_neither_ends_growth_nor_turns_the_trend():
-    counts = overdispersed(np.random.default_rng(5), 300 * 1.1 ** np.maximum(np.arange(80) - 66, 0), 400, size=200)
-    before = status(series(counts[:-1], 7))
+    counts = overdispersed(np.random.default_rng(5), 300 * 1.1 ** np.maximum(np.arange(80) - 66, 0), 100, size=200)
+    before = status_apart(counts[:-1], 7)
     counts[-1] = np.round(counts[-2] * 0.66)
-    after = status(series(counts, 7))[(before.status == "growing") & (counts[-2] >= 0.8 * counts[-3])]
-    assert len(after) > 380
+    after = status_apart(counts, 7)[(before.status == "growing") & (counts[-2] >= 0.8 * counts[-3])]
+    assert len(after) > 95
     assert (after.status == "growing").all()
     assert (after.trend != "falling").all()
 

@@ -1,0 +1,43 @@
+"""The record of the weekly calls, on the public files. Run `python -m benchmarks.calls`."""
+
+import os
+
+from benchmarks.measuring import MIRROR
+from data_sources import Dataset, Provenance, Region, Signal, load
+from fitting.training_sets import FLU_UNTIL, ilinet
+from mast_core.evaluation import score_calls
+from mast_dashboard import Result, Settings, analyse
+from mast_dashboard.analysis.record import final_counts
+from mast_dashboard.analysis.replay import replay_vintages, replayed_status
+
+
+def unrevised() -> dict[str, tuple[Result, int]]:
+    """By name, a result and the weeks to replay."""
+    visits = ilinet(MIRROR).values
+    signal = Signal("visits", "ILI visits", visits, "weekly")
+    dataset = Dataset({"visits": signal}, {name: Region(name) for name in visits}, Provenance("ilinet", "ILINet"))
+    return {
+        "ILINet, after the years fitted": (analyse(dataset), (visits.index[-1].date() - FLU_UNTIL).days // 7),
+        "`jhu` counties": (analyse(load("jhu", "county")), 30),
+        "`nyt` cases, fitted on": (analyse("nyt"), 150),
+        "`nyt` deaths, fitted on": (analyse("nyt", Settings(signal="deaths")), 150),
+        "`jhu` countries, fitted on": (analyse(load("jhu", "country")), 150),
+    }
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("MAST_MIRROR", str(MIRROR))
+    scores = {}
+    for source in ("cdc-covid", "cdc-flu", "cdc-rsv"):
+        for pooling in ("on", "off"):
+            calls = scores[f"`{source}`"] = replay_vintages(analyse(source, Settings(pooling=pooling))).calls
+            alarms = f"{calls.alarms.false_alarms} / {calls.quiet_days / 1000:.1f}, delay {calls.alarms.mean_delay:.1f}"
+            print(f"{source}, pooling {pooling}: {alarms}, {calls.alarms.caught:.0%} of {calls.alarms.waves} caught")
+    for name, (result, weeks) in unrevised().items():
+        scores[name] = score_calls(final_counts(result), result.signal.step_days, replayed_status(result, weeks))
+    print("| data | growing but falling | past peak but rising | rises shown | Brier | worst calibration |")
+    for name, found in scores.items():
+        bands = found.reliability.query("calls >= 100")
+        figures = (found.growing_but_falling, found.past_peak_but_rising, found.rises_shown, found.brier)
+        worst = (bands.mean_chance - bands.share_rose).abs().max()
+        print(f"| {name} | {' | '.join(f'{figure:.3f}' for figure in (*figures, worst))} |")

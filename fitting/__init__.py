@@ -1,0 +1,1 @@
+"""Refits the chance of a rise from public files."""

@@ -1,0 +1,86 @@
+"""The chance of a rise: that the next two weeks will total more than the last two, in final figures.
+
+A logistic model with no intercept. `python -m fitting` refits its coefficients; docs/situation.md has the terms.
+"""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+from scipy.special import expit
+
+from mast_core.arrays import Floats
+from mast_core.situation.movement import Movement, Peers
+from mast_core.windows import lagged
+
+Terms = dict[str, Floats]
+Coefficients = Mapping[str, Mapping[str, float]]
+
+# No call is surer than this either way: peaks and reporting faults come unannounced.
+LEAST_CHANCE = 0.05
+# Counts go from epidemic to level as their persistence falls through this range,
+PERSISTENCE_RANGE = (0.25, 0.5)
+# and from level to epidemic as the last fortnight's departure rises through this one.
+DEPARTURE_RANGE = (0.8, 1.6)
+# A mean weekly change of this size, over the other regions, is a clear direction.
+CLEAR_CHANGE = 0.05
+FIRST_SIGNAL = "first signal's log-odds"
+
+
+@cache
+def coefficients() -> Coefficients:
+    return json.loads(files(__package__).joinpath("coefficients.json").read_text("utf-8"))
+
+
+def levelness(own: Movement) -> Floats:
+    """From 0 to 1: how far the counts have only scattered about one level, where a high week foretells a fall."""
+    departure = np.abs(np.nan_to_num(own.departure))
+    return np.interp(own.persistence, PERSISTENCE_RANGE, (1, 0)) * np.interp(departure, DEPARTURE_RANGE, (1, 0))
+
+
+def own_terms(own: Movement, others: Peers) -> Terms:
+    level = levelness(own)
+    scale = (1 - level) / own.noise
+    changes = _lags("change", own.change, 4, scale)
+    return changes | {
+        **_lags("small-count change", own.change, 2, scale * own.poisson),
+        "height": own.height * scale,
+        "season": others.season * scale,
+        "departure from level": level * np.clip(own.departure, -1, 1),
+    }
+
+
+def peer_terms(own: Movement, others: Peers) -> Terms:
+    epidemic = 1 - levelness(own)
+    direction = np.tanh((others.change + lagged(others.change, 1)) / 2 / CLEAR_CHANGE)
+    return _lags("others' change", others.change, 3, epidemic / own.noise) | {"others' direction": epidemic * direction}
+
+
+def second_terms(log_odds: Floats, own: Movement, second: Movement, its_others: Peers) -> Terms:
+    return {
+        FIRST_SIGNAL: log_odds,
+        **_lags("change", second.change, 3, 1 / second.noise),
+        **_lags("others' change", its_others.change, 2, its_others.trust / own.noise),
+    }
+
+
+def log_odds(own: Movement, others: Peers, fitted: Coefficients) -> Floats:
+    """From one signal: between the fit for a region alone and that for a region among others."""
+    terms = own_terms(own, others)
+    alone, among = weighted(terms, fitted["alone"]), weighted(terms | peer_terms(own, others), fitted["among"])
+    return alone + others.trust * (among - alone)
+
+
+def weighted(terms: Terms, weights: Mapping[str, float]) -> Floats:
+    """A missing term is 0."""
+    return np.sum([weights[name] * np.nan_to_num(term) for name, term in terms.items()], axis=0)
+
+
+def as_chance(log_odds: Floats) -> Floats:
+    return LEAST_CHANCE + (1 - 2 * LEAST_CHANCE) * expit(log_odds)
+
+
+def _lags(name: str, values: Floats, weeks: int, scale: Floats) -> Terms:
+    return {f"{name}, {back} weeks back": lagged(values, back) * scale for back in range(weeks)}

@@ -1,0 +1,113 @@
+"""What a region's call draws on beyond its own reports. It is made from every region, whichever are chosen."""
+
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime import Series
+from mast_core.realtime.parameters import WEEK
+from mast_core.situation.movement import WEEKS_NEEDED, Movement, Peers, movement, peers
+from mast_core.situation.nowcast import Nowcast
+from mast_core.situation.weeks import repaired, reported_weeks
+from mast_core.windows import at_rows, last_row_where
+
+# Enough for the longest lag of any term, from the week before that of a region that is some weeks behind.
+WEEKS_KEPT = 10
+# A shortfall up to this is left uncorrected in the chance of a rise, which correcting it made no better.
+IGNORED_SHORTFALL = 0.05
+
+Arrays = TypeVar("Arrays", Movement, Peers)
+
+
+class SecondSignal(NamedTuple):
+    """`leads` says that it is a prompter view of the same illness, as emergency visits are beside admissions."""
+
+    series: Series
+    leads: bool = False
+
+
+class SecondMovement(NamedTuple):
+    own: Movement
+    peers: Peers
+    leads: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """Arrays hold the last few weeks to `end`, for `regions`.
+
+    `reported_to` is the newest date that half the regions have reached; `end` is later if a few report early.
+    """
+
+    regions: pd.Index
+    end: pd.Timestamp
+    reported_to: pd.Timestamp
+    peers: Peers
+    second: SecondMovement | None
+    nowcast: Nowcast | None
+
+    def at(self, regions: pd.Index, last_reports: pd.DatetimeIndex) -> "Context":
+        """For some regions, each as of the week of its own last report."""
+        rows = np.arange(WEEKS_KEPT)[:, None] - (self.end - last_reports).days.to_numpy() // WEEK
+        columns = self.regions.get_indexer(regions)
+        second = self.second and self.second._replace(
+            own=_picked(self.second.own, rows, columns), peers=_picked(self.second.peers, rows, columns)
+        )
+        return replace(self, regions=regions, peers=_picked(self.peers, rows, columns), second=second)
+
+    def shortfall(self, dates: pd.DatetimeIndex) -> Floats:
+        """By date and region, the log of what the figure will usually be multiplied by."""
+        return _shortfall(self.nowcast, dates, self.regions)
+
+
+def context_of(
+    lead: Series, parts: Bools | None = None, second: SecondSignal | None = None, nowcast: Nowcast | None = None
+) -> Context:
+    """`parts` marks the regions that are no total of others; by default, all."""
+    regions, end = lead.values.columns, lead.values.index[-1]
+    parts = np.ones(len(regions), bool) if parts is None else parts
+    totals = reported_weeks(lead, end, WEEKS_NEEDED)
+    shortfall = _shortfall(nowcast, pd.date_range(end=end, periods=len(totals), freq="7D"), regions)
+    own_peers = recent(peers(repaired(totals * np.exp(beyond_ignored(shortfall))), parts))
+    moved = None
+    if second:
+        totals = repaired(reported_weeks(second.series.of_regions(regions), end, WEEKS_NEEDED))
+        moved = SecondMovement(recent(movement(totals)), recent(peers(totals, parts)), second.leads)
+    return Context(regions, end, _reported_to(lead, parts), own_peers, moved, nowcast)
+
+
+def beyond_ignored(shortfall: Floats) -> Floats:
+    return shortfall - np.clip(shortfall, -IGNORED_SHORTFALL, IGNORED_SHORTFALL)
+
+
+def _shortfall(nowcast: Nowcast | None, dates: pd.DatetimeIndex, regions: pd.Index) -> Floats:
+    if nowcast is None:
+        return np.zeros((len(dates), 1))
+    known = nowcast.shortfall
+    rows = len(known) - 1 - (known.index[-1] - dates).days.to_numpy() // WEEK
+    rows = np.where(rows < len(known), rows, -1)[:, None]
+    return np.nan_to_num(at_rows(known.to_numpy()[:, known.columns.get_indexer(regions)], rows))
+
+
+def _reported_to(lead: Series, parts: Bools) -> pd.Timestamp:
+    """At most a week before the last date, and going by the regions that reported in that time."""
+    recent = slice(-1 - WEEK // lead.step_days, None)
+    heard = lead.values.iloc[recent].notna().to_numpy()
+    if lead.excluded is not None:
+        heard = heard | lead.excluded.iloc[recent].to_numpy(bool)
+    last = np.sort(last_row_where(heard[:, parts])[-1])
+    last = last[last >= 0]
+    return lead.values.index[recent][last[len(last) // 2] if len(last) and heard[-1].any() else -1]
+
+
+def recent(arrays: Arrays) -> Arrays:
+    """The weeks that a context keeps."""
+    weeks, regions = arrays.change.shape
+    return _picked(arrays, np.arange(weeks - WEEKS_KEPT, weeks)[:, None], np.arange(regions))
+
+
+def _picked(arrays: Arrays, rows: Ints, columns: Ints) -> Arrays:
+    return type(arrays)(*(at_rows(getattr(arrays, field.name)[:, columns], rows) for field in fields(arrays)))

@@ -1,0 +1,126 @@
+"""Each region on the last date, apart from its alarm: whether it can be judged, its direction, and how high it is."""
+
+import numpy as np
+import pandas as pd
+
+from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime import Note, Prepared
+from mast_core.realtime.parameters import WEEK
+from mast_core.situation import activity
+from mast_core.situation.context import Context, beyond_ignored
+from mast_core.situation.direction import direction
+from mast_core.situation.doubts import doubts, due_rows
+from mast_core.situation.growth import recent_growth
+from mast_core.situation.weeks import weekly_totals, without_breaks, worth_of_a_count
+from mast_core.windows import at_rows, carried_forward, last_row_where
+
+# A week rests on one report if it has no more than so many, or a day under this share of the week before's.
+FEW_REPORTS, COLLAPSED_DAY = 2, 0.6
+BANDS = [f"{level}_above" for level in activity.LEVELS[1:]]
+
+
+def describe(prepared: Prepared, context: Context) -> pd.DataFrame:
+    """By region, all that does not depend on R or δ.
+
+    `doubt` is one of `doubts.CANNOT_TELL`, or empty. `call_row` is the row whose statistic the call goes by.
+    """
+    return pd.concat(_describe(block, context) for block in prepared.blocks())
+
+
+def _describe(prepared: Prepared, context: Context) -> pd.DataFrame:
+    evidence, per_week = prepared.evidence, WEEK // prepared.lead.step_days
+    heard = (evidence.span > 0) | (evidence.note == Note.NEGATIVE) | (evidence.note == Note.AFTER_SILENCE)
+    last = last_row_where(heard)[-1]
+    due, excluded = due_rows(prepared, context.reported_to)
+    doubt = doubts(prepared, heard, last, due)
+    stale = doubt == "stale"
+    newest_note = np.take_along_axis(evidence.note, last[None], axis=0)[0]
+
+    values, quantum = _believed(prepared), at_rows(evidence.quantum, last[None])
+    usable = last_row_where(~np.isnan(values))[-1]
+    context = context.at(prepared.regions, prepared.dates[usable])
+    shortfall = context.shortfall(prepared.dates)
+
+    def totals_of(rows: Floats) -> Floats:
+        totals = weekly_totals(rows, usable, prepared.lead.step_days, activity.WEEKS_NEEDED) / quantum
+        return without_breaks(totals, prepared.lead, usable)
+
+    dropped = newest_note == Note.DROP
+    totals = totals_of(values * np.exp(beyond_ignored(shortfall)))
+    # Where the newest week is always this short, the test calls it a drop every week.
+    abrupt = (
+        dropped & (per_week == 1) & (np.exp(-at_rows(shortfall, usable[None])[0]) > prepared.parameters.drop_factor)
+    )
+    heading = direction(totals, abrupt, _rests_on_one_report(prepared, usable), context)
+    incomplete = heading.looks_incomplete | (dropped & (per_week > 1))
+    doubted = heading.looks_incomplete & (np.arange(len(values))[:, None] > usable - per_week)
+    values = np.where(doubted, np.nan, values)
+    totals = totals_of(values)
+    bands = activity.activity_bands(totals)
+    values = values * np.exp(shortfall)
+    growth, completed = recent_growth(prepared, values), totals_of(values)
+
+    clear = doubt == ""
+    before_doubt = np.where(heading.looks_incomplete, usable - per_week, last - 1)
+    return pd.DataFrame(
+        {
+            "doubt": doubt,
+            "chance": np.where(clear | (doubt == "too-short"), heading.chance, np.nan),
+            "scattering": heading.scattering,
+            "rose": heading.rose,
+            "fell": heading.fell,
+            "newest_fell": completed[-1] < completed[-2:][0],
+            "looks_incomplete": incomplete & ~stale,
+            "newest_excluded": excluded & ~stale,
+            "call_row": np.select([incomplete, excluded], [before_doubt, due], len(values) - 1),
+            "activity_level": np.where(stale, "", activity.activity_level(carried_forward(totals)[-1], bands)),
+            "last_report": prepared.dates[last].where(last >= 0),
+            "newest_note": newest_note,
+            "rate": np.where(clear, growth.rate, np.nan),
+            "rate_low": np.where(clear, growth.low, np.nan),
+            "rate_high": np.where(clear, growth.high, np.nan),
+            "latest": _week_as_reported(prepared, last),
+            "week_before": _week_as_reported(prepared, last - per_week),
+            "set_aside": _week_set_aside(prepared, last),
+            "year_ago": _week_as_reported(prepared, last - 52 * per_week),
+        }
+        | dict(zip(BANDS, bands * worth_of_a_count(prepared.lead), strict=True)),
+        index=prepared.regions,
+    )
+
+
+def _believed(prepared: Prepared) -> Floats:
+    """Backlogs spread, and a day's lone jump or drop left out. A week's is often real, and is judged as a week."""
+    return prepared.trusted() if prepared.lead.step_days == 1 else prepared.evidence.spread
+
+
+def _rests_on_one_report(prepared: Prepared, last: Ints) -> Bools:
+    """Weeks of few reports, or with a day on which they collapsed. A fall that grew day by day is no lone fault."""
+    evidence, per_week = prepared.evidence, WEEK // prepared.lead.step_days
+    week = last - np.arange(per_week)[:, None]
+    collapsed = at_rows(evidence.spread, week) < COLLAPSED_DAY * at_rows(evidence.spread, week - per_week)
+    few = (at_rows(evidence.span, week) > 0).sum(axis=0) <= FEW_REPORTS
+    return few | (collapsed & (at_rows(evidence.note, week) == Note.DROP)).any(axis=0)
+
+
+def _week_as_reported(prepared: Prepared, last: Ints) -> Floats:
+    """The total of the seven days to a row, with nothing set aside; for proportions and rates, their mean.
+
+    Where reports regularly cover more than a week, it is a week's share.
+    """
+    lead = prepared.lead
+    span = np.nan_to_num(at_rows(prepared.evidence.span, last[None])).astype(int)
+    regular = at_rows(prepared.evidence.span, last - span) * lead.step_days > 7
+    weeks_covered = np.where(regular & (span * lead.step_days > 7), span * lead.step_days / 7, 1)[0]
+    week = at_rows(lead.values.to_numpy(float), last - np.arange(7 // lead.step_days)[:, None])
+    days = (~np.isnan(week)).sum(axis=0)
+    return np.where(
+        days > 0, np.nansum(week, axis=0) / (weeks_covered if lead.are_counts else np.maximum(days, 1)), np.nan
+    )
+
+
+def _week_set_aside(prepared: Prepared, last: Ints) -> Floats:
+    """How much of the latest week's count is in jumps that the test did not use."""
+    rows = last - np.arange(7 // prepared.lead.step_days)[:, None]
+    jumped = (at_rows(prepared.evidence.note, rows) == Note.JUMP) & prepared.lead.are_counts
+    return np.where(jumped, at_rows(prepared.lead.values.to_numpy(float), rows), 0).sum(axis=0)

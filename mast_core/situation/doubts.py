@@ -1,0 +1,58 @@
+"""When a region cannot be judged: its reports are late, too recent or too few."""
+
+import numpy as np
+import pandas as pd
+
+from mast_core.arrays import Bools, Ints
+from mast_core.realtime import Note, Prepared
+from mast_core.realtime.parameters import MONTH
+from mast_core.windows import at_rows, last_row_where, run_length
+
+CANNOT_TELL = ("stale", "too-short", "too-few")
+FEWEST_COUNTS = 20
+RHYTHM_DAYS = 56
+# Daily reporters miss a long weekend now and then.
+GRACE_DAYS = 3
+# A call is carried over no more excluded days than this.
+LONGEST_EXCLUSION_DAYS = 14
+
+
+def doubts(prepared: Prepared, heard: Bools, last: Ints, due: Ints) -> np.ndarray:
+    """One of CANNOT_TELL, or empty. `heard` marks the rows with any report, and `last` the newest of them."""
+    found = [_stale(prepared, heard, last, due), _too_short(prepared), _too_few(prepared, np.maximum(last, due))]
+    return np.select(found, CANNOT_TELL, "")
+
+
+def due_rows(prepared: Prepared, reported_to: pd.Timestamp) -> tuple[Ints, Bools]:
+    """The row by which each region should have reported, and whether an exclusion has moved it back."""
+    lead = prepared.lead
+    # Another signal may be published a little ahead of the first.
+    ahead = len(prepared.dates) - 1 - prepared.parameters.lead_silent_days // lead.step_days
+    due = np.full(len(prepared.regions), max(prepared.dates.get_loc(reported_to), ahead))
+    if lead.excluded is None:
+        return due, np.zeros(len(due), bool)
+    left_out = run_length(lead.excluded.reindex(prepared.dates, fill_value=False).to_numpy(bool))[due[0]]
+    carried = (left_out > 0) & (left_out * lead.step_days <= LONGEST_EXCLUSION_DAYS) & (left_out <= due)
+    return due - left_out * carried, carried
+
+
+def _stale(prepared: Prepared, heard: Bools, last: Ints, due: Ints) -> Bools:
+    """Silent for longer than the region's rhythm: the second longest wait between its recent reports."""
+    step_days = prepared.lead.step_days
+    rows = np.maximum(last + np.arange(-RHYTHM_DAYS // step_days, 1)[:, None], 0)
+    waits = np.diff(np.take_along_axis(last_row_where(heard), rows, axis=0), axis=0)
+    rhythm = np.clip(np.sort(waits, axis=0)[-2] * step_days, step_days, prepared.parameters.longest_report_days)
+    return (last >= 0) & ((due - last) * step_days >= rhythm + (GRACE_DAYS if step_days == 1 else 0))
+
+
+def _too_short(prepared: Prepared) -> Bools:
+    """Nothing to compare the last week's reports with: at the start, and after a long gap or a break."""
+    last_report = last_row_where(prepared.evidence.span > 0)[-1]
+    last_compared = last_row_where(~np.isnan(prepared.evidence.sd) | ~np.isnan(prepared.steps.sd))[-1]
+    returning = last_row_where(prepared.evidence.note == Note.AFTER_SILENCE)[-1] > last_compared
+    return (last_compared < 0) | returning | ((last_report - last_compared) * prepared.lead.step_days >= 7)
+
+
+def _too_few(prepared: Prepared, end: Ints) -> Bools:
+    recent = at_rows(prepared.evidence.spread, end - np.arange(MONTH // prepared.lead.step_days)[:, None])
+    return np.round(np.nansum(recent, axis=0) / at_rows(prepared.evidence.quantum, end[None])[0], 3) < FEWEST_COUNTS

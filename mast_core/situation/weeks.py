@@ -1,0 +1,83 @@
+"""Weekly totals, in counts: weeks by regions, the newest last. A share is counted in its own smallest steps."""
+
+import bottleneck
+import numpy as np
+import pandas as pd
+
+from mast_core.arrays import Floats, Ints
+from mast_core.realtime import Series
+from mast_core.realtime.parameters import DEFAULTS, WEEK
+from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where
+
+FEWEST_DAYS = 4
+LONGEST_GAP = 2
+# A week between two others is a reporting fault if it is under this share of both, or this many times either.
+DIP, SPIKE = 0.7, 2
+# It must also stand out from them by this many of the region's median weekly changes.
+FAULT_CHANGES = 3.5
+# Below this, chance alone makes dips and spikes.
+FEWEST_FOR_A_FAULT = 20
+
+
+def resolution(series: Series) -> Floats:
+    """By region, what one count is worth: for a share, the smallest gap between its distinct values."""
+    if series.are_counts:
+        return np.ones(series.values.shape[1])
+    values = np.sort(np.clip(series.values.to_numpy(float), 0, None), axis=0)
+    gaps = np.diff(values, axis=0, prepend=0)
+    # Two figures that were printed alike can differ in their last bits.
+    smallest = np.where(gaps > 1e-9 * values, gaps, np.inf).min(axis=0)
+    return np.where(np.isfinite(smallest), smallest, 1)
+
+
+def worth_of_a_count(series: Series) -> Floats:
+    """By region, what one count in a weekly total adds to the week's figure, which for a share is a mean."""
+    return resolution(series) * (1 if series.are_counts else series.step_days / WEEK)
+
+
+def weekly_totals(values: Floats, last: Ints, step_days: int, weeks: int) -> Floats:
+    """Each region's weeks end on its own row of `last`. A missing day is taken to repeat that of the week before."""
+    per_week = WEEK // step_days
+    weeks = min(weeks, len(values) // per_week + 1)
+    rows = at_rows(values, last + np.arange(1 - weeks * per_week, 1)[:, None])
+    if per_week == 1:
+        return rows
+    enough = (~np.isnan(rows)).reshape(weeks, per_week, -1).sum(axis=1) >= FEWEST_DAYS
+    days = np.where(np.isnan(rows), lagged(rows, per_week), rows).reshape(weeks, per_week, -1)
+    return np.where(enough, per_week * divided(np.nansum(days, axis=1), (~np.isnan(days)).sum(axis=1)), np.nan)
+
+
+def reported_weeks(series: Series, end: pd.Timestamp, weeks: int) -> Floats:
+    """To the last report not after `end`, with no cleaning but that an abrupt zero is missing. It is quick."""
+    last = np.full(series.values.shape[1], (end - series.values.index[0]).days // series.step_days)
+    ahead = max(last[0] + 1 - len(series.values), 0)
+    values = series.values.to_numpy(float)
+    values = np.pad(values, ((0, ahead), (0, 0)), constant_values=np.nan) if ahead else values
+    totals = weekly_totals(values, last, series.step_days, weeks) / resolution(series)
+    totals[(totals < 0) | np.isinf(totals)] = np.nan
+    before = carried_forward(np.where(totals > 0, totals, np.nan))
+    totals[(totals == 0) & (before >= DEFAULTS.silent_weekly_level)] = np.nan
+    return without_breaks(totals, series, last)
+
+
+def without_breaks(totals: Floats, series: Series, last: Ints) -> Floats:
+    """The first week of each reporting period is missing, so that no weekly change reaches across a break."""
+    for day in series.breaks:
+        days_since = last * series.step_days - (pd.Timestamp(day) - series.values.index[0]).days
+        totals = np.where(np.arange(len(totals))[::-1, None] == days_since // WEEK, np.nan, totals)
+    return totals
+
+
+def repaired(totals: Floats) -> Floats:
+    """With lone dips, lone spikes and short gaps bridged. The newest week has no neighbour yet, and is left alone."""
+    before, after = lagged(totals, 1), lagged(totals[::-1], 1)[::-1]
+    lower, higher = np.minimum(before, after), np.maximum(before, after)
+    usual = np.exp(FAULT_CHANGES * bottleneck.nanmedian(np.abs(np.log1p(totals) - np.log1p(before)), axis=0))
+    dip = (totals < np.minimum(DIP, 1 / usual) * lower) & (lower >= FEWEST_FOR_A_FAULT)
+    spike = (totals > np.maximum(SPIKE, usual) * higher) & (totals >= SPIKE * FEWEST_FOR_A_FAULT)
+    logs = np.log1p(np.where(dip | spike, np.nan, totals))
+    known, rows = ~np.isnan(logs), np.arange(len(logs))[:, None]
+    first, last = last_row_where(known), len(logs) - 1 - last_row_where(known[::-1])[::-1]
+    start, end = at_rows(logs, first), at_rows(logs, np.where(last < len(logs), last, -1))
+    bridged = np.expm1(start + (end - start) * (rows - first) / np.maximum(last - first, 1))
+    return np.where(known, totals, np.where(last - first <= LONGEST_GAP + 1, bridged, np.nan))

@@ -1,0 +1,140 @@
+"""The weekly calls on the publishers' vintages, scored by the outside referee."""
+
+import importlib
+import math
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from data_sources import Archive, load
+from data_sources.archive import History
+from fitting.chance import fit
+from fitting.training_sets import training_sets
+from mast_core.situation.activity import LEVELS
+from mast_core.situation.chance import coefficients
+from mast_dashboard import Settings, analyse
+from mast_dashboard.analysis.changes import changes
+from mast_dashboard.analysis.replay import replay_vintages, replayed_status
+
+SOURCES = ("cdc-covid", "cdc-flu", "cdc-rsv")
+
+pytestmark = pytest.mark.usefixtures("real_data")
+
+
+@pytest.fixture(scope="module")
+def referee(shared):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(shared / "tools")
+        return importlib.import_module("referee_calls")
+
+
+@cache
+def calls(source, **settings):
+    return replayed_status(analyse(source, Settings(**settings)), 200)
+
+
+@pytest.mark.parametrize(
+    ("source", "rises_shown", "brier_margin", "nowcast_error"),
+    [("cdc-covid", 0.54, 0, 0.75), ("cdc-flu", 0.70, 0, 0.85), ("cdc-rsv", 0.62, 0.005, 0.85)],
+)
+def test_the_calls_as_made_on_the_day(referee, source, rises_shown, brier_margin, nowcast_error):
+    final, table = referee.SOURCES[source](), calls(source)
+    score = referee.score(final, table, source)
+    assert max(score["growing_but_falling"], score["past_peak_but_rising"]) <= 0.06
+    ours, ensemble = score["brier_beside"]
+    assert ours < ensemble + brier_margin
+    assert score["worst_calibration"] <= 0.08
+    assert score["nowcast_error"] <= nowcast_error
+    assert 0.85 <= score["nowcast_covers"] <= 0.95
+    assert score["nowcast_width"] <= 1.6
+    # The COVID-19 and RSV files begin in a wave, with 11 weeks in which no alarm is possible. See docs/record.md.
+    testable = referee.with_hindsight(final, table).query("status != 'too-short' or @source == 'cdc-flu'")
+    assert referee.standings(testable)["rises_shown"] >= rises_shown
+
+    own = replay_vintages(analyse(source)).calls
+    for name in ("growing_but_falling", "past_peak_but_rising", "rises_shown", "brier"):
+        assert getattr(own, name) == pytest.approx(score[name], abs=0.001)
+    if on_the_day := score.get("on_the_day"):
+        assert on_the_day.items() <= own.alarms.row().items()
+
+
+@pytest.mark.parametrize(("source", "delay"), [("cdc-covid", 36), ("cdc-rsv", 47)])
+def test_pooling_on_the_day(referee, source, delay):
+    score = referee.score(referee.SOURCES[source](), calls(source, pooling="on"), source)["on_the_day"]
+    expected = 1e-3 * score["quiet_days"]
+    assert score["mean_delay"] <= delay
+    assert score["false_alarms"] <= expected + 2 * math.sqrt(expected)
+
+
+def test_with_pooling_a_level_region_among_flu_waves_keeps_near_its_risk():
+    waves = load("cdc-flu").as_of(None).signals["admissions"].values.drop(columns="United States")
+    rng, onsets, armed_days = np.random.default_rng(0), 0, 0
+    for _ in range(40):
+        level = {f"Level {name}": rng.negative_binomial(60, 60 / 260, len(waves)) for name in "ABCDE"}
+        result = analyse(waves.assign(**level).rename_axis("date"), Settings(pooling="on"), list(level))
+        onsets += (result.alarms.event == "onset").sum()
+        armed_days += 7 * (result.statistic.notna() & ~result.live.waves.growing).sum().sum()
+    assert onsets / armed_days <= 2.5e-3
+
+
+def test_the_flu_season_rises_and_turns():
+    states = calls("cdc-flu").query("kind == 'state'")
+    growing = (states.standing == "growing").groupby(states.as_of).sum()
+    assert growing["2025-12-10"] >= 44
+    assert max(growing["2026-01-14"], growing["2025-02-19"]) <= 5
+    minnesota = analyse("cdc-flu", Settings(as_of="2026-01-14"), "MN").status.iloc[0]
+    assert (minnesota.standing, minnesota.latest) == ("past-peak", 666)
+    assert minnesota[["doubling_days", "doubling_low", "doubling_high", "warning"]].isna().all()
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_the_columns_agree_with_each_other(source):
+    table = calls(source)
+    growing = table[table.standing == "growing"]
+    assert growing.since.notna().all() and (growing.chance_of_rise >= 0.5).all() and set(growing.trend) == {"rising"}
+    assert set(table.trend[table.doubling_days.notna()]) == {"rising"}
+    assert set(table.if_revised.dropna()) == {"growing"}
+    assert table.activity.equals(table.activity_level.replace("very-low", "low"))
+    assert set(table.activity[(table.latest <= 1) & (table.warning != "looks incomplete")].dropna()) == {"low"}
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_on_every_vintage_last_weeks_standings_plus_the_changes_give_this_weeks(source):
+    standings = {day.date(): rows.set_index("region").standing for day, rows in calls(source).groupby("as_of")}
+    for before, day in pairwise(standings):
+        found = changes(analyse(source, Settings(as_of=day)))
+        assert found.since == before
+        assert list(found.table.standing_was) == list(standings[before][found.table.region])
+        now = standings[before].to_dict() | dict(zip(found.table.region, found.table.standing_now, strict=True))
+        assert now == standings[day].to_dict()
+
+
+@pytest.mark.parametrize("day", ["2025-01-15", "2025-12-10"])
+def test_a_call_uses_nothing_that_was_published_later(day):
+    archive, settings = load("cdc-covid"), Settings(as_of=day)
+    known = {
+        name: {vintage: signal for vintage, signal in archive.published(name).items() if vintage <= settings.as_of}
+        for name in ("admissions", "ed-visits")
+    }
+    histories = {name: History(tuple(own.values()), tuple(own)) for name, own in known.items() if own}
+    then = Archive(histories, archive.regions, archive.provenance)
+    pd.testing.assert_frame_equal(analyse(archive, settings).status, analyse(then).status)
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_activity_agrees_with_cdcs_own_class(shared, source):
+    theirs = pd.read_csv(shared / "reference/cdc-activity.csv", parse_dates=["week_end"]).query("source == @source")
+    ours = calls(source, signal="ed-visits").dropna(subset="activity_level")
+    both = theirs.merge(ours, left_on=["region", "week_end"], right_on=["region", "last_report"])
+    gap = (both.activity_x.map(LEVELS.index) - both.activity_level.map(LEVELS.index)).abs()
+    assert len(gap) > 1000
+    assert (gap == 0).mean() >= 0.8
+    assert (gap <= 1).mean() >= 0.99
+
+
+def test_the_coefficients_are_those_that_the_script_fits(real_data):
+    for name, weights in fit(list(training_sets(real_data))).items():
+        assert weights == pytest.approx(coefficients()[name], abs=0.005)

@@ -76,10 +76,10 @@ def _logistic(parts: Sequence[tuple[Examples, chance.Terms, Floats | Bools | flo
     """Each part is a set, its terms and its weeks' weights. A set counts as the root of its size."""
     rows, outcomes, weights = [], [], []
     for one, terms, weight in parts:
-        weight = (one.usable * weight)[one.usable]
+        kept = (one.usable * weight)[one.usable]
         rows.append(np.nan_to_num(np.stack([term[one.usable] for term in terms.values()], axis=1)))
         outcomes.append(one.rose[one.usable])
-        weights.append(weight * (one.source.weight or 1) / np.sqrt(weight.sum()))
+        weights.append(kept * (one.source.weight or 1) / np.sqrt(kept.sum()))
     design, rose, weight = np.vstack(rows), np.hstack(outcomes), np.hstack(weights)
     weight /= weight.sum()
 

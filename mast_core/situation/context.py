@@ -39,7 +39,7 @@ class SecondMovement(NamedTuple):
 class Context:
     """Arrays hold the last few weeks to `end`, for `regions`.
 
-    `reported_to` is the newest date that half the regions have reached; `end` is later if a few report early.
+    `reported_to` is the newest date that most regions have reached; `end` is later if a few report early.
     """
 
     regions: pd.Index
@@ -100,7 +100,7 @@ def _reported_to(lead: Series, parts: Bools) -> pd.Timestamp:
         heard = heard | lead.excluded.iloc[recent].to_numpy(bool)
     last = np.sort(last_row_where(heard[:, parts])[-1])
     last = last[last >= 0]
-    return lead.values.index[recent][last[len(last) // 2] if len(last) and heard[-1].any() else -1]
+    return lead.values.index[recent][last[(len(last) - 1) // 2] if len(last) and heard[-1].any() else -1]
 
 
 def recent(arrays: Arrays) -> Arrays:

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Bools, Floats, Ints
+from mast_core.arrays import Floats, Ints
 from mast_core.realtime import Note, Prepared
 from mast_core.realtime.parameters import WEEK
 from mast_core.situation import activity
 from mast_core.situation.context import Context, beyond_ignored
-from mast_core.situation.direction import direction
+from mast_core.situation.direction import NewestWeek, direction
 from mast_core.situation.doubts import doubts, due_rows
 from mast_core.situation.growth import recent_growth
-from mast_core.situation.weeks import weekly_totals, without_breaks, worth_of_a_count
+from mast_core.situation.weeks import count_size, weekly_totals, without_breaks, worth_of_a_count
 from mast_core.windows import at_rows, carried_forward, last_row_where
 
 # A week rests on one report if it has no more than so many, or a day under this share of the week before's.
@@ -36,7 +36,7 @@ def _describe(prepared: Prepared, context: Context) -> pd.DataFrame:
     stale = doubt == "stale"
     newest_note = np.take_along_axis(evidence.note, last[None], axis=0)[0]
 
-    values, quantum = _believed(prepared), at_rows(evidence.quantum, last[None])
+    values, quantum = _believed(prepared), count_size(prepared, last)
     usable = last_row_where(~np.isnan(values))[-1]
     context = context.at(prepared.regions, prepared.dates[usable])
     shortfall = context.shortfall(prepared.dates)
@@ -47,21 +47,21 @@ def _describe(prepared: Prepared, context: Context) -> pd.DataFrame:
 
     dropped = newest_note == Note.DROP
     totals = totals_of(values * np.exp(beyond_ignored(shortfall)))
-    # Where the newest week is always this short, the test calls it a drop every week.
-    abrupt = (
-        dropped & (per_week == 1) & (np.exp(-at_rows(shortfall, usable[None])[0]) > prepared.parameters.drop_factor)
-    )
-    heading = direction(totals, abrupt, _rests_on_one_report(prepared, usable), context)
+    newest = _newest_week(prepared, usable, shortfall)
+    heading = direction(totals, newest, context)
     incomplete = heading.looks_incomplete | (dropped & (per_week > 1))
-    doubted = heading.looks_incomplete & (np.arange(len(values))[:, None] > usable - per_week)
+    last_sound = usable - per_week * newest.weeks_covered
+    doubted = heading.looks_incomplete & (np.arange(len(values))[:, None] > last_sound)
     values = np.where(doubted, np.nan, values)
     totals = totals_of(values)
     bands = activity.activity_bands(totals)
     values = values * np.exp(shortfall)
-    growth, completed = recent_growth(prepared, values), totals_of(values)
+    growth = recent_growth(prepared, values)
 
+    level = activity.activity_level(carried_forward(totals)[-1], bands)
+    level = np.select([stale, (doubt == "too-few") & (level == "low")], ["", "very-low"], level)
     clear = doubt == ""
-    before_doubt = np.where(heading.looks_incomplete, usable - per_week, last - 1)
+    before_doubt = np.where(heading.looks_incomplete, last_sound, last - 1)
     return pd.DataFrame(
         {
             "doubt": doubt,
@@ -69,11 +69,11 @@ def _describe(prepared: Prepared, context: Context) -> pd.DataFrame:
             "scattering": heading.scattering,
             "rose": heading.rose,
             "fell": heading.fell,
-            "newest_fell": completed[-1] < completed[-2:][0],
+            "newest_rose": heading.newest_rose,
             "looks_incomplete": incomplete & ~stale,
             "newest_excluded": excluded & ~stale,
             "call_row": np.select([incomplete, excluded], [before_doubt, due], len(values) - 1),
-            "activity_level": np.where(stale, "", activity.activity_level(carried_forward(totals)[-1], bands)),
+            "activity_level": level,
             "last_report": prepared.dates[last].where(last >= 0),
             "newest_note": newest_note,
             "rate": np.where(clear, growth.rate, np.nan),
@@ -94,13 +94,18 @@ def _believed(prepared: Prepared) -> Floats:
     return prepared.trusted() if prepared.lead.step_days == 1 else prepared.evidence.spread
 
 
-def _rests_on_one_report(prepared: Prepared, last: Ints) -> Bools:
-    """Weeks of few reports, or with a day on which they collapsed. A fall that grew day by day is no lone fault."""
+def _newest_week(prepared: Prepared, last: Ints, shortfall: Floats) -> NewestWeek:
     evidence, per_week = prepared.evidence, WEEK // prepared.lead.step_days
     week = last - np.arange(per_week)[:, None]
-    collapsed = at_rows(evidence.spread, week) < COLLAPSED_DAY * at_rows(evidence.spread, week - per_week)
-    few = (at_rows(evidence.span, week) > 0).sum(axis=0) <= FEW_REPORTS
-    return few | (collapsed & (at_rows(evidence.note, week) == Note.DROP)).any(axis=0)
+    spans, drops = np.nan_to_num(at_rows(evidence.span, week)).astype(int), at_rows(evidence.note, week) == Note.DROP
+    collapsed = drops & (at_rows(evidence.spread, week) < COLLAPSED_DAY * at_rows(evidence.spread, week - per_week))
+    # Where the newest week is always this short, the test calls it a drop every week.
+    is_usual = np.exp(-at_rows(shortfall, last[None])[0]) <= prepared.parameters.drop_factor
+    return NewestWeek(
+        abrupt=drops[0] & (per_week == 1) & ~is_usual,
+        one_report=((spans > 0).sum(axis=0) <= FEW_REPORTS) | collapsed.any(axis=0),
+        weeks_covered=np.maximum(spans[0] // per_week, 1),
+    )
 
 
 def _week_as_reported(prepared: Prepared, last: Ints) -> Floats:

@@ -1,16 +1,18 @@
 """Which way each region is heading, and whether to believe a drop in its newest week."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import bottleneck
 import numpy as np
 
-from mast_core.arrays import Bools, Floats
+from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.parameters import DEFAULTS
 from mast_core.situation import chance
-from mast_core.situation.context import Context, recent
+from mast_core.situation.context import WEEKS_KEPT, Context, recent
 from mast_core.situation.movement import HALF_YEAR, PSEUDOCOUNT, movement
 from mast_core.situation.weeks import DIP, repaired
+from mast_core.windows import at_rows, carried_forward, last_row_where
 
 # A fall of this much, in the other regions or in the second signal, vouches for a drop. It must also be clear of
 # their noise: so many standard errors of the others' mean, and such a share of the second signal's noise.
@@ -33,30 +35,40 @@ class Direction:
     """By region. A newest week that `looks_incomplete` plays no part in the rest.
 
     `scattering` marks level counts, whose chance of a rise speaks of their noise and not of a trend.
-    `rose` and `fell` say whether the figures themselves have lately done so.
+    `rose` and `fell` say whether the figures themselves have lately done so, and `newest_rose` in the last week.
     """
 
     chance: Floats
     looks_incomplete: Bools
     scattering: Bools
+    newest_rose: Bools
     rose: Bools
     fell: Bools
 
 
-def direction(totals: Floats, abrupt: Bools, one_report: Bools, context: Context) -> Direction:
-    """From the weekly totals of the context's regions.
+class NewestWeek(NamedTuple):
+    """By region: whether the onset test calls it a drop, whether one fault can sink it, and its report's weeks."""
 
-    `abrupt` marks a newest week that the onset test calls a drop, and `one_report` one that a single fault can sink.
-    """
-    totals = np.pad(totals, ((7, 0), (0, 0)), constant_values=np.nan)
-    change = np.log((totals[-1] + PSEUDOCOUNT) / (totals[-2] + PSEUDOCOUNT))
-    shared_fall = _shared_fall(context)
+    abrupt: Bools
+    one_report: Bools
+    weeks_covered: Ints
+
+
+def direction(totals: Floats, week: NewestWeek, context: Context) -> Direction:
+    """From the weekly totals of the context's regions."""
+    totals = np.pad(totals, ((WEEKS_KEPT, 0), (0, 0)), constant_values=np.nan)
+    filled, shared_fall = carried_forward(totals), _shared_fall(context)
+    change = np.log((filled[-1] + PSEUDOCOUNT) / (filled[-2] + PSEUDOCOUNT))
     vouched = (shared_fall < 0) & (change > 2 * shared_fall + np.log(DEEPEST_SHARED))
-    incomplete = (abrupt | (one_report & _dropped(totals) & ~_dropped(totals[:-1]))) & ~vouched
-    # The fall that others show stands in for the report. With none, the call is that of the week before.
-    held = incomplete & (shared_fall != np.clip(shared_fall, *STAND_IN_RANGE))
-    totals[-1] = np.select([held, incomplete], [np.nan, totals[-2] * np.exp(shared_fall)], totals[-1])
+    # A fall that grew day by day is no lone fault, unless the regions that this one moves with are still rising.
+    doubtful = week.one_report | ((context.peers.trust[-1] > 0.5) & (context.peers.change[-1] > SHARED_FALL))
+    incomplete = (week.abrupt | (doubtful & _dropped(filled) & ~_dropped(filled[:-1]))) & ~vouched
+    # The fall that others show stands in for the report. With none, the call is that of the report before.
+    held = incomplete & ((shared_fall != np.clip(shared_fall, *STAND_IN_RANGE)) | (week.weeks_covered > 1))
+    totals[-1] = np.where(incomplete, filled[-2] * np.exp(shared_fall), totals[-1])
+    totals[held & (np.arange(len(totals))[::-1, None] < week.weeks_covered)] = np.nan
     totals = repaired(totals)
+    call_week = last_row_where(~np.isnan(totals[-WEEKS_KEPT:]))[-1:]
 
     own, others, fitted = recent(movement(totals)), context.peers, chance.coefficients()
     log_odds = chance.log_odds(own, others, fitted)
@@ -66,17 +78,16 @@ def direction(totals: Floats, abrupt: Bools, one_report: Bools, context: Context
         log_odds = np.where(np.isnan(second.own.change), log_odds, joint)
 
     def then(values: Floats, back: int = 0) -> Floats:
-        return np.where(held, values[-2 - back], values[-1 - back])
+        return at_rows(values[-WEEKS_KEPT:], call_week - back)[0]
 
     newest, before, earlier = (then(totals, back) for back in range(3))
     # A first sharp fall that nothing vouches for may be incomplete too, even within the noise.
-    unconfirmed = (
-        one_report & ~vouched & (newest < DEFAULTS.drop_factor * before) & (before > (1 - LEAST_MOVE) * earlier)
-    )
+    unconfirmed = doubtful & ~vouched & (newest < DEFAULTS.drop_factor * before) & (before > (1 - LEAST_MOVE) * earlier)
     return Direction(
         chance=np.where(np.isnan(newest), np.nan, chance.as_chance(then(log_odds))),
         looks_incomplete=incomplete,
         scattering=then(chance.levelness(own)) > 0.5,
+        newest_rose=newest > (1 + LEAST_MOVE) * before,
         rose=newest > (1 + LEAST_MOVE) * np.fmin(before, earlier),
         fell=(newest < (1 - LEAST_MOVE) * np.fmax(before, earlier)) & ~unconfirmed,
     )

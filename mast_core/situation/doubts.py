@@ -6,6 +6,7 @@ import pandas as pd
 from mast_core.arrays import Bools, Ints
 from mast_core.realtime import Note, Prepared
 from mast_core.realtime.parameters import MONTH
+from mast_core.situation.weeks import count_size
 from mast_core.windows import at_rows, last_row_where, run_length
 
 CANNOT_TELL = ("stale", "too-short", "too-few")
@@ -55,4 +56,4 @@ def _too_short(prepared: Prepared) -> Bools:
 
 def _too_few(prepared: Prepared, end: Ints) -> Bools:
     recent = at_rows(prepared.evidence.spread, end - np.arange(MONTH // prepared.lead.step_days)[:, None])
-    return np.round(np.nansum(recent, axis=0) / at_rows(prepared.evidence.quantum, end[None])[0], 3) < FEWEST_COUNTS
+    return np.round(np.nansum(recent, axis=0) / count_size(prepared, end), 3) < FEWEST_COUNTS

@@ -28,6 +28,8 @@ LEAST_VARIANCE = 0.03
 MEAN_PRIOR, SCATTER_PRIOR, DIP_PRIOR = 25, 4, 10
 # For a 90% interval. The residuals are those of the fit, so new ones are a little larger.
 TAIL = 0.045
+# Over the number of vintages: a few that were never revised do not show that none will be.
+LEAST_MARGIN = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +105,9 @@ def _revision(first: Floats, final: Floats, dips: Floats, dip_now: Floats) -> Fl
     scatter = _shrunk_mean(np.abs(residual), fading, SCATTER_PRIOR)
     low, high = np.quantile(np.nan_to_num(divided(residual, scatter))[seen], (TAIL, 1 - TAIL))
     expected = usual + slope * (dip_now - usual_dip)
-    return np.stack([usual, expected, expected + min(low, 0) * scatter, expected + max(high, 0) * scatter])
+    least = LEAST_MARGIN / len(first)
+    margins = np.minimum(low * scatter, -least), np.maximum(high * scatter, least)
+    return np.stack([usual, expected, *(expected + margin for margin in margins)])
 
 
 def _shrunk_mean(values: Floats, weight: Floats, prior: float) -> Floats:

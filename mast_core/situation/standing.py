@@ -15,8 +15,6 @@ RISING, FALLING = 0.75, 0.25
 RISING_WITH_ALARM, FALLING_WITH_ALARM = 0.5, 0.15
 # With no alarm, this lead over an even chance is enough where the growth rate's interval is clear of zero.
 CONFIRMED_LEAD = 0.05
-# Slower than this, in days, a doubling time says nothing that the growth rate does not.
-LONGEST_DOUBLING = 365
 
 
 def assess(run: Run, described: pd.DataFrame) -> pd.DataFrame:
@@ -33,7 +31,7 @@ def assess(run: Run, described: pd.DataFrame) -> pd.DataFrame:
         trend=trend,
         standing=_standing(status, trend),
         standing_if_alarmed=_standing(np.where(clear, "growing", status), _trend(described, True, clear)),
-        doubles=(trend == "rising") & (described.rate > np.log(2) / LONGEST_DOUBLING) & ~described.newest_fell,
+        doubles=(trend == "rising") & (described.rate_low > 0) & described.newest_rose,
         since=last_events.date.where(alarm),
         rise_began=last_events.rise_began.where(alarm),
         last_end=last_events.date.where(~alarm),
@@ -49,7 +47,9 @@ def _trend(described: pd.DataFrame, alarm: np.ndarray | bool, clear: np.ndarray)
     chance, moving = described.chance, ~described.scattering
     rises_from = np.select([alarm, described.rate_low > 0], [RISING_WITH_ALARM, 0.5 + CONFIRMED_LEAD], RISING)
     falls_from = np.select([alarm, described.rate_high < 0], [FALLING_WITH_ALARM, 0.5 - CONFIRMED_LEAD], FALLING)
-    rising, falling = moving & described.rose & (chance >= rises_from), moving & described.fell & (chance <= falls_from)
+    # With an alarm standing and a rise likely, a flat week or two is no levelling off.
+    rose = described.rose | (alarm & (chance >= RISING))
+    rising, falling = moving & rose & (chance >= rises_from), moving & described.fell & (chance <= falls_from)
     return np.select([~clear, rising, falling], ["", "rising", "falling"], "level")
 
 

@@ -100,7 +100,7 @@ def test_a_share_gets_the_same_call_in_any_unit():
     assert list(one.activity_level) == list(other.activity_level)
 
 
-@pytest.mark.parametrize(("latest", "level"), [(0, "very-low"), (1, "very-low"), (3, "low"), (40, "very-high")])
+@pytest.mark.parametrize(("latest", "level"), [(0, "very-low"), (1, "very-low"), (3, "very-low"), (40, "very-high")])
 def test_a_few_counts_are_never_high_activity(latest, level):
     assert status(series([*[0] * 80, latest], 7)).activity_level.item() == level
 
@@ -110,3 +110,27 @@ def test_activity_runs_from_the_baseline_to_past_peaks():
     counts = np.vstack([np.tile(past[:, None], 5), np.tile([90, 300, 600, 900, 1100], (3, 1))])
     assert list(status(series(counts, 7)).activity_level) == ["very-low", "low", "moderate", "high", "very-high"]
     assert set(status(series(counts[-40:], 7)).activity_level) == {""}
+
+
+@pytest.mark.parametrize("before", [np.nan, 0])
+def test_a_drop_after_a_missing_week_turns_nothing_either(before):
+    counts = np.tile(wave(*[1.22] * 9)[:, None], 8).round()
+    counts[-2:, 0] = before, counts[-1, 0] // 4
+    found = status(series(counts, 7)).iloc[0]
+    assert (found.standing, found.looks_incomplete) == ("growing", True)
+
+
+def test_a_halved_week_of_daily_reports_is_not_believed_while_the_others_rise():
+    counts = np.random.default_rng(0).poisson(100 * 1.03 ** np.maximum(np.arange(400) - 349, 0)[:, None], (400, 20))
+    counts[-7:, 0] //= 2
+    found = status(series(counts)).iloc[0]
+    assert (found.trend, found.looks_incomplete) == ("rising", True)
+
+
+def test_one_case_is_not_high_as_a_rate_with_a_drifting_denominator():
+    cases = np.zeros(150)
+    cases[::10] = cases[-1] = 1
+    found = status(series((cases / np.repeat([50_000, 50_500, 51_000], 50) * 1e5).round(2), 7, are_counts=False)).iloc[
+        0
+    ]
+    assert (found.status, found.activity_level) == ("too-few", "very-low")

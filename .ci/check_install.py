@@ -29,7 +29,7 @@ def check_site(url: str) -> None:
         return response
 
     linked = re.findall(r'(?:href|src)="(/[^"?]+\.(?:css|js|svg))', get("/").text)
-    assert {"/assets/site.css", "/assets/site.js"} <= set(linked), "the page has no style or no script"
+    assert {"/assets/site.css", "/assets/grid.js"} <= set(linked), "the page has no style or no script"
     for path in linked:
         assert "html" not in get(path).headers["Content-Type"], f"{path} is missing"
     for path in (CHECKOUT / "assets").rglob("*.*"):

@@ -36,6 +36,7 @@ if __name__ == "__main__":
     for name, (result, weeks) in unrevised().items():
         scores[name] = score_calls(final_counts(result), result.signal.step_days, replayed_status(result, weeks))
     print("| data | growing but falling | past peak but rising | rises shown | Brier | worst calibration |")
+    print("|---" * 6 + "|")
     for name, found in scores.items():
         bands = found.reliability.query("calls >= 100")
         figures = (found.growing_but_falling, found.past_peak_but_rising, found.rises_shown, found.brier)

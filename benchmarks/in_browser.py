@@ -19,8 +19,9 @@ from tests.browser.looking import settle, visit
 from tests.data.test_real_files import live_shaped
 
 # From the release of the mouse button to the frame after the chart's next drawing.
-_WATCH = """() => { window.redrawn = new Promise((done) => addEventListener("pointerup", () => {
+_WATCH = """() => { window.redrawn = new Promise((done, fail) => addEventListener("pointerup", () => {
     const released = performance.now();
+    setTimeout(() => fail(new Error("the chart was not redrawn")), 20000);
     document.querySelector("#compare-statistics .js-plotly-plot").once("plotly_afterplot",
         () => requestAnimationFrame(() => done(performance.now() - released)));
 }, { once: true, capture: true })); }"""
@@ -39,6 +40,7 @@ def slider(unit: float) -> Iterator[Row]:
         for method, query in (("realtime", f"?{VIEWS['realtime']}"), ("published", search(PAPER_VIEW))):
             warm(f"{site}/api/v1/alarms?{VIEWS[method]}")
             visit(page, f"{site}/compare{query}")
+            page.locator(".mantine-Slider-track").first.scroll_into_view_if_needed()
             track, times = page.locator(".mantine-Slider-track").first.bounding_box(), []
             for notch in (1, 11, 2, 10, 4, 9, 5, 7, 6):
                 page.mouse.move(track["x"] + track["width"] * notch / 12, track["y"] + track["height"] / 2)
@@ -60,7 +62,7 @@ def first_overview(unit: float) -> Iterator[Row]:
         start = time.perf_counter()
         with server(mirror) as site:
             page.goto(site)
-            page.locator("svg.map").wait_for()
+            page.locator("#overview-map .choroplethlocation").first.wait_for()
             elapsed = time.perf_counter() - start
             assert "Simulated" not in page.locator("main").inner_text()
     yield timed_row(f"`mast serve` to the first overview, {len(rows) / 1e6:.1f} million rows", elapsed, unit, 8)

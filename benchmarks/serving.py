@@ -1,5 +1,6 @@
 """The server through HTTP: a new R, a new δ, a crowd, and a neighbour who asks for every county."""
 
+import json
 import random
 import time
 from collections.abc import Iterator
@@ -37,27 +38,30 @@ def api(unit: float) -> Iterator[Row]:
                 yield timed_row(f"API, 56 regions, {method}, new {name} (median)", median(times), unit, most)
 
 
+def _dependency(id: str, property: str) -> dict[str, object]:
+    return {"id": json.loads(id) if id.startswith("{") else id, "property": property}
+
+
 class Visitor:
-    """Makes the calls that a browser makes when a slider changes the URL: the page, and its surround."""
+    """Makes the calls that a browser makes when a slider changes the URL: the page, and its shell."""
 
     def __init__(self, site: str) -> None:
         self.site, self.session = site, requests.Session()
         self.callbacks = self.session.get(f"{site}/_dash-dependencies", timeout=60).json()
 
     def show(self, path: str, search: str) -> None:
-        for store in (f"{path.strip('/') or 'overview'}-content.data", "surround.data"):
-            callback = next(one for one in self.callbacks if store in one["output"])
-            outputs = [
-                dict(zip(("id", "property"), one.split("."), strict=True))
-                for one in callback["output"].strip(".").split("...")
-            ]
-            values = {"pathname": path, "search": search}
+        name = path.strip("/") or "overview"
+        for key in (f"{name}-banner.children", "record-note.children", *["alarms.rowData"] * (name == "compare")):
+            callback = next(one for one in self.callbacks if f".{key}." in one["output"])
+            outputs = [_dependency(*one.split(".")) for one in callback["output"].strip(".").split("...")]
+            values = {"pathname": path, "search": search, "data": path + search}
             body = {
-                key: [one | {"value": values[one["property"]]} for one in callback[key]] for key in ("inputs", "state")
+                part: [_dependency(**one) | {"value": values[one["property"]]} for one in callback[part]]
+                for part in ("inputs", "state")
             }
-            body |= {"output": callback["output"], "outputs": outputs if ".." in callback["output"] else outputs[0]}
+            body |= {"output": callback["output"], "outputs": outputs}
             response = self.session.post(f"{self.site}/_dash-update-component", json=body, timeout=120)
-            if response.status_code != 200 or "card trouble" in response.text:
+            if response.status_code != 200 or "card error" in response.text:
                 raise RuntimeError(f"{path}{search} failed")
 
 

@@ -46,6 +46,7 @@ class Signal:
     never cumulative, and keep their negative corrections. NaN is missing; zero is a reported zero. A week is
     dated by its last day. `provisional` says that the publisher routinely revises the newest report.
     `leads` says that it is a prompter view of the same illness than its source's other signal.
+    `measure` is its short, plural name, for headlines.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Signal:
     breaks: tuple[Break, ...] = ()
     provisional: bool = False
     leads: bool = False
+    measure: str = ""
 
     @property
     def step_days(self) -> int:

@@ -71,8 +71,7 @@ def test_the_declared_dependencies_are_those_that_the_source_imports():
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 modules.add(node.module)
     outside = {module.partition(".")[0] for module in modules} - sys.stdlib_module_names - PACKAGES
-    # Plotly supplies plotly.js, through Dash.
-    assert {*map(canonicalize_name, outside), "plotly"} == {canonicalize_name(one.name) for one in RUNTIME}
+    assert set(map(canonicalize_name, outside)) == {canonicalize_name(one.name) for one in RUNTIME}
 
 
 @pytest.mark.parametrize(

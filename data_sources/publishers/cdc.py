@@ -7,6 +7,7 @@ import pandas as pd
 from data_sources.dataset import Break, Signal
 from data_sources.source import GITHUB_RAW, FormatError
 
+SHORT_NAMES = {"Influenza": "flu"}
 SIGNALS = {"state": ("admissions", "ed-visits")}
 # From a week's Saturday to the Wednesday on which its figures come out.
 PUBLICATION_LAG = timedelta(days=4)
@@ -26,11 +27,27 @@ def urls(repository: str, bucket: str, name: str) -> tuple[str, str]:
 
 
 def signal(name: str, disease: str, values: pd.DataFrame) -> Signal:
+    short = SHORT_NAMES.get(disease, disease)
     if name == "admissions":
         label = f"{disease} hospital admissions"
-        return Signal(name, label, values, "weekly", breaks=(VOLUNTARY_REPORTING,), provisional=True)
+        return Signal(
+            name,
+            label,
+            values,
+            "weekly",
+            breaks=(VOLUNTARY_REPORTING,),
+            provisional=True,
+            measure=f"{short} admissions",
+        )
     if (values.to_numpy() > 1).any():
         raise FormatError("gives shares of emergency visits above 1, where proportions are expected")
     return Signal(
-        name, f"{disease} share of emergency visits", values, "weekly", "proportion", provisional=True, leads=True
+        name,
+        f"{disease} share of emergency visits",
+        values,
+        "weekly",
+        "proportion",
+        provisional=True,
+        leads=True,
+        measure=f"{short} emergency visits",
     )

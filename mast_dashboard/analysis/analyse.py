@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from data_sources import Archive, Dataset, Reading, ReadOptions, load, read_frame, read_path, uploads
+from data_sources import Archive, Dataset, Reading, ReadOptions, Signal, load, read_frame, read_path, uploads
 from mast_core import realtime
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import select
@@ -47,6 +47,14 @@ def rewound(result: Result, **earlier: date) -> Result:
     # Past the stages' caches, which a replay's many data sets would empty.
     calibrated = stages.calibrate(inputs, settings, lambda own: realtime.prepare(own.series))
     return Result(settings, result.archive, inputs, realtime.run(calibrated, settings.risk, settings.start))
+
+
+def by_size(dataset: Dataset, signal: Signal) -> list[str]:
+    """The regions, largest first: by population, and else by their figures. Totals come last."""
+    places, sums = dataset.regions, signal.values.sum().to_dict()
+    return sorted(
+        places, key=lambda name: (places[name].kind == "total", -(places[name].population or 0), -sums.get(name, 0))
+    )
 
 
 def open_origin(origin: Origin, *, progress: bool = False, patience: float | None = None) -> Archive:

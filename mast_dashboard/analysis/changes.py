@@ -37,6 +37,7 @@ class Changes:
     revised: bool
     table: pd.DataFrame
     week_apart: bool
+    status_was: pd.DataFrame
 
     @property
     def announced(self) -> list[str]:
@@ -72,18 +73,19 @@ def changes(result: Result) -> Changes:
         briefed_to = earlier.last_date
     before = earlier.live.events if earlier else result.live.events.iloc[:0]
     rows = _compare(before, result.live.events, pd.Timestamp(briefed_to))
-    table = _with_standings(rows, result, earlier)
+    was = earlier.status if earlier else result.status.iloc[:0]
+    table = _with_standings(rows, result, was)
     if not (earlier and vintage):
-        return Changes(briefed_to, False, table, week_apart=True)
+        return Changes(briefed_to, False, table, True, was)
     published_apart = max(result.inputs.published) - vintage
     one_week = result.signal.values.index[-1] - earlier.signal.values.index[-1] == WEEK
-    return Changes(vintage, True, table, week_apart=one_week and abs(published_apart - WEEK) <= SLIP)
+    return Changes(vintage, True, table, one_week and abs(published_apart - WEEK) <= SLIP, was)
 
 
-def _with_standings(rows: list[Row], result: Result, earlier: Result | None) -> pd.DataFrame:
+def _with_standings(rows: list[Row], result: Result, status_was: pd.DataFrame) -> pd.DataFrame:
     """A region whose standing differs gets a row, unless a change in its alarm already tells of that."""
     now = result.status.set_index("region").standing
-    was = (earlier.status.set_index("region").standing if earlier else now[:0]).reindex(now.index).fillna("cannot-tell")
+    was = status_was.set_index("region").standing.reindex(now.index).fillna("cannot-tell")
     told = {region for region, change, *_ in rows if change != "moved"}
     turned = (pair for pair in now[now != was].items() if pair[0] not in told or pair[1] == "past-peak")
     rows = rows + [(region, standing, pd.Timestamp(result.last_date), pd.NaT) for region, standing in turned]

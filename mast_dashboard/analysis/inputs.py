@@ -63,23 +63,37 @@ class Inputs:
     def begun(self) -> list[Signal]:
         return [signal for signal in self.signals if signal.values.index[0].date() <= self.until]
 
+    def has_reports(self, exclusion: Exclusion) -> bool:
+        """Whether there is anything for it to leave out."""
+        for signal in self.signals:
+            values = signal.values.loc[_dates_of(exclusion, signal)]
+            if (
+                (values if exclusion.region == EVERY_REGION else values.filter([exclusion.region]))
+                .notna()
+                .any(axis=None)
+            ):
+                return True
+        return False
+
     def series_of(self, signal: Signal) -> Series:
         values = signal.until(self.until).values.reindex(columns=self.regions)
         series = Series(values, signal.step_days, signal.unit == "count", _break_days(signal))
         if not self.excluded:
             return series
         excluded = pd.DataFrame(False, values.index, values.columns)
-        for region, first, last in self.excluded:
-            # A week goes if any of its days does.
-            dates = slice(pd.Timestamp(first), pd.Timestamp(last + timedelta(signal.step_days - 1)))
-            if region == EVERY_REGION or region in values.columns:
-                excluded.loc[dates, slice(None) if region == EVERY_REGION else region] = True
+        for exclusion in self.excluded:
+            if (region := exclusion.region) == EVERY_REGION or region in values.columns:
+                excluded.loc[_dates_of(exclusion, signal), slice(None) if region == EVERY_REGION else region] = True
         return replace(series, values=values.mask(excluded), excluded=excluded)
 
 
 def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) -> Inputs:
     dataset = archive.as_of(settings.as_of)
     signals = _signals(archive, dataset, settings)
+    known_by = dataset.vintage or date.min
+    published = {day: signal for day, signal in archive.published(signals[0].name).items() if day <= known_by}
+    if published:
+        signals = _no_later_than(known_by, signals)
     only = resolve_regions(regions, dataset.regions)
     excluded = tuple(_resolved(exclusion, dataset) for exclusion in settings.exclude)
     first, last = (signals[0].values.index[end].date() for end in (0, -1))
@@ -93,10 +107,14 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
         raise SettingError(f"incomplete_days ({settings.incomplete_days}) leaves nothing of the data to test.")
     if settings.start and settings.start > min(last, until):
         raise SettingError(f"start ({settings.start}) is after the last report to test, of {min(last, until)}.")
-    known_by = dataset.vintage or date.min
-    published = {day: signal for day, signal in archive.published(signals[0].name).items() if day <= known_by}
     second = _second(archive, dataset, signals, known_by if published else None)
     return Inputs(dataset, signals, tuple(only), excluded, until, second, published)
+
+
+def _no_later_than(vintage: date, signals: Sequence[Signal]) -> tuple[Signal, ...]:
+    """A signal with no vintage yet is cut at the day asked for, which in a pause is long after the first's."""
+    cut = (signal.until(vintage) if signal.values.index[-1].date() > vintage else signal for signal in signals[1:])
+    return signals[0], *(signal for signal in cut if len(signal.values))
 
 
 def _second(archive: Archive, dataset: Dataset, signals: Sequence[Signal], vintage: date | None) -> Signal | None:
@@ -129,6 +147,11 @@ def _resolved(exclusion: Exclusion, dataset: Dataset) -> Exclusion:
     if exclusion.region == EVERY_REGION:
         return exclusion
     return exclusion._replace(region=resolve_regions([exclusion.region], dataset.regions)[0])
+
+
+def _dates_of(exclusion: Exclusion, signal: Signal) -> slice:
+    """A week goes if any of its days does."""
+    return slice(pd.Timestamp(exclusion.first), pd.Timestamp(exclusion.last + timedelta(signal.step_days - 1)))
 
 
 def _break_days(signal: Signal) -> tuple[date, ...]:

@@ -73,6 +73,18 @@ def record_of(result: Result) -> Record:
     return record_at(result.settings.risk, truth_of(whole), whole.live.events)
 
 
+def false_alarms(result: Result) -> pd.DataFrame:
+    return record_of(result).score.onset_table.query("verdict == 'false'").drop(columns="verdict")
+
+
+def missed_waves(result: Result) -> pd.DataFrame:
+    """`under_alarm` marks a wave that began while an earlier alarm still stood, and so could raise no new one."""
+    waves = record_of(result).score.wave_table.query("not caught")[["region", "trough", "peak"]]
+    run = (reanalyse(result, start=None) if result.settings.start else result).live
+    rows = run.prepared.dates.searchsorted(waves.trough, side="right") - 1
+    return waves.assign(under_alarm=run.waves.growing[rows, run.prepared.regions.get_indexer(waves.region)])
+
+
 def record_at(risk: float, truth: Hindsight, events: pd.DataFrame) -> Record:
     scored_days = truth.judged.any(axis=1).sum()
     return Record(risk, score(truth, events), len(truth.regions), max(scored_days, 1) / 365.25)

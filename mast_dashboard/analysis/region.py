@@ -8,6 +8,7 @@ import pandas as pd
 from mast_core import realtime
 from mast_core.outlook import Trigger, next_trigger
 from mast_core.realtime.parameters import LAG_DAYS
+from mast_core.situation.describe import BANDS
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.result import Result
@@ -63,6 +64,10 @@ class RegionDetail:
         onsets, ends = (events[events.event == kind].reset_index(drop=True) for kind in ("onset", "end"))
         table = pd.DataFrame({"rise_began": onsets.rise_began, "onset": onsets.date, "end": ends.date})
         return table.assign(in_break=in_break(table.onset, self.result.signal))
+
+    def activity_bands(self) -> list[float]:
+        """Where low, moderate, high and very high begin, in the unit of the latest week; empty if unknown."""
+        return list(stages.described(self.result.inputs, self.result.live.prepared)[BANDS].iloc[0].dropna())
 
     def by_risk(self) -> pd.DataFrame:
         """A row per risk: how many onsets there were, the latest one, and whether its wave is still open."""

@@ -69,10 +69,9 @@ def _earlier_results(result: Result) -> Iterator[Result]:
 
 def _days(result: Result) -> list[date]:
     left_out = timedelta(result.settings.incomplete_days)
-    if published := result.inputs.published:
-        ends = {day: signal.values.index[-1].date() - left_out for day, signal in published.items()}
-        return [day for day in reversed(ends) if ends[day] <= (result.settings.end or date.max)]
-    dates = result.signal.values.index
+    ends = {day: signal.values.index[-1].date() - left_out for day, signal in result.inputs.published.items()}
+    if vintages := [day for day in reversed(ends) if ends[day] <= (result.settings.end or date.max)]:
+        return vintages
     # Each day is as much later than its last tested report as is left out.
-    newest = min(dates[-1].date(), result.inputs.until + left_out)
+    newest, dates = result.inputs.until + left_out, result.signal.values.index
     return [newest - timedelta(weeks=back) for back in range((newest - dates[0].date()).days // 7 + 1)]

@@ -4,16 +4,16 @@ import difflib
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_origin
 from urllib.parse import parse_qs
 
 from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.analysis.settings import Origin, Settings, View
+from mast_dashboard.analysis.settings import FIELDS, Origin, Settings, View
 
 Query = Mapping[str, Sequence[str]]
 
-REPEATABLE = frozenset({"signal", "region", "exclude"})
-NAMES = (*Origin.model_fields, *Settings.model_fields, *View.model_fields)
+NAMES = tuple(FIELDS)
+REPEATABLE = frozenset(name for name, field in FIELDS.items() if get_origin(field.annotation) is tuple)
 SITE_SETTINGS = ("source", "level", "signal", "detector", "alpha", "risk", "delta_low", "delta_high", "pooling")
 
 
@@ -45,9 +45,16 @@ def site_defaults() -> dict[str, Any]:
 def departures(settings: Settings) -> dict[str, tuple[Any, Any]]:
     """The settings that make other calls than the site's own would, each with its value and the site's."""
     usual = parse({}).settings
-    names = ["method", "detector", "risk", "delta_low", "delta_high", "start", "end", "incomplete_days", "pooling"]
+    # The rest are said in other ways, or move no alarm.
+    names = [name for name in Settings.model_fields if name not in ("signal", "as_of", "exclude", "alpha")]
     pairs = {name: (getattr(settings, name), getattr(usual, name)) for name in names}
     return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+
+
+def mistyped(name: str) -> str | None:
+    """The setting that an unknown name probably means. Mail clients and trackers add names that mean none."""
+    nearest = [] if name in NAMES or name.startswith("utm_") else difflib.get_close_matches(name.lower(), NAMES, 1, 0.7)
+    return nearest[0] if nearest else None
 
 
 def _values(query: Query) -> dict[str, Any]:

@@ -1,4 +1,7 @@
-"""The three things that a request says: what to load, what changes the numbers, and what is shown."""
+"""The three things that a request says: what to load, what changes the numbers, and what is shown.
+
+These models are the one table of settings: each field is a flag, a name in the URL and, with a `Control`, a control.
+"""
 
 import re
 from datetime import date
@@ -9,15 +12,17 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSeriali
 from mast_core import Mast, Page, realtime
 from mast_core.calibration import MAX_RISK, MIN_RISK
 from mast_core.detectors import Detector
+from mast_dashboard.analysis.control import Control
 from mast_dashboard.analysis.errors import SettingError
 
 DEFAULT_SOURCE = "cdc-covid"
 DEFAULT_RISKS = {"realtime": 1e-3, "published": 1e-9}
 RISK_RANGES = {"realtime": (realtime.LOWEST_RISK, realtime.HIGHEST_RISK), "published": (MIN_RISK, MAX_RISK)}
 EVERY_REGION = "*"
+DELTA_SLIDER = (0.97, 1.05, 0.005)
 
 
-def _day(value: Any) -> date:
+def parse_day(value: Any) -> date:
     """ISO dates only: left to itself, pydantic would read 0 as a timestamp."""
     try:
         day = date(value.year, value.month, value.day) if isinstance(value, date) else date.fromisoformat(value.strip())
@@ -44,7 +49,7 @@ def _exclusion(value: Any) -> Any:
         return value
     if not (parts := re.fullmatch(r"(.+):\s*([\d-]+)\s*(?:\.\.\s*([\d-]+)\s*)?", value)):
         raise ValueError("should be written as Texas:2020-09-21 or Texas:2020-09-21..2020-09-25")
-    first, last = _day(parts[2]), _day(parts[3] or parts[2])
+    first, last = parse_day(parts[2]), parse_day(parts[3] or parts[2])
     if first > last:
         raise ValueError("should give the earlier date first")
     return Exclusion(parts[1].strip(), first, last)
@@ -54,7 +59,7 @@ def _several(value: Any) -> Any:
     return (value,) if isinstance(value, str) else value
 
 
-Day = Annotated[date, BeforeValidator(_day)]
+Day = Annotated[date, BeforeValidator(parse_day)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_several)]
 Exclusions = Annotated[
     tuple[Annotated[Exclusion, BeforeValidator(_exclusion), PlainSerializer(str)], ...], BeforeValidator(_several)
@@ -87,9 +92,19 @@ class Validated(BaseModel):
 class Origin(Validated):
     """What to load. It has no path field: a visitor can name only a source or an upload."""
 
-    source: str | None = Field(default=None, description=f"A public source, or demo. Default: {DEFAULT_SOURCE}.")
+    source: Annotated[str | None, Control("Data", "data", outdates=("state", "search", "focus"))] = Field(
+        default=None, description=f"A public source, or demo. Default: {DEFAULT_SOURCE}."
+    )
     upload: str | None = Field(default=None, description="The id of an uploaded file.")
-    level: Literal["state", "county", "country"] = Field(default="state", description="The kind of region.")
+    level: Annotated[
+        Literal["state", "county", "country"],
+        Control(
+            "Level",
+            "data",
+            choices={"state": "States", "county": "Counties", "country": "Countries"},
+            outdates=("region", "signal", "state", "exclude", "search"),
+        ),
+    ] = Field(default="state", description="The kind of region.")
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -101,32 +116,84 @@ class Origin(Validated):
 class Settings(Validated):
     """Everything that changes the numbers."""
 
-    signal: Names = Field(default=(), description="What to test. Repeat it to test several as one. Default: the first.")
-    method: Literal["realtime", "published"] = Field(
-        default="realtime", description="realtime uses only the past; published reproduces the paper."
+    signal: Annotated[Names, Control("Signal", "data", outdates=("exclude",))] = Field(
+        default=(), description="What to test. Repeat it to test several as one. Default: the first."
     )
-    detector: Literal["mast", "page"] = Field(default="mast", description="MAST, or Page's test.")
-    alpha: float = Field(
-        default=0.01, gt=0, lt=1, description="Page's test assumes daily ratios of 1 - alpha and 1 + alpha."
+    method: Annotated[
+        Literal["realtime", "published"],
+        Control(
+            "Method", choices={"realtime": "Real time", "published": "As published in the paper"}, outdates=("risk",)
+        ),
+    ] = Field(default="realtime", description="realtime uses only the past; published reproduces the paper.")
+    detector: Annotated[Literal["mast", "page"], Control("Test", choices={"mast": "MAST", "page": "Page's test"})] = (
+        Field(default="mast", description="MAST, or Page's test.")
     )
-    risk: float = Field(
+    alpha: Annotated[
+        float,
+        Control(
+            "Page's α",
+            hint="It scales statistic and threshold alike, and moves no alarm.",
+            applies=lambda settings, _: (settings.detector, settings.method) == ("page", "published"),
+        ),
+    ] = Field(default=0.01, gt=0, lt=1, description="Page's test assumes daily ratios of 1 - alpha and 1 + alpha.")
+    risk: Annotated[
+        float,
+        Control(
+            "False-alarm risk R",
+            "risk",
+            hint="Lower gives fewer false alarms; higher gives earlier ones.",
+            slider=(-5, -2, 0.25),
+        ),
+    ] = Field(
         default=DEFAULT_RISKS["realtime"],
         description="False alarms per quiet day. Default: 1e-3, or 1e-9 for published.",
     )
-    delta_low: float = Field(
-        default=1.0, gt=0, description="The highest daily ratio that is under control. Default: 1."
+    delta_low: Annotated[
+        float,
+        Control(
+            "Growth to ignore",
+            "wave",
+            slider=DELTA_SLIDER,
+            applies=lambda settings, _: settings.detector == "mast" or settings.method == "published",
+        ),
+    ] = Field(default=1.0, gt=0, description="The highest daily ratio that is under control. Default: 1.")
+    delta_high: Annotated[
+        float,
+        Control(
+            "Growth that is a wave",
+            "wave",
+            hint=(
+                "A small rise can bring alarms forward: flat weeks then count against growth, so the same risk "
+                "needs a lower threshold."
+            ),
+            slider=DELTA_SLIDER,
+            applies=lambda settings, _: settings.detector == "mast",
+        ),
+    ] = Field(default=1.0, gt=0, description="The lowest daily ratio that is a wave. Default: 1.")
+    start: Annotated[Day | None, Control("Monitor from", hint="The start")] = Field(
+        default=None, description="The first day to monitor."
     )
-    delta_high: float = Field(default=1.0, gt=0, description="The lowest daily ratio that is a wave. Default: 1.")
-    start: Day | None = Field(default=None, description="The first day to monitor.")
-    end: Day | None = Field(default=None, description="The last day to monitor.")
-    as_of: Day | None = Field(default=None, description="Use only what was known on this day.")
-    exclude: Exclusions = Field(default=(), description="Dates to leave out, as Texas:2020-09-21 or Texas:FIRST..LAST.")
-    incomplete_days: int = Field(
+    end: Annotated[Day | None, Control("Monitor to", hint="The end")] = Field(
+        default=None, description="The last day to monitor."
+    )
+    as_of: Annotated[Day | None, Control("Replay: as it stood on", "replay", hint="Latest")] = Field(
+        default=None, description="Use only what was known on this day."
+    )
+    exclude: Annotated[Exclusions, Control("Leave out dates", hint="As Texas:2020-09-21")] = Field(
+        default=(), description="Dates to leave out, as Texas:2020-09-21 or Texas:FIRST..LAST."
+    )
+    incomplete_days: Annotated[int, Control("Incomplete last days", hint="Left out of the test.")] = Field(
         default=0, ge=0, le=3660, description="Leave this many of the last days out of the test."
     )
-    pooling: Literal["off", "on"] = Field(
-        default="off", description="on lets the onset test borrow from the other regions, on weekly data."
-    )
+    pooling: Annotated[
+        Literal["off", "on"],
+        Control(
+            "Borrow from other regions",
+            "risk",
+            choices={"off": "Off", "on": "On"},
+            applies=lambda _, cadence: cadence == "weekly",
+        ),
+    ] = Field(default="off", description="on lets the onset test borrow from the other regions, on weekly data.")
 
     @model_validator(mode="before")
     @classmethod
@@ -157,24 +224,69 @@ class Settings(Validated):
 class View(Validated):
     """What is shown. None of it changes a result."""
 
-    region: Names = Field(
+    region: Annotated[Names, Control("Regions", "data", hint="Add by name")] = Field(
         default=(), description="A name, postal code or FIPS code. Repeat it for several. Default: all."
     )
-    state: str | None = Field(default=None, description="At the county level, show this state's counties.")
-    show: Literal["all", "growing", "watch", "rising", "past-peak", "level", "declining", "cannot-tell"] = "all"
-    search: str = Field(default="", max_length=100)
+    state: Annotated[str | None, Control("Counties of", "data", hint="Every state", outdates=("search",))] = Field(
+        default=None, description="At the county level, show this state's counties."
+    )
+    show: Annotated[
+        Literal["all", "growing", "watch", "rising", "past-peak", "level", "declining", "cannot-tell"],
+        Control(
+            "Show",
+            "page",
+            choices={
+                "all": "All",
+                "growing": "Growing",
+                "watch": "Watch",
+                "rising": "Rising, no alarm",
+                "past-peak": "Past peak",
+                "level": "Level or levelling off",
+                "declining": "Declining",
+                "cannot-tell": "Very low or cannot tell",
+            },
+        ),
+    ] = "all"
+    search: Annotated[str, Control("Find a region by name", "page")] = Field(default="", max_length=100)
     sort: str | None = Field(default=None, pattern=r"^-?[a-z_0-9]+$")
     page: int = Field(default=1, ge=1)
-    thresholds: Literal["each", "pair"] = "each"
-    scale: Literal["log", "linear"] = "log"
-    counts: Literal["reported", "per-100k"] = "reported"
-    history: Literal["year", "all"] = "year"
+    thresholds: Annotated[
+        Literal["each", "pair"],
+        Control("Thresholds", "page", choices={"each": "Each region's", "pair": "Smallest and largest"}),
+    ] = "each"
+    scale: Annotated[Literal["log", "linear"], Control("Scale", "page", choices={"log": "Log", "linear": "Linear"})] = (
+        "log"
+    )
+    counts: Annotated[
+        Literal["reported", "per-100k"],
+        Control("Counts", "page", choices={"reported": "As reported", "per-100k": "Per 100,000"}),
+    ] = "reported"
+    history: Annotated[
+        Literal["quarter", "year", "all"],
+        Control(
+            "Dates",
+            "page",
+            choices={"quarter": "3 months", "year": "Year", "all": "Whole history"},
+            outdates=("focus",),
+        ),
+    ] = "year"
     focus: Day | None = None
     # The method page. Its example's growth a day and scatter are in per cent.
-    example_growth: float = Field(default=2, ge=0.5, le=6)
-    example_noise: float = Field(default=15, ge=0, le=50)
+    example_growth: Annotated[float, Control("Growth", "page", slider=(0.5, 6, 0.5))] = Field(default=2, ge=0.5, le=6)
+    example_noise: Annotated[float, Control("Noise", "page", slider=(0, 50, 5))] = Field(default=15, ge=0, le=50)
     example_draw: int = Field(default=1, ge=1)
-    scenario_alpha: float = Field(default=0.05, ge=0.015, le=0.06)
-    scenario_sigma: float = Field(default=0.05, ge=0.03, le=0.1)
-    extrapolation: Literal["shown", "hidden"] = "shown"
+    scenario_alpha: Annotated[float, Control("Rate of change, α", "page", slider=(0.015, 0.06, 0.005))] = Field(
+        default=0.05, ge=0.015, le=0.06
+    )
+    scenario_sigma: Annotated[float, Control("Noise in the daily ratio, σ", "page", slider=(0.03, 0.1, 0.01))] = Field(
+        default=0.05, ge=0.03, le=0.1
+    )
+    extrapolation: Annotated[
+        Literal["shown", "hidden"],
+        Control("The paper's simulation", "page", choices={"shown": "Shown", "hidden": "Hidden (quicker)"}),
+    ] = "shown"
     weeks: int = Field(default=104, ge=1, le=1000, description="How many vintages or weeks to replay. Default: 104.")
+
+
+FIELDS = Origin.model_fields | Settings.model_fields | View.model_fields
+CONTROLS = {name: one for name, field in FIELDS.items() for one in field.metadata if isinstance(one, Control)}

@@ -9,8 +9,9 @@ from data_sources.regions import resolve_regions
 from data_sources.registry import SOURCES
 from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.request import Request
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import Origin, Settings
+from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +24,14 @@ class Panel:
     error: Exception | None = None
 
 
-def panels(settings: Settings, patience: float | None = None) -> list[Panel]:
+def panels(asked: Request, patience: float | None = None) -> list[Panel]:
     """Every signal of every live source. One that cannot be had does not stop the others."""
-    found = []
+    found, settings = [], asked.settings
     for source in (source for source in SOURCES.values() if source.live):
         for signal in source.signals["state"]:
-            # Dates excluded for one disease say nothing about another.
-            own = settings.changed(signal=(signal,), exclude=())
+            # Dates excluded for one signal say nothing about another.
+            is_in_view = (source.id, signal) == _signal_in_view(asked)
+            own = settings.changed(signal=(signal,), exclude=settings.exclude if is_in_view else ())
             try:
                 found.append(
                     Panel(source.id, signal, analyse(open_origin(Origin(source=source.id), patience=patience), own))
@@ -37,6 +39,11 @@ def panels(settings: Settings, patience: float | None = None) -> list[Panel]:
             except USER_ERRORS as error:
                 found.append(Panel(source.id, signal, error=error))
     return found
+
+
+def _signal_in_view(asked: Request) -> tuple[str, str] | None:
+    source = None if asked.origin.upload else SOURCES.get(asked.origin.source or DEFAULT_SOURCE)
+    return (source.id, (*asked.settings.signal, *source.signals["state"])[0].casefold()) if source else None
 
 
 def side_by_side_table(found: list[Panel], regions: Sequence[str]) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import re
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import pandas as pd
@@ -10,15 +10,17 @@ import pandas as pd
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.cache import MOST_CELLS
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import View
+from mast_dashboard.analysis.settings import Origin, Settings, View
 from mast_dashboard.present.caveats import REPLAY, Caveat, caveats, unusual_settings
-from mast_dashboard.present.links import Links, merged, search
-from mast_dashboard.present.summary import Summary, signal_label
+from mast_dashboard.present.headlines import signal_label
+from mast_dashboard.present.links import Links, search
+from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import status_rows
 from mast_dashboard.present.templates import render
 
 MOST_WEEKS = 8
 SATURDAY = 5
+_IDENTITY = {*Origin.model_fields, *Settings.model_fields, "region", "state"} - {"as_of"}
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -32,15 +34,18 @@ class Entry:
 
 
 def feed(result: Result, view: View, links: Links) -> str:
-    """An entry's id is made of the view and its week, so a revision never announces a week twice."""
+    """An entry's id is made of the site, the view and its week, so a revision never announces a week twice."""
+    # How a table is sorted or filtered, or a chart drawn, is no part of a feed.
+    view = View(region=view.region, state=view.state)
+    links = replace(links, query={name: values for name, values in links.query.items() if name in _IDENTITY})
     weeks = min(MOST_WEEKS, max(MOST_CELLS // result.inputs.cells, 1))
     entries = [_entry(result, view, week, published) for week, published in _weeks(result)[:weeks]]
-    identity = search(dict(sorted(merged(links.query, as_of=None).items())))
+    identity = links.root + search(dict(sorted(links.query.items())))
     document = render(
         "feed.xml",
         id=uuid.uuid5(uuid.NAMESPACE_URL, identity),
         title=signal_label(result),
-        credit=result.dataset.provenance.credit,
+        rights=result.dataset.provenance.credit,
         updated=entries[0].published if entries else result.last_date,
         links=links,
         entries=entries,

@@ -4,7 +4,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from data_sources import Archive
-from mast_dashboard.analysis.analyse import analyse
+from mast_dashboard.analysis.analyse import analyse, by_size
 from mast_dashboard.analysis.experiments import experiments, extrapolation_errors
 from mast_dashboard.analysis.request import parse
 from mast_dashboard.analysis.result import Result
@@ -12,9 +12,10 @@ from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.figures.compare import statistics_figure
 from mast_dashboard.figures.method import operating_figure
 from mast_dashboard.figures.timespan import shown_span
+from mast_dashboard.present import method_words
 from mast_dashboard.present.caveats import caveats
+from mast_dashboard.present.headlines import signal_label
 from mast_dashboard.present.links import PAPER_STATES, PAPER_VIEW
-from mast_dashboard.present.summary import signal_label
 from mast_dashboard.present.templates import ASSETS, render
 
 PAPER_SOURCE = PAPER_VIEW["source"][0]
@@ -23,11 +24,12 @@ PAPER_SOURCE = PAPER_VIEW["source"][0]
 def paper_result(archive: Archive) -> Result:
     """The paper's settings, whatever the site's defaults. Data that begin after its last day are taken whole."""
     paper, dataset = parse(PAPER_VIEW).settings, archive.as_of(None)
-    first = next(iter(dataset.signals.values())).values.index[0].date()
+    signal = next(iter(dataset.signals.values()))
+    first = signal.values.index[0].date()
     end = paper.end if paper.end and first <= paper.end else None
-    places = dataset.regions
-    by_size = sorted(places, key=lambda name: (places[name].kind == "total", -(places[name].population or 0)))
-    return analyse(archive, Settings(method=paper.method, risk=paper.risk, end=end), by_size[: len(PAPER_STATES)])
+    return analyse(
+        archive, Settings(method=paper.method, risk=paper.risk, end=end), by_size(dataset, signal)[: len(PAPER_STATES)]
+    )
 
 
 def paper_figures(result: Result) -> str:
@@ -39,7 +41,8 @@ def paper_figures(result: Result) -> str:
         "paper.html",
         css=Markup((ASSETS / "content.css").read_text("utf-8")),
         plotly=Markup(get_plotlyjs()),
-        figures=figures,
+        figures={name: figure.to_dict() for name, figure in figures.items()},
+        prose=method_words,
         view=view,
         experiments=found,
         errors=extrapolation_errors(found),

@@ -10,13 +10,14 @@ from data_sources.regions import POPULATION_CREDIT, resolve_regions
 from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import Settings, View
-from mast_dashboard.figures.drawings import region_drawing
+from mast_dashboard.analysis.settings import CONTROLS, Settings, View
+from mast_dashboard.figures.drawings import map_drawing, region_drawing
 from mast_dashboard.figures.maps import status_map
 from mast_dashboard.present import explanation, words
 from mast_dashboard.present.caveats import caveats, unusual_settings
 from mast_dashboard.present.columns import status_columns
-from mast_dashboard.present.labels import FILTERS, shown_as
+from mast_dashboard.present.headlines import region_headline
+from mast_dashboard.present.labels import shown_as
 from mast_dashboard.present.record_words import REVISED, record_sentences
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import chosen_state, sorted_status, status_rows
@@ -48,13 +49,15 @@ def brief(result: Result, view: View) -> str:
     filters = _filters(result, view, chosen)
     rows = _rows(result, view)
     has_state_rates = (summary.rows.kind.eq("state") & summary.rows.per_100k.notna()).any()
+    drawn = status_map(result, summary.rows)
     return render(
         "brief.html",
         css=Markup((ASSETS / "content.css").read_text("utf-8")),
         view=view,
         summary=summary,
         caveats=unusual_settings(result.settings) + caveats(result),
-        map=status_map(result, summary.rows, links=None),
+        map=drawn,
+        map_svg=map_drawing(drawn) if drawn else "",
         charts=[_chart(RegionDetail.of(result, name), view) for name in charted[:most_charts]],
         charts_title=charts_title,
         untold=untold.groupby("status").region.agg(list).to_dict(),
@@ -74,7 +77,11 @@ def _chart(detail: RegionDetail, view: View) -> Chart:
     row = detail.row
     reasons = explanation.reasons(row, detail.result)
     return Chart(
-        shown_as(row), explanation.headline(row), reasons, explanation.warnings(row), region_drawing(detail, view)
+        shown_as(row),
+        region_headline(row, detail.result),
+        reasons,
+        explanation.warnings(row),
+        region_drawing(detail, view),
     )
 
 
@@ -89,19 +96,20 @@ def _filters(result: Result, view: View, chosen: list[str]) -> list[str]:
     named = {
         f"counties of {state}": state,
         f"table of {words.listing(chosen, MOST_REGIONS)}": chosen,
-        f"table of status “{FILTERS.get(view.show)}”": view.show != "all",
+        f"table of status “{CONTROLS['show'].choices[view.show]}”": view.show != "all",
         f"table of names containing “{view.search}”": view.search,
     }
     return [text for text, applies in named.items() if applies]
 
 
 def _settings(settings: Settings) -> list[str]:
-    lines = [f"False-alarm risk R = {words.risk(settings.risk)}: {words.risk_meaning(settings.risk)}."]
+    lines = [f"{words.false_alarms(settings.risk)}."]
     if settings.detector == "page":
         lines.append("Page's test, in real time.")
     else:
-        low, high = (f"{delta:g} ({words.ratio_meaning(delta)})" for delta in (settings.delta_low, settings.delta_high))
-        lines.append(f"MAST, in real time. Under control up to a daily ratio of δl = {low}; a wave above δu = {high}.")
+        lines.append(
+            f"MAST, in real time. {words.ignored_growth(settings.delta_low)}. {words.wave_growth(settings.delta_high)}."
+        )
     if settings.pooling == "on":
         lines.append("With pooling: on weekly data, each region borrows evidence from the others.")
     window = [f"{word} {words.day(day)}" for word, day in (("from", settings.start), ("to", settings.end)) if day]

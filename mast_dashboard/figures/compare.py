@@ -1,10 +1,12 @@
 """The paper's figure: chosen regions' statistics against their thresholds."""
 
+from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 
 from mast_core.arrays import Bools
 from mast_core.published import PublishedRun
@@ -18,7 +20,7 @@ from mast_dashboard.present import words
 LOG_FLOOR = 0.04
 
 
-def statistics_figure(result: Result, regions: list[str], view: View, span: Span) -> style.Figure:
+def statistics_figure(result: Result, regions: list[str], view: View, span: Span) -> go.Figure:
     statistic, thresholds = (
         frame.loc[span.first : span.last, regions] for frame in (result.statistic, result.thresholds)
     )
@@ -29,19 +31,15 @@ def statistics_figure(result: Result, regions: list[str], view: View, span: Span
     is_log = view.scale == "log"
     traces = []
     for region, colour in zip(regions, cycle(style.SERIES), strict=False):
-        shared = {"type": "scatter", "mode": "lines", "legendgroup": style.text(region), "showlegend": False}
         name, line = style.text(region), {"color": colour, "width": 2}
+        group = {"legendgroup": name, "showlegend": False}
         values = statistic[region].clip(lower=LOG_FLOOR if is_log else 0).dropna()
-        traces.append(
-            shared | style.over_time(values) | {"name": name, "line": line, "showlegend": True, "yhoverformat": ".1f"}
-        )
+        traces.append(style.line(values, name, colour, legendgroup=name, yhoverformat=".1f"))
         if view.thresholds == "each":
             dashed = line | {"width": 1, "dash": "dash", "shape": "hv"}
-            traces.append(
-                shared | style.over_time(_corners(thresholds[region])) | {"name": f"{name}: threshold", "line": dashed}
-            )
-        traces.append(shared | _alarm_marks(onsets[onsets.region == region], name, colour))
-        traces += [shared | trace for trace in _count_lines(counts[region], monitored[region].to_numpy(), name, line)]
+            traces.append(style.line(_corners(thresholds[region]), f"{name}: threshold", colour, line=dashed, **group))
+        traces.append(_alarm_marks(onsets[onsets.region == region], name, colour, group))
+        traces += _count_lines(counts[region], monitored[region].to_numpy(), name, line, group)
     if view.thresholds == "pair":
         traces += _threshold_pair(thresholds)
 
@@ -66,41 +64,44 @@ def _corners(steps: pd.Series) -> pd.Series:
     return steps[(steps.diff() != 0) | (steps.index == steps.index.max())]
 
 
-def _alarm_marks(onsets: pd.DataFrame, name: str, colour: str) -> dict[str, Any]:
-    return {
-        "x": style.days(onsets.date),
-        "y": style.numbers(onsets.statistic),
-        "name": f"{name}: alarm",
-        "mode": "markers",
-        "marker": {"color": colour, "size": 12, "symbol": "triangle-up", "line": {"color": "white", "width": 1}},
-        "hovertemplate": "%{fullData.name} on %{x|%b %-d, %Y}<extra></extra>",
-        "zorder": 1,
-    }
+def _alarm_marks(onsets: pd.DataFrame, name: str, colour: str, group: dict[str, Any]) -> go.Scatter:
+    return go.Scatter(
+        x=style.days(onsets.date),
+        y=style.numbers(onsets.statistic),
+        name=f"{name}: alarm",
+        mode="markers",
+        marker={"color": colour, "size": 12, "symbol": "triangle-up", "line": {"color": "white", "width": 1}},
+        hovertemplate="%{fullData.name} on %{x|%b %-d, %Y}<extra></extra>",
+        zorder=1,
+        **group,
+    )
 
 
-def _count_lines(counts: pd.Series, monitored: Bools, name: str, line: dict[str, Any]) -> list[dict[str, Any]]:
-    lines = [style.evenly_spaced(counts, monitored) | {"name": f"{name}: counts", "line": line | {"width": 1.5}}]
+def _count_lines(
+    counts: pd.Series, monitored: Bools, name: str, line: dict[str, Any], group: dict[str, Any]
+) -> Iterator[go.Scatter]:
+    below = group | {"mode": "lines", "yaxis": "y2"}
+    yield go.Scatter(
+        **style.evenly_spaced(counts, monitored), name=f"{name}: counts", line=line | {"width": 1.5}, **below
+    )
     if not monitored.all():
         # Each stretch reaches one point into the next, so that the lines meet.
         unmonitored = np.convolve(~monitored, np.ones(3))[1:-1] > 0
         dotted = line | {"width": 1.2, "dash": "dot"}
-        lines.append(style.evenly_spaced(counts, unmonitored) | {"name": f"{name}: not monitored", "line": dotted})
-    return [trace | {"yaxis": "y2"} for trace in lines]
+        yield go.Scatter(
+            **style.evenly_spaced(counts, unmonitored), name=f"{name}: not monitored", line=dotted, **below
+        )
 
 
-def _threshold_pair(thresholds: pd.DataFrame) -> list[dict[str, Any]]:
+def _threshold_pair(thresholds: pd.DataFrame) -> list[go.Scatter]:
     # The published method has one threshold a region, so its pair is level, as in the paper.
     constant = thresholds.nunique().max() <= 1
     filled = thresholds.ffill().bfill() if constant else thresholds
     pair = {"Smallest threshold": filled.min(axis=1), "Largest threshold": filled.max(axis=1)}
     return [
-        {
-            "type": "scatter",
-            "mode": "lines",
-            "name": name,
-            "line": {"color": style.INK, "width": 1.2, "dash": dash, "shape": "hv"},
-        }
-        | style.over_time(_corners(values))
+        style.line(
+            _corners(values), name, style.INK, line={"color": style.INK, "width": 1.2, "dash": dash, "shape": "hv"}
+        )
         for (name, values), dash in zip(pair.items(), ("dash", "longdash"), strict=True)
     ]
 

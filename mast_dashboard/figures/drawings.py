@@ -1,4 +1,4 @@
-"""Small charts as SVG, for table rows and for the brief."""
+"""The map and small charts as SVG, for table rows and for the brief."""
 
 from functools import partial
 
@@ -11,6 +11,7 @@ from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.figures import amounts, style
+from mast_dashboard.figures.maps import Map
 from mast_dashboard.figures.timespan import doubts, shown_span
 from mast_dashboard.present.templates import render
 
@@ -26,6 +27,10 @@ def sparklines(result: Result, regions: list[str]) -> dict[str, str]:
     return {
         name: _path(x, SPARK_HEIGHT - 2 - (SPARK_HEIGHT - 4) * heights[:, place]) for place, name in enumerate(regions)
     }
+
+
+def map_drawing(drawn: Map) -> Markup:
+    return render("parts/map.html", places=drawn.places)
 
 
 def region_drawing(detail: RegionDetail, view: View) -> Markup:

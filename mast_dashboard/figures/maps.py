@@ -1,15 +1,20 @@
-"""The status map, as SVG: the same drawing serves the pages and the brief, and each region is a real link."""
+"""The status map: each region's colour gives its direction, and its shade its activity."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
+import numpy as np
 import pandas as pd
-from markupsafe import Markup
+import plotly.graph_objects as go
 
-from data_sources.regions import STATES, find_state
+from data_sources.regions import NATION, STATES, find_state
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.figures.shapes import Shape, county_shapes, state_shapes
+from mast_dashboard.figures import style
+from mast_dashboard.figures.shapes import Shape, as_degrees, county_shapes, state_shapes
+from mast_dashboard.present import words
+from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
 from mast_dashboard.present.links import Links
-from mast_dashboard.present.templates import render
 
 # Too small to hit or to label on the map, north to south: these get a tile as well.
 SMALL_STATES = ("VT", "NH", "MA", "RI", "CT", "NJ", "DE", "MD", "DC")
@@ -24,63 +29,201 @@ LABEL_NUDGES = {
     "ID": (0, 14),
 }
 TILE_ROW, TILE_COLUMN = 43, 74
+FRAME = ((-20, 625), (1000, 0))
+# assets/content.css has the same, for the badges.
+COLOURS = {
+    "growing": "#b4361b",
+    "watch": "#e0a010",
+    "rising": "#f0cf7a",
+    "levelling-off": "#8a5a14",
+    "past-peak": "#6a51a3",
+    "level": "#8795a3",
+    "declining": "#2b76b0",
+    "very-low": "#eef1f5",
+    "cannot-tell": "#ffffff",
+}
+NO_DATA = "#f8f9fa"
+# How much of its colour each level of activity gets, and one that is unknown.
+SHADES, UNKNOWN_SHADE = dict(zip(ACTIVITIES, (0.2, 0.38, 0.58, 0.8, 1), strict=True)), 0.7
 
 
-@dataclass(frozen=True)
-class Place:
-    name: str
-    standing: str | None
-    shape: Shape | None
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """Where a region is drawn. `code` is a state's postal code."""
+
+    shapes: tuple[Shape, ...]
+    anchor: tuple[float, float]
     code: str = ""
-    label: tuple[float, float] | None = None
-    tile: tuple[float, float] | None = None
+    is_tile: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Place:
+    """`row` is its status, with `shown`; None where there are no data."""
+
+    fips: str
+    name: str
+    outline: Outline
+    row: Any
+
+    @property
+    def label(self) -> str:
+        return STANDINGS[self.row.shown].label if self.row else "no data"
+
+    @property
+    def is_pale(self) -> bool:
+        return not self.row or self.row.shown in ("very-low", "cannot-tell")
+
+    @property
+    def colour(self) -> str:
+        if self.is_pale:
+            return COLOURS[self.row.shown] if self.row else NO_DATA
+        return shaded(COLOURS[self.row.shown], SHADES.get(self.row.activity_level, UNKNOWN_SHADE))
+
+    @property
+    def ink(self) -> str:
+        is_dark = np.dot(list(bytes.fromhex(self.colour[1:])), (0.3, 0.59, 0.11)) < 135
+        return "white" if is_dark and self.outline.code != "HI" else style.INK
+
+    @property
+    def lines(self) -> list[str]:
+        parts = list(filter(None, (self.outline.code, self.row and STANDINGS[self.row.shown].glyph)))
+        return [" ".join(parts)] if self.outline.is_tile else parts
+
+
+@dataclass(frozen=True, eq=False)
 class Map:
-    """`unmapped` are the regions in scope that it has no shape for."""
+    """`area` is the FIPS code of the nation, or of the state whose counties it shows. `unmapped` have no shape."""
 
-    svg: Markup
+    area: str
+    places: list[Place]
     unmapped: list[str]
 
+    @property
+    def is_shaded(self) -> bool:
+        return any(place.row and place.row.activity_level in SHADES for place in self.places)
 
-def status_map(result: Result, rows: pd.DataFrame, links: Links | None, key: str = "map") -> Map | None:
-    """States, or the counties of one state. None for anything else. `key` keeps two maps' ids apart."""
+
+def shaded(colour: str, share: float) -> str:
+    return "#" + bytes(round(255 - share * (255 - part)) for part in bytes.fromhex(colour[1:])).hex()
+
+
+def status_map(result: Result, rows: pd.DataFrame) -> Map | None:
+    """States, or the counties of one state. None for anything else."""
     regions = [result.dataset.regions[name] for name in rows.region]
-    standings = dict(zip(rows.region, rows.shown, strict=True))
     states = {region.state for region in regions} - {None}
-    if any(region.kind == "state" for region in regions):
-        places = _state_places({region.postal: region.name for region in regions if region.postal}, standings)
-    elif len(states) == 1 and (state := find_state(str(states.pop()))):
-        names = {region.fips: region.name for region in regions}
-        shapes = county_shapes(str(state.fips))
-        places = [
-            Place(names.get(fips, ""), standings.get(names.get(fips)), shape, label=(shape.x, shape.y))
-            for fips, shape in shapes.items()
-        ]
-    else:
+    whole = find_state(str(states.pop())) if len(states) == 1 else None
+    if not (area := NATION if any(region.kind == "state" for region in regions) else whole):
         return None
-    drawn = {place.name for place in places if place.standing}
-    if not drawn:
-        return None
-    svg = render("parts/map.html", places=places, links=links, key=key)
-    return Map(svg, [region.name for region in regions if region.name not in drawn and region.kind != "total"])
+    by_fips = {region.fips: row for region, row in zip(regions, rows.itertuples(), strict=True)}
+    absent = {state.fips: state.name for state in STATES if state.kind == "state"}
+    places = [
+        Place(fips, by_fips[fips].region if fips in by_fips else absent.get(fips, ""), outline, by_fips.get(fips))
+        for fips, outline in outlines(str(area.fips)).items()
+        if fips in by_fips or fips in absent or area is not NATION
+    ]
+    drawn = {place.name for place in places if place.row}
+    unmapped = [region.name for region in regions if region.name not in drawn and region.kind != "total"]
+    return Map(str(area.fips), places, unmapped) if drawn else None
 
 
-def _state_places(names: dict[str, str], standings: dict[str, str]) -> list[Place]:
-    shapes, places = state_shapes(), []
-    territories = [state.postal for state in STATES if state.fips not in shapes and state.postal in names]
+@lru_cache(maxsize=16)
+def outlines(area: str) -> dict[str, Outline]:
+    """By FIPS code. Albers has no territories, so they are tiles."""
+    if area != NATION.fips:
+        return {fips: Outline((shape,), shape.centre) for fips, shape in county_shapes(area).items()}
+    shapes, found = state_shapes(), {}
+    territories = sorted(
+        (state for state in STATES if state.fips not in shapes), key=lambda one: -(one.population or 0)
+    )
     for state in STATES:
-        code, shape = str(state.postal), shapes.get(str(state.fips))
-        name = names.get(code, state.name)
-        if code in SMALL_STATES:
-            places.append(
-                Place(name, standings.get(name), shape, code, tile=(958, 168 + TILE_ROW * SMALL_STATES.index(code)))
-            )
-        elif shape:
-            right, down = LABEL_NUDGES.get(code, (0, 0))
-            places.append(Place(name, standings.get(name), shape, code, label=(shape.x + right, shape.y + down)))
-        elif code in territories:
-            tile = (958 - TILE_COLUMN * territories[::-1].index(code), 600)
-            places.append(Place(name, standings.get(name), None, code, tile=tile))
-    return places
+        fips, code = str(state.fips), str(state.postal)
+        if state in territories:
+            spot = 958 - TILE_COLUMN * territories.index(state), 600
+            found[fips] = Outline((Shape.tile(*spot),), spot, code, is_tile=True)
+        elif code in SMALL_STATES:
+            spot = 958, 168 + TILE_ROW * SMALL_STATES.index(code)
+            found[fips] = Outline((shapes[fips], Shape.tile(*spot)), spot, code, is_tile=True)
+        else:
+            (x, y), (right, down) = shapes[fips].centre, LABEL_NUDGES.get(code, (0, 0))
+            found[fips] = Outline((shapes[fips],), (x + right, y + down), code)
+    return found
+
+
+def geojson(area: str) -> dict[str, Any]:
+    def feature(fips: str, outline: Outline) -> dict[str, Any]:
+        polygons = [polygon for shape in outline.shapes for polygon in shape.coordinates]
+        return {"type": "Feature", "id": fips, "geometry": {"type": "MultiPolygon", "coordinates": polygons}}
+
+    return {"type": "FeatureCollection", "features": [feature(*pair) for pair in outlines(area).items()]}
+
+
+def map_figure(drawn: Map, result: Result, links: Links) -> go.Figure:
+    """Each region carries the address of its page, for a click."""
+    places = drawn.places
+    colours = list(dict.fromkeys([NO_DATA, "#ffffff", *(place.colour for place in places)]))
+    areas = go.Choropleth(
+        name="Regions",
+        geojson=f"{links.root}shapes/{drawn.area}.json",
+        locations=[place.fips for place in places],
+        z=[colours.index(place.colour) for place in places],
+        zmin=0,
+        zmax=len(colours) - 1,
+        colorscale=colours,
+        showscale=False,
+        marker={"line": {"color": "#9aa6b2", "width": 0.6}},
+        text=[_hover(place, result) for place in places],
+        customdata=[links.region(place.name) if place.row else "" for place in places],
+        hovertemplate="%{text}<extra></extra>",
+    )
+    longitudes, latitudes = as_degrees(np.array([place.outline.anchor for place in places])).T.tolist()
+    labels = go.Scattergeo(
+        lon=longitudes,
+        lat=latitudes,
+        mode="text",
+        text=["<br>".join(place.lines) for place in places],
+        textfont={"color": [place.ink for place in places], "size": 11, "weight": 600},
+        hoverinfo="skip",
+        showlegend=False,
+    )
+    across, up = as_degrees(np.array(FRAME)).T.tolist()
+    geo = {
+        "visible": False,
+        "projection": {"type": "equirectangular"},
+        "lonaxis": {"range": across},
+        "lataxis": {"range": up},
+    }
+    legend = {"itemclick": False, "itemdoubleclick": False, "y": 0, "yref": "paper", "yanchor": "top"}
+    margin = {"l": 0, "r": 0, "t": 0, "b": 0}
+    return style.figure([areas, labels, *_legend(drawn)], geo=geo, dragmode=False, legend=legend, margin=margin)
+
+
+def _hover(place: Place, result: Result) -> str:
+    lines = [f"<b>{style.text(place.name)}: {place.label}</b>" if place.name else place.label]
+    if row := place.row:
+        moved = words.change(row.latest, row.week_before)
+        lines.append(f"Latest week: {words.figure(row.latest, result.signal)}" + f", {moved}" * bool(moved))
+        if row.activity_level in ACTIVITIES:
+            lines.append(f"Activity: {ACTIVITIES[row.activity_level].lower()}")
+        if sure := words.likelihood(row.chance_of_rise):
+            lines.append(f"Chance of a rise: {row.chance_of_rise:.0%}, {sure}")
+        if isinstance(row.warning, str):
+            lines.append(f"⚠ {row.warning}")
+    return "<br>".join(lines)
+
+
+def _legend(drawn: Map) -> list[go.Scattergeo]:
+    """In the figure, so that its picture has one too."""
+    shown = [place.row.shown for place in drawn.places if place.row]
+    entries = {
+        f"{about.glyph} {about.label} ({shown.count(key)})": COLOURS[key]
+        for key, about in STANDINGS.items()
+        if key in shown
+    }
+    swatch = {"symbol": "square", "size": 14, "line": {"color": "#9aa6b2", "width": 0.6}}
+    return [
+        go.Scattergeo(
+            lon=[None], lat=[None], mode="markers", name=name, marker=swatch | {"color": colour}, showlegend=True
+        )
+        for name, colour in entries.items()
+    ]

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import plotly.graph_objects as go
 
 from mast_core.arrays import Floats
 from mast_core.calibration.operating import OperatingCurve
@@ -16,15 +17,17 @@ THRESHOLDS_SHOWN = 3
 _LOOKS = {"MAST": (style.ACCENT, "circle-open"), "Page": (style.SERIES[1], "square-open")}
 
 
-def example_figure(example: Example, settings: Settings) -> style.Figure:
+def example_figure(example: Example, settings: Settings) -> go.Figure:
     dots = {"mode": "markers", "marker": {"color": style.ACCENT, "size": 4}, "showlegend": False}
     dashed = {"color": style.INK, "width": 1, "dash": "dash", "shape": "hv"}
     traces = [
-        _daily("True level", example.expected, 0) | {"line": {"color": style.PALE, "width": 3}},
-        _daily("Count", example.counts, 0) | dots,
-        _daily("Daily ratio", example.ratios, 1) | dots,
-        _daily("Evidence", example.statistic, 2) | {"line": {"color": style.ACCENT, "width": 2}, "showlegend": False},
-        _daily("Threshold", example.thresholds, 2) | {"line": dashed},
+        _daily("True level", example.expected, 0, mode="lines", line={"color": style.PALE, "width": 3}),
+        _daily("Count", example.counts, 0, **dots),
+        _daily("Daily ratio", example.ratios, 1, **dots),
+        _daily(
+            "Evidence", example.statistic, 2, mode="lines", line={"color": style.ACCENT, "width": 2}, showlegend=False
+        ),
+        _daily("Threshold", example.thresholds, 2, mode="lines", line=dashed),
         _alarm_marks("False alarm", example.false_alarms, example, style.CAUTION, "x"),
     ]
     shapes = [_rule(TURN_DAY, "Growth begins", style.MUTED, "right"), *_ratio_rules(settings)]
@@ -39,15 +42,16 @@ def example_figure(example: Example, settings: Settings) -> style.Figure:
     return style.figure(traces, height=540, shapes=shapes, **layout)
 
 
-def _daily(name: str, values: Floats, panel: int) -> dict[str, Any]:
-    points = {"x": list(range(len(values))), "y": style.numbers(values, 4)}
-    return {"type": "scatter", "mode": "lines", "name": name, "yaxis": style.axis(panel)} | points
+def _daily(name: str, values: Floats, panel: int, **look: Any) -> go.Scatter:
+    return go.Scatter(
+        x=list(range(len(values))), y=style.numbers(values, 4), name=name, yaxis=style.axis(panel), **look
+    )
 
 
-def _alarm_marks(name: str, days: list[int], example: Example, colour: str, symbol: str) -> dict[str, Any]:
+def _alarm_marks(name: str, days: list[int], example: Example, colour: str, symbol: str) -> go.Scatter:
     marker = {"color": colour, "size": 12, "symbol": symbol}
-    points = {"x": days, "y": style.numbers(example.statistic[days])}
-    return {"type": "scatter", "mode": "markers", "name": name, "yaxis": style.axis(2), "marker": marker} | points
+    heights = style.numbers(example.statistic[days])
+    return go.Scatter(x=days, y=heights, mode="markers", name=name, yaxis=style.axis(2), marker=marker)
 
 
 def _rule(day: int, name: str, colour: str, anchor: str) -> dict[str, Any]:
@@ -62,18 +66,17 @@ def _ratio_rules(settings: Settings) -> list[dict[str, Any]]:
     return [across | {"y0": y, "y1": y, "line": {"color": style.INK, "width": 1, "dash": "dot"}} for y in levels]
 
 
-def operating_figure(experiment: Experiment) -> style.Figure:
+def operating_figure(experiment: Experiment) -> go.Figure:
     """Risk against delay, with the paper's simulated points and straight lines where there are any."""
     traces = []
     for name, curve in experiment.curves.items():
         colour, symbol = _LOOKS[name]
-        solid = {"mode": "lines", "line": {"color": colour, "width": 2.5}, "showlegend": True}
-        traces.append(_curve(name, curve) | solid)
+        traces.append(_curve(name, curve, "", mode="lines", line={"color": colour, "width": 2.5}))
         if found := experiment.extrapolations.get(name):
             marker, line = {"color": colour, "symbol": symbol, "size": 9}, {"color": colour, "width": 1.2}
             traces += [
-                _curve(name, found.simulated, ", simulated") | {"mode": "markers", "marker": marker},
-                _curve(name, found.line, ", extrapolated") | {"mode": "lines", "line": line | {"dash": "dash"}},
+                _curve(name, found.simulated, ", simulated", mode="markers", marker=marker),
+                _curve(name, found.line, ", extrapolated", mode="lines", line=line | {"dash": "dash"}),
             ]
     risk_axis = {"type": "log", "dtick": 2, "tickformat": ".0e", "range": [-10.2, -1.6]}
     return style.figure(
@@ -84,13 +87,13 @@ def operating_figure(experiment: Experiment) -> style.Figure:
     )
 
 
-def _curve(detector: str, curve: OperatingCurve, kind: str = "") -> dict[str, Any]:
-    return {
-        "type": "scatter",
-        "name": detector + kind,
-        "legendgroup": detector,
-        "showlegend": False,
-        "x": style.numbers(curve.delay),
-        "y": curve.risk.tolist(),
-        "hovertemplate": "%{fullData.name}: %{x:.1f} days at %{y:.1e}<extra></extra>",
-    }
+def _curve(detector: str, curve: OperatingCurve, kind: str, **look: Any) -> go.Scatter:
+    return go.Scatter(
+        x=style.numbers(curve.delay),
+        y=curve.risk.tolist(),
+        name=detector + kind,
+        legendgroup=detector,
+        showlegend=not kind,
+        hovertemplate="%{fullData.name}: %{x:.1f} days at %{y:.1e}<extra></extra>",
+        **look,
+    )

@@ -1,9 +1,10 @@
-"""The record's charts: risk asked against risk realised, and each method's delay and waves caught."""
+"""The record's charts: the chance's reliability, risk asked against risk realised, and each method's trade-off."""
 
 from itertools import cycle
 from typing import Literal
 
 import numpy as np
+import plotly.graph_objects as go
 
 from mast_core.evaluation import CallScore
 from mast_dashboard.analysis.backtest import Backtest
@@ -13,33 +14,29 @@ _RISK_AXIS = {"type": "log", "dtick": 1, "tickformat": ".0e"}
 _SYMBOLS = ("circle", "circle-open", "square", "diamond", "triangle-up", "cross", "x", "star", "triangle-down")
 
 
-def reliability_figure(calls: CallScore) -> style.Figure | None:
+def reliability_figure(calls: CallScore) -> go.Figure | None:
     bands = calls.reliability
     if bands.empty:
         return None
-    axis = {"range": [0, 1], "tickformat": ".0%", "dtick": 0.25}
-    ideal = {"x": [0, 1], "y": [0, 1], "mode": "lines", "name": "As stated", "hoverinfo": "skip"}
-    seen = {
-        "x": style.numbers(bands.mean_chance),
-        "y": style.numbers(bands.share_rose),
-        "customdata": bands.calls.tolist(),
-        "mode": "lines+markers",
-        "name": "What followed",
-        "marker": {"color": style.ACCENT, "size": 9},
-        "hovertemplate": "%{customdata:,} calls of about %{x:.0%}: %{y:.0%} rose<extra></extra>",
-    }
+    axis = {"range": [0, 1.02], "tickformat": ".0%", "dtick": 0.25}
+    seen = go.Scatter(
+        x=style.numbers(bands.mean_chance),
+        y=style.numbers(bands.share_rose),
+        customdata=bands.calls.tolist(),
+        mode="lines+markers",
+        name="What followed",
+        marker={"color": style.ACCENT, "size": 9},
+        hovertemplate="%{customdata:,} calls of about %{x:.0%}: %{y:.0%} rose<extra></extra>",
+    )
     return style.figure(
-        [
-            {"type": "scatter", "line": {"color": style.MUTED, "dash": "dash", "width": 1}} | ideal,
-            {"type": "scatter"} | seen,
-        ],
+        [_diagonal([0, 1], "As stated"), seen],
         height=380,
         xaxis=axis | {"title": {"text": "Chance of a rise, as stated on the day"}},
         yaxis=axis | {"title": {"text": "Share that rose"}},
     )
 
 
-def risk_figure(found: Backtest) -> style.Figure | None:
+def risk_figure(found: Backtest) -> go.Figure | None:
     """Only the risks that these data have enough quiet days to check."""
     records = [record for record in found.records if not record.model_only]
     if not records:
@@ -50,37 +47,30 @@ def risk_figure(found: Backtest) -> style.Figure | None:
     realised = np.maximum([record.score.realised_risk for record in records], floor)
     ends = [asked.min() / 1.5, asked.max() * 1.5]
     bars = {"array": (high - realised).tolist(), "arrayminus": (realised - np.maximum(low, floor)).tolist()}
-    traces = [
-        {
-            "x": ends,
-            "y": ends,
-            "mode": "lines",
-            "name": "As asked",
-            "line": {"color": style.MUTED, "dash": "dash", "width": 1},
-        },
-        {
-            "x": asked.tolist(),
-            "y": realised.tolist(),
-            "mode": "markers",
-            "name": "Realised, with its 95% interval",
-            "marker": {"color": style.ACCENT, "size": [13 if risk == found.risk else 7 for risk in asked]},
-            "error_y": bars | {"color": style.ACCENT, "thickness": 1, "width": 0},
-            "text": [
-                f"{record.score.false_alarms} false alarms, {record.expected_false_alarms:.0f} allowed"
-                for record in records
-            ],
-            "hovertemplate": "R = %{x:.1e}: %{text}<extra></extra>",
-        },
-    ]
+    seen = go.Scatter(
+        x=asked.tolist(),
+        y=realised.tolist(),
+        mode="markers",
+        name="Realised, with its 95% interval",
+        marker={"color": style.ACCENT, "size": [13 if risk == found.risk else 7 for risk in asked]},
+        error_y=bars | {"color": style.ACCENT, "thickness": 1, "width": 0},
+        text=[f"{one.score.false_alarms} false alarms, {one.expected_false_alarms:.0f} allowed" for one in records],
+        hovertemplate="R = %{x:.1e}: %{text}<extra></extra>",
+    )
     return style.figure(
-        [{"type": "scatter"} | trace for trace in traces],
+        [_diagonal(ends, "As asked"), seen],
         height=380,
         xaxis=_RISK_AXIS | {"title": {"text": "Risk asked for, R"}},
         yaxis=_RISK_AXIS | {"title": {"text": "False alarms per quiet day"}},
     )
 
 
-def tradeoff_figure(found: Backtest, measure: Literal["mean_delay", "caught"]) -> style.Figure | None:
+def _diagonal(ends: list[float], name: str) -> go.Scatter:
+    line = {"color": style.MUTED, "dash": "dash", "width": 1}
+    return go.Scatter(x=ends, y=ends, mode="lines", name=name, line=line, hoverinfo="skip")
+
+
+def tradeoff_figure(found: Backtest, measure: Literal["mean_delay", "caught"]) -> go.Figure | None:
     traces = []
     looks = zip(cycle((style.ACCENT, style.ACCENT, *style.SERIES[1:])), cycle(_SYMBOLS))
     for place, (contender, (colour, symbol)) in enumerate(zip(found.contenders, looks, strict=False)):
@@ -88,16 +78,8 @@ def tradeoff_figure(found: Backtest, measure: Literal["mean_delay", "caught"]) -
         if points:
             risks, values = zip(*points, strict=True)
             line = {"color": colour, "width": 1.2 if place else 3, "dash": "dot" if place == 1 else "solid"}
-            traces.append(
-                {
-                    "type": "scatter",
-                    "mode": "lines+markers",
-                    "x": list(risks),
-                    "y": list(values),
-                    "name": contender.name,
-                }
-                | {"line": line, "marker": {"symbol": symbol, "size": 5}, "zorder": int(place == 0)}
-            )
+            look = {"line": line, "marker": {"symbol": symbol, "size": 5}, "zorder": int(place == 0)}
+            traces.append(go.Scatter(x=risks, y=values, mode="lines+markers", name=contender.name, **look))
     if not traces:
         return None
     yaxis = {"title": {"text": "Share of waves caught"}, "tickformat": ".0%", "range": [0, 1.03]}

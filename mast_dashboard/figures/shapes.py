@@ -1,8 +1,8 @@
-"""Outlines of states and counties as SVG paths, from the Census Bureau's boundaries in us-atlas."""
+"""Outlines of states and counties in one flat frame, from the Census Bureau's boundaries in us-atlas."""
 
 import json
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,32 +11,69 @@ from mast_core.arrays import Floats
 from mast_dashboard.present.templates import ASSETS
 
 WIDTH, HEIGHT = 975, 610
+TILE_HALF_SIZE = (34, 19)
 
 
-@dataclass(frozen=True)
+# Each is an outer ring, clockwise on the screen, and then its holes.
+Polygons = list[list[Floats]]
+
+
+@dataclass(frozen=True, eq=False)
 class Shape:
-    """`x` and `y` are the centre of its largest part."""
+    polygons: Polygons
 
-    path: str
-    x: float
-    y: float
+    @classmethod
+    def tile(cls, x: float, y: float) -> "Shape":
+        return cls([[np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * TILE_HALF_SIZE + (x, y)]])
+
+    @cached_property
+    def centre(self) -> tuple[float, float]:
+        """Of its largest part."""
+        largest = max((polygon[0] for polygon in self.polygons), key=lambda ring: abs(_crosses(ring).sum()))
+        crosses = _crosses(largest)
+        x, y = (largest[:-1] + largest[1:]).T @ crosses / (3 * crosses.sum()) if crosses.sum() else largest[0]
+        return round(x), round(y)
+
+    @cached_property
+    def path(self) -> str:
+        """For SVG."""
+        parts = []
+        for ring in (ring for polygon in self.polygons for ring in polygon):
+            steps = np.diff(ring.round().astype(int), axis=0, prepend=0)
+            moves = [f"{x},{y}" for x, y in steps[1:].tolist() if x or y]
+            if len(moves) > 2:
+                parts.append(f"M{steps[0, 0]},{steps[0, 1]}l{' '.join(moves)}z")
+        return "".join(parts)
+
+    @cached_property
+    def coordinates(self) -> list[list[list[list[float]]]]:
+        """For GeoJSON. A speck that rounding has turned inside out would be drawn as the rest of the globe."""
+        rounded = ([as_degrees(ring).round(3) for ring in polygon] for polygon in self.polygons)
+        return [[ring.tolist() for ring in polygon] for polygon in rounded if _crosses(polygon[0]).sum() < -1e-5]
+
+
+def as_degrees(points: Floats) -> Floats:
+    """The frame as a small patch of the globe, where an equirectangular map leaves it as it is."""
+    return np.asarray(points) * (1, -1) / 100
 
 
 @cache
 def state_shapes() -> dict[str, Shape]:
     """By FIPS code, in the Albers projection, which has no territories."""
-    return {fips: _shape(rings) for fips, rings in _rings("states-albers-10m.json", "states").items()}
+    return {fips: Shape(polygons) for fips, polygons in _polygons("states-albers-10m.json", "states").items()}
 
 
 @lru_cache(maxsize=8)
 def county_shapes(state_fips: str) -> dict[str, Shape]:
     """By FIPS code, north up and scaled to fill the frame."""
     counties = {
-        fips: rings for fips, rings in _rings("counties-10m.json", "counties").items() if fips[:2] == state_fips
+        fips: polygons
+        for fips, polygons in _polygons("counties-10m.json", "counties").items()
+        if fips[:2] == state_fips
     }
     if not counties:
         return {}
-    every = np.vstack([ring for rings in counties.values() for ring in rings])
+    every = np.vstack([polygon[0] for polygons in counties.values() for polygon in polygons])
     squash = np.array([np.cos(np.radians(every[:, 1].mean())), -1])
 
     def flat(ring: Floats) -> Floats:
@@ -47,35 +84,26 @@ def county_shapes(state_fips: str) -> dict[str, Shape]:
     frame = np.array([WIDTH, HEIGHT])
     scale = ((frame - 20) / (high - low)).min()
     offset = frame / 2 - (low + high) / 2 * scale
-    return {fips: _shape([flat(ring) * scale + offset for ring in rings]) for fips, rings in counties.items()}
+    return {
+        fips: Shape([[flat(ring) * scale + offset for ring in polygon] for polygon in polygons])
+        for fips, polygons in counties.items()
+    }
 
 
 @cache
-def _rings(file: str, layer: str) -> dict[str, list[Floats]]:
+def _polygons(file: str, layer: str) -> dict[str, Polygons]:
     topology = json.loads((ASSETS / "maps" / file).read_bytes())
     scale, origin = (np.array(topology["transform"][key]) for key in ("scale", "translate"))
     arcs = [np.cumsum(arc, axis=0) * scale + origin for arc in topology["arcs"]]
 
-    def rings(geometry: dict[str, Any]) -> list[Floats]:
+    def polygons_of(geometry: dict[str, Any]) -> Polygons:
         polygons = geometry["arcs"] if geometry["type"] == "MultiPolygon" else [geometry["arcs"]]
         return [
-            np.vstack([arcs[i] if i >= 0 else arcs[~i][::-1] for i in ring]) for polygon in polygons for ring in polygon
+            [np.vstack([arcs[i] if i >= 0 else arcs[~i][::-1] for i in ring]) for ring in polygon]
+            for polygon in polygons
         ]
 
-    return {geometry["id"]: rings(geometry) for geometry in topology["objects"][layer]["geometries"]}
-
-
-def _shape(rings: list[Floats]) -> Shape:
-    parts = []
-    for ring in rings:
-        steps = np.diff(ring.round().astype(int), axis=0, prepend=0)
-        moves = [f"{x},{y}" for x, y in steps[1:].tolist() if x or y]
-        if len(moves) > 2:
-            parts.append(f"M{steps[0, 0]},{steps[0, 1]}l{' '.join(moves)}z")
-    largest = max(rings, key=lambda ring: abs(_crosses(ring).sum()))
-    crosses = _crosses(largest)
-    centre = (largest[:-1] + largest[1:]).T @ crosses / (3 * crosses.sum()) if crosses.sum() else largest[0]
-    return Shape("".join(parts), *centre.round().tolist())
+    return {geometry["id"]: polygons_of(geometry) for geometry in topology["objects"][layer]["geometries"]}
 
 
 def _crosses(ring: Floats) -> Floats:

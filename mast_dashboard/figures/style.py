@@ -1,17 +1,20 @@
-"""The one look of every chart. Figures are plain dicts, which Plotly takes and which cost nothing to build."""
+"""The one look of every chart."""
 
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 from numpy.typing import ArrayLike
+from plotly.basedatatypes import BaseTraceType
 
 from mast_core.arrays import Bools
 
-Figure = dict[str, Any]
-
 DAY_MILLISECONDS = 86_400_000
+# assets/site.css crops as much.
+CAPTION_HEIGHT, TOP_MARGIN = 76, 30
 ACCENT = "#14557b"
 ALARM = "#b4361b"
 CAUTION = "#9a6700"
@@ -32,7 +35,7 @@ TEMPLATE = {
         "colorway": SERIES,
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
-        "margin": {"l": 8, "r": 12, "t": 30, "b": 8},
+        "margin": {"l": 8, "r": 12, "t": TOP_MARGIN, "b": 8},
         "xaxis": _AXIS | {"linecolor": "#c5ced6", "showline": True, "ticks": "outside", "tickcolor": "#c5ced6"},
         "yaxis": _AXIS,
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
@@ -41,8 +44,29 @@ TEMPLATE = {
 }
 
 
-def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
-    return {"data": traces, "layout": {"template": TEMPLATE} | layout}
+def figure(traces: Sequence[BaseTraceType], **layout: Any) -> go.Figure:
+    return go.Figure(traces, layout | {"template": TEMPLATE})
+
+
+def captioned(chart: go.Figure, title: str, lines: Sequence[str]) -> go.Figure:
+    """With a head for the picture, which travels without its page. On the page, the style sheet crops it off."""
+    below = "".join(f"<br>{text(line)}" for line in lines if line)
+    chart.layout.title = {
+        "text": f"<b>{text(title)}</b>{below}",
+        "font": {"size": 12},
+        "x": 0.01,
+        "y": 1,
+        "yanchor": "top",
+        "pad": {"t": 20},
+    }
+    chart.layout.margin.t = CAPTION_HEIGHT + (TOP_MARGIN if chart.layout.margin.t is None else chart.layout.margin.t)
+    return chart
+
+
+def line(values: pd.Series, name: str, colour: str, **more: Any) -> go.Scatter:
+    return go.Scatter(
+        **over_time(values, 4) | {"mode": "lines", "name": name, "line": {"color": colour, "width": 2}} | more
+    )
 
 
 def text(users_text: str) -> str:

@@ -49,6 +49,8 @@ def shown_span(result: Result, view: View) -> Span:
         return Span(max(first, focus - YEAR / 2), min(last, focus + YEAR / 2))
     if view.history == "all":
         return Span(first, last)
+    if view.history == "quarter":
+        return Span(max(first, last - YEAR / 4), last)
     return Span(max(first, pd.Timestamp(settings.start) - LEAD_IN if settings.start else last - YEAR), last)
 
 

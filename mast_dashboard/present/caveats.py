@@ -9,7 +9,7 @@ from data_sources.files.tail import sag_advice
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.request import departures
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import EVERY_REGION, Settings
+from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
 from mast_dashboard.analysis.tails import sagging_tail
 from mast_dashboard.present import words
 
@@ -32,6 +32,11 @@ def is_old(signal: Signal, settings: Settings) -> bool:
     return age_days(signal, settings) > OLD_AFTER_DAYS[signal.cadence]
 
 
+def is_pause(dataset: Dataset, settings: Settings) -> bool:
+    """Whether a replay's day has nothing newer than the week before had."""
+    return bool(settings.as_of and dataset.vintage and (settings.as_of - dataset.vintage).days >= 7)
+
+
 def caveats(result: Result) -> list[Caveat]:
     about_data = data_caveats(result.dataset, result.settings, [signal.name for signal in result.inputs.signals])
     return [*about_data, *_early_reporters(result), *_tail_caveats(result), *_setting_caveats(result)]
@@ -49,6 +54,8 @@ def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = (
         text = f"Only reports dated by {words.day(settings.as_of)} are used, with any corrections made to them since."
         if dataset.vintage:
             text = f"This is how things stood on {words.day(settings.as_of)}, on the figures published by then."
+        if is_pause(dataset, settings):
+            text += f" The newest release by then is that of {words.day(dataset.vintage)}."
         found.append(Caveat("note", REPLAY, text))
     if is_old(signal, settings) and not source.simulated:
         title = "This source has ended." if source.ended else "These data are old."
@@ -107,14 +114,17 @@ def _setting_caveats(result: Result) -> list[Caveat]:
     if settings.incomplete_days:
         text = f"The last {words.counted(settings.incomplete_days, 'day')} are left out of the test."
         found.append(Caveat("note", "Incomplete days.", text))
-    if result.inputs.excluded:
-        spans = (
-            f"{'every region' if region == EVERY_REGION else region} on {words.day(first)}"
-            + (f" to {words.day(last)}" if last != first else "")
-            for region, first, last in result.inputs.excluded
-        )
-        found.append(Caveat("note", "Excluded by the analyst:", "; ".join(spans) + "."))
+    applied = [one for one in result.inputs.excluded if result.inputs.has_reports(one)]
+    if applied:
+        found.append(Caveat("note", "Excluded by the analyst:", "; ".join(map(exclusion, applied)) + "."))
+    # In a replay, an exclusion may lie in the future.
+    if not settings.as_of and (idle := [one for one in result.inputs.excluded if one not in applied]):
+        found.append(Caveat("warning", "No report to exclude:", "; ".join(map(exclusion, idle)) + "."))
     return found
+
+
+def exclusion(one: Exclusion) -> str:
+    return f"{'every region' if one.region == EVERY_REGION else one.region} on {words.span(one.first, one.last)}"
 
 
 def unusual_settings(settings: Settings) -> list[Caveat]:

@@ -1,37 +1,79 @@
-"""The columns of the status table, in the order of its cells in `parts/ui.html`."""
+"""The table of regions, as the overview and the brief both show it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.present import words
+from mast_dashboard.present.labels import ACTIVITIES, DOUBTS, STANDINGS, shown_as
+
 
 class Column(NamedTuple):
+    """`width` is the least that it needs, in pixels."""
+
     name: str
     title: str
+    width: int = 100
     is_number: bool = False
     largest_first: bool = True
 
-    def next_sort(self, sort: str) -> str:
-        """What a click on the heading sorts by: its natural order, and then the reverse."""
-        natural, reverse = (f"-{self.name}", self.name) if self.largest_first else (self.name, f"-{self.name}")
-        return reverse if sort == natural else natural
+
+class Cell(NamedTuple):
+    """`note` and `warning` go under the text. `standing` gives it that badge, and `path` is a sparkline's."""
+
+    text: str = ""
+    note: str = ""
+    warning: str = ""
+    standing: str = ""
+    href: str = ""
+    path: str = ""
 
 
 COLUMNS = (
-    Column("region", "Region", largest_first=False),
-    Column("standing", "Status", largest_first=False),
-    Column("chance_of_rise", "Chance of a rise", is_number=True),
-    Column("activity_level", "Activity"),
-    Column("since", "Alarm raised"),
-    Column("rise_began", "Rise began about"),
-    Column("doubling_days", "Doubling time", largest_first=False),
-    Column("latest", "Latest week", is_number=True),
-    Column("per_100k", "Per 100,000", is_number=True),
-    Column("year_ago", "Same week last year", is_number=True),
+    Column("region", "Region", 128, largest_first=False),
+    Column("standing", "Status", 154, largest_first=False),
+    Column("chance_of_rise", "Chance of a rise", 108),
+    Column("activity_level", "Activity", 82),
+    Column("latest", "Latest week", 80, is_number=True),
+    Column("per_100k", "Per 100,000", 74, is_number=True),
+    Column("year_ago", "Same week last year", 76, is_number=True),
+    Column("since", "Alarm raised", 120),
+    Column("doubling_days", "Doubling time", 82, largest_first=False),
 )
-# These need a long past or a population, which many files lack.
-OPTIONAL = ("activity_level", "per_100k", "year_ago")
+# These need a long past, a population or a rise, which many tables lack.
+OPTIONAL = ("activity_level", "per_100k", "year_ago", "doubling_days")
 
 
 def status_columns(status: pd.DataFrame) -> list[Column]:
     return [column for column in COLUMNS if column.name not in OPTIONAL or status[column.name].notna().any()]
+
+
+def status_cells(row: Any, result: Result) -> dict[str, Cell]:
+    """By column."""
+    near, signal = result.last_date, result.signal
+    is_behind = pd.notna(row.last_report) and row.last_report.date() < near
+    latest = [words.change(row.latest, row.week_before), f"to {words.short_day(row.last_report, near)}" * is_behind]
+    began = "" if pd.isna(row.since) else f"rise from {row.rise_began:%b} {row.rise_began.day}"
+    doubling = words.DASH if pd.isna(row.doubling_days) else words.counted(round(row.doubling_days), "day")
+    return {
+        "region": Cell(row.region, "total" * (row.kind == "total")),
+        "standing": standing_cell(row, result),
+        "chance_of_rise": Cell(words.percent(row.chance_of_rise), words.likelihood(row.chance_of_rise)),
+        "activity_level": Cell(ACTIVITIES.get(row.activity_level, words.DASH)),
+        "latest": Cell(words.figure(row.latest, signal), ", ".join(filter(None, latest))),
+        "per_100k": Cell(words.number(row.per_100k)),
+        "year_ago": Cell(words.figure(row.year_ago, signal)),
+        "since": Cell(words.short_day(row.since, near), began),
+        "doubling_days": Cell(doubling),
+    }
+
+
+def standing_cell(row: Any, result: Result) -> Cell:
+    shown, note = shown_as(row), ""
+    if shown == "cannot-tell":
+        since = f" since {words.short_day(row.last_report, result.last_date)}" * (row.status == "stale")
+        note = DOUBTS[row.status] + since
+    elif shown == "watch":
+        note = f"{words.nearness(row.nearness)} to an alarm"
+    return Cell(STANDINGS[shown].label, note, row.warning if isinstance(row.warning, str) else "", shown)

@@ -1,5 +1,7 @@
 """Why a region got its call, in words."""
 
+from typing import NamedTuple
+
 import pandas as pd
 
 from mast_core.situation import FEWEST_COUNTS
@@ -7,19 +9,8 @@ from mast_dashboard.analysis import status
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import ACTIVITIES, shown_as
+from mast_dashboard.present.labels import ACTIVITIES
 
-_HEADLINES = {
-    "growing": "{} is growing",
-    "watch": "{} is on watch",
-    "rising": "{} is rising, with no alarm yet",
-    "levelling-off": "{} is levelling off",
-    "very-low": "{} is very low",
-    "past-peak": "{} is past its peak",
-    "level": "{} is not growing",
-    "declining": "{} is declining",
-    "cannot-tell": "Cannot tell for {}",
-}
 _WARNINGS = {
     status.INCOMPLETE: "The newest report looks incomplete. The call does not rest on it.",
     status.EXCLUDED: "The newest report was excluded by the analyst, so the call is that of the report before.",
@@ -31,12 +22,39 @@ _WARNINGS = {
 }
 
 
-def headline(row: pd.Series) -> str:
-    return _HEADLINES[shown_as(row)].format(row.region)
+class KeyFigure(NamedTuple):
+    label: str
+    value: str
+    note: str
+
+
+def key_figures(row: pd.Series, result: Result) -> list[KeyFigure]:
+    """What a reader takes in at a glance."""
+    signal = result.signal
+    moved = f"{change} on the week before" if (change := words.change(row.latest, row.week_before)) else ""
+    found = [
+        KeyFigure(
+            f"Week to {words.short_day(row.last_report, result.last_date)}", words.figure(row.latest, signal), moved
+        )
+    ]
+    if pd.notna(row.nowcast):
+        interval = f"90%: {words.figure(row.nowcast_low, signal)} to {words.figure(row.nowcast_high, signal)}"
+        found.append(KeyFigure("Likely once revised", words.figure(row.nowcast, signal), interval))
+    if pd.notna(row.chance_of_rise):
+        sure = f"{words.likelihood(row.chance_of_rise)}, over two weeks"
+        found.append(KeyFigure("Chance of a rise", words.percent(row.chance_of_rise), sure))
+    if pd.notna(row.activity_level):
+        rate = "" if pd.isna(row.per_100k) else f"{words.number(row.per_100k)} per 100,000"
+        found.append(KeyFigure("Activity", ACTIVITIES[row.activity_level], rate))
+    if pd.notna(row.since):
+        doubling = "" if pd.isna(row.doubling_days) else f"doubling in {words.counted(round(row.doubling_days), 'day')}"
+        return [*found, KeyFigure("Alarm raised", words.short_day(row.since, result.last_date), doubling)]
+    nearness = "not tested" if pd.isna(row.nearness) else f"{words.nearness(row.nearness)} of the way to one"
+    return [*found, KeyFigure("Alarm", "None", nearness)]
 
 
 def reasons(row: pd.Series, result: Result) -> list[str]:
-    sentences = (_level(row, result), _direction(row), _verdict(row, result), _pace(row))
+    sentences = (_level(row, result), provisional(row, result), _direction(row), verdict(row, result), _pace(row))
     return [sentence for sentence in sentences if sentence]
 
 
@@ -72,7 +90,7 @@ def outlook(detail: RegionDetail) -> str:
     return f"Reports running at {rate} would raise the alarm within {words.counted(trigger.days // 7, 'week')}."
 
 
-def _verdict(row: pd.Series, result: Result) -> str:
+def verdict(row: pd.Series, result: Result) -> str:
     open_alarm = "" if pd.isna(row.since) else f" An alarm raised on {words.day(row.since)} has not ended."
     if row.status == "stale":
         return f"Its figures since {words.day(row.last_report)} are missing, suppressed or suddenly zero.{open_alarm}"
@@ -103,7 +121,7 @@ def _direction(row: pd.Series) -> str:
     # Scatter about one level makes a high week foretell a fall, with no trend behind it.
     if row.trend == "level" and not 0.15 < row.chance_of_rise < 0.75:
         return f"{chance}, but the figures themselves show no such trend."
-    return f"{chance}: {words.likelihood(row.chance_of_rise)}."
+    return f"{chance} ({words.likelihood(row.chance_of_rise)})."
 
 
 def _pace(row: pd.Series) -> str:
@@ -111,7 +129,8 @@ def _pace(row: pd.Series) -> str:
         return ""
     change, low, high = (words.weekly_change(rate) for rate in (row.growth_rate, row.growth_low, row.growth_high))
     days = words.counted(round(row.doubling_days), "day")
-    return f"The last few weeks rose by {change} a week (95% interval {low} to {high}), doubling in about {days}."
+    rose = f"The last few weeks rose by {change.lstrip('+')} a week"
+    return f"{rose} (95% interval {low} to {high}), doubling in about {days}."
 
 
 def _level(row: pd.Series, result: Result) -> str:

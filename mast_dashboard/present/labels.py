@@ -16,7 +16,7 @@ class Standing(NamedTuple):
 
 # The standings, and two that a reader is told apart: `shown_as` says when.
 STANDINGS = {
-    "growing": Standing("Growing", "▲", "An alarm stands, and a further rise is more likely than not."),
+    "growing": Standing("Growing", "▲", "An alarm stands, and a further rise is at least as likely as not."),
     "watch": Standing("Watch", "◆", "No alarm yet, but the evidence is over half way to one."),
     "rising": Standing("Rising, no alarm", "↗", "A rise is likely, but the evidence is under half way to an alarm."),
     "levelling-off": Standing("Levelling off", "→", "An alarm stands, but the direction is no longer clear."),
@@ -26,24 +26,16 @@ STANDINGS = {
     "very-low": Standing("Very low", "○", "Activity is low, on too few counts to tell a direction."),
     "cannot-tell": Standing("Cannot tell", "?", "Reports are late, too few or too recent to judge."),
 }
-# What each `show` filter keeps.
-FILTERS = {name: STANDINGS[name].label for name in STANDINGS if name not in ("levelling-off", "very-low")} | {
-    "level": "Level or levelling off",
-    "cannot-tell": "Very low or cannot tell",
-}
+SHADING = "Shade gives activity: the palest is very low."
+NO_CHANGE = "No alarm was raised, withdrawn or ended, and every region stands where it did."
 DOUBTS = {"stale": "no usable report", "too-short": "too little to compare with", "too-few": "counts too low"}
-# Last week's standing alone does not say whether it was shown as very low.
-WAS = {name: about.label.lower() for name, about in STANDINGS.items()} | {
-    "watch": "on watch",
-    "cannot-tell": "untested",
-}
 ACTIVITIES = {"very-low": "Very low", "low": "Low", "moderate": "Moderate", "high": "High", "very-high": "Very high"}
 CHANGES = {
     "new": Standing("New alarms", "▲", ""),
     "back-dated": Standing("New alarms, back-dated", "▲", "Revised figures put these in a week already reported on."),
     "reopened": Standing("Alarms reopened", "▲", "These had been called over; revised figures say not."),
     "unsure": Standing("Possible rise, on very few cases or doubtful reports", "?", ""),
-    "growing": Standing("Growing again, on an earlier alarm", "▲", ""),
+    "growing": Standing("Now growing, on an earlier alarm", "▲", ""),
     "withdrawn": Standing("Alarms withdrawn", "✕", "Revised figures no longer raise these."),
     "moved": Standing("Alarms moved to another date", "↔", ""),
     "past-peak": Standing("Newly past their peak", "↘", ""),

@@ -19,7 +19,7 @@ PAPER_VIEW: Query = {
     "region": PAPER_STATES,
 }
 # These describe a place within one page, and would only confuse the next.
-PASSING = ("page", "focus")
+PASSING = ("page", "focus", "search", "show", "sort")
 # These name things in one data set, and mean nothing in another.
 DATA_BOUND = ("source", "upload", "level", "signal", "state", "exclude", "incomplete_days", "start", "end")
 
@@ -47,10 +47,10 @@ class Links:
     stand_in: Query = field(default_factory=dict)
 
     def to(self, path: str, /, **changes: Any) -> str:
-        return self.root + path + search(merged(self.query, **dict.fromkeys(PASSING) | changes))
+        return self._link(path, dict.fromkeys(PASSING) | changes)
 
     def here(self, **changes: Any) -> str:
-        return self.to(self.path, **changes)
+        return self._link(self.path, {"page": None} | changes)
 
     def region(self, name: str, /, **changes: Any) -> str:
         return self.to(f"region/{quote(name, safe='')}", **changes)
@@ -60,10 +60,13 @@ class Links:
 
     def file(self, path: str, /, **changes: Any) -> str:
         """For a download, which never falls back on other data by itself."""
-        return self.to(path, **dict(self.stand_in) | changes)
+        return self._link(path, {"page": None, "focus": None} | dict(self.stand_in) | changes)
 
     def csv(self, table: str, /, **changes: Any) -> str:
         return self.file(f"api/v1/{table}", format="csv", **changes)
+
+    def _link(self, path: str, changes: dict[str, Any]) -> str:
+        return self.root + path + search(merged(self.query, **changes))
 
     @property
     def paper(self) -> str:

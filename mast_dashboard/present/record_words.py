@@ -13,6 +13,26 @@ from mast_dashboard.present.tables import comparison_rows
 
 REVISED = "Scored on revised data: calls made on the day do somewhat worse."
 PEAKS = "It does not see a peak coming: a peak is seen about a week after it passes."
+IN_VIEW = "The method's constants were chosen with the public sources in view, so its record on them may flatter it."
+SCORING = (
+    "In hindsight, each region's weekly totals are smoothed into a level. A wave is a rise of that level from a low "
+    "point to a peak at least twice as high; it is caught if an alarm came between the two. Delay counts from the low "
+    "point, where growth is still nil, so no method gets near zero. In the mean, a missed wave counts in full.",
+    "A day is quiet if, from two weeks before it to one week after, the level was never 10% above its own three-week "
+    "low. A false alarm is one raised on a quiet day. Other alarms come with real rises that did not double. Each "
+    "region's first 12 weeks are not scored, nor are territories and totals beside states.",
+)
+RIVALS = (
+    "Each rival gets the same cleaned counts, and the cut-off and re-arming rule that serve it best in hindsight. "
+    "Every method is read where its realised risk equals R; a dash means that it never gets there. A difference of a "
+    "day or two may be chance."
+)
+
+
+def allowance(record: Record) -> str:
+    score, allowed = record.score, words.number(record.expected_false_alarms)
+    found = f"{words.counted(score.false_alarms, 'false alarm')} in {score.quiet_days:,} quiet days"
+    return f"{found}, where R allows {allowed}." if score.quiet_days else ""
 
 
 def record_sentences(record: Record) -> list[str]:
@@ -93,14 +113,28 @@ def pooling_sentence(result: Result) -> str:
 def rival_verdict(found: Backtest) -> str:
     rivals = {contender.id for contender in found.contenders if contender.rearm_days}
     table = comparison_rows(found).dropna(subset="mean_delay").set_index("method")
-    if "realtime" not in table.index or len(table) < 2:
-        return "These data have too few waves or quiet days to compare methods at this risk."
+    method, risk = found.contenders[0], words.risk(found.risk)
+    if not (method.scores[0].waves and method.scores[0].quiet_days):
+        return "These data have too few waves or quiet days to compare methods."
+    ranked = table[table.index.isin(rivals)]
+    if "realtime" not in table.index:
+        realised = [score.realised_risk for score in method.scores]
+        side, edge = ("high", max(realised)) if max(realised) < found.risk else ("low", min(realised))
+        best = "".join(
+            f" The best rival there, “{row.name}”, takes {row.mean_delay:.1f} days."
+            for row in ranked.head(1).itertuples()
+        )
+        return (
+            f"With these settings {method.name} never realises a risk as {side} as {risk} here: its {side}est is "
+            f"{words.risk(edge)}. So it has no delay to compare at that risk.{best}"
+        )
+    if len(table) < 2:
+        return f"No other method realises a risk of {risk} here, so there is none to compare with."
     own = table.loc["realtime"]
     sooner = table[table.mean_delay < own.mean_delay - 0.05]
     wins = [
         f"“{row['name']}” was sooner by {own.mean_delay - row.mean_delay:.1f} days." for _, row in sooner.iterrows()
     ]
-    ranked = table[table.index.isin(rivals)]
     if len(ranked) and not rivals & set(sooner.index):
         best = ranked.iloc[0]
         lead = best.mean_delay - own.mean_delay
@@ -108,7 +142,7 @@ def rival_verdict(found: Backtest) -> str:
             0,
             f"{own['name']} was {lead:.1f} days sooner than the best rival, “{best['name']}”.",
         )
-    return " ".join([f"At a realised risk of {words.risk(found.risk)}:", *wins])
+    return " ".join([f"At a realised risk of {risk}:", *wins])
 
 
 def gain_sentence(found: Backtest) -> str:
@@ -116,7 +150,7 @@ def gain_sentence(found: Backtest) -> str:
     if gain is None:
         return ""
     if math.isnan(gain.estimate):
-        return "These data have too few waves or quiet days to compare several signals with one at this risk."
+        return "Several signals cannot be compared with one here: they do not both realise this risk."
     change = f"{abs(gain.estimate):.1f} days {'sooner' if gain.estimate <= 0 else 'later'}"
     sentence = f"At equal realised risk, the signals together raised the alarm {change} than the first alone"
     if math.isnan(gain.low):
@@ -139,8 +173,8 @@ def revision_sentences(found: Revisions) -> list[str]:
     ]
     if not math.isnan(found.mean_days_late):
         sentences.append(
-            f"On average an alarm was published {found.mean_days_after_known:.1f} days after the date that revised "
-            f"data gives it. Revisions account for {found.mean_days_late:.1f} of those days, and the wait for "
-            "publication for the rest."
+            f"Half were published within {found.table.days_after_known.median():.0f} days of the date that revised "
+            f"data give them. The mean is {found.mean_days_after_known:.1f} days: revisions account for "
+            f"{found.mean_days_late:.1f}, and the wait for publication, with any pauses in it, for the rest."
         )
     return sentences

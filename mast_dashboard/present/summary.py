@@ -3,36 +3,41 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from data_sources.dataset import FILE
 from mast_dashboard.analysis.changes import ANNOUNCED, Changes, changes
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.status import JUMP, UNCOMPARED
 from mast_dashboard.present import words
-from mast_dashboard.present.caveats import is_old
-from mast_dashboard.present.labels import ACTIVITIES, CHANGES, STANDINGS, Standing, shown_as
+from mast_dashboard.present.caveats import is_old, is_pause
+from mast_dashboard.present.headlines import overall_headline, signal_label
+from mast_dashboard.present.labels import ACTIVITIES, CHANGES, DOUBTS, STANDINGS, Standing, shown_as
 from mast_dashboard.present.tables import chosen_state, in_scope
 
-_NOUNS = {
-    frozenset({"state"}): ("state", "states"),
-    frozenset({"state", "territory"}): ("state or territory", "states and territories"),
-    frozenset({"county"}): ("county", "counties"),
-    frozenset({"country"}): ("country", "countries"),
+# The headline counts those that are growing.
+_COUNTED = {
+    "levelling-off": ("is levelling off", "are levelling off"),
+    "past-peak": ("is past its peak", "are past their peak"),
+    "declining": ("is declining", "are declining"),
+    "watch": ("is on watch", "are on watch"),
+    "rising": ("is rising with no alarm yet", "are rising with no alarm yet"),
 }
 
 
-def _nouns(rows: pd.DataFrame) -> tuple[str, str]:
-    one, many = _NOUNS.get(frozenset(rows.kind), ("region", "regions"))
-    return one, "states (with DC)" if many == "states" and "District of Columbia" in set(rows.region) else many
+class ChangeGroup(NamedTuple):
+    """One kind of change, with each region and what happened to it."""
+
+    about: Standing
+    regions: list[tuple[str, str]]
 
 
-def signal_label(result: Result) -> str:
-    """It begins with a capital. A column's heading alone would not say whose figures these are."""
-    label, source = " with ".join(signal.label for signal in result.inputs.signals), result.dataset.provenance
-    return label[:1].upper() + label[1:] + (f" in {source.title}" if source.id == FILE else "")
+def _in_words(shown: str | None) -> str:
+    if shown not in STANDINGS or shown == "cannot-tell":
+        return "not testable"
+    return "on watch" if shown == "watch" else STANDINGS[shown].label.lower()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +70,9 @@ class Summary:
     def since(self) -> str:
         """What the changes are counted from."""
         result, found = self.result, self.changes
+        is_whole = result.last_date >= result.signal.values.index[-1].date()
         is_current = (
-            not is_old(result.signal, result.settings) and result.last_date >= result.signal.values.index[-1].date()
+            is_whole and not is_old(result.signal, result.settings) and not is_pause(result.dataset, result.settings)
         )
         if found.week_apart and is_current:
             return "last week"
@@ -78,39 +84,23 @@ class Summary:
 
     @property
     def headline(self) -> str:
-        (one, many), growing, total = _nouns(self.rows), self.counts["growing"], len(self.rows)
-        where = f" in {state}" if (state := chosen_state(self.result, self.view)) else ""
-        if total == 1:
-            return f"{self.rows.region.iloc[0]}: {STANDINGS[self.rows.shown.iloc[0]].label.lower()}"
-        if self.counts["cannot-tell"] == total:
-            return f"Cannot tell for any {one}{where}"
-        if (past_peak := self.counts["past-peak"]) > growing:
-            return (
-                f"{past_peak:,} of {total:,} {many}{where} {'is past its' if past_peak == 1 else 'are past their'} peak"
-            )
-        if not growing:
-            qualifier = " that can be judged" if self.counts["cannot-tell"] else ""
-            return f"No {one}{where}{qualifier} is growing"
-        return f"{growing:,} of {total:,} {many}{where} {'is' if growing == 1 else 'are'} growing"
+        return overall_headline(self.rows, self.result, chosen_state(self.result, self.view))
 
     @property
     def news(self) -> str:
         if self.newly_growing:
             return f"Newly growing since {self.since}: {self._listing(self.newly_growing, 12)}."
-        return f"None is newly growing since {self.since}." if self.counts["growing"] else ""
+        return f"None is newly growing since {self.since}." if self.counts["growing"] and len(self.rows) > 1 else ""
 
     @property
     def pace(self) -> str:
-        kinds = {
-            "growing": ("is growing", "are growing"),
-            "levelling-off": ("is levelling off", "are levelling off"),
-            "past-peak": ("is past its peak", "are past their peak"),
-            "watch": ("is on watch", "are on watch"),
-            "very-low": ("is very low", "are very low"),
-        }
-        del kinds["past-peak" if self.counts["past-peak"] > self.counts["growing"] else "growing"]
-        parts = [f"{count:,} {verb[count > 1]}" for kind, verb in kinds.items() if (count := self.counts[kind])]
-        parts = [f"{words.listing(parts)}."] if parts and len(self.rows) > 1 else []
+        if len(self.rows) == 1:
+            return ""
+        parts = [f"{count:,} {verb[count > 1]}" for kind, verb in _COUNTED.items() if (count := self.counts[kind])]
+        qualifier = " that can be judged" * bool(self.counts["cannot-tell"])
+        parts = [f"None{qualifier} is growing."] * (not self.counts["growing"]) + [f"{words.listing(parts)}."] * bool(
+            parts
+        )
         if unknown := self.counts["cannot-tell"]:
             parts.append(f"For {unknown:,}, the data cannot tell.")
         return " ".join(parts)
@@ -155,27 +145,32 @@ class Summary:
     def sentences(self) -> list[str]:
         return [
             sentence
-            for sentence in (self.news, self.activity, f"{self.pace} {self.whole}".strip(), self.to_check)
+            for sentence in (f"{self.pace} {self.whole}".strip(), self.news, self.activity, self.to_check)
             if sentence
         ]
 
     @property
-    def change_groups(self) -> list[tuple[str, Standing, pd.DataFrame]]:
-        """Each kind of change that occurred, with its rows and their regions' present standing."""
+    def compared_with(self) -> str:
+        return f"Since {'the figures published on ' * self.changes.revised}{words.day(self.changes.since)}."
+
+    @property
+    def change_groups(self) -> list[ChangeGroup]:
         status = self.result.status.assign(shown=shown_as(self.result.status))
         table = self.changes.table.merge(status[["region", "status", "shown"]], on="region")
+        table = table.assign(shown_was=table.region.map(shown_as(self.changes.status_was.set_index("region"))))
         unsure = table.change.isin(ANNOUNCED) & (table.standing_now == "cannot-tell")
         table = table.assign(change=table.change.where(table.change.isin(CHANGES), "other").mask(unsure, "unsure"))
-        groups = ((kind, label, table[table.change == kind]) for kind, label in CHANGES.items())
-        return [group for group in groups if len(group[2])]
+        lines: dict[str, list[tuple[str, str]]] = {kind: [] for kind in CHANGES}
+        for row in table.itertuples():
+            lines[row.change].append((row.region, self._what_happened(row)))
+        return [ChangeGroup(CHANGES[kind], regions) for kind, regions in lines.items() if regions]
 
-
-def picture_caption(result: Result) -> str:
-    """Two lines for a downloaded chart, which travels without its page."""
-    settings, source = result.settings, result.dataset.provenance
-    test = (
-        "Page's test" if settings.detector == "page" else f"MAST, δ {settings.delta_low:g} to {settings.delta_high:g}"
-    )
-    last = min(result.last_date, settings.end or result.last_date)
-    about = f"{signal_label(result)}, to {words.day(last)}. {test}, {settings.method}, R = {words.risk(settings.risk)}."
-    return f"{about}\n{source.credit}"
+    def _what_happened(self, row: Any) -> str:
+        was, day = (words.short_day(one, self.result.last_date) for one in (row.was, row.date))
+        now = DOUBTS[row.status] if row.shown == "cannot-tell" else f"now {_in_words(row.shown)}"
+        if row.change in ("past-peak", "growing", "other"):
+            return f"{now}; " * (row.change == "other") + f"was {_in_words(row.shown_was)}"
+        dates = {"withdrawn": f"was {was}", "moved": f"{was} → {day}"}.get(row.change, day)
+        if row.shown == "growing":
+            return dates + "; growing on another alarm" * (row.change == "withdrawn")
+        return f"{dates}; {now}"

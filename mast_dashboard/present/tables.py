@@ -8,7 +8,7 @@ from data_sources.regions import find_state, resolve_regions
 from mast_dashboard.analysis.backtest import Backtest, backtest
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.analysis.record import record_of
+from mast_dashboard.analysis.record import false_alarms, missed_waves
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.replay import replay_vintages, replayed_status
 from mast_dashboard.analysis.result import Result
@@ -88,14 +88,6 @@ def comparison_rows(found: Backtest) -> pd.DataFrame:
     ]
     table = pd.DataFrame(rows, columns=["method", "name", "description", "realised_risk", "mean_delay", "caught"])
     return table.sort_values("mean_delay", kind="stable")
-
-
-def false_alarms(result: Result) -> pd.DataFrame:
-    return record_of(result).score.onset_table.query("verdict == 'false'").drop(columns="verdict")
-
-
-def missed_waves(result: Result) -> pd.DataFrame:
-    return record_of(result).score.wave_table.query("not caught")[["region", "trough", "peak"]]
 
 
 def _revisions(result: Result) -> pd.DataFrame:

@@ -81,10 +81,14 @@ def change(now: float, before: float) -> str:
 
 def likelihood(chance: float) -> str:
     """How sure a direction is, given the chance of a rise."""
-    way, sure = ("rise", chance) if chance >= 0.5 else ("fall", 1 - chance)
-    if sure >= 0.75:
-        return f"a {way} is {'very likely' if sure >= 0.9 else 'likely'}"
-    return f"a {way} is more likely than not" if sure >= 0.6 else "it could go either way"
+    if pd.isna(chance):
+        return ""
+    # By the figure as it is printed, so that one figure never has two wordings.
+    points = int(percent(chance).rstrip("%"))
+    way, sure = "rise" if points >= 50 else "fall", max(points, 100 - points)
+    if sure >= 75:
+        return f"{way} {'very likely' if sure >= 90 else 'likely'}"
+    return f"leans to a {way}" if sure >= 60 else "about even"
 
 
 def counted(count: float, noun: str, plural: str | None = None) -> str:
@@ -113,10 +117,33 @@ def risk_meaning(value: float, noun: str = "region") -> str:
     if days < 365:
         return f"about one per {noun} in {days:.0f} quiet days"
     years = float(f"{days / 365.25:.2g}")
+    years = round(years) if years >= 2 else years
     for size, name in ((1e9, "billion"), (1e6, "million")):
         if years >= size:
             return f"about one per {noun} in {years / size:g} {name} quiet years"
     return f"about one per {noun} in {counted(years, 'quiet year')}"
+
+
+def ignored_growth(delta_low: float) -> str:
+    growth = "none" if delta_low == 1 else f"up to {weekly_change(delta_low - 1).lstrip('+')} a week"
+    return f"Growth to ignore: {growth} (δl = {delta_low:g})"
+
+
+def wave_growth(delta_high: float) -> str:
+    growth = "any" if delta_high == 1 else f"over {weekly_change(delta_high - 1).lstrip('+')} a week"
+    return f"Growth that is a wave: {growth} (δu = {delta_high:g})"
+
+
+def false_alarms(value: float, noun: str = "region") -> str:
+    return f"False alarms: {risk_meaning(value, noun)} (R = {risk(value)})"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def span(first: Any, last: Any) -> str:
+    return day(first) + (f" to {day(last)}" if last != first else "")
 
 
 def ratio_meaning(ratio: float) -> str:

@@ -5,7 +5,7 @@
 <title>Wave onset: {{ title }}</title>
 <updated>{{ updated }}T00:00:00Z</updated>
 <author><name>MAST dashboard</name></author>
-<rights>{{ credit }}</rights>
+<rights>{{ rights }}</rights>
 <link rel="self" href="{{ links.to('feed.atom') }}"/>
 <link rel="alternate" href="{{ links.to('') }}"/>
 {% for entry in entries %}
@@ -17,8 +17,8 @@
 <content type="html">{% filter forceescape %}
 {{ ui.caveats(entry.caveats) }}
 <p>{{ entry.summary.subject }}. {{ entry.summary.sentences|join(" ") }}</p>
-{% for row in entry.chosen.itertuples() %}<p>{{ ui.region(row.region, links, as_of=entry.published) }}: {{ labels.STANDINGS[labels.shown_as(row)].label }}.</p>{% endfor %}
-{{ ui.changes(entry.summary, none) }}
+{% for row in entry.chosen.itertuples() %}<p><a href="{{ links.region(row.region, as_of=entry.published) }}">{{ row.region }}</a>: {{ labels.STANDINGS[labels.shown_as(row)].label }}.</p>{% endfor %}
+{{ ui.changes(entry.summary) }}
 {% endfilter %}</content>
 </entry>
 {% endfor %}

@@ -1,4 +1,4 @@
-"""The routes that are not pages: JSON and CSV, the brief, the feed and the health check."""
+"""The routes that are not pages: JSON and CSV, the brief, the feed, map shapes and the health check."""
 
 import json
 import os
@@ -10,15 +10,19 @@ from data_sources import Dataset
 from data_sources.registry import source_rows
 from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
-from mast_dashboard.analysis.request import Query, Request, parse
+from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped, parse
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.side_by_side import panels, side_by_side_table
 from mast_dashboard.brief.feed import feed
 from mast_dashboard.brief.report import brief
+from mast_dashboard.figures.maps import geojson
 from mast_dashboard.present.formats import to_csv, to_json
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.tables import TABLES
-from mast_dashboard.web.visit import PATIENCE
+from mast_dashboard.present.templates import render
+from mast_dashboard.web.page_context import PATIENCE
+
+SHAPES_SECONDS = 86_400
 
 
 def routes(root: str) -> Blueprint:
@@ -28,6 +32,12 @@ def routes(root: str) -> Blueprint:
     def health() -> Response:
         return jsonify(status="ok")
 
+    @api.get("/shapes/<area>.json")
+    def shapes(area: str) -> Response:
+        response = jsonify(geojson(area))
+        response.cache_control.max_age = SHAPES_SECONDS
+        return response
+
     @api.get("/api/v1/sources")
     def sources() -> Response:
         return _table(pd.DataFrame(source_rows()), "sources")
@@ -35,7 +45,7 @@ def routes(root: str) -> Blueprint:
     @api.get("/api/v1/side-by-side")
     def side_by_side() -> Response:
         asked = parse(_query("format"))
-        return _table(side_by_side_table(panels(asked.settings, PATIENCE), asked.view.region), "side-by-side")
+        return _table(side_by_side_table(panels(asked, PATIENCE), asked.view.region), "side-by-side")
 
     @api.get("/api/", defaults={"name": ""})
     @api.get("/api/<path:name>")
@@ -49,7 +59,7 @@ def routes(root: str) -> Blueprint:
 
     @api.get("/brief.html")
     def the_brief() -> Response:
-        asked = parse(_query("download"))
+        asked = parse(_settings_in_link())
         result = _result(asked)
         response = Response(brief(result, asked.view), mimetype="text/html")
         disposition = "attachment" if request.args.get("download") else "inline"
@@ -60,18 +70,25 @@ def routes(root: str) -> Blueprint:
 
     @api.get("/feed.atom")
     def the_feed() -> Response:
-        asked = parse(_query())
+        asked = parse(_settings_in_link())
         site = os.environ.get("MAST_PUBLIC_URL") or request.host_url.rstrip("/") + root
-        links = Links(site.rstrip("/") + "/", _query())
+        links = Links(site.rstrip("/") + "/", _settings_in_link())
         return Response(feed(_result(asked), asked.view, links), mimetype="application/atom+xml")
+
+    def refusal(error: Exception) -> tuple[Response, int]:
+        is_browser = request.accept_mimetypes.best_match(["application/json", "text/html"]) == "text/html"
+        if is_browser and request.endpoint in ("api.the_brief", "api.the_feed"):
+            return Response(render("refusal.html", message=str(error), root=root)), statuses(error).http
+        return jsonify(error=str(error)), statuses(error).http
 
     for kind in USER_ERRORS:
         api.register_error_handler(kind, refusal)
     return api
 
 
-def refusal(error: Exception) -> tuple[Response, int]:
-    return jsonify(error=str(error)), statuses(error).http
+def _settings_in_link() -> Query:
+    """For what people open from mail, which adds names of its own. A mistyped setting is still refused."""
+    return {name: values for name, values in request.args.lists() if name in NAMES or mistyped(name)}
 
 
 def _query(*others: str) -> Query:

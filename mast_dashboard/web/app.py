@@ -4,15 +4,14 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import Dash, dcc, html
+from dash import ALL, Dash, State
 from threadpoolctl import threadpool_limits
 
 from mast_dashboard.analysis.request import site_defaults
 from mast_dashboard.figures import style
 from mast_dashboard.present.templates import ASSETS
-from mast_dashboard.web import api, controls, hosting, routing, uploading
-from mast_dashboard.web.page import slot
-from mast_dashboard.web.sidebar import sidebar
+from mast_dashboard.web import api, hosting, settings_sync, shell, uploading
+from mast_dashboard.web.pages import PAGES
 
 # Far above any callback's needs. An upload's route sets its own limit.
 LARGEST_REQUEST_BYTES = 2**20
@@ -21,6 +20,7 @@ _INDEX = """<!DOCTYPE html>
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="ROOTassets/icon.svg">{%css%}</head>
 <body>
 <noscript><p>The dashboard needs JavaScript. <a href="ROOTbrief.html">The brief</a> does not.</p></noscript>
+<input type="file" id="upload-file" aria-label="Your own file" hidden>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
 </body>
 </html>"""
@@ -64,12 +64,17 @@ def create_app(chores: bool = True) -> Dash:
         suppress_callback_exceptions=True,
         compress=True,
         add_log_handler=False,
+        use_pages=True,
+        pages_folder="",
+        routing_callback_inputs={"open_pages": State({"page": ALL}, "id")},
     )
     root, server = app.config.requests_pathname_prefix, app.server
     app.index_string = _INDEX.replace("ROOT", root)
-    app.layout = _layout()
-    routing.register(app, root)
-    controls.register(app, root)
+    for page in PAGES:
+        page.register(app)
+    app.layout = dmc.MantineProvider(shell.layout(), theme=_THEME, forceColorScheme="light")
+    shell.register(app)
+    settings_sync.register(app)
     for routes in (api.routes(root), uploading.routes()):
         server.register_blueprint(routes, url_prefix=app.config.routes_pathname_prefix.rstrip("/"))
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
@@ -79,15 +84,3 @@ def create_app(chores: bool = True) -> Dash:
     if chores:
         server.before_request(hosting.start_chores)
     return app
-
-
-def _layout() -> dmc.MantineProvider:
-    children = [
-        dcc.Location(id="url", refresh=False),
-        dcc.Store(id="surround"),
-        dcc.Store(id="controls-seen"),
-        html.Header([html.A("Skip to the content", href="#main", className="skip"), slot("nav")], className="masthead"),
-        html.Div(html.Span("Working…"), className="busy", role="status"),
-        html.Div([sidebar(), html.Main(html.Div(id="page"), id="main", tabIndex=-1)], className="frame"),
-    ]
-    return dmc.MantineProvider(children, theme=_THEME, forceColorScheme="light")

@@ -8,10 +8,10 @@ from playwright.sync_api import expect
 
 def settle(page):
     """Until no callback has been under way for a moment."""
-    expect(page.locator("h1")).to_be_visible()
+    expect(page.locator("h1:visible")).to_be_visible()
     page.evaluate(
         """async () => {
-            for (let calm = 0; calm < 6; calm = document.querySelector("._dash-loading-callback") ? 0 : calm + 1)
+            for (let calm = 0; calm < 8; calm = document.querySelector("._dash-loading-callback") ? 0 : calm + 1)
                 await new Promise((done) => setTimeout(done, 50));
         }"""
     )
@@ -26,11 +26,71 @@ def query(page):
     return parse_qs(urlsplit(page.url).query)
 
 
+def plot(page, chart):
+    page.wait_for_function("(id) => document.querySelector(`#${id} .js-plotly-plot`)?._fullData?.length", arg=chart)
+    return page.locator(f"#{chart} .js-plotly-plot")
+
+
 def traces(page, chart):
     """A drawn chart's traces, by name."""
-    page.locator(f"#{chart} .js-plotly-plot .main-svg").first.wait_for()
-    drawn = page.evaluate("(id) => document.querySelector(`#${id} .js-plotly-plot`).data", chart)
-    return {trace.get("name"): trace for trace in drawn}
+    return {trace.get("name"): trace for trace in plot(page, chart).evaluate("(plot) => plot.data")}
+
+
+def point_at(page, chart, code):
+    """Move the mouse to a state's label or tile, or to a place's shape if `code` is its number on the map."""
+    drawn = plot(page, chart)
+    target = (
+        drawn.locator(".choroplethlocation").nth(code)
+        if isinstance(code, int)
+        else drawn.locator(".scattergeo text", has_text=code)
+    )
+    target.first.scroll_into_view_if_needed()
+    box = target.first.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    return drawn.locator(".hovertext")
+
+
+def click_here(page):
+    page.mouse.down()
+    page.mouse.up()
+
+
+def cells(page, grid, column="region"):
+    return page.locator(f"#{grid} .ag-row [col-id={column}]")
+
+
+def choose(page, control, option):
+    page.locator(f"#control-{control}").click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def slider(page, name):
+    return page.get_by_role("slider", name=name)
+
+
+def press(page, control, key, times):
+    control.focus()
+    for _ in range(times):
+        page.keyboard.press(key)
+    settle(page)
+
+
+def download(page, button):
+    with page.expect_download() as started:
+        button.click()
+    return started.value
+
+
+def picture_head(page, chart):
+    """The text that heads a chart's picture, from the picture itself."""
+    return plot(page, chart).evaluate(
+        """async (plot) => {
+            const address = await Plotly.toImage(plot, {format: "svg"});
+            const svg = decodeURIComponent(address.slice(address.indexOf(",") + 1));
+            return new DOMParser().parseFromString(svg, "image/svg+xml").querySelector(".gtitle").textContent;
+        }"""
+    )
 
 
 def serious_findings(page):

@@ -27,7 +27,9 @@ def test_a_file_is_previewed_corrected_analysed_and_deleted(page, site):
     [first] = query(page)["upload"]
 
     page.get_by_role("button", name="Correct the reading").click()
-    page.get_by_label("Daily or weekly").select_option("weekly")
+    expect(page.locator("#upload-controls input").first).to_be_focused()
+    page.get_by_role("combobox", name="Daily or weekly").click()
+    page.get_by_role("option", name="Weekly").click()
     page.get_by_role("button", name="Read the file again").click()
     expect(page.get_by_role("heading", name="Preview")).to_contain_text("weekly")
     [second] = query(page)["upload"]
@@ -49,7 +51,7 @@ def test_a_question_is_answered_by_keyboard_on_a_phone(page, site):
     page.set_viewport_size({"width": 390, "height": 800})
     visit(page, f"{site}/data?source=demo")
     with page.expect_file_chooser():
-        page.locator("#upload-file").press("Space")
+        page.get_by_role("button", name="Choose a file").press("Space")
     choose(page, long(DAILY[:15].cumsum()))
     expect(page.locator("#upload legend")).to_be_focused()
     expect(page.locator("#upload legend")).to_contain_text("Kind of values")

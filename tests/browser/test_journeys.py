@@ -5,32 +5,24 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.looking import overflows, query, serious_findings, settle, traces, visit
+from tests.browser.looking import (
+    cells,
+    choose,
+    click_here,
+    download,
+    overflows,
+    plot,
+    point_at,
+    press,
+    query,
+    serious_findings,
+    settle,
+    slider,
+    traces,
+    visit,
+)
 
 PNG = b"\x89PNG"
-
-
-def slider(page, name):
-    return page.get_by_role("slider", name=name)
-
-
-def choose(page, control, option):
-    page.locator(f"#control-{control}").click()
-    page.get_by_role("option", name=option, exact=True).click()
-    settle(page)
-
-
-def press(page, control, key, times):
-    control.focus()
-    for _ in range(times):
-        page.keyboard.press(key)
-    settle(page)
-
-
-def download(page, button):
-    with page.expect_download() as started:
-        button.click()
-    return started.value.path().read_bytes()
 
 
 def test_moving_the_risk_slider_moves_an_alarm_and_back_restores_it(page, site):
@@ -43,17 +35,17 @@ def test_moving_the_risk_slider_moves_an_alarm_and_back_restores_it(page, site):
     while "risk" in query(page):
         page.go_back()
     settle(page)
-    expect(page.locator("#readout-risk")).to_contain_text("2.7 quiet years")
+    expect(page.locator("#readout-risk")).to_contain_text("3 quiet years")
     assert traces(page, "compare-statistics")["Texas: alarm"]["x"] == before
 
 
 def test_one_delta_pushes_the_other_and_a_new_method_resets_the_risk(page, site):
     visit(page, f"{site}/compare?source=demo&region=Ohio&risk=1e-4")
-    press(page, slider(page, "Under control"), "ArrowRight", 4)
+    press(page, slider(page, "Growth to ignore"), "ArrowRight", 4)
     assert (query(page)["delta_low"], query(page)["delta_high"]) == (["1.02"], ["1.02"])
-    expect(page.locator("#readout-delta_high")).to_contain_text("doubling in 35 days")
-    press(page, slider(page, "A wave"), "Home", 1)
-    expect(slider(page, "A wave")).to_have_attribute("aria-valuenow", "1")
+    expect(page.locator("#readout-delta_high")).to_contain_text("over 15% a week (δu = 1.02)")
+    press(page, slider(page, "Growth that is a wave"), "Home", 1)
+    expect(slider(page, "Growth that is a wave")).to_have_attribute("aria-valuenow", "1")
     choose(page, "method", "As published in the paper")
     assert "risk" not in query(page)
     expect(page.locator("#readout-risk")).to_contain_text("1e-9")
@@ -63,33 +55,63 @@ def test_one_delta_pushes_the_other_and_a_new_method_resets_the_risk(page, site)
 def test_from_the_map_to_a_region_and_on_with_the_settings_kept(page, site):
     visit(page, f"{site}/?source=demo&risk=3e-4")
     headline = page.locator("h1").inner_text()
-    page.locator("svg.map").get_by_role("link", name="District of Columbia").locator("rect").click(
-        position={"x": 4, "y": 9}
-    )
+    expect(point_at(page, "overview-map", "DC")).to_contain_text(re.compile("District of Columbia.*Chance of a rise"))
+    click_here(page)
     expect(page.locator("h1")).to_contain_text("District of Columbia")
     settle(page)
-    last_year = len(traces(page, "region-evidence")["Reported"]["x"])
-    page.get_by_role("link", name="Whole history").click()
+    last_year = len(traces(page, "region-counts")["Reported"]["x"])
+    page.get_by_text("Whole history").click()
     settle(page)
-    assert len(traces(page, "region-evidence")["Reported"]["x"]) > 2 * last_year
+    assert len(traces(page, "region-counts")["Reported"]["x"]) > 2 * last_year
     page.get_by_role("link", name="Record", exact=True).click()
     expect(page.locator(".eyebrow")).to_contain_text("R = 3e-4")
     page.get_by_role("link", name="Overview").click()
     expect(page.locator("h1")).to_have_text(headline)
 
 
+def test_the_timeline_answers_to_hover_and_click(page, site):
+    visit(page, f"{site}/compare?source=demo")
+    timeline = plot(page, "compare-timeline")
+    timeline.locator(".scatterlayer .point").last.hover(force=True)
+    expect(timeline.locator(".hovertext")).to_contain_text("alarm on")
+    region = timeline.locator(".hovertext").text_content().partition(":")[0]
+    click_here(page)
+    expect(page.locator("h1")).to_contain_text(f"in {region}")
+    expect(page.locator(".focus")).to_contain_text("larm:")
+    page.go_back()
+    expect(page.locator("h1")).to_have_text("California, Texas, Florida and New York")
+
+
+def test_presets_set_r_and_controls_that_do_nothing_are_hidden(page, site):
+    visit(page, f"{site}/?source=demo&detector=page")
+    page.get_by_text("Cautious").click()
+    expect(page.locator("#readout-risk")).to_have_text("False alarms: about one per state in 9 quiet years (R = 3e-4)")
+    expect(slider(page, "False-alarm risk R")).to_have_attribute("aria-valuenow", "-3.5")
+    page.get_by_text("Advanced").click()
+    for name in ("alpha", "delta_low", "delta_high", "pooling"):
+        expect(page.locator(f"#box-{name}")).to_be_hidden()
+    page.locator("#control-source").click()
+    expect(page.get_by_role("listbox")).to_contain_text(re.compile("Simulated data.*No longer updated.*NYT"))
+
+
 def test_the_table_sorts_filters_and_opens_by_keyboard(page, site):
     visit(page, f"{site}/?source=demo")
-    names = page.locator("#slot-overview-table tbody th")
-    press(page, page.locator("#sort-region"), "Enter", 1)
+    names = cells(page, "regions")
+    press(page, page.get_by_role("columnheader", name="Region"), "Enter", 1)
     expect(names.first).to_have_text("Alabama")
     page.keyboard.press("Enter")
+    expect(names.first).to_have_text("Wyoming")
+    assert query(page)["sort"] == ["-region"]
+    page.go_back()
+    expect(page.get_by_role("columnheader", name="Region")).to_have_attribute("aria-sort", "ascending")
+    expect(names.first).to_have_text("Alabama")
+    page.go_forward()
     expect(names.first).to_have_text("Wyoming")
     page.get_by_label("Find a region by name").fill("dakota")
     page.keyboard.press("Enter")
     expect(names).to_have_text(["South Dakota", "North Dakota"])
-    assert download(page, page.get_by_role("link", name="CSV of this table")).decode().count("\n") == 3
-    press(page, names.first.get_by_role("link"), "Enter", 1)
+    assert download(page, page.get_by_role("link", name="CSV of this table")).path().read_text().count("\n") == 3
+    press(page, names.first, "Enter", 1)
     expect(page.locator("h1")).to_contain_text("South Dakota")
 
 
@@ -98,12 +120,15 @@ def test_picking_regions_and_replaying_by_week(page, site):
     page.locator("#control-region").press_sequentially("Uta")
     page.get_by_role("option", name="Utah").click()
     page.keyboard.press("Escape")
-    expect(page.locator("#slot-overview-table tbody th")).to_have_count(2)
+    expect(cells(page, "regions")).to_have_count(2)
     page.get_by_role("link", name="Week back").click()
     expect(page.locator(".eyebrow")).to_contain_text("Jun 23, 2026")
     expect(page.locator("#control-as_of")).to_have_value("2026-06-23")
-    page.locator("#control-as_of").click()
+    page.get_by_role("button", name="Calendar for Replay").click()
     expect(page.get_by_role("button", name="13 June 2026")).to_be_in_viewport()
+    page.get_by_role("button", name="13 June 2026").click()
+    expect(page.locator("#control-as_of")).to_have_value("2026-06-13")
+    page.keyboard.press("Escape")
     page.locator("#control-as_of").fill("2025-02-03")
     expect(page.locator(".eyebrow")).to_contain_text("Feb 3, 2025")
     page.keyboard.press("Escape")
@@ -126,21 +151,23 @@ def test_excluding_dates_marks_them_and_adding_a_signal_shows_its_share(page, si
 
 def test_the_map_and_the_charts_download_as_png_and_the_brief_opens(page, site):
     visit(page, f"{site}/?source=demo")
-    assert download(page, page.get_by_role("button", name="PNG of the map")).startswith(PNG)
+    assert download(page, page.locator("#overview-map .modebar-btn").first).path().read_bytes().startswith(PNG)
     with page.expect_popup() as opened:
         page.get_by_role("link", name="Open the brief").click()
     expect(opened.value.locator("h1")).to_have_text(page.locator("h1").inner_text())
     assert serious_findings(opened.value) == []
+    opened.value.set_viewport_size({"width": 390, "height": 800})
+    assert not overflows(opened.value)
     visit(page, f"{site}/region/Ohio?source=demo")
-    assert download(page, page.locator("#region-evidence .modebar-btn").first).startswith(PNG)
+    assert download(page, page.locator("#region-evidence .modebar-btn").first).path().read_bytes().startswith(PNG)
 
 
 def test_with_nothing_to_be_had_it_opens_on_the_demo_and_a_bad_link_leads_back(page, site):
     visit(page, f"{site}/?risk=7&region=Ohio")
-    expect(page.get_by_role("alert")).to_contain_text("risk should be from")
+    expect(page.get_by_role("alert").filter(visible=True)).to_contain_text("risk should be from")
     page.get_by_role("link", name="Try without risk").click()
     expect(page.locator("main")).to_contain_text("Why simulated data are shown")
-    expect(page.locator("#slot-overview-table tbody th")).to_have_text(["Ohio"])
+    expect(cells(page, "regions")).to_have_text(["Ohio"])
 
 
 @pytest.mark.parametrize("path", ["/", "/compare", "/region/Ohio", "/record", "/side-by-side", "/nowhere"])

@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from mast_dashboard.cli import main
-from tests.browser.looking import overflows, query, serious_findings, settle, traces, visit
+from tests.browser.looking import overflows, query, serious_findings, settle, slider, traces, visit
 
 
 def test_the_page_is_whole_and_accessible_wide_and_narrow(page, site):
@@ -16,7 +16,7 @@ def test_the_page_is_whole_and_accessible_wide_and_narrow(page, site):
     expect(page.locator(".verdict strong")).to_have_text([re.compile(f"^{name}") for name in ("Page", "MAST", "MAST")])
     assert serious_findings(page) == []
     with page.expect_download() as download:
-        page.click("#errors-csv")
+        page.get_by_role("link", name="CSV of the extrapolation").click()
     assert len(pd.read_csv(download.value.path())) == 6
     page.set_viewport_size({"width": 390, "height": 800})
     settle(page)
@@ -29,39 +29,27 @@ def test_the_controls_live_in_the_url_and_back_undoes_them(page, site):
     page.click("#new-draw")
     settle(page)
     assert traces(page, "method-example")["Count"]["y"] != counts
-    page.press("#scenario_sigma", "ArrowRight")
-    expect(page.locator("#scenario_sigma-readout")).to_contain_text("0.06")
+    slider(page, "Noise in the daily ratio").press("ArrowRight")
+    expect(page.locator("#readout-scenario_sigma")).to_contain_text("0.06")
     settle(page)
     assert traces(page, "method-scenario0")["MAST"]["x"][-1] > delays[-1]
     assert query(page).items() >= {"example_draw": ["2"], "scenario_sigma": ["0.06"]}.items()
     page.go_back()
-    expect(page.locator("#scenario_sigma")).to_have_value("0.05")
+    expect(slider(page, "Noise in the daily ratio")).to_have_attribute("aria-valuenow", "0.05")
 
 
 def test_an_answer_that_arrives_between_key_presses_undoes_none(page, site):
     visit(page, f"{site}/method?extrapolation=hidden")
-    # Each answer is met by one more press, at the moment before it is placed.
-    page.evaluate(
-        """() => {
-            const { place } = dash_clientside.mast;
-            let presses = 3;
-            dash_clientside.mast.place = (content) => {
-                if (content?.html["method-example_head"] && presses-- > 0) {
-                    document.activeElement.stepUp();
-                    document.activeElement.dispatchEvent(new Event("change", { bubbles: true }));
-                }
-                place(content);
-                window.held = [...(window.held ?? []), +document.activeElement.value];
-            };
-        }"""
-    )
-    page.focus("#example_growth")
-    for _ in range(4):
+    growth, held = page.get_by_role("slider", name="Growth", exact=True), []
+    growth.focus()
+    # Pauses of many lengths, so that answers land before, during and after a press.
+    for pause in (0, 0, 30, 80, 150, 300, 0):
         page.keyboard.press("ArrowRight")
-    expect(page.locator("#example_growth-readout")).to_contain_text("5.5% a day")
-    expect(page.locator("#example_growth")).to_be_focused()
+        page.wait_for_timeout(pause)
+        held.append(float(growth.get_attribute("aria-valuenow")))
+    expect(page.locator("#readout-example_growth")).to_contain_text("5.5% a day")
+    expect(growth).to_be_focused()
     assert query(page)["example_growth"] == ["5.5"]
-    held = page.evaluate("held")
     assert held == sorted(held)
 
 

@@ -138,3 +138,13 @@ def test_activity_agrees_with_cdcs_own_class(shared, source):
 def test_the_coefficients_are_those_that_the_script_fits(real_data):
     for name, weights in fit(list(training_sets(real_data))).items():
         assert weights == pytest.approx(coefficients()[name], abs=0.005)
+
+
+def test_in_a_pause_a_joined_signal_without_vintages_makes_no_region_stale():
+    status = analyse("cdc-flu", Settings(as_of="2025-10-29", signal=("admissions", "ed-visits"))).status
+    assert (status.status == "stale").sum() <= 1
+
+
+def test_a_replay_that_ends_before_the_first_vintage_goes_by_weeks():
+    table = replayed_status(analyse("cdc-flu", Settings(end="2023-06-01"), "TX"), 2)
+    assert list(table.last_report.astype(str)) == ["2023-05-20", "2023-05-27"]

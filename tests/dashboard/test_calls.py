@@ -86,6 +86,7 @@ def test_one_early_reporter_does_not_make_the_others_stale_but_one_late_one_is(w
     assert list(result.status.last_report) == [WEEKS[-1], *[WEEKS[-2]] * 9]
     assert "A few regions are ahead." in [caveat.title for caveat in caveats(result)]
     assert analyse(early, regions="Bton").status.standing.item() == "growing"
+    assert set(analyse(early[NAMES[:2]]).status.standing) == {"growing"}
     assert list(analyse(late).status.status) == ["stale", *["growing"] * 9]
 
 
@@ -119,6 +120,7 @@ def test_it_says_since_last_week_only_when_it_was(weekly):
 
     assert since(WEEKS[-3:], as_of="2025-05-07") == "last week"
     assert since(WEEKS[-5::2], as_of="2025-05-07") == "the figures published on Apr 23, 2025"
+    assert since(WEEKS[-3:], as_of="2025-05-14") == "the figures published on Apr 30, 2025"
     assert since(WEEKS[-3:]) == "the figures published on Apr 30, 2025"
 
 

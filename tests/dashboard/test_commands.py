@@ -45,9 +45,9 @@ def test_the_three_formats_hold_the_same_rows(mast):
     assert "Simulated data" in outcome.err
 
 
-@pytest.mark.parametrize("command", ["detect", "changes"])
-def test_no_rows_is_an_empty_table(command, mast, file):
-    flags = (command, "--file", file, "--region", "Downham", "--format")
+@pytest.mark.parametrize(("command", "region"), [("detect", "Downham"), ("changes", "Nilford")])
+def test_no_rows_is_an_empty_table(command, region, mast, file):
+    flags = (command, "--file", file, "--region", region, "--format")
     assert json.loads(mast(*flags, "json").out) == []
     assert mast(*flags, "csv").out.startswith("region,")
 

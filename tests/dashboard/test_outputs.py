@@ -10,7 +10,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import pytest
 
 from data_sources import read_frame, uploads
@@ -20,25 +19,25 @@ from mast_dashboard.analysis.changes import changes
 from mast_dashboard.present import words
 from mast_dashboard.present.labels import STANDINGS, shown_as
 from mast_dashboard.present.tables import TABLES
-from mast_dashboard.web.pages import page_at
-from mast_dashboard.web.routing import content_of
-from mast_dashboard.web.visit import Visit
+from tests.dashboard.pages import show
 
 HOSTILE = '=<img src=x onerror="a()">, Añasco/&%{x}'
 
 
-def show(address):
-    path, _, search = address.partition("?")
-    visit = Visit.at("/", path, search)
-    return content_of(page_at(visit.path), visit)
-
-
 def text_of(content):
-    return " ".join(unescape(re.sub(r"<[^>]+>", " ", " ".join(content.html.values()))).split())
+    return content.text
 
 
 def on_map(html):
     return dict(re.findall(r"<title>([^:<]+): ([^<]+)</title>", html.partition('<svg class="map"')[2]))
+
+
+def on_page_map(page):
+    return dict(
+        re.match(r"<b>(.+): (.+)</b>", text).groups()
+        for text in page.figures["overview-map"].data[0].text
+        if "<b>" in text
+    )
 
 
 def upload_of(frame):
@@ -54,14 +53,15 @@ def test_map_table_region_brief_feed_command_and_api_agree(client, mast):
     labels = {row["region"]: STANDINGS[shown_as(pd.Series(row))].label for row in rows}
     assert len(set(labels.values())) >= 4
     overview, brief = show(f"/?{query}"), client.get(f"/brief.html?{query}").text
-    table = re.findall(r'<th scope="row"><a[^>]*>([^<]+)</a>.*?</span> ([^<]+)</span>', overview.html["table"], re.S)
-    assert on_map(overview.html["map"]) == dict(table) == on_map(brief) == labels
-    headline = f"{list(labels.values()).count('Growing')} of {len(rows)} states and territories are growing"
-    for output in (overview.html["answer"], brief, client.get(f"/feed.atom?{query}").text.split("</entry>")[0]):
+    table = {row["region"]["text"]: row["standing"]["text"] for row in overview.parts["regions.rowData"]}
+    assert on_page_map(overview) == table == on_map(brief) == labels
+    headline = overview.title
+    assert f"rising in {list(labels.values()).count('Growing')} of {len(rows)} states and territories" in headline
+    for output in (overview.text, brief, client.get(f"/feed.atom?{query}").text.split("</entry>")[0]):
         assert headline in output
     for row in {row["standing"]: row for row in rows}.values():
-        answer = show(f"/region/{quote(row['region'])}?{query}").html["answer"]
-        assert f"</span> {labels[row['region']]}</span>" in answer
+        answer = show(f"/region/{quote(row['region'])}?{query}").text
+        assert f" {labels[row['region']]} " in answer.partition("Week to")[0]
         assert not row["since"] or words.day(date.fromisoformat(row["since"])) in answer
 
 
@@ -85,10 +85,8 @@ def test_pages_show_valid_figures_and_no_raw_values(address):
     content = show(address)
     text = text_of(content)
     assert "Simulated data" in text
-    assert not re.search(r"\b(nan|NaT|None(?![ .])|inf)\b|cannot be shown|went wrong", text)
-    for figure in filter(None, content.figures.values()):
-        json.dumps(figure, allow_nan=False)
-        assert go.Figure(figure).data
+    assert not re.search(r"\b(nan|NaT|None(?![ .]|$)|inf)\b|cannot be shown|went wrong", text)
+    assert all(figure.data and figure.layout.title.text for figure in content.figures.values())
 
 
 @pytest.mark.parametrize("name", [name for name in TABLES if name != "revisions"])
@@ -124,27 +122,26 @@ def test_a_bad_link_gives_a_message_and_a_way_back(address, message, way, no_sou
 
 def test_published_on_weekly_data_offers_the_papers_view(counts):
     weekly = upload_of(counts[counts.date.dt.day_of_week == 5])
-    assert (
-        'href="/compare?source=nyt&amp;method=published' in show(f"/compare?{weekly}&method=published").html["caveats"]
-    )
+    links = show(f"/compare?{weekly}&method=published").links
+    assert links[0].startswith("/compare?source=nyt&method=published")
 
 
 def test_with_no_source_named_and_none_to_be_had_the_demo_says_why(no_sources):
     content = show("/?signal=admissions")
     assert "Simulated data." in text_of(content)
     assert "Why simulated data are shown" in text_of(content)
-    assert "brief.html?source=demo" in content.html["answer"]
+    assert "/brief.html?source=demo" in content.links
 
 
 def test_the_path_names_the_region_and_a_mistyped_setting_is_pointed_out():
     content = show("/region/Texas?source=demo&name=Ohio&region=Ohio&rsk=1e-4")
-    assert content.title.startswith(("Texas", "Cannot tell for Texas"))
+    assert "Texas" in content.title
     assert "Did you mean risk?" in text_of(content)
 
 
 def test_no_region_growing_is_an_answer(counts):
     text = text_of(show(f"/?{upload_of(counts[counts.region != 'Upton'])}"))
-    assert "No region that can be judged is growing" in text
+    assert "None that can be judged is growing" in text
     assert "These data are old." in text
 
 
@@ -195,9 +192,9 @@ def test_advice_on_a_sagging_tail_follows_the_dates_tested(counts):
 def test_counties_get_their_states_map_and_none_is_dropped(counts):
     codes = {"Upton": "48201", "Downham": "48113", "Nilford": "48999"}
     counties = counts.assign(fips=counts.region.map(codes), state="Texas").dropna().rename(columns={"region": "county"})
-    html = show(f"/?{upload_of(counties)}").html
-    assert on_map(html["map"]) == {"Upton, Texas": "Growing", "Downham, Texas": "Declining"}
-    assert "no shape on this map: Nilford, Texas" in html["map"]
+    page = show(f"/?{upload_of(counties)}")
+    assert on_page_map(page) == {"Upton, Texas": "Growing", "Downham, Texas": "Declining"}
+    assert "no shape on this map: Nilford, Texas" in page.text
 
 
 def test_users_text_stays_text(counts, client):
@@ -206,10 +203,11 @@ def test_users_text_stays_text(counts, client):
     pages = [show(f"{path}?{chosen}") for path in ("/", "/compare", f"/region/{quote(HOSTILE, safe='')}")]
     brief, feed = (client.get(f"/{name}?{chosen}").text for name in ("brief.html", "feed.atom"))
     entries = [element.text for element in ElementTree.fromstring(feed).findall(".//{*}content")]
-    for html in (*(" ".join(page.html.values()) for page in pages), brief, entries[0]):
+    for html in (brief, entries[0]):
         assert "<img" not in html
         assert HOSTILE in unescape(html)
-    assert "<img" not in json.dumps([page.figures for page in pages])
+    assert all(HOSTILE in page.text for page in pages)
+    assert not any("<img" in str(figure.to_dict()) for page in pages for figure in page.figures.values())
     assert "\"'=<img" in client.get(f"/api/v1/status?{query}&format=csv").text
 
 

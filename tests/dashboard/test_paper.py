@@ -5,7 +5,6 @@ import json
 import re
 import subprocess
 import sys
-from html import unescape
 from urllib.parse import unquote
 
 import numpy as np
@@ -16,18 +15,16 @@ from mast_core import Mast, Page, calibrate
 from mast_core.calibration.operating import OperatingCurve
 from mast_core.scenarios import operating_curve
 from mast_dashboard.analysis import experiments as experiments_module
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.example import TURN_DAY, example, typical_delays
 from mast_dashboard.analysis.experiments import Experiment, experiments
 from mast_dashboard.analysis.settings import Settings, View
 from mast_dashboard.cli import main
 from mast_dashboard.present.links import PAPER_STATES
-from mast_dashboard.web.pages.method import show
-from mast_dashboard.web.visit import Visit
+from tests.dashboard.pages import show
 
 
 def shown(query=""):
-    return show(Visit.at("/", "/method", query))
+    return show(f"/method?{query}")
 
 
 def written_figures(path):
@@ -39,7 +36,7 @@ def test_the_alarm_is_the_first_crossing_after_the_turn():
     assert np.flatnonzero(found.statistic > found.thresholds)[0] == TURN_DAY + found.delay
     assert found.expected.argmin() == TURN_DAY
     assert np.nanmean(found.ratios[-50:]) == pytest.approx(1.02, abs=0.004)
-    assert f"came {found.delay} days after" in shown().html["example_head"]
+    assert f"came {found.delay} days after" in shown().text
 
 
 def test_a_draw_repeats_and_another_differs():
@@ -60,7 +57,7 @@ def test_a_false_alarm_is_never_passed_off_as_a_quick_one():
     settings = Settings(delta_low=0.97)
     draws = {draw: example(View(example_draw=draw), settings) for draw in range(1, 21)}
     draw = next(draw for draw, found in draws.items() if found.growing_at_turn and not found.delay)
-    head = shown(f"delta_low=0.97&example_draw={draw}").html["example_head"]
+    head = shown(f"delta_low=0.97&example_draw={draw}").text
     assert "A false alarm was still on" in head
     assert "The alarm came" not in head
     assert f"The decline had {len(draws[draw].false_alarms)} false alarms" in head
@@ -82,14 +79,13 @@ def test_a_false_alarm_is_never_passed_off_as_a_quick_one():
 )
 def test_the_page_needs_no_source_and_takes_any_valid_settings(query, words):
     content = shown(query)
-    assert words in content.html["example_head"]
-    assert json.dumps(content.figures, allow_nan=False)
+    assert words in content.text
+    assert len(content.figures) == 4
 
 
 @pytest.mark.parametrize("query", ["scenario_alpha=0.5", "scenario_sigma=0", "example_noise=nan", "example_draw=-1"])
 def test_a_control_out_of_range_is_named(query):
-    with pytest.raises(SettingError, match=query.partition("=")[0]):
-        shown(query)
+    assert f"cannot be shown {query.partition('=')[0]} should" in shown(query).text
 
 
 @pytest.mark.parametrize(("alpha", "sigma"), [(0.015, 0.1), (0.06, 0.03)])
@@ -110,25 +106,26 @@ def test_the_winner_is_read_from_the_curves():
 
 
 def test_neither_the_example_nor_an_equal_ratio_recomputes_the_experiments(monkeypatch):
-    before = shown().figures["scenario1"]
+    before = shown().figures["method-scenario1"].data
     monkeypatch.setattr(experiments_module, "_each", lambda *_: pytest.fail("recomputed"))
     for query in ("example_growth=4&risk=1e-4", "scenario_alpha=0.03&scenario_sigma=0.03"):
-        assert shown(query).figures["scenario1"] == before
+        assert shown(query).figures["method-scenario1"].data == before
 
 
 def test_hiding_the_simulation_skips_it(monkeypatch):
     monkeypatch.setattr(experiments_module, "extrapolated_curve", lambda *_: pytest.fail("simulated"))
     content = shown("scenario_alpha=0.035&extrapolation=hidden")
-    assert [trace["name"] for trace in content.figures["scenario0"]["data"]] == ["MAST", "Page"]
-    assert "<table" not in content.html["errors"]
+    assert [trace.name for trace in content.figures["method-scenario0"].data] == ["MAST", "Page"]
+    assert content.parts["method-errors.children"] is None
 
 
 def test_the_csv_holds_the_table():
-    html = shown().html["errors"]
-    rows = pd.read_csv(io.StringIO(unquote(unescape(re.search(r'href="data:text/csv[^,]*,([^"]*)', html)[1]))))
+    page = shown()
+    link = next(link for link in page.links if link.startswith("data:text/csv"))
+    rows = pd.read_csv(io.StringIO(unquote(link.partition(",")[2])))
     assert list(zip(rows.scenario, rows.detector, strict=True)) == [(s, d) for s in range(3) for d in ("MAST", "Page")]
-    assert f"{rows.true_risk[0] / 1e-9:.1f} times higher" in html
-    assert all(f">{value:.1f}<" in html for value in rows.exact_threshold)
+    assert f"{rows.true_risk[0] / 1e-9:.1f} times higher" in page.text
+    assert all(f" {value:.1f} " in page.text for value in rows.exact_threshold)
 
 
 def test_the_command_draws_both_figures_from_simulated_data_without_dash(tmp_path):

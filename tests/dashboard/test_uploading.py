@@ -15,8 +15,7 @@ from mast_dashboard.present.reading_words import CONTROLS, without_flags
 from mast_dashboard.web import uploading
 from mast_dashboard.web.app import create_app
 from mast_dashboard.web.pages import data
-from mast_dashboard.web.routing import content_of
-from mast_dashboard.web.visit import Visit
+from tests.dashboard.pages import show
 from tests.data.files.samples import DAILY, LONG, counts, long
 from tests.servers import running
 
@@ -37,9 +36,7 @@ def client(server, tmp_path, monkeypatch):
 
 
 def page(query):
-    content = content_of(data.PAGE, Visit.at("/", "/data", query))
-    json.dumps(content.figures, allow_nan=False)
-    return "".join(content.html.values())
+    return show(f"/data?{query}")
 
 
 def test_an_upload_is_described_used_and_deleted(client):
@@ -49,8 +46,8 @@ def test_an_upload_is_described_used_and_deleted(client):
     assert (answer.json["columns"], answer.headers["Cache-Control"]) == (["date", "region", "count"], "no-store")
     id = answer.json["id"]
     assert [row["region"] for row in client.get(f"/api/v1/status?upload={id}").json] == list(DAILY.columns)
-    assert "How the file was read" in page(f"upload={id}")
-    assert id not in page("source=demo") + client.get(UPLOADS).text + client.get("/api/v1/sources").text
+    assert "Kept until" in page(f"upload={id}").text
+    assert id not in str(page("source=demo").parts) + client.get(UPLOADS).text + client.get("/api/v1/sources").text
     assert client.delete(f"{UPLOADS}/{id}").status_code == 204
     assert client.get(f"/api/v1/status?upload={id}").status_code == 400
 
@@ -145,8 +142,8 @@ def test_another_sites_page_is_refused(client, headers):
 def test_uploads_can_be_turned_off(client, monkeypatch):
     monkeypatch.setenv("MAST_UPLOADS", "off")
     assert client.post(UPLOADS, data=CSV).status_code == client.delete(f"{UPLOADS}/{'0' * 32}").status_code == 403
-    assert "turned off" in page("source=demo")
-    assert 'type="file"' not in page("source=demo")
+    assert "turned off" in str(data.layout([]))
+    assert "upload-choose" not in str(data.layout([]))
 
 
 def test_the_template_can_be_uploaded(client):
@@ -161,7 +158,7 @@ def test_extreme_values_are_read_or_refused(client, value, every):
     answer = client.post(UPLOADS, data=table.to_csv(index=False))
     assert answer.status_code in (201, 400)
     if answer.status_code == 201:
-        assert "How the file was read" in page(f"upload={answer.json['id']}")
+        assert "Kept until" in page(f"upload={answer.json['id']}").text
         assert client.get(f"/api/v1/status?upload={answer.json['id']}").status_code in (200, 400)
 
 
@@ -176,19 +173,19 @@ def test_extreme_values_are_read_or_refused(client, value, every):
     ],
 )
 def test_the_page_offers_sources_and_the_upload_whatever_is_wrong(client, query, said):
-    html = page(query)
-    assert said in html
-    assert 'type="file"' in html
-    assert "source=cdc-flu" in html
+    shown = page(query)
+    assert said in shown.text
+    assert not shown.parts["data-body.hidden"] and "upload-choose" in str(data.layout([]))
+    assert any("source=cdc-flu" in link for link in shown.links)
 
 
 def test_a_source_shows_its_credit_dates_and_breaks(client, real_data):
-    html = page("source=cdc-flu")
-    assert all(text in html for text in ("Licence:", "Weekly", "fetched", "Known breaks"))
+    shown = page("source=cdc-flu").text
+    assert all(text in shown for text in ("Licence:", "Weekly", "fetched", "Known break"))
 
 
 def test_the_signals_download_as_csv(client):
-    assert "cases%2Cdaily%2C52%2C" in page("source=demo")
+    assert "cases%2Cdaily%2C52%2C" in " ".join(page("source=demo").links)
 
 
 def test_every_option_has_a_control_and_no_advice_names_a_flag():

@@ -1,87 +1,190 @@
 """What is loaded, how fresh is it, and can I bring my own?"""
 
-from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
+import dash
+import dash_mantine_components as dmc
 import pandas as pd
+from dash import Dash, dcc, html
 
-from data_sources import Dataset, Signal, files, uploads
-from data_sources.registry import source_rows
+from data_sources import Dataset, Signal, uploads
+from data_sources.registry import SOURCES, source_rows
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.figures.preview import MOST_REGIONS, preview_figure
-from mast_dashboard.present.caveats import Caveat, data_caveats, why_simulated
+from mast_dashboard.present import words
+from mast_dashboard.present.caveats import Caveat, data_caveats
+from mast_dashboard.present.credits import credit
 from mast_dashboard.present.formats import csv_link
-from mast_dashboard.present.links import DATA_BOUND, PASSING
-from mast_dashboard.present.reading_words import CONTROLS
-from mast_dashboard.present.templates import render_blocks
-from mast_dashboard.web.page import Chart, Content, Page, Slot
-from mast_dashboard.web.visit import Visit
+from mast_dashboard.web.components import upload_form
+from mast_dashboard.web.components.charts import Chart
+from mast_dashboard.web.components.frame import Updates, follow_url, frame, margins
+from mast_dashboard.web.components.tables import table
+from mast_dashboard.web.components.text import (
+    actions,
+    caption,
+    card,
+    card_head,
+    csv_button,
+    heading,
+    link_button,
+    unseen,
+)
+from mast_dashboard.web.page_context import PageContext
 
-# A file has its own regions and dates, so no choice among another data set's is carried to it, or from it.
-_FILE_BOUND = (*DATA_BOUND, *PASSING, "region", "as_of")
-
-
-@dataclass(frozen=True)
-class Loaded:
-    dataset: Dataset
-    signal: Signal
-    upload: uploads.Upload | None
-    caveats: tuple[Caveat, ...]
-
-    @property
-    def signals_link(self) -> str:
-        signals = self.dataset.signals.values()
-        rows = [(one.name, one.cadence, one.values.shape[1], *one.values.index[[0, -1]]) for one in signals]
-        return csv_link(pd.DataFrame(rows, columns=["signal", "cadence", "regions", "first_date", "last_date"]))
+NAME = "data"
+PREVIEW = Chart("data-preview")
+_PARTS = ("answer", "account", "sources")
 
 
-def show(visit: Visit) -> Content:
+def register(app: Dash) -> None:
+    dash.register_page(__name__, path="/data", name="Data", order=5, layout=layout, id=NAME)
+    outputs = [*(f"data-{part}.children" for part in _PARTS), "data-account-card.hidden", "data-analyse.href"]
+    follow_url(app, NAME, outputs + PREVIEW.outputs, content)
+    upload_form.register(app)
+
+
+def layout(open_pages: list[Any], **_query: Any) -> html.Div:
+    def body() -> list[Any]:
+        buttons = actions(
+            link_button("Analyse", "", primary=True, id="data-analyse"),
+            dmc.Button("Correct the reading", id="upload-correct", variant="outline"),
+            dmc.Button("Delete", id="upload-delete", variant="outline"),
+        )
+        account = card(
+            card_head("How the file was read"),
+            html.Div(id="data-account"),
+            buttons,
+            id="data-account-card",
+            hidden=True,
+        )
+        return [html.Div(id="data-answer"), account, PREVIEW.layout(), upload_form.layout(), card(id="data-sources")]
+
+    return frame(NAME, open_pages, body)
+
+
+def content(context: PageContext) -> Updates:
     """This page is the way out of trouble with the data, so it is shown even when they cannot be."""
+    in_use, updates = None, {"data-account-card.hidden": True} | PREVIEW.show(None, None, "", [])
     try:
-        loaded, problem = _loaded(visit), ""
+        dataset = context.archive.as_of(context.settings.as_of)
+        in_use, updates = dataset.provenance.id, updates | _loaded(context, dataset)
     except USER_ERRORS as error:
-        loaded, problem = None, str(error)
-    links = visit.plain_links
-    is_published = "published" in visit.query.get("method", ())
-    html = render_blocks(
-        "pages/data.html",
-        links=links,
-        loaded=loaded,
-        problem=problem,
-        realtime={"method": None, "risk": None} if is_published else {},
-        leaving=dict.fromkeys(_FILE_BOUND) if "upload" in visit.query else {},
-        incomplete_days=visit.settings.incomplete_days if loaded else 0,
-        most_regions=MOST_REGIONS,
-        sources=[_with_dates(row) for row in source_rows()],
-    ) | render_blocks(
-        "pages/data_upload.html",
-        root=visit.root,
-        enabled=uploads.enabled(),
-        hours=uploads.lifetime().total_seconds() / 3600,
-        limits=files,
-        controls=CONTROLS,
-        file_bound=_FILE_BOUND,
-    )
-    figure = preview_figure(loaded.signal) if loaded and loaded.upload else None
-    return Content("Data", html, {"preview": figure}, caveats=loaded.caveats if loaded else ())
+        way = html.P(["Choose a source below, or ", dcc.Link("start afresh", href=f"{context.root}data"), "."])
+        updates |= margins("Data", [Caveat("warning", "", str(error))])
+        updates["data-answer.children"] = [*heading("Data", "Nothing is loaded"), way]
+    return updates | {"data-sources.children": _sources(context, in_use)}
 
 
-def _loaded(visit: Visit) -> Loaded:
-    settings, id = visit.settings, visit.request.origin.upload
-    dataset = visit.archive.as_of(settings.as_of)
+def _realtime(context: PageContext) -> dict[str, Any]:
+    """The overview has nothing to show for the published method."""
+    return {"method": None, "risk": None} if "published" in context.query.get("method", ()) else {}
+
+
+def _loaded(context: PageContext, dataset: Dataset) -> Updates:
+    settings, id, title = context.settings, context.request.origin.upload, dataset.provenance.title
     signal = next(dataset.signals[name] for name in (*settings.signal, *dataset.signals) if name in dataset.signals)
-    found = data_caveats(dataset, settings, [signal.name])
-    if visit.why_demo:
-        found.insert(1, why_simulated(visit.why_demo))
-    return Loaded(dataset, signal, uploads.load(id) if id else None, tuple(found))
+    updates = margins("Data", data_caveats(dataset, settings, [signal.name]) + context.caveats)
+    if not id:
+        return updates | {
+            "data-answer.children": [*heading("Loaded now", title), caption(credit(dataset, signal)), _signals(dataset)]
+        }
+    return (
+        updates
+        | _preview(dataset, signal)
+        | {
+            "data-answer.children": heading(
+                "Your file", title, ["Check how it was read, and the preview. Then analyse it."]
+            ),
+            "data-account.children": _account(context, uploads.load(id)),
+            "data-account-card.hidden": False,
+            "data-analyse.href": context.plain_links.to("", **_realtime(context)),
+        }
+    )
 
 
-def _with_dates(row: dict[str, Any]) -> dict[str, Any]:
-    return row | {
-        "last_date": row["last_date"] and date.fromisoformat(row["last_date"]),
-        "fetched_at": row["fetched_at"] and datetime.fromisoformat(row["fetched_at"]),
-    }
+def _signals(dataset: Dataset) -> html.Section:
+    signals = dataset.signals.values()
+    facts = [(one.name, one.cadence, one.values.shape[1], *one.values.index[[0, -1]]) for one in signals]
+    link = csv_link(pd.DataFrame(facts, columns=["signal", "cadence", "regions", "first_date", "last_date"]))
+    rows = (
+        [
+            [one.label, html.Small(cadence)],
+            f"{regions:,}",
+            words.day(first),
+            [words.day(last), html.Small("provisional" * one.provisional)],
+        ]
+        for one, (_, cadence, regions, first, last) in zip(signals, facts, strict=True)
+    )
+    breaks = (
+        html.P(
+            f"Known break in reporting, {one.label}: {words.span(known.start, known.end)}. {known.reason}.",
+            className="caption",
+        )
+        for one in signals
+        for known in one.breaks
+    )
+    head = card_head("What it holds", csv_button(link, "the signals", "mast-signals.csv"))
+    return card(head, table("Signals loaded", ["Signal", "Regions", "First date", "Last date"], rows), *breaks)
 
 
-PAGE = Page("data", "Data", (Slot("loaded"), Chart("preview"), Slot("upload"), Slot("sources")), show)
+def _account(context: PageContext, upload: uploads.Upload) -> list[Any]:
+    def offer(text: str, label: str, days: int | None) -> html.P:
+        href = context.plain_links.here(incomplete_days=days)
+        return html.P(
+            [f"{text} ", dcc.Link(label, href=href, scrollToTop=False, className="button small")], className="offer"
+        )
+
+    children: list[Any] = [html.Ul(list(map(html.Li, upload.summary)))]
+    if days := context.settings.incomplete_days:
+        children.append(
+            offer(f"The last {words.counted(days, 'day')} will be left out of the test.", "Keep them in", None)
+        )
+    elif days := upload.suggested_incomplete_days:
+        children.append(
+            offer("The newest counts look incomplete.", f"Leave out the last {words.counted(days, 'day')}", days)
+        )
+    kept = f"Kept until {words.day(upload.expires_at)}, {upload.expires_at:%H:%M %Z}."
+    return [*children, caption(f"{kept} Anyone with this page's address can see the counts, and delete them.")]
+
+
+def _preview(dataset: Dataset, signal: Signal) -> Updates:
+    title, regions = f"Preview: {signal.label}, {signal.cadence}", signal.values.shape[1]
+    note = f"The {MOST_REGIONS} largest of {regions:,} regions. " * (regions > MOST_REGIONS)
+    note += "Does this look like your figures? A line that only climbs is probably a running total."
+    note += " Choose another column under Signal, in the settings." * (len(dataset.signals) > 1)
+    return PREVIEW.show(preview_figure(signal), [card_head(title), caption(note)], title, [dataset.provenance.title])
+
+
+def _sources(context: PageContext, in_use: str | None) -> list[Any]:
+    leaving = dict.fromkeys(upload_form.FILE_BOUND) if "upload" in context.query else {}
+
+    def cells(row: dict[str, Any]) -> list[Any]:
+        about = (
+            f"{row['cadence'].capitalize()}, by {words.listing(row['levels'])}. {row['credit'].rstrip('.')}. "
+            f"Licence: {row['licence'].rstrip('.')}."
+        )
+        problem = [html.Small(f"⚠ {row['problem']}", className="flag")] if row["problem"] else []
+        fetched = row["fetched_at"] and datetime.fromisoformat(row["fetched_at"])
+        when = (
+            f"fetched {words.day(fetched)}, {fetched:%H:%M %Z}"
+            if fetched
+            else "not fetched yet" * (not row["last_date"])
+        )
+        href = context.plain_links.other_data("", **leaving | _realtime(context) | {"source": row["id"]})
+        use = dcc.Link(["Use", unseen(f" {row['title']}")], href=href, className="button small")
+        last = words.day(row["last_date"] and date.fromisoformat(row["last_date"]))
+        return [
+            [row["title"], html.Small(about), *problem],
+            [last, html.Small(when)],
+            "In use" if row["id"] == in_use else use,
+        ]
+
+    groups: dict[str, list[list[Any]]] = {"Updated weekly": [], "No longer updated": [], "Simulated": []}
+    for row in source_rows():
+        groups[
+            "Updated weekly" if row["live"] else "No longer updated" if SOURCES[row["id"]].files else "Simulated"
+        ].append(cells(row))
+    headings = ["Source, credit and licence", "Last date", unseen("Use")]
+    tables = (part for title, rows in groups.items() for part in (html.H3(title), table(title, headings, rows)))
+    return [card_head("Public sources", csv_button(f"{context.root}api/v1/sources?format=csv", "the sources")), *tables]

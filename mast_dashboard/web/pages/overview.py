@@ -1,52 +1,175 @@
 """Where does each region stand, and what changed?"""
 
 import math
+from typing import Any
+
+import dash
+from dash import Dash, Input, Output, State, dcc, html
 
 from mast_dashboard.analysis.request import departures
 from mast_dashboard.figures.drawings import sparklines
-from mast_dashboard.figures.maps import status_map
+from mast_dashboard.figures.maps import map_figure, status_map
+from mast_dashboard.present import words
 from mast_dashboard.present.caveats import unusual_settings
-from mast_dashboard.present.columns import status_columns
-from mast_dashboard.present.labels import FILTERS
+from mast_dashboard.present.columns import Cell, Column, status_cells, status_columns
+from mast_dashboard.present.credits import picture_caption
+from mast_dashboard.present.labels import NO_CHANGE, STANDINGS
+from mast_dashboard.present.links import Links, merged, search
 from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import chosen_state, sorted_status, status_rows
-from mast_dashboard.present.templates import render_blocks
-from mast_dashboard.web.page import Content, Page, Slot
-from mast_dashboard.web.visit import Visit
+from mast_dashboard.present.tables import sorted_status, status_rows
+from mast_dashboard.web.components.charts import Chart, activity_key
+from mast_dashboard.web.components.controls import page_control
+from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
+from mast_dashboard.web.components.tables import column_defs, grid, row_data
+from mast_dashboard.web.components.text import (
+    actions,
+    aria,
+    badge,
+    caption,
+    card,
+    card_head,
+    csv_button,
+    file_button,
+    heading,
+)
+from mast_dashboard.web.page_context import PageContext, query_of
 
-ROWS_A_PAGE = 60
+NAME = "overview"
+MAP = Chart("overview-map", is_map=True)
+ROWS_A_PAGE, MOST_CHANGES = 60, 60
+SPARKLINE = Column("sparkline", "Last 26 weeks", 98)
+NOTES = (
+    "The chance of a rise is that the next two weeks total more than the last two. Activity runs from the region's own "
+    "baseline to its peaks of the last three years."
+)
+_PARTS = ("answer", "map-foot", "changes", "table-head", "pager", "table-foot")
 
 
-def show(visit: Visit) -> Content:
-    result, view, links = visit.result, visit.request.view, visit.links
-    summary = Summary(result, view)
+def register(app: Dash) -> None:
+    dash.register_page(__name__, path="/", name="Overview", title="MAST: wave onset", order=0, layout=layout, id=NAME)
+    outputs = [*(f"overview-{part}.children" for part in _PARTS), "regions.columnDefs", "regions.rowData", *MAP.outputs]
+    follow_url(app, NAME, outputs, content)
+    MAP.follow_clicks(app)
+
+    @app.callback(
+        Output("url", "search", allow_duplicate=True),
+        Input("regions", "eventData"),
+        State("url", "search"),
+        prevent_initial_call=True,
+    )
+    def sort(event: dict[str, Any] | None, address: str) -> Any:
+        return search(merged(query_of(address), sort=event["data"]["sort"], page=None)) if event else dash.no_update
+
+
+def layout(open_pages: list[Any], **_query: Any) -> html.Div:
+    def body() -> list[Any]:
+        meanings = [html.P([badge(standing), f" {about.meaning}"]) for standing, about in STANDINGS.items()]
+        return [
+            html.Div(id="overview-answer"),
+            html.Div(
+                [
+                    MAP.layout(foot=html.Div(id="overview-map-foot")),
+                    card(id="overview-changes", className="card changes"),
+                ],
+                className="map-and-changes",
+            ),
+            card(
+                html.Div(id="overview-table-head"),
+                actions(page_control(NAME, "search"), page_control(NAME, "show"), actions(id="overview-pager")),
+                grid("regions", "No region fits the filters."),
+                caption(None, id="overview-table-foot"),
+                html.Details([html.Summary("What each status means"), *meanings], className="caption"),
+            ),
+        ]
+
+    return frame(NAME, open_pages, body)
+
+
+def content(context: PageContext) -> Updates:
+    result, links = context.result, context.links
+    summary = Summary(result, context.view)
+    drawn = status_map(result, summary.rows)
+    files = [
+        file_button("Open the brief", links.file("brief.html"), primary=True),
+        file_button("Save it", links.file("brief.html", download=1), download=""),
+        file_button("Weekly feed", links.file("feed.atom", as_of=None, search=None, show=None, sort=None)),
+    ]
+    reset = dcc.Link("Reset them", href=links.here(**dict.fromkeys(departures(result.settings))))
+    unusual = [
+        html.P([f"{one.title} {one.text} ", reset], className="caption flag")
+        for one in unusual_settings(result.settings)
+    ]
+    foot = [activity_key()] if drawn and drawn.is_shaded else []
+    if drawn and drawn.unmapped:
+        foot.append(caption(f"In the table, but with no shape on this map: {words.listing(drawn.unmapped, 30)}."))
+    return {
+        **result_margins(summary.headline, context, result),
+        "overview-answer.children": [
+            *heading(summary.subject, summary.headline, summary.sentences),
+            *unusual,
+            actions(*files),
+        ],
+        **MAP.show(
+            drawn and map_figure(drawn, result, links),
+            card_head("Where each stands"),
+            summary.headline,
+            picture_caption(result),
+        ),
+        "overview-map-foot.children": foot,
+        "overview-changes.children": _changes(summary, links),
+        **_table(context),
+    }
+
+
+def _changes(summary: Summary, links: Links) -> list[Any]:
+    children: list[Any] = [caption(summary.compared_with)]
+    for about, regions in summary.change_groups:
+        lines = [
+            html.Li([dcc.Link(region, href=links.region(region)), html.Span(f" {happened}", className="muted")])
+            for region, happened in regions[:MOST_CHANGES]
+        ]
+        if more := regions[MOST_CHANGES:]:
+            lines.append(html.Li(f"and {len(more):,} more", className="muted"))
+        title = html.H3([html.Span(f"{about.glyph} ", **aria(hidden="true")), f"{about.label} ({len(regions):,})"])
+        children += [title, html.Small(about.meaning), html.Ul(lines)]
+    if len(children) == 1:
+        children.append(html.P(NO_CHANGE))
+    return [
+        card_head("What changed", csv_button(links.csv("changes", region=None), "what changed")),
+        html.Div(children, className="scroll tall", role="region", tabIndex=0, **aria(label="Changes")),
+    ]
+
+
+def _table(context: PageContext) -> Updates:
+    result, view, links = context.result, context.view, context.links
     sort = view.sort or "standing"
     table = sorted_status(status_rows(result, view), sort)
     pages = max(math.ceil(len(table) / ROWS_A_PAGE), 1)
     page = min(view.page, pages)
     rows = table.iloc[(page - 1) * ROWS_A_PAGE : page * ROWS_A_PAGE]
-    states = sorted({place.state for place in result.dataset.regions.values() if place.state})
-    offered = {*summary.rows.standing, view.show}
-    html = render_blocks(
-        "pages/overview.html",
-        result=result,
-        view=view,
-        links=links,
-        summary=summary,
-        map=status_map(result, summary.rows, links),
-        unusual=unusual_settings(result.settings),
-        reset=links.here(**dict.fromkeys(departures(result.settings))),
-        states=states if len(states) > 1 else [],
-        state=chosen_state(result, view),
-        filters={"all": "All"} | {standing: label for standing, label in FILTERS.items() if standing in offered},
-        columns=status_columns(result.status),
-        sort=sort,
-        rows=rows,
-        sparks=sparklines(result, list(rows.region)),
-        page=page,
-        pages=pages,
+    paths = sparklines(result, list(rows.region))
+    cells = [status_cells(row, result) | {SPARKLINE.name: Cell(path=paths[row.region])} for row in rows.itertuples()]
+    cells = [row | {"region": row["region"]._replace(href=links.region(row["region"].text))} for row in cells]
+
+    def link(label: str, is_shown: bool, **changes: Any) -> dcc.Link:
+        # Hidden, not left out, so that the keyboard's place survives a turn of the page.
+        style = {} if is_shown else {"display": "none"}
+        return dcc.Link(label, href=links.here(**changes), scrollToTop=False, className="button small", style=style)
+
+    pager = [
+        link("Previous", page > 1, page=page - 1),
+        html.Span(f"Page {page} of {pages}", hidden=pages == 1),
+        link("Next", page < pages, page=page + 1),
+        link("Show all regions", bool(view.region) or rows.empty, region=None, show=None, search=None),
+    ]
+    provisional = "The latest week is provisional, and is often revised upward. " * bool(
+        result.status.provisional.any()
     )
-    return Content(summary.headline, html, result=result)
-
-
-PAGE = Page("", "Overview", (Slot("answer"), Slot("map"), Slot("table")), show)
+    title = "The chosen regions" if view.region else "Region by region"
+    return {
+        "overview-table-head.children": card_head(title, csv_button(links.csv("status"), "this table")),
+        "regions.columnDefs": column_defs(status_columns(result.status), sort) + column_defs([SPARKLINE]),
+        "regions.rowData": row_data(cells),
+        "overview-pager.children": pager,
+        "overview-table-foot.children": provisional + NOTES,
+    }

@@ -1,58 +1,185 @@
-"""Why this call?"""
+"""Where does this region stand, and why?"""
 
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
 import pandas as pd
+from dash import Dash, dcc, html
 
 from mast_dashboard.analysis.analyse import analyse
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.figures.amounts import has_rates
-from mast_dashboard.figures.region import region_figure, seasons_figure
+from mast_dashboard.figures.evidence import evidence_figure
+from mast_dashboard.figures.region import counts_figure, seasons_figure
 from mast_dashboard.figures.timespan import Span, shown_span
-from mast_dashboard.present import explanation
+from mast_dashboard.present import explanation, words
+from mast_dashboard.present.caveats import Caveat
+from mast_dashboard.present.credits import picture_caption
+from mast_dashboard.present.focus import focus_of
+from mast_dashboard.present.headlines import measure, region_headline
+from mast_dashboard.present.labels import REASONS, STANDINGS, shown_as
+from mast_dashboard.present.links import Links
 from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.templates import render_blocks
-from mast_dashboard.web.page import Chart, Content, Page, Slot
-from mast_dashboard.web.visit import Visit
+from mast_dashboard.web.components import exclusions
+from mast_dashboard.web.components.charts import Chart
+from mast_dashboard.web.components.controls import page_control
+from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
+from mast_dashboard.web.components.tables import table
+from mast_dashboard.web.components.text import (
+    actions,
+    badge,
+    caption,
+    card,
+    card_head,
+    csv_button,
+    file_button,
+    heading,
+    link_button,
+)
+from mast_dashboard.web.page_context import PageContext
+
+NAME = "region"
+COUNTS, SEASONS, EVIDENCE = Chart("region-counts"), Chart("region-seasons"), Chart("region-evidence")
+HOW_TO_READ = (
+    "Each report is set against the same days about three weeks earlier. Ratios above δ add to the evidence, and those "
+    "below take from it. The alarm comes when it crosses the threshold."
+)
+_PARTS = ("answer", "reasons", "alarms", "risks", "reports", "exclusions")
 
 
-def show(visit: Visit) -> Content:
-    if not visit.region:
-        raise SettingError("The address should name a region, as in /region/Texas.")
-    result, view = analyse(visit.archive, visit.settings, [visit.region]), visit.request.view
+def register(app: Dash) -> None:
+    dash.register_page(__name__, path_template="/region/<region>", title="MAST", layout=layout, id=NAME, in_menu=False)
+    outputs = [*(f"region-{part}.children" for part in _PARTS), "region-counts-switch.hidden"]
+    follow_url(app, NAME, outputs + COUNTS.outputs + SEASONS.outputs + EVIDENCE.outputs, content)
+    exclusions.register(app)
+
+
+def layout(open_pages: list[Any], **_query: Any) -> html.Div:
+    def body() -> list[Any]:
+        return [
+            html.Div(id="region-answer"),
+            COUNTS.layout(actions(page_control(NAME, "history"), page_control(NAME, "counts"))),
+            card(id="region-reasons"),
+            SEASONS.layout(),
+            EVIDENCE.layout(),
+            html.Div([card(id="region-alarms"), card(id="region-risks")], className="columns"),
+            card(html.Div(id="region-reports"), exclusions.form(), html.Div(id="region-exclusions")),
+        ]
+
+    return frame(NAME, open_pages, body)
+
+
+def content(context: PageContext) -> Updates:
+    result, view, links = analyse(context.archive, context.settings, [context.region]), context.view, context.links
     detail = RegionDetail(result.inputs.regions[0], result)
-    row, span = detail.row, shown_span(result, view)
-    html = render_blocks(
-        "pages/region.html",
-        result=result,
-        view=view,
-        links=visit.links,
-        row=row,
-        subject=Summary(result, view).subject,
-        headline=explanation.headline(row),
-        reasons=explanation.reasons(row, result),
-        outlook=explanation.outlook(detail),
-        provisional=explanation.provisional(row, result),
-        warnings=explanation.warnings(row),
-        compared=list(dict.fromkeys([detail.name, *view.region])),
-        has_rates=has_rates(result, [detail.name]),
-        waves=detail.waves().iloc[::-1],
-        by_risk=detail.by_risk(),
-        notes=_note_runs(detail, span),
+    row, span, focus = detail.row, shown_span(result, view), focus_of(result, view.focus)
+    headline, about = region_headline(row, result), picture_caption(result)
+    notes = [Caveat("warning", "", warning) for warning in explanation.warnings(row)]
+    title = card_head(f"{words.capitalised(measure(result))} in {detail.name}")
+    in_view = []
+    if focus:
+        back = dcc.Link("Back to the latest weeks", href=links.here(focus=None), scrollToTop=False)
+        in_view = [html.P([html.Strong(f"{focus.name}: "), f"{focus.text} ", back], className="focus")]
+    ways = actions(
+        file_button(
+            "Open a brief with this region",
+            links.file("brief.html", region=detail.name, search=None, show=None),
+            primary=True,
+        ),
+        link_button(
+            "Compare with others", links.to("compare", region=list(dict.fromkeys([detail.name, *view.region])))
+        ),
     )
-    figures = {"evidence": region_figure(detail, view, span), "seasons": seasons_figure(detail, view)}
-    return Content(explanation.headline(row), html, figures, result)
+    sentences = filter(None, [*explanation.reasons(row, result), explanation.outlook(detail)])
+    return {
+        **result_margins(headline, context, result, notes),
+        "region-answer.children": [*heading(Summary(result, view).subject, headline), *_at_a_glance(detail)],
+        **COUNTS.show(counts_figure(detail, view, span, focus), [title, *in_view], headline, about),
+        "region-counts-switch.hidden": not has_rates(result, [detail.name]),
+        "region-reasons.children": [card_head("In words"), *map(html.P, sentences), ways],
+        **SEASONS.show(seasons_figure(detail, view), card_head("The same weeks in earlier years"), detail.name, about),
+        **EVIDENCE.show(
+            evidence_figure(detail, span, focus),
+            [card_head("The evidence behind the alarm"), caption(HOW_TO_READ)],
+            detail.name,
+            about,
+        ),
+        "region-alarms.children": _past_alarms(detail, links),
+        "region-risks.children": _by_risk(detail, links),
+        "region-reports.children": _doubtful_reports(detail, span, links),
+        "region-exclusions.children": exclusions.listed(result, links),
+    }
 
 
-def _note_runs(detail: RegionDetail, span: Span) -> pd.DataFrame:
+def _at_a_glance(detail: RegionDetail) -> list[Any]:
+    shown = shown_as(detail.row)
+    meaning = explanation.verdict(detail.row, detail.result) if shown == "cannot-tell" else STANDINGS[shown].meaning
+    figures = [
+        dmc.Paper([html.Small(one.label), html.Strong(one.value), html.Small(one.note)], withBorder=True, p="sm")
+        for one in explanation.key_figures(detail.row, detail.result)
+    ]
+    return [
+        html.P([badge(shown), html.Span(meaning, className="muted")], className="standing"),
+        html.Div(figures, className="key-figures"),
+    ]
+
+
+def _past_alarms(detail: RegionDetail, links: Links) -> list[Any]:
+    in_break = html.Small("⚠ during a break in reporting", className="flag")
+    rows = (
+        [
+            [dcc.Link(words.day(wave.onset), href=links.here(focus=wave.onset.date())), *[in_break] * wave.in_break],
+            words.day(wave.rise_began),
+            "not yet" if pd.isna(wave.end) else words.day(wave.end),
+        ]
+        for wave in detail.waves().iloc[::-1].itertuples()
+    )
+    head = card_head("Past alarms", csv_button(links.csv("alarms", region=detail.name), "past alarms"))
+    return [head, table("Past alarms", ["Alarm raised", "Rise began about", "Growth ended"], rows)]
+
+
+def _by_risk(detail: RegionDetail, links: Links) -> list[Any]:
+    found = detail.by_risk()
+    rows = (
+        [
+            [
+                dcc.Link(words.risk(one.risk), href=links.here(risk=words.risk(one.risk)), scrollToTop=False),
+                html.Small(words.risk_meaning(one.risk)),
+            ],
+            "none" if pd.isna(one.latest_onset) else words.day(one.latest_onset),
+            "yes" if one.open else "no",
+        ]
+        for one in found.itertuples()
+    )
+    chosen = list(found.risk).index(detail.result.settings.risk)
+    return [
+        card_head("How the alarm moves with R", csv_button(links.csv("by-risk", region=detail.name), "alarms by risk")),
+        table("Alarms by risk", ["False-alarm risk R", "Latest alarm", "Still standing"], rows, chosen),
+        caption(
+            "A higher risk can show a later date: it may have called an earlier rise, ended it, and called "
+            "this one anew."
+        ),
+    ]
+
+
+def _doubtful_reports(detail: RegionDetail, span: Span, links: Links) -> list[Any]:
     """Newest first, with a run of days that share a reason as one row."""
     notes = detail.result.notes.join(detail.series().reported, on="date")
     notes = notes[notes.date.between(*span)]
     follows = (notes.date.diff().dt.days == detail.result.signal.step_days) & (notes.reason == notes.reason.shift())
-    runs = notes.groupby((~(follows & notes.reason.isin(["silent", "missing"]))).cumsum())
-    table = runs.agg(
+    runs = notes.groupby((~(follows & notes.reason.isin(["silent", "missing"]))).cumsum()).agg(
         first=("date", "min"), last=("date", "max"), reason=("reason", "first"), reported=("reported", "first")
     )
-    return table.iloc[::-1]
-
-
-PAGE = Page("region", None, (Slot("answer"), Chart("evidence"), Chart("seasons"), Slot("tables")), show)
+    rows = (
+        [
+            words.span(run.first, run.last),
+            words.figure(run.reported, detail.result.signal),
+            words.capitalised(REASONS[run.reason]),
+        ]
+        for run in runs.iloc[::-1].itertuples()
+    )
+    head = card_head(
+        "Reports not taken at face value", csv_button(links.csv("notes", region=detail.name), "these reports")
+    )
+    return [head, table("Doubtful reports", ["Date", "Reported", "Why"], rows)]

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import parse_qs, unquote
 
-from data_sources import Archive, SourceUnavailableError, load
+from data_sources import Archive, InputError, SourceUnavailableError, load
+from data_sources.regions import resolve_regions
 from mast_dashboard.analysis.analyse import analyse, open_origin
-from mast_dashboard.analysis.request import NAMES, Query, Request, parse
+from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped, parse
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.analysis.settings import Settings, View
+from mast_dashboard.present.caveats import Caveat, why_simulated
 from mast_dashboard.present.links import Links
 
 # Seconds to wait for a first download. It goes on in the background afterwards.
@@ -21,7 +23,7 @@ def query_of(search: str | None) -> dict[str, list[str]]:
 
 
 @dataclass(frozen=True, eq=False)
-class Visit:
+class PageContext:
     """`path` lies under `root`, and is still percent-encoded. Any property may raise one of the user errors."""
 
     root: str
@@ -29,7 +31,7 @@ class Visit:
     given: Query
 
     @classmethod
-    def at(cls, root: str, pathname: str | None, search: str | None) -> "Visit":
+    def at(cls, root: str, pathname: str | None, search: str | None) -> "PageContext":
         return cls(root, f"{pathname or root}/".removeprefix(root).rstrip("/"), query_of(search))
 
     @property
@@ -76,6 +78,36 @@ class Visit:
     def result(self) -> Result:
         return analyse(self.archive, self.settings)
 
+    @cached_property
+    def _regions(self) -> tuple[list[str], list[str]]:
+        """The chosen regions that these data have, and why each of the others is passed over."""
+        found, problems = [], []
+        for text in self.request.view.region:
+            try:
+                found += resolve_regions([text], self.archive.regions)
+            except InputError as error:
+                problems.append(str(error))
+        return list(dict.fromkeys(found)), problems
+
+    @cached_property
+    def view(self) -> View:
+        return self.request.view.model_copy(update={"region": tuple(self._regions[0])})
+
+    @property
+    def caveats(self) -> list[Caveat]:
+        """Where the page is not what its address asks for."""
+        found = [why_simulated(self.why_demo)] if self.why_demo else []
+        return found + [Caveat("warning", "A chosen region is left out.", problem) for problem in self._regions[1]]
+
+    @property
+    def ignored(self) -> list[Caveat]:
+        """A mistyped setting must not pass for one that was applied."""
+        return [
+            Caveat("warning", "Ignored:", f"there is no setting called {name!r}. Did you mean {meant}?")
+            for name in self.given
+            if (meant := mistyped(name))
+        ]
+
     @property
     def plain_links(self) -> Links:
         """These need no data."""
@@ -84,4 +116,6 @@ class Visit:
     @property
     def links(self) -> Links:
         stand_in: Query = {"source": ["demo"], "signal": self.settings.signal} if self.why_demo else {}
-        return Links(self.root, self.query, self.path, stand_in)
+        # A download would be refused for a region that the page passes over.
+        for_files = {"region": self.view.region} if self._regions[1] else {}
+        return Links(self.root, self.query, self.path, {**stand_in, **for_files})

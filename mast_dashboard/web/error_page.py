@@ -2,29 +2,39 @@
 
 from typing import NamedTuple
 
+import dash_mantine_components as dmc
+from dash import html
+
 from data_sources import SourceUnavailableError
 from mast_dashboard.analysis.errors import NeedsDailyDataError, NeedsRealtimeError
 from mast_dashboard.present.links import Links
+from mast_dashboard.web.components.text import actions, link_button
 
 
-class Trouble(NamedTuple):
+class ErrorPage(NamedTuple):
     title: str
     message: str
     ways: dict[str, str]
 
+    def card(self) -> html.Section:
+        ways = [link_button(label, href, primary=place == 0) for place, (label, href) in enumerate(self.ways.items())]
+        return html.Section(
+            [html.H1(self.title), dmc.Text(self.message), actions(*ways)], className="card error", role="alert"
+        )
 
-def trouble_with(error: Exception, links: Links) -> Trouble:
+
+def error_page(error: Exception, links: Links) -> ErrorPage:
     realtime = {"Use the real-time method": links.here(method=None, risk=None)}
     if isinstance(error, NeedsDailyDataError):
-        return Trouble(
+        return ErrorPage(
             "The paper's method needs daily counts", str(error), {"Open the paper's view": links.paper} | realtime
         )
     if isinstance(error, NeedsRealtimeError):
         ways = realtime | {"See the published alarms": links.to("compare")}
-        return Trouble("This page needs the real-time method", str(error), ways)
+        return ErrorPage("This page needs the real-time method", str(error), ways)
     if isinstance(error, SourceUnavailableError):
         ways = {"See the sources": links.to("data"), "Look at simulated data": links.other_data("", source="demo")}
-        return Trouble("These data cannot be had just now", str(error), ways)
+        return ErrorPage("These data cannot be had just now", str(error), ways)
     # The setting at fault is usually named, and the rest of the view is worth keeping.
     named = [name for name in links.query if name.replace("_", " ") in str(error).lower().replace("_", " ")]
     ways = {f"Try without {' and '.join(named)}": links.here(**dict.fromkeys(named))} if named else {}
@@ -32,4 +42,4 @@ def trouble_with(error: Exception, links: Links) -> Trouble:
         ways["Choose older data"] = links.to("data", as_of=None)
     if links.path.startswith("region"):
         ways["Back to the overview"] = links.to("")
-    return Trouble("This view cannot be shown", str(error), ways | {"Start afresh": links.root})
+    return ErrorPage("This view cannot be shown", str(error), ways | {"Start afresh": links.root})

@@ -1,0 +1,90 @@
+"""What was tested, and the answer in one line: the measure, its direction and its level."""
+
+from typing import Any
+
+import pandas as pd
+
+from data_sources.dataset import FILE
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.present import words
+from mast_dashboard.present.labels import ACTIVITIES, shown_as
+
+_NOUNS = {
+    frozenset({"state"}): ("state", "states"),
+    frozenset({"state", "territory"}): ("state or territory", "states and territories"),
+    frozenset({"county"}): ("county", "counties"),
+    frozenset({"country"}): ("country", "countries"),
+}
+_DIRECTIONS = {
+    "growing": "are rising",
+    "watch": "are on watch",
+    "rising": "are rising, with no alarm yet,",
+    "levelling-off": "may be levelling off",
+    "past-peak": "look past their peak",
+    "declining": "are falling",
+    "level": "show no clear trend",
+    "very-low": "are very low",
+}
+
+
+def signal_label(result: Result) -> str:
+    """It begins with a capital. A column's heading alone would not say whose figures these are."""
+    label, source = " with ".join(signal.label for signal in result.inputs.signals), result.dataset.provenance
+    return words.capitalised(label) + (f" in {source.title}" if source.id == FILE else "")
+
+
+def measure(result: Result) -> str:
+    """A plural name for what was tested. A file's column may be called anything."""
+    signal = result.signal
+    is_plural = result.dataset.provenance.id != FILE or (signal.label.isalpha() and signal.label.endswith("s"))
+    return signal.measure or (signal.label if is_plural else f"figures for “{signal.label}”")
+
+
+def region_headline(row: Any, result: Result) -> str:
+    shown = shown_as(row)
+    if shown == "cannot-tell":
+        return f"Cannot tell for {row.region} where {measure(result)} are heading"
+    level = _level(shown, pd.Series([row.activity_level]))
+    return f"{words.capitalised(measure(result))} {_DIRECTIONS[shown]} in {row.region}{level}"
+
+
+def overall_headline(rows: pd.DataFrame, result: Result, state: str | None) -> str:
+    """Of rows with their `shown`. Growth leads unless more regions fall or level off; then the commonest story does."""
+    if len(rows) == 1:
+        return region_headline(rows.iloc[0], result)
+    (one, many), where = _nouns(rows), f" in {state}" if state else ""
+    counts = rows.shown.value_counts().reindex(_DIRECTIONS, fill_value=0)
+    if not counts.any():
+        return f"Cannot tell for any {one}{where} where {measure(result)} are heading"
+    stories = {kind: [kind] for kind in _DIRECTIONS}
+    if counts["declining"]:
+        stories["declining"] = ["past-peak", "declining"]
+    growing = counts["growing"]
+    leads = growing and growing >= max(counts["past-peak"] + counts["declining"], counts["levelling-off"])
+    story = "growing" if leads else max(stories, key=lambda kind: counts[stories[kind]].sum())
+    told = rows[rows.shown.isin(stories[story])]
+    share = f"all {len(rows):,}" if len(told) == len(rows) else f"{len(told):,} of {len(rows):,}"
+    also = f", but rising in {growing:,}" if growing and story != "growing" else ""
+    level = _level(story, told.activity_level)
+    return f"{words.capitalised(measure(result))} {_DIRECTIONS[story]} in {share} {many}{where}{level}{also}"
+
+
+def _level(shown: str, levels: pd.Series) -> str:
+    """The level of them all, or of most, or else the range of the middle half."""
+    names = [label.lower() for label in ACTIVITIES.values()]
+    places = levels.dropna().map(list(ACTIVITIES).index).astype(int)
+    if shown == "very-low" or len(places) <= len(levels) / 2:
+        return ""
+    commonest = places.mode().max()
+    share = (places == commonest).sum() / len(levels)
+    low, high = places.quantile(0.25, interpolation="lower"), places.quantile(0.75, interpolation="higher")
+    if share > 0.5 or low == high:
+        low = high = commonest
+    level = f"a {names[low]} level" if low == high else f"{names[low]} to {names[high]} levels"
+    mostly = "" if places.between(low, high).sum() == len(levels) else "mostly "
+    return f", {mostly}{'from' if shown in ('growing', 'rising') and high < 2 else 'at'} {level}"
+
+
+def _nouns(rows: pd.DataFrame) -> tuple[str, str]:
+    one, many = _NOUNS.get(frozenset(rows.kind), ("region", "regions"))
+    return one, "states (with DC)" if many == "states" and "District of Columbia" in set(rows.region) else many

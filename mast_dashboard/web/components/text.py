@@ -1,0 +1,78 @@
+"""Headings, cards, badges, links and the banner."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from mast_dashboard.present.caveats import Caveat
+from mast_dashboard.present.labels import STANDINGS
+from mast_dashboard.present.reading_words import without_flags
+
+
+def aria(**attributes: Any) -> dict[str, Any]:
+    return {f"aria-{name}": value for name, value in attributes.items()}
+
+
+def heading(subject: str, headline: str, sentences: Iterable[str] = ()) -> list[Component]:
+    return [html.P(subject, className="eyebrow"), html.H1(headline, tabIndex=-1), *map(lead, filter(None, sentences))]
+
+
+def lead(text: Any, **more: Any) -> html.P:
+    return html.P(text, className="lead", **more)
+
+
+def caption(text: Any, **more: Any) -> html.P:
+    return html.P(text, className="caption", **more)
+
+
+def unseen(text: str) -> html.Span:
+    """For a screen reader alone."""
+    return html.Span(text, className="unseen")
+
+
+def card(*children: Any, className: str = "card", **more: Any) -> html.Section:
+    return html.Section(list(children), className=className, **more)
+
+
+def card_head(title: str, *tools: Component) -> html.Div:
+    return html.Div([html.H2(title), *tools], className="card-head")
+
+
+def actions(*children: Any, **more: Any) -> dmc.Group:
+    return dmc.Group(list(children), gap="sm", my="sm", **more)
+
+
+def badge(standing: str, text: str = "") -> html.Span:
+    about = STANDINGS[standing]
+    glyph = html.Span(about.glyph, className=f"glyph {standing}", **aria(hidden="true"))
+    return html.Span([glyph, text or about.label], className="badge")
+
+
+def link_button(label: Any, href: str, primary: bool = False, **more: Any) -> dcc.Link:
+    return dcc.Link(label, href=href, className="button primary" if primary else "button", **more)
+
+
+def file_button(label: Any, href: str, primary: bool = False, download: str | None = None) -> html.A:
+    """To a file, which opens in a new tab unless it has a name to `download` as; "" leaves that to the server."""
+    way: Any = {"target": "_blank", "rel": "noopener"} if download is None else {"download": download}
+    return html.A(label, href=href, className="button primary" if primary else "button", **way)
+
+
+def csv_button(href: str, what: str, name: str = "") -> html.A:
+    return html.A(["CSV", unseen(f" of {what}")], href=href, download=name, className="button small")
+
+
+def points(items: dict[str, str]) -> html.Ul:
+    return html.Ul([html.Li([html.Strong(title), f" {text}"]) for title, text in items.items()], className="points")
+
+
+def banner(caveats: Sequence[Caveat]) -> html.Div | None:
+    """Every caveat in one box, warnings first."""
+    if not caveats:
+        return None
+    ordered = sorted(dict.fromkeys(caveats), key=lambda caveat: caveat.level != "warning")
+    lines = [html.P([html.Strong(caveat.title), f" {without_flags(caveat.text)}"]) for caveat in ordered]
+    return html.Div(lines, className=f"caveat {ordered[0].level}", role="note")

@@ -1,0 +1,169 @@
+"""Bringing a file. assets/upload.js keeps it in the browser and streams it; the answers come here, in `upload-answer`.
+
+That store holds the file's `name`, the options `chosen` for it, its last good `reading`, and any `refusal` since.
+"""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html, no_update
+from dash.exceptions import PreventUpdate
+
+from data_sources import files, uploads
+from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.present import words
+from mast_dashboard.present.links import DATA_BOUND, PASSING, merged, search
+from mast_dashboard.present.reading_words import CONTROLS
+from mast_dashboard.web.components.controls import options
+from mast_dashboard.web.components.text import caption, card, card_head
+from mast_dashboard.web.page_context import query_of
+
+# A file has its own regions and dates, so no choice among another data set's is carried to it, or from it.
+FILE_BOUND = (*DATA_BOUND, *PASSING, "region", "as_of")
+KINDS = "CSV, TSV, Excel (xlsx) or Parquet: daily or weekly figures by region, or a line list with a row per case."
+
+
+def layout() -> html.Section:
+    if not uploads.enabled():
+        way: list[Any] = [
+            "Uploads are turned off on this server. On your own computer, ",
+            html.Code("mast detect --file FILE"),
+            " reads a file.",
+        ]
+        return card(card_head("Your own file"), html.P(way))
+    template = html.A(
+        "Download a template",
+        href=dash.get_relative_path("/api/v1/template.csv"),
+        download="",
+        className="button small",
+    )
+    drop = [
+        dmc.Button("Choose a file", id="upload-choose", variant="outline"),
+        " or drop it here",
+        caption(KINDS),
+        html.P(id="upload-status", role="status"),
+    ]
+    again = dmc.Button("Read the file again", id={"send": "options"}, mt="sm")
+    hours = words.counted(uploads.lifetime().total_seconds() / 3600, "hour")
+    limits = (
+        f"The server keeps only counts by date and region, for {hours}, and lists them to nobody. "
+        f"It never stores the file, or a line list's rows. Limits: {files.MAX_BYTES // 2**20} MB "
+        f"({files.MAX_UNPACKED_BYTES // 2**20} MB for a workbook once unpacked), {files.MAX_ROWS:,} rows, "
+        f"{files.MAX_REGIONS:,} regions and {files.MAX_SPAN_DAYS // 366} years of dates."
+    )
+    return card(
+        card_head("Your own file", template),
+        html.Div(id="upload-refusal"),
+        html.Div(drop, className="drop"),
+        html.Details(
+            [html.Summary(id="upload-summary"), html.Div(id="upload-controls"), again], id="upload-options", hidden=True
+        ),
+        caption(limits),
+        id="upload",
+        **{"data-route": dash.get_relative_path("/api/v1/uploads"), "data-largest": files.MAX_BYTES},
+    )
+
+
+def register(app: Dash) -> None:
+    app.clientside_callback(
+        ClientsideFunction("upload", "choose"), Input("upload-choose", "n_clicks"), prevent_initial_call=True
+    )
+    app.clientside_callback(
+        ClientsideFunction("upload", "sendAgain"),
+        Input({"send": ALL}, "n_clicks"),
+        State({"read": ALL, "in": ALL}, "id"),
+        State({"read": ALL, "in": ALL}, "value"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        Output("upload-refusal", "children"),
+        Output("upload-options", "hidden"),
+        Output("upload-summary", "children"),
+        Output("upload-controls", "children"),
+        Input("upload-answer", "data"),
+    )
+    def show_answer(held: dict[str, Any] | None) -> tuple[Any, ...]:
+        if not held:
+            return None, True, None, None
+        return _refusal(held), False, f"Correct how {held['name']} is read", [_option(name, held) for name in CONTROLS]
+
+    @app.callback(
+        Output("url", "search", allow_duplicate=True),
+        Input("upload-answer", "data"),
+        State("url", "search"),
+        prevent_initial_call=True,
+    )
+    def open_reading(held: dict[str, Any] | None, address: str) -> str:
+        if not held or held["refusal"]:
+            raise PreventUpdate
+        return _showing(address, held["reading"]["id"])
+
+    @app.callback(
+        Output("url", "search", allow_duplicate=True),
+        Output("upload-answer", "data"),
+        Output("upload-status", "children"),
+        Output("upload-options", "open"),
+        Input("upload-correct", "n_clicks"),
+        Input("upload-delete", "n_clicks"),
+        State("upload-answer", "data"),
+        State("url", "search"),
+        prevent_initial_call=True,
+    )
+    def correct_or_delete(corrects: int, deletes: int, held: dict[str, Any] | None, address: str) -> tuple[Any, ...]:
+        id = query_of(address).get("upload", [""])[0]
+        is_held = bool(held and held["reading"] and held["reading"]["id"] == id)
+        if deletes and ctx.triggered_id == "upload-delete":
+            try:
+                uploads.delete(id)
+            except USER_ERRORS as error:
+                return no_update, no_update, f"The upload was not deleted. {error}", no_update
+            return _showing(address, None), None if is_held else no_update, "The upload was deleted.", no_update
+        if not corrects:
+            raise PreventUpdate
+        gone = "The server does not keep the file. Choose it again, and then correct the reading."
+        return no_update, no_update, "" if is_held else gone, is_held
+
+    app.clientside_callback(
+        ClientsideFunction("upload", "reveal"), Input("upload-options", "open"), prevent_initial_call=True
+    )
+
+
+def _showing(address: str, upload: str | None) -> str:
+    return search(merged(query_of(address), **dict.fromkeys(FILE_BOUND) | {"upload": upload}))
+
+
+def _refusal(held: dict[str, Any]) -> Any:
+    if not (refusal := held["refusal"]):
+        return None
+    if not (option := refusal.get("option")):
+        again = " again, so the earlier reading stands" * bool(held["reading"])
+        text = f"{held['name']} was not read{again}. {refusal['error']}"
+        return html.P(text, id="upload-error", className="caveat warning", role="alert", tabIndex=-1)
+    control = CONTROLS[option]
+    radios = [dmc.Radio(label=control.choices.get(value, value), value=value, my="xs") for value in refusal["choices"]]
+    question = [html.Strong(f"One question about {held['name']}"), refusal["error"], html.Strong(f"{control.label}:")]
+    fields = html.Fieldset(
+        [html.Legend(question, tabIndex=-1), dmc.RadioGroup(radios, id={"read": option, "in": "question"})]
+    )
+    return html.Div([fields, dmc.Button("Read the file this way", id={"send": "question"})], id="upload-question")
+
+
+def _option(name: str, held: dict[str, Any]) -> dmc.Select | dmc.TextInput:
+    control, chosen, reading = CONTROLS[name], held["chosen"].get(name), held["reading"] or {}
+    found = reading.get("options", {}).get(name)
+    found = ", ".join(found) if isinstance(found, list) else found
+    automatic = f"Automatic: {control.choices.get(found, found)}" if found and not chosen else "Automatic"
+    shared: Any = {"id": {"read": name, "in": "options"}, "label": control.label, "placeholder": automatic}
+    if not (control.choices or control.columns):
+        return dmc.TextInput(value=chosen or "", **shared)
+    columns = (held["refusal"] or {}).get("columns") or reading.get("columns", []) if control.columns else []
+    labels = {value: value for value in (*columns, chosen) if value} | control.choices
+    return dmc.Select(
+        data=options(labels),
+        value=chosen,
+        clearable=True,
+        clearButtonProps={"aria-label": f"Clear {control.label}"},
+        **shared,
+    )

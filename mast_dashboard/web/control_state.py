@@ -1,0 +1,144 @@
+"""What the controls should show for an address: their values, their choices, and which of them apply."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from data_sources import Dataset
+from data_sources.regions import resolve_regions
+from data_sources.registry import SOURCES
+from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.request import Query, Request, parse
+from mast_dashboard.analysis.settings import CONTROLS, DEFAULT_SOURCE, RISK_RANGES, Origin, Settings, View
+from mast_dashboard.present import words
+from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, RISK_PRESETS, options
+from mast_dashboard.web.page_context import PageContext
+
+UPLOAD = "upload:"
+SOURCE_NAMES = {
+    "cdc-covid": "COVID-19 (CDC)",
+    "cdc-flu": "Flu (CDC)",
+    "cdc-rsv": "RSV (CDC)",
+    "nyt": "COVID-19, 2020–23 (NYT)",
+    "jhu": "COVID-19, 2020–23 (JHU)",
+    "demo": "Simulated data",
+}
+BOXES = (*IN_SIDEBAR, "also", "preset")
+LOOKS = (
+    *(f"readout-{name}.children" for name in ("risk", "delta_low", "delta_high")),
+    *(f"box-{name}.hidden" for name in BOXES),
+    *(f"control-{name}-calendar.defaultDate" for name in DATES),
+    "control-risk.min",
+)
+# /side-by-side has its own data.
+NOT_SIDE_BY_SIDE = ("source", "level", "signal", "also", "state")
+
+
+def risk_at(position: float) -> float:
+    """R's slider is in powers of ten."""
+    return float(f"{10**position:.0e}")
+
+
+@dataclass(frozen=True, eq=False)
+class ControlState:
+    context: PageContext
+    request: Request
+    dataset: Dataset | None
+
+    @classmethod
+    def at(cls, page: PageContext, query: Query) -> "ControlState":
+        """As much as can be had. The page says what is wrong; the controls stay usable, to put it right."""
+        asked = replace(page, given=query).query
+        valid: Query = {}
+        request = Request(Origin(), Settings(), View())
+        for attempt in [asked, *({name: values} for name, values in asked.items())]:
+            with suppress(*USER_ERRORS):
+                request, valid = parse({**valid, **attempt}), {**valid, **attempt}
+            if valid == asked:
+                break
+        context = replace(page, given=valid)
+        with suppress(*USER_ERRORS):
+            return cls(context, request, context.archive.as_of(None))
+        return cls(context, request, None)
+
+    @property
+    def lacks_region(self) -> bool:
+        """Whether this is the page of a region that the data now chosen do not have."""
+        region = self.context.region
+        return bool(self.dataset and region and self._full_name(region) not in self.dataset.regions)
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        origin, dataset, risk = self.request.origin, self.dataset, self.request.settings.risk
+        given = {
+            name: value for part in vars(self.request).values() for name, value in part.model_dump(mode="json").items()
+        }
+        signals = given["signal"] or list(dataset.signals if dataset else [None])[:1]
+        source = dataset.provenance.id if dataset else origin.source or DEFAULT_SOURCE
+        notch = round(4 * math.log10(risk)) / 4
+        return given | {
+            **{name: given[name] or "" for name in DATES},
+            "source": UPLOAD + origin.upload if origin.upload else source,
+            "signal": signals[0],
+            "also": signals[1:],
+            "region": list(dict.fromkeys(map(self._full_name, given["region"]))),
+            "risk": notch if risk_at(notch) == risk else math.log10(risk),
+            "preset": words.risk(risk) if words.risk(risk) in RISK_PRESETS else "",
+        }
+
+    def options(self, upload: str | None) -> dict[str, list[Any]]:
+        values, dataset = self.values, self.dataset
+        source = SOURCES.get(values["source"])
+        signals = {name: signal.label for name, signal in dataset.signals.items()} if dataset else {}
+        ended = {id: SOURCE_NAMES.get(id, one.title) for id, one in SOURCES.items() if one.files and not one.live}
+        offered = {
+            "source": {id: SOURCE_NAMES.get(id, one.title) for id, one in SOURCES.items()}
+            | ({UPLOAD + upload: "Your file"} if upload else {}),
+            "level": {level: CONTROLS["level"].choices[level] for level in (source.levels if source else ["state"])},
+            "signal": signals,
+            "also": {name: label for name, label in signals.items() if name != values["signal"]},
+            "region": {name: name for name in sorted(dataset.regions if dataset else [])},
+            "state": {name: name for name in self._states},
+        }
+        found = {}
+        for name, labels in offered.items():
+            # Mantine silently drops a value that is not on offer, which would rewrite a bad link.
+            held = values[name] if isinstance(values[name], list) else filter(None, [values[name]])
+            found[name] = options(labels | {value: value for value in held if value not in labels})
+        current = [option for option in found["source"] if option["value"] not in ended]
+        return found | {"source": [*current, {"group": "No longer updated", "items": options(ended)}]}
+
+    @property
+    def looks(self) -> dict[str, Any]:
+        settings, dataset, values = self.request.settings, self.dataset, self.values
+        source = SOURCES.get(values["source"])
+        signal = dataset.signals.get(values["signal"]) if dataset else None
+        is_side_by_side, is_live = self.context.path == "side-by-side", settings.method == "realtime"
+        cadence = signal.cadence if signal and not is_side_by_side else "weekly"
+        shown = {name: CONTROLS[name].applies(settings, cadence) for name in IN_SIDEBAR} | {
+            "level": values["level"] != "state" or bool(source and len(source.levels) > 1),
+            "state": bool(values["state"]) or len(self._states) > 1,
+            "also": bool(values["also"]) or bool(is_live and dataset and len(dataset.signals) > 1),
+            "preset": is_live,
+            **dict.fromkeys(NOT_SIDE_BY_SIDE if is_side_by_side else (), False),
+        }
+        newest = str(signal.values.index[-1].date()) if signal else None
+        noun = values["level"] if source or is_side_by_side else "region"
+        return {f"box-{name}.hidden": not shown[name] for name in BOXES} | {
+            "readout-risk.children": words.false_alarms(settings.risk, noun),
+            "readout-delta_low.children": words.ignored_growth(settings.delta_low),
+            "readout-delta_high.children": words.wave_growth(settings.delta_high),
+            **{f"control-{name}-calendar.defaultDate": values[name] or newest for name in DATES},
+            "control-risk.min": math.log10(RISK_RANGES[settings.method][0]),
+        }
+
+    @cached_property
+    def _states(self) -> list[str]:
+        return sorted({place.state for place in self.dataset.regions.values() if place.state}) if self.dataset else []
+
+    def _full_name(self, text: str) -> str:
+        with suppress(*USER_ERRORS):
+            return resolve_regions([text], self.dataset.regions if self.dataset else {})[0]
+        return text

@@ -1,0 +1,120 @@
+"""The one two-way tie between the controls and the URL."""
+
+import math
+import zlib
+from contextlib import suppress
+from typing import Any
+
+from dash import ALL, Dash, Input, Output, State, ctx, no_update
+from dash.exceptions import PreventUpdate
+
+from mast_dashboard.analysis.request import Query
+from mast_dashboard.analysis.settings import CONTROLS, FIELDS, parse_day
+from mast_dashboard.present import words
+from mast_dashboard.present.links import DATA_BOUND, merged, search
+from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, PICKERS, control_id, picker
+from mast_dashboard.web.components.frame import context_at, output_of
+from mast_dashboard.web.control_state import LOOKS, UPLOAD, ControlState, risk_at
+
+CALENDARS = {f"{name}-calendar": name for name in DATES}
+SIDEBAR = (*IN_SIDEBAR, "also", "preset", *CALENDARS)
+ON_PAGE = {"setting": ALL, "on": ALL}
+NO_DATE = "Not applied. Write a real date, as 2025-01-31."
+
+
+def register(app: Dash) -> None:
+    outputs = {
+        "search": Output("url", "search"),
+        "go": Output("go", "href"),
+        "seen": Output("controls-seen", "data"),
+        "values": {name: Output(control_id(name), "value") for name in SIDEBAR},
+        "on_page": Output(ON_PAGE, "value"),
+        "options": {name: Output(f"box-{name}", "children") for name in PICKERS},
+        "looks": {key: output_of(key) for key in (*LOOKS, *(f"{control_id(name)}.error" for name in DATES))},
+    }
+    inputs = {
+        "pathname": Input("url", "pathname"),
+        "address": Input("url", "search"),
+        "values": {name: Input(control_id(name), "value") for name in SIDEBAR},
+        "on_page": Input(ON_PAGE, "value"),
+    }
+
+    @app.callback(output=outputs, inputs=inputs, state={"seen": State("controls-seen", "data")})
+    def follow(
+        pathname: str, address: str, values: dict[str, Any], on_page: list[Any], seen: dict[str, Any] | None
+    ) -> dict[str, Any]:
+        page_names = [one["id"]["setting"] for one in ctx.args_grouping["on_page"]]
+        values = values | dict(zip(page_names, on_page, strict=True))
+        # What differs from the last exchange is the user's doing, even if Dash dropped the call that carried it.
+        before = seen["values"] if seen else {}
+        touched = {name: value for name, value in values.items() if value != before.get(name, value)}
+        touched = {name: value for name, value in touched.items() if value is not None or name not in page_names}
+        mistyped = [name for name in DATES if touched.get(name) and not _is_day(touched[name])]
+        here = context_at(app, pathname, address)
+        applied = {name: value for name, value in touched.items() if name not in mistyped}
+        query = apply_controls(here.given, applied, values) if applied else here.given
+        state = ControlState.at(here, query)
+        wanted = state.values | {calendar: state.values[name] or None for calendar, name in CALENDARS.items()}
+        # A touched control is left alone, or a slow answer would undo the key presses that came after it.
+        moved = {name: wanted[name] for name in values if name not in touched and wanted[name] != values[name]}
+        if wanted["delta_high"] > touched.get("delta_high", math.inf):
+            moved["delta_high"] = wanted["delta_high"]
+        # A file stays on offer after a look at another source.
+        upload = state.request.origin.upload or (seen["upload"] if seen else None)
+        options = state.options(upload)
+        marks = {name: _checksum(listed) for name, listed in options.items()}
+        outdated = (name for name in options if not seen or seen["options"][name] != marks[name])
+        fresh = {name: picker(name, options[name], (values | moved)[name]) for name in outdated}
+        looks = state.looks | {f"{control_id(name)}.error": name in mistyped and NO_DATE for name in DATES}
+        now = {"values": values | moved, "options": marks, "looks": looks, "upload": upload}
+        if now == seen and not moved:
+            raise PreventUpdate
+        is_lost = bool(applied) and state.lacks_region
+        # Only what differs is sent: the browser redraws every control that it hears of.
+        return {
+            "search": search(query) if query != here.given and not is_lost else no_update,
+            "go": here.root + search(query) if is_lost else no_update,
+            "seen": now,
+            "values": {name: no_update if name in fresh else moved.get(name, no_update) for name in SIDEBAR},
+            "on_page": [moved.get(name, no_update) for name in page_names],
+            "options": dict.fromkeys(PICKERS, no_update) | fresh,
+            "looks": {key: no_update if seen and seen["looks"][key] == look else look for key, look in looks.items()},
+        }
+
+
+def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]) -> Query:
+    """The query after these controls were changed, without the settings that they outdate."""
+    changes = {name: value for name, value in touched.items() if name in CONTROLS and name != "source"}
+    outdated = ["page", *(other for name in touched if name in CONTROLS for other in CONTROLS[name].outdates)]
+    changes |= {name: touched[calendar] for calendar, name in CALENDARS.items() if calendar in touched}
+    changes |= {
+        name: None for name in changes if CONTROLS[name].place == "page" and changes[name] == FIELDS[name].default
+    }
+    if "risk" in touched or touched.get("preset"):
+        changes["risk"] = touched.get("preset") or words.risk(risk_at(touched["risk"]))
+    if "method" in touched and values["delta_high"] < 1:
+        outdated += ["delta_low", "delta_high"]
+    if touched.keys() & {"signal", "also"}:
+        changes["signal"] = list(dict.fromkeys([values["signal"], *(values["also"] if "also" in touched else [])]))
+    if touched.keys() & {"delta_low", "delta_high"}:
+        # The one that was moved pushes the other ahead of it.
+        low, high = round(values["delta_low"], 4), round(values["delta_high"], 4)
+        high = max(high, 1) if values["method"] == "realtime" else high
+        low, high = (low, max(low, high)) if "delta_low" in touched else (min(low, high), high)
+        changes |= {"delta_low": f"{low:g}", "delta_high": f"{high:g}"}
+    if source := touched.get("source"):
+        keeps_states = not ("upload" in query or source.startswith(UPLOAD)) and values["level"] == "state"
+        outdated += [*DATA_BOUND, *([] if keeps_states else ["region"])]
+        changes |= {"upload": source.removeprefix(UPLOAD)} if source.startswith(UPLOAD) else {"source": source}
+    return merged(query, **dict.fromkeys(outdated) | changes)
+
+
+def _is_day(text: str) -> bool:
+    with suppress(ValueError):
+        return str(parse_day(text)) == text.strip()
+    return False
+
+
+def _checksum(options: list[Any]) -> int:
+    """The same in every worker, so that thousands of counties are sent once."""
+    return zlib.crc32(repr(options).encode())

@@ -1,0 +1,175 @@
+"""What stands around every page: the menu, the sidebar, and a notice for when the server does not answer."""
+
+from contextlib import suppress
+from datetime import date, timedelta
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ALL, Dash, Input, Output, dcc, html
+
+from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.record import record_of
+from mast_dashboard.analysis.settings import CONTROLS
+from mast_dashboard.present.record_words import REVISED, pooling_sentence, record_sentences
+from mast_dashboard.web.components.controls import boxed, control_id, picker, risk_presets, sidebar_control
+from mast_dashboard.web.components.frame import context_at
+from mast_dashboard.web.components.text import aria, caption
+from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.web.settings_sync import SIDEBAR
+
+WEEK = timedelta(weeks=1)
+STEPS = ("‹ Week back", "Week on ›", "Latest")
+# Whether the screen lags the controls or the address. If it does while no request is under way, one has failed.
+_IS_BEHIND = f"""(seen, answered, pathname, search, ...values) => {{
+    const isApplied = (name, place) => String(values[place] ?? "") === String(seen?.values[name] ?? "");
+    return {list(SIDEBAR)}.every(isApplied) && answered[0] === pathname + search ? "" : "behind";
+}}"""
+
+
+def _menu() -> list[dict[str, Any]]:
+    return [page for page in dash.page_registry.values() if page.get("in_menu", True)]
+
+
+def layout() -> list[Any]:
+    links = [
+        dmc.Anchor(page["name"], href=page["relative_path"], id=f"nav-{page['id']}", underline="never")
+        for page in _menu()
+    ]
+    brand = dcc.Link(
+        ["MAST ", html.Span("Wave onset")], href=dash.get_relative_path("/"), id="brand", className="brand"
+    )
+    unreachable = [
+        html.H2("The server did not answer"),
+        html.P("What was on the screen does not match your last change, so it is hidden. Check the connection."),
+        html.A("Load the page again", href="", className="button primary"),
+    ]
+    main = [
+        html.Section(unreachable, className="card error unreachable", role="alert"),
+        html.Div(dash.page_container, id="page"),
+    ]
+    return [
+        # The controls write to the first, which tells no router. A click that leads to another page writes to `go`.
+        dcc.Location(id="url", refresh=False),
+        dcc.Location(id="go", refresh="callback-nav"),
+        dcc.Store("controls-seen"),
+        dcc.Store("upload-answer"),
+        html.Header(
+            [
+                html.A("Skip to the content", href="#main", className="skip"),
+                brand,
+                html.Nav(links, **aria(label="Pages")),
+            ],
+            className="masthead",
+        ),
+        html.Div(html.Span("Working…"), className="busy", role="status"),
+        html.Div([_sidebar(), html.Main(main, id="main", tabIndex=-1)], className="frame"),
+    ]
+
+
+def _sidebar() -> html.Aside:
+    def group(place: str) -> list[html.Div]:
+        return [sidebar_control(name) for name, control in CONTROLS.items() if control.place == place]
+
+    risk, *beside_risk = group("risk")
+    steps = [
+        dcc.Link(label, href="", id=f"step-{place}", scrollToTop=False, className="button small")
+        for place, label in enumerate(STEPS)
+    ]
+    children = [
+        html.Summary("Data and settings"),
+        *group("data"),
+        *group("replay"),
+        html.Div(steps, className="stepper"),
+        risk,
+        risk_presets(),
+        html.Div(id="record-note"),
+        *beside_risk,
+        caption(None, id="pooling-note"),
+        *group("wave"),
+        html.Details([html.Summary("Advanced"), *group("advanced"), boxed("also", picker("also"))], id="advanced"),
+    ]
+    return html.Aside(html.Details(children, id="settings"), **aria(label="Settings"))
+
+
+def register(app: Dash) -> None:
+    address = [Input("url", "pathname"), Input("url", "search")]
+    outputs = {
+        "brand": Output("brand", "href"),
+        "menu": [[Output(f"nav-{page['id']}", name) for name in ("href", "aria-current")] for page in _menu()],
+        "steps": [[Output(f"step-{place}", name) for name in ("href", "style")] for place in range(len(STEPS))],
+        "record": Output("record-note", "children"),
+        "pooling": Output("pooling-note", "children"),
+    }
+
+    @app.callback(output=outputs, inputs=address)
+    def show_shell(pathname: str, search: str) -> dict[str, Any]:
+        context = context_at(app, pathname, search)
+        links, paths = context.plain_links, [page["path"][1:] for page in _menu()]
+        steps: dict[str, date | None] = {}
+        record, pooling = None, ""
+        # The page itself reports any fault.
+        with suppress(*USER_ERRORS):
+            steps = _steps(context)
+            if context.path != "side-by-side":
+                record, pooling = _record_note(context)
+        return {
+            "brand": links.to(""),
+            "menu": [[links.to(path), "page" if path == context.path else "false"] for path in paths],
+            "steps": [
+                [links.here(as_of=steps.get(label)), {} if label in steps else {"display": "none"}] for label in STEPS
+            ],
+            "record": record,
+            "pooling": pooling,
+        }
+
+    @app.callback(Output("advanced", "open"), Input("url", "pathname"))
+    def open_advanced(pathname: str) -> Any:
+        return context_at(app, pathname, "").path == "compare" or dash.no_update
+
+    app.clientside_callback(
+        "() => matchMedia('(min-width: 861px)').matches", Output("settings", "open"), Input("settings", "id")
+    )
+    # After a move to another page, the keyboard starts from its content.
+    app.clientside_callback(
+        "() => { if (navigator.userActivation?.hasBeenActive) "
+        "document.querySelector('main').focus({preventScroll: true}); }",
+        Input("url", "pathname"),
+    )
+    app.clientside_callback(
+        _IS_BEHIND,
+        Output("main", "className"),
+        [
+            Input("controls-seen", "data"),
+            Input({"answered": ALL}, "data"),
+            *address,
+            *(Input(control_id(name), "value") for name in SIDEBAR),
+        ],
+    )
+
+
+def _record_note(context: PageContext) -> tuple[html.Div, str]:
+    """The record at these settings, and what pooling would do."""
+    if context.settings.method == "published":
+        text = " The published method's R is nominal, and does not hold on real counts."
+        return html.Div(html.P([html.Strong("Model only."), text]), className="record-note"), ""
+    result = context.result
+    sentences = ["These data are simulated."] * result.dataset.provenance.simulated + record_sentences(
+        record_of(result)
+    )
+    note = [
+        html.P([html.Strong("The record at this setting. "), " ".join(sentences)]),
+        html.P([f"{REVISED} ", dcc.Link("Full record", href=context.plain_links.to("record"))], className="muted"),
+    ]
+    return html.Div(note, className="record-note"), pooling_sentence(
+        result
+    ) if result.signal.cadence == "weekly" else ""
+
+
+def _steps(context: PageContext) -> dict[str, date | None]:
+    newest = context.archive.as_of(None)
+    last = newest.vintage or max(signal.values.index[-1].date() for signal in newest.signals.values())
+    day = context.settings.as_of
+    if day is None:
+        return {STEPS[0]: last - WEEK}
+    return dict(zip(STEPS, (day - WEEK, day + WEEK if day + WEEK < last else None, None), strict=True))

@@ -1,0 +1,64 @@
+"""A page's content without a browser."""
+
+import json
+from dataclasses import dataclass
+from functools import cache
+
+import plotly.graph_objects as go
+from plotly.io.json import to_json_plotly
+
+from mast_dashboard.web.app import create_app
+from mast_dashboard.web.components.frame import page_name, updates_of
+from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.web.pages import PAGES, compare
+
+_register_pages = cache(lambda: create_app(chores=False))
+
+
+def found_in(tree, *names):
+    """Every text under one of these properties, at any depth."""
+    if isinstance(tree, list):
+        return [text for item in tree for text in found_in(item, *names)]
+    if not isinstance(tree, dict):
+        return []
+    texts = []
+    for name, value in tree.items():
+        for item in value if isinstance(value, list) else [value]:
+            texts += [item] if isinstance(item, str) and name in names else found_in(item, *names)
+    return texts
+
+
+@dataclass
+class Shown:
+    """`parts` holds each update as the browser gets it, by "id.property"."""
+
+    parts: dict
+    figures: dict
+
+    def text_of(self, *keys):
+        parts = [{key.rpartition(".")[2]: self.parts[key]} for key in keys or self.parts if not key.endswith(".figure")]
+        return " ".join(" ".join(found_in(parts, "children", "text", "note", "warning")).split())
+
+    @property
+    def text(self):
+        return self.text_of()
+
+    @property
+    def links(self):
+        return found_in([{key.rpartition(".")[2]: part} for key, part in self.parts.items()], "href")
+
+    @property
+    def title(self):
+        return next(part for key, part in self.parts.items() if key.endswith("-title.data"))
+
+
+def show(address):
+    _register_pages()
+    path, _, search = address.partition("?")
+    context = PageContext.at("/", path, search)
+    page = next(page for page in PAGES if page_name(context) == page.NAME)
+    updates = updates_of(page.NAME, page.content, context)
+    if page is compare and not updates["compare-body.hidden"]:
+        updates |= compare.content_below(context)
+    figures = {key.removesuffix(".figure"): value for key, value in updates.items() if isinstance(value, go.Figure)}
+    return Shown(json.loads(to_json_plotly(updates)), figures)

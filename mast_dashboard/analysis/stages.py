@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from data_sources import Signal
 from mast_core import published, realtime, situation
 from mast_core.arrays import Floats
 from mast_core.situation.nowcast import settled
@@ -73,7 +74,7 @@ def context(inputs: Inputs) -> situation.Context:
 
     def compute() -> situation.Context:
         lead, second = everyone.series[0], everyone.second
-        earlier = [everyone.published[day].values for day in settled(list(everyone.published))]
+        earlier = [signal.values for signal in _settled_vintages(everyone)]
         # Revisions are learnt from the whole vintage, whatever is left out of the test.
         nowcast = situation.nowcast(replace(lead, values=everyone.signals[0].values, excluded=None), earlier)
         if second is None or second.values.index[0].date() > everyone.until:
@@ -89,9 +90,13 @@ def described(inputs: Inputs, own: realtime.Prepared) -> pd.DataFrame:
     return _described.get(key, CELLS_A_REGION * len(inputs.regions), lambda: situation.describe(own, context(inputs)))
 
 
+def _settled_vintages(inputs: Inputs) -> list[Signal]:
+    return [inputs.published[day] for day in settled(list(inputs.published))]
+
+
 def _context_key(everyone: Inputs) -> Hashable:
     second = everyone.second and (everyone.second.fingerprint, everyone.second.leads)
-    earlier = tuple(everyone.published[day].fingerprint for day in settled(list(everyone.published)))
+    earlier = tuple(signal.fingerprint for signal in _settled_vintages(everyone))
     return everyone.key, everyone.parts.tobytes(), second, earlier
 
 

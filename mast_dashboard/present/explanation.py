@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from mast_core.situation import FEWEST_COUNTS
+from mast_core.situation.standing import FALLING_WITH_ALARM, RISING
 from mast_dashboard.analysis import status
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
@@ -119,7 +120,7 @@ def _direction(row: pd.Series) -> str:
         return ""
     chance = f"The chance that the next two weeks total more than the last two is {row.chance_of_rise:.0%}"
     # Scatter about one level makes a high week foretell a fall, with no trend behind it.
-    if row.trend == "level" and not 0.15 < row.chance_of_rise < 0.75:
+    if row.trend == "level" and not FALLING_WITH_ALARM < row.chance_of_rise < RISING:
         return f"{chance}, but the figures themselves show no such trend."
     return f"{chance} ({words.likelihood(row.chance_of_rise)})."
 

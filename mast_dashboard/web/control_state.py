@@ -92,10 +92,10 @@ class ControlState:
         values, dataset = self.values, self.dataset
         source = SOURCES.get(values["source"])
         signals = {name: signal.label for name, signal in dataset.signals.items()} if dataset else {}
-        ended = {id: SOURCE_NAMES.get(id, one.title) for id, one in SOURCES.items() if one.files and not one.live}
+        sources = {id: SOURCE_NAMES.get(id, one.title) for id, one in SOURCES.items()}
+        ended = {id: sources[id] for id, one in SOURCES.items() if one.files and not one.live}
         offered = {
-            "source": {id: SOURCE_NAMES.get(id, one.title) for id, one in SOURCES.items()}
-            | ({UPLOAD + upload: "Your file"} if upload else {}),
+            "source": sources | ({UPLOAD + upload: "Your file"} if upload else {}),
             "level": {level: CONTROLS["level"].choices[level] for level in (source.levels if source else ["state"])},
             "signal": signals,
             "also": {name: label for name, label in signals.items() if name != values["signal"]},

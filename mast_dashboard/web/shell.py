@@ -161,9 +161,8 @@ def _record_note(context: PageContext) -> tuple[html.Div, str]:
         html.P([html.Strong("The record at this setting. "), " ".join(sentences)]),
         html.P([f"{REVISED} ", dcc.Link("Full record", href=context.plain_links.to("record"))], className="muted"),
     ]
-    return html.Div(note, className="record-note"), pooling_sentence(
-        result
-    ) if result.signal.cadence == "weekly" else ""
+    pooling = pooling_sentence(result) if result.signal.cadence == "weekly" else ""
+    return html.Div(note, className="record-note"), pooling
 
 
 def _steps(context: PageContext) -> dict[str, date | None]:

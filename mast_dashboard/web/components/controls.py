@@ -34,7 +34,7 @@ def sidebar_control(name: str) -> html.Div:
     if about.choices:
         return boxed(name, dmc.Select(data=options(about.choices), allowDeselect=False, **shared))
     if name in REPEATABLE:
-        return boxed(name, dmc.TagsInput(value=[], splitChars=[], **shared | _clearable(about.label)))
+        return boxed(name, dmc.TagsInput(value=[], splitChars=[], **shared | clearable(about.label)))
     if FIELDS[name].annotation is str:
         return boxed(name, dmc.TextInput(debounce=500, **shared))
     is_whole = FIELDS[name].annotation is int
@@ -77,15 +77,15 @@ def picker(name: str, data: Sequence[Any] = (), value: Any = None) -> dmc.Select
     """It is made anew with its choices, or Mantine would drop its value."""
     shared: Any = {"id": control_id(name), "data": list(data)}
     if name == "also":
-        further = {"description": "Further signals, joined in one test."} | _clearable("Test together with")
+        further = {"description": "Further signals, joined in one test."} | clearable("Test together with")
         return dmc.MultiSelect(value=value or [], **shared, **further)
     about = CONTROLS[name]
     if name == "region":
         return dmc.MultiSelect(
-            value=value or [], placeholder=about.hint, searchable=True, limit=100, **shared, **_clearable(about.label)
+            value=value or [], placeholder=about.hint, searchable=True, limit=100, **shared, **clearable(about.label)
         )
     if name == "state":
-        return dmc.Select(value=value, placeholder=about.hint, searchable=True, **shared, **_clearable(about.label))
+        return dmc.Select(value=value, placeholder=about.hint, searchable=True, **shared, **clearable(about.label))
     wide = {"width": "max-content", "position": "bottom-start", "styles": {"dropdown": {"maxWidth": "92vw"}}}
     return dmc.Select(
         label=about.label, value=value, allowDeselect=False, comboboxProps=wide, maxDropdownHeight=360, **shared
@@ -107,7 +107,7 @@ def options(labels: Any) -> Any:
     return [{"value": value, "label": label} for value, label in labels.items()]
 
 
-def _clearable(label: str) -> dict[str, Any]:
+def clearable(label: str) -> dict[str, Any]:
     return {"label": label, "clearable": True, "clearButtonProps": aria(label=f"Clear {label}")}
 
 

@@ -15,7 +15,7 @@ from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.present import words
 from mast_dashboard.present.links import DATA_BOUND, PASSING, merged, search
 from mast_dashboard.present.reading_words import CONTROLS
-from mast_dashboard.web.components.controls import options
+from mast_dashboard.web.components.controls import clearable, options
 from mast_dashboard.web.components.text import caption, card, card_head
 from mast_dashboard.web.page_context import query_of
 
@@ -160,10 +160,4 @@ def _option(name: str, held: dict[str, Any]) -> dmc.Select | dmc.TextInput:
         return dmc.TextInput(value=chosen or "", **shared)
     columns = (held["refusal"] or {}).get("columns") or reading.get("columns", []) if control.columns else []
     labels = {value: value for value in (*columns, chosen) if value} | control.choices
-    return dmc.Select(
-        data=options(labels),
-        value=chosen,
-        clearable=True,
-        clearButtonProps={"aria-label": f"Clear {control.label}"},
-        **shared,
-    )
+    return dmc.Select(data=options(labels), value=chosen, **shared | clearable(control.label))

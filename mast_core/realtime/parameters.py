@@ -29,6 +29,9 @@ class Parameters:
     """The same for a weekly zero, by the two reports before it."""
     catch_up_growth: tuple[float, float] = (0.5, 4)
     """Bounds on the three weeks' growth by which a report after a gap is predicted, to see if it covers the gap."""
+    sparse_returns: int = 3
+    """A share that has come back from zero this often within `sparse_days` rests on a case or two."""
+    sparse_days: int = 364
 
     # Ratio
     pseudocount: float = 0.5

@@ -1,6 +1,5 @@
 """From a grid of figures to reports: which days each one covers, and which cannot be used."""
 
-from bisect import bisect_left
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -10,6 +9,7 @@ from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.catch_ups import extend_over_gaps
 from mast_core.realtime.parameters import Parameters
 from mast_core.realtime.series import Series
+from mast_core.realtime.shares import lone_case, smallest_step, without_unit
 from mast_core.windows import at_rows, carried_forward, lagged, last_row_where, run_length, trailing_mean
 
 
@@ -47,8 +47,8 @@ def read_reports(series: Series, parameters: Parameters) -> Reports:
     values[np.isinf(values)] = np.nan
     quantum = np.broadcast_to(1.0, values.shape)
     if not are_counts:
-        values = _without_unit(values)
-        quantum = _smallest_step(values)
+        values = without_unit(values)
+        quantum = case_size(values, smallest_step(values), step_days, parameters)
     if not series.cleaned:
         span = (~np.isnan(values)).astype(np.int8)
         return Reports(step_days, span, np.maximum(values, 0), quantum, np.zeros_like(span))
@@ -81,6 +81,14 @@ def read_reports(series: Series, parameters: Parameters) -> Reports:
     )
 
 
+def case_size(shares: Floats, steps: Floats, step_days: int, parameters: Parameters) -> Floats:
+    """What one case is worth in a share: its smallest step, or more where the denominator is small."""
+    if step_days == 1:
+        # Daily zeros also come and go with weekends, which says nothing of the denominator.
+        shares = np.where(_silent_zeros(shares, steps, step_days, parameters), np.nan, shares)
+    return np.maximum(steps, lone_case(shares, step_days, parameters))
+
+
 def over_covered_rows(values: Floats, span: Ints) -> Floats:
     """Copy each report's value to all the rows that it covers; other rows are NaN."""
     covered = np.where(span > 0, values, np.nan)
@@ -104,24 +112,3 @@ def _silent_zeros(values: Floats, quantum: Floats, step_days: int, parameters: P
         level = np.minimum(latest, np.fmax(lagged(latest, 1), lagged(latest, 2))) / parameters.silent_weekly_level
     abrupt = at_rows(level / quantum, last_row_where(~zero)) >= 1 - 1e-6
     return zero & abrupt & (run_length(zero) * step_days <= parameters.longest_silence_days)
-
-
-def _without_unit(values: Floats) -> Floats:
-    """Divide by the first positive value, so that 0.012 and 1.2 give the same numbers."""
-    first = np.take_along_axis(values, np.argmax(values > 0, axis=0)[None], axis=0)
-    # Rounded twice, so that a tie at the ninth decimal falls the same way in any unit.
-    return (values / np.where(first > 0, first, 1.0)).round(11).round(9)
-
-
-def _smallest_step(values: Floats) -> Floats:
-    """The smallest gap between distinct values so far: what one case is worth, as far as the figures show."""
-    steps = np.ones(values.shape)
-    for column, series in enumerate(values.T.tolist()):
-        seen, smallest = [0.0], 1.0
-        for row, value in enumerate(series):
-            place = bisect_left(seen, value)
-            if value > 0 and value not in seen[place : place + 1]:
-                smallest = min(smallest, *(abs(value - other) for other in seen[place - 1 : place + 1]))
-                seen.insert(place, value)
-            steps[row, column] = smallest
-    return steps

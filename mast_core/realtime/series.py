@@ -18,6 +18,7 @@ class Series:
     `breaks` are the first days of new ways of reporting. No comparison reaches across one.
     `excluded` marks the values that were taken out by hand, which no later report makes up for.
     `cleaned=False` takes every figure at face value, to show what the cleaning is worth.
+    `are_proportions` sets shares of visits or tests, whose denominator may be tiny, apart from rates.
     """
 
     values: pd.DataFrame
@@ -26,6 +27,7 @@ class Series:
     breaks: tuple[date, ...] = ()
     excluded: pd.DataFrame | None = None
     cleaned: bool = True
+    are_proportions: bool = False
 
     def __post_init__(self) -> None:
         if self.values.empty:

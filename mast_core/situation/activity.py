@@ -1,9 +1,9 @@
 """How high the latest week is, in five levels, between the region's own baseline and its past peaks."""
 
 import numpy as np
-from scipy.special import pdtrik
+from scipy.special import gammaincinv, pdtrik
 
-from mast_core.arrays import Floats
+from mast_core.arrays import Bools, Floats
 from mast_core.windows import divided
 
 LEVELS = ("very-low", "low", "moderate", "high", "very-high")
@@ -15,6 +15,8 @@ WEEKS_NEEDED = PAST_WEEKS + RECENT_WEEKS
 QUIET_SHARE, TOP_QUANTILE = 0.35, 0.98
 # A week that Poisson noise around the baseline reaches this often is never above low.
 BY_CHANCE = 0.01
+# A proportion of few cases is low only if, with this confidence, its last two weeks are under this part of the top.
+SURELY, LOW_PART = 0.9, 0.25
 
 
 def activity_bands(totals: Floats) -> Floats:
@@ -37,6 +39,11 @@ def activity_level(latest: Floats, bands: Floats) -> np.ndarray:
     """One of LEVELS, or empty where it cannot be said."""
     level = np.array(LEVELS)[(latest.round(6) > bands.round(6)).sum(axis=0)]
     return np.where(np.isnan(latest + bands[0]), "", level)
+
+
+def is_surely_low(totals: Floats, bands: Floats) -> Bools:
+    """Few cases are low in themselves. A proportion may not be: 2 visits in 20 are the share of a season's peak."""
+    return gammaincinv(totals[-2:].sum(axis=0) + 1, SURELY) / 2 <= LOW_PART * bands[-1]
 
 
 def _quantile(ordered: Floats, count: np.ndarray, share: float) -> Floats:

@@ -58,8 +58,11 @@ def _describe(prepared: Prepared, context: Context) -> pd.DataFrame:
     values = values * np.exp(shortfall)
     growth = recent_growth(prepared, values)
 
-    level = activity.activity_level(carried_forward(totals)[-1], bands)
-    level = np.select([stale, (doubt == "too-few") & (level == "low")], ["", "very-low"], level)
+    totals = carried_forward(totals)
+    level = activity.activity_level(totals[-1], bands)
+    few_and_low = (doubt == "too-few") & np.isin(level, activity.LEVELS[:2])
+    is_low = activity.is_surely_low(totals, bands) | (not prepared.lead.are_proportions)
+    level = np.select([stale | (few_and_low & ~is_low), few_and_low], ["", "very-low"], level)
     clear = doubt == ""
     before_doubt = np.where(heading.looks_incomplete, last_sound, last - 1)
     return pd.DataFrame(

@@ -7,12 +7,11 @@ import pandas as pd
 from mast_core.arrays import Floats, Ints
 from mast_core.realtime import Prepared, Series
 from mast_core.realtime.parameters import DEFAULTS, WEEK
+from mast_core.realtime.reports import case_size
 from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where
 
 FEWEST_DAYS = 4
 LONGEST_GAP = 2
-# A share rests on a case or two if this part of its figures are zero, and it has come back from zero so many times.
-SPARSE_ZEROS, SPARSE_RETURNS = 0.1, 3
 # A week between two others is a reporting fault if it is under this share of both, or this many times either.
 DIP, SPIKE = 0.7, 2
 # It must also stand out from them by this many of the region's median weekly changes.
@@ -22,7 +21,7 @@ FEWEST_FOR_A_FAULT = 20
 
 
 def resolution(series: Series) -> Floats:
-    """By region, what one count is worth. For a share it is `lone_case`, or the smallest gap between its values."""
+    """By region, what one count is worth. For a share it is the latest `case_size`, found more quickly."""
     if series.are_counts:
         return np.ones(series.values.shape[1])
     values = np.clip(series.values.to_numpy(float), 0, None)
@@ -30,20 +29,12 @@ def resolution(series: Series) -> Floats:
     gaps = np.diff(ordered, axis=0, prepend=0)
     # Two figures that were printed alike can differ in their last bits.
     smallest = np.where(gaps > 1e-9 * ordered, gaps, np.inf).min(axis=0)
-    return np.maximum(np.where(np.isfinite(smallest), smallest, 1), lone_case(values))
-
-
-def lone_case(shares: Floats) -> Floats:
-    """The smallest positive share, where zeros come and go; else 0. A drifting denominator makes far smaller gaps."""
-    zero = shares == 0
-    is_sparse = ((zero[:-1] & (shares[1:] > 0)).sum(axis=0) >= SPARSE_RETURNS) & (zero.mean(axis=0) >= SPARSE_ZEROS)
-    return np.where(is_sparse, np.where(shares > 0, shares, np.inf).min(axis=0), 0)
+    return case_size(values, np.where(np.isfinite(smallest), smallest, 1), series.step_days, DEFAULTS)[-1]
 
 
 def count_size(prepared: Prepared, rows: Ints) -> Floats:
     """`resolution` at these rows, in the unit of the prepared reports."""
-    size = at_rows(prepared.evidence.quantum, rows[None])[0]
-    return size if prepared.lead.are_counts else np.maximum(size, lone_case(prepared.evidence.spread))
+    return at_rows(prepared.evidence.quantum, rows[None])[0]
 
 
 def worth_of_a_count(series: Series) -> Floats:

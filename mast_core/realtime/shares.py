@@ -1,0 +1,43 @@
+"""Proportions and rates as counts: what one case is worth, as far as the figures so far show."""
+
+from bisect import bisect_left
+
+import bottleneck
+import numpy as np
+
+from mast_core.arrays import Floats
+from mast_core.realtime.parameters import Parameters
+from mast_core.windows import carried_forward, previous_value, trailing_sum
+
+
+def without_unit(values: Floats) -> Floats:
+    """Divide by the first positive value, so that 0.012 and 1.2 give the same numbers."""
+    first = np.take_along_axis(values, np.argmax(values > 0, axis=0)[None], axis=0)
+    # Rounded twice, so that a tie at the ninth decimal falls the same way in any unit.
+    return (values / np.where(first > 0, first, 1.0)).round(11).round(9)
+
+
+def smallest_step(values: Floats) -> Floats:
+    """The smallest gap between distinct values so far."""
+    steps = np.ones(values.shape)
+    for column, series in enumerate(values.T.tolist()):
+        seen, smallest = [0.0], 1.0
+        for row, value in enumerate(series):
+            place = bisect_left(seen, value)
+            if value > 0 and value not in seen[place : place + 1]:
+                smallest = min(smallest, *(abs(value - other) for other in seen[place - 1 : place + 1]))
+                seen.insert(place, value)
+            steps[row, column] = smallest
+    return steps
+
+
+def lone_case(shares: Floats, step_days: int, parameters: Parameters) -> Floats:
+    """The smallest positive share of the last year, where zeros came and went in it or filled half of it; else 0.
+
+    A small denominator drifts from week to week, so that the gaps between such shares are far smaller than one case.
+    """
+    year = parameters.sparse_days // step_days
+    returns = trailing_sum((previous_value(shares) == 0) & (shares > 0), year)
+    is_sparse = (returns >= parameters.sparse_returns) | (trailing_sum(shares == 0, year) > year / 2)
+    smallest = bottleneck.move_min(np.where(shares > 0, shares, np.nan), min(year, len(shares)), min_count=1, axis=0)
+    return np.where(is_sparse, np.nan_to_num(carried_forward(smallest)), 0)

@@ -9,8 +9,12 @@ from benchmarks.in_browser import first_overview, slider
 from benchmarks.measuring import unit_seconds
 from benchmarks.peers import peers
 from benchmarks.serving import api, crowd, neighbour
+from benchmarks.states import areas, state_page
 
-BENCHMARKS = {one.__name__: one for one in (api, slider, first_overview, peers, counties, scaling, crowd, neighbour)}
+BENCHMARKS = {
+    one.__name__: one
+    for one in (api, slider, first_overview, peers, counties, scaling, crowd, neighbour, state_page, areas)
+}
 
 if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
     sys.exit(f"No benchmark is called {unknown.pop()}. Choose from: {', '.join(BENCHMARKS)}.")

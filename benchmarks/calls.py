@@ -19,6 +19,7 @@ def unrevised() -> dict[str, tuple[Result, int]]:
     return {
         "ILINet, after the years fitted": (analyse(dataset), (visits.index[-1].date() - FLU_UNTIL).days // 7),
         "`jhu` counties": (analyse(load("jhu", "county")), 30),
+        **{f"`{source}` areas": (analyse(load(source, "hsa")), 104) for source in ("cdc-covid", "cdc-flu", "cdc-rsv")},
         "`nyt` cases, fitted on": (analyse("nyt"), 150),
         "`nyt` deaths, fitted on": (analyse("nyt", Settings(signal="deaths")), 150),
         "`jhu` countries, fitted on": (analyse(load("jhu", "country")), 150),

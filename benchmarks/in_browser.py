@@ -28,7 +28,7 @@ _WATCH = """() => { window.redrawn = new Promise((done, fail) => addEventListene
 
 
 @contextmanager
-def _page() -> Iterator[Page]:
+def new_page() -> Iterator[Page]:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=[*QUIET, OFFLINE])
         yield browser.new_page(viewport={"width": 1400, "height": 1000})
@@ -36,7 +36,7 @@ def _page() -> Iterator[Page]:
 
 
 def slider(unit: float) -> Iterator[Row]:
-    with server() as site, _page() as page:
+    with server() as site, new_page() as page:
         for method, query in (("realtime", f"?{VIEWS['realtime']}"), ("published", search(PAPER_VIEW))):
             warm(f"{site}/api/v1/alarms?{VIEWS[method]}")
             visit(page, f"{site}/compare{query}")
@@ -56,7 +56,7 @@ def slider(unit: float) -> Iterator[Row]:
 def first_overview(unit: float) -> Iterator[Row]:
     history = next((MIRROR / "history").glob("*_covid_target_data.csv"))
     rows = live_shaped(pd.read_csv(history, dtype={"location": str}, parse_dates=["week_ending_date"]), vintages=84)
-    with TemporaryDirectory() as folder, _page() as page:
+    with TemporaryDirectory() as folder, new_page() as page:
         mirror = Path(shutil.copytree(MIRROR, Path(folder, "mirror"), copy_function=shutil.copyfile))
         rows.to_parquet(mirror / "cdc-covid/time-series.parquet", index=False)
         start = time.perf_counter()

@@ -50,7 +50,7 @@ class Visitor:
         self.callbacks = self.session.get(f"{site}/_dash-dependencies", timeout=60).json()
 
     def show(self, path: str, search: str) -> None:
-        name = path.strip("/") or "overview"
+        name = path.split("/")[1] or "overview"
         for key in (f"{name}-banner.children", "record-note.children", *["alarms.rowData"] * (name == "compare")):
             callback = next(one for one in self.callbacks if f".{key}." in one["output"])
             outputs = [_dependency(*one.split(".")) for one in callback["output"].strip(".").split("...")]

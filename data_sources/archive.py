@@ -8,18 +8,23 @@ from functools import lru_cache
 from threading import Lock
 from typing import NamedTuple
 
-from data_sources.dataset import Dataset, Provenance, Region, Signal
+from data_sources.dataset import Dataset, Provenance, Signal
 from data_sources.errors import InputError
+from data_sources.regions import Region
 
 SNAPSHOTS_KEPT = 128
 
 
 @dataclass(frozen=True)
 class History:
-    """A signal as published on each of `vintages`, oldest first. With no vintages there is one version."""
+    """A signal as published on each of `vintages`, oldest first. With no vintages there is one version.
+
+    Given a `lag`, each report is taken to have come out that long after its date, also before the first vintage.
+    """
 
     versions: tuple[Signal, ...]
     vintages: tuple[date, ...] = ()
+    lag: timedelta = timedelta(0)
 
     @property
     def newest(self) -> Signal:
@@ -53,8 +58,10 @@ class Archive:
         regions: Mapping[str, Region],
         provenance: Provenance,
         vintage: date | None = None,
+        gazetteer: Mapping[str, Region] | None = None,
     ) -> None:
         self.regions = regions
+        self._gazetteer = gazetteer or {}
         self.provenance = provenance
         self._histories = histories
         self._vintage = vintage
@@ -65,16 +72,20 @@ class Archive:
     def of(cls, dataset: Dataset) -> "Archive":
         """An archive of data with no past versions: `as_of` cuts the dates."""
         histories = {name: History((signal,)) for name, signal in dataset.signals.items()}
-        return cls(histories, dataset.regions, dataset.provenance, dataset.vintage)
+        return cls(histories, dataset.regions, dataset.provenance, dataset.vintage, dataset.gazetteer)
 
     def with_provenance(self, provenance: Provenance) -> "Archive":
-        return Archive(self._histories, self.regions, provenance, self._vintage)
+        return Archive(self._histories, self.regions, provenance, self._vintage, self._gazetteer)
 
     def vintages(self, signal: str) -> tuple[date, ...]:
         """The days on which the signal was published, oldest first; empty if past versions are not kept."""
         if signal not in self._histories:
             raise InputError(f"Unknown signal {signal!r}. Choose from: {', '.join(self._histories)}.")
         return self._histories[signal].vintages
+
+    def lag(self, signal: str) -> timedelta:
+        """From a report's date to its release, where releases are dated that way; else zero."""
+        return self._histories[signal].lag
 
     def published(self, signal: str) -> dict[date, Signal]:
         """The signal's figures by vintage, oldest first."""
@@ -102,7 +113,7 @@ class Archive:
                 vintages.append(history.vintages[version])
         notes += [_not_begun_note(history) for name, history in self._histories.items() if name not in signals]
         provenance = replace(self.provenance, notes=(*self.provenance.notes, *notes))
-        return Dataset(signals, self.regions, provenance, max(vintages, default=self._vintage))
+        return Dataset(signals, self.regions, provenance, max(vintages, default=self._vintage), self._gazetteer)
 
 
 def _choose(name: str, history: History, day: date | None) -> _Choice | None:
@@ -110,7 +121,7 @@ def _choose(name: str, history: History, day: date | None) -> _Choice | None:
         return _Choice(name, len(history.versions) - 1)
     if published := bisect_right(history.vintages, day):
         return _Choice(name, published - 1)
-    dates = history.versions[0].values.index
+    dates, day = history.versions[0].values.index, day - history.lag
     if day < dates[0].date():
         return None
     whole = not history.vintages and day >= dates[-1].date()
@@ -120,8 +131,9 @@ def _choose(name: str, history: History, day: date | None) -> _Choice | None:
 def _revised_note(history: History) -> str:
     signal = history.newest
     kept = f"no version from before {history.vintages[0]}" if history.vintages else "no past versions"
+    keeper = "this site" if history.lag and history.vintages else "the publisher"
     return (
-        f"{signal.label} ({signal.name}): the publisher keeps {kept}, so these are later, revised figures, "
+        f"{signal.label} ({signal.name}): {keeper} keeps {kept}, so these are later, revised figures, "
         "cut at the day asked for."
     )
 

@@ -1,8 +1,8 @@
 """What was reported, as known on one day. Every source and file ends up as a Dataset."""
 
 import hashlib
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Literal
@@ -10,23 +10,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from data_sources.region_names import resolve_regions
+from data_sources.regions import Region
+
 Cadence = Literal["daily", "weekly"]
 Unit = Literal["count", "proportion", "rate"]
 # The provenance id of a user's own data.
 FILE = "file"
-RegionKind = Literal["state", "territory", "county", "country", "total", "other"]
-
-
-@dataclass(frozen=True)
-class Region:
-    """A place. DC has the kind "state"; a national sum has the kind "total" and is never counted among regions."""
-
-    name: str
-    kind: RegionKind = "other"
-    fips: str | None = None
-    postal: str | None = None
-    state: str | None = None
-    population: int | None = None
 
 
 @dataclass(frozen=True)
@@ -96,12 +86,27 @@ class Dataset:
     """Signals by name, the default first, and a Region for every column of any of them.
 
     `vintage` is the day these figures were published, where the publisher keeps its past versions.
+    `gazetteer` has the places with no figures of their own: the regions' counties, and regions that are not reported.
     """
 
     signals: Mapping[str, Signal]
     regions: Mapping[str, Region]
     provenance: Provenance
     vintage: date | None = None
+    gazetteer: Mapping[str, Region] = field(default_factory=dict)
+
+    @cached_property
+    def members(self) -> Mapping[str, list[Region]]:
+        """By the name of a region, the places of the gazetteer that make it up."""
+        found: dict[str, list[Region]] = {}
+        for place in self.gazetteer.values():
+            for parent in place.parents:
+                found.setdefault(parent.name, []).append(place)
+        return found
+
+    def find(self, wanted: Iterable[str]) -> list[str]:
+        """The full names of the regions that these names or codes stand for, in the order asked, each once."""
+        return resolve_regions(wanted, self.regions, self.gazetteer)
 
     def until(self, day: date) -> "Dataset":
         """The same figures without the reports dated after `day`."""

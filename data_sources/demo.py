@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from data_sources.dataset import Dataset, Provenance, Region, Signal
-from data_sources.regions import STATES
-from data_sources.source import Source
+from data_sources.dataset import Dataset, Provenance, Signal
+from data_sources.regions import STATES, Region
+from data_sources.source import Level, Source
 
 Array = NDArray[np.float64]
 
@@ -132,6 +132,6 @@ DEMO = Source(
     url="",
     cadence="daily",
     live=False,
-    signals={"state": ("cases", "deaths"), "county": ("cases", "deaths")},
+    levels=dict.fromkeys(("state", "county"), Level(("cases", "deaths"))),
     simulate=simulate,
 )

@@ -1,12 +1,12 @@
 """From cached files to an Archive, parsed once per process and again only when they change."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from threading import Lock
 
 from data_sources.archive import Archive, History
-from data_sources.dataset import Provenance, Region
+from data_sources.dataset import Provenance
 from data_sources.errors import SourceUnavailableError
 from data_sources.fetching.cache import Copy, Record
 from data_sources.fetching.checks import read_checked
@@ -14,7 +14,8 @@ from data_sources.fetching.notes import notes_on, problem_of
 from data_sources.fetching.origin import NO_FILE
 from data_sources.fetching.refresh import CachedFile, cached_files
 from data_sources.fetching.waiting import current_records
-from data_sources.source import FormatError, Part, Source
+from data_sources.regions import Region
+from data_sources.source import Credit, FormatError, Part, Source
 
 # By source and level: the hashes of the files that were parsed, the result, and the notes on what it leaves out.
 _parsed: dict[tuple[str, str], tuple[list[str], Archive, tuple[str, ...]]] = {}
@@ -38,12 +39,14 @@ def load_archive(source: Source, level: str, progress: bool, patience: float | N
         with _locks.setdefault(key, Lock()):
             if archive := _archive(source, level, files, records):
                 return archive
-    raise _unavailable(source, "its cached copy is damaged and cannot be replaced; empty the MAST_CACHE folder")
+    raise _unavailable(source, level, "its cached copy is damaged and cannot be replaced; empty the MAST_CACHE folder")
 
 
 def _archive(source: Source, level: str, files: Sequence[CachedFile], records: Sequence[Record]) -> Archive | None:
     pairs = list(zip(files, records, strict=True))
-    copies = {file: _good_copy(source, file, record) for file, record in pairs if record.good or not file.file.optional}
+    copies = {
+        file: _good_copy(source, level, file, record) for file, record in pairs if record.good or not file.file.optional
+    }
     # A mirror folder may do without an optional file, and readers need not be warned of that.
     wanted = [(file, record) for file, record in pairs if file in copies or file.origin.stamp() != NO_FILE]
     notes = tuple(note for file, record in wanted for note in notes_on(file, record))
@@ -54,8 +57,10 @@ def _archive(source: Source, level: str, files: Sequence[CachedFile], records: S
         parts = [part for file, copy in copies.items() if (part := _read(source, level, file, copy))]
         if len(parts) < len(copies):
             return None
-        histories, omitted = _histories(source, parts)
-        archive = Archive(histories, _regions(parts), provenance)
+        regions = _regions(parts)
+        histories, omitted = _histories(source, level, parts, regions)
+        gazetteer = {name: place for part in parts for name, place in part.gazetteer.items()}
+        archive = Archive(histories, regions, provenance, gazetteer=gazetteer)
     provenance = replace(provenance, notes=(*provenance.notes, *omitted))
     if archive.provenance != provenance:
         archive = archive.with_provenance(provenance)
@@ -63,28 +68,30 @@ def _archive(source: Source, level: str, files: Sequence[CachedFile], records: S
     return archive
 
 
-def _histories(source: Source, parts: Sequence[Part]) -> tuple[dict[str, History], tuple[str, ...]]:
+def _histories(
+    source: Source, level: str, parts: Sequence[Part], regions: Mapping[str, Region]
+) -> tuple[dict[str, History], tuple[str, ...]]:
     """By signal, without the source's known faults, and a note on each. A file of vintages follows the current one."""
     histories: dict[str, History] = {}
     for history in (history for part in parts for history in part.histories):
         current = histories.get(name := history.newest.name)
         histories[name] = history.ending_with(current.newest, source.publication_lag) if current else history
     notes = []
-    for omission in source.omissions:
-        if (whole := histories.get(omission.signal)) and omission.applies_to(whole):
+    for omission in source.levels[level].omissions:
+        if (whole := histories.get(omission.signal)) and omission.applies_to(whole, regions):
             notes.append(omission.note(whole))
-            if left := omission.applied(whole):
+            if left := omission.applied(whole, regions):
                 histories[omission.signal] = left
             else:
                 del histories[omission.signal]
     if not histories:
-        raise _unavailable(source, "it holds only figures that are known to be faulty")
+        raise _unavailable(source, level, "it holds only figures that are known to be faulty")
     return histories, tuple(notes)
 
 
-def _good_copy(source: Source, file: CachedFile, record: Record) -> Copy:
+def _good_copy(source: Source, level: str, file: CachedFile, record: Record) -> Copy:
     if record.good is None:
-        raise _unavailable(source, problem_of(file, record) or "the download is slow, and is still going on")
+        raise _unavailable(source, level, problem_of(file, record) or "the download is slow, and is still going on")
     return record.good
 
 
@@ -94,9 +101,9 @@ def _read(source: Source, level: str, file: CachedFile, copy: Copy) -> Part | No
         file.slot.discard(copy)
         return None
     try:
-        return read_checked(file.file, content).parts[level]
+        return read_checked(file.file, content).parts[source.levels[level].part or level]
     except FormatError as error:
-        raise _unavailable(source, f"the cached {file.file.name} {error}") from error
+        raise _unavailable(source, level, f"the cached {file.file.name} {error}") from error
 
 
 def _regions(parts: Sequence[Part]) -> dict[str, Region]:
@@ -110,18 +117,17 @@ def _regions(parts: Sequence[Part]) -> dict[str, Region]:
 
 def _provenance(source: Source, level: str, copies: Sequence[Copy], notes: tuple[str, ...]) -> Provenance:
     held = {signal for copy in copies for signal in copy.extent.last_dates}
-    absent = [f"The publisher's file has no figures for {name}." for name in source.signals[level] if name not in held]
+    own = source.levels[level]
+    absent = [f"The publisher's file has no figures for {name}." for name in own.signals if name not in held]
     return Provenance(
         source.id,
-        source.title,
-        source.credit,
-        source.licence,
-        source.url,
+        *own.credit or Credit(source.title, source.credit, source.licence, source.url),
         ended=not source.live,
         fetched_at=min(copy.fetched_at for copy in copies),
         notes=(*notes, *absent),
     )
 
 
-def _unavailable(source: Source, reason: str) -> SourceUnavailableError:
-    return SourceUnavailableError(f"The source {source.id} is unavailable: {reason}.")
+def _unavailable(source: Source, level: str, reason: str) -> SourceUnavailableError:
+    where = f" at the level {level}" if source.levels[level].on_demand else ""
+    return SourceUnavailableError(f"The source {source.id} is unavailable{where}: {reason}.")

@@ -8,7 +8,7 @@ from data_sources.archive import Archive
 from data_sources.errors import InputError
 from data_sources.fetching import refresher
 from data_sources.fetching.notes import notes_on
-from data_sources.fetching.refresh import Outcome, cached_files, refresh_interval
+from data_sources.fetching.refresh import CachedFile, Outcome, cached_files, files_in_use, refresh_interval
 from data_sources.loading import load_archive
 from data_sources.publishers.cdc_flu import CDC_FLU
 from data_sources.publishers.cdc_vintages import CDC_COVID, CDC_RSV
@@ -34,15 +34,16 @@ def load(source: str, level: str = "state", *, progress: bool = False, patience:
 
     After `patience` seconds SourceUnavailableError is raised, and the download carries on in the background.
     """
-    found = _find(source)
-    if level not in found.levels:
-        raise InputError(f"The source {source} has no level {level!r}. Choose from: {', '.join(found.levels)}.")
-    return load_archive(found, level, progress, patience)
+    return load_archive(_find(source, level), level, progress, patience)
 
 
-def fetch(source: str, *, progress: bool = False, force: bool = False) -> FetchReport:
-    """Ask for a newer version now. `force` accepts one that is smaller than the good copy, or has conflicting rows."""
-    files = cached_files(_find(source))
+def fetch(source: str, *, progress: bool = False, force: bool = False, level: str | None = None) -> FetchReport:
+    """Ask for a newer version now, of one level or of all that are in use.
+
+    `force` accepts one that is smaller than the good copy, or has conflicting rows.
+    """
+    found = _find(source, level)
+    files = cached_files(found, level) if level else files_in_use(found)
     if not files:
         return FetchReport(source, "unchanged", "Simulated: there is nothing to fetch.", usable=True)
     outcomes = [file.refresh(progress=progress, force=force)[0] for file in files]
@@ -56,19 +57,23 @@ def fetch(source: str, *, progress: bool = False, force: bool = False) -> FetchR
     return FetchReport(source, "unchanged", " ".join(["The cached copy is current.", *notes]), usable)
 
 
-def refresh_if_due(source: str, *, progress: bool = False) -> None:
+def refresh_if_due(source: str, level: str = "state", *, progress: bool = False) -> None:
     """Renew cached copies that are due for a check. A failure shows in the notes of the next `load`."""
-    found = _find(source)
+    found = _find(source, level)
     interval = refresh_interval() if found.live else None
-    for file in cached_files(found):
+    for file in cached_files(found, level):
         if file.slot.record().good and file.is_due(interval):
             file.refresh(progress=progress)
 
 
 def start_refresher() -> None:
     """Keep the live sources fresh from a background thread. Call it in each worker; further calls do nothing."""
-    files = [file for source in SOURCES.values() if source.live for file in cached_files(source)]
-    refresher.start(sorted(files, key=lambda file: bool(file.file.optional)))
+    refresher.start(_live_files)
+
+
+def _live_files() -> list[CachedFile]:
+    files = dict.fromkeys(file for source in SOURCES.values() if source.live for file in files_in_use(source))
+    return sorted(files, key=lambda file: bool(file.file.optional or file.file.query))
 
 
 def source_rows() -> list[dict[str, Any]]:
@@ -77,11 +82,13 @@ def source_rows() -> list[dict[str, Any]]:
 
 
 def _row(source: Source) -> dict[str, Any]:
-    records = [(file, file.slot.record()) for file in cached_files(source)]
+    records = [(file, file.slot.record()) for file in files_in_use(source)]
     # Until an optional file has been tried, its absence is no problem.
     records = [(file, record) for file, record in records if record.attempt or not file.file.optional]
     copies = [record.good for file, record in records if record.good and not file.file.optional]
-    default_level_files = [record.good for file, record in records if record.good and "state" in file.file.levels]
+    default_level_files = [
+        record.good for file, record in records if record.good and file.file in source.levels["state"].files
+    ]
     last_dates = [day for copy in default_level_files or copies for day in copy.extent.last_dates.values()]
     last_date = demo.LAST_DATE if source.simulate else max(last_dates, default=None)
     fetched_at = min((copy.fetched_at for copy in copies), default=None)
@@ -89,7 +96,7 @@ def _row(source: Source) -> dict[str, Any]:
     return {
         "id": source.id,
         "title": source.title,
-        "signals": list(dict.fromkeys(name for names in source.signals.values() for name in names)),
+        "signals": list(dict.fromkeys(name for level in source.levels.values() for name in level.signals)),
         "levels": list(source.levels),
         "cadence": source.cadence,
         "live": source.live,
@@ -101,7 +108,9 @@ def _row(source: Source) -> dict[str, Any]:
     }
 
 
-def _find(source: str) -> Source:
+def _find(source: str, level: str | None = None) -> Source:
     if source not in SOURCES:
         raise InputError(f"Unknown source {source!r}. Choose from: {', '.join(SOURCES)}.")
+    if level is not None and level not in (levels := SOURCES[source].levels):
+        raise InputError(f"The source {source} has no level {level!r}. Choose from: {', '.join(levels)}.")
     return SOURCES[source]

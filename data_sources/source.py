@@ -1,13 +1,17 @@
-"""What a source is: its description, its files, and what reading one of them gives."""
+"""What a source is: its description, its levels and their files, and what reading one of them gives."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import pandas as pd
 
 from data_sources.archive import History
-from data_sources.dataset import Cadence, Dataset, Region
+from data_sources.dataset import Cadence, Dataset
 from data_sources.errors import DataError
 from data_sources.omissions import Omission
+from data_sources.regions import Region
 
 GITHUB_RAW = "https://raw.githubusercontent.com"
 
@@ -23,38 +27,82 @@ class Part:
     histories: tuple[History, ...] = ()
     regions: Mapping[str, Region] = field(default_factory=dict)
     populations: Mapping[str, int] = field(default_factory=dict)
+    gazetteer: Mapping[str, Region] = field(default_factory=dict)
+    forecast: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A file's parts by level. `conflicts` names the cells left missing because their rows disagree."""
+    """A file's parts by name. `conflicts` names the cells left missing because their rows disagree."""
 
     parts: Mapping[str, Part]
     conflicts: tuple[str, ...] = ()
 
 
+class SocrataQuery(NamedTuple):
+    """`order` must give every row one place, and put first the rows that a new release changes."""
+
+    columns: tuple[str, ...]
+    order: str
+
+
 @dataclass(frozen=True)
 class PublishedFile:
-    """One download. Its URLs are tried in order, and `levels` are those that need it.
+    """One download. Its URLs are tried in order; with a `query`, it comes page by page.
 
     A file with an `optional` feature, such as "past versions", is not waited for, and takes only that with it.
+    One that several sources share has a `folder` of its own, in the cache and in a mirror.
+    `condense` turns a download, and the cached copy if there is one, into the copy to cache and `read`.
     """
 
     urls: tuple[str, ...]
     read: Callable[[bytes], Reading]
-    levels: tuple[str, ...] = ("state",)
     optional: str = ""
+    folder: str = ""
+    query: SocrataQuery | None = None
+    condense: Callable[[bytes, bytes | None], bytes] | None = None
 
     @property
     def name(self) -> str:
         return self.urls[0].rpartition("/")[2]
 
 
+class Credit(NamedTuple):
+    title: str
+    credit: str
+    licence: str
+    url: str
+
+
+@dataclass(frozen=True)
+class Level:
+    """A source's figures for one kind of region. `signals` has the default first.
+
+    `part` is its name in the files' readings, and `credit` its publisher's, where they are not the level's and the
+    source's. The files of a level that is `on_demand` are not fetched until someone asks for it.
+    """
+
+    signals: tuple[str, ...]
+    files: tuple[PublishedFile, ...] = ()
+    omissions: tuple[Omission, ...] = ()
+    part: str = ""
+    credit: Credit | None = None
+    on_demand: bool = False
+
+
+class Ensemble(NamedTuple):
+    """A hub's weekly forecast of one signal. `file_for` takes the Saturday that a file is named for."""
+
+    signal: str
+    credit: str
+    file_for: Callable[[date], PublishedFile]
+
+
 @dataclass(frozen=True)
 class Source:
-    """A publisher's data set, or a simulated one. `signals` gives the names at each level, the default first.
+    """A publisher's data set, or a simulated one. `publication_lag` is the usual wait from a report to its release.
 
-    `publication_lag` is the usual wait from a report's date to its release.
+    `disease` is as it stands within a sentence.
     """
 
     id: str
@@ -64,12 +112,12 @@ class Source:
     url: str
     cadence: Cadence
     live: bool
-    signals: Mapping[str, tuple[str, ...]]
-    files: tuple[PublishedFile, ...] = ()
+    levels: Mapping[str, Level]
     simulate: Callable[[str], Dataset] | None = None
-    omissions: tuple[Omission, ...] = ()
     publication_lag: timedelta = timedelta(0)
+    ensemble: Ensemble | None = None
+    disease: str = ""
 
     @property
-    def levels(self) -> tuple[str, ...]:
-        return tuple(self.signals)
+    def files(self) -> tuple[PublishedFile, ...]:
+        return tuple(dict.fromkeys(file for level in self.levels.values() for file in level.files))

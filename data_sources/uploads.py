@@ -18,10 +18,11 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock
 
-from data_sources.dataset import FILE, Dataset, Provenance, Region, Signal
+from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.errors import DataError, InputError
 from data_sources.fetching.cache import cache_folder
 from data_sources.files import Reading
+from data_sources.regions import Parent, Region
 
 FORMAT_VERSION = 1
 DEFAULT_HOURS = 24
@@ -215,6 +216,9 @@ def _read(path: Path, id: str) -> Upload:
             dates = pd.DatetimeIndex(arrays[f"dates{number}"], name="date", freq="infer")
             signals[name] = Signal(name, label, pd.DataFrame(arrays[f"values{number}"], dates, columns), cadence, unit)
     warnings = tuple(about["warnings"])
-    regions = {region["name"]: Region(**region) for region in about["regions"]}
+    regions = {
+        region["name"]: Region(**region | {"parents": tuple(Parent(*one) for one in region.get("parents", ()))})
+        for region in about["regions"]
+    }
     dataset = Dataset(signals, regions, Provenance(FILE, about["title"], notes=tuple(about["notes"])))
     return Upload(id, expires_at, tuple(about["summary"]), warnings, about["suggested_incomplete_days"], dataset)

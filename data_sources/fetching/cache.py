@@ -41,7 +41,10 @@ class Copy(BaseModel, frozen=True):
 
 
 class Attempt(BaseModel, frozen=True):
-    """One try at an origin. `stamp` is the state of a mirror folder's file at the time."""
+    """One try at an origin. `stamp` is the state of a mirror folder's file at the time.
+
+    `absent` says that the origin had no such file.
+    """
 
     origin: str
     stamp: str | None
@@ -49,6 +52,7 @@ class Attempt(BaseModel, frozen=True):
     problem: str | None = None
     failures: int = 0
     retry_at: datetime | None = None
+    absent: bool = False
 
 
 class Record(BaseModel, frozen=True):

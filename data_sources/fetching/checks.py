@@ -1,5 +1,8 @@
 """Whether a download may become the good copy."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 import numpy as np
 import pyarrow as pa
 
@@ -7,19 +10,25 @@ from data_sources.fetching.cache import Extent
 from data_sources.fetching.download import is_web_page
 from data_sources.source import FormatError, PublishedFile, Reading
 
+Read = TypeVar("Read")
+
 # Publishers withdraw the odd figure; a larger loss is taken for a broken file.
 SMALLEST_SHARE = 0.98
 HOW_TO_ACCEPT = "if that is right, `mast fetch --force` accepts it"
 
 
 def read_checked(file: PublishedFile, content: bytes) -> Reading:
-    """The file's reading, or a FormatError that says what is wrong with it."""
+    return checked(file.read, content)
+
+
+def checked(read: Callable[[bytes], Read], content: bytes) -> Read:
+    """What `read` makes of a file, or a FormatError that says what is wrong with it."""
     if not content:
         raise FormatError("is empty")
     if is_web_page(content):
         raise FormatError("is an HTML page, not data")
     try:
-        return file.read(content)
+        return read(content)
     except (pa.ArrowException, ValueError, KeyError, OSError) as error:
         detail = "".join(letter for letter in str(error)[:160] if letter.isprintable())
         raise FormatError(f"is cut short or malformed ({detail})") from error

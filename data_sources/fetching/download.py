@@ -2,7 +2,7 @@
 
 import codecs
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -28,6 +28,17 @@ class Download:
 
     content: bytes | None
     etag: str | None = None
+    last_modified: str | None = None
+
+
+@dataclass(frozen=True)
+class Service:
+    """What a query service needs beyond a file host's: more time, more tries, also after a hang, and its headers."""
+
+    pauses: Sequence[float]
+    silence_seconds: float
+    longest_pause: float
+    headers: Mapping[str, str]
 
 
 class DownloadError(DataError):
@@ -49,15 +60,15 @@ def is_web_page(content: bytes) -> bool:
     return content[:512].removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"<")
 
 
-def download(urls: Sequence[str], etag: str | None, progress: bool) -> Download:
+def download(urls: Sequence[str], etag: str | None, progress: bool, service: Service | None = None) -> Download:
     """The file from the first URL that gives it. Every URL has its turn before any is tried again."""
     errors: dict[str, DownloadError] = {}
     hopeful = list(urls)
-    for pause in PAUSES:
+    for pause in service.pauses if service else PAUSES:
         time.sleep(max([pause, *(errors[url].throttled_for or 0 for url in hopeful if url in errors)]))
         for url in hopeful:
             try:
-                return _get(url, etag, progress)
+                return _get(url, etag, progress, service)
             except DownloadError as error:
                 errors[url] = error
         if not (hopeful := [url for url in hopeful if errors[url].passing]):
@@ -76,16 +87,20 @@ def _host(url: str) -> str:
         return "the mirror"
 
 
-def _get(url: str, etag: str | None, progress: bool) -> Download:
-    headers = {"User-Agent": "mast-dashboard"} | ({"If-None-Match": etag} if etag else {})
+def _get(url: str, etag: str | None, progress: bool, service: Service | None) -> Download:
+    habits = service or Service(PAUSES, SILENCE_SECONDS, LONGEST_PAUSE, {})
+    headers = {"User-Agent": "mast-dashboard", **habits.headers} | ({"If-None-Match": etag} if etag else {})
     try:
-        with requests.get(url, headers=headers, stream=True, timeout=(CONNECT_SECONDS, SILENCE_SECONDS)) as response:
-            if etag and response.status_code == 304:
+        with requests.get(
+            url, headers=headers, stream=True, timeout=(CONNECT_SECONDS, habits.silence_seconds)
+        ) as reply:
+            if etag and reply.status_code == 304:
                 return Download(None, etag)
-            _require_success(response)
-            return Download(_body(response, url.rpartition("/")[2], progress), response.headers.get("ETag"))
+            _require_success(reply, habits.longest_pause)
+            content = _body(reply, url.rpartition("/")[2], progress)
+            return Download(content, reply.headers.get("ETag"), reply.headers.get("Last-Modified"))
     except (requests.Timeout, urllib3.exceptions.TimeoutError) as error:
-        raise DownloadError("timed out") from error
+        raise DownloadError("timed out", passing=service is not None) from error
     except requests.exceptions.SSLError as error:
         raise DownloadError("failed the TLS check; behind a proxy, set REQUESTS_CA_BUNDLE") from error
     except requests.ConnectionError as error:
@@ -96,14 +111,16 @@ def _get(url: str, etag: str | None, progress: bool) -> Download:
         raise DownloadError("broke off the download", passing=True) from error
 
 
-def _require_success(response: requests.Response) -> None:
+def _require_success(response: requests.Response, longest_pause: float) -> None:
     status = response.status_code
     if status == 429:
         try:
             wait = urllib3.Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
         except urllib3.exceptions.InvalidHeader:
             wait = 0
-        raise DownloadError("is limiting requests (HTTP 429)", passing=wait <= LONGEST_PAUSE, throttled_for=wait)
+        raise DownloadError("is limiting requests (HTTP 429)", passing=wait <= longest_pause, throttled_for=wait)
+    if status == 202:
+        raise DownloadError("is still preparing its answer (HTTP 202)", passing=True)
     if status != 200:
         raise DownloadError(f"answered HTTP {status}", passing=status >= 500, absent=status in ABSENT)
 

@@ -14,7 +14,8 @@ from urllib.request import url2pathname
 
 from data_sources.fetching.cache import digest
 from data_sources.fetching.download import LARGEST_FILE, Download, DownloadError, download
-from data_sources.source import FormatError, PublishedFile
+from data_sources.fetching.socrata import Pages
+from data_sources.source import FormatError, PublishedFile, SocrataQuery
 
 NO_FILE = "absent"
 
@@ -22,6 +23,7 @@ NO_FILE = "absent"
 @dataclass(frozen=True)
 class WebOrigin:
     urls: tuple[str, ...]
+    query: SocrataQuery | None = None
 
     @property
     def id(self) -> str:
@@ -32,17 +34,26 @@ class WebOrigin:
         return None
 
     def get(self, etag: str | None, progress: bool) -> Download:
-        return download(self.urls, etag, progress)
+        if self.query is None:
+            return download(self.urls, etag, progress)
+        token = os.environ.get("MAST_SOCRATA_TOKEN", "").strip()
+        return Pages(self.urls[0], self.query, {"X-App-Token": token} if token else {}).get(etag, progress)
 
 
 class WebMirror(WebOrigin):
     def get(self, etag: str | None, progress: bool) -> Download:
         try:
-            return download(self.urls, etag, progress)
+            return self._paged(self.query, etag, progress) if self.query else download(self.urls, etag, progress)
         except DownloadError as error:
             if not error.absent:
                 raise
         return _unpacked(download([f"{url}.gz" for url in self.urls], etag, progress))
+
+    def _paged(self, query: SocrataQuery, etag: str | None, progress: bool) -> Download:
+        """A mirror may pass queries on, or be a plain file host, which gives every row when asked for one."""
+        pages = Pages(self.urls[0], query, {})
+        got = pages.request(offset=0, limit=1, etag=etag)
+        return got if got.content is None or got.content.count(b"\n") > 2 else pages.get(etag, progress)
 
 
 @dataclass(frozen=True)
@@ -89,13 +100,13 @@ def _unpacked(got: Download) -> Download:
 Origin = WebOrigin | FolderOrigin
 
 
-def origin_of(source: str, file: PublishedFile) -> Origin:
+def origin_of(folder: str, file: PublishedFile) -> Origin:
     """With a mirror set, no publisher is contacted."""
     mirror = os.environ.get("MAST_MIRROR", "").strip()
     if not mirror:
-        return WebOrigin(file.urls)
+        return WebOrigin(file.urls, file.query)
     if mirror.lower().startswith(("http://", "https://")):
-        return WebMirror((f"{mirror.rstrip('/')}/{source}/{file.name}",))
+        return WebMirror((f"{mirror.rstrip('/')}/{folder}/{file.name}",), file.query)
     if mirror.lower().startswith("file://"):
         mirror = url2pathname(urlsplit(mirror).path)
-    return FolderOrigin(Path(mirror, source, file.name).expanduser().absolute())
+    return FolderOrigin(Path(mirror, folder, file.name).expanduser().absolute())

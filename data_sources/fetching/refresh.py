@@ -41,6 +41,11 @@ class CachedFile:
     origin: Origin
     slot: Slot
 
+    @classmethod
+    def of(cls, source: Source, file: PublishedFile) -> "CachedFile":
+        folder = file.folder or source.id
+        return cls(file, origin_of(folder, file), Slot.of(folder, file.name))
+
     def last_attempt(self, record: Record) -> Attempt | None:
         """The last attempt, unless the origin, or the file in a mirror folder, has changed since."""
         attempt = record.attempt
@@ -79,7 +84,9 @@ class CachedFile:
         try:
             copy, content = self._get(good, progress, force)
         except DownloadError as error:
-            failure = self._failure(record, stamp, str(error), error.throttled_for)
+            failure = self._failure(record, stamp, str(error), error.throttled_for).model_copy(
+                update={"absent": error.absent}
+            )
         except FormatError as error:
             failure = self._failure(record, stamp, f"{self.file.name} {error}")
         else:
@@ -93,6 +100,8 @@ class CachedFile:
         own = good if good and good.origin == self.origin.id else None
         got = self.origin.get(own.etag if own else None, progress)
         content = got.content or b""
+        if got.content is not None and (condense := self.file.condense):
+            content = checks.checked(lambda new: condense(new, self.slot.content(good) if good else None), content)
         sha256 = digest(content)
         if good and (got.content is None or sha256 == good.sha256):
             return good.model_copy(update={"origin": self.origin.id, "etag": got.etag, "fetched_at": now()}), None
@@ -116,10 +125,16 @@ class CachedFile:
         )
 
 
-def cached_files(source: Source, level: str | None = None) -> list[CachedFile]:
-    """The files that a level needs, or all of the source's."""
-    return [
-        CachedFile(file, origin_of(source.id, file), Slot.of(source.id, file.name))
-        for file in source.files
-        if level is None or level in file.levels
-    ]
+def cached_files(source: Source, level: str) -> list[CachedFile]:
+    return [CachedFile.of(source, file) for file in source.levels[level].files]
+
+
+def files_in_use(source: Source) -> list[CachedFile]:
+    """Those of every level, but for one that is fetched on demand and that nobody has yet got."""
+    files = (
+        file
+        for name, level in source.levels.items()
+        for file in cached_files(source, name)
+        if not level.on_demand or file.slot.record().good
+    )
+    return list(dict.fromkeys(files))

@@ -3,7 +3,7 @@
 import logging
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from pathlib import Path
 from threading import Thread
@@ -21,7 +21,8 @@ log = logging.getLogger(__name__)
 _threads: dict[int, Thread] = {}
 
 
-def start(files: Sequence[CachedFile]) -> None:
+def start(files: Callable[[], Sequence[CachedFile]]) -> None:
+    """`files` is asked before each round."""
     arguments = (files, cache_folder(), refresh_interval())
     thread = Thread(target=_run, args=arguments, name="mast-refresher", daemon=True)
     if _threads.setdefault(os.getpid(), thread) is thread:
@@ -40,10 +41,10 @@ def refresh_due(files: Sequence[CachedFile], folder: Path, interval: timedelta) 
         return
 
 
-def _run(files: Sequence[CachedFile], folder: Path, interval: timedelta) -> None:
+def _run(files: Callable[[], Sequence[CachedFile]], folder: Path, interval: timedelta) -> None:
     while True:
         try:
-            refresh_due(files, folder, interval)
+            refresh_due(files(), folder, interval)
         except Exception:
             # If this thread died, the figures would grow old unnoticed.
             log.exception("The refresh of live sources failed")

@@ -2,7 +2,8 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
 from threading import Lock, Thread
 
 from data_sources.fetching.cache import Record
@@ -14,7 +15,7 @@ SECOND_CHANCE_SECONDS = 0.5
 
 _process_start = now()
 _lock = Lock()
-_downloads: dict[CachedFile, tuple[Thread, float]] = {}
+_downloads: dict[Hashable, tuple[Thread, float]] = {}
 
 
 def _forget_parents_threads() -> None:
@@ -43,7 +44,8 @@ def current_records(files: Sequence[CachedFile], progress: bool, patience: float
         if any(_failed_lately(file, record) for file, record in needed if not file.file.optional):
             patience = min(patience, SECOND_CHANCE_SECONDS)
         # Patience runs from the download's start, so only the first visitor waits for a server that hangs.
-        for file, (thread, started) in [(file, _in_background(file, progress)) for file, _ in needed]:
+        downloads = [(file, in_background(file, partial(file.refresh, progress=progress))) for file, _ in needed]
+        for file, (thread, started) in downloads:
             if not (file.file.optional and isinstance(file.origin, WebOrigin)):
                 thread.join(max(0, started + patience - time.monotonic()))
     return [file.slot.record() for file in files]
@@ -62,10 +64,11 @@ def _failed_lately(file: CachedFile, record: Record) -> bool:
     return bool(attempt and attempt.problem and attempt.at >= _process_start)
 
 
-def _in_background(file: CachedFile, progress: bool) -> tuple[Thread, float]:
+def in_background(key: Hashable, fetch: Callable[[], object]) -> tuple[Thread, float]:
+    """The one thread that is fetching this, and when it started."""
     with _lock:
-        if file not in _downloads or not _downloads[file][0].is_alive():
-            thread = Thread(target=file.refresh, kwargs={"progress": progress}, name="mast-download", daemon=True)
+        if key not in _downloads or not _downloads[key][0].is_alive():
+            thread = Thread(target=fetch, name="mast-download", daemon=True)
             thread.start()
-            _downloads[file] = thread, time.monotonic()
-        return _downloads[file]
+            _downloads[key] = thread, time.monotonic()
+        return _downloads[key]

@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from data_sources.dataset import Region
 from data_sources.files import limits, words
 from data_sources.files.account import Account
 from data_sources.files.errors import AmbiguousFileError, listing, quote
@@ -15,6 +14,7 @@ from data_sources.files.naming import ONE_REGION
 from data_sources.files.numbers import Mark
 from data_sources.files.panel import Panel
 from data_sources.files.series import Series
+from data_sources.regions import Region
 
 
 def _unsummable(cause: str) -> AmbiguousFileError:

@@ -5,9 +5,8 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from data_sources.dataset import Region
 from data_sources.files import words
-from data_sources.regions import NATION, find_state
+from data_sources.regions import NATION, Region, find_state
 
 ONE_REGION = "All"
 _COUNTY_WORD = re.compile(r" (county|parish)$", re.I)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data_sources.dataset import Region
 from data_sources.files import limits, words
 from data_sources.files.account import Account
 from data_sources.files.errors import AmbiguousFileError, listing
 from data_sources.files.labels import Labels, combine, count_combinations, first_rows
 from data_sources.files.naming import Place, are_county_codes, name_regions
 from data_sources.files.options import NO_COLUMN
+from data_sources.regions import Region
 
 
 @dataclass(frozen=True)

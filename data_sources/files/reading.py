@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 import pandas as pd
 
-from data_sources.dataset import FILE, Dataset, Provenance, Region, Signal
+from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.errors import InputError
 from data_sources.files import limits, words
 from data_sources.files.account import Account
@@ -28,6 +28,7 @@ from data_sources.files.tail import sag_advice, sagging_days
 from data_sources.files.text import read_text
 from data_sources.files.timeline import read_timeline
 from data_sources.files.workbook import read_workbook
+from data_sources.regions import Region
 
 TEMPLATE = """\
 date,region,count

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data_sources.dataset import Region
 from data_sources.errors import InputError
 from data_sources.files import kinds, limits, words
 from data_sources.files.account import Account
@@ -16,6 +15,7 @@ from data_sources.files.keys import Keys
 from data_sources.files.labels import combine, first_rows
 from data_sources.files.naming import ONE_REGION, Place, are_states, name_regions
 from data_sources.files.roles import Roles, order_signals, signal_rank
+from data_sources.regions import Region
 
 CASES = "cases"
 _MOST_SERIES = 300_000

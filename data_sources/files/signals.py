@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from data_sources.dataset import Region, Signal, Unit
+from data_sources.dataset import Signal, Unit
 from data_sources.errors import InputError
 from data_sources.files import cadence, groups, kinds, seven_day, words
 from data_sources.files.account import Account
@@ -17,6 +17,7 @@ from data_sources.files.numbers import Mark
 from data_sources.files.options import Values
 from data_sources.files.panel import Panel
 from data_sources.files.timeline import Timeline
+from data_sources.regions import Region
 
 _DESCRIPTIONS = {
     "new": "new {}s",

@@ -8,7 +8,7 @@ from data_sources.dataset import Break, Signal
 from data_sources.source import GITHUB_RAW, FormatError
 
 SHORT_NAMES = {"Influenza": "flu"}
-SIGNALS = {"state": ("admissions", "ed-visits")}
+SIGNALS = ("admissions", "ed-visits")
 # From a week's Saturday to the Wednesday on which its figures come out.
 PUBLICATION_LAG = timedelta(days=4)
 VOLUNTARY_REPORTING = Break(date(2024, 5, 1), date(2024, 10, 31), "Hospital reporting was voluntary")

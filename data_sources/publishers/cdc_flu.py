@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from data_sources.archive import History
 from data_sources.omissions import Omission
-from data_sources.publishers import cdc, cdc_vintages, tables
-from data_sources.source import Part, PublishedFile, Reading, Source
+from data_sources.publishers import cdc, cdc_areas, cdc_ensemble, cdc_vintages, tables
+from data_sources.source import Level, Part, PublishedFile, Reading, Source
 
 REPOSITORY, BUCKET = "cdcepi/FluSight-forecast-hub", "cdcepi-flusight-forecast-hub"
 # Before this day, `as_of` is the Saturday on which the figures end, not the day on which they came out.
@@ -43,6 +43,13 @@ def _file(name: str, signal: str) -> PublishedFile:
     return PublishedFile(cdc.urls(REPOSITORY, BUCKET, name), partial(read, signal=signal))
 
 
+FILES = (
+    _file("target-hospital-admissions.csv", "admissions"),
+    _file("target-ed-visits-prop.csv", "ed-visits"),
+    PublishedFile(
+        cdc.urls(REPOSITORY, BUCKET, "time-series.csv"), read_vintages, optional="past versions and no nowcast"
+    ),
+)
 CDC_FLU = Source(
     id="cdc-flu",
     title="Influenza hospital admissions and emergency visits (CDC)",
@@ -51,14 +58,8 @@ CDC_FLU = Source(
     url=f"https://github.com/{REPOSITORY}",
     cadence="weekly",
     live=True,
-    signals=cdc.SIGNALS,
-    files=(
-        _file("target-hospital-admissions.csv", "admissions"),
-        _file("target-ed-visits-prop.csv", "ed-visits"),
-        PublishedFile(
-            cdc.urls(REPOSITORY, BUCKET, "time-series.csv"), read_vintages, optional="past versions and no nowcast"
-        ),
-    ),
-    omissions=(MISSOURI_VISITS,),
+    levels={"state": Level(cdc.SIGNALS, FILES, (MISSOURI_VISITS,)), "hsa": cdc_areas.level("Influenza")},
     publication_lag=cdc.PUBLICATION_LAG,
+    ensemble=cdc_ensemble.ensemble(REPOSITORY, "FluSight", "flu", "FluSight Forecast Hub"),
+    disease=cdc.SHORT_NAMES["Influenza"],
 )

@@ -10,10 +10,10 @@ import pyarrow.compute as pc
 from pyarrow import parquet
 
 from data_sources.archive import History
-from data_sources.dataset import Region
 from data_sources.omissions import Omission
-from data_sources.publishers import cdc, tables
-from data_sources.source import FormatError, Part, PublishedFile, Reading, Source
+from data_sources.publishers import cdc, cdc_areas, cdc_ensemble, tables
+from data_sources.regions import Region
+from data_sources.source import FormatError, Level, Part, PublishedFile, Reading, Source
 
 TARGETS = {"admissions": "wk inc {} hosp", "ed-visits": "wk inc {} prop ed visits"}
 
@@ -77,8 +77,10 @@ def _with_earlier_weeks(frame: pd.DataFrame, previous: pd.DataFrame) -> pd.DataF
     return pd.concat([previous[previous.index < frame.index[0]], frame]).asfreq("7D")
 
 
-def _hub(code: str, disease: str, hub: str, omissions: tuple[Omission, ...] = ()) -> Source:
-    urls = cdc.urls(f"CDCgov/{hub}", hub, "time-series.parquet")
+def _hub(code: str, disease: str, hub: str, model: str, omissions: tuple[Omission, ...] = ()) -> Source:
+    file = PublishedFile(
+        cdc.urls(f"CDCgov/{hub}", hub, "time-series.parquet"), partial(read, code=code, disease=disease)
+    )
     return Source(
         id=f"cdc-{code}",
         title=f"{disease} hospital admissions and emergency visits (CDC)",
@@ -87,14 +89,14 @@ def _hub(code: str, disease: str, hub: str, omissions: tuple[Omission, ...] = ()
         url=f"https://github.com/CDCgov/{hub}",
         cadence="weekly",
         live=True,
-        signals=cdc.SIGNALS,
-        files=(PublishedFile(urls, partial(read, code=code, disease=disease)),),
-        omissions=omissions,
+        levels={"state": Level(cdc.SIGNALS, (file,), omissions), "hsa": cdc_areas.level(disease)},
+        ensemble=cdc_ensemble.ensemble(f"CDCgov/{hub}", model, code, f"{disease} Forecast Hub"),
+        disease=disease,
     )
 
 
 VOLUNTARY_RSV = Omission(
     "admissions", cdc.VOLUNTARY_REPORTING.end, "Until then hospitals did not have to report RSV, and few did"
 )
-CDC_COVID = _hub("covid", "COVID-19", "covid19-forecast-hub")
-CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub", (VOLUNTARY_RSV,))
+CDC_COVID = _hub("covid", "COVID-19", "covid19-forecast-hub", "CovidHub")
+CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub", "RSVHub", (VOLUNTARY_RSV,))

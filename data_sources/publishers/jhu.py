@@ -9,10 +9,10 @@ import pandas as pd
 import pyarrow as pa
 
 from data_sources.archive import History
-from data_sources.dataset import Region, Signal
+from data_sources.dataset import Signal
 from data_sources.publishers import tables
-from data_sources.regions import NATION, find_state
-from data_sources.source import GITHUB_RAW, FormatError, Part, PublishedFile, Reading, Source
+from data_sources.regions import NATION, Region, find_state
+from data_sources.source import GITHUB_RAW, FormatError, Level, Part, PublishedFile, Reading, Source
 
 FOLDER = f"{GITHUB_RAW}/CSSEGISandData/COVID-19/master/csse_covid_19_data"
 SERIES = f"{FOLDER}/csse_covid_19_time_series/time_series_covid19"
@@ -93,6 +93,11 @@ def _part(signal: str, totals: pd.DataFrame, owners: Sequence[Region | None]) ->
     return Part((History((Signal(signal, f"COVID-19 {signal}", counts, "daily"),)),), regions)
 
 
+US_FILES = (
+    PublishedFile((f"{SERIES}_confirmed_US.csv",), partial(read_us, signal="cases")),
+    PublishedFile((f"{SERIES}_deaths_US.csv",), partial(read_us, signal="deaths")),
+)
+POPULATIONS = PublishedFile((f"{FOLDER}/UID_ISO_FIPS_LookUp_Table.csv",), read_populations)
 JHU = Source(
     id="jhu",
     title="COVID-19 cases and deaths (Johns Hopkins University)",
@@ -101,11 +106,9 @@ JHU = Source(
     url="https://github.com/CSSEGISandData/COVID-19",
     cadence="daily",
     live=False,
-    signals={"state": ("cases", "deaths"), "county": ("cases", "deaths"), "country": ("cases",)},
-    files=(
-        PublishedFile((f"{SERIES}_confirmed_US.csv",), partial(read_us, signal="cases"), ("state", "county")),
-        PublishedFile((f"{SERIES}_deaths_US.csv",), partial(read_us, signal="deaths"), ("state", "county")),
-        PublishedFile((f"{SERIES}_confirmed_global.csv",), read_global, ("country",)),
-        PublishedFile((f"{FOLDER}/UID_ISO_FIPS_LookUp_Table.csv",), read_populations, ("county", "country")),
-    ),
+    levels={
+        "state": Level(("cases", "deaths"), US_FILES),
+        "county": Level(("cases", "deaths"), (*US_FILES, POPULATIONS)),
+        "country": Level(("cases",), (PublishedFile((f"{SERIES}_confirmed_global.csv",), read_global), POPULATIONS)),
+    },
 )

@@ -6,7 +6,7 @@ import pyarrow as pa
 from data_sources.archive import History
 from data_sources.dataset import Signal
 from data_sources.publishers import tables
-from data_sources.source import GITHUB_RAW, Part, PublishedFile, Reading, Source
+from data_sources.source import GITHUB_RAW, Level, Part, PublishedFile, Reading, Source
 
 LABELS = {"cases": "COVID-19 cases", "deaths": "COVID-19 deaths"}
 
@@ -30,6 +30,7 @@ def read(content: bytes) -> Reading:
     return Reading({"state": Part(tuple(histories), regions)}, tuple(conflicts))
 
 
+FILE = PublishedFile((f"{GITHUB_RAW}/nytimes/covid-19-data/master/us-states.csv",), read)
 NYT = Source(
     id="nyt",
     title="COVID-19 cases and deaths (The New York Times)",
@@ -38,6 +39,5 @@ NYT = Source(
     url="https://github.com/nytimes/covid-19-data",
     cadence="daily",
     live=False,
-    signals={"state": tuple(LABELS)},
-    files=(PublishedFile((f"{GITHUB_RAW}/nytimes/covid-19-data/master/us-states.csv",), read),),
+    levels={"state": Level(tuple(LABELS), (FILE,))},
 )

@@ -8,8 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import csv
 
-from data_sources.dataset import Region
-from data_sources.regions import find_state
+from data_sources.regions import Region, find_state
 from data_sources.source import FormatError
 
 TEXT = pa.dictionary(pa.int32(), pa.string())

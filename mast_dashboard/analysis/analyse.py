@@ -50,11 +50,10 @@ def rewound(result: Result, **earlier: date) -> Result:
 
 
 def by_size(dataset: Dataset, signal: Signal) -> list[str]:
-    """The regions, largest first: by population, and else by their figures. Totals come last."""
+    """The regions, largest first: by population, else by their counties, else by their figures. Totals come last."""
     places, sums = dataset.regions, signal.values.sum().to_dict()
-    return sorted(
-        places, key=lambda name: (places[name].kind == "total", -(places[name].population or 0), -sums.get(name, 0))
-    )
+    sizes = {name: place.population or len(dataset.members.get(name, ())) for name, place in places.items()}
+    return sorted(places, key=lambda name: (places[name].kind == "total", -sizes[name], -sums.get(name, 0)))
 
 
 def open_origin(origin: Origin, *, progress: bool = False, patience: float | None = None) -> Archive:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -50,6 +51,9 @@ class Changes:
         return sorted(set(self.table.region[turned]))
 
 
+_known: WeakKeyDictionary[Result, Changes] = WeakKeyDictionary()
+
+
 def previous_vintage(result: Result) -> date | None:
     """The latest vintage that ends a week or more before these figures do."""
     newest = result.signal.values.index[-1]
@@ -60,6 +64,12 @@ def previous_vintage(result: Result) -> date | None:
 
 
 def changes(result: Result) -> Changes:
+    if result not in _known:
+        _known[result] = _changes(result)
+    return _known[result]
+
+
+def _changes(result: Result) -> Changes:
     vintage = previous_vintage(result)
     # A few regions that report early do not move everyone's last week.
     context = stages.context(result.inputs)

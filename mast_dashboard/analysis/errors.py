@@ -18,6 +18,14 @@ class NeedsRealtimeError(SettingError):
     """Something that only the realtime method gives was asked of the published one."""
 
 
+class NoAreasError(SettingError):
+    """A state's local areas were asked for, and the publisher gives none."""
+
+    def __init__(self, state: str) -> None:
+        super().__init__(f"CDC publishes no figures for the local areas of {state}.")
+        self.state = state
+
+
 USER_ERRORS = (SettingError, MastError, DataError)
 
 

@@ -10,7 +10,6 @@ import pandas as pd
 
 from data_sources import Archive, Dataset, Signal
 from data_sources.dataset import FILE
-from data_sources.regions import resolve_regions
 from mast_core.arrays import Bools
 from mast_core.realtime import Series
 from mast_dashboard.analysis.errors import SettingError
@@ -77,7 +76,13 @@ class Inputs:
 
     def series_of(self, signal: Signal) -> Series:
         values = signal.until(self.until).values.reindex(columns=self.regions)
-        series = Series(values, signal.step_days, signal.unit == "count", _break_days(signal))
+        series = Series(
+            values,
+            signal.step_days,
+            signal.unit == "count",
+            _break_days(signal),
+            are_proportions=signal.unit == "proportion",
+        )
         if not self.excluded:
             return series
         excluded = pd.DataFrame(False, values.index, values.columns)
@@ -94,7 +99,7 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
     published = {day: signal for day, signal in archive.published(signals[0].name).items() if day <= known_by}
     if published:
         signals = _no_later_than(known_by, signals)
-    only = resolve_regions(regions, dataset.regions)
+    only = dataset.find(regions)
     excluded = tuple(_resolved(exclusion, dataset) for exclusion in settings.exclude)
     first, last = (signals[0].values.index[end].date() for end in (0, -1))
     until = max(signal.values.index[-1].date() for signal in signals) - timedelta(settings.incomplete_days)
@@ -146,7 +151,7 @@ def _signals(archive: Archive, dataset: Dataset, settings: Settings) -> tuple[Si
 def _resolved(exclusion: Exclusion, dataset: Dataset) -> Exclusion:
     if exclusion.region == EVERY_REGION:
         return exclusion
-    return exclusion._replace(region=resolve_regions([exclusion.region], dataset.regions)[0])
+    return exclusion._replace(region=dataset.find([exclusion.region])[0])
 
 
 def _dates_of(exclusion: Exclusion, signal: Signal) -> slice:

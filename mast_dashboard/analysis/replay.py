@@ -44,7 +44,7 @@ def replay_vintages(result: Result) -> Replay | None:
 
     def compute() -> Replay:
         regions, events, counts, tables = scored_regions(whole), {}, {}, []
-        for then in _earlier_results(whole):
+        for then in islice(_earlier_results(whole), len(whole.inputs.published)):
             day = then.settings.as_of or then.last_date
             events[day] = then.live.events[then.live.events.region.isin(regions)]
             counts[day] = then.inputs.series[0].values[regions]
@@ -70,8 +70,11 @@ def _earlier_results(result: Result) -> Iterator[Result]:
 def _days(result: Result) -> list[date]:
     left_out = timedelta(result.settings.incomplete_days)
     ends = {day: signal.values.index[-1].date() - left_out for day, signal in result.inputs.published.items()}
-    if vintages := [day for day in reversed(ends) if ends[day] <= (result.settings.end or date.max)]:
+    vintages = [day for day in reversed(ends) if ends[day] <= (result.settings.end or date.max)]
+    # A lag marks vintages that only go back to this site's first download.
+    if not (lag := result.archive.lag(result.signal.name)) and vintages:
         return vintages
     # Each day is as much later than its last tested report as is left out.
     newest, dates = result.inputs.until + left_out, result.signal.values.index
-    return [newest - timedelta(weeks=back) for back in range((newest - dates[0].date()).days // 7 + 1)]
+    weekly = (newest + lag - timedelta(weeks=back) for back in range((newest - dates[0].date()).days // 7 + 1))
+    return vintages + [day for day in weekly if day < min(vintages, default=date.max)]

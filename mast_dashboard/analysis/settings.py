@@ -97,14 +97,14 @@ class Origin(Validated):
     )
     upload: str | None = Field(default=None, description="The id of an uploaded file.")
     level: Annotated[
-        Literal["state", "county", "country"],
+        Literal["state", "county", "country", "hsa"],
         Control(
             "Level",
             "data",
-            choices={"state": "States", "county": "Counties", "country": "Countries"},
+            choices={"state": "States", "county": "Counties", "country": "Countries", "hsa": "Local areas (HSAs)"},
             outdates=("region", "signal", "state", "exclude", "search"),
         ),
-    ] = Field(default="state", description="The kind of region.")
+    ] = Field(default="state", description="The kind of region. hsa is CDC's health service areas.")
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -227,8 +227,8 @@ class View(Validated):
     region: Annotated[Names, Control("Regions", "data", hint="Add by name")] = Field(
         default=(), description="A name, postal code or FIPS code. Repeat it for several. Default: all."
     )
-    state: Annotated[str | None, Control("Counties of", "data", hint="Every state", outdates=("search",))] = Field(
-        default=None, description="At the county level, show this state's counties."
+    state: Annotated[str | None, Control("Within", "data", hint="Every state", outdates=("search",))] = Field(
+        default=None, description="At the county or hsa level, show this state's alone."
     )
     show: Annotated[
         Literal["all", "growing", "watch", "rising", "past-peak", "level", "declining", "cannot-tell"],

@@ -1,17 +1,21 @@
 """COVID, flu and RSV under the same settings, admissions and ED visits apart."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
-import pandas as pd
-
-from data_sources.regions import resolve_regions
-from data_sources.registry import SOURCES
-from mast_dashboard.analysis.analyse import analyse, open_origin
+from data_sources.registry import SOURCES, load
+from data_sources.source import Source
+from mast_dashboard.analysis.analyse import analyse
+from mast_dashboard.analysis.cache import Cache
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.request import Request
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin
+from mast_dashboard.analysis.settings import DEFAULT_SOURCE
+
+LIVE = tuple(source for source in SOURCES.values() if source.live)
+
+# A state's page reads nine results, and most of its time would go on making their tables again.
+_of_states: Cache[Result] = Cache(entries=72)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,41 +28,44 @@ class Panel:
     error: Exception | None = None
 
 
+def shown_level(asked: Request) -> str:
+    """The level in view if the live sources have it, and else states."""
+    return asked.origin.level if all(asked.origin.level in source.levels for source in LIVE) else "state"
+
+
 def panels(asked: Request, patience: float | None = None) -> list[Panel]:
     """Every signal of every live source. One that cannot be had does not stop the others."""
-    found, settings = [], asked.settings
-    for source in (source for source in SOURCES.values() if source.live):
-        for signal in source.signals["state"]:
-            # Dates excluded for one signal say nothing about another.
-            is_in_view = (source.id, signal) == _signal_in_view(asked)
-            own = settings.changed(signal=(signal,), exclude=settings.exclude if is_in_view else ())
-            try:
-                found.append(
-                    Panel(source.id, signal, analyse(open_origin(Origin(source=source.id), patience=patience), own))
-                )
-            except USER_ERRORS as error:
-                found.append(Panel(source.id, signal, error=error))
-    return found
+    level = shown_level(asked)
+    return [one for source in LIVE for one in panels_of(source, level, asked, patience)]
 
 
-def _signal_in_view(asked: Request) -> tuple[str, str] | None:
-    source = None if asked.origin.upload else SOURCES.get(asked.origin.source or DEFAULT_SOURCE)
-    return (source.id, (*asked.settings.signal, *source.signals["state"])[0].casefold()) if source else None
+def panels_of(source: Source, level: str, asked: Request, patience: float | None, state: str = "") -> list[Panel]:
+    """One for each signal. Given a `state`, they hold it or its parts alone, and no result if it has no parts."""
+
+    def panel(signal: str) -> Panel:
+        # Dates excluded for one signal say nothing about another.
+        is_in_view = (source.id, level, signal) == _signal_in_view(asked)
+        settings = asked.settings.changed(signal=(signal,), exclude=asked.settings.exclude if is_in_view else ())
+        try:
+            archive = load(source.id, level, patience=patience)
+            if not state:
+                return Panel(source.id, signal, analyse(archive, settings))
+            regions = [name for name, place in archive.regions.items() if state in (name, place.state)]
+            if not regions and level != "state":
+                return Panel(source.id, signal)
+            compute = partial(analyse, archive, settings, regions or [state])
+            return Panel(source.id, signal, _of_states.get((archive, settings, state), 0, compute))
+        except USER_ERRORS as error:
+            return Panel(source.id, signal, error=error)
+
+    return [panel(signal) for signal in source.levels[level].signals]
 
 
-def side_by_side_table(found: list[Panel], regions: Sequence[str]) -> pd.DataFrame:
-    """The panels' status tables, one under another. Any error is raised: a part must not pass for the whole."""
-    tables = []
-    for panel in found:
-        if panel.error:
-            raise panel.error
-        if panel.result:
-            status = panel.result.status.assign(source=panel.source, signal=panel.signal)
-            tables.append(
-                status[status.region.isin(resolve_regions(regions, panel.result.dataset.regions) or status.region)]
-            )
-    table = pd.concat(tables, ignore_index=True)
-    # These two were released as the columns after `kind`, and newer ones go last.
-    for name in ("signal", "source"):
-        table.insert(table.columns.get_loc("kind") + 1, name, table.pop(name))
-    return table
+def _signal_in_view(asked: Request) -> tuple[str, str, str] | None:
+    source, level = (
+        None if asked.origin.upload else SOURCES.get(asked.origin.source or DEFAULT_SOURCE),
+        asked.origin.level,
+    )
+    if source is None or level not in source.levels:
+        return None
+    return source.id, level, (*asked.settings.signal, *source.levels[level].signals)[0].casefold()

@@ -1,1 +1,1 @@
-"""What leaves the site: the brief and the feed."""
+"""What leaves the site: the brief, the bulletin and the feed."""

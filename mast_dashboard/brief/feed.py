@@ -11,11 +11,12 @@ from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.cache import MOST_CELLS
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import Origin, Settings, View
+from mast_dashboard.present import words
 from mast_dashboard.present.caveats import REPLAY, Caveat, caveats, unusual_settings
 from mast_dashboard.present.headlines import signal_label
 from mast_dashboard.present.links import Links, search
 from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import status_rows
+from mast_dashboard.present.tables import chosen_state, status_rows
 from mast_dashboard.present.templates import render
 
 MOST_WEEKS = 8
@@ -40,11 +41,12 @@ def feed(result: Result, view: View, links: Links) -> str:
     links = replace(links, query={name: values for name, values in links.query.items() if name in _IDENTITY})
     weeks = min(MOST_WEEKS, max(MOST_CELLS // result.inputs.cells, 1))
     entries = [_entry(result, view, week, published) for week, published in _weeks(result)[:weeks]]
+    places = result.dataset.find(view.region) or list(filter(None, [chosen_state(result.dataset, view)]))
     identity = links.root + search(dict(sorted(links.query.items())))
     document = render(
         "feed.xml",
         id=uuid.uuid5(uuid.NAMESPACE_URL, identity),
-        title=signal_label(result),
+        title=signal_label(result) + (f" in {words.listing(places)}" if places else ""),
         rights=result.dataset.provenance.credit,
         updated=entries[0].published if entries else result.last_date,
         links=links,
@@ -61,18 +63,19 @@ def _weeks(result: Result) -> list[tuple[date, date]]:
     for day, figures in result.inputs.published.items():
         dates = figures.values.index
         weeks |= {week.date(): day for week in dates[dates <= dates[-1] - left_out][-1:]}
-    if not weeks:
+    if (lag := result.archive.lag(signal.name)) or not weeks:
         # A part week would be announced once, and its later days never.
         tested = (day.date() for day in result.live.prepared.dates if day >= signal.values.index[0])
         ends = (day for day in tested if signal.cadence == "weekly" or day.weekday() == SATURDAY)
         # As many whole reports later as are left out.
-        weeks = {day: day + timedelta(-(-left_out.days // signal.step_days) * signal.step_days) for day in ends}
+        wait = lag + timedelta(-(-left_out.days // signal.step_days) * signal.step_days)
+        weeks = {day: day + wait for day in ends if day < min(weeks, default=date.max)} | weeks
     first = result.settings.start or date.min
     return sorted((pair for pair in weeks.items() if first <= pair[0] <= result.last_date), reverse=True)
 
 
 def _entry(result: Result, view: View, week: date, published: date) -> Entry:
-    then = reanalyse(result, as_of=published)
+    then = reanalyse(result, view.region, as_of=published)
     chosen = status_rows(then, view) if view.region else then.status.iloc[:0]
-    warnings = [caveat for caveat in unusual_settings(then.settings) + caveats(then) if caveat.title != REPLAY]
-    return Entry(week, published, Summary(then, view), chosen, warnings)
+    warnings = [caveat for caveat in unusual_settings(then.settings) + caveats(then, view) if caveat.title != REPLAY]
+    return Entry(week, published, Summary(then, view, chosen_only=True), chosen, warnings)

@@ -6,7 +6,8 @@ from datetime import date
 import pandas as pd
 from markupsafe import Markup
 
-from data_sources.regions import POPULATION_CREDIT, resolve_regions
+from data_sources.regions import POPULATION_CREDIT
+from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
@@ -37,10 +38,13 @@ class Chart:
 
 
 def brief(result: Result, view: View) -> str:
-    summary = Summary(result, view)
-    chosen = resolve_regions(view.region, result.dataset.regions)
-    charted = list(dict.fromkeys([*chosen, *summary.newly_growing]))
-    charts_title = "Chosen and newly growing regions" if chosen else "Newly growing regions"
+    """Given regions, it is about them alone, with one line on the rest."""
+    chosen = result.dataset.find(view.region)
+    elsewhere = Summary(result, view).headline if chosen and len(result.inputs.regions) > len(chosen) else ""
+    record = [*record_sentences(record_of(result)), REVISED]
+    result = reanalyse(result, chosen)
+    summary = Summary(result, view, chosen_only=True)
+    charted, charts_title = (chosen, "In detail") if chosen else (summary.newly_growing, "Newly growing regions")
     if not charted:
         growing = summary.rows[summary.rows.standing == "growing"]
         charted, charts_title = list(growing.nlargest(4, "latest").region), "Growing, with the highest figures"
@@ -49,13 +53,14 @@ def brief(result: Result, view: View) -> str:
     filters = _filters(result, view, chosen)
     rows = _rows(result, view)
     has_state_rates = (summary.rows.kind.eq("state") & summary.rows.per_100k.notna()).any()
-    drawn = status_map(result, summary.rows)
+    drawn = None if chosen else status_map(result, summary.rows)
     return render(
         "brief.html",
         css=Markup((ASSETS / "content.css").read_text("utf-8")),
         view=view,
         summary=summary,
-        caveats=unusual_settings(result.settings) + caveats(result),
+        elsewhere=elsewhere,
+        caveats=unusual_settings(result.settings) + caveats(result, view),
         map=drawn,
         map_svg=map_drawing(drawn) if drawn else "",
         charts=[_chart(RegionDetail.of(result, name), view) for name in charted[:most_charts]],
@@ -65,8 +70,8 @@ def brief(result: Result, view: View) -> str:
         columns=status_columns(result.status),
         rows=rows.head(MOST_REGIONS),
         more_rows=max(len(rows) - MOST_REGIONS, 0),
-        record=[*record_sentences(record_of(result)), REVISED],
-        settings=_settings(result.settings),
+        record=record,
+        settings=settings_lines(result.settings),
         filters=filters,
         population_credit=POPULATION_CREDIT if has_state_rates else "",
         today=date.today(),
@@ -92,17 +97,17 @@ def _rows(result: Result, view: View) -> pd.DataFrame:
 
 
 def _filters(result: Result, view: View, chosen: list[str]) -> list[str]:
-    state = chosen_state(result, view)
+    state = chosen_state(result.dataset, view)
     named = {
-        f"counties of {state}": state,
-        f"table of {words.listing(chosen, MOST_REGIONS)}": chosen,
+        f"within {state}": state,
+        f"{words.listing(chosen, MOST_REGIONS)} alone": chosen,
         f"table of status “{CONTROLS['show'].choices[view.show]}”": view.show != "all",
         f"table of names containing “{view.search}”": view.search,
     }
     return [text for text, applies in named.items() if applies]
 
 
-def _settings(settings: Settings) -> list[str]:
+def settings_lines(settings: Settings) -> list[str]:
     lines = [f"{words.false_alarms(settings.risk)}."]
     if settings.detector == "page":
         lines.append("Page's test, in real time.")

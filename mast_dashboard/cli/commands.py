@@ -12,16 +12,22 @@ from data_sources.registry import SOURCES, fetch, refresh_if_due, source_rows
 from mast_core import calibrate
 from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.request import Request, parse
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings
+from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings, View
+from mast_dashboard.analysis.side_by_side import LIVE
+from mast_dashboard.analysis.state import state_named, state_report
+from mast_dashboard.brief.bulletin import bulletin
 from mast_dashboard.brief.paper import paper_figures, paper_result
 from mast_dashboard.brief.report import brief
 from mast_dashboard.cli.flags import query_of, read_options
 from mast_dashboard.present.caveats import caveats
+from mast_dashboard.present.forecast_words import forecast_warnings
 from mast_dashboard.present.formats import printable, to_csv, to_json, to_text
+from mast_dashboard.present.state_words import StateSummary
 from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import TABLES
+from mast_dashboard.present.tables import TABLES, in_scope
 
 MOST_PROBLEMS_LISTED = 20
 # What fits a terminal; CSV and JSON have every column.
@@ -40,6 +46,10 @@ def table(name: str, arguments: Namespace) -> None:
     if name == "status" and arguments.format == "table":
         summary = Summary(result, asked.view)
         note(f"{summary.subject}. {summary.headline}.")
+    if name == "forecast":
+        ahead = weeks_ahead(result)
+        for text in [*forecast_warnings(ahead), *([f"From {ahead.forecast.credit}."] if ahead.forecast else [])]:
+            note(text)
     if name in ("status", "replay") and arguments.format == "table":
         rows = rows.filter(["as_of", *STATUS_COLUMNS, *STATUS_DECIMALS, "warning"]).round(STATUS_DECIMALS)
     _show(rows, arguments.format)
@@ -52,10 +62,25 @@ def report(arguments: Namespace) -> None:
     write(arguments.output, brief(_result(arguments, asked), asked.view))
 
 
+def state_bulletin(arguments: Namespace) -> None:
+    asked = parse(query_of(arguments))
+    state = state_named(asked.view.state)
+    for source in LIVE:
+        for level in source.levels:
+            refresh_if_due(source.id, level, progress=True)
+    found = state_report(state, asked, patience=None)
+    panels = (panel for disease in found.diseases for panel in (disease.admissions, disease.visits, disease.areas))
+    for error in dict.fromkeys(str(panel.error) for panel in panels if panel.error):
+        note(error)
+    for caveat in StateSummary(found).caveats:
+        note(f"{caveat.title} {caveat.text}".strip())
+    write(arguments.output, bulletin(found, asked.settings, arguments.message))
+
+
 def paper(arguments: Namespace) -> None:
     refresh_if_due(arguments.source, progress=True)
     result = paper_result(open_origin(Origin(source=arguments.source), progress=True))
-    _note_doubts(result)
+    _note_doubts(result, View())
     write(arguments.output, paper_figures(result))
 
 
@@ -80,8 +105,14 @@ def sources(arguments: Namespace) -> None:
 
 
 def fetch_sources(arguments: Namespace) -> None:
-    wanted = [*arguments.names, *(arguments.source or [])] or [id for id, source in SOURCES.items() if source.files]
-    reports = [fetch(source, progress=True, force=arguments.force) for source in dict.fromkeys(wanted)]
+    wanted = [*arguments.names, *(arguments.source or [])] or [
+        id for id, source in SOURCES.items() if source.files and arguments.level in (None, *source.levels)
+    ]
+    if not wanted:
+        raise SettingError(f"No source has a level {arguments.level!r}.")
+    reports = [
+        fetch(source, progress=True, force=arguments.force, level=arguments.level) for source in dict.fromkeys(wanted)
+    ]
     _show(pd.DataFrame(reports), arguments.format)
     if failed := [report for report in reports if report.outcome == "failed"]:
         raise SourceUnavailableError(" ".join(f"Could not fetch {one.source}. {one.detail}" for one in failed))
@@ -105,23 +136,24 @@ def write(path: Path, text: str) -> None:
 
 def _result(arguments: Namespace, asked: Request, regions: tuple[str, ...] = ()) -> Result:
     result = analyse(_archive(arguments, asked), asked.settings, regions)
-    _note_doubts(result)
+    _note_doubts(result, asked.view)
     return result
 
 
-def _note_doubts(result: Result) -> None:
-    for caveat in caveats(result):
+def _note_doubts(result: Result, view: View) -> None:
+    for caveat in caveats(result, view):
         note(f"{caveat.title} {caveat.text}".strip())
-    for region, problem in list(result.problems.items())[:MOST_PROBLEMS_LISTED]:
+    problems = in_scope(pd.DataFrame(result.problems.items(), columns=["region", "problem"]), result, view)
+    for region, problem in problems.head(MOST_PROBLEMS_LISTED).itertuples(index=False):
         note(f"{region}: {problem}")
-    if len(result.problems) > MOST_PROBLEMS_LISTED:
-        note(f"{len(result.problems) - MOST_PROBLEMS_LISTED:,} more regions could not be tested.")
+    if len(problems) > MOST_PROBLEMS_LISTED:
+        note(f"{len(problems) - MOST_PROBLEMS_LISTED:,} more regions could not be tested.")
 
 
 def _archive(arguments: Namespace, asked: Request) -> Archive:
     options = read_options(arguments, asked.settings.signal)
     if not arguments.file:
-        refresh_if_due(asked.origin.source or DEFAULT_SOURCE, progress=True)
+        refresh_if_due(asked.origin.source or DEFAULT_SOURCE, asked.origin.level, progress=True)
         return open_origin(asked.origin, progress=True)
     if asked.origin.source:
         raise SettingError("Give --source or --file, not both.")

@@ -24,7 +24,10 @@ TABLE_COMMANDS = {
     "changes": ("changes", "What changed since last week."),
     "backtest": ("backtest", "The record of each method and setting, scored in hindsight."),
     "replay": ("replay", "Each week's status, as it stood on the day."),
+    "forecast": ("forecast", "The CDC hub's ensemble forecast of admissions, with its intervals."),
 }
+# The others name things in one data set, or the paper's method.
+BULLETIN_SETTINGS = [name for name in Settings.model_fields if name not in ("signal", "exclude", "method")]
 
 
 class Parser(ArgumentParser):
@@ -82,6 +85,12 @@ def _parser() -> Parser:
     add_analysis_flags(report)
     add_flags(report, "the brief's table and charts", View, ["show", "search", "sort", "counts", "history"])
 
+    bulletin = command("bulletin", "Write one state's bulletin on COVID-19, flu and RSV.", commands.state_bulletin)
+    bulletin.add_argument("--state", action="append", required=True, help="Its name or postal code.")
+    bulletin.add_argument("--output", type=Path, required=True, metavar="FILE")
+    bulletin.add_argument("--message", default="", metavar="TEXT", help="The analyst's key message.")
+    add_flags(bulletin, "settings", Settings, BULLETIN_SETTINGS)
+
     paper = command("paper", "Redraw both of the paper's figures, as one HTML file.", commands.paper)
     paper.add_argument("--output", type=Path, required=True, metavar="FILE")
     paper.add_argument("--source", default=PAPER_SOURCE, help="A source of daily counts. Default: %(default)s.")
@@ -99,6 +108,7 @@ def _parser() -> Parser:
     fetch = command("fetch", "Download sources into the cache.", commands.fetch_sources)
     fetch.add_argument("names", nargs="*", metavar="SOURCE", help="Default: all.")
     fetch.add_argument("--source", action="append", help="The same as naming it.")
+    fetch.add_argument("--level", help="One level's files. hsa is otherwise left until it is first wanted.")
     fetch.add_argument("--force", action="store_true", help="Accept a file that has shrunk or has conflicting rows.")
     add_format_flag(fetch)
     return parser

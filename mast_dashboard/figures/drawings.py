@@ -25,12 +25,18 @@ def sparklines(result: Result, regions: list[str]) -> dict[str, str]:
     heights = (weeks / weeks.max().where(lambda peak: peak > 0, 1)).to_numpy()
     x = np.linspace(1, SPARK_WIDTH - 1, len(weeks))
     return {
-        name: _path(x, SPARK_HEIGHT - 2 - (SPARK_HEIGHT - 4) * heights[:, place]) for place, name in enumerate(regions)
+        name: svg_path(x, SPARK_HEIGHT - 2 - (SPARK_HEIGHT - 4) * heights[:, place])
+        for place, name in enumerate(regions)
     }
 
 
 def map_drawing(drawn: Map) -> Markup:
-    return render("parts/map.html", places=drawn.places)
+    return render(
+        "parts/map.html",
+        places=drawn.places,
+        frame=drawn.frame,
+        borders=svg_path(*drawn.borders.T) if drawn.borders is not None else "",
+    )
 
 
 def region_drawing(detail: RegionDetail, view: View) -> Markup:
@@ -44,7 +50,7 @@ def region_drawing(detail: RegionDetail, view: View) -> Markup:
     x = partial(span.positions, left=LEFT, right=RIGHT)
 
     def line(values: pd.Series, top: int, foot: int, highest: float) -> str:
-        return _path(x(values.index), foot - (foot - top) * values.clip(0, highest).to_numpy(float) / highest)
+        return svg_path(x(values.index), foot - (foot - top) * values.clip(0, highest).to_numpy(float) / highest)
 
     waves = detail.waves().assign(end=lambda table: table.end.fillna(span.last))
     waves = waves[(waves.end >= span.first) & (waves.onset <= span.last)]
@@ -67,7 +73,7 @@ def region_drawing(detail: RegionDetail, view: View) -> Markup:
     )
 
 
-def _path(x: Floats, y: Floats) -> str:
+def svg_path(x: Floats, y: Floats) -> str:
     """A missing value lifts the pen."""
     present = ~np.isnan(y)
     continues = np.append(False, present[:-1])[: len(y)]

@@ -1,5 +1,6 @@
 """The status map: each region's colour gives its direction, and its shade its activity."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -9,12 +10,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from data_sources.regions import NATION, STATES, find_state
+from mast_core.arrays import Floats
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.figures import style
-from mast_dashboard.figures.shapes import Shape, as_degrees, county_shapes, state_shapes
+from mast_dashboard.figures.shapes import Shape, as_degrees, borders, county_shapes, state_shapes
 from mast_dashboard.present import words
 from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
-from mast_dashboard.present.links import Links
 
 # Too small to hit or to label on the map, north to south: these get a tile as well.
 SMALL_STATES = ("VT", "NH", "MA", "RI", "CT", "NJ", "DE", "MD", "DC")
@@ -29,7 +30,7 @@ LABEL_NUDGES = {
     "ID": (0, 14),
 }
 TILE_ROW, TILE_COLUMN = 43, 74
-FRAME = ((-20, 625), (1000, 0))
+FRAME = ((-20, 0), (1000, 625))
 # assets/content.css has the same, for the badges.
 COLOURS = {
     "growing": "#b4361b",
@@ -59,16 +60,21 @@ class Outline:
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """`row` is its status, with `shown`; None where there are no data."""
+    """`row` is its status, with `shown`; None where there are no data.
+
+    An area is drawn as a place for each `county`, and one of them `is_labelled`.
+    """
 
     fips: str
     name: str
     outline: Outline
     row: Any
+    county: str = ""
+    is_labelled: bool = True
 
     @property
     def label(self) -> str:
-        return STANDINGS[self.row.shown].label if self.row else "no data"
+        return STANDINGS[self.row.shown].label if self.row else "no figures"
 
     @property
     def is_pale(self) -> bool:
@@ -87,17 +93,41 @@ class Place:
 
     @property
     def lines(self) -> list[str]:
-        parts = list(filter(None, (self.outline.code, self.row and STANDINGS[self.row.shown].glyph)))
+        glyph = STANDINGS[self.row.shown].glyph if self.row else words.DASH * bool(self.county)
+        parts = list(filter(None, (self.outline.code, glyph * self.is_labelled)))
         return [" ".join(parts)] if self.outline.is_tile else parts
 
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """`area` is the FIPS code of the nation, or of the state whose counties it shows. `unmapped` have no shape."""
+    """`area` is the FIPS code of the nation, or of the state whose counties it shows. `unmapped` have no shape.
+
+    `borders` run round the areas that the counties make up.
+    """
 
     area: str
     places: list[Place]
     unmapped: list[str]
+    borders: Floats | None = None
+
+    @property
+    def frame(self) -> Floats:
+        """The left and top, then the right and foot."""
+        if self.borders is None:
+            return np.array(FRAME)
+        return np.array([np.nanmin(self.borders, axis=0) - 6, np.nanmax(self.borders, axis=0) + 6]).round()
+
+    @property
+    def key(self) -> dict[str, str]:
+        """Each label with its count, and its colour."""
+        rows = {place.name: place.row for place in self.places if place.row or place.county}
+        shown = [row and row.shown for row in rows.values()]
+        entries = {
+            f"{about.glyph} {about.label} ({shown.count(key)})": COLOURS[key]
+            for key, about in STANDINGS.items()
+            if key in shown
+        }
+        return entries | ({f"{words.DASH} No figures ({shown.count(None)})": NO_DATA} if None in shown else {})
 
     @property
     def is_shaded(self) -> bool:
@@ -109,12 +139,14 @@ def shaded(colour: str, share: float) -> str:
 
 
 def status_map(result: Result, rows: pd.DataFrame) -> Map | None:
-    """States, or the counties of one state. None for anything else."""
+    """States, or the counties or areas of one state. None for anything else."""
     regions = [result.dataset.regions[name] for name in rows.region]
     states = {region.state for region in regions} - {None}
     whole = find_state(str(states.pop())) if len(states) == 1 else None
     if not (area := NATION if any(region.kind == "state" for region in regions) else whole):
         return None
+    if whole and regions[0].kind == "hsa":
+        return _area_map(str(whole.fips), result, rows)
     by_fips = {region.fips: row for region, row in zip(regions, rows.itertuples(), strict=True)}
     absent = {state.fips: state.name for state in STATES if state.kind == "state"}
     places = [
@@ -125,6 +157,24 @@ def status_map(result: Result, rows: pd.DataFrame) -> Map | None:
     drawn = {place.name for place in places if place.row}
     unmapped = [region.name for region in regions if region.name not in drawn and region.kind != "total"]
     return Map(str(area.fips), places, unmapped) if drawn else None
+
+
+def _area_map(state_fips: str, result: Result, rows: pd.DataFrame) -> Map | None:
+    shapes, by_name = outlines(state_fips), {row.region: row for row in rows.itertuples()}
+    counties = {
+        area: drawn
+        for area, own in result.dataset.members.items()
+        if (drawn := [county for county in own if county.id in shapes])
+    }
+    places = []
+    for area, own in counties.items():
+        centres = np.array([shapes[county.id].anchor for county in own])
+        middle = own[np.hypot(*(centres - centres.mean(axis=0)).T).argmin()]
+        places += [Place(one.id, area, shapes[one.id], by_name.get(area), one.name, one is middle) for one in own]
+    if not places:
+        return None
+    lines = borders(state_fips, tuple((place.fips, place.name) for place in places))
+    return Map(state_fips, places, [name for name in by_name if name not in counties], lines)
 
 
 @lru_cache(maxsize=16)
@@ -158,22 +208,22 @@ def geojson(area: str) -> dict[str, Any]:
     return {"type": "FeatureCollection", "features": [feature(*pair) for pair in outlines(area).items()]}
 
 
-def map_figure(drawn: Map, result: Result, links: Links) -> go.Figure:
-    """Each region carries the address of its page, for a click."""
+def map_figure(drawn: Map, result: Result, root: str, link: Callable[[str], str]) -> go.Figure:
+    """Each region carries the `link` to its page, for a click."""
     places = drawn.places
     colours = list(dict.fromkeys([NO_DATA, "#ffffff", *(place.colour for place in places)]))
     areas = go.Choropleth(
         name="Regions",
-        geojson=f"{links.root}shapes/{drawn.area}.json",
+        geojson=f"{root}shapes/{drawn.area}.json",
         locations=[place.fips for place in places],
         z=[colours.index(place.colour) for place in places],
         zmin=0,
         zmax=len(colours) - 1,
         colorscale=colours,
         showscale=False,
-        marker={"line": {"color": "#9aa6b2", "width": 0.6}},
+        marker={"line": {"color": "#9aa6b2" if drawn.borders is None else "rgba(170,180,190,0.45)", "width": 0.6}},
         text=[_hover(place, result) for place in places],
-        customdata=[links.region(place.name) if place.row else "" for place in places],
+        customdata=[link(place.name) if place.row else "" for place in places],
         hovertemplate="%{text}<extra></extra>",
     )
     longitudes, latitudes = as_degrees(np.array([place.outline.anchor for place in places])).T.tolist()
@@ -186,7 +236,7 @@ def map_figure(drawn: Map, result: Result, links: Links) -> go.Figure:
         hoverinfo="skip",
         showlegend=False,
     )
-    across, up = as_degrees(np.array(FRAME)).T.tolist()
+    across, up = np.sort(as_degrees(drawn.frame), axis=0).T.tolist()
     geo = {
         "visible": False,
         "projection": {"type": "equirectangular"},
@@ -195,11 +245,15 @@ def map_figure(drawn: Map, result: Result, links: Links) -> go.Figure:
     }
     legend = {"itemclick": False, "itemdoubleclick": False, "y": 0, "yref": "paper", "yanchor": "top"}
     margin = {"l": 0, "r": 0, "t": 0, "b": 0}
-    return style.figure([areas, labels, *_legend(drawn)], geo=geo, dragmode=False, legend=legend, margin=margin)
+    return style.figure(
+        [areas, *_borders(drawn), labels, *_legend(drawn)], geo=geo, dragmode=False, legend=legend, margin=margin
+    )
 
 
 def _hover(place: Place, result: Result) -> str:
     lines = [f"<b>{style.text(place.name)}: {place.label}</b>" if place.name else place.label]
+    if place.county:
+        lines.append(f"County: {style.text(place.county)}")
     if row := place.row:
         moved = words.change(row.latest, row.week_before)
         lines.append(f"Latest week: {words.figure(row.latest, result.signal)}" + f", {moved}" * bool(moved))
@@ -212,18 +266,20 @@ def _hover(place: Place, result: Result) -> str:
     return "<br>".join(lines)
 
 
+def _borders(drawn: Map) -> list[go.Scattergeo]:
+    if drawn.borders is None:
+        return []
+    longitudes, latitudes = as_degrees(drawn.borders).T.astype(np.float32)
+    line = {"color": "#39444f", "width": 1}
+    return [go.Scattergeo(lon=longitudes, lat=latitudes, mode="lines", line=line, hoverinfo="skip", showlegend=False)]
+
+
 def _legend(drawn: Map) -> list[go.Scattergeo]:
     """In the figure, so that its picture has one too."""
-    shown = [place.row.shown for place in drawn.places if place.row]
-    entries = {
-        f"{about.glyph} {about.label} ({shown.count(key)})": COLOURS[key]
-        for key, about in STANDINGS.items()
-        if key in shown
-    }
     swatch = {"symbol": "square", "size": 14, "line": {"color": "#9aa6b2", "width": 0.6}}
     return [
         go.Scattergeo(
             lon=[None], lat=[None], mode="markers", name=name, marker=swatch | {"color": colour}, showlegend=True
         )
-        for name, colour in entries.items()
+        for name, colour in drawn.key.items()
     ]

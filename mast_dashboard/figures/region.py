@@ -1,12 +1,14 @@
-"""One region's figures against its activity bands, and beside its earlier seasons."""
+"""One region's figures against its activity bands, with its forecast."""
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from mast_dashboard.analysis.forecast import WeeksAhead
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.figures import amounts, style
+from mast_dashboard.figures.forecast import forecast_traces
 from mast_dashboard.figures.timespan import Span, doubt_bands
 from mast_dashboard.present import words
 from mast_dashboard.present.focus import Focus
@@ -22,11 +24,9 @@ _MARKS = {
 _BAND_WASHES = (0, 0.04, 0.09, 0.15, 0.22)
 # A band thinner than this share of the chart has no room for its name.
 THINNEST_NAMED = 0.045
-SEASON_WEEKS_BACK, SEASON_WEEKS_AHEAD, EARLIER_SEASONS = 39, 13, 4
-_SEASON_LINES = (("#d55e00", "solid"), ("#009e73", "dash"), ("#882255", "dot"), ("#8a94a0", "dashdot"))
 
 
-def counts_figure(detail: RegionDetail, view: View, span: Span, focus: Focus | None) -> go.Figure:
+def counts_figure(detail: RegionDetail, view: View, span: Span, focus: Focus | None, ahead: WeeksAhead) -> go.Figure:
     result, series, row = detail.result, detail.series().loc[span.first : span.last], detail.row
     factors, suffix = amounts.unit(result, [detail.name], view)
     factor, signal = factors[detail.name], result.signal
@@ -36,16 +36,23 @@ def counts_figure(detail: RegionDetail, view: View, span: Span, focus: Focus | N
     bands = [per_bar * start for start in detail.activity_bands()]
     nowcast = row[["nowcast", "nowcast_low", "nowcast_high"]].astype(float) * per_bar
     has_nowcast = nowcast.notna().all() and span.first <= row.last_report <= span.last
-    top = max(_count_ceiling(series), nowcast.nowcast_high if has_nowcast else 0, *np.multiply(bands[:1], 1.15))
-    traces = [*_counts(detail, series, top), _alarms(detail, series, top)]
+    weeks = ahead.unreported(detail.name).iloc[: None if span.last.date() >= result.last_date else 0] * factor
+    top = max(
+        _count_ceiling(series), nowcast.nowcast_high if has_nowcast else 0, *np.multiply(bands[:1], 1.15), *weeks.high
+    )
+    traces = [*_counts(detail, series, top), _alarms(detail, series, top), *forecast_traces(weeks, ahead)]
     if has_nowcast:
-        traces.append(_nowcast(row.last_report, *nowcast))
+        traces.append(nowcast_trace(row.last_report, *nowcast))
     figure = style.figure(
         traces,
         height=400,
         barmode="overlay",
         bargap=0.15,
-        xaxis={"type": "date", "range": span.axis_range(), "showgrid": False},
+        xaxis={
+            "type": "date",
+            "range": Span(span.first, max([span.last, *weeks.index])).axis_range(),
+            "showgrid": False,
+        },
         yaxis={
             "title": {"text": f"A {'week' if signal.step_days == 7 else 'day'}{suffix}"},
             "range": [-0.02 * top, 1.1 * top],
@@ -126,41 +133,13 @@ def _alarms(detail: RegionDetail, series: pd.DataFrame, top: float) -> go.Scatte
     )
 
 
-def _nowcast(day: pd.Timestamp, estimate: float, low: float, high: float) -> go.Scatter:
+def nowcast_trace(day: pd.Timestamp, estimate: float, low: float, high: float) -> go.Scatter:
     return go.Scatter(
         **style.over_time(pd.Series([estimate], [day]), 4),
         mode="markers",
-        name="Nowcast, with its 90% interval",
+        name="Nowcast (90%)",
         marker={"symbol": "diamond", "color": style.INK, "size": 8},
         error_y={"array": [high - estimate], "arrayminus": [estimate - low], "color": style.INK, "thickness": 1.5},
         cliponaxis=False,
         hovertemplate="Nowcast: {} ({} to {})<extra></extra>".format(*map(words.number, (estimate, low, high))),
     )
-
-
-def seasons_figure(detail: RegionDetail, view: View) -> go.Figure | None:
-    """The same weeks of earlier years, running on past today's place in them. None without an earlier year."""
-    result = detail.result
-    factors, suffix = amounts.unit(result, [detail.name], view)
-    weeks = amounts.weekly(result, [detail.name])[detail.name] * factors[detail.name]
-    traces = []
-    for years, (colour, dash) in enumerate([(style.ACCENT, "solid"), *_SEASON_LINES[:EARLIER_SEASONS]]):
-        shift = pd.Timedelta(weeks=52 * years)
-        then = pd.Timestamp(result.last_date) - shift
-        first, end = then - pd.Timedelta(weeks=SEASON_WEEKS_BACK), then + pd.Timedelta(weeks=SEASON_WEEKS_AHEAD)
-        if (season := weeks.loc[first:end]).count() >= 4:
-            traces.append(
-                go.Scatter(
-                    x=style.days(season.index + shift),
-                    y=style.numbers(season.clip(lower=0), 4),
-                    mode="lines",
-                    name=f"{first.year}–{end:%y}" if first.year != end.year else str(end.year),
-                    line={"color": colour, "dash": dash, "width": 1.5 if years else 3},
-                    text=[f"{words.week_label(day)}, to {words.day(day)}" for day in season.index],
-                    hovertemplate="%{text}: %{y:,}<extra></extra>",
-                )
-            )
-    if len(traces) < 2:
-        return None
-    yaxis = {"title": {"text": f"A week{suffix}"}, "rangemode": "tozero"}
-    return style.figure(traces, height=340, xaxis={"type": "date", "tickformat": "%b"}, yaxis=yaxis)

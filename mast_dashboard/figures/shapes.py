@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -88,6 +89,25 @@ def county_shapes(state_fips: str) -> dict[str, Shape]:
         fips: Shape([[flat(ring) * scale + offset for ring in polygon] for polygon in polygons])
         for fips, polygons in counties.items()
     }
+
+
+@lru_cache(maxsize=8)
+def borders(state_fips: str, groups: tuple[tuple[str, str], ...]) -> Floats:
+    """The lines round groups of counties, given as pairs of FIPS code and group: points, with NaN between lines."""
+    shapes = county_shapes(state_fips)
+    edges = {
+        (*start, *end): group
+        for fips, group in groups
+        for polygon in shapes[fips].polygons
+        for ring in polygon
+        for start, end in pairwise(ring.tolist())
+    }
+    points: list[tuple[float, ...]] = []
+    for edge, group in edges.items():
+        # A neighbour runs along the same edge the other way, and only one of the two draws it.
+        if edge[:2] != edge[2:] and edges.get(edge[2:] + edge[:2], "") < group:
+            points += [edge[2:]] if points[-1:] == [edge[:2]] else [(np.nan, np.nan), edge[:2], edge[2:]]
+    return np.array(points)
 
 
 @cache

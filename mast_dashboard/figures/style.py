@@ -1,7 +1,9 @@
 """The one look of every chart."""
 
+import math
 from collections.abc import Sequence
 from html import escape
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -95,6 +97,13 @@ def evenly_spaced(series: pd.Series, shown: Bools) -> dict[str, Any]:
     step = series.index[min(1, len(series) - 1)] - series.index[0]
     values = np.where(shown, series, np.nan)[first : last + 1]
     return {"x0": days([series.index[first]])[0], "dx": max(step.days, 1) * DAY_MILLISECONDS, "y": numbers(values)}
+
+
+def round_levels(highest: float) -> list[float]:
+    """An axis's marks, from zero to the first round number that holds `highest`, in whole steps."""
+    steps = (size * 10.0**power for power in count() for size in (1, 2, 5))
+    step = next(step for step in steps if 5 * step >= highest)
+    return [step * place for place in range(math.ceil(highest / step) + 1)]
 
 
 def panels(titles: list[str], heights: list[float], gap: float = 0.075) -> dict[str, Any]:

@@ -1,17 +1,20 @@
 """What a reader must know before trusting a result. Pages, the brief, the feed and the command all show these."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 from data_sources import Dataset, Signal
+from data_sources.dataset import FILE
 from data_sources.files.tail import sag_advice
+from data_sources.regions import states_named
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.request import departures
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
+from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings, View
 from mast_dashboard.analysis.tails import sagging_tail
 from mast_dashboard.present import words
+from mast_dashboard.present.tables import chosen_state
 
 # A week's figures come out some days after it ends, and stand for a week.
 OLD_AFTER_DAYS = {"daily": 7, "weekly": 14}
@@ -37,9 +40,30 @@ def is_pause(dataset: Dataset, settings: Settings) -> bool:
     return bool(settings.as_of and dataset.vintage and (settings.as_of - dataset.vintage).days >= 7)
 
 
-def caveats(result: Result) -> list[Caveat]:
+def caveats(result: Result, view: View | None = None) -> list[Caveat]:
+    """A source's notes on other states are left out of a result for chosen regions, or a view of one state."""
     about_data = data_caveats(result.dataset, result.settings, [signal.name for signal in result.inputs.signals])
+    places = [result.dataset.regions[name] for name in result.inputs.only]
+    own = {place.state or place.name for place in places} or {view and chosen_state(result.dataset, view)} - {None}
+    if own and result.dataset.provenance.id != FILE:
+        about_data = [one for one in about_data if not (named := states_named(one.text)) or named & own]
     return [*about_data, *_early_reporters(result), *_tail_caveats(result), *_setting_caveats(result)]
+
+
+def shared_caveats(
+    results: Mapping[Result, str], view: View | None = None, without: Collection[Caveat] = ()
+) -> list[Caveat]:
+    """Each caveat once, after the names given for its results, unless it holds for them all."""
+    names: dict[Caveat, list[str]] = {}
+    for result, name in results.items():
+        for caveat in caveats(result, view):
+            text = caveat.text.removeprefix(f"{result.signal.label} ({result.signal.name}): ")
+            names.setdefault(caveat._replace(text=words.capitalised(text)), []).append(name)
+    return [
+        caveat if len(own) == len(results) else caveat._replace(text=f"({words.listing(own)}) {caveat.text}")
+        for caveat, own in names.items()
+        if caveat not in without
+    ]
 
 
 def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = ()) -> list[Caveat]:
@@ -106,7 +130,7 @@ def _setting_caveats(result: Result) -> list[Caveat]:
     else:
         if settings.delta_low < 1 and settings.detector == "mast":
             text = "Level counts now count as out of control, so expect several times more false alarms than R says."
-            found.append(Caveat("warning", "δl is below 1.", text))
+            found.append(Caveat("warning", "The growth to ignore is below none.", text))
         if settings.pooling == "on" and not stages.is_pooled(result.inputs, settings):
             found.append(Caveat("note", "Pooling is not used.", "It applies to weekly data, and these are daily."))
         if settings.end and settings.end < result.signal.values.index[-1].date():
@@ -114,11 +138,13 @@ def _setting_caveats(result: Result) -> list[Caveat]:
     if settings.incomplete_days:
         text = f"The last {words.counted(settings.incomplete_days, 'day')} are left out of the test."
         found.append(Caveat("note", "Incomplete days.", text))
-    applied = [one for one in result.inputs.excluded if result.inputs.has_reports(one)]
+    own = {EVERY_REGION, *result.inputs.only}
+    excluded = [one for one in result.inputs.excluded if one.region in own or not result.inputs.only]
+    applied = [one for one in excluded if result.inputs.has_reports(one)]
     if applied:
         found.append(Caveat("note", "Excluded by the analyst:", "; ".join(map(exclusion, applied)) + "."))
     # In a replay, an exclusion may lie in the future.
-    if not settings.as_of and (idle := [one for one in result.inputs.excluded if one not in applied]):
+    if not settings.as_of and (idle := [one for one in excluded if one not in applied]):
         found.append(Caveat("warning", "No report to exclude:", "; ".join(map(exclusion, idle)) + "."))
     return found
 

@@ -43,10 +43,13 @@ COLUMNS = (
 )
 # These need a long past, a population or a rise, which many tables lack.
 OPTIONAL = ("activity_level", "per_100k", "year_ago", "doubling_days")
+# An area is named for two counties.
+AREA_WIDTH = 190
 
 
 def status_columns(status: pd.DataFrame) -> list[Column]:
-    return [column for column in COLUMNS if column.name not in OPTIONAL or status[column.name].notna().any()]
+    name, *rest = (column for column in COLUMNS if column.name not in OPTIONAL or status[column.name].notna().any())
+    return [name._replace(width=AREA_WIDTH) if (status.kind == "hsa").any() else name, *rest]
 
 
 def status_cells(row: Any, result: Result) -> dict[str, Cell]:

@@ -1,6 +1,7 @@
 """Whose figures these are, and how they were tested: under a page, and on a picture that travels without one."""
 
 from data_sources import Dataset, Signal
+from mast_dashboard.analysis.forecast import WeeksAhead
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.present import words
@@ -25,7 +26,7 @@ def settings_line(settings: Settings) -> str:
     return f"{test}, {settings.method}{', pooled' * (settings.pooling == 'on')}, R = {words.risk(settings.risk)}."
 
 
-def picture_caption(result: Result) -> list[str]:
+def picture_caption(result: Result, ahead: WeeksAhead | None = None) -> list[str]:
     settings, dataset = result.settings, result.dataset
     last = min(result.last_date, settings.end or result.last_date)
     published = f", as published on {words.day(dataset.vintage)}" if dataset.vintage else ""
@@ -35,6 +36,8 @@ def picture_caption(result: Result) -> list[str]:
     window = f"Monitored from {words.day(settings.start)}. " if settings.start else ""
     return [
         f"{signal_label(result)}, to {words.day(last)}{published}. {settings_line(settings)}",
-        window + (f"Excluded: {words.listing(left_out, 3)}." if left_out else ""),
+        window
+        + (f"Excluded: {words.listing(left_out, 3)}. " if left_out else "")
+        + (f"Forecast: {ahead.forecast.credit}." if ahead and ahead.forecast else ""),
         dataset.provenance.credit,
     ]

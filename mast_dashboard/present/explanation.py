@@ -10,7 +10,7 @@ from mast_dashboard.analysis import status
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import ACTIVITIES
+from mast_dashboard.present.labels import ACTIVITIES, DOUBTS
 
 _WARNINGS = {
     status.INCOMPLETE: "The newest report looks incomplete. The call does not rest on it.",
@@ -47,11 +47,17 @@ def key_figures(row: pd.Series, result: Result) -> list[KeyFigure]:
     if pd.notna(row.activity_level):
         rate = "" if pd.isna(row.per_100k) else f"{words.number(row.per_100k)} per 100,000"
         found.append(KeyFigure("Activity", ACTIVITIES[row.activity_level], rate))
+    return [*found, alarm_figure(row, result)]
+
+
+def alarm_figure(row: pd.Series, result: Result) -> KeyFigure:
     if pd.notna(row.since):
         doubling = "" if pd.isna(row.doubling_days) else f"doubling in {words.counted(round(row.doubling_days), 'day')}"
-        return [*found, KeyFigure("Alarm raised", words.short_day(row.since, result.last_date), doubling)]
-    nearness = "not tested" if pd.isna(row.nearness) else f"{words.nearness(row.nearness)} of the way to one"
-    return [*found, KeyFigure("Alarm", "None", nearness)]
+        return KeyFigure("Alarm raised", words.short_day(row.since, result.last_date), doubling)
+    nearness = (
+        DOUBTS.get(row.status, "") if pd.isna(row.nearness) else f"{words.nearness(row.nearness)} of the way to one"
+    )
+    return KeyFigure("Alarm", "None", nearness)
 
 
 def reasons(row: pd.Series, result: Result) -> list[str]:
@@ -104,7 +110,7 @@ def verdict(row: pd.Series, result: Result) -> str:
     if row.status == "too-few":
         small = f"It had under {FEWEST_COUNTS} in the last 28 days"
         if result.signal.unit != "count":
-            small = "Its last four weeks were too near zero"
+            small = "Its last four weeks rest on very few cases"
         return f"{small}, and chance alone moves figures that small.{open_alarm}"
     if row.status == "growing":
         return (

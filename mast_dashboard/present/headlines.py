@@ -1,5 +1,6 @@
 """What was tested, and the answer in one line: the measure, its direction and its level."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -7,12 +8,13 @@ import pandas as pd
 from data_sources.dataset import FILE
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import ACTIVITIES, shown_as
+from mast_dashboard.present.labels import ACTIVITIES, STANDINGS, shown_as
 
 _NOUNS = {
     frozenset({"state"}): ("state", "states"),
     frozenset({"state", "territory"}): ("state or territory", "states and territories"),
     frozenset({"county"}): ("county", "counties"),
+    frozenset({"hsa"}): ("area", "areas"),
     frozenset({"country"}): ("country", "countries"),
 }
 _DIRECTIONS = {
@@ -63,10 +65,21 @@ def overall_headline(rows: pd.DataFrame, result: Result, state: str | None) -> s
     leads = growing and growing >= max(counts["past-peak"] + counts["declining"], counts["levelling-off"])
     story = "growing" if leads else max(stories, key=lambda kind: counts[stories[kind]].sum())
     told = rows[rows.shown.isin(stories[story])]
-    share = f"all {len(rows):,}" if len(told) == len(rows) else f"{len(told):,} of {len(rows):,}"
+    every = "both" if len(rows) == 2 else f"all {len(rows):,}"
+    share = every if len(told) == len(rows) else f"{len(told):,} of {len(rows):,}"
     also = f", but rising in {growing:,}" if growing and story != "growing" else ""
     level = _level(story, told.activity_level)
     return f"{words.capitalised(measure(result))} {_DIRECTIONS[story]} in {share} {many}{where}{level}{also}"
+
+
+def state_headline(state: str, shown: Mapping[str, str]) -> str:
+    """From each disease's key in STANDINGS, the most pressing first."""
+    clauses: list[str] = []
+    for key in STANDINGS:
+        if diseases := [disease for disease, own in shown.items() if own == key]:
+            direction = _DIRECTIONS.get(key, "cannot be judged").removesuffix(",")
+            clauses.append(f"{words.listing(diseases)} admissions {direction}")
+    return f"{state}: {'; '.join(clauses)}"
 
 
 def _level(shown: str, levels: pd.Series) -> str:

@@ -27,8 +27,9 @@ STANDINGS = {
     "cannot-tell": Standing("Cannot tell", "?", "Reports are late, too few or too recent to judge."),
 }
 SHADING = "Shade gives activity: the palest is very low."
+CHOOSE_A_STATE = "For a map, choose a state under “Within”, in the settings."
 NO_CHANGE = "No alarm was raised, withdrawn or ended, and every region stands where it did."
-DOUBTS = {"stale": "no usable report", "too-short": "too little to compare with", "too-few": "counts too low"}
+DOUBTS = {"stale": "no usable report", "too-short": "too little to compare with", "too-few": "too few cases"}
 ACTIVITIES = {"very-low": "Very low", "low": "Low", "moderate": "Moderate", "high": "High", "very-high": "Very high"}
 CHANGES = {
     "new": Standing("New alarms", "▲", ""),

@@ -7,6 +7,7 @@ from urllib.parse import quote, urlencode
 
 from data_sources.regions import STATES
 from mast_dashboard.analysis.request import Query
+from mast_dashboard.analysis.side_by_side import Panel
 
 # The paper names no states, so its figure is drawn for the most populous.
 PAPER_STATES = [state.name for state in sorted(STATES, key=lambda state: -(state.population or 0))[:10]]
@@ -54,6 +55,15 @@ class Links:
 
     def region(self, name: str, /, **changes: Any) -> str:
         return self.to(f"region/{quote(name, safe='')}", **changes)
+
+    def state(self, name: str, /, **changes: Any) -> str:
+        return self.to(f"state/{quote(name)}", **changes)
+
+    def of_panel(self, panel: Panel, level: str = "state", /, **changes: Any) -> "Links":
+        """With every setting that made the panel, so that a link opens the same call."""
+        excluded = [str(one) for one in panel.result.settings.exclude] if panel.result else []
+        data = {"source": panel.source, "signal": panel.signal, "exclude": excluded, "upload": None, "state": None}
+        return Links(self.root, merged(self.query, **data | {"level": None if level == "state" else level} | changes))
 
     def other_data(self, path: str, /, **changes: Any) -> str:
         return self.to(path, **dict.fromkeys(DATA_BOUND) | changes)

@@ -42,13 +42,23 @@ def _in_words(shown: str | None) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Summary:
+    """Of every region in scope, or with `chosen_only` of the view's regions, if it names any."""
+
     result: Result
     view: View
+    chosen_only: bool = False
+
+    @cached_property
+    def chosen(self) -> list[str]:
+        return self.result.dataset.find(self.view.region) if self.chosen_only else []
+
+    def _in_scope(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table[table.region.isin(self.chosen)] if self.chosen else in_scope(table, self.result, self.view)
 
     @cached_property
     def rows(self) -> pd.DataFrame:
         """The regions that are counted: a total is not one of them, unless there is nothing else."""
-        table = in_scope(self.result.status, self.result, self.view)
+        table = self._in_scope(self.result.status)
         table = table.assign(shown=shown_as(table))
         parts = table[table.kind != "total"]
         return table if parts.empty else parts
@@ -60,7 +70,7 @@ class Summary:
     @cached_property
     def changes(self) -> Changes:
         found = changes(self.result)
-        return replace(found, table=in_scope(found.table, self.result, self.view))
+        return replace(found, table=self._in_scope(found.table))
 
     @cached_property
     def newly_growing(self) -> list[str]:
@@ -84,12 +94,14 @@ class Summary:
 
     @property
     def headline(self) -> str:
-        return overall_headline(self.rows, self.result, chosen_state(self.result, self.view))
+        if len(self.chosen) > 1:
+            return f"{words.listing(self.chosen, 5)}: {overall_headline(self.rows, self.result, None)}"
+        return overall_headline(self.rows, self.result, chosen_state(self.result.dataset, self.view))
 
     @property
     def news(self) -> str:
         if self.newly_growing:
-            return f"Newly growing since {self.since}: {self._listing(self.newly_growing, 12)}."
+            return f"Newly growing since {self.since}: {self.listing(self.newly_growing, 12)}."
         return f"None is newly growing since {self.since}." if self.counts["growing"] and len(self.rows) > 1 else ""
 
     @property
@@ -107,7 +119,7 @@ class Summary:
 
     @property
     def whole(self) -> str:
-        table = in_scope(self.result.status, self.result, self.view)
+        table = self._in_scope(self.result.status)
         totals = table[(table.kind == "total") & ~table.region.isin(self.rows.region)].head(1)
         return "".join(
             f"{row.region}, as a whole: {STANDINGS[shown_as(row)].label.lower()}." for row in totals.itertuples()
@@ -122,16 +134,18 @@ class Summary:
             UNCOMPARED: "counts that cannot be tested yet",
         }
         found = {what: self.rows.region[warnings.str.contains(text, regex=False)] for text, what in reasons.items()}
-        parts = [f"{what} in {self._listing(regions, 6)}" for what, regions in found.items() if len(regions)]
+        parts = [f"{what} in {self.listing(regions, 6)}" for what, regions in found.items() if len(regions)]
         return f"To verify: {'; '.join(parts)}." if parts else ""
 
-    def _listing(self, regions: Iterable[str], most: int) -> str:
-        state = chosen_state(self.result, self.view)
-        return words.listing((name.removesuffix(f", {state}") for name in regions), most)
+    def listing(self, regions: Iterable[str], most: int) -> str:
+        state = chosen_state(self.result.dataset, self.view)
+        return words.listing((words.within_state(name, state) if state else name for name in regions), most)
 
     @property
     def activity(self) -> str:
         levels = self.rows.activity_level.value_counts()
+        if len(levels) == len(self.rows) == 1:
+            return f"Against its own past, activity is {ACTIVITIES[levels.index[0]].lower()}."
         if levels.empty:
             return "How high activity is cannot be said without a year of past reports."
         parts = [

@@ -4,34 +4,47 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from data_sources.regions import find_state, resolve_regions
+from data_sources import Dataset
+from data_sources.regions import find_state
+from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.backtest import Backtest, backtest
 from mast_dashboard.analysis.changes import changes
-from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.errors import NoAreasError, SettingError
+from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.record import false_alarms, missed_waves
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.replay import replay_vintages, replayed_status
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
+from mast_dashboard.analysis.side_by_side import Panel
 from mast_dashboard.present.labels import ACTIVITIES, STANDINGS, shown_as
 
 _ORDERS = {"standing": list(STANDINGS), "activity": list(ACTIVITIES), "activity_level": list(ACTIVITIES)}
 
 
-def chosen_state(result: Result, view: View) -> str | None:
-    """The state whose counties are shown. It means nothing where the regions are not counties."""
-    states = {region.state for region in result.dataset.regions.values()}
+def chosen_state(dataset: Dataset, view: View) -> str | None:
+    """The state whose counties or areas are shown. It means nothing for other regions."""
+    states = {region.state for region in dataset.regions.values()}
     if not view.state or states == {None}:
         return None
     state = find_state(view.state)
+    if state and state.name not in states and dataset.gazetteer:
+        raise NoAreasError(state.name)
     if state is None or state.name not in states:
-        raise SettingError(f"These data have no counties in {view.state[:80]!r}.")
+        raise SettingError(f"These data have no counties or areas in {view.state[:80]!r}.")
     return state.name
 
 
+def narrowed(result: Result, view: View) -> Result:
+    """To the chosen regions, or else to those of the chosen state."""
+    state = chosen_state(result.dataset, view)
+    within = [name for name, place in result.dataset.regions.items() if state and place.state == state]
+    return reanalyse(result, view.region or within)
+
+
 def in_scope(table: pd.DataFrame, result: Result, view: View) -> pd.DataFrame:
-    """The rows of the chosen state's counties, if there is one."""
-    if state := chosen_state(result, view):
+    """The rows of the chosen state's counties or areas, if there is one."""
+    if state := chosen_state(result.dataset, view):
         return table[
             table.region.isin([name for name, place in result.dataset.regions.items() if place.state == state])
         ]
@@ -41,11 +54,13 @@ def in_scope(table: pd.DataFrame, result: Result, view: View) -> pd.DataFrame:
 def status_rows(result: Result, view: View) -> pd.DataFrame:
     table = in_scope(result.status, result, view)
     if view.region:
-        table = table[table.region.isin(resolve_regions(view.region, result.dataset.regions))]
+        table = table[table.region.isin(result.dataset.find(view.region))]
     if view.show != "all":
         table = table[table.standing == view.show]
     if view.search:
-        table = table[table.region.str.casefold().str.contains(view.search.casefold(), regex=False)]
+        wanted, members = view.search.casefold(), result.dataset.members
+        by_county = [area for area, own in members.items() if any(wanted in one.name.casefold() for one in own)]
+        table = table[table.region.str.casefold().str.contains(wanted, regex=False) | table.region.isin(by_county)]
     return sorted_status(table, view.sort) if view.sort else table
 
 
@@ -60,6 +75,22 @@ def sorted_status(table: pd.DataFrame, sort: str) -> pd.DataFrame:
         key = key.map({value: place for place, value in enumerate(_ORDERS[column])})
     table = table.loc[key.sort_values(ascending=sort == column, kind="stable").index]
     return table.iloc[(table.kind != "total").argsort(kind="stable")]
+
+
+def side_by_side_table(found: list[Panel], view: View) -> pd.DataFrame:
+    """The panels' status tables, one under another. Any error is raised: a part must not pass for the whole."""
+    tables = []
+    for panel in found:
+        if panel.error:
+            raise panel.error
+        if panel.result:
+            status = status_rows(panel.result, View(region=view.region, state=view.state))
+            tables.append(status.assign(source=panel.source, signal=panel.signal))
+    table = pd.concat(tables, ignore_index=True)
+    # These two were released as the columns after `kind`, and newer ones go last.
+    for name in ("signal", "source"):
+        table.insert(table.columns.get_loc("kind") + 1, name, table.pop(name))
+    return table
 
 
 def backtest_rows(found: Backtest) -> pd.DataFrame:
@@ -107,11 +138,12 @@ TABLES: dict[str, Callable[[Result, View], pd.DataFrame]] = {
     "status": status_rows,
     "changes": lambda result, view: in_scope(changes(result).table, result, view),
     "notes": lambda result, view: in_scope(result.notes, result, view),
-    "backtest": lambda result, _: backtest_rows(backtest(result)),
-    "comparison": lambda result, _: comparison_rows(backtest(result)),
-    "false-alarms": lambda result, _: false_alarms(result),
-    "missed-waves": lambda result, _: missed_waves(result),
-    "revisions": lambda result, _: _revisions(result),
+    "backtest": lambda result, view: backtest_rows(backtest(narrowed(result, view))),
+    "comparison": lambda result, view: comparison_rows(backtest(narrowed(result, view))),
+    "false-alarms": lambda result, view: false_alarms(narrowed(result, view)),
+    "missed-waves": lambda result, view: missed_waves(narrowed(result, view)),
+    "revisions": lambda result, view: _revisions(narrowed(result, view)),
     "by-risk": lambda result, _: _by_risk(result),
     "replay": lambda result, view: in_scope(replayed_status(result, view.weeks), result, view),
+    "forecast": lambda result, _: weeks_ahead(result).rows(result.inputs.regions),
 }

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 from epiweeks import Week
 
-from data_sources import Signal
+from data_sources import Dataset, Signal
+from data_sources.regions import find_state
 
 DASH = "–"
 
@@ -102,6 +103,22 @@ def listing(items: Iterable[str], most: int = 12) -> str:
     if len(names) > most + 1:
         names[most:] = [f"{len(names) - most:,} others"]
     return f"{comma.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def level_noun(level: str) -> str:
+    return "local area" if level == "hsa" else level
+
+
+def within_state(name: str, state: str) -> str:
+    """A county's or an area's name without its state's, or that state's code."""
+    code = found.postal if (found := find_state(state)) else state
+    return name.removesuffix(f", {state}").replace(f", {code}", "")
+
+
+def counties_of(area: str, dataset: Dataset) -> str:
+    """As in "Dodge, Olmsted and Winona counties"; empty if it is made of none."""
+    names = sorted(county.name.rpartition(",")[0] for county in dataset.members.get(area, []))
+    return f"{listing(names, len(names))} {'County' if len(names) == 1 else 'counties'}" if names else ""
 
 
 def risk(value: float) -> str:

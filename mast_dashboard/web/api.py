@@ -1,7 +1,9 @@
-"""The routes that are not pages: JSON and CSV, the brief, the feed, map shapes and the health check."""
+"""The routes that are not pages: JSON and CSV, the brief, the bulletin, the feed, map shapes and the health check."""
 
 import json
 import os
+from collections.abc import Sequence
+from datetime import date
 
 import pandas as pd
 from flask import Blueprint, Response, jsonify, request
@@ -10,15 +12,20 @@ from data_sources import Dataset
 from data_sources.registry import source_rows
 from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped, parse
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.side_by_side import panels, side_by_side_table
+from mast_dashboard.analysis.side_by_side import panels
+from mast_dashboard.analysis.state import state_named, state_report
+from mast_dashboard.brief.bulletin import bulletin
 from mast_dashboard.brief.feed import feed
 from mast_dashboard.brief.report import brief
+from mast_dashboard.config import home_state
 from mast_dashboard.figures.maps import geojson
+from mast_dashboard.present.forecast_words import forecast_warnings
 from mast_dashboard.present.formats import to_csv, to_json
 from mast_dashboard.present.links import Links
-from mast_dashboard.present.tables import TABLES
+from mast_dashboard.present.tables import TABLES, side_by_side_table
 from mast_dashboard.present.templates import render
 from mast_dashboard.web.page_context import PATIENCE
 
@@ -45,7 +52,7 @@ def routes(root: str) -> Blueprint:
     @api.get("/api/v1/side-by-side")
     def side_by_side() -> Response:
         asked = parse(_query("format"))
-        return _table(side_by_side_table(panels(asked, PATIENCE), asked.view.region), "side-by-side")
+        return _table(side_by_side_table(panels(asked, PATIENCE), asked.view), "side-by-side")
 
     @api.get("/api/", defaults={"name": ""})
     @api.get("/api/<path:name>")
@@ -55,18 +62,21 @@ def routes(root: str) -> Blueprint:
             return jsonify(error=f"There is no such route. Under /api/v1/ there are: {known}."), 404
         asked = parse(_query("format"))
         result = _result(asked, asked.view.region)
-        return _table(TABLES[name](result, asked.view), name, result.dataset)
+        rows = TABLES[name](result, asked.view)
+        return _table(rows, name, result.dataset, forecast_warnings(weeks_ahead(result)) if name == "forecast" else ())
 
     @api.get("/brief.html")
     def the_brief() -> Response:
         asked = parse(_settings_in_link())
         result = _result(asked)
-        response = Response(brief(result, asked.view), mimetype="text/html")
-        disposition = "attachment" if request.args.get("download") else "inline"
-        response.headers.set(
-            "Content-Disposition", disposition, filename=_file_name(f"brief-{result.last_date}.html", result.dataset)
-        )
-        return response
+        return _document(brief(result, asked.view), _file_name(f"brief-{result.last_date}.html", result.dataset))
+
+    @api.get("/bulletin.html")
+    def the_bulletin() -> Response:
+        asked, home = parse(_settings_in_link()), home_state()
+        state = state_named(asked.view.state or (home.name if home else None))
+        text = bulletin(state_report(state, asked, PATIENCE), asked.settings, request.args.get("message", ""))
+        return _document(text, f"mast-bulletin-{state.postal}-{asked.settings.as_of or date.today()}.html")
 
     @api.get("/feed.atom")
     def the_feed() -> Response:
@@ -77,7 +87,7 @@ def routes(root: str) -> Blueprint:
 
     def refusal(error: Exception) -> tuple[Response, int]:
         is_browser = request.accept_mimetypes.best_match(["application/json", "text/html"]) == "text/html"
-        if is_browser and request.endpoint in ("api.the_brief", "api.the_feed"):
+        if is_browser and request.endpoint in ("api.the_brief", "api.the_bulletin", "api.the_feed"):
             return Response(render("refusal.html", message=str(error), root=root)), statuses(error).http
         return jsonify(error=str(error)), statuses(error).http
 
@@ -99,7 +109,15 @@ def _result(asked: Request, regions: tuple[str, ...] = ()) -> Result:
     return analyse(open_origin(asked.origin, patience=PATIENCE), asked.settings, regions)
 
 
-def _table(table: pd.DataFrame, name: str, dataset: Dataset | None = None) -> Response:
+def _document(text: str, name: str) -> Response:
+    response = Response(text, mimetype="text/html")
+    response.headers.set(
+        "Content-Disposition", "attachment" if request.args.get("download") else "inline", filename=name
+    )
+    return response
+
+
+def _table(table: pd.DataFrame, name: str, dataset: Dataset | None = None, notes: Sequence[str] = ()) -> Response:
     form = request.args.get("format") or "json"
     if form not in ("json", "csv"):
         raise SettingError(f"format should be json or csv, not {form[:80]!r}.")
@@ -112,7 +130,9 @@ def _table(table: pd.DataFrame, name: str, dataset: Dataset | None = None) -> Re
         response.headers.set("Content-Disposition", "attachment", filename=_file_name(f"{name}.csv", dataset))
     if dataset:
         response.headers["X-Mast-Simulated"] = str(dataset.provenance.simulated).lower()
-        response.headers["X-Mast-Warnings"] = json.dumps([note[:400] for note in dataset.provenance.notes[:5]])
+        response.headers["X-Mast-Warnings"] = json.dumps(
+            [note[:400] for note in (*notes, *dataset.provenance.notes)[:5]]
+        )
     return response
 
 

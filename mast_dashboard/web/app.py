@@ -5,10 +5,14 @@ from typing import Any
 import dash
 import dash_mantine_components as dmc
 from dash import ALL, Dash, State
+from flask import redirect, request
 from threadpoolctl import threadpool_limits
+from werkzeug import Response
 
-from mast_dashboard.analysis.request import site_defaults
+from mast_dashboard.analysis.request import NAMES, site_defaults
+from mast_dashboard.config import home_state
 from mast_dashboard.figures import style
+from mast_dashboard.present.links import Links
 from mast_dashboard.present.templates import ASSETS
 from mast_dashboard.web import api, hosting, settings_sync, shell, uploading
 from mast_dashboard.web.pages import PAGES
@@ -79,6 +83,13 @@ def create_app(chores: bool = True) -> Dash:
         server.register_blueprint(routes, url_prefix=app.config.routes_pathname_prefix.rstrip("/"))
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
     hosting.secure(app)
+    if home := home_state():
+
+        @server.before_request
+        def go_home() -> Response | None:
+            is_bare = request.path == "/" and not request.args.keys() & set(NAMES)
+            return redirect(Links(root, {}).state(home.name)) if is_bare else None
+
     if prefix:
         server.wsgi_app = hosting.under_prefix(server.wsgi_app, prefix)
     if chores:

@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from data_sources import Dataset
-from data_sources.regions import resolve_regions
 from data_sources.registry import SOURCES
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.request import Query, Request, parse
 from mast_dashboard.analysis.settings import CONTROLS, DEFAULT_SOURCE, RISK_RANGES, Origin, Settings, View
+from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.present import words
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, RISK_PRESETS, options
 from mast_dashboard.web.page_context import PageContext
@@ -32,8 +32,8 @@ LOOKS = (
     *(f"control-{name}-calendar.defaultDate" for name in DATES),
     "control-risk.min",
 )
-# /side-by-side has its own data.
-NOT_SIDE_BY_SIDE = ("source", "level", "signal", "also", "state")
+# What does nothing on a page that has its own data, and what also does nothing on a state's.
+OF_OTHER_DATA, OF_OTHER_REGIONS = ("source", "signal", "also"), ("level", "state", "region")
 
 
 def risk_at(position: float) -> float:
@@ -99,7 +99,7 @@ class ControlState:
             "level": {level: CONTROLS["level"].choices[level] for level in (source.levels if source else ["state"])},
             "signal": signals,
             "also": {name: label for name, label in signals.items() if name != values["signal"]},
-            "region": {name: name for name in sorted(dataset.regions if dataset else [])},
+            "region": self._region_labels,
             "state": {name: name for name in self._states},
         }
         found = {}
@@ -115,17 +115,22 @@ class ControlState:
         settings, dataset, values = self.request.settings, self.dataset, self.values
         source = SOURCES.get(values["source"])
         signal = dataset.signals.get(values["signal"]) if dataset else None
-        is_side_by_side, is_live = self.context.path == "side-by-side", settings.method == "realtime"
-        cadence = signal.cadence if signal and not is_side_by_side else "weekly"
+        has_own_data, is_live = self.context.has_own_data, settings.method == "realtime"
+        cadence = signal.cadence if signal and not has_own_data else "weekly"
         shown = {name: CONTROLS[name].applies(settings, cadence) for name in IN_SIDEBAR} | {
             "level": values["level"] != "state" or bool(source and len(source.levels) > 1),
             "state": bool(values["state"]) or len(self._states) > 1,
             "also": bool(values["also"]) or bool(is_live and dataset and len(dataset.signals) > 1),
             "preset": is_live,
-            **dict.fromkeys(NOT_SIDE_BY_SIDE if is_side_by_side else (), False),
         }
+        if has_own_data:
+            idle = (
+                ("level", "state") * (source not in LIVE) if self.context.path == "side-by-side" else OF_OTHER_REGIONS
+            )
+            shown |= dict.fromkeys((*OF_OTHER_DATA, *idle), False)
         newest = str(signal.values.index[-1].date()) if signal else None
-        noun = values["level"] if source or is_side_by_side else "region"
+        level = values["level"] if shown["level"] or not has_own_data else "state"
+        noun = words.level_noun(level) if source or has_own_data else "region"
         return {f"box-{name}.hidden": not shown[name] for name in BOXES} | {
             "readout-risk.children": words.false_alarms(settings.risk, noun),
             "readout-delta_low.children": words.ignored_growth(settings.delta_low),
@@ -134,11 +139,21 @@ class ControlState:
             "control-risk.min": math.log10(RISK_RANGES[settings.method][0]),
         }
 
+    @property
+    def _region_labels(self) -> dict[str, str]:
+        """A county is offered too where it stands for its area."""
+        if self.dataset is None:
+            return {}
+        counties = sorted(name for name, place in self.dataset.gazetteer.items() if place.kind == "county")
+        labels = {name: "{} County, {}".format(*name.rsplit(", ", 1)) for name in counties}
+        return {name: name for name in sorted(self.dataset.regions)} | labels
+
     @cached_property
     def _states(self) -> list[str]:
-        return sorted({place.state for place in self.dataset.regions.values() if place.state}) if self.dataset else []
+        places = [*self.dataset.regions.values(), *self.dataset.gazetteer.values()] if self.dataset else []
+        return sorted({place.state for place in places if place.state})
 
     def _full_name(self, text: str) -> str:
         with suppress(*USER_ERRORS):
-            return resolve_regions([text], self.dataset.regions if self.dataset else {})[0]
+            return self.dataset.find([text])[0] if self.dataset else text
         return text

@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from data_sources import SourceUnavailableError
-from mast_dashboard.analysis.errors import NeedsDailyDataError, NeedsRealtimeError
+from mast_dashboard.analysis.errors import NeedsDailyDataError, NeedsRealtimeError, NoAreasError
 from mast_dashboard.present.links import Links
 from mast_dashboard.web.components.text import actions, link_button
 
@@ -32,6 +32,9 @@ def error_page(error: Exception, links: Links) -> ErrorPage:
     if isinstance(error, NeedsRealtimeError):
         ways = realtime | {"See the published alarms": links.to("compare")}
         return ErrorPage("This page needs the real-time method", str(error), ways)
+    if isinstance(error, NoAreasError):
+        ways = {f"See {error.state} as a whole": links.state(error.state, level=None, state=None, region=None)}
+        return ErrorPage("No local figures", str(error), ways | {"See the other states' areas": links.here(state=None)})
     if isinstance(error, SourceUnavailableError):
         ways = {"See the sources": links.to("data"), "Look at simulated data": links.other_data("", source="demo")}
         return ErrorPage("These data cannot be had just now", str(error), ways)

@@ -16,6 +16,7 @@ from data_sources import DataError, uploads
 from data_sources.fetching.refresh import refresh_interval
 from data_sources.registry import start_refresher
 from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.config import agency, home_state
 
 PURGE_SECONDS = 600
 _HEADERS = {
@@ -47,6 +48,8 @@ def check_settings() -> None:
     address = os.environ.get("MAST_PUBLIC_URL")
     if address and not re.fullmatch(r"https?://[^\s/?#@]+[^\s?#]*", address):
         raise SettingError(f"MAST_PUBLIC_URL should be an address such as https://example.org/mast/, not {address!r}.")
+    agency()
+    home_state()
     try:
         refresh_interval()
         uploads.lifetime()

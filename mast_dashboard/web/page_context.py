@@ -5,7 +5,6 @@ from functools import cached_property
 from urllib.parse import parse_qs, unquote
 
 from data_sources import Archive, InputError, SourceUnavailableError, load
-from data_sources.regions import resolve_regions
 from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped, parse
 from mast_dashboard.analysis.result import Result
@@ -39,6 +38,15 @@ class PageContext:
         """The one that the path names, if any."""
         return unquote(self.path.removeprefix("region/")) if self.path.startswith("region/") else ""
 
+    @property
+    def is_state_page(self) -> bool:
+        return self.path.startswith("state/")
+
+    @property
+    def has_own_data(self) -> bool:
+        """Whether the page shows CDC's three diseases, whatever data are chosen."""
+        return self.is_state_page or self.path in ("side-by-side", "state")
+
     @cached_property
     def query(self) -> Query:
         """Without unknown names: mail clients and trackers add their own."""
@@ -51,7 +59,7 @@ class PageContext:
     @cached_property
     def _opened(self) -> tuple[Archive, str]:
         origin = self.request.origin
-        if origin.source or origin.upload:
+        if origin.source or origin.upload or origin.level != "state":
             return open_origin(origin, patience=PATIENCE), ""
         try:
             return open_origin(origin, patience=PATIENCE_BEFORE_DEMO), ""
@@ -84,7 +92,7 @@ class PageContext:
         found, problems = [], []
         for text in self.request.view.region:
             try:
-                found += resolve_regions([text], self.archive.regions)
+                found += self.archive.as_of(None).find([text])
             except InputError as error:
                 problems.append(str(error))
         return list(dict.fromkeys(found)), problems

@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 
 from mast_dashboard.analysis.request import Query
 from mast_dashboard.analysis.settings import CONTROLS, FIELDS, parse_day
+from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.present import words
 from mast_dashboard.present.links import DATA_BOUND, merged, search
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, PICKERS, control_id, picker
@@ -104,7 +105,10 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
         changes |= {"delta_low": f"{low:g}", "delta_high": f"{high:g}"}
     if source := touched.get("source"):
         keeps_states = not ("upload" in query or source.startswith(UPLOAD)) and values["level"] == "state"
-        outdated += [*DATA_BOUND, *([] if keeps_states else ["region"])]
+        # The three diseases share their local areas.
+        keeps_areas = values["level"] == "hsa" and source in (one.id for one in LIVE)
+        kept = ("region", "level", "state") if keeps_areas else ("region",) * keeps_states
+        outdated = [name for name in (*outdated, *DATA_BOUND, "region") if name not in kept]
         changes |= {"upload": source.removeprefix(UPLOAD)} if source.startswith(UPLOAD) else {"source": source}
     return merged(query, **dict.fromkeys(outdated) | changes)
 

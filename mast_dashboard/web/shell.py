@@ -11,6 +11,7 @@ from dash import ALL, Dash, Input, Output, dcc, html
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.settings import CONTROLS
+from mast_dashboard.config import home_state
 from mast_dashboard.present.record_words import REVISED, pooling_sentence, record_sentences
 from mast_dashboard.web.components.controls import boxed, control_id, picker, risk_presets, sidebar_control
 from mast_dashboard.web.components.frame import context_at
@@ -106,16 +107,20 @@ def register(app: Dash) -> None:
     def show_shell(pathname: str, search: str) -> dict[str, Any]:
         context = context_at(app, pathname, search)
         links, paths = context.plain_links, [page["path"][1:] for page in _menu()]
+        hrefs = {path: links.to(path) for path in paths}
+        if home := home_state():
+            # The bare address is the home state's.
+            hrefs |= {"": links.to("", show=None if "?" in hrefs[""] else "all"), "state": links.state(home.name)}
         steps: dict[str, date | None] = {}
         record, pooling = None, ""
         # The page itself reports any fault.
         with suppress(*USER_ERRORS):
             steps = _steps(context)
-            if context.path != "side-by-side":
+            if not context.has_own_data:
                 record, pooling = _record_note(context)
         return {
-            "brand": links.to(""),
-            "menu": [[links.to(path), "page" if path == context.path else "false"] for path in paths],
+            "brand": links.state(home.name) if home else links.to(""),
+            "menu": [[hrefs[path], "page" if path == context.path.partition("/")[0] else "false"] for path in paths],
             "steps": [
                 [links.here(as_of=steps.get(label)), {} if label in steps else {"display": "none"}] for label in STEPS
             ],

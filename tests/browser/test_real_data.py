@@ -32,7 +32,7 @@ def test_pooling_is_offered_with_what_it_gains_and_the_nowcast_is_drawn(page, re
     visit(page, f"{real_site}/region/Minnesota?source=cdc-flu&as_of=2026-01-14")
     expect(page.locator("h1")).to_have_text("Flu admissions look past their peak in Minnesota, at a high level")
     expect(page.locator(".key-figures")).to_contain_text("down 37% on the week before")
-    assert traces(page, "region-counts")["Nowcast, with its 90% interval"]["y"][0] > 666
+    assert traces(page, "region-counts")["Nowcast (90%)"]["y"][0] > 666
     expect(page.locator("#region-counts")).to_contain_text("Very high")
     expect(page.locator("#pooling-note")).to_contain_text("days sooner")
     choose(page, "pooling", "On")

@@ -7,8 +7,10 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from data_sources import load
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
+from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.replay import replay_vintages
 
 DATA_SETS = {"nyt": "nyt-cases", "cdc-covid": "cdc-covid-admissions", "cdc-flu": "cdc-flu-admissions"}
@@ -19,12 +21,17 @@ pytestmark = pytest.mark.usefixtures("real_data")
 
 
 @pytest.fixture(scope="module")
-def referee(shared):
+def scorer(shared):
     spec = importlib.util.spec_from_file_location("referee", shared / "tools/referee.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    counts = {source: module.DATA_SETS[name]() for source, name in DATA_SETS.items()}
-    return lambda source, **settings: module.score(counts[source], analyse(source, Settings(**settings)).alarms)
+    return module
+
+
+@pytest.fixture(scope="module")
+def referee(scorer):
+    counts = {source: scorer.DATA_SETS[name]() for source, name in DATA_SETS.items()}
+    return lambda source, **settings: scorer.score(counts[source], analyse(source, Settings(**settings)).alarms)
 
 
 def assert_risk_holds(score, risk):
@@ -52,6 +59,20 @@ def test_targets_and_the_products_own_record(source, referee, mast):
 @pytest.mark.parametrize("risk", RISKS)
 def test_the_risk_holds_for_admissions_with_ed_visits(source, risk, referee):
     assert_risk_holds(referee(source, risk=risk, signal=("admissions", "ed-visits")), risk)
+
+
+def test_the_risk_holds_in_the_health_service_areas(scorer, real_data):
+    """Each 0.01 point is scored as one count. The product's own record counts visits, and must hold too."""
+    rows = pd.read_csv(real_data / "cdc-nssp/rdmq-nq56.csv.gz", parse_dates=["week_end"], dtype={"hsa_nci_id": str})
+    rows = rows[rows.county != "All"].drop_duplicates(["hsa", "week_end"])
+    for source, name in {"cdc-covid": "covid", "cdc-flu": "influenza", "cdc-rsv": "rsv"}.items():
+        counts = (100 * rows.pivot(index="week_end", columns="hsa", values=f"percent_visits_{name}")).round()
+        counts, result = counts.loc[:, (counts > 0).any()], analyse(load(source, "hsa"))
+        assert set(counts) <= set(result.inputs.regions) and len(result.inputs.regions) == 671
+        if name == "rsv":
+            assert scorer.score(counts, result.alarms)["realised_risk"] <= 1.3e-3
+        own = record_of(result).score
+        assert own.realised_risk <= 1e-3 and own.caught >= 0.9
 
 
 def events(source, region, kind="onset", **settings):

@@ -39,6 +39,22 @@ def flu_csv(value):
     return "\n".join(['"date","location_name","value","location"', *rows]).encode()
 
 
+def ensemble_file(saturday):
+    return f"cdc-covid/{saturday}-CovidHub-ensemble.csv"
+
+
+def ensemble_csv(saturday):
+    """Each quantile is 100 times its level, plus the horizon. Rows that are no forecast of admissions lie between."""
+    lines = ["location,value,horizon,reference_date,target,target_end_date,output_type,output_type_id"]
+    for horizon in range(-1, 4):
+        week = (pd.Timestamp(saturday) + pd.Timedelta(weeks=horizon)).date()
+        for level in (0.01, 0.05, 0.25, 0.5, 0.75, 0.95):
+            lines.append(f"39,{100 * level + horizon:g},{horizon},{saturday},wk inc covid hosp,{week},quantile,{level}")
+            lines.append(f"39,0.01,{horizon},{saturday},wk inc covid prop ed visits,{week},quantile,{level}")
+        lines.append(f"39,7,{horizon},{saturday},wk inc covid hosp,{week},sample,ab1")
+    return "\n".join([*lines, f"39,9,NA,{saturday},peak inc covid hosp,NA,quantile,0.5"]).encode()
+
+
 JHU_US = b"""UID,FIPS,Admin2,Province_State,Population,1/22/20,1/23/20,1/24/20
 1,48201.0,Harris,Texas,900,1,3,7
 2,13145.0,Harris,Georgia,900,0,0,2

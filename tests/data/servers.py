@@ -17,7 +17,7 @@ class Handler(BaseHTTPRequestHandler):
             server.released.wait(30)
         if isinstance(fault, int):
             return self.answer(fault, server.fault_headers)
-        if (content := server.files.get(self.path[1:])) is None:
+        if (content := server.files.get(self.path[1:].partition("?")[0])) is None:
             return self.answer(404, {})
         headers = {"ETag": f'W/"{hashlib.sha256(content).hexdigest()}"'}
         if self.headers["If-None-Match"] == headers["ETag"]:

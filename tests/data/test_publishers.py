@@ -148,7 +148,7 @@ SAMPLES = [
     (SOURCES["nyt"].files[0], nyt_csv(4)),
     (SOURCES["cdc-covid"].files[0], hub_rows(2).to_parquet()),
     (SOURCES["cdc-flu"].files[0], flu_csv(3)),
-    *zip(SOURCES["jhu"].files, JHU_FILES.values(), strict=True),
+    *((file, JHU_FILES[f"jhu/{file.name}"]) for file in SOURCES["jhu"].files),
 ]
 
 
@@ -161,4 +161,6 @@ def test_a_damaged_file_gives_a_reading_or_a_clear_error(file, content, start, l
     except FormatError as error:
         assert str(error).isprintable()
     else:
-        assert set(reading.parts) == set(file.levels)
+        assert set(reading.parts) == {
+            name for one in SOURCES.values() for name, level in one.levels.items() if file in level.files
+        }

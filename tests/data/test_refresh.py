@@ -87,7 +87,7 @@ def test_retry_after_is_obeyed(server, advance):
 
 
 def test_one_worker_refreshes_at_a_time(cache):
-    files = refresh.cached_files(SOURCES["cdc-covid"])
+    files = refresh.cached_files(SOURCES["cdc-covid"], "state")
     with FileLock(cache / "refresher.lock"):
         refresh_due(files, cache, timedelta(0))
     assert vintages() == 3

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from data_sources.dataset import Region
 from data_sources.errors import InputError
-from data_sources.regions import NATION, STATES, find_state, resolve_regions
+from data_sources.region_names import resolve_regions
+from data_sources.regions import NATION, STATES, Region, find_state
 
 BY_STATE = {region.name: region for region in (*STATES, NATION)}
 BY_COUNTY = {

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from data_sources import load, read_frame, uploads
+from data_sources.fetching.refresh import cached_files, files_in_use
 from data_sources.registry import SOURCES, fetch
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.request import NAMES
@@ -119,7 +120,13 @@ def contents(dataset):
 
 def cached_contents():
     sources = (source for source in SOURCES.values() if source.files)
-    return {f"{one.id} {level}": contents(load(one.id, level).as_of(None)) for one in sources for level in one.levels}
+    held = (
+        (one.id, level)
+        for one in sources
+        for level in one.levels
+        if set(cached_files(one, level)) <= set(files_in_use(one))
+    )
+    return {f"{source} {level}": contents(load(source, level).as_of(None)) for source, level in held}
 
 
 def _upload():

@@ -42,7 +42,7 @@ def margins(title: str, found: Sequence[Caveat] = (), credits: Iterable[str] = (
 
 
 def result_margins(title: str, context: PageContext, result: Result, more: Sequence[Caveat] = ()) -> Updates:
-    found = [*caveats(result), *context.caveats, *more]
+    found = [*caveats(result, context.view), *context.caveats, *more]
     return margins(title, found, [credit(result.dataset, result.signal), PROMPT])
 
 
@@ -93,5 +93,5 @@ def context_at(app: Dash, pathname: str | None, search: str | None) -> PageConte
 
 
 def page_name(context: PageContext) -> str:
-    path = "/region/none" if context.region else f"/{context.path}"
+    path = "/region/none" if context.region else "/state/none" if context.is_state_page else f"/{context.path}"
     return next((page["id"] for page in dash.page_registry.values() if page["path"] == path), "not-found")

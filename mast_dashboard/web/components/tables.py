@@ -76,12 +76,19 @@ def column_defs(columns: Iterable[Column], sort: str | None = None) -> list[dict
 
 
 def row_data(rows: Iterable[Mapping[str, Cell]]) -> list[dict[str, Any]]:
-    """`extra` is the height that a row's warnings need."""
+    """`extra` is the height that a row's warnings need, or a name of more than two lines."""
     return [
         {name: _cell(cell) for name, cell in row.items()}
-        | {"extra": WARNING_HEIGHT * max(-(-len(cell.warning) // WARNING_LETTERS) for cell in row.values())}
+        | {
+            "extra": WARNING_HEIGHT
+            * max(_lines(row["region"].text) - 2, *(_lines(cell.warning) for cell in row.values()))
+        }
         for row in rows
     ]
+
+
+def _lines(text: str) -> int:
+    return -(-len(text) // WARNING_LETTERS)
 
 
 def _cell(cell: Cell) -> dict[str, str]:

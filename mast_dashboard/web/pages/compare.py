@@ -21,6 +21,7 @@ from mast_dashboard.present.columns import Cell, Column
 from mast_dashboard.present.credits import picture_caption
 from mast_dashboard.present.headlines import signal_label
 from mast_dashboard.present.links import PAPER_VIEW
+from mast_dashboard.present.tables import chosen_state
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.controls import page_control
 from mast_dashboard.web.components.frame import Updates, context_at, follow_url, frame, output_of, result_margins
@@ -105,7 +106,8 @@ def content(context: PageContext) -> Updates:
     headline = "The paper's figure: the second wave of 2020" if is_paper else words.listing(wanted, 4)
     answer = heading(f"{signal_label(result)}, {words.span(*span)}", headline, [HOW_TO_READ])
     if not view.region and len(charted) < len(result.inputs.regions):
-        size = "the most people" if result.dataset.regions[wanted[0]].population else "the highest figures"
+        size = "the most counties" if result.dataset.members else "the highest figures"
+        size = "the most people" if result.dataset.regions[wanted[0]].population else size
         answer.append(
             html.P(f"These are the {len(charted)} with {size}. Pick your own under Regions.", className="muted")
         )
@@ -179,9 +181,11 @@ def content_below(context: PageContext) -> Updates:
 def _comparison(context: PageContext) -> Comparison:
     inputs = select(context.archive, context.settings)
     largest = by_size(inputs.dataset, inputs.signals[0])
+    state = chosen_state(inputs.dataset, context.view)
+    largest = [name for name in largest if state in (None, inputs.dataset.regions[name].state)]
     wanted = list(context.view.region) or largest[:SHOWN_BY_DEFAULT]
     listed = list(dict.fromkeys([*wanted, *largest]))[: max(TIMELINE_ROWS, len(wanted))]
-    is_partial = context.settings.method == "published" and len(largest) > MOST_PUBLISHED_REGIONS
+    is_partial = context.settings.method == "published" and len(inputs.regions) > MOST_PUBLISHED_REGIONS
     result = analyse(context.archive, context.settings, listed) if is_partial else context.result
     tested = set(result.inputs.regions)
     charted, listed = ([name for name in names if name in tested] for names in (wanted, listed))

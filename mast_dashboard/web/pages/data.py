@@ -160,8 +160,9 @@ def _sources(context: PageContext, in_use: str | None) -> list[Any]:
     leaving = dict.fromkeys(upload_form.FILE_BOUND) if "upload" in context.query else {}
 
     def cells(row: dict[str, Any]) -> list[Any]:
+        levels = words.listing(words.level_noun(level) for level in row["levels"])
         about = (
-            f"{row['cadence'].capitalize()}, by {words.listing(row['levels'])}. {row['credit'].rstrip('.')}. "
+            f"{row['cadence'].capitalize()}, by {levels}. {row['credit'].rstrip('.')}. "
             f"Licence: {row['licence'].rstrip('.')}."
         )
         problem = [html.Small(f"⚠ {row['problem']}", className="flag")] if row["problem"] else []

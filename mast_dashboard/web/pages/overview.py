@@ -7,13 +7,14 @@ import dash
 from dash import Dash, Input, Output, State, dcc, html
 
 from mast_dashboard.analysis.request import departures
+from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.figures.drawings import sparklines
-from mast_dashboard.figures.maps import map_figure, status_map
+from mast_dashboard.figures.maps import Map, map_figure, status_map
 from mast_dashboard.present import words
 from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.columns import Cell, Column, status_cells, status_columns
 from mast_dashboard.present.credits import picture_caption
-from mast_dashboard.present.labels import NO_CHANGE, STANDINGS
+from mast_dashboard.present.labels import CHOOSE_A_STATE, NO_CHANGE, STANDINGS
 from mast_dashboard.present.links import Links, merged, search
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import sorted_status, status_rows
@@ -88,7 +89,8 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
 def content(context: PageContext) -> Updates:
     result, links = context.result, context.links
     summary = Summary(result, context.view)
-    drawn = status_map(result, summary.rows)
+    drawn = status_map(result, summary.rows) or _map_of_chosen(summary)
+    leads_to_states = result.dataset.provenance.id in (source.id for source in LIVE) and not result.dataset.gazetteer
     files = [
         file_button("Open the brief", links.file("brief.html"), primary=True),
         file_button("Save it", links.file("brief.html", download=1), download=""),
@@ -100,6 +102,9 @@ def content(context: PageContext) -> Updates:
         for one in unusual_settings(result.settings)
     ]
     foot = [activity_key()] if drawn and drawn.is_shaded else []
+    if leads_to_states:
+        foot.append(caption("Click a state for its three diseases, its local areas and its bulletin."))
+    has_states = any(result.dataset.regions[name].state for name in summary.rows.region)
     if drawn and drawn.unmapped:
         foot.append(caption(f"In the table, but with no shape on this map: {words.listing(drawn.unmapped, 30)}."))
     return {
@@ -107,10 +112,11 @@ def content(context: PageContext) -> Updates:
         "overview-answer.children": [
             *heading(summary.subject, summary.headline, summary.sentences),
             *unusual,
+            *[caption(CHOOSE_A_STATE)] * (has_states and not drawn and not context.view.state),
             actions(*files),
         ],
         **MAP.show(
-            drawn and map_figure(drawn, result, links),
+            drawn and map_figure(drawn, result, links.root, links.state if leads_to_states else links.region),
             card_head("Where each stands"),
             summary.headline,
             picture_caption(result),
@@ -119,6 +125,14 @@ def content(context: PageContext) -> Updates:
         "overview-changes.children": _changes(summary, links),
         **_table(context),
     }
+
+
+def _map_of_chosen(summary: Summary) -> Map | None:
+    """Of the state that the chosen counties or areas lie in, if it is one."""
+    places = summary.result.dataset.regions
+    states = {places[name].state for name in summary.view.region} - {None}
+    rows = summary.rows[[places[name].state in states for name in summary.rows.region]]
+    return status_map(summary.result, rows)
 
 
 def _changes(summary: Summary, links: Links) -> list[Any]:

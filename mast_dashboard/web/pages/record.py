@@ -6,7 +6,6 @@ import dash
 import pandas as pd
 from dash import Dash, html
 
-from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.backtest import Backtest, backtest
 from mast_dashboard.analysis.record import Record, false_alarms, missed_waves, record_of
 from mast_dashboard.analysis.replay import Replay, replay_vintages
@@ -17,7 +16,7 @@ from mast_dashboard.present.columns import Cell, Column
 from mast_dashboard.present.credits import picture_caption
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import comparison_rows
+from mast_dashboard.present.tables import comparison_rows, narrowed
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
 from mast_dashboard.web.components.tables import column_defs, grid, row_data, table
@@ -25,6 +24,8 @@ from mast_dashboard.web.components.text import caption, card, card_head, csv_but
 from mast_dashboard.web.page_context import PageContext
 
 NAME = "record"
+# With fewer, next to no call made on the day can be judged yet.
+FEWEST_VINTAGES = 20
 RELIABILITY, RISK, DELAY, CAUGHT = (Chart(f"record-{name}") for name in ("reliability", "risk", "delay", "caught"))
 REGION = Column("region", "Region", 130)
 _PARTS = ("answer", "revised", "rivals", "false-head", "missed-head")
@@ -61,8 +62,9 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
 
 
 def content(context: PageContext) -> Updates:
-    result, links = reanalyse(context.result, context.view.region), context.links
-    record, found, replay, about = record_of(result), backtest(result), replay_vintages(result), picture_caption(result)
+    result, links = narrowed(context.result, context.view), context.links
+    record, found, about = record_of(result), backtest(result), picture_caption(result)
+    replay = replay_vintages(result) if len(result.inputs.published) >= FEWEST_VINTAGES else None
     scored = words.listing(context.view.region, 4) or words.counted(record.regions, "region")
     subject = f"{Summary(result, context.view).subject}; {scored} scored at R = {words.risk(record.risk)}"
     verdict = record_words.risk_verdict(record.score.false_alarms, record.expected_false_alarms)

@@ -8,15 +8,19 @@ import pandas as pd
 from dash import Dash, dcc, html
 
 from mast_dashboard.analysis.analyse import analyse
+from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.region import RegionDetail
+from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.figures.amounts import has_rates
 from mast_dashboard.figures.evidence import evidence_figure
-from mast_dashboard.figures.region import counts_figure, seasons_figure
+from mast_dashboard.figures.region import counts_figure
+from mast_dashboard.figures.seasons import seasons_figure
 from mast_dashboard.figures.timespan import Span, shown_span
 from mast_dashboard.present import explanation, words
 from mast_dashboard.present.caveats import Caveat
 from mast_dashboard.present.credits import picture_caption
 from mast_dashboard.present.focus import focus_of
+from mast_dashboard.present.forecast_words import forecast_sentence
 from mast_dashboard.present.headlines import measure, region_headline
 from mast_dashboard.present.labels import REASONS, STANDINGS, shown_as
 from mast_dashboard.present.links import Links
@@ -37,7 +41,7 @@ from mast_dashboard.web.components.text import (
     heading,
     link_button,
 )
-from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.web.page_context import PATIENCE_BEFORE_DEMO, PageContext
 
 NAME = "region"
 COUNTS, SEASONS, EVIDENCE = Chart("region-counts"), Chart("region-seasons"), Chart("region-evidence")
@@ -45,7 +49,7 @@ HOW_TO_READ = (
     "Each report is set against the same days about three weeks earlier. Ratios above δ add to the evidence, and those "
     "below take from it. The alarm comes when it crosses the threshold."
 )
-_PARTS = ("answer", "reasons", "alarms", "risks", "reports", "exclusions")
+_PARTS = ("answer", "forecast", "reasons", "alarms", "risks", "reports", "exclusions")
 
 
 def register(app: Dash) -> None:
@@ -59,7 +63,10 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
     def body() -> list[Any]:
         return [
             html.Div(id="region-answer"),
-            COUNTS.layout(actions(page_control(NAME, "history"), page_control(NAME, "counts"))),
+            COUNTS.layout(
+                actions(page_control(NAME, "history"), page_control(NAME, "counts")),
+                foot=caption(None, id="region-forecast"),
+            ),
             card(id="region-reasons"),
             SEASONS.layout(),
             EVIDENCE.layout(),
@@ -77,7 +84,7 @@ def content(context: PageContext) -> Updates:
     headline, about = region_headline(row, result), picture_caption(result)
     notes = [Caveat("warning", "", warning) for warning in explanation.warnings(row)]
     title = card_head(f"{words.capitalised(measure(result))} in {detail.name}")
-    in_view = []
+    ahead, in_view = weeks_ahead(result, PATIENCE_BEFORE_DEMO), []
     if focus:
         back = dcc.Link("Back to the latest weeks", href=links.here(focus=None), scrollToTop=False)
         in_view = [html.P([html.Strong(f"{focus.name}: "), f"{focus.text} ", back], className="focus")]
@@ -94,11 +101,18 @@ def content(context: PageContext) -> Updates:
     sentences = filter(None, [*explanation.reasons(row, result), explanation.outlook(detail)])
     return {
         **result_margins(headline, context, result, notes),
-        "region-answer.children": [*heading(Summary(result, view).subject, headline), *_at_a_glance(detail)],
-        **COUNTS.show(counts_figure(detail, view, span, focus), [title, *in_view], headline, about),
+        "region-answer.children": [
+            *heading(Summary(result, view).subject, headline),
+            *_whereabouts(detail, links),
+            *_at_a_glance(detail),
+        ],
+        **COUNTS.show(
+            counts_figure(detail, view, span, focus, ahead), [title, *in_view], headline, picture_caption(result, ahead)
+        ),
+        "region-forecast.children": forecast_sentence(ahead, detail.name),
         "region-counts-switch.hidden": not has_rates(result, [detail.name]),
         "region-reasons.children": [card_head("In words"), *map(html.P, sentences), ways],
-        **SEASONS.show(seasons_figure(detail, view), card_head("The same weeks in earlier years"), detail.name, about),
+        **SEASONS.show(seasons_figure(result, view), card_head("The same weeks in earlier years"), detail.name, about),
         **EVIDENCE.show(
             evidence_figure(detail, span, focus),
             [card_head("The evidence behind the alarm"), caption(HOW_TO_READ)],
@@ -110,6 +124,17 @@ def content(context: PageContext) -> Updates:
         "region-reports.children": _doubtful_reports(detail, span, links),
         "region-exclusions.children": exclusions.listed(result, links),
     }
+
+
+def _whereabouts(detail: RegionDetail, links: Links) -> list[html.P]:
+    """An area's counties, and the way to its state's page."""
+    dataset = detail.result.dataset
+    place = dataset.regions[detail.name]
+    if place.kind == "total" or dataset.provenance.id not in (source.id for source in LIVE):
+        return []
+    counties, state = words.counties_of(detail.name, dataset), place.state or place.name
+    link = dcc.Link(f"{state}'s three diseases", href=links.state(state))
+    return [caption([f"This area is {counties}. " * bool(counties), link])]
 
 
 def _at_a_glance(detail: RegionDetail) -> list[Any]:

@@ -1,36 +1,39 @@
 """COVID, flu and RSV side by side, with ED visits beside admissions."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import dash
 from dash import Dash, dcc, html
 
-from data_sources.regions import find_state
+from data_sources import InputError
 from data_sources.registry import SOURCES
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
-from mast_dashboard.analysis.side_by_side import Panel, panels
+from mast_dashboard.analysis.side_by_side import Panel, panels, shown_level
 from mast_dashboard.figures.maps import map_figure, status_map
 from mast_dashboard.present import words
-from mast_dashboard.present.caveats import Caveat, caveats
+from mast_dashboard.present.caveats import Caveat, shared_caveats
 from mast_dashboard.present.columns import Cell, Column, standing_cell
 from mast_dashboard.present.credits import credit, picture_caption
 from mast_dashboard.present.headlines import measure, signal_label
-from mast_dashboard.present.labels import ACTIVITIES
-from mast_dashboard.present.links import Links, merged
+from mast_dashboard.present.labels import ACTIVITIES, CHOOSE_A_STATE
+from mast_dashboard.present.links import Links
 from mast_dashboard.present.summary import Summary
+from mast_dashboard.present.tables import in_scope
 from mast_dashboard.web.components.charts import Chart, activity_key
 from mast_dashboard.web.components.frame import Updates, follow_url, frame, margins
 from mast_dashboard.web.components.tables import column_defs, grid, row_data
 from mast_dashboard.web.components.text import caption, card, card_head, csv_button, heading
-from mast_dashboard.web.page_context import PATIENCE_BEFORE_DEMO, PageContext
+from mast_dashboard.web.page_context import PATIENCE, PATIENCE_BEFORE_DEMO, PageContext
 
 NAME = "side-by-side"
 MAPS = {
     (source.id, signal): Chart(f"side-{source.id}-{signal}", is_map=True)
     for source in SOURCES.values()
     if source.live
-    for signal in source.signals["state"]
+    for signal in source.levels["state"].signals
 }
 
 
@@ -54,39 +57,53 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
 
 def content(context: PageContext) -> Updates:
     asked = context.request
-    found = panels(asked, PATIENCE_BEFORE_DEMO)
-    chosen = sorted({state.name for state in map(find_state, asked.view.region) if state})
-    results = {panel.result: _links(panel, context, chosen) for panel in found if panel.result}
+    level = shown_level(asked)
+    found = panels(asked, PATIENCE_BEFORE_DEMO if level == "state" else PATIENCE)
+    view = View(state=None if level == "state" else asked.view.state)
+    chosen = _chosen(asked.view.region, found)
+    results = {
+        panel.result: context.plain_links.of_panel(panel, level, region=chosen, state=view.state)
+        for panel in found
+        if panel.result
+    }
     notes = [Caveat("warning", f"{panel.source}, {panel.signal}:", str(panel.error)) for panel in found if panel.error]
     if asked.origin.upload or not SOURCES.get(asked.origin.source or "", SOURCES[found[0].source]).live:
         notes.append(Caveat("note", "CDC's data.", "This page always shows them, whatever is chosen on the others."))
     credits = {result.dataset.provenance.id: credit(result.dataset, result.signal) for result in list(results)[::-1]}
     subject = f"CDC's weekly figures, each tested on its own at R = {words.risk(asked.settings.risk)}"
-    updates = margins("Side by side", notes + _shared_caveats(list(results)), reversed(credits.values()))
-    for panel in found:
-        updates |= _map(MAPS[panel.source, panel.signal], panel.result, results)
+    updates = margins(
+        "Side by side", notes + shared_caveats({one: measure(one) for one in results}, view), reversed(credits.values())
+    )
+    by_key = {(panel.source, panel.signal): panel.result for panel in found}
+    for key, chart in MAPS.items():
+        updates |= _map(chart, by_key.get(key), view, results)
     download = csv_button(context.plain_links.csv("side-by-side", region=chosen), "this table")
     return (
         updates
-        | _table(results, chosen)
+        | _table(results, view, chosen)
         | {
-            "side-answer.children": heading(subject, "COVID-19, flu and RSV side by side"),
+            "side-answer.children": heading(
+                subject, "COVID-19, flu and RSV side by side", [CHOOSE_A_STATE] * (level != "state" and not view.state)
+            ),
             "side-table-head.children": card_head("Region by region", download),
         }
     )
 
 
-def _links(panel: Panel, context: PageContext, chosen: list[str]) -> Links:
-    """With every setting that made the panel, so that a link opens the same call."""
-    excluded = [str(one) for one in panel.result.settings.exclude] if panel.result else []
-    data = {"source": panel.source, "signal": panel.signal, "exclude": excluded, "region": chosen}
-    return Links(context.root, merged(context.query, upload=None, level=None, state=None, **data))
+def _chosen(wanted: Sequence[str], found: list[Panel]) -> list[str]:
+    """Those that these data have. The rest were chosen for other data."""
+    names = set()
+    for result in (panel.result for panel in found if panel.result):
+        for text in wanted:
+            with suppress(InputError):
+                names.update(result.dataset.find([text]))
+    return sorted(names)
 
 
-def _map(chart: Chart, result: Result | None, links: dict[Result, Links]) -> Updates:
+def _map(chart: Chart, result: Result | None, view: View, links: dict[Result, Links]) -> Updates:
     if result is None:
         return chart.show(None, None, "", [])
-    summary = Summary(result, View())
+    summary = Summary(result, view)
     drawn = status_map(result, summary.rows)
     head = [
         html.H2(dcc.Link(signal_label(result), href=links[result].to(""))),
@@ -94,17 +111,20 @@ def _map(chart: Chart, result: Result | None, links: dict[Result, Links]) -> Upd
         caption(f"To {words.day(result.last_date)}."),
     ]
     return chart.show(
-        drawn and map_figure(drawn, result, links[result]), head, summary.headline, picture_caption(result)
+        drawn and map_figure(drawn, result, links[result].root, links[result].region),
+        head,
+        summary.headline,
+        picture_caption(result),
     )
 
 
-def _table(results: dict[Result, Links], chosen: list[str]) -> Updates:
+def _table(results: dict[Result, Links], view: View, chosen: list[str]) -> Updates:
     columns, rows = [Column("region", "Region", 130)], {name: {"region": Cell(name)} for name in chosen}
     for place, (result, links) in enumerate(results.items()):
         columns.append(
             Column(f"signal{place}", f"{words.capitalised(measure(result))}, to {words.day(result.last_date)}", 150)
         )
-        for row in result.status.itertuples():
+        for row in in_scope(result.status, result, view).itertuples():
             if row.region in chosen or not chosen:
                 cell = standing_cell(row, result)
                 level = f"{ACTIVITIES[row.activity_level]} activity" if row.activity_level in ACTIVITIES else cell.note
@@ -114,18 +134,3 @@ def _table(results: dict[Result, Links], chosen: list[str]) -> Updates:
         "signals.columnDefs": column_defs(columns),
         "signals.rowData": row_data(rows[name] for name in sorted(rows)),
     }
-
-
-def _shared_caveats(results: list[Result]) -> list[Caveat]:
-    """Each caveat once, naming its signals unless it holds for them all."""
-    signals: dict[Caveat, list[str]] = {}
-    for result in results:
-        for caveat in caveats(result):
-            signals.setdefault(caveat, []).append(measure(result))
-    labels = tuple(result.signal.label for result in results)
-    return [
-        caveat
-        if len(own) == len(results) or caveat.text.startswith(labels)
-        else caveat._replace(text=f"({words.listing(own)}) {caveat.text}")
-        for caveat, own in signals.items()
-    ]

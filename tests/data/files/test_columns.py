@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_sources.dataset import Region
 from data_sources.errors import InputError
 from data_sources.files import read_frame, read_path
+from data_sources.regions import Region
 from tests.data.files.samples import DAILY, LONG, assert_reads, counts, long, question, read, signal
 
 YOUNG = LONG.assign(count=LONG["count"] // 3)

@@ -1,0 +1,158 @@
+"""CDC's shares of emergency visits by health service area (HSA): one Socrata data set for all three diseases.
+
+The publisher keeps no past versions. So the cache holds, in place of the download, the last few that were fetched.
+"""
+
+import io
+import json
+from collections import Counter
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from data_sources.archive import History
+from data_sources.omissions import Omission
+from data_sources.publishers import cdc, tables
+from data_sources.regions import Parent, Region, find_state
+from data_sources.source import Credit, FormatError, Level, Part, PublishedFile, Reading, SocrataQuery
+
+VINTAGES_KEPT = 13
+DISEASES = {"COVID-19": "covid", "Influenza": "influenza", "RSV": "rsv"}
+SHARES = [f"percent_visits_{name}" for name in DISEASES.values()]
+TRENDS = [f"ed_trends_{name}" for name in DISEASES.values()]
+COLUMNS = (
+    {"week_end": pa.timestamp("ms"), "fips": pa.float64()}
+    | dict.fromkeys(["geography", "county", "hsa", "hsa_nci_id", *TRENDS], tables.TEXT)
+    | dict.fromkeys(SHARES, pa.float64())
+)
+# The `county` of a state's own row, and the trends that mark a zero as no data.
+WHOLE, NO_DATA = "All", ("Data Unavailable", "No Data")
+MISSOURI_VISITS = Omission(
+    "ed-visits", date(2025, 3, 1), "Until then most of its areas read zero even at the height of a season", "Missouri"
+)
+
+
+def condense(download: bytes, cached: bytes | None) -> bytes:
+    """The download as the newest vintage, after the cached ones that end in earlier weeks."""
+    table = tables.read_csv(download, COLUMNS).select(list(COLUMNS))
+    local = table.filter((pc.field("county") != WHOLE) & pc.field("hsa_nci_id").is_valid())
+    if not local.num_rows:
+        raise FormatError("has no rows for counties")
+    shares, conflicts = _shares(local, _silent_weeks(table))
+    about, arrays = _unpacked(cached) if cached else ({"vintages": []}, [])
+    last = str(shares[0].index[-1].date())
+    kept = [pair for pair in zip(about["vintages"], arrays, strict=True) if pair[0]["last"] < last]
+    kept.append(({"last": last, "codes": list(shares[0].columns)}, np.array(shares)))
+    vintages, arrays = zip(*kept[-VINTAGES_KEPT:], strict=True)
+    about = {"vintages": vintages, "counties": _counties(local), "conflicts": conflicts}
+    np.savez_compressed(packed := io.BytesIO(), *arrays, about=np.frombuffer(json.dumps(about).encode(), np.uint8))
+    return packed.getvalue()
+
+
+def read(content: bytes) -> Reading:
+    about, arrays = _unpacked(content)
+    areas, counties = _places(about["counties"])
+    reported = {code: areas[code] for code in sorted(about["vintages"][-1]["codes"], key=lambda code: areas[code].name)}
+    regions = {area.name: area for area in reported.values()}
+    gazetteer = {place.name: place for place in (*counties, *areas.values()) if place.name not in regions}
+    last_weeks = [date.fromisoformat(vintage["last"]) for vintage in about["vintages"]]
+    # One copy alone has nothing to be compared with.
+    days = tuple(week + cdc.PUBLICATION_LAG for week in last_weeks) if len(last_weeks) > 1 else ()
+    parts = {}
+    for place, disease in enumerate(DISEASES):
+        versions = []
+        for vintage, shares in zip(about["vintages"], arrays, strict=True):
+            weeks = pd.date_range(end=vintage["last"], periods=shares.shape[1], freq="7D", unit="us")
+            values = pd.DataFrame(shares[place], weeks, vintage["codes"]).reindex(columns=list(reported))
+            versions.append(cdc.signal("ed-visits", disease, values.set_axis(list(regions), axis=1)))
+        parts[disease] = Part((History(tuple(versions), days, cdc.PUBLICATION_LAG),), regions, gazetteer=gazetteer)
+    return Reading(parts, tuple(about["conflicts"]))
+
+
+def _unpacked(content: bytes) -> tuple[dict[str, Any], Any]:
+    """The description, and for each vintage an array of diseases by weeks by areas."""
+    with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+        about = json.loads(arrays["about"].tobytes())
+        return about, [arrays[f"arr_{place}"] for place in range(len(about["vintages"]))]
+
+
+def _silent_weeks(table: pa.Table) -> pd.MultiIndex:
+    """No state has a week without one visit for any of the three: its feed had stopped."""
+    states = table.filter(pc.field("county") == WHOLE).to_pandas()
+    return pd.MultiIndex.from_frame(states.loc[(states[SHARES] == 0).all(axis=1), ["geography", "week_end"]])
+
+
+def _shares(local: pa.Table, silent: pd.MultiIndex) -> tuple[list[pd.DataFrame], list[str]]:
+    """For each disease, proportions by week and code, for the areas that have any; and the cells in conflict."""
+    rows = local.select(["geography", "week_end", "hsa_nci_id", *TRENDS]).to_pandas()
+    is_silent = pd.MultiIndex.from_frame(rows[["geography", "week_end"]]).isin(silent)
+    no_data = is_silent | rows[TRENDS].isin(NO_DATA).any(axis=1).to_numpy()
+    columns, codes = pd.factorize(rows.hsa_nci_id)
+    weeks, frames, conflicts = tables.days(local, "week_end"), [], []
+    for name in SHARES:
+        percent = tables.numbers(local, name)
+        if ((percent < 0) | (percent > 100)).any():
+            raise FormatError(f"has values in {name!r} that are no percentages")
+        values = np.where(no_data & (percent == 0), np.nan, (percent / 100).round(8))
+        frame, clashes = tables.grid(weeks, columns.astype(np.int32), values, pd.Index(list(codes)), step=7)
+        frames.append(frame)
+        conflicts += [f"{name} for area {cell}" for cell in clashes]
+    joined = pd.concat(frames, axis=1, keys=SHARES, sort=True).asfreq("7D")
+    reported = sorted(set(joined.dropna(axis=1, how="all").columns.get_level_values(1)))
+    return [joined[name][reported] for name in SHARES], conflicts
+
+
+def _counties(local: pa.Table) -> list[list[Any]]:
+    """Each county's FIPS code, name and state, and its area's code and name, as of its newest row."""
+    names = ["fips", "county", "geography", "hsa_nci_id", "hsa"]
+    rows = pa.table({name: tables.filled(local, name) for name in ["week_end", *names]}).to_pandas()
+    newest = rows.sort_values("week_end", kind="stable").drop_duplicates(["fips", "hsa_nci_id"], keep="last")
+    return newest.sort_values(["week_end", "fips"])[names].astype(object).to_numpy().tolist()
+
+
+def _places(rows: list[list[Any]]) -> tuple[dict[str, Region], list[Region]]:
+    """The areas by code, and their counties."""
+    named = {code: (name, _state(state)) for _, _, state, code, name in rows}
+    uses = Counter(name for name, _ in named.values())
+    areas = {
+        code: Region(name if uses[name] == 1 else f"{name} ({code})", "hsa", state=state, code=code)
+        for code, (name, state) in named.items()
+    }
+    counties = [
+        Region(
+            f"{county}, {_state(state)}",
+            "county",
+            f"{fips:05.0f}",
+            state=_state(state),
+            parents=(Parent("hsa", areas[code].name),),
+        )
+        for fips, county, state, code, _ in rows
+    ]
+    return areas, counties
+
+
+def _state(text: str) -> str:
+    return state.name if (state := find_state(text)) else text
+
+
+FILE = PublishedFile(
+    ("https://data.cdc.gov/resource/rdmq-nq56.csv",),
+    read,
+    folder="cdc-nssp",
+    query=SocrataQuery(tuple(COLUMNS), "week_end DESC,geography,county,fips"),
+    condense=condense,
+)
+
+
+def level(disease: str) -> Level:
+    credit = Credit(
+        f"{disease} emergency visits by health service area (CDC)",
+        "US Centers for Disease Control and Prevention, National Syndromic Surveillance Program",
+        "Public domain",
+        "https://data.cdc.gov/d/rdmq-nq56",
+    )
+    return Level(("ed-visits",), (FILE,), (MISSOURI_VISITS,), disease, credit, on_demand=True)

@@ -1,0 +1,54 @@
+"""The hub's ensemble forecast that goes with a result. We make none of our own."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import pandas as pd
+
+from data_sources.forecasts import Forecast, newest_forecast
+from data_sources.registry import SOURCES
+from mast_dashboard.analysis.result import Result
+
+COLUMNS = ["region", "date", "median", "low", "high", "published", "low_50", "high_50"]
+# Seconds to wait for a download, which then goes on in the background.
+PATIENCE = 45
+# One comes out every week, and a holiday can hold it up.
+OLD_AFTER = timedelta(days=10)
+
+
+@dataclass(frozen=True, eq=False)
+class WeeksAhead:
+    """`forecast` is the newest by `day`. `is_offered` says that a hub forecasts this signal at all."""
+
+    day: date
+    last_report: date
+    is_offered: bool
+    forecast: Forecast | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_old(self) -> bool:
+        return bool(self.forecast and self.day - self.forecast.published > OLD_AFTER)
+
+    def rows(self, regions: list[str]) -> pd.DataFrame:
+        if self.forecast is None:
+            return pd.DataFrame(columns=COLUMNS)
+        table = self.forecast.table.assign(published=pd.Timestamp(self.forecast.published))
+        return table.loc[table.region.isin(regions), COLUMNS].reset_index(drop=True)
+
+    def unreported(self, region: str) -> pd.DataFrame:
+        """By date, the region's weeks after the last report."""
+        rows = self.rows([region]).set_index("date")[["low", "low_50", "median", "high_50", "high"]]
+        return rows[rows.index > pd.Timestamp(self.last_report)].astype(float)
+
+
+def weeks_ahead(result: Result, patience: float | None = PATIENCE) -> WeeksAhead:
+    source, settings, last = SOURCES.get(result.dataset.provenance.id), result.settings, result.last_date
+    day = settings.as_of or date.today()
+    if source is None or source.ensemble is None or source.ensemble.signal != result.signal.name:
+        return WeeksAhead(day, last, is_offered=False)
+    if settings.end and settings.end < result.signal.values.index[-1].date():
+        # A later forecast was made from reports that the window leaves out.
+        day = min(day, last + timedelta(days=6))
+    forecast, notes = newest_forecast(source, source.ensemble, day, last, patience)
+    return WeeksAhead(day, last, True, forecast, tuple(notes))

@@ -1,0 +1,252 @@
+"""A state's report in words, as its page and its bulletin both give it."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import pandas as pd
+
+from mast_dashboard.analysis.errors import NoAreasError
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import View
+from mast_dashboard.analysis.side_by_side import Panel
+from mast_dashboard.analysis.state import Disease, StateReport
+from mast_dashboard.present import explanation, words
+from mast_dashboard.present.caveats import REPLAY, Caveat, shared_caveats
+from mast_dashboard.present.columns import standing_cell
+from mast_dashboard.present.explanation import KeyFigure
+from mast_dashboard.present.forecast_words import forecast_sentence
+from mast_dashboard.present.headlines import measure, region_headline, state_headline
+from mast_dashboard.present.labels import ACTIVITIES, STANDINGS, shown_as
+from mast_dashboard.present.summary import Summary
+
+MOST_AREAS_NAMED = 4
+ABOUT_AREAS = (
+    "Each disease's share of emergency visits, by health service area: a group of counties that share hospitals."
+)
+ABOUT_FIGURES = (
+    "The chance of a rise is that the next two weeks total more than the last two; it does not see a peak coming. "
+    "Activity runs from the state's own baseline to its past peaks. The newest week is provisional."
+)
+_ALARM_NEWS = {
+    "new": "a new alarm, dated {date}",
+    "back-dated": "a new alarm, which revised figures date to {date}",
+    "reopened": "the alarm of {date} stands again, on revised figures",
+    "withdrawn": "the alarm of {was} is withdrawn, on revised figures",
+    "moved": "the alarm of {was} is now dated {date}",
+    "ended": "growth ended on {date}",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class DiseaseSummary:
+    disease: Disease
+    report: StateReport
+
+    @property
+    def title(self) -> str:
+        return words.capitalised(self.disease.name)
+
+    @property
+    def result(self) -> Result | None:
+        return self.disease.admissions.result
+
+    @cached_property
+    def row(self) -> pd.Series | None:
+        return self.result.status.iloc[0] if self.result else None
+
+    @property
+    def shown(self) -> str:
+        return "cannot-tell" if self.row is None else shown_as(self.row)
+
+    @property
+    def headline(self) -> str:
+        return (
+            region_headline(self.row, self.result) if self.result else f"No figures for {self.disease.name} admissions"
+        )
+
+    @property
+    def dated(self) -> str:
+        return "" if self.row is None or pd.isna(self.row.last_report) else f"week to {words.day(self.row.last_report)}"
+
+    @property
+    def figures(self) -> list[KeyFigure]:
+        admissions = _admissions(self.row, self.result) if self.result and self.dated else []
+        return [*admissions, self._visits]
+
+    @property
+    def _visits(self) -> KeyFigure:
+        label, result = "Share of emergency visits", self.disease.visits.result
+        if result is None or pd.isna((row := result.status.iloc[0]).latest):
+            return KeyFigure(label, words.DASH, "no figures")
+        near = self.result.last_date if self.result else date.min
+        week = f"week to {words.short_day(row.last_report, near)}"
+        if row.latest == 0 and self.report.visits_are_silent:
+            return KeyFigure(label, words.DASH, f"no report: all three diseases read zero, {week}")
+        cell = standing_cell(row, result)
+        how = "; ".join(
+            filter(None, [cell.note if cell.standing == "cannot-tell" else cell.text.lower(), cell.warning])
+        )
+        return KeyFigure(label, words.figure(row.latest, result.signal), f"{week}; {how}")
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.result is None:
+            return [str(self.disease.admissions.error)]
+        doubt = [explanation.verdict(self.row, self.result)] * (self.shown == "cannot-tell")
+        error = self.disease.visits.error
+        return [*doubt, *explanation.warnings(self.row), *([str(error)] if error else [])]
+
+    @property
+    def forecast(self) -> str:
+        return forecast_sentence(self.disease.ahead, self.report.state.name) if self.disease.ahead else ""
+
+    @cached_property
+    def areas(self) -> Summary | None:
+        result = self.disease.areas.result
+        return Summary(result, View(state=self.report.state.name)) if result else None
+
+    @property
+    def growing_areas(self) -> str:
+        """By name, the highest first: paper has no hover."""
+        if self.areas is None or (rows := self.areas.rows.query("standing == 'growing'")).empty:
+            return ""
+        return f"Growing: {self.areas.listing(rows.nlargest(len(rows), 'latest').region, MOST_AREAS_NAMED)}."
+
+    @property
+    def changes(self) -> list[tuple[str, str]]:
+        """What, and how it changed."""
+        found = [
+            _state_change(panel.result) for panel in (self.disease.admissions, self.disease.visits) if panel.result
+        ]
+        return found + ([_area_change(self.areas)] if self.areas else [])
+
+
+@dataclass(frozen=True, eq=False)
+class StateSummary:
+    report: StateReport
+
+    @cached_property
+    def diseases(self) -> list[DiseaseSummary]:
+        return [DiseaseSummary(disease, self.report) for disease in self.report.diseases]
+
+    @property
+    def names(self) -> str:
+        return words.listing(disease.name for disease in self.report.diseases)
+
+    @property
+    def last_date(self) -> date:
+        return max(result.last_date for result in self._results("admissions") or self._results("visits", "areas"))
+
+    @property
+    def subject(self) -> str:
+        return f"{self.names}, data to the week ending {words.day(self.last_date)}"
+
+    @property
+    def headline(self) -> str:
+        def named(one: DiseaseSummary) -> str:
+            is_behind = one.result and one.result.last_date < self.last_date
+            behind = (
+                f" (to {words.short_day(one.result.last_date, self.last_date)})" if one.result and is_behind else ""
+            )
+            return one.disease.name + behind
+
+        return state_headline(self.report.state.name, {named(one): one.shown for one in self.diseases})
+
+    @property
+    def combined(self) -> str:
+        if (found := self.report.combined) is None:
+            return f"There is no combined rate: it needs one week's admissions for {self.names}."
+        moved = f", {change} on the week before" if (change := words.change(found.admissions, found.before)) else ""
+        behind = " That is the newest week that all three have." * (found.week < self.last_date)
+        return (
+            f"{words.number(found.per_100k)} admissions per 100,000 in the week to {words.day(found.week)} "
+            f"({words.number(found.admissions)} in all{moved}).{behind}"
+        )
+
+    @cached_property
+    def caveats(self) -> list[Caveat]:
+        """Those of the emergency visits are given only where the admissions do not have them too."""
+        admissions, visits = self._results("admissions"), self._results("visits")
+        found = shared_caveats(admissions)
+        told = {caveat for result in admissions for caveat in shared_caveats({result: ""})}
+        return found + _untold(visits, told, "Emergency visits:")
+
+    @property
+    def area_caveats(self) -> list[Caveat]:
+        told = {caveat for result in self._results("admissions") for caveat in shared_caveats({result: ""})}
+        return _untold(self._results("areas"), told, "Local areas:")
+
+    @property
+    def why_no_areas(self) -> str:
+        """Empty if any disease has them."""
+        panels = [disease.areas for disease in self.report.diseases]
+        if any(panel.result for panel in panels):
+            return ""
+        error = next((panel.error for panel in panels if panel.error), None)
+        return f"The local areas cannot be shown. {error}" if error else str(NoAreasError(self.report.state.name))
+
+    @property
+    def credits(self) -> list[str]:
+        """Of each publisher's data set, with the day that its figures came out."""
+        lines = {}
+        for result in self._results("admissions", "visits", "areas"):
+            source, vintage = result.dataset.provenance, result.dataset.vintage
+            published = f", as published on {words.day(vintage)}" if vintage else ""
+            lines[source.url] = f"{source.credit}{published} ({source.licence})."
+        return list(lines.values())
+
+    def _results(self, *kinds: str) -> dict[Result, str]:
+        """Each with its disease's name."""
+        panels: list[tuple[Panel, str]] = [
+            (getattr(one, kind), one.name) for kind in kinds for one in self.report.diseases
+        ]
+        return {panel.result: name for panel, name in panels if panel.result}
+
+
+def _untold(results: dict[Result, str], told: set[Caveat], subject: str) -> list[Caveat]:
+    found = (one for one in shared_caveats(results, without=told) if one.title != REPLAY)
+    return [one._replace(title=f"{subject} {one.title}".strip()) for one in found]
+
+
+def _admissions(row: pd.Series, result: Result) -> list[KeyFigure]:
+    week, before = (words.short_day(row.last_report - pd.Timedelta(weeks=back), result.last_date) for back in (0, 1))
+    chance = words.likelihood(row.chance_of_rise) or "no direction can be told"
+    level = ACTIVITIES.get(row.activity_level)
+    interval = f"90%: {words.number(row.nowcast_low)} to {words.number(row.nowcast_high)}"
+    return [
+        KeyFigure("Chance of a rise", words.percent(row.chance_of_rise), chance),
+        KeyFigure("Activity", level or words.DASH, "" if level else "cannot be said"),
+        KeyFigure(f"Admissions, week to {week}", words.number(row.latest), words.change(row.latest, row.week_before)),
+        KeyFigure("The week before", words.number(row.week_before), f"to {before}"),
+        KeyFigure("Per 100,000", words.number(row.per_100k), f"week to {week}"),
+        KeyFigure("Likely once revised", words.number(row.nowcast), "no nowcast" if pd.isna(row.nowcast) else interval),
+        explanation.alarm_figure(row, result),
+    ]
+
+
+def _state_change(result: Result) -> tuple[str, str]:
+    summary = Summary(result, View())
+    now, changes = result.status.iloc[0], summary.changes
+    news = [
+        _ALARM_NEWS[row.change].format(
+            **{name: words.short_day(getattr(row, name), result.last_date) for name in ("date", "was")}
+        )
+        for row in changes.table.itertuples()
+        if row.change in _ALARM_NEWS
+    ]
+    for was in changes.status_was.itertuples():
+        if shown_as(was) != shown_as(now):
+            news.append(f"from “{STANDINGS[shown_as(was)].label}” to “{STANDINGS[shown_as(now)].label}”")
+        levels = [ACTIVITIES.get(row.activity_level, "").lower() for row in (was, now)]
+        if all(levels) and levels[0] != levels[1]:
+            news.append("activity from {} to {}".format(*levels))
+    return words.capitalised(measure(result)), f"since {summary.since}: {'; '.join(news) or 'no change in the call'}."
+
+
+def _area_change(areas: Summary) -> tuple[str, str]:
+    table = areas.changes.table
+    peaked = sorted(set(table.region[table.change == "past-peak"]))
+    kinds = {"newly growing": areas.newly_growing, "newly past the peak": peaked}
+    news = [f"{kind} in {areas.listing(names, MOST_AREAS_NAMED)}" for kind, names in kinds.items() if names]
+    return "Local areas", f"since {areas.since}: {', and '.join(news) or 'none is newly growing or past its peak'}."

@@ -1,0 +1,219 @@
+"""One state: its three diseases, the weeks ahead, its local areas, and what changed."""
+
+from collections import defaultdict
+from typing import Any
+from urllib.parse import unquote
+
+import dash
+import dash_mantine_components as dmc
+from dash import Dash, Input, Output, dcc, html
+
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import View
+from mast_dashboard.analysis.side_by_side import LIVE
+from mast_dashboard.analysis.state import state_named, state_report
+from mast_dashboard.brief.bulletin import LONGEST_MESSAGE
+from mast_dashboard.figures.maps import map_figure, status_map
+from mast_dashboard.figures.seasons import seasons_figure
+from mast_dashboard.present import words
+from mast_dashboard.present.caveats import unusual_settings
+from mast_dashboard.present.columns import standing_cell
+from mast_dashboard.present.credits import picture_caption
+from mast_dashboard.present.labels import ACTIVITIES
+from mast_dashboard.present.links import Links
+from mast_dashboard.present.state_words import ABOUT_AREAS, ABOUT_FIGURES, DiseaseSummary, StateSummary
+from mast_dashboard.web.components.charts import Chart, activity_key
+from mast_dashboard.web.components.frame import PROMPT, Updates, follow_url, frame, margins
+from mast_dashboard.web.components.tables import table
+from mast_dashboard.web.components.text import (
+    actions,
+    badge,
+    banner,
+    caption,
+    card,
+    card_head,
+    csv_button,
+    heading,
+    lead,
+    link_button,
+)
+from mast_dashboard.web.page_context import PageContext
+
+NAME = "state"
+# Seconds to wait for a first download. What has not come by then is said to be missing.
+PATIENCE = 15
+# Room for the longest key, so that the maps are all of one size. assets/site.css allows for it.
+KEY_HEIGHT = 160
+CURVES = {source.id: Chart(f"state-{source.id}-curve") for source in LIVE}
+MAPS = {source.id: Chart(f"state-{source.id}-map", is_map=True) for source in LIVE}
+_PARTS = ("answer", "combined", "areas-head", "areas-table", "changes")
+_DISEASE_PARTS = tuple(f"{source.id}-{part}" for source in LIVE for part in ("head", "facts"))
+_WITH_MESSAGE = """(address, message) => {
+    const link = address + (message?.trim() ? `&${new URLSearchParams({message})}` : "");
+    return [link, `${link}&download=1`];
+}"""
+
+
+def register(app: Dash) -> None:
+    dash.register_page(
+        __name__, path_template="/state/<state_name>", title="MAST", layout=layout, id=NAME, in_menu=False
+    )
+    outputs = [f"state-{part}.children" for part in (*_PARTS, *_DISEASE_PARTS)]
+    outputs += [key for chart in (*CURVES.values(), *MAPS.values()) for key in chart.outputs]
+    follow_url(app, NAME, [*outputs, "bulletin-address.data", "state-another.href"], content)
+    for chart in MAPS.values():
+        chart.follow_clicks(app)
+    app.clientside_callback(
+        _WITH_MESSAGE,
+        [Output("bulletin-open", "href"), Output("bulletin-save", "href")],
+        [Input("bulletin-address", "data"), Input("bulletin-message", "value")],
+    )
+
+
+def layout(open_pages: list[Any], **_query: Any) -> html.Div:
+    def body() -> list[Any]:
+        diseases = [
+            card(
+                html.Div(id=f"state-{source}-head"),
+                html.Div([html.Div(id=f"state-{source}-facts"), curve.layout()], className="beside"),
+                className="card holder",
+            )
+            for source, curve in CURVES.items()
+        ]
+        maps = html.Div([chart.layout() for chart in MAPS.values()], className="panels")
+        return [
+            html.Div(id="state-answer"),
+            _bulletin_form(),
+            *diseases,
+            card(id="state-combined"),
+            card(html.Div(id="state-areas-head"), maps, html.Div(id="state-areas-table"), className="card holder"),
+            card(id="state-changes"),
+        ]
+
+    return frame(NAME, open_pages, body)
+
+
+def _bulletin_form() -> html.Div:
+    message = dmc.Textarea(
+        id="bulletin-message",
+        label="Key message",
+        description=f"It heads the bulletin, and is not saved. Up to {LONGEST_MESSAGE} characters.",
+        inputProps={"maxLength": LONGEST_MESSAGE},
+        autosize=True,
+        minRows=2,
+        maw=640,
+    )
+    buttons = actions(
+        html.A("Open the bulletin", id="bulletin-open", className="button primary", target="_blank", rel="noopener"),
+        html.A("Save it", id="bulletin-save", className="button", download=""),
+        link_button("Another state", "", id="state-another"),
+    )
+    return html.Div(
+        [buttons, html.Details([html.Summary("Add your key message"), message]), dcc.Store("bulletin-address")]
+    )
+
+
+def content(context: PageContext) -> Updates:
+    asked, links = context.request, context.plain_links
+    state = state_named(unquote(context.path.removeprefix("state/")))
+    summary = StateSummary(state_report(state, asked, PATIENCE))
+    answers = [lead([badge(one.shown, one.headline + f" ({one.dated})" * bool(one.dated))]) for one in summary.diseases]
+    changes = [
+        html.Div([html.P([html.Strong(what), f", {how}"]) for what, how in one.changes] or html.P(f"{one.headline}."))
+        for one in summary.diseases
+    ]
+    updates = margins(
+        summary.headline, unusual_settings(asked.settings) + summary.caveats, [ABOUT_FIGURES, *summary.credits, PROMPT]
+    )
+    for one in summary.diseases:
+        updates |= _disease(one, links) | _map(one, links)
+    return updates | {
+        "state-answer.children": [*heading(summary.subject, summary.headline), *answers],
+        "state-another.href": links.to("state"),
+        "bulletin-address.data": links.file("bulletin.html", state=state.name, region=None),
+        "state-combined.children": [card_head("The three together"), html.P(summary.combined)],
+        "state-changes.children": [card_head("What changed"), html.Div(changes, className="panels")],
+        **_areas(summary, links),
+    }
+
+
+def _disease(one: DiseaseSummary, links: Links) -> Updates:
+    source, state, result = one.disease.admissions.source, one.report.state.name, one.result
+    facts = [
+        part
+        for figure in one.figures
+        for part in (
+            html.Dt(figure.label),
+            html.Dd([html.Strong(figure.value), " ", html.Span(figure.note and f"({figure.note})")]),
+        )
+    ]
+    panels = {"Admissions in detail": one.disease.admissions, "Emergency visits": one.disease.visits}
+    ways = [
+        dcc.Link(label, href=links.of_panel(panel).region(state), className="button small")
+        for label, panel in panels.items()
+        if panel.result
+    ]
+    head = html.Div([html.H2(one.title), badge(one.shown)], className="standing")
+    figure = result and seasons_figure(result, View(), one.disease.ahead)
+    return {
+        f"state-{source}-head.children": [
+            head,
+            *(html.P(f"⚠ {text}", className="caption flag") for text in one.warnings),
+        ],
+        f"state-{source}-facts.children": [html.Dl(facts, className="facts"), caption(one.forecast), actions(*ways)],
+        **CURVES[source].show(figure, None, one.headline, picture_caption(result, one.disease.ahead) if result else []),
+    }
+
+
+def _map(one: DiseaseSummary, links: Links) -> Updates:
+    chart, areas = MAPS[one.disease.areas.source], one.areas
+    if areas is None:
+        return chart.show(None, None, "", [])
+    own = links.of_panel(one.disease.areas, "hsa", state=one.report.state.name, region=None)
+    drawn = status_map(areas.result, areas.rows)
+    head = [
+        html.H3(dcc.Link(f"{one.title}, week to {words.day(areas.result.last_date)}", href=own.to(""))),
+        caption(f"{areas.headline}."),
+    ]
+    figure = drawn and map_figure(drawn, areas.result, own.root, own.region).update_layout(margin_b=KEY_HEIGHT)
+    return chart.show(figure, head, areas.headline, picture_caption(areas.result))
+
+
+def _areas(summary: StateSummary, links: Links) -> Updates:
+    if summary.why_no_areas:
+        head = [card_head("Local areas"), html.P(summary.why_no_areas)]
+        return {"state-areas-head.children": head, "state-areas-table.children": None}
+    state, shown = summary.report.state.name, {one: one.areas for one in summary.diseases if one.areas}
+    dataset, cells = next(iter(shown.values())).result.dataset, defaultdict(list)
+    for one, areas in shown.items():
+        own = links.of_panel(one.disease.areas, "hsa", state=state, region=None)
+        for row in areas.rows.itertuples():
+            cells[row.region].append(_area_cell(row, areas.result, own))
+    for name, place in dataset.gazetteer.items():
+        if place.kind == "hsa" and place.state == state:
+            cells[name] = [["No figures"]] * len(shown)
+    rows = (
+        [[words.within_state(name, state), html.Small(words.counties_of(name, dataset))], *own]
+        for name, own in cells.items()
+    )
+    download = csv_button(links.csv("side-by-side", level="hsa", state=state, region=None), "the local areas")
+    return {
+        "state-areas-head.children": [
+            card_head("Local areas", download),
+            caption(ABOUT_AREAS),
+            banner(summary.area_caveats),
+        ],
+        "state-areas-table.children": [
+            activity_key(),
+            table("Local areas", ["Area, and its counties", *(one.title for one in shown)], rows),
+        ],
+    }
+
+
+def _area_cell(row: Any, result: Result, links: Links) -> list[Any]:
+    cell = standing_cell(row, result)
+    level = f"{ACTIVITIES[row.activity_level].lower()} activity" if row.activity_level in ACTIVITIES else ""
+    note = cell.note if cell.standing == "cannot-tell" else level * (cell.standing != "very-low")
+    notes = ", ".join(filter(None, [words.figure(row.latest, result.signal), note]))
+    warning = [html.Small(f"⚠ {cell.warning}", className="flag")] * bool(cell.warning)
+    return [dcc.Link(badge(cell.standing), href=links.region(row.region)), html.Small(notes), *warning]

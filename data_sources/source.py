@@ -32,7 +32,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Contents:
     """A file's parts by name. `conflicts` names the cells left missing because their rows disagree."""
 
     parts: Mapping[str, Part]
@@ -56,7 +56,7 @@ class PublishedFile:
     """
 
     urls: tuple[str, ...]
-    read: Callable[[bytes], Reading]
+    read: Callable[[bytes], Contents]
     optional: str = ""
     folder: str = ""
     query: SocrataQuery | None = None

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from data_sources.fetching.cache import Extent
 from data_sources.fetching.download import is_web_page
-from data_sources.source import FormatError, PublishedFile, Reading
+from data_sources.source import Contents, FormatError, PublishedFile
 
 Read = TypeVar("Read")
 
@@ -17,7 +17,7 @@ SMALLEST_SHARE = 0.98
 HOW_TO_ACCEPT = "if that is right, `mast fetch --force` accepts it"
 
 
-def read_checked(file: PublishedFile, content: bytes) -> Reading:
+def read_checked(file: PublishedFile, content: bytes) -> Contents:
     return checked(file.read, content)
 
 
@@ -37,7 +37,7 @@ def checked(read: Callable[[bytes], Read], content: bytes) -> Read:
         pa.default_memory_pool().release_unused()
 
 
-def measure(reading: Reading) -> Extent:
+def measure(reading: Contents) -> Extent:
     sizes, last_dates = {}, {}
     for level, part in reading.parts.items():
         if part.populations:

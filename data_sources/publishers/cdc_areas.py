@@ -18,7 +18,7 @@ from data_sources.archive import History
 from data_sources.omissions import Omission
 from data_sources.publishers import cdc, tables
 from data_sources.regions import Parent, Region, find_state
-from data_sources.source import Credit, FormatError, Level, Part, PublishedFile, Reading, SocrataQuery
+from data_sources.source import Contents, Credit, FormatError, Level, Part, PublishedFile, SocrataQuery
 
 VINTAGES_KEPT = 13
 DISEASES = {"COVID-19": "covid", "Influenza": "influenza", "RSV": "rsv"}
@@ -53,7 +53,7 @@ def condense(download: bytes, cached: bytes | None) -> bytes:
     return packed.getvalue()
 
 
-def read(content: bytes) -> Reading:
+def read(content: bytes) -> Contents:
     about, arrays = _unpacked(content)
     areas, counties = _places(about["counties"])
     reported = {code: areas[code] for code in sorted(about["vintages"][-1]["codes"], key=lambda code: areas[code].name)}
@@ -70,7 +70,7 @@ def read(content: bytes) -> Reading:
             values = pd.DataFrame(shares[place], weeks, vintage["codes"]).reindex(columns=list(reported))
             versions.append(cdc.signal("ed-visits", disease, values.set_axis(list(regions), axis=1)))
         parts[disease] = Part((History(tuple(versions), days, cdc.PUBLICATION_LAG),), regions, gazetteer=gazetteer)
-    return Reading(parts, tuple(about["conflicts"]))
+    return Contents(parts, tuple(about["conflicts"]))
 
 
 def _unpacked(content: bytes) -> tuple[dict[str, Any], Any]:

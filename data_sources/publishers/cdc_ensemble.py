@@ -8,12 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data_sources.publishers import tables
-from data_sources.source import GITHUB_RAW, Ensemble, FormatError, Part, PublishedFile, Reading
+from data_sources.source import GITHUB_RAW, Contents, Ensemble, FormatError, Part, PublishedFile
 
 QUANTILES = {0.05: "low", 0.25: "low_50", 0.5: "median", 0.75: "high_50", 0.95: "high"}
 
 
-def read(content: bytes, code: str, saturday: date) -> Reading:
+def read(content: bytes, code: str, saturday: date) -> Contents:
     types = dict.fromkeys(["location", "target", "output_type", "output_type_id"], tables.TEXT)
     types |= {"reference_date": pa.date32(), "target_end_date": pa.date32(), "value": pa.float64()}
     target = f"wk inc {code} hosp"
@@ -38,7 +38,7 @@ def read(content: bytes, code: str, saturday: date) -> Reading:
     wide = wide.reindex(columns=list(QUANTILES)).rename(columns=QUANTILES).rename_axis(columns=None)
     if not (wide.diff(axis=1).iloc[:, 1:] >= 0).all(axis=None):
         raise FormatError("has quantiles that are missing or out of order")
-    return Reading({"state": Part(forecast=wide.reset_index())})
+    return Contents({"state": Part(forecast=wide.reset_index())})
 
 
 def ensemble(repository: str, team: str, code: str, hub: str) -> Ensemble:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from data_sources.archive import History
 from data_sources.omissions import Omission
 from data_sources.publishers import cdc, cdc_areas, cdc_ensemble, cdc_vintages, tables
-from data_sources.source import Level, Part, PublishedFile, Reading, Source
+from data_sources.source import Contents, Level, Part, PublishedFile, Source
 
 REPOSITORY, BUCKET = "cdcepi/FluSight-forecast-hub", "cdcepi-flusight-forecast-hub"
 # Before this day, `as_of` is the Saturday on which the figures end, not the day on which they came out.
@@ -20,16 +20,16 @@ MISSOURI_VISITS = Omission(
 )
 
 
-def read(content: bytes, signal: str) -> Reading:
+def read(content: bytes, signal: str) -> Contents:
     table = tables.read_csv(content, {"date": pa.date32(), "location": tables.TEXT, "value": pa.float64()})
     regions, columns = tables.places(table, "location")
     weeks, values = tables.days(table, "date"), tables.numbers(table, "value")
     frame, clashes = tables.grid(weeks, columns, values, pd.Index(regions), step=7)
     part = Part((History((cdc.signal(signal, "Influenza", frame),)),), regions)
-    return Reading({"state": part}, tuple(f"{signal} for {cell}" for cell in clashes))
+    return Contents({"state": part}, tuple(f"{signal} for {cell}" for cell in clashes))
 
 
-def read_vintages(content: bytes) -> Reading:
+def read_vintages(content: bytes) -> Contents:
     types = {"as_of": pa.date32(), "target_end_date": pa.date32(), "observation": pa.float64()}
     types |= {"target": tables.TEXT, "location": tables.TEXT}
     table = tables.read_csv(content, types).select(list(types))

@@ -13,16 +13,16 @@ from data_sources.archive import History
 from data_sources.omissions import Omission
 from data_sources.publishers import cdc, cdc_areas, cdc_ensemble, tables
 from data_sources.regions import Region
-from data_sources.source import FormatError, Level, Part, PublishedFile, Reading, Source
+from data_sources.source import Contents, FormatError, Level, Part, PublishedFile, Source
 
 TARGETS = {"admissions": "wk inc {} hosp", "ed-visits": "wk inc {} prop ed visits"}
 
 
-def read(content: bytes, code: str, disease: str) -> Reading:
+def read(content: bytes, code: str, disease: str) -> Contents:
     return read_vintages(_read_table(content), code, disease)
 
 
-def read_vintages(table: pa.Table, code: str, disease: str) -> Reading:
+def read_vintages(table: pa.Table, code: str, disease: str) -> Contents:
     """From a hub's columns: as_of, target, target_end_date, location and observation."""
     histories: list[History] = []
     regions: dict[str, Region] = {}
@@ -38,7 +38,7 @@ def read_vintages(table: pa.Table, code: str, disease: str) -> Reading:
         conflicts += [f"{name} for {cell}" for cell in clashes]
     if not histories:
         raise FormatError(f"has no figures for the target {TARGETS['admissions'].format(code)!r}")
-    return Reading({"state": Part(tuple(histories), regions)}, tuple(conflicts))
+    return Contents({"state": Part(tuple(histories), regions)}, tuple(conflicts))
 
 
 def _read_table(content: bytes) -> pa.Table:

@@ -12,7 +12,7 @@ from data_sources.archive import History
 from data_sources.dataset import Signal
 from data_sources.publishers import tables
 from data_sources.regions import NATION, Region, find_state
-from data_sources.source import GITHUB_RAW, FormatError, Level, Part, PublishedFile, Reading, Source
+from data_sources.source import GITHUB_RAW, Contents, FormatError, Level, Part, PublishedFile, Source
 
 FOLDER = f"{GITHUB_RAW}/CSSEGISandData/COVID-19/master/csse_covid_19_data"
 SERIES = f"{FOLDER}/csse_covid_19_time_series/time_series_covid19"
@@ -21,26 +21,26 @@ NOT_COUNTRIES = ("Diamond Princess", "MS Zaandam", "Summer Olympics 2020", "Wint
 COUNTRY_NAMES = {"US": NATION.name, "Taiwan*": "Taiwan"}
 
 
-def read_us(content: bytes, signal: str) -> Reading:
+def read_us(content: bytes, signal: str) -> Contents:
     table = tables.read_csv(content, {"FIPS": pa.float64(), "Admin2": pa.string(), "Province_State": pa.string()})
     tables.filled(table, "Province_State")
     rows, totals, conflicts = _totals(table, ["Admin2", "Province_State"], signal)
     # A state's total takes in its rows that belong to no county; cruise ships belong to no state.
     states = [find_state(row["Province_State"]) for row in rows]
     counties = [_county(row, state) for row, state in zip(rows, states, strict=True)]
-    return Reading({"state": _part(signal, totals, states), "county": _part(signal, totals, counties)}, conflicts)
+    return Contents({"state": _part(signal, totals, states), "county": _part(signal, totals, counties)}, conflicts)
 
 
-def read_global(content: bytes) -> Reading:
+def read_global(content: bytes) -> Contents:
     table = tables.read_csv(content, {"Province/State": pa.string(), "Country/Region": pa.string()})
     tables.filled(table, "Country/Region")
     rows, totals, conflicts = _totals(table, ["Province/State", "Country/Region"], "cases")
     names = [_country_name(row["Country/Region"]) for row in rows]
     countries = [None if name in NOT_COUNTRIES else Region(name, "country") for name in names]
-    return Reading({"country": _part("cases", totals, countries)}, conflicts)
+    return Contents({"country": _part("cases", totals, countries)}, conflicts)
 
 
-def read_populations(content: bytes) -> Reading:
+def read_populations(content: bytes) -> Contents:
     types = {"FIPS": pa.float64(), "Province_State": pa.string(), "Country_Region": pa.string()}
     table = tables.read_csv(content, types | {"Population": pa.float64()})
     rows = [row for row in table.select([*types, "Population"]).to_pylist() if row["Population"]]
@@ -48,7 +48,7 @@ def read_populations(content: bytes) -> Reading:
     countries = {
         _country_name(row["Country_Region"]): int(row["Population"]) for row in rows if not row["Province_State"]
     }
-    return Reading({"county": Part(populations=counties), "country": Part(populations=countries)})
+    return Contents({"county": Part(populations=counties), "country": Part(populations=countries)})
 
 
 def _country_name(text: str) -> str:

@@ -6,12 +6,12 @@ import pyarrow as pa
 from data_sources.archive import History
 from data_sources.dataset import Signal
 from data_sources.publishers import tables
-from data_sources.source import GITHUB_RAW, Level, Part, PublishedFile, Reading, Source
+from data_sources.source import GITHUB_RAW, Contents, Level, Part, PublishedFile, Source
 
 LABELS = {"cases": "COVID-19 cases", "deaths": "COVID-19 deaths"}
 
 
-def read(content: bytes) -> Reading:
+def read(content: bytes) -> Contents:
     table = tables.read_csv(content, {"date": pa.date32(), "state": tables.TEXT} | dict.fromkeys(LABELS, pa.float64()))
     dates = tables.days(table, "date")
     regions, columns = tables.places(table, "state")
@@ -27,7 +27,7 @@ def read(content: bytes) -> Reading:
         counts.iloc[0] = counts.iloc[0].where(counts.iloc[0] == 0)
         histories.append(History((Signal(name, label, counts, "daily"),)))
         conflicts += [f"{name} for {cell}" for cell in clashes]
-    return Reading({"state": Part(tuple(histories), regions)}, tuple(conflicts))
+    return Contents({"state": Part(tuple(histories), regions)}, tuple(conflicts))
 
 
 FILE = PublishedFile((f"{GITHUB_RAW}/nytimes/covid-19-data/master/us-states.csv",), read)

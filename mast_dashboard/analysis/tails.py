@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from data_sources.dataset import FILE
-from data_sources.files.tail import sagging_days
+from data_sources.files.values.incomplete_reports import sagging_days
 from mast_dashboard.analysis.result import Result
 
 # The regions checked one by one, largest first.

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from data_sources import Dataset, Signal
 from data_sources.dataset import FILE
-from data_sources.files.tail import sag_advice
+from data_sources.files.values.incomplete_reports import sag_advice
 from data_sources.regions import states_named
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.request import departures

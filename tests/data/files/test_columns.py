@@ -211,6 +211,6 @@ def test_a_group_with_half_of_the_cases_is_not_their_total():
 
 
 def test_labels_are_merged_across_batches(monkeypatch):
-    monkeypatch.setattr("data_sources.files.cells.BATCH", 12)
-    monkeypatch.setattr("data_sources.files.cells._MOST_LABELS_TO_MERGE", 10)
+    monkeypatch.setattr("data_sources.files.decode.cells.BATCH", 12)
+    monkeypatch.setattr("data_sources.files.decode.cells._MOST_LABELS_TO_MERGE", 10)
     assert_reads(read(LONG), DAILY)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from data_sources.errors import InputError
-from data_sources.files.seven_day import is_rolling
+from data_sources.files.values.seven_day import is_rolling
 from tests.data.files.samples import DAILY, WEEKLY, assert_reads, counts, long, question, read, signal
 
 ROLLING = DAILY.rolling(7).sum().dropna()

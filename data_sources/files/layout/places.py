@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from data_sources.files import limits, words
-from data_sources.files.account import Account
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files import limits
 from data_sources.files.errors import AmbiguousFileError, listing
-from data_sources.files.labels import Labels, combine, count_combinations, first_rows
-from data_sources.files.naming import Place, are_county_codes, name_regions
+from data_sources.files.layout.labels import Labels, combine, count_combinations, first_rows
+from data_sources.files.layout.region_names import Place, are_county_codes, name_regions
 from data_sources.files.options import NO_COLUMN
+from data_sources.files.read_log import ReadLog
 from data_sources.regions import Region
 
 
@@ -23,9 +24,9 @@ class Places:
 
 
 def is_place(labels: Labels) -> bool:
-    if labels.named & words.PLACE:
-        return not labels.named & words.LEVEL
-    return labels.states and not labels.named & (words.MEASURE | words.GROUP)
+    if labels.named & vocabulary.PLACE:
+        return not labels.named & vocabulary.LEVEL
+    return labels.states and not labels.named & (vocabulary.MEASURE | vocabulary.GROUP)
 
 
 def choose_place(columns: list[Labels], unnamed: list[Labels], line_list: bool) -> Labels | None:
@@ -46,12 +47,12 @@ def choose_place(columns: list[Labels], unnamed: list[Labels], line_list: bool) 
     chosen = min(finest, key=_preference)
     # Hospitals or ZIP codes within counties: either could be meant.
     wider = [labels for labels in varying if labels not in finest and (line_list or not labels.states)]
-    if chosen.named & words.LOCAL and wider:
+    if chosen.named & vocabulary.LOCAL and wider:
         raise _several(varying)
     return chosen
 
 
-def read_places(main: Labels, columns: list[Labels], account: Account) -> Places:
+def read_places(main: Labels, columns: list[Labels], log: ReadLog) -> Places:
     family = _family(main, list(filter(is_place, columns)))
     used = [labels for labels in family if labels]
     codes = combine((labels.codes for labels in used), len(main.codes))
@@ -61,10 +62,10 @@ def read_places(main: Labels, columns: list[Labels], account: Account) -> Places
     regions = name_regions([Place(*place) for place in zip(*texts, strict=True)], main.heading)
     by_name = {region.name: region for region in sorted(regions, key=lambda region: region.fips is not None)}
     numbers = {name: number for number, name in enumerate(by_name)}
-    account.settle("region_column", main.heading)
-    account.say(f"Regions come from {listing(labels.heading for labels in used)}.")
+    log.settle("region_column", main.heading)
+    log.say(f"Regions come from {listing(labels.heading for labels in used)}.")
     if "(blank)" in by_name:
-        account.warn("Some rows name no region. They are kept apart, as '(blank)'.")
+        log.warn("Some rows name no region. They are kept apart, as '(blank)'.")
     recoded = np.array([numbers[region.name] for region in regions], np.int32)
     return Places(recoded[codes], list(by_name.values()), used)
 
@@ -81,7 +82,7 @@ def _is_code(labels: Labels) -> bool:
 def _preference(labels: Labels) -> tuple[object, ...]:
     """Names before codes, and the smallest place that is recognised before others."""
     length = sum(map(len, labels.texts)) / len(labels.texts)
-    is_county = bool(labels.named & words.COUNTY) and not _is_code(labels)
+    is_county = bool(labels.named & vocabulary.COUNTY) and not _is_code(labels)
     return not is_county, not labels.states, _is_code(labels), -length
 
 
@@ -91,17 +92,19 @@ def _family(main: Labels, candidates: list[Labels]) -> tuple[Labels, Labels | No
         return main, None, None
     others = [labels for labels in candidates if labels is not main]
     if are_county_codes(main.texts, main.heading):
-        names = next((labels for labels in others if labels.named & words.COUNTY and not _is_code(labels)), None)
+        names = next((labels for labels in others if labels.named & vocabulary.COUNTY and not _is_code(labels)), None)
         if names:
             return names, _parent(names, others), main
     parent = _parent(main, others)
-    codes = [labels for labels in others if _is_code(labels) and not labels.states and not labels.named & words.LOCAL]
-    is_county = bool(main.named & words.COUNTY)
+    codes = [
+        labels for labels in others if _is_code(labels) and not labels.states and not labels.named & vocabulary.LOCAL
+    ]
+    is_county = bool(main.named & vocabulary.COUNTY)
     fips = [
         labels
         for labels in codes
-        if (are_county_codes(labels.texts, labels.heading) or (is_county and labels.named & words.FIPS))
-        and (is_county or not main.named & words.LOCAL)
+        if (are_county_codes(labels.texts, labels.heading) or (is_county and labels.named & vocabulary.FIPS))
+        and (is_county or not main.named & vocabulary.LOCAL)
         and _nearly_determines(labels, main)
     ]
     return main, parent, fips[0] if fips and not _is_code(main) else None
@@ -113,15 +116,17 @@ def _parent(main: Labels, others: list[Labels]) -> Labels | None:
     parent = next(iter(sorted(states, key=lambda labels: not labels.states) + countries), None)
     if parent is None or "country" in main.named:
         return None
-    if main.named & words.COUNTY or any(are_county_codes(labels.texts, labels.heading) for labels in (main, *others)):
+    if main.named & vocabulary.COUNTY or any(
+        are_county_codes(labels.texts, labels.heading) for labels in (main, *others)
+    ):
         return parent if parent in states else None
     # A few names recur, as Springfield does. Where most do, the two columns cross and neither lies within the other.
     repeats = 1 < count_combinations([main.codes, parent.codes], len(main.codes)) / len(main.texts) <= 1.5
-    within = main.named & words.LOCAL or (parent in countries and main.named & {"province", "state"})
+    within = main.named & vocabulary.LOCAL or (parent in countries and main.named & {"province", "state"})
     return parent if within and (repeats or (parent in countries and "" in main.texts)) else None
 
 
 def _nearly_determines(code: Labels, name: Labels) -> bool:
-    known = np.array([not words.is_unknown(text) for text in code.texts])[code.codes]
+    known = np.array([not vocabulary.is_unknown(text) for text in code.texts])[code.codes]
     pairs = count_combinations([code.codes[known], name.codes[known]], int(known.sum())) if known.any() else 0
     return pairs <= 1.1 * len(code.texts)

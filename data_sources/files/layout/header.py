@@ -9,15 +9,16 @@ from typing import Literal
 import numpy as np
 
 from data_sources.errors import InputError
-from data_sources.files import dates, numbers, weeks, words
-from data_sources.files.cells import Cells, Grid
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files.decode.cells import Cells, Grid
 from data_sources.files.errors import listing, quote
+from data_sources.files.parse import dates, numbers, weeks
 
 Kind = Literal["empty", "absent", "date", "number", "text"]
 
 HEAD_ROWS = 300
 _SAMPLED_CELLS = 100_000
-_KNOWN = words.TIME | words.PLACE | words.QUANTITY | words.GROUP
+_KNOWN = vocabulary.TIME | vocabulary.PLACE | vocabulary.QUANTITY | vocabulary.GROUP
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Table:
         labels = self.labels()
         if name in labels:
             return labels.index(name)
-        return next((column for column, label in enumerate(labels) if words.same(label, name)), None)
+        return next((column for column, label in enumerate(labels) if vocabulary.same(label, name)), None)
 
     def find(self, name: str) -> int:
         if (column := self.search(name)) is None:
@@ -164,9 +165,9 @@ def _header(head: list[list[str]], kinds: list[list[Kind]], usual: list[Kind]) -
         return sum(bool(head[at][column]) or (column == anchor and at < runs[0][0]) for column in used)
 
     def score(at: int) -> tuple[int, ...]:
-        known = [words.of(text) for text in head[at] if len(text) <= 60]
+        known = [vocabulary.of(text) for text in head[at] if len(text) <= 60]
         return (
-            any(found & words.TIME for found in known) and kinds[at][anchor] == "text",
+            any(found & vocabulary.TIME for found in known) and kinds[at][anchor] == "text",
             sum(kinds[at][column] == "text" for column in typed),
             covered(at),
             sum(bool(found & _KNOWN) for found in known),

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from data_sources.files.header import Table
-from data_sources.files.series import Plan
+from data_sources.files.layout.header import Table
+from data_sources.files.layout.series import Plan
 from data_sources.regions import Region
 
 _WHOLE = re.compile(r"(\d{1,10}|\d{1,3}(?:[,.' ]\d{3}){1,3})(?:[.,]0{1,2})?", re.A)

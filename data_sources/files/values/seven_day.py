@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from data_sources.files.kinds import sample
-from data_sources.files.smoothing import log_odds_of_rolling
+from data_sources.files.values.smoothing import log_odds_of_rolling
+from data_sources.files.values.value_type import sample
 
 
 def repeating_weekday(values: np.ndarray, weekdays: np.ndarray) -> int | None:

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from data_sources.dataset import Unit
-from data_sources.files import words
-from data_sources.files.account import Account
+from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.read_log import ReadLog
 
 _MOST_COLUMNS = 400
 
@@ -24,11 +24,11 @@ class Hints(NamedTuple):
 
 
 def hints(name: str) -> Hints:
-    named = words.of(name)
-    unit: Unit | None = "proportion" if named & words.PROPORTION else "rate" if words.is_rate(name) else None
-    cumulative = bool(named & words.CUMULATIVE) or "to date" in words.phrase(name)
-    seven_day = words.is_seven_day(name) or bool(named & {"rolling", "moving"})
-    return Hints(unit, cumulative, bool(named & words.TOTAL), seven_day, bool(named & words.AVERAGE))
+    named = vocabulary.of(name)
+    unit: Unit | None = "proportion" if named & vocabulary.PROPORTION else "rate" if vocabulary.is_rate(name) else None
+    cumulative = bool(named & vocabulary.CUMULATIVE) or "to date" in vocabulary.phrase(name)
+    seven_day = vocabulary.is_seven_day(name) or bool(named & {"rolling", "moving"})
+    return Hints(unit, cumulative, bool(named & vocabulary.TOTAL), seven_day, bool(named & vocabulary.AVERAGE))
 
 
 def sample(values: np.ndarray) -> np.ndarray:
@@ -64,21 +64,23 @@ def _course(reports: list[np.ndarray]) -> _Course:
     )
 
 
-def is_cumulative(values: np.ndarray, name: str, said: Hints, account: Account) -> bool:
+def is_cumulative(values: np.ndarray, name: str, said: Hints, log: ReadLog) -> bool:
     reports = [column[~np.isnan(column)] for column in sample(values).T]
     course = _course(reports)
     if said.cumulative:
         if course.falls > 0.3 * course.moves and course.moves >= 10:
             raise _ask(f"{quote(name)} is named as a running total, but it often falls.")
         return True
-    named_otherwise = bool(words.of(name) & words.NEW) or said.seven_day or said.average or said.unit == "proportion"
+    named_otherwise = (
+        bool(vocabulary.of(name) & vocabulary.NEW) or said.seven_day or said.average or said.unit == "proportion"
+    )
     if not course.rising:
         if not named_otherwise and _could_be_corrected_totals(reports):
             raise _ask(f"{quote(name)} never falls far: it could be a running total with corrections, or new counts.")
-        _warn_of_mixture(reports, account)
+        _warn_of_mixture(reports, log)
         return False
     steady = course.falls <= 0.03 * course.moves
-    if words.of(name) & words.NEW and course.longest >= 60 and steady and not said.seven_day:
+    if vocabulary.of(name) & vocabulary.NEW and course.longest >= 60 and steady and not said.seven_day:
         raise _ask(f"{quote(name)} is named as new counts, but it hardly ever falls, like a running total.")
     if named_otherwise:
         return False
@@ -93,7 +95,7 @@ def is_cumulative(values: np.ndarray, name: str, said: Hints, account: Account) 
     )
     if not steady or not likely or course.starts_level:
         raise _ask(f"{quote(name)} hardly ever falls: it could be a running total, or new counts that keep rising.")
-    account.warn(f"{quote(name)} hardly ever falls, so it was read as a running total. If it is not, set --values new.")
+    log.warn(f"{quote(name)} hardly ever falls, so it was read as a running total. If it is not, set --values new.")
     return True
 
 
@@ -125,11 +127,9 @@ def _ask(cause: str) -> AmbiguousFileError:
     return AmbiguousFileError(cause, "values", ("new", "cumulative"))
 
 
-def _warn_of_mixture(reports: list[np.ndarray], account: Account) -> None:
+def _warn_of_mixture(reports: list[np.ndarray], log: ReadLog) -> None:
     if any((steps > 0).sum() >= 60 and (steps >= 0).all() for steps in map(np.diff, reports)):
-        account.warn(
-            "Values were read as new counts, but some regions' never fall. Check that none is a running total."
-        )
+        log.warn("Values were read as new counts, but some regions' never fall. Check that none is a running total.")
 
 
 def share_of_fractions(values: np.ndarray) -> float:

@@ -10,9 +10,9 @@ from contextlib import suppress
 from itertools import islice
 
 from data_sources.errors import InputError
-from data_sources.files.account import Account
-from data_sources.files.cells import Grid, check_shape, grid_of
+from data_sources.files.decode.cells import Grid, check_shape, grid_of
 from data_sources.files.errors import quote
+from data_sources.files.read_log import ReadLog
 
 # In order of preference: a file of semicolons may have a comma in every row too.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
@@ -32,8 +32,8 @@ class _BrokenQuoteError(InputError):
         super().__init__(f"Row {row:,} has a quotation mark that is not closed, or a cell that is far too long.")
 
 
-def read_text(content: bytes, account: Account) -> Grid:
-    encoding = account.options.encoding or _encoding(content)
+def read_text(content: bytes, log: ReadLog) -> Grid:
+    encoding = log.options.encoding or _encoding(content)
     try:
         delimiter = _delimiter(_open(content, encoding).read(_BLOCK // 2))
         check_shape(content.count(b"\n") if encoding == "utf-8" else 0, 1)
@@ -45,8 +45,8 @@ def read_text(content: bytes, account: Account) -> Grid:
         raise InputError(
             f"The file is not valid {quote(encoding)} text. Set --encoding, or save it as UTF-8."
         ) from None
-    account.settle("encoding", encoding)
-    account.say(f"The file is {encoding} text, separated by {_DELIMITERS[delimiter]}.")
+    log.settle("encoding", encoding)
+    log.say(f"The file is {encoding} text, separated by {_DELIMITERS[delimiter]}.")
     return grid
 
 

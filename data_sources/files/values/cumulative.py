@@ -4,21 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from data_sources.files.account import Account
 from data_sources.files.errors import counted
-from data_sources.files.numbers import Mark
-from data_sources.files.panel import Panel
+from data_sources.files.parse.numbers import Mark
+from data_sources.files.read_log import ReadLog
+from data_sources.files.values.cross_table import CrossTable
 
 
-def new_counts(panel: Panel, step: int, account: Account) -> Panel:
+def new_counts(cross: CrossTable, step: int, log: ReadLog) -> CrossTable:
     """On a day without a total nothing new is known: it gets 0, and the next report carries the rise.
 
     A weekly report that covers two weeks would pass for a surge, so there both weeks are gaps.
     """
-    carry = account.options.absent == "zero" or (step == 1 and account.options.absent is None)
-    counts, marks = np.full_like(panel.values, np.nan), panel.marks.copy()
+    carry = log.options.absent == "zero" or (step == 1 and log.options.absent is None)
+    counts, marks = np.full_like(cross.values, np.nan), cross.marks.copy()
     histories = restarts = 0
-    for column, totals in enumerate(panel.values.T):
+    for column, totals in enumerate(cross.values.T):
         known = np.flatnonzero(~np.isnan(totals))
         if not len(known):
             continue
@@ -37,12 +37,10 @@ def new_counts(panel: Panel, step: int, account: Account) -> Panel:
         counts[known, column] = np.where(unbroken, rises, np.nan)
     marks[~np.isnan(counts) & (marks < Mark.NUMBER)] = Mark.NUMBER
     if histories:
-        account.say(f"A first total that holds earlier history is not taken as a count ({histories:,} series).")
+        log.say(f"A first total that holds earlier history is not taken as a count ({histories:,} series).")
     if restarts:
-        account.warn(
-            f"Running totals drop to almost nothing ({counted(restarts, 'time')}), which gives negative counts."
-        )
-    return replace(panel, values=counts, marks=marks)
+        log.warn(f"Running totals drop to almost nothing ({counted(restarts, 'time')}), which gives negative counts.")
+    return replace(cross, values=counts, marks=marks)
 
 
 def _holds_history(rises: np.ndarray, step: int) -> bool:

@@ -5,41 +5,41 @@ import re
 import numpy as np
 
 from data_sources.errors import InputError
-from data_sources.files import limits, numbers, words
-from data_sources.files.account import Account
-from data_sources.files.dates import show
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files import limits
 from data_sources.files.errors import counted, quote
-from data_sources.files.header import Table
-from data_sources.files.roles import Roles
-from data_sources.files.timeline import Timeline
+from data_sources.files.layout.date_columns import Timeline
+from data_sources.files.layout.header import Table
+from data_sources.files.layout.roles import Roles
+from data_sources.files.parse import numbers
+from data_sources.files.parse.dates import show
+from data_sources.files.read_log import ReadLog
 
 _DATE_LIKE = r"^\W?(?:\d+ ?[-/. ] ?(?:\d+|[a-z]{3,9}\W+\d+|[a-z]{3}$)|[a-z]{3,9}\.? \d+,? \d+$|\d{4,}$).{0,22}$"
 _NUMBER_LIKE = r"^[-+(]?[\d.,][\d.,' ]*(?:e[-+]?\d+)?[)%*]?$"
 _FAR_DAYS = 183
 
 
-def data_rows(table: Table, timeline: Timeline, roles: Roles, account: Account) -> np.ndarray:
+def data_rows(table: Table, timeline: Timeline, roles: Roles, log: ReadLog) -> np.ndarray:
     if timeline.across:
         wanted = _across_rows(table, roles)
         _check_span(timeline.days)
     else:
         wanted = timeline.days > 0
         if not wanted.all():
-            _check_undated(table, timeline, roles, account)
+            _check_undated(table, timeline, roles, log)
         if roles.values:
             valued = np.flatnonzero(wanted & (table.filled_count(roles.values) > 0))
             wanted[valued[-1] + 1 if len(valued) else 0 :] = False
         if wanted.any():
             _check_span(timeline.days[wanted], table.rows[wanted])
-            wanted &= ~_strays(table, timeline.days, wanted, account)
+            wanted &= ~_strays(table, timeline.days, wanted, log)
     if not wanted.any():
         raise InputError("No row has both a date and a value.")
     if not wanted.all():
         aside = table.rows[~wanted] + 1
         shown = ", ".join(f"{row:,}" for row in aside[:5]) + (", …" if len(aside) > 5 else "")
-        account.say(
-            f"Set aside as notes, totals or rows without a usable date: {counted(len(aside), 'row')} ({shown})."
-        )
+        log.say(f"Set aside as notes, totals or rows without a usable date: {counted(len(aside), 'row')} ({shown}).")
     return wanted
 
 
@@ -54,7 +54,7 @@ def _across_rows(table: Table, roles: Roles) -> np.ndarray:
     return (_holds_number(table, roles.values) | absent) & ~repeated
 
 
-def _check_undated(table: Table, timeline: Timeline, roles: Roles, account: Account) -> None:
+def _check_undated(table: Table, timeline: Timeline, roles: Roles, log: ReadLog) -> None:
     undated = timeline.days == 0
     column, rest = timeline.columns[-1], table.keep(undated)
     dated = np.flatnonzero(~undated)
@@ -67,7 +67,9 @@ def _check_undated(table: Table, timeline: Timeline, roles: Roles, account: Acco
         is_data = (table.grid.codes[rest.rows] > 0).sum(axis=1) >= min(2, len(table.names))
     for other in {0, column, *roles.labels[:3]}:
         is_data &= ~rest.column(other).matches(r"\b(?:sub)?totals?\b|^sum$|^all$" if other == column else r"\btotal$")
-    is_data &= np.array([not words.same(text, table.names[column]) for text in cells.labels.to_pylist()])[cells.codes]
+    is_data &= np.array([not vocabulary.same(text, table.names[column]) for text in cells.labels.to_pylist()])[
+        cells.codes
+    ]
     if (unreadable := is_data & ~blank & (inside | cells.matches(_DATE_LIKE))).any():
         position = int(unreadable.argmax())
         # In a line list the cell could be anything about a person.
@@ -77,7 +79,7 @@ def _check_undated(table: Table, timeline: Timeline, roles: Roles, account: Acco
         where = rest.locate(int(lost.argmax()), column)
         if roles.values and lost.sum() > 0.2 * len(table.rows):
             raise InputError(f"{where} has no date, nor have many others. Give every row its date.")
-        account.warn(f"Left out for want of a date: {counted(int(lost.sum()), 'row')}. {where} is the first.")
+        log.warn(f"Left out for want of a date: {counted(int(lost.sum()), 'row')}. {where} is the first.")
 
 
 def _check_span(days: np.ndarray, rows: np.ndarray | None = None) -> None:
@@ -92,7 +94,7 @@ def _check_span(days: np.ndarray, rows: np.ndarray | None = None) -> None:
         )
 
 
-def _strays(table: Table, days: np.ndarray, wanted: np.ndarray, account: Account) -> np.ndarray:
+def _strays(table: Table, days: np.ndarray, wanted: np.ndarray, log: ReadLog) -> np.ndarray:
     """A mistyped year would add years of empty days, and make the real data look old."""
     distinct, counts = np.unique(days[wanted], return_counts=True)
     stretch = np.append(0, np.cumsum(np.diff(distinct) > _FAR_DAYS))
@@ -101,7 +103,7 @@ def _strays(table: Table, days: np.ndarray, wanted: np.ndarray, account: Account
     lone[np.argmin(lone) : len(lone) - np.argmin(lone[::-1])] = False
     strays = np.isin(days, distinct[lone[stretch]])
     if strays.any():
-        account.warn(
+        log.warn(
             f"Left out because the date is far from all others, as if its year were mistyped: "
             f"{counted(int(strays.sum()), 'row')}. Row {table.rows[strays.argmax()] + 1:,} is the first."
         )

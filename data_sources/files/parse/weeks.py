@@ -8,11 +8,11 @@ import numpy as np
 from epiweeks import Week
 
 from data_sources.errors import InputError
-from data_sources.files import words
-from data_sources.files.account import Account
-from data_sources.files.cells import Cells
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files.decode.cells import Cells
 from data_sources.files.errors import AmbiguousFileError, quote
 from data_sources.files.options import WeekSystem
+from data_sources.files.read_log import ReadLog
 
 _YEAR, _WEEK, _WORD = r"(?P<year>(?:19|20)\d\d)", r"(?P<week>\d\d?)", r"(?:(?:mmwr |iso |epi ?)?(?:week|wk|ew|kw|w))"
 _WORDED = [
@@ -34,19 +34,19 @@ def year_and_week(text: str, bare: bool = True) -> tuple[int, int] | None:
     return None
 
 
-def read_weeks(cells: Cells, name: str, locate: Callable[[int], str], account: Account) -> np.ndarray:
+def read_weeks(cells: Cells, name: str, locate: Callable[[int], str], log: ReadLog) -> np.ndarray:
     texts = cells.labels.to_pylist()
     weeks = [year_and_week(text) for text in texts]
     ends = {system: np.array([_end(week, system) for week in weeks], np.int32) for system in get_args(WeekSystem)}
-    system = account.options.week_system or _system(ends, f"{name} {texts[-1]}", texts, account)
+    system = log.options.week_system or _system(ends, f"{name} {texts[-1]}", texts, log)
     if (unfit := np.array([week is not None for week in weeks]) & (ends[system] == 0)).any():
         position = int(unfit[cells.codes].argmax())
         raise InputError(
             f"{locate(position)} holds {quote(cells.text(position))}, and that year has no such {system.upper()} week. "
             "Correct it, or set --week-system."
         )
-    account.settle("week_system", system)
-    account.say(f"Weeks are {system.upper()} weeks, dated by their {'Sunday' if system == 'iso' else 'Saturday'}.")
+    log.settle("week_system", system)
+    log.say(f"Weeks are {system.upper()} weeks, dated by their {'Sunday' if system == 'iso' else 'Saturday'}.")
     return ends[system][cells.codes]
 
 
@@ -57,8 +57,8 @@ def _end(week: tuple[int, int] | None, system: str) -> int:
         return 0
 
 
-def _system(ends: dict[str, np.ndarray], name: str, texts: list[str], account: Account) -> str:
-    for said in (words.phrase(name), words.phrase(account.title)):
+def _system(ends: dict[str, np.ndarray], name: str, texts: list[str], log: ReadLog) -> str:
+    for said in (vocabulary.phrase(name), vocabulary.phrase(log.title)):
         named = [system for system in ends if re.search(rf"\b{system}", said.replace("isol", ""))]
         if len(named) == 1:
             return named[0]
@@ -66,10 +66,10 @@ def _system(ends: dict[str, np.ndarray], name: str, texts: list[str], account: A
     fit = {system: (np.count_nonzero(days), -_holes(days)) for system, days in ends.items()}
     if fit["mmwr"] != fit["iso"]:
         return max(fit, key=fit.__getitem__)
-    if re.search(r"\b(epi|cdc)", words.phrase(name)):
+    if re.search(r"\b(epi|cdc)", vocabulary.phrase(name)):
         return "mmwr"
     if any(re.fullmatch(r"\d{4}-W\d\d", text) for text in texts):
-        account.warn("Weeks such as 2025-W07 were taken as ISO weeks. If they are MMWR weeks, set --week-system mmwr.")
+        log.warn("Weeks such as 2025-W07 were taken as ISO weeks. If they are MMWR weeks, set --week-system mmwr.")
         return "iso"
     cause = "The file does not say whether its weeks are MMWR weeks (Sunday to Saturday) or ISO (Monday to Sunday)."
     raise AmbiguousFileError(cause, "week_system", ends)

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from data_sources.errors import InputError
-from data_sources.files import limits, words
-from data_sources.files.account import Account
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files import limits
 from data_sources.files.errors import AmbiguousFileError, quote
-from data_sources.files.header import Table
-from data_sources.files.labels import MOST_LABELS, Labels, count_combinations, read_labels
-from data_sources.files.places import Places, choose_place, is_place, read_places
-from data_sources.files.roles import Roles
-from data_sources.files.timeline import Timeline
+from data_sources.files.layout.date_columns import Timeline
+from data_sources.files.layout.header import Table
+from data_sources.files.layout.labels import MOST_LABELS, Labels, count_combinations, read_labels
+from data_sources.files.layout.places import Places, choose_place, is_place, read_places
+from data_sources.files.layout.roles import Roles
+from data_sources.files.read_log import ReadLog
 
 _MOST_LABEL_COLUMNS = 60
 _MOST_CASE_KINDS = 30
@@ -29,8 +30,8 @@ class Keys:
         return [*(self.places.columns if self.places else []), *self.measures, *self.groups]
 
 
-def find_keys(table: Table, timeline: Timeline, roles: Roles, account: Account) -> Keys:
-    options = account.options
+def find_keys(table: Table, timeline: Timeline, roles: Roles, log: ReadLog) -> Keys:
+    options = log.options
     chosen = None if options.region_column is None else table.search(options.region_column)
     columns = _read_columns(table, roles, chosen)
     main = next((labels for labels in columns if labels.column == chosen), None)
@@ -43,15 +44,15 @@ def find_keys(table: Table, timeline: Timeline, roles: Roles, account: Account) 
     known = [*when, *(labels.codes for labels in measures)]
     rest = [labels for labels in varying if labels not in measures]
     if options.region_column is None and (options.layout != "wide" or timeline.across):
-        unnamed = [labels for labels in rest if roles.values and not labels.named & words.GROUP]
+        unnamed = [labels for labels in rest if roles.values and not labels.named & vocabulary.GROUP]
         placed = any(map(is_place, varying))
         unnamed = [labels for labels in unnamed if not placed and (timeline.across or _splitting([labels], known))]
         main = choose_place(columns, unnamed, line_list=not roles.values)
-    places = read_places(main, columns, account) if main else None
+    places = read_places(main, columns, log) if main else None
     rest = [labels for labels in rest if not places or labels not in places.columns]
     if not roles.values:
-        groups = [labels for labels in rest if labels.named & words.GROUP and options.groups == "separate"]
-        return Keys(places, measures, _banded(groups, account))
+        groups = [labels for labels in rest if labels.named & vocabulary.GROUP and options.groups == "separate"]
+        return Keys(places, measures, _banded(groups, log))
     if options.groups is None and options.duplicates is not None:
         rest = [labels for labels in rest if _is_group(labels)]
     ordered = sorted(rest, key=lambda labels: (not _is_group(labels), len(labels.texts)))
@@ -67,43 +68,45 @@ def find_keys(table: Table, timeline: Timeline, roles: Roles, account: Account) 
 
 def _read_columns(table: Table, roles: Roles, chosen: int | None) -> list[Labels]:
     def is_known(column: int) -> bool:
-        return column == chosen or bool(words.of(table.names[column]) & (words.PLACE | words.GROUP | words.MEASURE))
+        return column == chosen or bool(
+            vocabulary.of(table.names[column]) & (vocabulary.PLACE | vocabulary.GROUP | vocabulary.MEASURE)
+        )
 
     columns = []
     for column in sorted(sorted(roles.labels, key=lambda column: not is_known(column))[:_MOST_LABEL_COLUMNS]):
         labels = read_labels(table, column, fill_down=bool(roles.values) and column == roles.labels[0])
         if labels:
             columns.append(labels)
-        elif words.of(table.names[column]) & words.PLACE and chosen is None:
+        elif vocabulary.of(table.names[column]) & vocabulary.PLACE and chosen is None:
             limits.check(MOST_LABELS, limits.MAX_REGIONS, "regions", "Set --region-column, or split the file.")
     return columns
 
 
 def _measures(columns: list[Labels], roles: Roles) -> list[Labels]:
     if not roles.values:
-        return [c for c in columns if c.named & words.CASE_KIND and len(c.texts) <= _MOST_CASE_KINDS][:1]
+        return [c for c in columns if c.named & vocabulary.CASE_KIND and len(c.texts) <= _MOST_CASE_KINDS][:1]
     found = [
         labels
         for labels in columns
         if not is_place(labels)
-        and not labels.named & words.GROUP
-        and (labels.named & words.MEASURE or all(_is_quantity(text) for text in labels.texts))
+        and not labels.named & vocabulary.GROUP
+        and (labels.named & vocabulary.MEASURE or all(_is_quantity(text) for text in labels.texts))
     ]
     return _splitting(found, [])
 
 
 def _is_quantity(text: str) -> bool:
-    named = words.of(text)
-    return bool(named & words.QUANTITY - {"confirmed", "probable", "total"})
+    named = vocabulary.of(text)
+    return bool(named & vocabulary.QUANTITY - {"confirmed", "probable", "total"})
 
 
 def _is_group(labels: Labels) -> bool:
     """Columns that are safe to add up without asking. Smaller places add up to the one that the user chose."""
-    return bool(labels.named & words.GROUP) or is_place(labels) or _names_breakdowns(labels)
+    return bool(labels.named & vocabulary.GROUP) or is_place(labels) or _names_breakdowns(labels)
 
 
 def _names_breakdowns(labels: Labels) -> bool:
-    return sum(map(words.is_breakdown, labels.texts)) >= 2
+    return sum(map(vocabulary.is_breakdown, labels.texts)) >= 2
 
 
 def _splitting(columns: list[Labels], known: list[np.ndarray]) -> list[Labels]:
@@ -119,9 +122,9 @@ def _splitting(columns: list[Labels], known: list[np.ndarray]) -> list[Labels]:
     return kept
 
 
-def _banded(groups: list[Labels], account: Account) -> list[Labels]:
+def _banded(groups: list[Labels], log: ReadLog) -> list[Labels]:
     """A line list's ages in years would make a hundred groups."""
     exact = [labels for labels in groups if len(labels.texts) > 25]
     for labels in exact:
-        account.warn(f"The column {quote(labels.heading)} has too many values to be groups, and was not used.")
+        log.warn(f"The column {quote(labels.heading)} has too many values to be groups, and was not used.")
     return [labels for labels in groups if labels not in exact]

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from data_sources.files import limits, words
-from data_sources.files.header import Table
-from data_sources.files.naming import are_states
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files import limits
+from data_sources.files.layout.header import Table
+from data_sources.files.layout.region_names import are_states
 from data_sources.regions import find_state
 
 # More than this many different labels are names of people or free text.
@@ -27,7 +28,7 @@ class Labels:
 
     @property
     def named(self) -> frozenset[str]:
-        return words.of(self.heading)
+        return vocabulary.of(self.heading)
 
     def at(self, rows: np.ndarray) -> list[str]:
         return [self.texts[code] for code in self.codes[rows].tolist()]

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from data_sources.files import words
+from data_sources.files import column_vocabulary as vocabulary
 from data_sources.regions import NATION, Region, find_state
 
 ONE_REGION = "All"
@@ -22,13 +22,13 @@ class Place(NamedTuple):
 
 
 def _real(labels: list[str]) -> list[str]:
-    return [label for label in labels if not words.is_total(label) and not words.is_unknown(label)]
+    return [label for label in labels if not vocabulary.is_total(label) and not vocabulary.is_unknown(label)]
 
 
 def are_states(labels: list[str], heading: str) -> bool:
-    named = words.of(heading)
-    says_states = bool(named & words.STATE)
-    if named & (words.COUNTY | words.COUNTRY | words.LOCAL | words.GROUP) and not says_states:
+    named = vocabulary.of(heading)
+    says_states = bool(named & vocabulary.STATE)
+    if named & (vocabulary.COUNTY | vocabulary.COUNTRY | vocabulary.LOCAL | vocabulary.GROUP) and not says_states:
         return False
     real = _real(labels)
     found = [label for label in real if find_state(label)]
@@ -38,7 +38,7 @@ def are_states(labels: list[str], heading: str) -> bool:
     if len(codes) <= len(real) / 2:
         return len(found) >= (0.5 if says_states else 0.8) * len(real)
     # Districts numbered from 1 are not Alabama and Alaska.
-    if says_states or named & words.FIPS:
+    if says_states or named & vocabulary.FIPS:
         return len(found) >= 0.9 * len(real) and 3 not in codes
     plain = named <= {"region", "location", "geo", "geography", "value", "code", "id"}
     return plain and len(found) == len(real) and (codes[-1] > 10 or any(label[0] == "0" for label in real))
@@ -52,24 +52,24 @@ def county_fips(code: str, state: Region | None = None) -> str | None:
 
 
 def are_county_codes(labels: list[str], heading: str) -> bool:
-    named, real = words.of(heading), _real(labels)
+    named, real = vocabulary.of(heading), _real(labels)
     codes = [code for label in real if (code := county_fips(label))]
-    if named & words.LOCAL or len(codes) <= 0.8 * len(real):
+    if named & vocabulary.LOCAL or len(codes) <= 0.8 * len(real):
         return False
     # Nearly all counties have odd codes, and ZIP codes do not.
     odd = sum(int(code) % 2 == 1 and int(code[2:]) <= 840 for code in codes)
-    return bool(named & (words.FIPS | words.COUNTY)) or odd >= 0.85 * len(codes)
+    return bool(named & (vocabulary.FIPS | vocabulary.COUNTY)) or odd >= 0.85 * len(codes)
 
 
 def name_regions(places: list[Place], heading: str) -> list[Region]:
     """A Region for each place. Places that are spellings of one another get the same name."""
     labels = list({place.label for place in places})
-    named = words.of(heading)
+    named = vocabulary.of(heading)
     if not any(place.parent or county_fips(place.code) for place in places) and are_states(labels, heading):
         return [_state(place.label) for place in places]
     coded = are_county_codes(labels, heading)
-    counties = coded or bool(named & words.COUNTY) or any(county_fips(place.code) for place in places)
-    countries = bool(named & words.COUNTRY and not named & words.AREA - {"region"})
+    counties = coded or bool(named & vocabulary.COUNTY) or any(county_fips(place.code) for place in places)
+    countries = bool(named & vocabulary.COUNTRY and not named & vocabulary.AREA - {"region"})
     children = Counter(parent for _, parent in {place[:2] for place in places})
     regions = [
         _county(place._replace(code=place.label) if coded else place, children[place.parent] > 1)
@@ -86,11 +86,11 @@ def _state(label: str) -> Region:
 
 def _other(place: Place, countries: bool) -> Region:
     name = ", ".join(filter(None, place[:2])) or "(blank)"
-    if words.is_total(place.label):
+    if vocabulary.is_total(place.label):
         return Region(name, "total")
     if not countries and find_state(name) is NATION:
         return NATION
-    return Region(name, "country" if countries and not words.is_unknown(place.label) else "other")
+    return Region(name, "country" if countries and not vocabulary.is_unknown(place.label) else "other")
 
 
 def _county(place: Place, has_siblings: bool) -> Region:
@@ -106,7 +106,7 @@ def _county(place: Place, has_siblings: bool) -> Region:
         label = place.code
     if not label and parent:
         return Region(f"{parent} (no county)", state=parent) if has_siblings else state or Region(parent)
-    if words.is_total(label) or words.is_unknown(label):
+    if vocabulary.is_total(label) or vocabulary.is_unknown(label):
         return replace(_other(Place(label, parent), False), state=parent or None)
     if fips and label == place.code:
         return Region(fips, "county", fips, state=parent)
@@ -119,7 +119,7 @@ def _kept_apart(places: list[Place], regions: list[Region]) -> list[Region]:
     """Two places of one name, such as Baltimore and Baltimore County, or two Springfields with different codes."""
     codes, labels = defaultdict(set), defaultdict(set)
     for place, region in zip(places, regions, strict=True):
-        if not words.is_unknown(place.code) and region.kind != "total":
+        if not vocabulary.is_unknown(place.code) and region.kind != "total":
             codes[region.name].add(region.fips or place.code)
         labels[region.name].add(place.label.partition(",")[0])
     apart = []

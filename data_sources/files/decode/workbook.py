@@ -8,17 +8,17 @@ from itertools import islice
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from data_sources.errors import InputError
-from data_sources.files.account import Account
-from data_sources.files.cells import Grid, as_text, grid_of
+from data_sources.files.decode.cells import Grid, as_text, grid_of
+from data_sources.files.decode.workbook_size import check_workbook
 from data_sources.files.errors import AmbiguousFileError, listing, quote
-from data_sources.files.header import HEAD_ROWS, find_table
-from data_sources.files.timeline import has_dates
-from data_sources.files.workbook_size import check_workbook
+from data_sources.files.layout.date_columns import has_dates
+from data_sources.files.layout.header import HEAD_ROWS, find_table
+from data_sources.files.read_log import ReadLog
 
 _FEWEST_DATA_CELLS = 12
 
 
-def read_workbook(content: bytes, account: Account) -> Grid:
+def read_workbook(content: bytes, log: ReadLog) -> Grid:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             names = {name.lower() for name in archive.namelist()}
@@ -26,15 +26,15 @@ def read_workbook(content: bytes, account: Account) -> Grid:
                 raise InputError("The file is an archive, not an .xlsx workbook. Unpack it, or save it as .xlsx.")
             check_workbook(archive)
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
-            sheet = _choose_sheet(book, account.options.sheet)
+            sheet = _choose_sheet(book, log.options.sheet)
             grid = grid_of(_rows(book, sheet))
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     # Damage surfaces as any of a dozen errors, among them a Rust panic, which is not an Exception.
     except BaseException:
         raise InputError("The workbook is damaged. Open it in Excel and save it again, or save it as CSV.") from None
-    account.settle("sheet", sheet)
-    account.say(f"The sheet {quote(sheet)} was read.")
+    log.settle("sheet", sheet)
+    log.say(f"The sheet {quote(sheet)} was read.")
     return grid
 
 

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from data_sources.errors import InputError
 from data_sources.files import limits
-from data_sources.files.cells import BATCH, Grid, Pool, as_text, check_shape
+from data_sources.files.decode.cells import BATCH, Grid, Pool, as_text, check_shape
 
 # Parquet packs a repeated value into next to nothing, so its size on disk says little.
 _MOST_PARQUET_CELLS = 20_000_000

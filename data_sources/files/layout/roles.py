@@ -6,17 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from data_sources.errors import InputError
-from data_sources.files import words
+from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.errors import AmbiguousFileError, quote
-from data_sources.files.header import Table
-from data_sources.files.naming import are_states
+from data_sources.files.layout.date_columns import Timeline
+from data_sources.files.layout.header import Table
+from data_sources.files.layout.region_names import are_states
 from data_sources.files.options import NO_COLUMN, ReadOptions
-from data_sources.files.timeline import Timeline
 
-_NAMING = words.PLACE | words.CODE | words.QUALIFIER
-_GROUPING = words.GROUP | words.CODE | {"years", "yrs", "in", "at", "onset", "category", "cat", "band", "patient"}
+_NAMING = vocabulary.PLACE | vocabulary.CODE | vocabulary.QUALIFIER
+_GROUPING = (
+    vocabulary.GROUP | vocabulary.CODE | {"years", "yrs", "in", "at", "onset", "category", "cat", "band", "patient"}
+)
 _EXACT_AGE = {"age", "age years", "age yrs", "age in years", "patient age", "age at onset"}
-_TALLY = (words.GENERIC - {"value", "number", "num"}) | {"cases", "admissions", "deaths", "visits"}
+_TALLY = (vocabulary.GENERIC - {"value", "number", "num"}) | {"cases", "admissions", "deaths", "visits"}
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def assign_roles(table: Table, timeline: Timeline, options: ReadOptions) -> Role
     if chosen in dated:
         raise InputError(f"The column {quote(options.region_column or '')} holds the dates, not the regions.")
     rest = [column for column in range(len(table.names)) if column not in dated]
-    population = next((column for column in rest if words.is_population(table.names[column])), None)
+    population = next((column for column in rest if vocabulary.is_population(table.names[column])), None)
     rest = [column for column in rest if column != population]
     numeric = [column for column in rest if column != chosen and _is_numeric(table, column)]
     values = _values(table, numeric)
@@ -47,7 +49,7 @@ def assign_roles(table: Table, timeline: Timeline, options: ReadOptions) -> Role
     named = [column for name in options.signal if (column := table.search(name)) is not None]
     if options.layout == "line-list" or (options.layout is None and not named and _lists_people(table, values)):
         return Roles([], labels, population)
-    if named and (len(named) == len(options.signal) or not words.of(" ".join(table.names)) & words.MEASURE):
+    if named and (len(named) == len(options.signal) or not vocabulary.of(" ".join(table.names)) & vocabulary.MEASURE):
         values = list(dict.fromkeys(map(table.find, options.signal)))
     if dated & set(values) or chosen in values:
         raise InputError("A column cannot be both a signal and the dates or the regions.")
@@ -59,37 +61,39 @@ def assign_roles(table: Table, timeline: Timeline, options: ReadOptions) -> Role
 
 def _is_numeric(table: Table, column: int) -> bool:
     """A column named as a count is one even if it is unreadable, so that its cells get the blame."""
-    named = words.of(table.names[column])
-    if named & (words.GROUP | words.MEASURE) and named <= _GROUPING | words.MEASURE:
+    named = vocabulary.of(table.names[column])
+    if named & (vocabulary.GROUP | vocabulary.MEASURE) and named <= _GROUPING | vocabulary.MEASURE:
         return False
-    if named & _TALLY and named <= words.QUANTITY:
+    if named & _TALLY and named <= vocabulary.QUANTITY:
         return table.kind(column) != "text" or any(text[0].isdigit() for text in table.sample(column))
-    return table.kind(column) == "number" or (table.kind(column) == "absent" and not named & words.PLACE)
+    return table.kind(column) == "number" or (table.kind(column) == "absent" and not named & vocabulary.PLACE)
 
 
 def _values(table: Table, numeric: list[int]) -> list[int]:
     # Among states, ID is Idaho.
     states = len(numeric) > 2 and are_states([table.names[column] for column in numeric], "")
-    has_latitude = bool(words.of(" ".join(table.names[:30])) & {"lat", "latitude"})
+    has_latitude = bool(vocabulary.of(" ".join(table.names[:30])) & {"lat", "latitude"})
 
     def is_value(column: int) -> bool:
-        name, named = table.names[column], words.of(table.names[column])
+        name, named = table.names[column], vocabulary.of(table.names[column])
         if states and name == "ID":
             return True
         if not name or re.fullmatch(r"Unnamed: \d+|X|\.\.\.1|#", name):
             return not _counts_rows(table, column)
-        if named & words.BOUND and (named <= words.BOUND or named & words.QUANTITY or "ci" in named or "95" in named):
+        if named & vocabulary.BOUND and (
+            named <= vocabulary.BOUND or named & vocabulary.QUANTITY or "ci" in named or "95" in named
+        ):
             return False
-        if named and (named <= words.CALENDAR or named <= _NAMING or (has_latitude and named <= {"long", "y"})):
-            return bool(named & words.GENERIC) and named <= words.GENERIC | {"of"}
+        if named and (named <= vocabulary.CALENDAR or named <= _NAMING or (has_latitude and named <= {"long", "y"})):
+            return bool(named & vocabulary.GENERIC) and named <= vocabulary.GENERIC | {"of"}
         return not (
             _is_identifier(name)
             or named & {"id", "uid", "code", "fips"}
-            or (named & words.DATE and named & words.STAMP)
+            or (named & vocabulary.DATE and named & vocabulary.STAMP)
         )
 
     values = list(filter(is_value, numeric))
-    return values if any(table.kind(c) == "number" or words.of(table.names[c]) & _TALLY for c in values) else []
+    return values if any(table.kind(c) == "number" or vocabulary.of(table.names[c]) & _TALLY for c in values) else []
 
 
 def _counts_rows(table: Table, column: int) -> bool:
@@ -100,42 +104,46 @@ def _counts_rows(table: Table, column: int) -> bool:
 
 
 def _is_label(table: Table, column: int) -> bool:
-    named = words.of(table.names[column])
+    named = vocabulary.of(table.names[column])
     if table.kind(column) in ("empty", "date") or _is_identifier(table.names[column]):
         return False
-    if named & (words.PLACE | words.GROUP):
+    if named & (vocabulary.PLACE | vocabulary.GROUP):
         return True
     return (
-        table.kind(column) == "text" and not (named and named <= words.CALENDAR) and not named & {"season", "weekday"}
+        table.kind(column) == "text"
+        and not (named and named <= vocabulary.CALENDAR)
+        and not named & {"season", "weekday"}
     )
 
 
 def _is_identifier(name: str) -> bool:
     """The name of a column that identifies a person or a record."""
-    named = words.of(name)
+    named = vocabulary.of(name)
     if named & {"mrn", "caseid", "patientid", "ssn"}:
         return True
-    last = words.phrase(name).rpartition(" ")[2]
-    return bool(named & words.PERSON and last in words.CODE and not named & (words.PLACE | words.NEW))
+    last = vocabulary.phrase(name).rpartition(" ")[2]
+    return bool(
+        named & vocabulary.PERSON and last in vocabulary.CODE and not named & (vocabulary.PLACE | vocabulary.NEW)
+    )
 
 
 def _lists_people(table: Table, values: list[int]) -> bool:
     """Whether rows are people, so that their numbers (a weight, a yes or no) are not to be read as counts."""
-    identified = any(_is_identifier(name) or words.of(name) & words.BIRTH for name in table.names)
+    identified = any(_is_identifier(name) or vocabulary.of(name) & vocabulary.BIRTH for name in table.names)
     written = {column: set(table.sample(column)) for column in values[:100]}
     for column, texts in written.items():
-        named = words.of(table.names[column])
+        named = vocabulary.of(table.names[column])
         if named & _TALLY:
             if not identified or len(table.column(column).labels) > 1 or texts != {"1"}:
                 return False
-        elif named & words.QUANTITY - {"case"} and not texts <= {"0", "1"} and not identified:
+        elif named & vocabulary.QUANTITY - {"case"} and not texts <= {"0", "1"} and not identified:
             return False
-    phrases = [words.phrase(name) for name in table.names]
+    phrases = [vocabulary.phrase(name) for name in table.names]
     aged = any(
         text in _EXACT_AGE and table.kind(column) == "number" and len(set(table.sample(column))) >= 15
         for column, text in enumerate(phrases)
     )
-    numbered = any(phrases[c] in words.PERSON and len(table.column(c).labels) == len(table.rows) for c in written)
+    numbered = any(phrases[c] in vocabulary.PERSON and len(table.column(c).labels) == len(table.rows) for c in written)
     return (
         identified or aged or numbered or ("id" in phrases and all(texts <= {"0", "1"} for texts in written.values()))
     )
@@ -157,12 +165,16 @@ def _check_overflow(table: Table, values: list[int], named: list[int]) -> None:
 
 def signal_rank(name: str) -> int:
     """0 for a name that plainly is a count, up to 3 for a rate or an average."""
-    named = words.of(name)
-    if words.is_rate(name) or words.is_seven_day(name) or named & (words.PROPORTION | words.AVERAGE):
+    named = vocabulary.of(name)
+    if (
+        vocabulary.is_rate(name)
+        or vocabulary.is_seven_day(name)
+        or named & (vocabulary.PROPORTION | vocabulary.AVERAGE)
+    ):
         return 3
-    if named & words.OUTCOME or (named & words.GENERIC and named <= words.GENERIC | words.NEW):
+    if named & vocabulary.OUTCOME or (named & vocabulary.GENERIC and named <= vocabulary.GENERIC | vocabulary.NEW):
         return 0
-    return 1 if named & words.QUANTITY else 2
+    return 1 if named & vocabulary.QUANTITY else 2
 
 
 def order_signals(table: Table, values: list[int]) -> list[int]:
@@ -170,6 +182,6 @@ def order_signals(table: Table, values: list[int]) -> list[int]:
     ordered = sorted(values, key=lambda column: signal_rank(table.label(column)))
     labels = [table.label(column) for column in ordered]
     best = {label for label in labels if signal_rank(label) == signal_rank(labels[0])}
-    if len(best) > 1 and not any(words.of(label) & words.OUTCOME for label in best):
+    if len(best) > 1 and not any(vocabulary.of(label) & vocabulary.OUTCOME for label in best):
         raise AmbiguousFileError("Several columns could be the count.", "signal", labels)
     return ordered

@@ -6,7 +6,7 @@ from data_sources.files.options import ReadOptions
 
 
 @dataclass
-class Account:
+class ReadLog:
     """`title` is the file's name and any text above its header, which may say what the values are."""
 
     options: ReadOptions

@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data_sources.errors import InputError
-from data_sources.files import words
-from data_sources.files.account import Account
-from data_sources.files.cells import BATCH, Cells, matching
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files.decode.cells import BATCH, Cells, matching
 from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.read_log import ReadLog
 
 
 class Mark(IntEnum):
@@ -50,7 +50,7 @@ def is_number(text: str) -> bool:
 
 
 def read_numbers(
-    cells: Cells, names: list[str], delimiter: str | None, locate: Callable[[int, int], str], account: Account
+    cells: Cells, names: list[str], delimiter: str | None, locate: Callable[[int, int], str], log: ReadLog
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each cell's value and Mark. `locate` describes a position in the cells."""
 
@@ -61,7 +61,7 @@ def read_numbers(
     marks = _marks(cells.labels)
     bare = pa.chunked_array([_bare(cells.labels[at : at + BATCH]) for at in range(0, len(marks), BATCH)])
     written = marks >= Mark.NUMBER
-    decimal = account.options.decimal or _decimal(bare, written, names, delimiter, point_at)
+    decimal = log.options.decimal or _decimal(bare, written, names, delimiter, point_at)
     values = np.empty(len(marks))
     for number, part in enumerate(bare.chunks):
         values[number * BATCH : (number + 1) * BATCH] = _parse(part, decimal)
@@ -70,9 +70,9 @@ def read_numbers(
             f"{point_at(unreadable)}, which is not a number with a decimal {decimal}, or is too large. "
             "Correct it, or leave it empty if it is not known."
         )
-    account.settle("decimal", decimal)
+    log.settle("decimal", decimal)
     if decimal == "comma":
-        account.say("Numbers were read with a decimal comma: 1.234,5.")
+        log.say("Numbers were read with a decimal comma: 1.234,5.")
     values[~written] = np.nan
     return values[cells.codes], marks[cells.codes]
 
@@ -116,7 +116,9 @@ def _decimal(
         return "comma" if only_comma > only_point else "point"
     # Every mark is followed by exactly three digits.
     has_commas, has_points = (point & matching(bare, ",")).any(), (point & matching(bare, r"\.")).any()
-    fractional = any(words.is_rate(name) or words.of(name) & (words.PROPORTION | words.AVERAGE) for name in names)
+    fractional = any(
+        vocabulary.is_rate(name) or vocabulary.of(name) & (vocabulary.PROPORTION | vocabulary.AVERAGE) for name in names
+    )
     hundreds = (written & matching(bare, r"^[1-9]\d\d$")).sum()
     ungrouped = (written & matching(bare, r"^\d{4,}$")).any()
     if not fractional and not ungrouped and has_commas != has_points and min(point.sum(), hundreds) >= 5:

@@ -10,10 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data_sources.errors import InputError
-from data_sources.files import limits, words
-from data_sources.files.account import Account
-from data_sources.files.cells import BATCH, Cells, release_memory
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files import limits
+from data_sources.files.decode.cells import BATCH, Cells, release_memory
 from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.read_log import ReadLog
 
 UNIX_EPOCH = date(1970, 1, 1).toordinal()
 SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d+(?:e0)?)?", re.A)
@@ -85,7 +86,7 @@ def is_date(text: str) -> bool:
     return 6 <= len(text) <= 60 and any(_written(re.sub(_TIME, "", text)))
 
 
-def read_days(cells: Cells, locate: Callable[[int], str], account: Account) -> np.ndarray:
+def read_days(cells: Cells, locate: Callable[[int], str], log: ReadLog) -> np.ndarray:
     """`locate` describes a position in the cells."""
     cells = cells.relabel(_without_times)
     release_memory()
@@ -100,13 +101,13 @@ def read_days(cells: Cells, locate: Callable[[int], str], account: Account) -> n
         position = int(labels[cells.codes].argmax())
         return f"{locate(position)} holds {quote(cells.text(position))}"
 
-    order = account.options.date_order or _order(readings, open_to_order, point_at)
+    order = log.options.date_order or _order(readings, open_to_order, point_at)
     days = readings[:, _ORDERS.index(order)]
     if (unfit := open_to_order & (days == 0)).any():
         raise InputError(f"{point_at(unfit)}, which is not a {order} date. Write all dates in one order.")
     _check_not_swapped(days[open_to_order], days[~open_to_order & (days > 0)], texts)
-    account.settle("date_order", order)
-    account.say(f"Dates were read {order}.")
+    log.settle("date_order", order)
+    log.say(f"Dates were read {order}.")
     return days[cells.codes]
 
 
@@ -154,7 +155,7 @@ def _single(text: str) -> Readings:
 
 
 def _with_month_name(text: str) -> int:
-    parts = [part for part in re.findall(r"[a-z]+|\d+", words.phrase(text)) if part not in _FILLERS]
+    parts = [part for part in re.findall(r"[a-z]+|\d+", vocabulary.phrase(text)) if part not in _FILLERS]
     months, numbers = [_MONTHS[part] for part in parts if part in _MONTHS], [p for p in parts if p.isdigit()]
     if len(parts) != 3 or len(months) != 1 or len(numbers) != 2:
         return 0

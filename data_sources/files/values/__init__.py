@@ -1,0 +1,1 @@
+"""From a table to signals: groups, totals, cadence and the type of the values."""

@@ -1,0 +1,201 @@
+"""One signal's values as the file gives them → new values by day or by week."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from data_sources.dataset import Signal, Unit
+from data_sources.errors import InputError
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files.errors import counted, quote
+from data_sources.files.layout.date_columns import Timeline
+from data_sources.files.options import Values
+from data_sources.files.parse.dates import UNIX_EPOCH
+from data_sources.files.parse.numbers import Mark
+from data_sources.files.read_log import ReadLog
+from data_sources.files.values import cadence, groups, seven_day, value_type
+from data_sources.files.values.cross_table import CrossTable
+from data_sources.files.values.cumulative import new_counts
+from data_sources.files.values.value_type import Hints
+from data_sources.regions import Region
+
+_DESCRIPTIONS = {
+    "new": "new {}s",
+    "cumulative": "cumulative {}s, turned into new ones",
+    "seven-day-total": "seven-day {}s",
+    "seven-day-average": "seven-day averages of {}s",
+}
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the earlier stages found. `typed` cells come from a workbook or a frame, not from text."""
+
+    timeline: Timeline
+    line_list: bool
+    group_headings: tuple[str, ...]
+    typed: bool
+    heading: str
+
+
+def build_signal(name: str, cross: CrossTable, shape: Shape, regions: dict[str, Region], log: ReadLog) -> Signal:
+    options, label = log.options, cross.series[0].signal
+    described = f"{label} {shape.heading}".strip()
+    said = _hints(described, log.title)
+    zero = (options.absent or ("zero" if shape.line_list else "gap")) == "zero"
+    cross, step = cadence.regularise(cross, zero or shape.line_list, shape.timeline.numbered_weeks, log)
+    given_weekly, percent = step == 7, bool((cross.marks == Mark.PERCENTAGE).any())
+    if suppressed := int((cross.marks == Mark.SUPPRESSED).sum()):
+        log.say(f"{quote(label)} has {counted(suppressed, 'suppressed value')}, read as missing and not as zero.")
+    kind = "new" if shape.line_list else options.values or _kind(cross, step, described, said, log)
+    # Asked whether values are new or cumulative, whoever has rolling totals answers "new".
+    if options.values == "new" and step == 1 and not options.cadence and seven_day.is_rolling(cross.values):
+        _warn_of_smoothing(described, log)
+    unit = "count" if shape.line_list else options.unit or _unit(cross, kind, said, percent, log)
+    if kind == "cumulative":
+        cross = new_counts(cross, step, log)
+    if zero:
+        cross = replace(cross, values=np.where(cross.marks == Mark.EMPTY, 0, cross.values))
+    if shape.group_headings:
+        cross = _grouped(cross, shape, unit, regions, log)
+    if step == 1 and kind.startswith("seven-day"):
+        cross, step = _weekly(cross, log), 7
+    elif step == 1 and options.cadence == "weekly":
+        if unit == "proportion":
+            raise InputError(f"{quote(label)} is a daily proportion, which cannot be added up by week.")
+        cross, step = cadence.by_week(cross, _last_weekday(log), log), 7
+    if given_weekly and not shape.timeline.numbered_weeks:
+        cross = _dated_by_end(cross, shape.timeline.week_starts, log)
+    values = cross.values
+    if kind == "seven-day-average" and unit == "count":
+        values = (7 * values).round()
+    if unit == "proportion" and _in_percent(values, described, percent, shape.typed):
+        values = values / 100
+        log.say(f"{quote(label)} is in percent.")
+    _describe(cross, step, kind, unit, log)
+    dates = pd.to_datetime(cross.days.astype(np.int64) - UNIX_EPOCH, unit="D").as_unit("us")
+    index = pd.DatetimeIndex(dates, freq=f"{step}D", name="date")
+    frame = pd.DataFrame(values, index, [one.region for one in cross.series], copy=False)
+    return Signal(name, label, frame.sort_index(axis=1), "weekly" if step == 7 else "daily", unit)
+
+
+def _hints(name: str, title: str) -> Hints:
+    """A title speaks of the whole file, so it only supports what the values themselves suggest."""
+    said = value_type.hints(name)
+    return said._replace(total=said.total or value_type.hints(title).cumulative)
+
+
+def _kind(cross: CrossTable, step: int, name: str, said: Hints, log: ReadLog) -> Values:
+    if value_type.is_cumulative(cross.values, name, said, log):
+        return "cumulative"
+    fractional = value_type.share_of_fractions(value_type.sample(cross.values)) > 0.05
+    counts = said.unit is None and log.options.unit in (None, "count")
+    averaged = said.average or (fractional and counts and value_type.are_sevenths(cross.values))
+    if step == 7:
+        return "seven-day-average" if averaged and counts and (said.seven_day or not said.average) else "new"
+    if log.options.cadence == "daily":
+        return "new"
+    repeated = seven_day.repeating_weekday(cross.values, cadence.weekday(cross.days)) is not None
+    overlapping = repeated or seven_day.is_held(cross.values) or seven_day.is_rolling(cross.values)
+    if said.seven_day or overlapping or (averaged and not said.average):
+        too_smooth = not fractional and not repeated and not said.total and seven_day.is_smooth(cross.values, 0.3)
+        if not averaged and not said.total:
+            log.say("Whether seven-day values are totals or averages was judged from their size: see --values.")
+        return "seven-day-average" if averaged or too_smooth else "seven-day-total"
+    lasting = seven_day.wanders(cross.values) or seven_day.fits_rolling(cross.values, log_odds=1)
+    if said.average or lasting or (not fractional and seven_day.is_smooth(cross.values)):
+        _warn_of_smoothing(name, log)
+    return "new"
+
+
+def _warn_of_smoothing(name: str, log: ReadLog) -> None:
+    log.warn(
+        f"{quote(name)} was read as daily values, but may be smoothed, which makes false alarms far more frequent. "
+        "If it covers seven days, set --values to seven-day-total or seven-day-average."
+    )
+
+
+def _unit(cross: CrossTable, kind: Values, said: Hints, percent: bool, log: ReadLog) -> Unit:
+    label, largest = cross.series[0].signal, np.nanmax(cross.values, initial=0)
+    if percent or said.unit == "proportion":
+        return "proportion" if largest <= 100 else "rate"
+    if said.unit:
+        return said.unit
+    fractions = value_type.share_of_fractions(cross.values)
+    if kind == "seven-day-average" or fractions == 0:
+        return "count"
+    if fractions <= 0.05:
+        log.warn(f"A few values of {quote(label)} are not whole numbers. They were read as counts all the same.")
+        return "count"
+    if largest <= 1:
+        return "proportion"
+    log.warn(f"{quote(label)} is not whole numbers, so it was read as a rate. If it is not one, set --unit.")
+    return "rate"
+
+
+def _in_percent(values: np.ndarray, name: str, signed: bool, typed: bool) -> bool:
+    """A workbook holds a cell shown as 3% as 0.03."""
+    return signed or np.nanmax(values, initial=0) > 1 or (bool(vocabulary.of(name) & vocabulary.PERCENT) and not typed)
+
+
+def _grouped(cross: CrossTable, shape: Shape, unit: Unit, regions: dict[str, Region], log: ReadLog) -> CrossTable:
+    log.settle("groups", log.options.groups or "sum")
+    if log.options.groups != "separate":
+        return groups.add_up(cross, shape.group_headings, unit == "count", log)
+    log.say("Each group is tested on its own, as if it were a region.")
+    return groups.separate(cross, regions)
+
+
+def _last_weekday(log: ReadLog) -> int:
+    return cadence.SUNDAY if log.options.week_system == "iso" else cadence.SATURDAY
+
+
+def _weekly(cross: CrossTable, log: ReadLog) -> CrossTable:
+    """Seven-day values given daily overlap, so only every seventh is news."""
+    changes_on = seven_day.repeating_weekday(cross.values, cadence.weekday(cross.days))
+    if changes_on is None:
+        reports = np.bincount(cadence.weekday(cross.days), np.isfinite(cross.values).sum(axis=1), minlength=7)
+        usual = _last_weekday(log)
+        log.say("Rolling seven-day values were read as weekly, from one day in seven.")
+        return cadence.every_seventh(cross, usual if reports[usual] >= 0.8 * reports.max() else int(reports.argmax()))
+    log.say("Each value is repeated for seven days, and was read once.")
+    first_days = cadence.every_seventh(cross, changes_on)
+    # A figure that appears on a Saturday, or whose seven days are not over, is of the week before it.
+    carried = changes_on == cadence.SATURDAY or first_days.days[-1] + 6 > cross.days[-1]
+    if (log.options.week_date or ("end" if carried else "start")) == "end":
+        return first_days
+    return cadence.every_seventh(cross, (changes_on + 6) % 7)
+
+
+def _dated_by_end(cross: CrossTable, says_start: bool, log: ReadLog) -> CrossTable:
+    if (log.options.week_date or ("start" if says_start else "end")) == "end":
+        log.say("Each date was taken as the last day of its week.")
+        return cross
+    log.settle("week_date", "start")
+    log.say("The file dates weeks by their first day. Here they are dated by their last, six days later.")
+    return replace(cross, days=cross.days + 6)
+
+
+def _describe(cross: CrossTable, step: int, kind: Values, unit: Unit, log: ReadLog) -> None:
+    label, rhythm = quote(cross.series[0].signal), "weekly" if step == 7 else "daily"
+    for option, value in (("values", kind), ("unit", unit), ("cadence", rhythm)):
+        log.settle(option, value)
+    known = np.isfinite(cross.values)
+    inside = np.maximum.accumulate(known, axis=0) & np.maximum.accumulate(known[::-1], axis=0)[::-1]
+    gaps, negative = int((inside & ~known).sum()), int((cross.values < 0).sum())
+    first, last = (pd.Timestamp.fromordinal(int(day)).date() for day in cross.days[[0, -1]])
+    log.say(
+        f"{label} holds {_DESCRIPTIONS[kind].format(unit)}, read as {rhythm}, from {first} to {last}, "
+        f"with {counted(gaps, 'gap') if gaps else 'no gaps'}"
+        + (f" and {counted(negative, 'negative correction')}." if negative else ".")
+    )
+
+
+def is_unrounded(signal: Signal) -> bool:
+    """The method judges the noise of a rate from its rounding."""
+    if signal.unit == "count":
+        return False
+    values = signal.values.to_numpy()
+    places = value_type.decimals(values)
+    return places is None or np.nanmax(values, initial=0) * 10**places > 1e5

@@ -31,6 +31,8 @@ class Parameters:
     """Bounds on the three weeks' growth by which a report after a gap is predicted, to see if it covers the gap."""
     sparse_returns: int = 3
     """A share that has come back from zero this often within `sparse_days` rests on a case or two."""
+    sparse_range: float = 10
+    """One return fewer will do where the year's highest share is this many times its lowest: outages are rarer."""
     sparse_days: int = 364
 
     # Ratio

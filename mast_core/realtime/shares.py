@@ -38,6 +38,8 @@ def lone_case(shares: Floats, step_days: int, parameters: Parameters) -> Floats:
     """
     year = parameters.sparse_days // step_days
     returns = trailing_sum((previous_value(shares) == 0) & (shares > 0), year)
-    is_sparse = (returns >= parameters.sparse_returns) | (trailing_sum(shares == 0, year) > year / 2)
-    smallest = bottleneck.move_min(np.where(shares > 0, shares, np.nan), min(year, len(shares)), min_count=1, axis=0)
+    positive, window = np.where(shares > 0, shares, np.nan), min(year, len(shares))
+    smallest, largest = (move(positive, window, 1, axis=0) for move in (bottleneck.move_min, bottleneck.move_max))
+    needed = parameters.sparse_returns - (largest >= parameters.sparse_range * smallest)
+    is_sparse = (returns >= needed) | (trailing_sum(shares == 0, year) > year / 2)
     return np.where(is_sparse, np.nan_to_num(carried_forward(smallest)), 0)

@@ -38,6 +38,13 @@ def test_a_wave_out_of_such_a_share_is_still_called():
     assert (found.standing == "growing").mean() > 0.9
 
 
+def test_a_few_visits_after_a_first_summer_of_zeros_are_too_few():
+    season = np.append(3e-3 + 0.05 * (np.arange(190) % 52 < 12), np.zeros(10))
+    values = shares(season, 3500, regions=1)
+    values.iloc[-12:, 0] = [0.0009, 0.0003, 0, 0, 0.0003, 0, 0, 0, 0.0003, 0.0006, 0.0011, 0.0006]
+    assert judged(values).status.item() == "too-few"
+
+
 def test_a_few_visits_are_not_called_low_where_they_are_the_share_of_a_peak():
     season = 0.002 + 0.1 * (np.arange(200) % 52 >= 40)
     at_peak, in_summer = judged(shares(season, 25)), judged(shares(season, 300).iloc[:-12])

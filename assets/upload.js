@@ -36,7 +36,7 @@
       ? { error: `It is over the limit of ${largest / 2 ** 20} MB. Split it, or leave out what is not needed.` }
       : await call(`${route}?${new URLSearchParams({ name: file.name, ...chosen })}`, "POST", file);
     if (!answer.error && held?.reading) await call(`${route}/${held.reading.id}`, "DELETE");
-    held = { name: file.name, chosen, reading: answer.error ? held?.reading ?? null : answer, refusal: answer.error ? answer : null };
+    held = { name: file.name, chosen, replaces: held?.reading?.id, reading: answer.error ? held?.reading ?? null : answer, refusal: answer.error ? answer : null };
     isBusy = false;
     if (!byId("upload")) return;
     say("");

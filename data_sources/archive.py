@@ -1,5 +1,6 @@
 """Every published version of a source's figures, and the snapshot that was known on a day."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,11 +9,15 @@ from functools import lru_cache
 from threading import Lock
 from typing import NamedTuple
 
+from data_sources import levels
 from data_sources.dataset import Dataset, Provenance, Signal
 from data_sources.errors import InputError
 from data_sources.regions import Region
 
-SNAPSHOTS_KEPT = 128
+_WEEK = timedelta(weeks=1)
+SNAPSHOTS_KEPT, VIEWS_KEPT = 128, 16
+# Before files had levels, these were accepted with any file, and meant its own regions.
+_PUBLIC_LEVELS = ("state", "county", "country")
 
 
 @dataclass(frozen=True)
@@ -50,7 +55,10 @@ class _Choice(NamedTuple):
 
 
 class Archive:
-    """A source's signals through time. Snapshots share their frames, so treat them as read-only."""
+    """A source's signals through time. Snapshots share their frames, so treat them as read-only.
+
+    `base` is the archive that this one is a level or a group of, or itself.
+    """
 
     def __init__(
         self,
@@ -67,6 +75,8 @@ class Archive:
         self._vintage = vintage
         self._lock = Lock()
         self._snapshot = lru_cache(SNAPSHOTS_KEPT)(self._build)
+        self._views = lru_cache(VIEWS_KEPT)(self._view)
+        self.base = self
 
     @classmethod
     def of(cls, dataset: Dataset) -> "Archive":
@@ -76,6 +86,60 @@ class Archive:
 
     def with_provenance(self, provenance: Provenance) -> "Archive":
         return Archive(self._histories, self.regions, provenance, self._vintage, self._gazetteer)
+
+    @property
+    def levels(self) -> list[str]:
+        """Those that a file's regions add up to, the finest first."""
+        return levels.levels_of(self.base.regions) if self.base.provenance.level else []
+
+    @property
+    def groups(self) -> list[str]:
+        """The labels of its age or sex groups."""
+        return list(
+            dict.fromkeys(label for history in self.base._histories.values() for label in history.newest.strata)
+        )
+
+    def at(self, level: str | None = None, group: str | None = None) -> "Archive":
+        """A file's regions added up to a level, for everyone or for one group."""
+        own = self.base.provenance.level
+        if level and not _spelled(level, self.levels) and _spelled(level, [own, *_PUBLIC_LEVELS]):
+            level = None
+        if level and _spelled(level, [levels.TOTAL]) and own and not self.levels:
+            level = None
+        if level and not _spelled(level, self.levels):
+            choices = f"Choose from: {', '.join([own, *self.levels])}." if own else "Its regions cannot be added up."
+            raise InputError(f"These data have no level {level[:80]!r}. {choices}")
+        if group and not _spelled(group, self.groups):
+            choices = f"Choose from: {', '.join(self.groups)}." if self.groups else "They are not split by age or sex."
+            raise InputError(f"These data have no group {group[:80]!r}. {choices}")
+        level, group = level and _spelled(level, self.levels), group and _spelled(group, self.groups)
+        return self.base._views(level or None, group or None) if level or group else self.base
+
+    def _view(self, level: str | None, group: str | None) -> "Archive":
+        regions = levels.of_group(self.regions, group) if group else self.regions
+        members = levels.members_at(regions, level) if level else None
+        histories, notes = {}, []
+        for name, history in self._histories.items():
+            versions = [one.strata.get(group) if group else one for one in history.versions]
+            versions = [levels.added_up(one, members) if one and members else one for one in versions]
+            if newest := versions[-1]:
+                vintages = tuple(day for day, one in zip(history.vintages, versions, strict=False) if one)
+                histories[name] = replace(history, versions=tuple(filter(None, versions)), vintages=vintages)
+                if members and (bounds := levels.count_lower_bounds(newest)):
+                    notes.append(f"{newest.label} ({name}): {levels.lower_bounds(bounds)}")
+        if not histories:
+            raise InputError("Rates and proportions cannot be added up, and these data have no counts that can.")
+        provenance = replace(
+            self.provenance,
+            level=level or self.provenance.level,
+            group=group or "",
+            notes=(*self.provenance.notes, *notes),
+        )
+        view = Archive(
+            histories, levels.regions_at(members, level) if level and members else regions, provenance, self._vintage
+        )
+        view.base = self
+        return view
 
     def vintages(self, signal: str) -> tuple[date, ...]:
         """The days on which the signal was published, oldest first; empty if past versions are not kept."""
@@ -116,10 +180,23 @@ class Archive:
         return Dataset(signals, self.regions, provenance, max(vintages, default=self._vintage), self._gazetteer)
 
 
+def _spelled(text: str, names: list[str]) -> str | None:
+    """The name that differs only in case, spacing or dashes. In an address, the plus of 65+ becomes a space."""
+
+    def key(name: str) -> str:
+        return re.sub(r"[\s_–-]+", " ", name.casefold().replace("+", " ")).strip()
+
+    return text if text in names else next((name for name in names if key(name) == key(text)), None)
+
+
 def _choose(name: str, history: History, day: date | None) -> _Choice | None:
     if day is None:
         return _Choice(name, len(history.versions) - 1)
-    if published := bisect_right(history.vintages, day):
+    published = bisect_right(history.vintages, day)
+    if history.lag and 0 < published < len(history.vintages) and day - history.vintages[published - 1] >= _WEEK:
+        # That day's release came out, but was not fetched.
+        return _Choice(name, published, day - history.lag)
+    if published:
         return _Choice(name, published - 1)
     dates, day = history.versions[0].values.index, day - history.lag
     if day < dates[0].date():
@@ -131,11 +208,10 @@ def _choose(name: str, history: History, day: date | None) -> _Choice | None:
 def _revised_note(history: History) -> str:
     signal = history.newest
     kept = f"no version from before {history.vintages[0]}" if history.vintages else "no past versions"
-    keeper = "this site" if history.lag and history.vintages else "the publisher"
-    return (
-        f"{signal.label} ({signal.name}): {keeper} keeps {kept}, so these are later, revised figures, "
-        "cut at the day asked for."
+    kept = (
+        "this site keeps no version of that day" if history.lag and history.vintages else f"the publisher keeps {kept}"
     )
+    return f"{signal.label} ({signal.name}): {kept}, so these are later, revised figures, cut at the day asked for."
 
 
 def _not_begun_note(history: History) -> str:

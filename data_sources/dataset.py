@@ -37,6 +37,8 @@ class Signal:
     dated by its last day. `provisional` says that the publisher routinely revises the newest report.
     `leads` says that it is a prompter view of the same illness than its source's other signal.
     `measure` is its short, plural name, for headlines.
+    `suppressed` marks the figures that are withheld, or that are sums without a withheld part and so lower bounds.
+    `strata` holds the same measure for each age or sex group, by its label.
     """
 
     name: str
@@ -48,6 +50,8 @@ class Signal:
     provisional: bool = False
     leads: bool = False
     measure: str = ""
+    suppressed: pd.DataFrame | None = None
+    strata: Mapping[str, "Signal"] = field(default_factory=dict)
 
     @property
     def step_days(self) -> int:
@@ -68,7 +72,11 @@ class Signal:
 
 @dataclass(frozen=True)
 class Provenance:
-    """Where data came from. `notes` are warnings to show beside any result, such as a failed refresh."""
+    """Where data came from. `notes` are warnings to show beside any result, such as a failed refresh.
+
+    For a file, `level` says what its regions are, if they can be added up; `group` is the stratum in view; and
+    `incomplete_days` how many of its last days look as if they were still being reported.
+    """
 
     id: str
     title: str
@@ -79,6 +87,9 @@ class Provenance:
     ended: bool = False
     fetched_at: datetime | None = None
     notes: tuple[str, ...] = ()
+    level: str = ""
+    group: str = ""
+    incomplete_days: int = 0
 
 
 @dataclass(frozen=True, eq=False)

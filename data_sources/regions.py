@@ -32,11 +32,15 @@ class Region:
     population: int | None = None
     code: str | None = None
     parents: tuple[Parent, ...] = ()
+    group_populations: tuple[tuple[str, int], ...] = ()
 
     @property
     def id(self) -> str:
         """The same in any data that hold this place, and through a change of name if it has a code."""
         return self.fips or f"{self.kind}:{self.code or self.name}"
+
+    def parent(self, level: str) -> str | None:
+        return dict(self.parents).get(level) or (self.state if level == "state" else None)
 
 
 POPULATION_CREDIT = (
@@ -72,7 +76,7 @@ def spelling_key(text: str) -> str:
     """Text without its case, accents, spacing and punctuation; a code without its leading zeros."""
     if code := re.fullmatch(r"0*([0-9]+)(\.0+)?", text.strip()):
         return code[1]
-    letters = unicodedata.normalize("NFKD", text).casefold()
+    letters = re.sub(r"\bsaint(e?)\b", r"st\1", unicodedata.normalize("NFKD", text).casefold())
     kept = "".join(letter for letter in letters if letter.isalnum())
     # "-1" and "1.2" are not codes.
     return letters if kept.isdigit() else kept
@@ -95,5 +99,6 @@ def find_state(text: str) -> Region | None:
     return _STATES_BY_KEY.get(spelling_key(text))
 
 
-def states_named(text: str) -> set[str]:
-    return set(_STATE_NAME.findall(text))
+def naming_only(state: str, text: str) -> str:
+    """The text, with no other state's name in it."""
+    return _STATE_NAME.sub(lambda name: state if name[0] == state else "another state", text)

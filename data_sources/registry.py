@@ -1,6 +1,8 @@
 """The sources by id: load one, refresh one, or list them."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from data_sources import demo
@@ -42,11 +44,20 @@ def fetch(source: str, *, progress: bool = False, force: bool = False, level: st
 
     `force` accepts one that is smaller than the good copy, or has conflicting rows.
     """
-    found = _find(source, level)
-    files = cached_files(found, level) if level else files_in_use(found)
+    return fetch_all([source], progress=progress, force=force, level=level)[0]
+
+
+def fetch_all(sources: Iterable[str], *, progress: bool, force: bool, level: str | None) -> list[FetchReport]:
+    """A file that several of them share is asked for once."""
+    refresh = cache(lambda file: file.refresh(progress=progress, force=force)[0])
+    return [_report(_find(source, level), level, refresh) for source in dict.fromkeys(sources)]
+
+
+def _report(found: Source, level: str | None, refresh: Callable[[CachedFile], Outcome]) -> FetchReport:
+    source, files = found.id, cached_files(found, level) if level else files_in_use(found)
     if not files:
         return FetchReport(source, "unchanged", "Simulated: there is nothing to fetch.", usable=True)
-    outcomes = [file.refresh(progress=progress, force=force)[0] for file in files]
+    outcomes = [refresh(file) for file in files]
     records = [file.slot.record() for file in files]
     notes = dict.fromkeys(note for file, record in zip(files, records, strict=True) for note in notes_on(file, record))
     usable = all(record.good or file.file.optional for file, record in zip(files, records, strict=True))

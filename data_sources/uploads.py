@@ -8,9 +8,9 @@ import re
 import secrets
 import zipfile
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime, timedelta
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,13 +18,16 @@ import numpy as np
 import pandas as pd
 from filelock import FileLock
 
+from data_sources.archive import Archive
 from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.errors import DataError, InputError
 from data_sources.fetching.cache import cache_folder
 from data_sources.files import Reading
 from data_sources.regions import Parent, Region
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# Version 2 added parents, groups and suppressed cells, and a file without them reads as having none.
+READABLE_VERSIONS = (1, 2)
 DEFAULT_HOURS = 24
 DEFAULT_QUOTA_MB = 1024
 
@@ -44,6 +47,10 @@ class Upload:
     warnings: tuple[str, ...]
     suggested_incomplete_days: int
     dataset: Dataset
+
+    @cached_property
+    def archive(self) -> Archive:
+        return Archive.of(self.dataset)
 
 
 def enabled() -> bool:
@@ -179,21 +186,23 @@ def _has_expired(path: Path) -> bool:
 
 
 def _expiry(arrays: Any) -> datetime:
-    if arrays["version"] != FORMAT_VERSION:
+    if arrays["version"] not in READABLE_VERSIONS:
         raise ValueError("another format version")
     return datetime.fromisoformat(str(arrays["expires_at"]))
 
 
 def _write(file: IO[bytes], upload: Upload) -> None:
-    signals = upload.dataset.signals.values()
+    signals, source = upload.dataset.signals.values(), upload.dataset.provenance
     about = {
-        "title": upload.dataset.provenance.title,
+        "title": source.title,
         "summary": upload.summary,
         "warnings": upload.warnings,
-        "notes": upload.dataset.provenance.notes,
+        "notes": source.notes,
         "suggested_incomplete_days": upload.suggested_incomplete_days,
         "regions": [asdict(region) for region in upload.dataset.regions.values()],
         "signals": [[s.name, s.label, s.cadence, s.unit, list(s.values.columns)] for s in signals],
+        "level": source.level,
+        "strata": [{group: list(own.values.columns) for group, own in s.strata.items()} for s in signals],
     }
     arrays: dict[str, Any] = {
         "version": FORMAT_VERSION,
@@ -202,7 +211,11 @@ def _write(file: IO[bytes], upload: Upload) -> None:
     }
     for number, signal in enumerate(signals):
         arrays[f"dates{number}"] = signal.values.index.to_numpy()
-        arrays[f"values{number}"] = signal.values.to_numpy(float)
+        strata = {f"{number}-{place}": own for place, own in enumerate(signal.strata.values())}
+        for key, own in ({f"{number}": signal} | strata).items():
+            arrays[f"values{key}"] = own.values.to_numpy(float)
+            if own.suppressed is not None:
+                arrays[f"suppressed{key}"] = own.suppressed.to_numpy(bool)
     np.savez_compressed(file, allow_pickle=False, **arrays)
 
 
@@ -211,14 +224,32 @@ def _read(path: Path, id: str) -> Upload:
     with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
         expires_at = _expiry(arrays)
         about = json.loads(arrays["about"].tobytes())
-        signals = {}
-        for number, (name, label, cadence, unit, columns) in enumerate(about["signals"]):
-            dates = pd.DatetimeIndex(arrays[f"dates{number}"], name="date", freq="infer")
-            signals[name] = Signal(name, label, pd.DataFrame(arrays[f"values{number}"], dates, columns), cadence, unit)
-    warnings = tuple(about["warnings"])
-    regions = {
-        region["name"]: Region(**region | {"parents": tuple(Parent(*one) for one in region.get("parents", ()))})
-        for region in about["regions"]
-    }
-    dataset = Dataset(signals, regions, Provenance(FILE, about["title"], notes=tuple(about["notes"])))
-    return Upload(id, expires_at, tuple(about["summary"]), warnings, about["suggested_incomplete_days"], dataset)
+        signals = {own[0]: _signal(arrays, about, number) for number, own in enumerate(about["signals"])}
+    regions, days = {region["name"]: _region(region) for region in about["regions"]}, about["suggested_incomplete_days"]
+    source = Provenance(
+        FILE, about["title"], notes=tuple(about["notes"]), level=about.get("level", ""), incomplete_days=days
+    )
+    return Upload(
+        id, expires_at, tuple(about["summary"]), tuple(about["warnings"]), days, Dataset(signals, regions, source)
+    )
+
+
+def _signal(arrays: Any, about: dict[str, Any], number: int) -> Signal:
+    name, label, cadence, unit, columns = about["signals"][number]
+    dates = pd.DatetimeIndex(arrays[f"dates{number}"], name="date", freq="infer")
+
+    def stored(key: str, regions: list[str]) -> Signal:
+        hidden = pd.DataFrame(arrays[f"suppressed{key}"], dates, regions) if f"suppressed{key}" in arrays else None
+        return Signal(
+            name, label, pd.DataFrame(arrays[f"values{key}"], dates, regions), cadence, unit, suppressed=hidden
+        )
+
+    groups = about["strata"][number] if "strata" in about else {}
+    strata = {group: stored(f"{number}-{place}", regions) for place, (group, regions) in enumerate(groups.items())}
+    return replace(stored(f"{number}", columns), strata=strata)
+
+
+def _region(stored: dict[str, Any]) -> Region:
+    parents = tuple(Parent(*one) for one in stored.get("parents", ()))
+    sizes = tuple((group, size) for group, size in stored.get("group_populations", ()))
+    return replace(Region(**stored), parents=parents, group_populations=sizes)

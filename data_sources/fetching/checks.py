@@ -46,6 +46,10 @@ def measure(reading: Contents) -> Extent:
             name = history.newest.name
             figures = [int(np.isfinite(version.values.to_numpy()).sum()) for version in history.versions]
             sizes[f"{level} figures for {name}"] = figures[-1]
+            if part.gazetteer:
+                # A whole state is too small a share of the figures to be missed among them.
+                reported = history.newest.values.dropna(axis=1, how="all")
+                sizes["states with figures"] = len({part.regions[region].state for region in reported})
             last_dates[name] = history.newest.values.index[-1].date()
             if history.vintages:
                 sizes[f"figures for {name} over all vintages"] = sum(figures)

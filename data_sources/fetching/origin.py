@@ -14,7 +14,7 @@ from urllib.request import url2pathname
 
 from data_sources.fetching.cache import digest
 from data_sources.fetching.download import LARGEST_FILE, Download, DownloadError, download
-from data_sources.fetching.socrata import Pages
+from data_sources.fetching.socrata import DEFAULT_ROWS, Pages
 from data_sources.source import FormatError, PublishedFile, SocrataQuery
 
 NO_FILE = "absent"
@@ -53,7 +53,10 @@ class WebMirror(WebOrigin):
         """A mirror may pass queries on, or be a plain file host, which gives every row when asked for one."""
         pages = Pages(self.urls[0], query, {})
         got = pages.request(offset=0, limit=1, etag=etag)
-        return got if got.content is None or got.content.count(b"\n") > 2 else pages.get(etag, progress)
+        rows = len((got.content or b"").splitlines()) - 1
+        if rows == DEFAULT_ROWS:
+            raise DownloadError(f"the mirror sent {rows:,} rows, as Socrata does when a proxy drops the query")
+        return got if got.content is None or rows > 1 else pages.get(etag, progress)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from data_sources.fetching.cache import digest
 from data_sources.fetching.download import LARGEST_FILE, TOTAL_SECONDS, Download, DownloadError, Service, download
 from data_sources.source import SocrataQuery
 
-PAGE_ROWS = 50_000
+PAGE_ROWS, DEFAULT_ROWS = 50_000, 1000
 # It takes up to 16 s to begin an answer. A 202 or a 429 is worth waiting out, or the pages so far would be lost.
 SILENCE_SECONDS, LONGEST_PAUSE = 30.0, 30.0
 PAUSES = (0.0, 1.0, 2.0, 4.0, 8.0)

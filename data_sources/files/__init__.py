@@ -1,4 +1,4 @@
-"""A user's file: bytes → cells → header → column roles → Dataset."""
+"""A user's file: bytes → cells (decode) → dates and numbers (parse) → a table (layout) → signals (values)."""
 
 from data_sources.files.errors import AmbiguousFileError
 from data_sources.files.limits import (

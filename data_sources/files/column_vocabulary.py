@@ -36,7 +36,10 @@ GROUP = _set(
     "subgroup stratum strata alter altersgruppe geschlecht edad sexo sexe"
 )
 MEASURE = _set("target signal metric measure indicator variable outcome disease pathogen virus condition illness")
-CASE_KIND = _set("disease pathogen virus result organism classification")
+DISEASE = _set(
+    "disease pathogen virus organism condition illness diagnosis infection krankheit erreger enfermedad maladie"
+)
+RESULT = _set("result results classification interpretation")
 PERSON = _set("case patient person record specimen sample subject report event client accession lab")
 CALENDAR = TIME | _set("month quarter season weekday dow mmwr epi iso cdc of number num no calendar")
 BOUND = _set("lower upper ci lcl ucl se stderr lag latitude longitude lat lon lng")
@@ -48,6 +51,16 @@ OUTCOME = _set(
     "falle faelle casos cas casi"
 )
 COUNT = GENERIC | OUTCOME
+# These raise a column's claim to be the count, and say nothing else of it.
+DETECTION = _set("detections detected positivi positivos positifs confirmados contagios erkrankungen gevallen")
+SEVERE = _set(
+    "deaths death died fatalities admissions admission admitted hospitalizations hospitalisations hospitalized "
+    "hospitalised hosp icu"
+)
+VISITS = _set("visits patients encounters consultations attendances")
+NO_CASES = _set(
+    "tests tested test specimens samples swabs denominator negative negatives recovered doses providers sites"
+)
 OTHER_QUANTITY = _set("tests tested test recovered negative probable patients doses icu new daily weekly")
 CUMULATIVE = _set("cumulative cum cumul cumsum cml ytd running accumulated kumuliert acumulado acumulados")
 TOTAL = _set("total tot totals")
@@ -62,9 +75,15 @@ TOTAL_LABEL = (
     r"^\W*(?:(?:grand|sub|state|national|us|overall)[ -]?)?totals?\b|\btotals?\W*$|^all(?:$|[ _-]?(?:age|sex|gender|"
     r"race|group|region|state|count|area|location|person|people|district|jurisdiction|site|adults and|ethnic))|"
     r"^(?:overall|both(?:[ _]sexes| genders)?|state-?wide|nation-?wide|national|sum|persons|combined|world|"
-    r"gesamt|insgesamt|summe|todos|tous)$"
+    r"gesamt|insgesamt|summe|bundesweit|landesweit|todos|tous)$"
 )
 _UNKNOWN_LABEL = re.compile(r"$|(unknown|unassigned|unallocated|missing|pending|other|out of|n/?a$|not )", re.I)
+_DISEASE_NAME = re.compile(
+    r"influenza|\bflu\b|gripp?e|covid|sars|\b(h?rsv|hmpv|hiv|tb|stec|ili|ari)\b|virus|vir[au]l|itis\b|[oa]sis\b|"
+    r"(ella|coccus|bacter)\b|measles|mumps|pertussis|pox\b|fever|dengue|malaria|cholera|syphilis|chlamydia|gonorrh|"
+    r"giardia|cryptospor|lyme|listeria|e\.? ?coli|pneumo|strep",
+    re.I,
+)
 _TOKEN = re.compile(r"[a-z0-9]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
@@ -89,6 +108,10 @@ def is_unknown(label: str) -> bool:
     return _UNKNOWN_LABEL.match(label) is not None
 
 
+def names_disease(text: str) -> bool:
+    return _DISEASE_NAME.search(text) is not None
+
+
 def is_breakdown(label: str) -> bool:
     """A label such as 'Age group', in a column that says how the next column splits the cases."""
     return bool(of(label) & GROUP - {"group"}) and of(label) <= GROUP | {"by", "and", "years", "band", "category"}
@@ -108,7 +131,9 @@ def is_population(name: str) -> bool:
 
 
 def is_rate(name: str) -> bool:
-    return bool(of(name) & RATE or re.search(r"\bper ?(\d|million|thousand|pop)|\b100 ?000\b", phrase(name)))
+    return bool(
+        of(name) & RATE or re.search(r"\bper ?(\d|million|thousand|pop)|\b100 ?000\b|[a-z] ?100$", phrase(name))
+    )
 
 
 def is_seven_day(name: str) -> bool:

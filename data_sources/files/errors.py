@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from data_sources.errors import InputError
+from data_sources.files.advice import Advice, Message
 
 _LONGEST_QUOTE = 40
 _LONGEST_LIST = 8
@@ -18,14 +19,10 @@ class AmbiguousFileError(InputError):
         self.cause = cause
         self.option = option
         self.choices = tuple(choices)
-        super().__init__(f"{cause} Set {flag(option)} to {listing(self.choices, 'or')}.")
+        super().__init__(Message(cause, " Set ", Advice(option), f" to {listing(self.choices, 'or')}."))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return type(self), (self.cause, self.option, self.choices)
-
-
-def flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
 
 
 def quote(text: str) -> str:

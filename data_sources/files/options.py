@@ -1,5 +1,6 @@
 """What a user can say about a file. Whatever is left out is worked out from the file."""
 
+from datetime import date
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -57,3 +58,16 @@ class ReadOptions(BaseModel):
     )
     sheet: str | None = Field(default=None, description="The name of the workbook's sheet to read.")
     encoding: str | None = Field(default=None, description="The text encoding, such as utf-8 or cp1252.")
+    total: str | None = Field(
+        default=None, description=f"The region that is the total of the others, or '{NO_COLUMN}' if there is none."
+    )
+    disease_column: str | None = Field(
+        default=None, description=f"In a line list, the column that names each case's disease, or '{NO_COLUMN}'."
+    )
+    result_column: str | None = Field(
+        default=None,
+        description=f"In a line list, the column whose negative results are no cases, or '{NO_COLUMN}' to count all.",
+    )
+    last_date: date | None = Field(
+        default=None, description="The last day that the file covers. A line list has zeros up to it."
+    )

@@ -10,14 +10,17 @@ from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
+from data_sources.files.advice import Advice
 from data_sources.files.decode.cells import Grid
 from data_sources.files.decode.frames import frame_cells, read_parquet
 from data_sources.files.decode.text import read_text
 from data_sources.files.decode.workbook import read_workbook
 from data_sources.files.errors import AmbiguousFileError, counted, listing, quote
-from data_sources.files.layout.date_columns import read_timeline
+from data_sources.files.layout.date_columns import dated_cells, read_timeline
 from data_sources.files.layout.header import Table, find_table
 from data_sources.files.layout.keys import find_keys
+from data_sources.files.layout.line_lists import CASES
+from data_sources.files.layout.region_names import check_names
 from data_sources.files.layout.roles import assign_roles
 from data_sources.files.layout.rows import data_rows
 from data_sources.files.layout.series import choose_signals, plan_series
@@ -25,10 +28,12 @@ from data_sources.files.options import ReadOptions
 from data_sources.files.parse.numbers import Mark
 from data_sources.files.read_log import ReadLog
 from data_sources.files.values.cross_table import CrossTable, check_cross_table, count_cases, gather_values
-from data_sources.files.values.groups import sum_of_the_rest
-from data_sources.files.values.incomplete_reports import sag_advice, sagging_days
-from data_sources.files.values.populations import with_populations
+from data_sources.files.values.default_signal import check_one_measure, ordered_signals
+from data_sources.files.values.incomplete_reports import incomplete_advice, incomplete_days_of
+from data_sources.files.values.populations import Populations, read_populations, with_populations
 from data_sources.files.values.signals import Shape, build_signal, is_unrounded
+from data_sources.files.values.totals import with_totals
+from data_sources.levels import levels_of
 from data_sources.regions import Region
 
 TEMPLATE = """\
@@ -44,7 +49,7 @@ date,region,count
 
 @dataclass(frozen=True)
 class Reading:
-    """A file's data, and an account of how it was read."""
+    """A file's data, and an account of how it was read. `signals` names all that could have been chosen."""
 
     dataset: Dataset
     summary: tuple[str, ...]
@@ -52,9 +57,11 @@ class Reading:
     columns: tuple[str, ...]
     options: ReadOptions
     suggested_incomplete_days: int
+    signals: tuple[str, ...] = ()
 
 
-def read_path(path: str | Path, options: ReadOptions | None = None) -> Reading:
+def read_path(path: str | Path, options: ReadOptions | None = None, *, guess: bool = False) -> Reading:
+    """With `guess`, the likeliest of several columns that could be the count is read, with a warning."""
     path = Path(path)
     try:
         limits.check_size(path.stat().st_size)
@@ -63,14 +70,14 @@ def read_path(path: str | Path, options: ReadOptions | None = None) -> Reading:
             content = file.read() if path.is_file() else file.read(limits.MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    return read_file(content, path.name, options)
+    return read_file(content, path.name, options, guess=guess)
 
 
-def read_file(content: bytes, name: str, options: ReadOptions | None = None) -> Reading:
+def read_file(content: bytes, name: str, options: ReadOptions | None = None, *, guess: bool = False) -> Reading:
     """The content tells the format; the name is only the title."""
     limits.check_size(len(content))
     title = "".join(filter(str.isprintable, PureWindowsPath(name).name))[:200] or "file"
-    log = ReadLog(options or ReadOptions(), title)
+    log = ReadLog(options or ReadOptions(), guess)
     try:
         return _finish(*_gather(find_table(_cells(content, log)), log), title, log)
     except AmbiguousFileError as question:
@@ -86,7 +93,7 @@ def read_frame(frame: pd.DataFrame, options: ReadOptions | None = None) -> Readi
 
 def _cells(content: bytes, log: ReadLog) -> Grid:
     if content.startswith(b"PK\x03\x04"):
-        return read_workbook(content, log)
+        return read_workbook(content, log, dated_cells)
     if content.startswith(b"PAR1"):
         return read_parquet(content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -96,9 +103,9 @@ def _cells(content: bytes, log: ReadLog) -> Grid:
     return read_text(content, log)
 
 
-def _gather(table: Table, log: ReadLog) -> tuple[CrossTable, Shape, dict[str, Region]]:
+def _gather(table: Table, log: ReadLog) -> tuple[CrossTable, Shape, dict[str, Region], Populations]:
     """Everything that needs the rows. They are let go when this returns."""
-    log.title += f" {table.title}"
+    log.title = table.title
     log.columns = tuple(table.labels())
     timeline = read_timeline(table, log)
     if not timeline.days.any():
@@ -108,8 +115,13 @@ def _gather(table: Table, log: ReadLog) -> tuple[CrossTable, Shape, dict[str, Re
     table, timeline = table.keep(wanted), timeline if timeline.across else timeline.keep(wanted)
     keys = find_keys(table, timeline, roles, log)
     plan = plan_series(table, roles, keys, timeline.across, log)
-    cross = gather_values(table, timeline, plan, log) if roles.values else count_cases(timeline, plan, log)
-    regions = with_populations(plan, table, roles.population)
+    cross = (
+        gather_values(table, timeline, plan, log) if roles.values else count_cases(timeline, plan, keys.is_case, log)
+    )
+    check_names(plan.regions.values(), log)
+    is_guess = plan.wide and not timeline.across and not table.upper and log.options.layout is None
+    if is_guess and not any(region.kind == "state" for region in plan.regions.values()):
+        check_one_measure(cross)
     used = {*timeline.columns, *plan.values, *(labels.column for labels in keys.columns), roles.population}
     if unused := [table.label(c) for c, name in enumerate(table.names) if name and c not in used]:
         log.say(f"Not used: {listing(unused)}.")
@@ -119,22 +131,36 @@ def _gather(table: Table, log: ReadLog) -> tuple[CrossTable, Shape, dict[str, Re
         headings = {table.label(column) for column in plan.values} if plan.wide and not timeline.across else set()
         shared = frozenset.intersection(*map(vocabulary.of, headings)) if len(headings) > 1 else frozenset()
         heading = " ".join(sorted(shared & vocabulary.QUANTITY))
-    undated = replace(timeline, days=timeline.days[:0].copy(), vintages=None)
-    shape = Shape(undated, not roles.values, plan.group_headings, table.grid.delimiter is None, heading)
-    return cross, shape, regions
+    undated = replace(timeline, days=timeline.days[:0].copy(), vintages=None, later=None)
+    shape = Shape(
+        undated,
+        not roles.values,
+        plan.group_headings,
+        table.grid.delimiter is None,
+        heading,
+        are_columns=not keys.measures,
+        region_level=keys.places.columns[0].heading if keys.places else "region",
+    )
+    return cross, shape, dict(plan.regions), read_populations(plan, table, roles.population)
 
 
-def _finish(cross: CrossTable, shape: Shape, regions: dict[str, Region], title: str, log: ReadLog) -> Reading:
+def _finish(
+    cross: CrossTable, shape: Shape, regions: dict[str, Region], populations: Populations, title: str, log: ReadLog
+) -> Reading:
     signals = _signals(cross, shape, regions, log)
     first = next(iter(signals.values()))
+    # Groups that are tested as regions overlap, and cannot be added up.
+    are_apart = log.options.groups == "separate" and bool(shape.group_headings)
+    regions = with_populations(
+        regions, {} if are_apart else populations, cross.signal(first.label), shape.group_headings
+    )
     names = sorted({name for signal in signals.values() for name in signal.values.columns})
-    regions = {name: regions[name] for name in names}
-    if not any(region.kind == "total" for region in regions.values()) and first.unit == "count":
-        total = sum_of_the_rest(first.values.to_numpy())
-        if total is not None and regions[name := first.values.columns[total]].kind in ("other", "county"):
-            regions[name] = replace(regions[name], kind="total")
-            log.say(f"{quote(name)} is the sum of the other regions, and is shown as their total.")
+    regions = with_totals({name: regions[name] for name in names}, first, log)
     log.say(f"{counted(len(regions), 'region')}: {listing(regions)}.")
+    if not are_apart and (levels := levels_of(regions)):
+        log.say("They can be added up: set ", Advice("level", tuple(levels), rereads=False), ".")
+    if first.strata:
+        log.say(f"The groups are {listing(first.strata)}. To test one, set ", Advice("group", rereads=False), ".")
     if len(signals) > 1:
         log.say(f"The signal is {quote(first.name)} unless another is chosen.")
     if unrounded := [name for name, signal in signals.items() if is_unrounded(signal)]:
@@ -142,28 +168,60 @@ def _finish(cross: CrossTable, shape: Shape, regions: dict[str, Region], title: 
             f"For unrounded rates or proportions, such as {listing(unrounded)}, the false-alarm risk R can be several "
             "times too optimistic. The counts behind them (the numerator) are better."
         )
-    dataset = Dataset(signals, regions, Provenance(FILE, title, notes=tuple(log.warnings)))
+    days = incomplete_days_of(first)
+    level = "" if are_apart else shape.region_level
+    provenance = Provenance(
+        FILE,
+        title,
+        notes=tuple(log.warnings),
+        level=level,
+        incomplete_days=max(days, _incomplete_days_of_list(cross, shape, log)),
+    )
     # Not among the data's notes: whether it still holds depends on the dates that are tested.
-    if days := sagging_days(first):
-        log.warn(sag_advice(days))
-    return Reading(dataset, tuple(log.summary), tuple(log.warnings), log.columns, log.settled(), days)
+    if days := provenance.incomplete_days:
+        log.warn(incomplete_advice(days))
+    dataset = Dataset(signals, regions, provenance)
+    return Reading(dataset, tuple(log.summary), tuple(log.warnings), log.columns, log.settled(), days, log.signals)
+
+
+def _incomplete_days_of_list(cross: CrossTable, shape: Shape, log: ReadLog) -> int:
+    """A line list's last days are as incomplete for a rare disease as for all together, where it can be seen."""
+    if not shape.line_list or not log.options.signal:
+        return 0
+    aside = ReadLog(log.options.model_copy(update={"groups": None}))
+    everywhere = {name: Region(name) for name in (one.region for one in cross.series)}
+    return incomplete_days_of(build_signal(CASES, cross.signal(CASES), shape, everywhere, aside))
 
 
 def _signals(cross: CrossTable, shape: Shape, regions: dict[str, Region], log: ReadLog) -> dict[str, Signal]:
     """A signal that nobody asked for is left out rather than let it stop the one that is wanted."""
     wanted = log.options.signal
     found = list(dict.fromkeys(series.signal for series in cross.series))
-    limits.check(len(found), limits.MAX_SIGNALS, "signals", "Choose some with --signal, or set --layout wide.")
+    limits.check(
+        len(found),
+        limits.MAX_SIGNALS,
+        "signals",
+        "Choose some with ",
+        Advice("signal"),
+        ", or set ",
+        Advice("layout", ("wide",)),
+        ".",
+    )
+    if len(found) > 1 and not wanted and not shape.line_list:
+        found = ordered_signals(cross, shape.are_columns, log)
+    if not shape.are_columns:
+        log.signals = log.signals or tuple(found)
     signals: dict[str, Signal] = {}
-    for name, label in choose_signals(found, wanted).items():
+    for name, label in choose_signals(found, wanted, log.signals).items():
         part = cross.signal(label)
         try:
+            limits.check_name(label, "signal")
             if not np.any(part.marks >= Mark.NUMBER):
                 raise InputError(f"{quote(label)} has no values.")
             signals[name] = build_signal(name, part, shape, regions, log)
         except InputError as error:
             if wanted or not signals:
                 raise
-            log.say(f"Left out: {error}")
+            log.say("Left out: ", error.args[0])
         check_cross_table(sum(signal.values.size for signal in signals.values()), 1)
     return signals

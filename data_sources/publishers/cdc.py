@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import pandas as pd
 
 from data_sources.dataset import Break, Signal
+from data_sources.omissions import Omission
 from data_sources.source import GITHUB_RAW, FormatError
 
 SHORT_NAMES = {"Influenza": "flu"}
@@ -12,6 +13,8 @@ SIGNALS = ("admissions", "ed-visits")
 # From a week's Saturday to the Wednesday on which its figures come out.
 PUBLICATION_LAG = timedelta(days=4)
 VOLUNTARY_REPORTING = Break(date(2024, 5, 1), date(2024, 10, 31), "Hospital reporting was voluntary")
+# COVID-19's zeros are seen to be sudden, but those of flu and RSV would pass for a quiet summer.
+IOWA_VISITS = Omission("ed-visits", date(2026, 8, 8), "Its feed had stopped, and read zero", "Iowa", date(2026, 5, 16))
 
 
 def credit(hub: str) -> str:

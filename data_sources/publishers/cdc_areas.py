@@ -48,7 +48,13 @@ def condense(download: bytes, cached: bytes | None) -> bytes:
     kept = [pair for pair in zip(about["vintages"], arrays, strict=True) if pair[0]["last"] < last]
     kept.append(({"last": last, "codes": list(shares[0].columns)}, np.array(shares)))
     vintages, arrays = zip(*kept[-VINTAGES_KEPT:], strict=True)
-    about = {"vintages": vintages, "counties": _counties(local), "conflicts": conflicts}
+    # An area that has left the set keeps its name, for the vintages that have it.
+    counties = _counties(local)
+    named = {row[3] for row in counties}
+    if unnamed := set(shares[0].columns) - named:
+        raise FormatError(f"gives no name, or no county, for the area {min(unnamed)}")
+    counties = [row for row in about.get("counties", []) if row[3] not in named] + counties
+    about = {"vintages": vintages, "counties": counties, "conflicts": conflicts}
     np.savez_compressed(packed := io.BytesIO(), *arrays, about=np.frombuffer(json.dumps(about).encode(), np.uint8))
     return packed.getvalue()
 
@@ -56,7 +62,8 @@ def condense(download: bytes, cached: bytes | None) -> bytes:
 def read(content: bytes) -> Contents:
     about, arrays = _unpacked(content)
     areas, counties = _places(about["counties"])
-    reported = {code: areas[code] for code in sorted(about["vintages"][-1]["codes"], key=lambda code: areas[code].name)}
+    codes = {code for vintage in about["vintages"] for code in vintage["codes"]} & areas.keys()
+    reported = {code: areas[code] for code in sorted(codes, key=lambda code: areas[code].name)}
     regions = {area.name: area for area in reported.values()}
     gazetteer = {place.name: place for place in (*counties, *areas.values()) if place.name not in regions}
     last_weeks = [date.fromisoformat(vintage["last"]) for vintage in about["vintages"]]
@@ -109,7 +116,7 @@ def _shares(local: pa.Table, silent: pd.MultiIndex) -> tuple[list[pd.DataFrame],
 def _counties(local: pa.Table) -> list[list[Any]]:
     """Each county's FIPS code, name and state, and its area's code and name, as of its newest row."""
     names = ["fips", "county", "geography", "hsa_nci_id", "hsa"]
-    rows = pa.table({name: tables.filled(local, name) for name in ["week_end", *names]}).to_pandas()
+    rows = local.select(["week_end", *names]).drop_null().to_pandas()
     newest = rows.sort_values("week_end", kind="stable").drop_duplicates(["fips", "hsa_nci_id"], keep="last")
     return newest.sort_values(["week_end", "fips"])[names].astype(object).to_numpy().tolist()
 

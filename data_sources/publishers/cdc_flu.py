@@ -58,7 +58,10 @@ CDC_FLU = Source(
     url=f"https://github.com/{REPOSITORY}",
     cadence="weekly",
     live=True,
-    levels={"state": Level(cdc.SIGNALS, FILES, (MISSOURI_VISITS,)), "hsa": cdc_areas.level("Influenza")},
+    levels={
+        "state": Level(cdc.SIGNALS, FILES, (MISSOURI_VISITS, cdc.IOWA_VISITS)),
+        "hsa": cdc_areas.level("Influenza"),
+    },
     publication_lag=cdc.PUBLICATION_LAG,
     ensemble=cdc_ensemble.ensemble(REPOSITORY, "FluSight", "flu", "FluSight Forecast Hub"),
     disease=cdc.SHORT_NAMES["Influenza"],

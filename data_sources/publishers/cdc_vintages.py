@@ -99,4 +99,4 @@ VOLUNTARY_RSV = Omission(
     "admissions", cdc.VOLUNTARY_REPORTING.end, "Until then hospitals did not have to report RSV, and few did"
 )
 CDC_COVID = _hub("covid", "COVID-19", "covid19-forecast-hub", "CovidHub")
-CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub", "RSVHub", (VOLUNTARY_RSV,))
+CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub", "RSVHub", (VOLUNTARY_RSV, cdc.IOWA_VISITS))

@@ -58,8 +58,10 @@ def by_size(dataset: Dataset, signal: Signal) -> list[str]:
 
 def open_origin(origin: Origin, *, progress: bool = False, patience: float | None = None) -> Archive:
     if origin.upload:
-        return Archive.of(uploads.load(origin.upload).dataset)
-    return load(origin.source or DEFAULT_SOURCE, origin.level, progress=progress, patience=patience)
+        return uploads.load(origin.upload).archive.at(origin.given_level, origin.group)
+    return load(origin.source or DEFAULT_SOURCE, origin.level, progress=progress, patience=patience).at(
+        None, origin.group
+    )
 
 
 def _archive(data: Data, settings: Settings) -> Archive:

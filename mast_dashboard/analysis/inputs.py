@@ -21,6 +21,7 @@ class Inputs:
     """`signals` are as reported. `until` is the last day tested; `only` the regions, or empty for all.
 
     `second` informs the chance of a rise. `published` holds the first signal's vintages, up to that of these figures.
+    `last_of_file` is the newest date in the data, whatever day or level is in view.
     """
 
     dataset: Dataset
@@ -30,6 +31,7 @@ class Inputs:
     until: date
     second: Signal | None
     published: Mapping[date, Signal]
+    last_of_file: date
 
     @property
     def key(self) -> Hashable:
@@ -113,7 +115,8 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
     if settings.start and settings.start > min(last, until):
         raise SettingError(f"start ({settings.start}) is after the last report to test, of {min(last, until)}.")
     second = _second(archive, dataset, signals, known_by if published else None)
-    return Inputs(dataset, signals, tuple(only), excluded, until, second, published)
+    newest = archive.base.as_of(None).signals[signals[0].name].values.index[-1].date()
+    return Inputs(dataset, signals, tuple(only), excluded, until, second, published, newest)
 
 
 def _no_later_than(vintage: date, signals: Sequence[Signal]) -> tuple[Signal, ...]:

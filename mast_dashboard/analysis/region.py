@@ -12,7 +12,6 @@ from mast_core.situation.describe import BANDS
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.status import in_break
 
 OTHER_RISKS = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5)
 
@@ -59,11 +58,11 @@ class RegionDetail:
         return pd.DataFrame(shares, prepared.dates)
 
     def waves(self) -> pd.DataFrame:
-        """A row per onset: rise_began, onset, end (missing while the wave goes on) and in_break."""
-        events = self.result.live.events
+        """A row per onset: rise_began, onset, end (missing while the wave goes on) and warning."""
+        events = self.result.live.events.assign(warning=self.result.alarms.warning)
         onsets, ends = (events[events.event == kind].reset_index(drop=True) for kind in ("onset", "end"))
         table = pd.DataFrame({"rise_began": onsets.rise_began, "onset": onsets.date, "end": ends.date})
-        return table.assign(in_break=in_break(table.onset, self.result.signal))
+        return table.assign(warning=onsets.warning.fillna(""))
 
     def activity_bands(self) -> list[float]:
         """Where low, moderate, high and very high begin, in the unit of the latest week; empty if unknown."""

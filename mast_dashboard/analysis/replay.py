@@ -71,10 +71,9 @@ def _days(result: Result) -> list[date]:
     left_out = timedelta(result.settings.incomplete_days)
     ends = {day: signal.values.index[-1].date() - left_out for day, signal in result.inputs.published.items()}
     vintages = [day for day in reversed(ends) if ends[day] <= (result.settings.end or date.max)]
-    # A lag marks vintages that only go back to this site's first download.
+    # A lag marks vintages that are only the weeks which this site fetched.
     if not (lag := result.archive.lag(result.signal.name)) and vintages:
         return vintages
     # Each day is as much later than its last tested report as is left out.
     newest, dates = result.inputs.until + left_out, result.signal.values.index
-    weekly = (newest + lag - timedelta(weeks=back) for back in range((newest - dates[0].date()).days // 7 + 1))
-    return vintages + [day for day in weekly if day < min(vintages, default=date.max)]
+    return [newest + lag - timedelta(weeks=back) for back in range((newest - dates[0].date()).days // 7 + 1)]

@@ -8,7 +8,7 @@ from typing import Any, get_origin
 from urllib.parse import parse_qs
 
 from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.analysis.settings import FIELDS, Origin, Settings, View
+from mast_dashboard.analysis.settings import CONTROLS, FIELDS, Origin, Settings, View
 
 Query = Mapping[str, Sequence[str]]
 
@@ -36,7 +36,8 @@ def site_defaults() -> dict[str, Any]:
         defaults = _values(parse_qs(os.environ.get("MAST_DEFAULTS", "").lstrip("?"), strict_parsing=True))
         if others := sorted(defaults.keys() - SITE_SETTINGS):
             raise SettingError(f"{others[0]} cannot have a site default. These can: {', '.join(SITE_SETTINGS)}.")
-        _request(defaults)
+        if (level := _request(defaults).origin.level) not in (levels := CONTROLS["level"].choices):
+            raise SettingError(f"level should be one of {', '.join(levels)}, not {level!r}.")
     except ValueError as error:
         raise SettingError(f"MAST_DEFAULTS is wrong: {error}") from None
     return defaults

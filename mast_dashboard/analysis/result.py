@@ -13,7 +13,7 @@ from mast_core.published import PublishedRun
 from mast_dashboard.analysis.errors import NeedsRealtimeError
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.settings import Settings
-from mast_dashboard.analysis.status import status_table
+from mast_dashboard.analysis.status import alarm_warnings, status_table
 
 UNTESTED = {
     "too-short": "Too few reports to test: it takes about 30 daily or 11 weekly ones, at most 15 days apart.",
@@ -56,8 +56,11 @@ class Result:
 
     @cached_property
     def alarms(self) -> pd.DataFrame:
-        """A row per alarm: region, event, date, known_on, change_date, statistic, threshold, sigma."""
-        return self.run.events.drop(columns="rise_began", errors="ignore")
+        """A row per alarm: region, event, date, known_on, change_date, statistic, threshold, sigma, warning."""
+        events = self.run.events.drop(columns="rise_began", errors="ignore")
+        return events.assign(
+            warning=None if isinstance(self.run, PublishedRun) else alarm_warnings(self.run, self.signal)
+        )
 
     @cached_property
     def status(self) -> pd.DataFrame:

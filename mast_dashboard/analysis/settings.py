@@ -97,14 +97,25 @@ class Origin(Validated):
     )
     upload: str | None = Field(default=None, description="The id of an uploaded file.")
     level: Annotated[
-        Literal["state", "county", "country", "hsa"],
+        str,
         Control(
             "Level",
             "data",
             choices={"state": "States", "county": "Counties", "country": "Countries", "hsa": "Local areas (HSAs)"},
             outdates=("region", "signal", "state", "exclude", "search"),
         ),
-    ] = Field(default="state", description="The kind of region. hsa is CDC's health service areas.")
+    ] = Field(
+        default="state",
+        description="A source's state, county, country or hsa; for a file, a column that groups its regions, or total.",
+    )
+    group: Annotated[str | None, Control("Age or sex group", "data", hint="Everyone")] = Field(
+        default=None, description="One age or sex group of a file, such as 65+. Default: everyone."
+    )
+
+    @property
+    def given_level(self) -> str | None:
+        """Unless a level is asked for, a file keeps its own regions."""
+        return self.level if "level" in self.model_fields_set else None
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:

@@ -53,11 +53,11 @@ class StateReport:
         before = totals.get(week - pd.Timedelta(weeks=1), float("nan"))
         return CombinedRate(week.date(), totals[week], before, 100_000 * totals[week] / self.state.population)
 
-    @property
-    def visits_are_silent(self) -> bool:
-        """No state has a week without one visit for any of the diseases: its feed has stopped."""
-        rows = [disease.visits.result.status.iloc[0] for disease in self.diseases if disease.visits.result]
-        return len(rows) == len(self.diseases) and all(row.latest == 0 or row.status == "stale" for row in rows)
+    def visits_are_silent(self, week: pd.Timestamp) -> bool:
+        """No state has a week without one visit for any of the diseases: its feed had stopped."""
+        results = [disease.visits.result for disease in self.diseases]
+        shares = [result.signal.values.get(self.state.name, {}).get(week) for result in results if result]
+        return shares.count(0) == len(results)
 
 
 def state_named(text: str | None) -> Region:

@@ -7,6 +7,7 @@ from data_sources import Signal
 from mast_core.outlook import would_alarm
 from mast_core.realtime import Note, Run
 from mast_core.situation import FEWEST_COUNTS, Nowcast, assess
+from mast_core.windows import at_rows, last_row_where
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.settings import Settings
@@ -20,12 +21,23 @@ UNCOMPARED = "not testable yet: check by eye"
 EXCLUDED = "newest report excluded: the call is that of the report before"
 RAISED = "threshold raised after unconfirmed waves"
 IN_BREAK = "alarm raised during a break in reporting"
+BACKLOG = "alarm raised on an abrupt jump: possible backlog"
+SUPPRESSED = "latest week suppressed"
+LOWER_BOUND = "latest week is a lower bound"
+STILL_FILLING = "last days still being reported"
 _BY_NOTE = {Note.JUMP: JUMP, Note.NEGATIVE: CORRECTION, Note.AFTER_SILENCE: RETURN}
 
 
 def status_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
     found = assess(run, stages.described(inputs, run.prepared))
     lead, places = inputs.signals[0], [inputs.dataset.regions[name] for name in found.index]
+    withheld, bound = _suppression(inputs)
+    found = found.assign(withheld=withheld, bound=bound, backlog=possible_backlogs(found.index, found.since, run))
+    if withheld.any():
+        # An older week's figures and call must not pass for this one's.
+        found.loc[withheld, ["latest", "week_before", "year_ago", "chance", "nearness"]] = np.nan
+        found.loc[withheld, ["status", "standing", "trend", "activity_level"]] = ["stale", "cannot-tell", "", ""]
+        found.loc[withheld, ["doubles", "looks_incomplete"]] = False
     expected = _nowcasts(stages.context(inputs).nowcast, found)
     revised = np.zeros(len(found), bool)
     if expected.nowcast.notna().any():
@@ -58,7 +70,7 @@ def status_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
         "provisional": lead.provisional & (found.last_report == lead.values.index[-1]),
         "completeness": expected.completeness,
         "if_revised": found.standing_if_alarmed.where(revised & (found.standing_if_alarmed == "growing")),
-        "warning": _warnings(found, lead),
+        "warning": _warnings(found, lead, tested_incomplete_days(inputs) > 0),
         "kind": [place.kind for place in places],
         "chance_of_rise": found.chance.round(3),
         "nowcast": expected.nowcast,
@@ -83,9 +95,40 @@ def _nowcasts(nowcast: Nowcast | None, found: pd.DataFrame) -> pd.DataFrame:
     return table.where((found.doubt != "stale") & (rows >= 0)).assign(completeness=nowcast.completeness)
 
 
-def _warnings(found: pd.DataFrame, lead: Signal) -> list[str | None]:
+def _suppression(inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
+    """By region: whether all of its latest week is suppressed, and whether only a part of it is."""
+    lead, nothing = inputs.signals[0].until(inputs.until), np.zeros(len(inputs.regions), bool)
+    if lead.suppressed is None:
+        return nothing, nothing
+    known = lead.values.reindex(columns=inputs.regions).notna().to_numpy()
+    hidden = lead.suppressed.reindex(index=lead.values.index, columns=inputs.regions, fill_value=False).to_numpy()
+    week = last_row_where(known | hidden)[-1] - np.arange(7 // lead.step_days)[:, None]
+    any_known, any_hidden = ((at_rows(cells, week) == 1).any(axis=0) for cells in (known, hidden))
+    return any_hidden & ~any_known, any_hidden & any_known
+
+
+def tested_incomplete_days(inputs: Inputs) -> int:
+    """How many of the days that a file's reading found incomplete are still in the test."""
+    left_out = (inputs.last_of_file - inputs.until).days
+    return max(inputs.dataset.provenance.incomplete_days - max(left_out, 0), 0)
+
+
+def possible_backlogs(regions: pd.Index, days: pd.Series, run: Run) -> np.ndarray:
+    """Of onsets in daily counts, those within a week of a jump: a backlog that lasts some days passes for growth."""
+    prepared = run.prepared
+    if prepared.lead.step_days > 1 or not prepared.lead.are_counts:
+        return np.zeros(len(days), bool)
+    rows = prepared.dates.get_indexer(days) - np.arange(8)[:, None]
+    notes = prepared.evidence.note[np.maximum(rows, 0), prepared.regions.get_indexer(regions)]
+    return ((notes == Note.JUMP) & (rows >= 0)).any(axis=0)
+
+
+def _warnings(found: pd.DataFrame, lead: Signal, is_filling: bool) -> list[str | None]:
     uncompared = (found.status == "too-short") & (found.latest >= FEWEST_COUNTS) & (lead.unit == "count")
     kinds = (
+        np.select([found.withheld, found.bound], [SUPPRESSED, LOWER_BOUND], ""),
+        np.where(is_filling & (found.standing != "cannot-tell") & ~found.looks_incomplete, STILL_FILLING, ""),
+        np.where(found.backlog, BACKLOG, ""),
         np.where(found.looks_incomplete, INCOMPLETE, ""),
         found.newest_note.map(_BY_NOTE).fillna(pd.Series(np.where(uncompared, UNCOMPARED, ""), found.index)),
         np.where(found.newest_excluded, EXCLUDED, ""),
@@ -93,6 +136,14 @@ def _warnings(found: pd.DataFrame, lead: Signal) -> list[str | None]:
         np.where((found.threshold_factor > 1) & found.nearness.notna(), RAISED, ""),
     )
     return ["; ".join(filter(None, own)) or None for own in zip(*kinds, strict=True)]
+
+
+def alarm_warnings(run: Run, lead: Signal) -> pd.Series:
+    """For each of the run's events, why an onset may not be a wave's."""
+    events = run.events
+    doubts = [possible_backlogs(pd.Index(events.region), events.date, run), in_break(events.date, lead)]
+    warnings = pd.Series(np.select(doubts, [BACKLOG, IN_BREAK], ""), events.index, dtype="str")
+    return warnings.where((events.event == "onset") & (warnings != ""))
 
 
 def in_break(days: pd.Series, signal: Signal) -> pd.Series:

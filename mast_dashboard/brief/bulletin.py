@@ -1,10 +1,11 @@
 """A state's bulletin: its page as one HTML file with no script, for two sheets of paper."""
 
+import math
 from datetime import date
 
 from markupsafe import Markup
 
-from data_sources.regions import POPULATION_CREDIT
+from data_sources.regions import POPULATION_CREDIT, naming_only
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.analysis.state import StateReport
@@ -20,6 +21,8 @@ from mast_dashboard.present.templates import ASSETS, render
 
 # What two pages have room for.
 LONGEST_MESSAGE, MOST_PARAGRAPHS = 600, 3
+# The type shrinks as the message and the warnings take more lines: the most lines for each size, in pixels.
+PRINT_SIZES, LINE_LENGTH = ((6, 11.5), (14, 10.5), (26, 9.5), (math.inf, 8.5)), 110
 
 
 def message_paragraphs(message: str) -> list[str]:
@@ -33,14 +36,21 @@ def message_paragraphs(message: str) -> list[str]:
 def bulletin(report: StateReport, settings: Settings, message: str = "") -> str:
     summary = state_words.StateSummary(report)
     maps = {one: one.areas and status_map(one.areas.result, one.areas.rows) for one in summary.diseases}
+    paragraphs, caveats = message_paragraphs(message), unusual_settings(settings) + summary.caveats
+    warnings = [text for one in summary.diseases for text in one.warnings]
+    texts = (*paragraphs, *warnings, *(one.title + one.text for one in (*caveats, *summary.area_caveats)))
+    extra = sum(math.ceil(len(text) / LINE_LENGTH) for text in texts)
     return render(
         "bulletin.html",
         css=Markup((ASSETS / "content.css").read_text("utf-8")),
         agency=agency(),
-        message=message_paragraphs(message),
+        message=paragraphs,
         summary=summary,
         prose=state_words,
-        caveats=unusual_settings(settings) + summary.caveats,
+        caveats=caveats,
+        state=report.state.name,
+        naming_only=naming_only,
+        print_size=next(size for most, size in PRINT_SIZES if extra <= most),
         curves={
             one: seasons_drawing(one.result, one.disease.ahead)
             for one in summary.diseases

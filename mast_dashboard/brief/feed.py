@@ -69,7 +69,7 @@ def _weeks(result: Result) -> list[tuple[date, date]]:
         ends = (day for day in tested if signal.cadence == "weekly" or day.weekday() == SATURDAY)
         # As many whole reports later as are left out.
         wait = lag + timedelta(-(-left_out.days // signal.step_days) * signal.step_days)
-        weeks = {day: day + wait for day in ends if day < min(weeks, default=date.max)} | weeks
+        weeks = {day: day + wait for day in ends}
     first = result.settings.start or date.min
     return sorted((pair for pair in weeks.items() if first <= pair[0] <= result.last_date), reverse=True)
 

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from data_sources import Archive, SourceUnavailableError, read_path
-from data_sources.registry import SOURCES, fetch, refresh_if_due, source_rows
+from data_sources.dataset import FILE
+from data_sources.registry import SOURCES, fetch_all, refresh_if_due, source_rows
 from mast_core import calibrate
 from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.errors import SettingError
@@ -18,6 +19,7 @@ from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings, View
 from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.analysis.state import state_named, state_report
+from mast_dashboard.analysis.status import SUPPRESSED
 from mast_dashboard.brief.bulletin import bulletin
 from mast_dashboard.brief.paper import paper_figures, paper_result
 from mast_dashboard.brief.report import brief
@@ -32,6 +34,7 @@ from mast_dashboard.present.tables import TABLES, in_scope
 MOST_PROBLEMS_LISTED = 20
 # What fits a terminal; CSV and JSON have every column.
 STATUS_COLUMNS = ["region", "standing", "status", "trend", "activity_level", "since", "last_report"]
+PARENT_COLUMNS = ["parent", "parent_standing"]
 STATUS_DECIMALS = {"chance_of_rise": 2, "doubling_days": 0, "nearness": 2, "latest": 6, "nowcast": 6}
 
 
@@ -51,7 +54,12 @@ def table(name: str, arguments: Namespace) -> None:
         for text in [*forecast_warnings(ahead), *([f"From {ahead.forecast.credit}."] if ahead.forecast else [])]:
             note(text)
     if name in ("status", "replay") and arguments.format == "table":
-        rows = rows.filter(["as_of", *STATUS_COLUMNS, *STATUS_DECIMALS, "warning"]).round(STATUS_DECIMALS)
+        rows = rows.filter(["as_of", *STATUS_COLUMNS, *STATUS_DECIMALS, *PARENT_COLUMNS, "warning"]).round(
+            STATUS_DECIMALS
+        )
+        rows["latest"] = rows.latest.astype(object).mask(
+            rows.warning.astype(str).str.contains(SUPPRESSED, na=False), "suppressed"
+        )
     _show(rows, arguments.format)
 
 
@@ -110,9 +118,7 @@ def fetch_sources(arguments: Namespace) -> None:
     ]
     if not wanted:
         raise SettingError(f"No source has a level {arguments.level!r}.")
-    reports = [
-        fetch(source, progress=True, force=arguments.force, level=arguments.level) for source in dict.fromkeys(wanted)
-    ]
+    reports = fetch_all(wanted, progress=True, force=arguments.force, level=arguments.level)
     _show(pd.DataFrame(reports), arguments.format)
     if failed := [report for report in reports if report.outcome == "failed"]:
         raise SourceUnavailableError(" ".join(f"Could not fetch {one.source}. {one.detail}" for one in failed))
@@ -141,7 +147,9 @@ def _result(arguments: Namespace, asked: Request, regions: tuple[str, ...] = ())
 
 
 def _note_doubts(result: Result, view: View) -> None:
-    for caveat in caveats(result, view):
+    # A file's own warnings came first of all.
+    told = result.archive.base.provenance.notes if result.dataset.provenance.id == FILE else ()
+    for caveat in (one for one in caveats(result, view) if one.text not in told):
         note(f"{caveat.title} {caveat.text}".strip())
     problems = in_scope(pd.DataFrame(result.problems.items(), columns=["region", "problem"]), result, view)
     for region, problem in problems.head(MOST_PROBLEMS_LISTED).itertuples(index=False):
@@ -157,10 +165,10 @@ def _archive(arguments: Namespace, asked: Request) -> Archive:
         return open_origin(asked.origin, progress=True)
     if asked.origin.source:
         raise SettingError("Give --source or --file, not both.")
-    reading = read_path(arguments.file, options)
-    for sentence in reading.summary:
+    reading = read_path(arguments.file, options, guess=True)
+    for sentence in (*reading.dataset.provenance.notes, *reading.summary):
         note(sentence)
-    return Archive.of(reading.dataset)
+    return Archive.of(reading.dataset).at(asked.origin.given_level, asked.origin.group)
 
 
 def _show(rows: pd.DataFrame, form: str) -> None:

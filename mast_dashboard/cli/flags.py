@@ -31,7 +31,7 @@ def add_flags(parser: ArgumentParser, title: str, model: type[BaseModel], names:
 
 def add_analysis_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--file", type=Path, help="Your own CSV, TSV or xlsx file, in place of a source.")
-    add_flags(parser, "data", Origin, ["source", "level"])
+    add_flags(parser, "data", Origin, ["source", "level", "group"])
     add_flags(parser, "regions", View, ["region", "state"])
     add_flags(parser, "settings", Settings, Settings.model_fields)
     add_flags(parser, "how to read --file, where that is ambiguous", ReadOptions, FILE_OPTIONS)

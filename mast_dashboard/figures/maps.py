@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from data_sources.dataset import FILE
 from data_sources.regions import NATION, STATES, find_state
 from mast_core.arrays import Floats
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.figures import style
+from mast_dashboard.figures.county_names import with_county_codes
 from mast_dashboard.figures.shapes import Shape, as_degrees, borders, county_shapes, state_shapes
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
+from mast_dashboard.present.columns import latest_figure
+from mast_dashboard.present.labels import ACTIVITIES, CHOOSE_A_STATE, STANDINGS
 
 # Too small to hit or to label on the map, north to south: these get a tile as well.
 SMALL_STATES = ("VT", "NH", "MA", "RI", "CT", "NJ", "DE", "MD", "DC")
@@ -29,6 +32,8 @@ LABEL_NUDGES = {
     "WV": (-5, 6),
     "ID": (0, 14),
 }
+# More than any state has.
+MOST_COUNTIES = 300
 TILE_ROW, TILE_COLUMN = 43, 74
 FRAME = ((-20, 0), (1000, 625))
 # assets/content.css has the same, for the badges.
@@ -141,6 +146,8 @@ def shaded(colour: str, share: float) -> str:
 def status_map(result: Result, rows: pd.DataFrame) -> Map | None:
     """States, or the counties or areas of one state. None for anything else."""
     regions = [result.dataset.regions[name] for name in rows.region]
+    if result.dataset.provenance.id == FILE and len(regions) <= MOST_COUNTIES:
+        regions = with_county_codes(regions)
     states = {region.state for region in regions} - {None}
     whole = find_state(str(states.pop())) if len(states) == 1 else None
     if not (area := NATION if any(region.kind == "state" for region in regions) else whole):
@@ -157,6 +164,23 @@ def status_map(result: Result, rows: pd.DataFrame) -> Map | None:
     drawn = {place.name for place in places if place.row}
     unmapped = [region.name for region in regions if region.name not in drawn and region.kind != "total"]
     return Map(str(area.fips), places, unmapped) if drawn else None
+
+
+def why_no_map(result: Result, rows: pd.DataFrame) -> str:
+    """For a view that has none."""
+    regions = [result.dataset.regions[name] for name in rows.region]
+    states = {region.state for region in regions} - {None}
+    if len(states) > 1:
+        return CHOOSE_A_STATE
+    if result.dataset.provenance.id != FILE or len(regions) < 2:
+        return ""
+    if not any(region.kind == "county" for region in regions):
+        return "There is no map: only US states, and the counties of one state, can be drawn."
+    if states:
+        return f"There is no map: none of these names is that of a county in {states.pop()}."
+    return (
+        "There is no map: the file does not say which state its counties are in. Add a column of states or FIPS codes."
+    )
 
 
 def _area_map(state_fips: str, result: Result, rows: pd.DataFrame) -> Map | None:
@@ -256,7 +280,7 @@ def _hover(place: Place, result: Result) -> str:
         lines.append(f"County: {style.text(place.county)}")
     if row := place.row:
         moved = words.change(row.latest, row.week_before)
-        lines.append(f"Latest week: {words.figure(row.latest, result.signal)}" + f", {moved}" * bool(moved))
+        lines.append(f"Latest week: {latest_figure(row, result)}" + f", {moved}" * bool(moved))
         if row.activity_level in ACTIVITIES:
             lines.append(f"Activity: {ACTIVITIES[row.activity_level].lower()}")
         if sure := words.likelihood(row.chance_of_rise):

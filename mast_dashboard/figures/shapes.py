@@ -111,6 +111,13 @@ def borders(state_fips: str, groups: tuple[tuple[str, str], ...]) -> Floats:
 
 
 @cache
+def county_names() -> dict[str, str]:
+    """By FIPS code."""
+    topology = json.loads((ASSETS / "maps/counties-10m.json").read_bytes())
+    return {county["id"]: county["properties"]["name"] for county in topology["objects"]["counties"]["geometries"]}
+
+
+@cache
 def _polygons(file: str, layer: str) -> dict[str, Polygons]:
     topology = json.loads((ASSETS / "maps" / file).read_bytes())
     scale, origin = (np.array(topology["transform"][key]) for key in ("scale", "translate"))

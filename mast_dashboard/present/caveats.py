@@ -5,14 +5,14 @@ from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 from data_sources import Dataset, Signal
-from data_sources.dataset import FILE
-from data_sources.files.values.incomplete_reports import sag_advice
-from data_sources.regions import states_named
+from data_sources.files.errors import quote
+from data_sources.files.values.incomplete_reports import incomplete_advice
+from data_sources.registry import SOURCES
 from mast_dashboard.analysis import stages
+from mast_dashboard.analysis.incomplete import incomplete_last_days
 from mast_dashboard.analysis.request import departures
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings, View
-from mast_dashboard.analysis.tails import sagging_tail
 from mast_dashboard.present import words
 from mast_dashboard.present.tables import chosen_state
 
@@ -41,13 +41,15 @@ def is_pause(dataset: Dataset, settings: Settings) -> bool:
 
 
 def caveats(result: Result, view: View | None = None) -> list[Caveat]:
-    """A source's notes on other states are left out of a result for chosen regions, or a view of one state."""
+    """What a source omits for other states is left out of a result for chosen regions, or a view of one state."""
     about_data = data_caveats(result.dataset, result.settings, [signal.name for signal in result.inputs.signals])
     places = [result.dataset.regions[name] for name in result.inputs.only]
     own = {place.state or place.name for place in places} or {view and chosen_state(result.dataset, view)} - {None}
-    if own and result.dataset.provenance.id != FILE:
-        about_data = [one for one in about_data if not (named := states_named(one.text)) or named & own]
-    return [*about_data, *_early_reporters(result), *_tail_caveats(result), *_setting_caveats(result)]
+    if own and (source := SOURCES.get(result.dataset.provenance.id)):
+        omissions = (one for level in source.levels.values() for one in level.omissions)
+        of_others = tuple(one.ending for one in omissions if one.state not in (None, *own))
+        about_data = [one for one in about_data if not one.text.endswith(of_others)]
+    return [*about_data, *_early_reporters(result), *incomplete_caveats(result), *_setting_caveats(result)]
 
 
 def shared_caveats(
@@ -93,9 +95,8 @@ def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = (
             text = f"{known.reason}, {dates}. A change may only be one in who reports."
             found.append(Caveat("warning", "Break in reporting.", text))
     # A note that begins with one signal's name concerns no other.
-    unused = tuple(
-        f"{one.label} ({name})" for name, one in dataset.signals.items() if name not in (signal.name, *in_use)
-    )
+    others = {name: one.label for name, one in dataset.signals.items() if name not in (signal.name, *in_use)}
+    unused = tuple(start for name, label in others.items() for start in (f"{label} ({name})", quote(label)))
     return found + [Caveat("warning", "", note) for note in source.notes if not note.startswith(unused)]
 
 
@@ -113,10 +114,10 @@ def _early_reporters(result: Result) -> list[Caveat]:
     return [Caveat("note", "A few regions are ahead.", text)]
 
 
-def _tail_caveats(result: Result) -> list[Caveat]:
-    days, regions = sagging_tail(result)
+def incomplete_caveats(result: Result) -> list[Caveat]:
+    days, regions = incomplete_last_days(result)
     where = f" for {words.listing(regions, 5)}" if regions else ""
-    return [Caveat("warning", "", sag_advice(days, where, result.settings.incomplete_days))] if days else []
+    return [Caveat("warning", "", incomplete_advice(days, where, result.settings.incomplete_days))] if days else []
 
 
 def _setting_caveats(result: Result) -> list[Caveat]:

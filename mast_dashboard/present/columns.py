@@ -1,10 +1,12 @@
 """The table of regions, as the overview and the brief both show it."""
 
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.status import LOWER_BOUND, SUPPRESSED
 from mast_dashboard.present import words
 from mast_dashboard.present.labels import ACTIVITIES, DOUBTS, STANDINGS, shown_as
 
@@ -55,7 +57,7 @@ def status_columns(status: pd.DataFrame) -> list[Column]:
 def status_cells(row: Any, result: Result) -> dict[str, Cell]:
     """By column."""
     near, signal = result.last_date, result.signal
-    is_behind = pd.notna(row.last_report) and row.last_report.date() < near
+    is_behind = pd.notna(row.latest) and row.last_report.date() < near
     latest = [words.change(row.latest, row.week_before), f"to {words.short_day(row.last_report, near)}" * is_behind]
     began = "" if pd.isna(row.since) else f"rise from {row.rise_began:%b} {row.rise_began.day}"
     doubling = words.DASH if pd.isna(row.doubling_days) else words.counted(round(row.doubling_days), "day")
@@ -64,7 +66,7 @@ def status_cells(row: Any, result: Result) -> dict[str, Cell]:
         "standing": standing_cell(row, result),
         "chance_of_rise": Cell(words.percent(row.chance_of_rise), words.likelihood(row.chance_of_rise)),
         "activity_level": Cell(ACTIVITIES.get(row.activity_level, words.DASH)),
-        "latest": Cell(words.figure(row.latest, signal), ", ".join(filter(None, latest))),
+        "latest": Cell(latest_figure(row, result), ", ".join(filter(None, latest))),
         "per_100k": Cell(words.number(row.per_100k)),
         "year_ago": Cell(words.figure(row.year_ago, signal)),
         "since": Cell(words.short_day(row.since, near), began),
@@ -76,7 +78,26 @@ def standing_cell(row: Any, result: Result) -> Cell:
     shown, note = shown_as(row), ""
     if shown == "cannot-tell":
         since = f" since {words.short_day(row.last_report, result.last_date)}" * (row.status == "stale")
-        note = DOUBTS[row.status] + since
+        note = "" if is_suppressed(row) else DOUBTS[row.status] + since
     elif shown == "watch":
         note = f"{words.nearness(row.nearness)} to an alarm"
-    return Cell(STANDINGS[shown].label, note, row.warning if isinstance(row.warning, str) else "", shown)
+    # The figure itself says that it is a lower bound.
+    warnings = [one for one in row.warning.split("; ") if one != LOWER_BOUND] if isinstance(row.warning, str) else []
+    return Cell(STANDINGS[shown].label, parents_call(row) or note, "; ".join(warnings), shown)
+
+
+def parents_call(row: Any) -> str:
+    """As in "North: growing", for a row that has a parent's call beside its own."""
+    if not isinstance(getattr(row, "parent", None), str):
+        return ""
+    shown = shown_as(SimpleNamespace(standing=row.parent_standing, status=row.parent_status, activity=""))
+    return f"{row.parent}: {STANDINGS[shown].label.lower()}"
+
+
+def is_suppressed(row: Any) -> bool:
+    return SUPPRESSED in str(row.warning)
+
+
+def latest_figure(row: Any, result: Result) -> str:
+    at_least = "at least " * (LOWER_BOUND in str(row.warning))
+    return "suppressed" if is_suppressed(row) else at_least + words.figure(row.latest, result.signal)

@@ -10,6 +10,7 @@ from mast_dashboard.analysis import status
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.present import words
+from mast_dashboard.present.columns import is_suppressed, latest_figure
 from mast_dashboard.present.labels import ACTIVITIES, DOUBTS
 
 _WARNINGS = {
@@ -19,6 +20,8 @@ _WARNINGS = {
     status.CORRECTION: "The newest report is a negative correction, and is set aside.",
     status.RETURN: "The newest report ends a long silence, and is set aside.",
     status.UNCOMPARED: "There are too few earlier counts to test these against. Check them by eye.",
+    status.BACKLOG: "The alarm was raised just after an abrupt jump. That may be a backlog of late reports: verify it.",
+    status.LOWER_BOUND: "The latest week leaves out suppressed or missing cells, so it is a lower bound.",
     status.IN_BREAK: "The alarm was raised during a break in reporting, and may only show more places reporting.",
 }
 
@@ -33,11 +36,8 @@ def key_figures(row: pd.Series, result: Result) -> list[KeyFigure]:
     """What a reader takes in at a glance."""
     signal = result.signal
     moved = f"{change} on the week before" if (change := words.change(row.latest, row.week_before)) else ""
-    found = [
-        KeyFigure(
-            f"Week to {words.short_day(row.last_report, result.last_date)}", words.figure(row.latest, signal), moved
-        )
-    ]
+    week = "Latest week" if is_suppressed(row) else f"Week to {words.short_day(row.last_report, result.last_date)}"
+    found = [KeyFigure(week, latest_figure(row, result), moved)]
     if pd.notna(row.nowcast):
         interval = f"90%: {words.figure(row.nowcast_low, signal)} to {words.figure(row.nowcast_high, signal)}"
         found.append(KeyFigure("Likely once revised", words.figure(row.nowcast, signal), interval))
@@ -52,7 +52,9 @@ def key_figures(row: pd.Series, result: Result) -> list[KeyFigure]:
 
 def alarm_figure(row: pd.Series, result: Result) -> KeyFigure:
     if pd.notna(row.since):
-        doubling = "" if pd.isna(row.doubling_days) else f"doubling in {words.counted(round(row.doubling_days), 'day')}"
+        doubling = (
+            "" if pd.isna(row.doubling_days) else f"lately doubling in {words.counted(round(row.doubling_days), 'day')}"
+        )
         return KeyFigure("Alarm raised", words.short_day(row.since, result.last_date), doubling)
     nearness = (
         DOUBTS.get(row.status, "") if pd.isna(row.nearness) else f"{words.nearness(row.nearness)} of the way to one"
@@ -99,6 +101,8 @@ def outlook(detail: RegionDetail) -> str:
 
 def verdict(row: pd.Series, result: Result) -> str:
     open_alarm = "" if pd.isna(row.since) else f" An alarm raised on {words.day(row.since)} has not ended."
+    if is_suppressed(row):
+        return f"Its latest week is suppressed, so there is no figure to judge it by.{open_alarm}"
     if row.status == "stale":
         return f"Its figures since {words.day(row.last_report)} are missing, suppressed or suddenly zero.{open_alarm}"
     if row.region in result.problems:
@@ -146,7 +150,7 @@ def _level(row: pd.Series, result: Result) -> str:
     rate = "" if pd.isna(row.per_100k) else f" ({words.number(row.per_100k)} per 100,000)"
     year_ago = "" if pd.isna(row.year_ago) else f", against {words.figure(row.year_ago, result.signal)} a year earlier"
     moved = f", {change} on the week before" if (change := words.change(row.latest, row.week_before)) else ""
-    sentences = [f"The latest week had {words.figure(row.latest, result.signal)}{rate}{moved}{year_ago}."]
+    sentences = [f"The latest week had {latest_figure(row, result)}{rate}{moved}{year_ago}."]
     if row.set_aside:
         part = "That" if row.set_aside >= row.latest else f"Of that, {words.number(row.set_aside)}"
         sentences.append(f"{part} was an unusual jump, which the test set aside.")

@@ -17,6 +17,8 @@ _NOUNS = {
     frozenset({"hsa"}): ("area", "areas"),
     frozenset({"country"}): ("country", "countries"),
 }
+# A file's column may be called anything, and these have a known plural.
+_LEVEL_NOUNS = ("district", "coalition", "province", "hospital", "site")
 _DIRECTIONS = {
     "growing": "are rising",
     "watch": "are on watch",
@@ -32,14 +34,18 @@ _DIRECTIONS = {
 def signal_label(result: Result) -> str:
     """It begins with a capital. A column's heading alone would not say whose figures these are."""
     label, source = " with ".join(signal.label for signal in result.inputs.signals), result.dataset.provenance
-    return words.capitalised(label) + (f" in {source.title}" if source.id == FILE else "")
+    return words.capitalised(label) + _of_group(result) + (f" in {source.title}" if source.id == FILE else "")
 
 
 def measure(result: Result) -> str:
     """A plural name for what was tested. A file's column may be called anything."""
     signal = result.signal
     is_plural = result.dataset.provenance.id != FILE or (signal.label.isalpha() and signal.label.endswith("s"))
-    return signal.measure or (signal.label if is_plural else f"figures for “{signal.label}”")
+    return (signal.measure or (signal.label if is_plural else f"figures for “{signal.label}”")) + _of_group(result)
+
+
+def _of_group(result: Result) -> str:
+    return f" ({group})" if (group := result.dataset.provenance.group) else ""
 
 
 def region_headline(row: Any, result: Result) -> str:
@@ -54,7 +60,7 @@ def overall_headline(rows: pd.DataFrame, result: Result, state: str | None) -> s
     """Of rows with their `shown`. Growth leads unless more regions fall or level off; then the commonest story does."""
     if len(rows) == 1:
         return region_headline(rows.iloc[0], result)
-    (one, many), where = _nouns(rows), f" in {state}" if state else ""
+    (one, many), where = _nouns(rows, result.dataset.provenance.level), f" in {state}" if state else ""
     counts = rows.shown.value_counts().reindex(_DIRECTIONS, fill_value=0)
     if not counts.any():
         return f"Cannot tell for any {one}{where} where {measure(result)} are heading"
@@ -98,6 +104,7 @@ def _level(shown: str, levels: pd.Series) -> str:
     return f", {mostly}{'from' if shown in ('growing', 'rising') and high < 2 else 'at'} {level}"
 
 
-def _nouns(rows: pd.DataFrame) -> tuple[str, str]:
-    one, many = _NOUNS.get(frozenset(rows.kind), ("region", "regions"))
+def _nouns(rows: pd.DataFrame, level: str) -> tuple[str, str]:
+    noun = level.lower() if level.lower() in _LEVEL_NOUNS else "region"
+    one, many = _NOUNS.get(frozenset(rows.kind), (noun, f"{noun}s"))
     return one, "states (with DC)" if many == "states" and "District of Columbia" in set(rows.region) else many

@@ -22,7 +22,7 @@ PAPER_VIEW: Query = {
 # These describe a place within one page, and would only confuse the next.
 PASSING = ("page", "focus", "search", "show", "sort")
 # These name things in one data set, and mean nothing in another.
-DATA_BOUND = ("source", "upload", "level", "signal", "state", "exclude", "incomplete_days", "start", "end")
+DATA_BOUND = ("source", "upload", "level", "group", "signal", "state", "exclude", "incomplete_days", "start", "end")
 
 
 def merged(query: Query, **changes: Any) -> dict[str, Sequence[str]]:
@@ -62,7 +62,14 @@ class Links:
     def of_panel(self, panel: Panel, level: str = "state", /, **changes: Any) -> "Links":
         """With every setting that made the panel, so that a link opens the same call."""
         excluded = [str(one) for one in panel.result.settings.exclude] if panel.result else []
-        data = {"source": panel.source, "signal": panel.signal, "exclude": excluded, "upload": None, "state": None}
+        data = {
+            "source": panel.source,
+            "signal": panel.signal,
+            "exclude": excluded,
+            "upload": None,
+            "group": None,
+            "state": None,
+        }
         return Links(self.root, merged(self.query, **data | {"level": None if level == "state" else level} | changes))
 
     def other_data(self, path: str, /, **changes: Any) -> str:

@@ -1,9 +1,10 @@
 """The options for reading a file, as the Data page words them."""
 
-import re
 from typing import NamedTuple
 
+from data_sources.files.advice import Advice, Message
 from data_sources.files.options import NO_COLUMN
+from mast_dashboard.analysis import settings
 
 
 class Control(NamedTuple):
@@ -12,12 +13,13 @@ class Control(NamedTuple):
     label: str
     choices: dict[str, str]
     columns: bool = False
+    hint: str = ""
 
 
 CONTROLS = {
     "date_column": Control("Date column", {}, columns=True),
     "region_column": Control("Region column", {NO_COLUMN: "None: the file is one region"}, columns=True),
-    "signal": Control("Column to test", {}, columns=True),
+    "signal": Control("Column or disease to test", {}, columns=True),
     "layout": Control(
         "Layout",
         {"long": "A row per date and region", "wide": "A column per region", "line-list": "A row per case"},
@@ -63,22 +65,25 @@ CONTROLS = {
             "gb18030": "Chinese (GB 18030)",
         },
     ),
+    "total": Control("Region that is the total", {}, hint=f"Its name, or {NO_COLUMN}"),
+    "disease_column": Control("Disease column", {NO_COLUMN: "None: the list is of one disease"}, columns=True),
+    "result_column": Control("Result column", {NO_COLUMN: "None: every row is a case"}, columns=True),
+    "last_date": Control("Last day covered", {}, hint="YYYY-MM-DD"),
 }
-_ADVICE = re.compile(r"\b([Ss]et|with|see) --([a-z-]+)(?: (?:to )?([a-z-]+)(?: or ([a-z-]+))?)?")
-_INCOMPLETE = re.compile(r"\bset --incomplete-days (\d+)")
 
 
-def without_flags(message: str) -> str:
-    """The reader's advice names the command's flags; a visitor has controls."""
-    return _ADVICE.sub(_name_control, _INCOMPLETE.sub(r"set “Incomplete last days” to \1", message))
+def for_page(text: str, is_elsewhere: bool = False) -> str:
+    """With its advice naming controls. Text that `is_elsewhere` than those for reading a file says where they are."""
+
+    def name_control(advice: Advice) -> str:
+        label, choices = (CONTROLS[advice.option] if advice.rereads else _setting(advice.option))[:2]
+        values = " or ".join(f"“{choices.get(value, value)}”" for value in advice.choices)
+        where = " (under “Correct the reading”, on the Data page)" * (advice.rereads and is_elsewhere)
+        return f"“{label}”{values and ' to '}{values}{where}"
+
+    return text.worded(name_control) if isinstance(text, Message) else text
 
 
-def _name_control(advice: re.Match[str]) -> str:
-    verb, flag, *values = advice.groups()
-    control = CONTROLS.get(flag.replace("-", "_"))
-    if control is None:
-        return advice[0]
-    named = f"{verb} “{control.label}”"
-    if values[0] not in control.choices:
-        return named + advice.string[advice.end(2) : advice.end()]
-    return f"{named} to " + " or ".join(f"“{control.choices.get(value, value)}”" for value in values if value)
+def _setting(name: str) -> Control:
+    about = settings.CONTROLS[name]
+    return Control(f"Advanced › {about.label}" if about.place == "advanced" else about.label, {})

@@ -11,6 +11,7 @@ from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.side_by_side import Panel
 from mast_dashboard.analysis.state import Disease, StateReport
+from mast_dashboard.analysis.status import INCOMPLETE
 from mast_dashboard.present import explanation, words
 from mast_dashboard.present.caveats import REPLAY, Caveat, shared_caveats
 from mast_dashboard.present.columns import standing_cell
@@ -18,9 +19,12 @@ from mast_dashboard.present.explanation import KeyFigure
 from mast_dashboard.present.forecast_words import forecast_sentence
 from mast_dashboard.present.headlines import measure, region_headline, state_headline
 from mast_dashboard.present.labels import ACTIVITIES, STANDINGS, shown_as
-from mast_dashboard.present.summary import Summary
+from mast_dashboard.present.summary import MOST_NAMED, Summary
 
-MOST_AREAS_NAMED = 4
+# How far from even a chance is called likely, and the least change that is called a move.
+LIKELY, MOVE = 0.25, 0.05
+# Under this, a change in per cent would only alarm.
+FEWEST_FOR_A_CHANGE = 10
 ABOUT_AREAS = (
     "Each disease's share of emergency visits, by health service area: a group of counties that share hospitals."
 )
@@ -81,7 +85,7 @@ class DiseaseSummary:
             return KeyFigure(label, words.DASH, "no figures")
         near = self.result.last_date if self.result else date.min
         week = f"week to {words.short_day(row.last_report, near)}"
-        if row.latest == 0 and self.report.visits_are_silent:
+        if row.latest == 0 and self.report.visits_are_silent(row.last_report):
             return KeyFigure(label, words.DASH, f"no report: all three diseases read zero, {week}")
         cell = standing_cell(row, result)
         how = "; ".join(
@@ -101,24 +105,42 @@ class DiseaseSummary:
     def forecast(self) -> str:
         return forecast_sentence(self.disease.ahead, self.report.state.name) if self.disease.ahead else ""
 
+    @property
+    def disagreement(self) -> str:
+        """Where the figures beside the chance of a rise seem to say otherwise."""
+        if (
+            self.row is None
+            or self.disease.ahead is None
+            or not abs((chance := self.row.chance_of_rise) - 0.5) >= LIKELY
+        ):
+            return ""
+        row, way, remarks = self.row, 1 if chance > 0.5 else -1, []
+        if way * (row.latest - row.week_before) < -MOVE * row.week_before:
+            remarks.append(
+                f"The latest week {'fell' if way > 0 else 'rose'}, but the chance also weighs the weeks before, "
+                "emergency visits and the rest of the country."
+            )
+        coming, past = self.disease.ahead.unreported(row.region)["median"].iloc[:2], row.latest + row.week_before
+        if len(coming) == 2 and way * (coming.sum() - past) < -MOVE * past:
+            remarks.append(f"The hub's forecast points the other way, to a {'fall' if way > 0 else 'rise'}.")
+        return " ".join(remarks)
+
     @cached_property
     def areas(self) -> Summary | None:
         result = self.disease.areas.result
         return Summary(result, View(state=self.report.state.name)) if result else None
 
     @property
-    def growing_areas(self) -> str:
-        """By name, the highest first: paper has no hover."""
-        if self.areas is None or (rows := self.areas.rows.query("standing == 'growing'")).empty:
-            return ""
-        return f"Growing: {self.areas.listing(rows.nlargest(len(rows), 'latest').region, MOST_AREAS_NAMED)}."
+    def areas_dated(self) -> str:
+        """By the state's own areas, whose reports may have stopped before the nation's."""
+        last = self.areas.rows.last_report.max() if self.areas else pd.NaT
+        return self.title + ("" if pd.isna(last) else f", week to {words.day(last)}")
 
     @property
     def changes(self) -> list[tuple[str, str]]:
         """What, and how it changed."""
-        found = [
-            _state_change(panel.result) for panel in (self.disease.admissions, self.disease.visits) if panel.result
-        ]
+        results = (panel.result for panel in (self.disease.admissions, self.disease.visits))
+        found = [_state_change(result) for result in results if result and result.status.latest.notna().any()]
         return found + ([_area_change(self.areas)] if self.areas else [])
 
 
@@ -159,6 +181,13 @@ class StateSummary:
             return f"There is no combined rate: it needs one week's admissions for {self.names}."
         moved = f", {change} on the week before" if (change := words.change(found.admissions, found.before)) else ""
         behind = " That is the newest week that all three have." * (found.week < self.last_date)
+        rows = {one.disease.name: one.row for one in self.diseases if one.row is not None}
+        if short := [
+            name
+            for name, row in rows.items()
+            if INCOMPLETE in str(row.warning) and row.last_report.date() == found.week
+        ]:
+            behind += f" It may be too low: that week's {words.listing(short)} figure looks incomplete."
         return (
             f"{words.number(found.per_100k)} admissions per 100,000 in the week to {words.day(found.week)} "
             f"({words.number(found.admissions)} in all{moved}).{behind}"
@@ -213,14 +242,15 @@ def _admissions(row: pd.Series, result: Result) -> list[KeyFigure]:
     week, before = (words.short_day(row.last_report - pd.Timedelta(weeks=back), result.last_date) for back in (0, 1))
     chance = words.likelihood(row.chance_of_rise) or "no direction can be told"
     level = ACTIVITIES.get(row.activity_level)
+    moved = words.change(row.latest, row.week_before) * bool(row.week_before >= FEWEST_FOR_A_CHANGE)
     interval = f"90%: {words.number(row.nowcast_low)} to {words.number(row.nowcast_high)}"
     return [
         KeyFigure("Chance of a rise", words.percent(row.chance_of_rise), chance),
         KeyFigure("Activity", level or words.DASH, "" if level else "cannot be said"),
-        KeyFigure(f"Admissions, week to {week}", words.number(row.latest), words.change(row.latest, row.week_before)),
+        KeyFigure(f"Admissions, week to {week}", words.number(row.latest), moved),
+        KeyFigure("Likely once revised", words.number(row.nowcast), "no nowcast" if pd.isna(row.nowcast) else interval),
         KeyFigure("The week before", words.number(row.week_before), f"to {before}"),
         KeyFigure("Per 100,000", words.number(row.per_100k), f"week to {week}"),
-        KeyFigure("Likely once revised", words.number(row.nowcast), "no nowcast" if pd.isna(row.nowcast) else interval),
         explanation.alarm_figure(row, result),
     ]
 
@@ -245,8 +275,10 @@ def _state_change(result: Result) -> tuple[str, str]:
 
 
 def _area_change(areas: Summary) -> tuple[str, str]:
+    if areas.counts["cannot-tell"] == len(areas.rows):
+        return "Local areas", "none of which can be judged."
     table = areas.changes.table
     peaked = sorted(set(table.region[table.change == "past-peak"]))
     kinds = {"newly growing": areas.newly_growing, "newly past the peak": peaked}
-    news = [f"{kind} in {areas.listing(names, MOST_AREAS_NAMED)}" for kind, names in kinds.items() if names]
+    news = [f"{kind} in {areas.listing(names, MOST_NAMED)}" for kind, names in kinds.items() if names]
     return "Local areas", f"since {areas.since}: {', and '.join(news) or 'none is newly growing or past its peak'}."

@@ -17,6 +17,7 @@ from mast_dashboard.present.headlines import overall_headline, signal_label
 from mast_dashboard.present.labels import ACTIVITIES, CHANGES, DOUBTS, STANDINGS, Standing, shown_as
 from mast_dashboard.present.tables import chosen_state, in_scope
 
+MOST_NAMED = 4
 # The headline counts those that are growing.
 _COUNTED = {
     "levelling-off": ("is levelling off", "are levelling off"),
@@ -94,9 +95,15 @@ class Summary:
 
     @property
     def headline(self) -> str:
-        if len(self.chosen) > 1:
+        if self.chosen and len(self.rows) > 1:
             return f"{words.listing(self.chosen, 5)}: {overall_headline(self.rows, self.result, None)}"
         return overall_headline(self.rows, self.result, chosen_state(self.result.dataset, self.view))
+
+    @property
+    def growing(self) -> str:
+        """By name, the highest first; empty unless some are and some are not."""
+        rows = self.rows[self.rows.standing == "growing"].sort_values("latest", ascending=False)
+        return f"Growing: {self.listing(rows.region, MOST_NAMED)}." if 0 < len(rows) < len(self.rows) else ""
 
     @property
     def news(self) -> str:

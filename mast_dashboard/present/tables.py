@@ -1,10 +1,11 @@
 """The tables that the command, the API and the download links give, by name."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import pandas as pd
 
-from data_sources import Dataset
+from data_sources import Dataset, InputError
 from data_sources.regions import find_state
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.backtest import Backtest, backtest
@@ -13,6 +14,7 @@ from mast_dashboard.analysis.errors import NoAreasError, SettingError
 from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.record import false_alarms, missed_waves
 from mast_dashboard.analysis.region import RegionDetail
+from mast_dashboard.analysis.relatives import parents_calls, wider_levels
 from mast_dashboard.analysis.replay import replay_vintages, replayed_status
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
@@ -59,8 +61,14 @@ def status_rows(result: Result, view: View) -> pd.DataFrame:
         table = table[table.standing == view.show]
     if view.search:
         wanted, members = view.search.casefold(), result.dataset.members
-        by_county = [area for area, own in members.items() if any(wanted in one.name.casefold() for one in own)]
-        table = table[table.region.str.casefold().str.contains(wanted, regex=False) | table.region.isin(by_county)]
+        found = [area for area, own in members.items() if any(wanted in one.name.casefold() for one in own)]
+        with suppress(InputError):
+            found += result.dataset.find([view.search])
+        table = table[table.region.str.casefold().str.contains(wanted, regex=False) | table.region.isin(found)]
+    if wider_levels(result):
+        parents = parents_calls(result, list(table.region[table.standing == "cannot-tell"]))
+        columns = {"parent": "region", "parent_status": "status", "parent_standing": "standing"}
+        table = table.assign(**{name: table.region.map(parents[own]) for name, own in columns.items()})
     return sorted_status(table, view.sort) if view.sort else table
 
 
@@ -144,6 +152,6 @@ TABLES: dict[str, Callable[[Result, View], pd.DataFrame]] = {
     "missed-waves": lambda result, view: missed_waves(narrowed(result, view)),
     "revisions": lambda result, view: _revisions(narrowed(result, view)),
     "by-risk": lambda result, _: _by_risk(result),
-    "replay": lambda result, view: in_scope(replayed_status(result, view.weeks), result, view),
+    "replay": lambda result, view: in_scope(replayed_status(narrowed(result, view), view.weeks), result, view),
     "forecast": lambda result, _: weeks_ahead(result).rows(result.inputs.regions),
 }

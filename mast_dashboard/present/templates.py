@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from mast_dashboard.present import columns, credits, labels, words
+from mast_dashboard.present.reading_words import for_page
 
 _PACKAGE = Path(__file__).parents[1]
 # Inside the package when installed from a wheel, and beside it in a checkout.
@@ -20,7 +21,9 @@ _environment = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_environment.globals.update(words=words, labels=labels, credit=credits.credit, status_cells=columns.status_cells)
+_environment.globals.update(
+    words=words, labels=labels, credit=credits.credit, status_cells=columns.status_cells, for_page=for_page
+)
 
 
 def render(name: str, /, **values: Any) -> Markup:

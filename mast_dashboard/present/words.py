@@ -112,13 +112,17 @@ def level_noun(level: str) -> str:
 def within_state(name: str, state: str) -> str:
     """A county's or an area's name without its state's, or that state's code."""
     code = found.postal if (found := find_state(state)) else state
-    return name.removesuffix(f", {state}").replace(f", {code}", "")
+    return name.removesuffix(f", {state}").replace(f", {code}", "").replace(" - ", "–")
 
 
 def counties_of(area: str, dataset: Dataset) -> str:
     """As in "Dodge, Olmsted and Winona counties"; empty if it is made of none."""
     names = sorted(county.name.rpartition(",")[0] for county in dataset.members.get(area, []))
-    return f"{listing(names, len(names))} {'County' if len(names) == 1 else 'counties'}" if names else ""
+    return f"{listing(names, len(names))} counties" if len(names) > 1 else "".join(map(county, names))
+
+
+def county(name: str) -> str:
+    return name if name.endswith((" City", "District of Columbia")) else f"{name} County"
 
 
 def risk(value: float) -> str:

@@ -22,9 +22,11 @@ from mast_dashboard.brief.feed import feed
 from mast_dashboard.brief.report import brief
 from mast_dashboard.config import home_state
 from mast_dashboard.figures.maps import geojson
+from mast_dashboard.present.caveats import incomplete_caveats
 from mast_dashboard.present.forecast_words import forecast_warnings
 from mast_dashboard.present.formats import to_csv, to_json
 from mast_dashboard.present.links import Links
+from mast_dashboard.present.reading_words import for_page
 from mast_dashboard.present.tables import TABLES, side_by_side_table
 from mast_dashboard.present.templates import render
 from mast_dashboard.web.page_context import PATIENCE
@@ -63,7 +65,8 @@ def routes(root: str) -> Blueprint:
         asked = parse(_query("format"))
         result = _result(asked, asked.view.region)
         rows = TABLES[name](result, asked.view)
-        return _table(rows, name, result.dataset, forecast_warnings(weeks_ahead(result)) if name == "forecast" else ())
+        notes = forecast_warnings(weeks_ahead(result)) if name == "forecast" else []
+        return _table(rows, name, result.dataset, notes + [for_page(one.text) for one in incomplete_caveats(result)])
 
     @api.get("/brief.html")
     def the_brief() -> Response:

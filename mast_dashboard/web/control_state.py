@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from data_sources import Dataset
+from data_sources import Archive, Dataset
 from data_sources.registry import SOURCES
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.request import Query, Request, parse
@@ -33,7 +33,7 @@ LOOKS = (
     "control-risk.min",
 )
 # What does nothing on a page that has its own data, and what also does nothing on a state's.
-OF_OTHER_DATA, OF_OTHER_REGIONS = ("source", "signal", "also"), ("level", "state", "region")
+OF_OTHER_DATA, OF_OTHER_REGIONS = ("source", "group", "signal", "also"), ("level", "state", "region")
 
 
 def risk_at(position: float) -> float:
@@ -45,7 +45,7 @@ def risk_at(position: float) -> float:
 class ControlState:
     context: PageContext
     request: Request
-    dataset: Dataset | None
+    archive: Archive | None
 
     @classmethod
     def at(cls, page: PageContext, query: Query) -> "ControlState":
@@ -60,8 +60,12 @@ class ControlState:
                 break
         context = replace(page, given=valid)
         with suppress(*USER_ERRORS):
-            return cls(context, request, context.archive.as_of(None))
+            return cls(context, request, context.archive)
         return cls(context, request, None)
+
+    @property
+    def dataset(self) -> Dataset | None:
+        return self.archive.as_of(None) if self.archive else None
 
     @property
     def lacks_region(self) -> bool:
@@ -81,6 +85,8 @@ class ControlState:
         return given | {
             **{name: given[name] or "" for name in DATES},
             "source": UPLOAD + origin.upload if origin.upload else source,
+            "level": (dataset and dataset.provenance.level) or origin.level,
+            "group": (dataset and dataset.provenance.group) or origin.group,
             "signal": signals[0],
             "also": signals[1:],
             "region": list(dict.fromkeys(map(self._full_name, given["region"]))),
@@ -90,13 +96,13 @@ class ControlState:
 
     def options(self, upload: str | None) -> dict[str, list[Any]]:
         values, dataset = self.values, self.dataset
-        source = SOURCES.get(values["source"])
         signals = {name: signal.label for name, signal in dataset.signals.items()} if dataset else {}
         sources = {id: SOURCE_NAMES.get(id, one.title) for id, one in SOURCES.items()}
         ended = {id: sources[id] for id, one in SOURCES.items() if one.files and not one.live}
         offered = {
             "source": sources | ({UPLOAD + upload: "Your file"} if upload else {}),
-            "level": {level: CONTROLS["level"].choices[level] for level in (source.levels if source else ["state"])},
+            "level": self._level_labels,
+            "group": {group: group for group in self._groups},
             "signal": signals,
             "also": {name: label for name, label in signals.items() if name != values["signal"]},
             "region": self._region_labels,
@@ -118,7 +124,8 @@ class ControlState:
         has_own_data, is_live = self.context.has_own_data, settings.method == "realtime"
         cadence = signal.cadence if signal and not has_own_data else "weekly"
         shown = {name: CONTROLS[name].applies(settings, cadence) for name in IN_SIDEBAR} | {
-            "level": values["level"] != "state" or bool(source and len(source.levels) > 1),
+            "level": len({values["level"], *self._level_labels}) > 1,
+            "group": bool(values["group"] or self._groups),
             "state": bool(values["state"]) or len(self._states) > 1,
             "also": bool(values["also"]) or bool(is_live and dataset and len(dataset.signals) > 1),
             "preset": is_live,
@@ -140,12 +147,26 @@ class ControlState:
         }
 
     @property
+    def _level_labels(self) -> dict[str, str]:
+        if self.archive and (own := self.archive.base.provenance.level):
+            return {level: words.capitalised(level) for level in (own, *self.archive.levels)}
+        source = SOURCES.get(self.values["source"])
+        return {level: CONTROLS["level"].choices[level] for level in (source.levels if source else ["state"])}
+
+    @property
+    def _groups(self) -> list[str]:
+        return self.archive.groups if self.archive else []
+
+    @property
     def _region_labels(self) -> dict[str, str]:
         """A county is offered too where it stands for its area."""
         if self.dataset is None:
             return {}
-        counties = sorted(name for name, place in self.dataset.gazetteer.items() if place.kind == "county")
-        labels = {name: "{} County, {}".format(*name.rsplit(", ", 1)) for name in counties}
+        labels = {
+            name: f"{words.county(name.rpartition(',')[0])}, {place.state} ({place.fips})"
+            for name, place in sorted(self.dataset.gazetteer.items())
+            if place.kind == "county"
+        }
         return {name: name for name in sorted(self.dataset.regions)} | labels
 
     @cached_property

@@ -93,6 +93,9 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
     }
     if "risk" in touched or touched.get("preset"):
         changes["risk"] = touched.get("preset") or words.risk(risk_at(touched["risk"]))
+    if "level" in touched and "upload" in query:
+        # A file has the same signals at every level.
+        outdated.remove("signal")
     if "method" in touched and values["delta_high"] < 1:
         outdated += ["delta_low", "delta_high"]
     if touched.keys() & {"signal", "also"}:

@@ -3,11 +3,13 @@
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
+from urllib.parse import unquote
 
 import dash
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, dcc, html
 
+from data_sources.regions import NATION, find_state
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.settings import CONTROLS
@@ -111,6 +113,13 @@ def register(app: Dash) -> None:
         if home := home_state():
             # The bare address is the home state's.
             hrefs |= {"": links.to("", show=None if "?" in hrefs[""] else "all"), "state": links.state(home.name)}
+        named = (
+            unquote(context.path.partition("/")[2]),
+            *context.query.get("state", ()),
+            *context.query.get("region", ()),
+        )
+        if (state := next(filter(None, map(find_state, named)), NATION)) is not NATION and not home:
+            hrefs["state"] = links.state(state.name)
         steps: dict[str, date | None] = {}
         record, pooling = None, ""
         # The page itself reports any fault.

@@ -9,10 +9,10 @@ from flask import Blueprint, Response, abort, jsonify, request
 from pydantic import ValidationError
 from werkzeug.exceptions import ClientDisconnected, HTTPException
 
-from data_sources import Reading, ReadOptions, uploads
+from data_sources import InputError, Reading, ReadOptions, uploads
 from data_sources.files import MAX_BYTES, TEMPLATE, AmbiguousFileError, read_file
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
-from mast_dashboard.present.reading_words import without_flags
+from mast_dashboard.present.reading_words import for_page
 
 LARGE_BYTES = 4 * 2**20
 PATIENCE_SECONDS = 60
@@ -37,8 +37,11 @@ def routes() -> Blueprint:
 def _upload() -> tuple[Response, int]:
     _admit()
     reading = _read(request.args.get("name", ""), _options())
-    summary, warnings = (tuple(map(without_flags, texts)) for texts in (reading.summary, reading.warnings))
-    upload = uploads.save(replace(reading, summary=summary, warnings=warnings))
+    summary, warnings = (tuple(map(for_page, texts)) for texts in (reading.summary, reading.warnings))
+    source = reading.dataset.provenance
+    source = replace(source, notes=tuple(for_page(note, is_elsewhere=True) for note in source.notes))
+    dataset = replace(reading.dataset, provenance=source)
+    upload = uploads.save(replace(reading, dataset=dataset, summary=summary, warnings=warnings))
     answer = jsonify(
         id=upload.id,
         expires_at=upload.expires_at.isoformat(timespec="seconds"),
@@ -46,7 +49,8 @@ def _upload() -> tuple[Response, int]:
         warnings=warnings,
         suggested_incomplete_days=upload.suggested_incomplete_days,
         columns=reading.columns,
-        options=reading.options.model_dump(exclude_defaults=True),
+        options=reading.options.model_dump(mode="json", exclude_defaults=True),
+        signals=reading.signals,
     )
     return answer, 201
 
@@ -142,10 +146,13 @@ def _refusal(error: Exception) -> tuple[Response, int]:
     if isinstance(error, HTTPException):
         answer, status = jsonify(error=error.description), error.code or 400
     elif isinstance(error, AmbiguousFileError):
-        cause = without_flags(error.cause)
+        cause = for_page(error.cause)
         answer, status = jsonify(error=cause, option=error.option, choices=error.choices, columns=error.columns), 400
     else:
-        answer, status = jsonify(error=without_flags(str(error))), statuses(error).http
+        answer, status = (
+            jsonify(error=for_page(error.args[0] if isinstance(error, InputError) else str(error))),
+            statuses(error).http,
+        )
     # A browser logs every 4xx as a fault, and to the page a question about a file is none.
     return answer, 200 if PAGE_HEADER in request.headers else status
 

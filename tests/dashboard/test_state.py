@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from data_sources import load
-from data_sources.regions import states_named
+from data_sources.regions import STATES
 from mast_dashboard import SettingError, Settings, analyse
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.analysis.replay import replayed_status
@@ -25,6 +25,10 @@ SOURCES = ("cdc-covid", "cdc-flu", "cdc-rsv")
 
 def text_of(document):
     return " ".join(html.unescape(re.sub(r"<style>.*?</style>|<[^>]+>", " ", document, flags=re.S)).split())
+
+
+def states_named(text):
+    return set(re.findall(rf"\b(?:{'|'.join(state.name for state in STATES)})\b", text))
 
 
 def rows(client, route):
@@ -71,8 +75,8 @@ def test_each_figure_has_its_own_date_and_the_combined_rate_is_of_one_week(real_
 
 def test_a_state_whose_feed_of_visits_has_stopped_is_not_given_a_share_of_zero(real_data):
     page = show("/state/Iowa?as_of=2026-06-11")
-    assert "no usable report since May 9" in page.text_of("state-cdc-covid-facts.children")
-    assert "emergency visits – (no report" in page.text_of("state-cdc-flu-facts.children")
+    assert all("no usable report since May 9" in page.text_of(f"state-{one}-facts.children") for one in SOURCES)
+    assert "Iowa's figures" in page.text and "Iowa's figures" not in show("/state/MN?as_of=2026-06-11").text
     assert "Cannot tell for any area in Iowa" in page.text
 
 
@@ -85,6 +89,17 @@ def test_a_state_or_an_area_with_no_figures_says_so(real_data, client, mast):
     assert "Beltrami and Clearwater counties No figures" in show("/state/MN").text
     for name, cause in {"Guam": "no figures for Guam", "US": "no state called", "Narnia": "no state called"}.items():
         assert cause in show(f"/state/{name}").text
+
+
+def test_a_search_finds_a_countys_area_or_says_why_there_is_none(real_data, client):
+    for text in ("Olmsted County", "27109"):
+        assert list(rows(client, f"status?level=hsa&search={text}").region) == [OLMSTED]
+    assert "No figures are published for Beltrami" in show("/?level=hsa&search=Beltrami").text
+
+
+def test_a_chosen_county_leads_the_overview_within_its_state(real_data):
+    page = show("/?source=cdc-flu&level=hsa&region=Olmsted,+Minnesota")
+    assert f"Flu emergency visits are very low in {OLMSTED}" in page.text and "in Minnesota" in page.title
 
 
 def test_a_source_that_fails_leaves_the_others_standing(real_data, no_sources, tmp_path, mast):

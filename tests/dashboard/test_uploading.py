@@ -11,7 +11,9 @@ import pytest
 import requests
 
 from data_sources import ReadOptions, files
-from mast_dashboard.present.reading_words import CONTROLS, without_flags
+from data_sources.files.advice import Advice, Message
+from mast_dashboard.analysis import settings
+from mast_dashboard.present.reading_words import CONTROLS, for_page
 from mast_dashboard.web import uploading
 from mast_dashboard.web.app import create_app
 from mast_dashboard.web.pages import data
@@ -190,7 +192,15 @@ def test_the_signals_download_as_csv(client):
 
 def test_every_option_has_a_control_and_no_advice_names_a_flag():
     assert CONTROLS.keys() == ReadOptions.model_fields.keys()
-    source = "".join(path.read_text("utf-8") for path in Path(files.__file__).parent.glob("*.py"))
-    assert not re.findall(r".*--[a-z].*", without_flags(source.replace("{days}", "3")))
-    assert without_flags("If not, set --values new.") == "If not, set “Kind of values” to “New counts”."
-    assert without_flags("Set --signal for one.") == "Set “Column to test” for one."
+    source = "".join(
+        path.read_text("utf-8") for path in Path(files.__file__).parent.rglob("*.py") if path.stem != "advice"
+    )
+    assert not re.findall(r".*--[a-z].*", source)
+    assert set(re.findall(r'Advice\("(\w+)"', source)) <= {*CONTROLS, *settings.CONTROLS}
+    assert for_page(Message("Set ", Advice("values", ("new",)), ".")) == "Set “Kind of values” to “New counts”."
+    assert for_page(Message("Set ", Advice("signal"), " for one.")) == "Set “Column to test” for one."
+
+
+def test_a_name_that_looks_like_a_flag_stays_as_it_is(client):
+    answer = client.post(UPLOADS, data=LONG.replace("Ohio", "a --values new").to_csv(index=False))
+    assert "'a --values new'" in " ".join(answer.json["summary"])

@@ -177,6 +177,20 @@ def test_each_weeks_download_is_kept_as_a_vintage_up_to_a_bound(publish, monkeyp
     assert [shares(day=date(2025, 7, day))[RICE].iloc[-1] for day in (29, 30)] == [0.0128, 0.0229]
 
 
+def test_a_week_that_was_not_fetched_is_cut_from_the_next_download(publish):
+    for weeks in (27, 30):
+        publish(AREAS_FILE, as_csv(area_rows(weeks)))
+        archive = load("cdc-covid", "hsa")
+    assert [len(shares(day=date(2025, 7, day))) for day in (9, 15, 16, 23, 30)] == [27, 27, 28, 29, 30]
+    assert "no version of that day" in archive.as_of(date(2025, 7, 23)).provenance.notes[0]
+
+
+def test_a_proxy_that_drops_the_query_does_not_pass_socratas_first_rows_for_the_set(server):
+    server.files[AREAS_FILE] = as_csv(area_rows(200).head(socrata.DEFAULT_ROWS))
+    with pytest.raises(SourceUnavailableError, match="1,000 rows"):
+        shares()
+
+
 def test_a_replay_before_the_first_download_has_only_the_weeks_that_had_come_out(publish):
     publish(AREAS_FILE, as_csv(area_rows()))
     assert [str(shares(day=date(2025, 3, day)).index[-1].date()) for day in (11, 12)] == ["2025-03-01", "2025-03-08"]

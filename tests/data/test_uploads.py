@@ -78,8 +78,8 @@ def test_expiry(folder, monkeypatch):
 
 
 def test_another_format_version_is_not_read(monkeypatch):
+    monkeypatch.setattr(uploads, "FORMAT_VERSION", uploads.FORMAT_VERSION + 1)
     saved = uploads.save(READING)
-    monkeypatch.setattr(uploads, "FORMAT_VERSION", 2)
     with pytest.raises(InputError):
         uploads.load(saved.id)
 

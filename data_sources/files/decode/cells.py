@@ -185,5 +185,10 @@ def _tidy_text(text: str) -> str:
     # A few ligatures unfold to many times their size.
     text = " ".join((normal if len(normal) <= 3 * len(plain) else plain).replace("−", "-").split())
     if not text.isprintable():
-        text = "".join(filter(str.isprintable, text))
+        text = "".join(map(_visible, text))
     return (match[1] or match[2] or "") if (match := _KEPT_AS_TEXT.fullmatch(text)) else text
+
+
+def _visible(character: str) -> str:
+    """A control character may be a letter in another encoding, so its place is marked."""
+    return {"Cf": "", "Cc": "\ufffd"}.get(unicodedata.category(character), character)

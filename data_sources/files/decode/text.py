@@ -9,19 +9,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+import charset_normalizer
+
 from data_sources.errors import InputError
+from data_sources.files.advice import Advice, Message
 from data_sources.files.decode.cells import Grid, check_shape, grid_of
 from data_sources.files.errors import quote
 from data_sources.files.read_log import ReadLog
 
 # In order of preference: a file of semicolons may have a comma in every row too.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Unrestricted, the detector misreads "Doña Ana". UTF-32 is tried only on a file that declares it.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 _BLOCK = 2**20
 _NOT_A_TABLE = re.compile(r'\s*(<([!?]|html|table)|\{\s*"|\[\s*[\[{]|%PDF)', re.I)
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
@@ -30,6 +29,7 @@ _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 class _BrokenQuoteError(InputError):
     def __init__(self, row: int) -> None:
         super().__init__(f"Row {row:,} has a quotation mark that is not closed, or a cell that is far too long.")
+        self.row = row
 
 
 def read_text(content: bytes, log: ReadLog) -> Grid:
@@ -39,14 +39,19 @@ def read_text(content: bytes, log: ReadLog) -> Grid:
         check_shape(content.count(b"\n") if encoding == "utf-8" else 0, 1)
         try:
             grid = grid_of(_rows(content, encoding, delimiter, strict=True), delimiter)
-        except _BrokenQuoteError:
-            grid = grid_of(_rows(content, encoding, delimiter, strict=False), delimiter)
+        except _BrokenQuoteError as strict:
+            try:
+                grid = grid_of(_rows(content, encoding, delimiter, strict=False), delimiter)
+            except _BrokenQuoteError as lax:
+                # Each way of reading stops at rows that the other accepts.
+                raise max(strict, lax, key=lambda error: error.row) from None
     except UnicodeError:
-        raise InputError(
-            f"The file is not valid {quote(encoding)} text. Set --encoding, or save it as UTF-8."
-        ) from None
+        cause = f"The file is not valid {quote(encoding)} text. Set "
+        raise InputError(Message(cause, Advice("encoding"), ", or save it as UTF-8.")) from None
     log.settle("encoding", encoding)
     log.say(f"The file is {encoding} text, separated by {_DELIMITERS[delimiter]}.")
+    if encoding == "cp1252" and not log.options.encoding:
+        log.say("cp1252 is a guess. If names look garbled, set ", Advice("encoding"), ".")
     return grid
 
 
@@ -59,25 +64,14 @@ def _open(content: bytes, encoding: str) -> io.TextIOWrapper:
 
 
 def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if (alternate := content[offset:2000:2]).count(0) > len(alternate) / 2:
-            return encoding
-    return next((encoding for encoding in ("utf-8", "cp1252") if _decodes(content, encoding)), "latin-1")
-
-
-def _decodes(content: bytes, encoding: str) -> bool:
-    text = _open(content, encoding)
-    with suppress(UnicodeError):
-        while text.read(_BLOCK):
-            pass
-        return True
-    return False
+    if (found := charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS).best()) is None:
+        cause = "The file is not a table of text in UTF-8, UTF-16 or cp1252. If it is in another encoding, set "
+        raise InputError(Message(cause, Advice("encoding"), ". Or save it as UTF-8 CSV, or as .xlsx."))
+    return codecs.lookup(found.encoding).name
 
 
 def _delimiter(start: str) -> str:
+    """csv.Sniffer gives up on ragged rows, and on a short table between a title and notes."""
     if _NOT_A_TABLE.match(start) or len(_CONTROLS.findall(start)) > 2 + len(start) / 50:
         raise InputError("The file is not a table of text. Save it as CSV or as an Excel workbook (.xlsx).")
     if (declared := re.match(r'"?sep=(.)', start, re.I)) and declared[1] in _DELIMITERS:

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -11,14 +11,15 @@ from data_sources.errors import InputError
 from data_sources.files.decode.cells import Grid, as_text, grid_of
 from data_sources.files.decode.workbook_size import check_workbook
 from data_sources.files.errors import AmbiguousFileError, listing, quote
-from data_sources.files.layout.date_columns import has_dates
-from data_sources.files.layout.header import HEAD_ROWS, find_table
 from data_sources.files.read_log import ReadLog
 
-_FEWEST_DATA_CELLS = 12
+# How many cells of a grid lie in dated rows.
+Measure = Callable[[Grid], int]
+
+_FEWEST_DATA_CELLS, _ROWS_LOOKED_AT = 12, 300
 
 
-def read_workbook(content: bytes, log: ReadLog) -> Grid:
+def read_workbook(content: bytes, log: ReadLog, measure: Measure) -> Grid:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             names = {name.lower() for name in archive.namelist()}
@@ -26,7 +27,7 @@ def read_workbook(content: bytes, log: ReadLog) -> Grid:
                 raise InputError("The file is an archive, not an .xlsx workbook. Unpack it, or save it as .xlsx.")
             check_workbook(archive)
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
-            sheet = _choose_sheet(book, log.options.sheet)
+            sheet = _choose_sheet(book, log.options.sheet, measure)
             grid = grid_of(_rows(book, sheet))
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
@@ -45,7 +46,7 @@ def _rows(book: CalamineWorkbook, name: str) -> Iterator[list[str]]:
             yield [as_text(value) for value in row]
 
 
-def _choose_sheet(book: CalamineWorkbook, wanted: str | None) -> str:
+def _choose_sheet(book: CalamineWorkbook, wanted: str | None, measure: Measure) -> str:
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     if wanted is not None:
         for sheet in sheets:
@@ -55,7 +56,7 @@ def _choose_sheet(book: CalamineWorkbook, wanted: str | None) -> str:
     names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     if len(names) == 1:
         return names[0]
-    sizes = {name: size for name in names if (size := _dated_cells(book, name))}
+    sizes = {name: size for name in names if (size := _dated_cells(book, name, measure))}
     tables = [name for name, size in sizes.items() if size >= _FEWEST_DATA_CELLS] or list(sizes)
     if len(tables) == 1:
         return tables[0]
@@ -63,9 +64,8 @@ def _choose_sheet(book: CalamineWorkbook, wanted: str | None) -> str:
     raise AmbiguousFileError(cause, "sheet", tables or names)
 
 
-def _dated_cells(book: CalamineWorkbook, name: str) -> int:
+def _dated_cells(book: CalamineWorkbook, name: str, measure: Measure) -> int:
     try:
-        table = find_table(grid_of(islice(_rows(book, name), HEAD_ROWS)))
+        return measure(grid_of(islice(_rows(book, name), _ROWS_LOOKED_AT)))
     except InputError:
         return 0
-    return len(table.rows) * len(table.names) if has_dates(table) else 0

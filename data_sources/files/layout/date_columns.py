@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -11,19 +12,27 @@ import pyarrow as pa
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
-from data_sources.files.decode.cells import Cells
+from data_sources.files.advice import Advice, Message
+from data_sources.files.decode.cells import Cells, Grid
 from data_sources.files.errors import AmbiguousFileError, listing, quote
-from data_sources.files.layout.header import Table, dates_across
+from data_sources.files.layout.calendar import calendar_columns, lies_days_after
+from data_sources.files.layout.header import Table, dates_across, find_table
 from data_sources.files.options import ReadOptions
 from data_sources.files.parse import dates, weeks
 from data_sources.files.read_log import ReadLog
+
+_YEAR, _WEEK_NUMBER = r"(19|20)\d\d(\.0+)?", r"(?i)(w|wk|week)? ?[0-5]?\d(\.0+)?"
+_MOST_OTHER_DATES = 3
+# Under these names, 2024 is a count or the first year of a season.
+_NO_YEAR = vocabulary.QUANTITY | vocabulary.BIRTH | {"season", "saison"}
 
 
 @dataclass(frozen=True)
 class Timeline:
     """A day for each row, 0 where it has none; or, if dates run `across`, for each of `columns`.
 
-    `vintages` are the days on which the rows were published, in a file that keeps past versions.
+    `vintages` are the days on which the rows were published, in a file that keeps past versions. `later` are the
+    days of another column that may be such, if the values bear it out. `columns` ends with the one that dates a row.
     """
 
     days: np.ndarray
@@ -32,13 +41,18 @@ class Timeline:
     numbered_weeks: bool = False
     week_starts: bool = False
     vintages: np.ndarray | None = None
+    later: np.ndarray | None = None
 
     def keep(self, wanted: np.ndarray) -> "Timeline":
-        return replace(self, days=self.days[wanted], vintages=None if self.vintages is None else self.vintages[wanted])
+        by_row = {name: days for name in ("days", "vintages", "later") if (days := getattr(self, name)) is not None}
+        return replace(self, **{name: days[wanted] for name, days in by_row.items()})
 
 
-def has_dates(table: Table) -> bool:
-    return bool(dates_across(table.names) or _date_columns(table) or _week_columns(table) or _day_parts(table))
+def dated_cells(grid: Grid) -> int:
+    """The size of the grid's table, or 0 if it has no dates."""
+    table = find_table(grid)
+    has_dates = dates_across(table.names) or _date_columns(table) or _week_columns(table) or _day_parts(table)
+    return len(table.rows) * len(table.names) if has_dates else 0
 
 
 def read_timeline(table: Table, log: ReadLog) -> Timeline:
@@ -51,16 +65,27 @@ def read_timeline(table: Table, log: ReadLog) -> Timeline:
     if chosen is not None and chosen not in numbered + parts:
         return _down(table, chosen, candidates, log)
     if chosen is None and (varying or (candidates and not numbered and not parts)):
-        return _down(table, _choose(table, varying or candidates), candidates, log)
+        return _down(table, _choose(table, varying or candidates, log), candidates, log)
     if parts and chosen in (None, *parts):
         log.say(f"Dates come from the columns {listing(map(table.label, parts))}.")
         return Timeline(dates.read_days(_joined(table, parts), partial(table.locate, column=parts[-1]), log), parts)
     if numbered:
         return _numbered(table, numbered, log)
+    if _years(table) and (likely := [c for c in range(min(len(table.names), 20)) if _could_be_weeks(table, c)]):
+        raise AmbiguousFileError(
+            "No column holds dates, but one may number the weeks.", "date_column", map(table.label, likely)
+        )
     raise InputError(
-        "No column holds dates with a year, such as 2025-01-31, or a calendar year and a week. Set --date-column, "
-        "and check that the file has a header and is separated by commas, semicolons or tabs."
+        Message(
+            "No column holds dates with a year, such as 2025-01-31, or a year or season and a week. Set ",
+            Advice("date_column"),
+            ", and check that the file has a header and is separated by commas, semicolons or tabs.",
+        )
     )
+
+
+def _could_be_weeks(table: Table, column: int) -> bool:
+    return _share(table, column, _WEEK_NUMBER) > 0.9 and len(set(table.sample(column))) > 12
 
 
 def _share(table: Table, column: int, pattern: re.Pattern[str] | str) -> float:
@@ -114,7 +139,18 @@ def _named(table: Table, wanted: frozenset[str], pattern: str) -> list[int]:
 
 
 def _years(table: Table) -> list[int]:
-    return _named(table, vocabulary.YEAR, r"(19|20)\d\d(\.0+)?")
+    """Calendar years by name, else seasons, else calendar years under any name."""
+    first = range(min(len(table.names), 20))
+    return (
+        _named(table, vocabulary.YEAR, _YEAR)
+        or [column for column in first if _holds_seasons(table, column)]
+        or [c for c in first if _share(table, c, _YEAR) > 0.9 and not vocabulary.of(table.names[c]) & _NO_YEAR]
+    )
+
+
+def _holds_seasons(table: Table, column: int) -> bool:
+    sample = table.sample(column)
+    return sum(weeks.season_start(text) is not None for text in sample) > 0.9 * len(sample)
 
 
 def _week_columns(table: Table, chosen: int | None = None) -> list[int]:
@@ -125,11 +161,7 @@ def _week_columns(table: Table, chosen: int | None = None) -> list[int]:
         if sum(weeks.year_and_week(text) is not None for text in sample) > len(sample) / 2:
             return [column]
         counts = vocabulary.of(table.names[column]) & vocabulary.OUTCOME
-        if (
-            not counts
-            and _share(table, column, r"(?i)(w|wk|week)? ?[0-5]?\d(\.0+)?") > 0.5
-            and (years := _years(table))
-        ):
+        if not counts and _share(table, column, _WEEK_NUMBER) > 0.5 and (years := _years(table)):
             own = vocabulary.of(table.names[column])
             return [max(years, key=lambda year: len(own & vocabulary.of(table.names[year]))), column]
     return []
@@ -156,8 +188,27 @@ def _numbered(table: Table, columns: list[int], log: ReadLog) -> Timeline:
     log.say(f"Weeks come from {listing(names)}.")
     cells = _joined(table, columns) if len(columns) > 1 else table.column(columns[0])
     limits.check(len(cells.labels), limits.MAX_SPAN_DAYS, "different weeks")
+    if len(columns) > 1 and _holds_seasons(table, columns[0]):
+        cells = _without_seasons(cells, log)
     days = weeks.read_weeks(cells, " ".join(names), partial(table.locate, column=columns[-1]), log)
     return Timeline(days, columns, numbered_weeks=True)
+
+
+def _without_seasons(cells: Cells, log: ReadLog) -> Cells:
+    """From "2024-25 3" to "2025 3"."""
+    texts = cells.labels.to_pylist()
+    parts = {place: re.fullmatch(r"(.+?) (?:w|wk|week)? ?(\d\d?)", text, re.I) for place, text in enumerate(texts)}
+    found = {
+        place: (first, int(match[2]))
+        for place, match in parts.items()
+        if match and (first := weeks.season_start(match[1]))
+    }
+    if found:
+        years, start = weeks.in_calendar_years(list(found.values()))
+        log.say(f"Weeks from {start} on lie in their season's first year, and the others in its second.")
+        for (place, (_, week)), year in zip(found.items(), years, strict=True):
+            texts[place] = f"{year} {week}"
+    return Cells(cells.codes, pa.array(texts, pa.string()))
 
 
 def _days(table: Table, column: int, log: ReadLog) -> np.ndarray:
@@ -176,11 +227,32 @@ def _down(table: Table, column: int, candidates: list[int], log: ReadLog) -> Tim
         return _numbered(table, [column], log)
     log.settle("date_column", table.label(column))
     log.say(f"Dates come from the column {quote(table.label(column))}.")
-    versions = [other for other in candidates if other != column and vocabulary.is_vintage(table.names[other])]
-    aside = ReadLog(ReadOptions(date_order=log.options.date_order))
-    vintages = _days(table, versions[0], aside) if versions and len(set(table.sample(versions[0]))) > 1 else None
-    starts = _says_start(f"{table.label(column)} {sample[0] if sample else ''}", log.title)
-    return Timeline(_days(table, column, log), [column], week_starts=starts, vintages=vintages)
+    days = _days(table, column, log)
+    others = _other_dates(table, [other for other in candidates if other != column], log)
+    named = [own for other, own in others.items() if vocabulary.is_vintage(table.names[other])]
+    later = [own for own in others.values() if np.mean(own >= days) > 0.98 and not lies_days_after(own, days)]
+    calendar, says_start = calendar_columns(table, days, log)
+    if says_start is None:
+        says_start = _says_start(f"{table.label(column)} {sample[0] if sample else ''}", log.title)
+    starts = says_start or any(lies_days_after(own, days) == 6 for own in others.values())
+    return Timeline(
+        days, [*calendar, column], week_starts=starts, vintages=next(iter(named), None), later=next(iter(later), None)
+    )
+
+
+def _other_dates(table: Table, columns: list[int], log: ReadLog) -> dict[int, np.ndarray]:
+    """Of the first few that vary and can be read. One that is named as a vintage must be."""
+    found = {}
+    for column in sorted(columns, key=lambda column: not vocabulary.is_vintage(table.names[column]))[
+        :_MOST_OTHER_DATES
+    ]:
+        try:
+            if len(set(table.sample(column))) > 1:
+                found[column] = _days(table, column, ReadLog(ReadOptions(date_order=log.options.date_order)))
+        except InputError:
+            if vocabulary.is_vintage(table.names[column]):
+                raise
+    return found
 
 
 def _says_start(name: str, title: str) -> bool:
@@ -193,7 +265,7 @@ def _says_start(name: str, title: str) -> bool:
     return re.search(r"\bweeks? (start|begin|commenc)", vocabulary.phrase(title)) is not None
 
 
-def _choose(table: Table, candidates: list[int]) -> int:
+def _choose(table: Table, candidates: list[int], log: ReadLog) -> int:
     filled = {column: table.filled(column).mean() for column in candidates}
     candidates = [column for column in candidates if filled[column] >= max(filled.values()) / 2]
     if len(candidates) == 1:
@@ -213,6 +285,10 @@ def _choose(table: Table, candidates: list[int]) -> int:
     first, *others = (table.sample(column) for column in candidates)
     if all(other == first for other in others):
         return candidates[0]
+    if len(candidates) == 2 and len(days := _other_dates(table, candidates, log)) == 2:
+        for last, first_days in permutations(candidates):
+            if lies_days_after(days[last], days[first_days]) == 6:
+                return last
     raise AmbiguousFileError("Several columns hold dates.", "date_column", map(table.label, candidates))
 
 

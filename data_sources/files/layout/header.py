@@ -16,8 +16,10 @@ from data_sources.files.parse import dates, numbers, weeks
 
 Kind = Literal["empty", "absent", "date", "number", "text"]
 
-HEAD_ROWS = 300
+_HEAD_ROWS = 300
 _SAMPLED_CELLS = 100_000
+# "#", "# of cases" and "#date" are headings.
+_COMMENT = re.compile(r"#+ (?!of )|#.*[=:@]|##", re.I)
 _KNOWN = vocabulary.TIME | vocabulary.PLACE | vocabulary.QUANTITY | vocabulary.GROUP
 
 
@@ -53,6 +55,9 @@ class Table:
         if len(codes) > size:
             codes = codes[np.sort(np.random.default_rng(0).integers(len(codes), size=size))]
         return self.grid.texts(codes)
+
+    def at(self, positions: np.ndarray, column: int) -> list[str]:
+        return self.grid.texts(self.grid.codes[self.rows[positions], column])
 
     def kind(self, column: int) -> Kind:
         if column not in self._kinds:
@@ -112,7 +117,7 @@ def dates_across(names: tuple[str, ...] | list[str]) -> list[int]:
 
 def find_table(grid: Grid) -> Table:
     filled = np.flatnonzero(grid.codes.any(axis=1)).astype(np.int32)
-    depth = min(max(_SAMPLED_CELLS // grid.codes.shape[1], 30), HEAD_ROWS)
+    depth = min(max(_SAMPLED_CELLS // grid.codes.shape[1], 30), _HEAD_ROWS)
     head = [grid.texts(grid.codes[row]) for row in filled[:depth]]
     kinds = [[kind_of(text) for text in row] for row in head]
     usual = [_usual(list(column)) for column in zip(*kinds[len(kinds) // 3 :], strict=True)]
@@ -167,6 +172,8 @@ def _header(head: list[list[str]], kinds: list[list[Kind]], usual: list[Kind]) -
     def score(at: int) -> tuple[int, ...]:
         known = [vocabulary.of(text) for text in head[at] if len(text) <= 60]
         return (
+            # A comment may hold any words, and as many separators as a header.
+            not _COMMENT.match(head[at][0]),
             any(found & vocabulary.TIME for found in known) and kinds[at][anchor] == "text",
             sum(kinds[at][column] == "text" for column in typed),
             covered(at),

@@ -7,27 +7,33 @@ import numpy as np
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
+from data_sources.files.advice import Advice
 from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.layout import line_lists
 from data_sources.files.layout.date_columns import Timeline
 from data_sources.files.layout.header import Table
 from data_sources.files.layout.labels import MOST_LABELS, Labels, count_combinations, read_labels
+from data_sources.files.layout.levels import with_parents
 from data_sources.files.layout.places import Places, choose_place, is_place, read_places
 from data_sources.files.layout.roles import Roles
 from data_sources.files.read_log import ReadLog
 
 _MOST_LABEL_COLUMNS = 60
-_MOST_CASE_KINDS = 30
+_MOST_GROUPED_VALUES, _MOST_GROUPED_SERIES = 4_000_000, 30_000
 
 
 @dataclass(frozen=True)
 class Keys:
+    """`is_case` marks the rows of a line list that count, unless all do."""
+
     places: Places | None
     measures: list[Labels]
     groups: list[Labels]
+    is_case: np.ndarray | None = None
 
     @property
     def columns(self) -> list[Labels]:
-        return [*(self.places.columns if self.places else []), *self.measures, *self.groups]
+        return [*(self.places.columns + self.places.levels if self.places else []), *self.measures, *self.groups]
 
 
 def find_keys(table: Table, timeline: Timeline, roles: Roles, log: ReadLog) -> Keys:
@@ -40,7 +46,9 @@ def find_keys(table: Table, timeline: Timeline, roles: Roles, log: ReadLog) -> K
     varying = [labels for labels in columns if len(labels.texts) > 1 and labels is not main]
     when = [] if timeline.across else [days for days in (timeline.days, timeline.vintages) if days is not None]
     when = [days - days.min() for days in when]
-    measures = _measures(varying, roles)
+    others = [labels for labels in columns if labels is not main]
+    is_case = None if roles.values else line_lists.rows_of_cases(others, log)
+    measures = _measures(varying) if roles.values else line_lists.disease_column(others, is_case, log)
     known = [*when, *(labels.codes for labels in measures)]
     rest = [labels for labels in varying if labels not in measures]
     if options.region_column is None and (options.layout != "wide" or timeline.across):
@@ -48,15 +56,26 @@ def find_keys(table: Table, timeline: Timeline, roles: Roles, log: ReadLog) -> K
         placed = any(map(is_place, varying))
         unnamed = [labels for labels in unnamed if not placed and (timeline.across or _splitting([labels], known))]
         main = choose_place(columns, unnamed, line_list=not roles.values)
-    places = read_places(main, columns, log) if main else None
+    places = None
+    if main:
+        unmeasured = [labels for labels in columns if labels not in measures]
+        places = with_parents(read_places(main, columns, log), unmeasured, roles.numeric, table)
     rest = [labels for labels in rest if not places or labels not in places.columns]
     if not roles.values:
-        groups = [labels for labels in rest if labels.named & vocabulary.GROUP and options.groups == "separate"]
-        return Keys(places, measures, _banded(groups, log))
+        groups = line_lists.case_groups(rest, log)
+        if options.groups != "separate":
+            groups = _fitting(groups, timeline, places, measures, log)
+        return Keys(places, measures, groups, is_case)
     if options.groups is None and options.duplicates is not None:
         rest = [labels for labels in rest if _is_group(labels)]
     ordered = sorted(rest, key=lambda labels: (not _is_group(labels), len(labels.texts)))
     groups = _splitting(ordered, [*known, *([places.codes] if places else [])])
+    # A subtype that follows from the type splits nothing further, and would hide the type's total.
+    groups = [
+        one
+        for place, one in enumerate(groups)
+        if _is_group(one) or not any(other.determines(one) for other in groups[place + 1 :])
+    ]
     if groups:
         groups += [labels for labels in varying if labels not in groups and _names_breakdowns(labels)]
     for labels in groups:
@@ -69,7 +88,8 @@ def find_keys(table: Table, timeline: Timeline, roles: Roles, log: ReadLog) -> K
 def _read_columns(table: Table, roles: Roles, chosen: int | None) -> list[Labels]:
     def is_known(column: int) -> bool:
         return column == chosen or bool(
-            vocabulary.of(table.names[column]) & (vocabulary.PLACE | vocabulary.GROUP | vocabulary.MEASURE)
+            vocabulary.of(table.names[column])
+            & (vocabulary.PLACE | vocabulary.GROUP | vocabulary.MEASURE | vocabulary.DISEASE | vocabulary.RESULT)
         )
 
     columns = []
@@ -78,13 +98,13 @@ def _read_columns(table: Table, roles: Roles, chosen: int | None) -> list[Labels
         if labels:
             columns.append(labels)
         elif vocabulary.of(table.names[column]) & vocabulary.PLACE and chosen is None:
-            limits.check(MOST_LABELS, limits.MAX_REGIONS, "regions", "Set --region-column, or split the file.")
+            limits.check(
+                MOST_LABELS, limits.MAX_REGIONS, "regions", "Set ", Advice("region_column"), ", or split the file."
+            )
     return columns
 
 
-def _measures(columns: list[Labels], roles: Roles) -> list[Labels]:
-    if not roles.values:
-        return [c for c in columns if c.named & vocabulary.CASE_KIND and len(c.texts) <= _MOST_CASE_KINDS][:1]
+def _measures(columns: list[Labels]) -> list[Labels]:
     found = [
         labels
         for labels in columns
@@ -97,7 +117,7 @@ def _measures(columns: list[Labels], roles: Roles) -> list[Labels]:
 
 def _is_quantity(text: str) -> bool:
     named = vocabulary.of(text)
-    return bool(named & vocabulary.QUANTITY - {"confirmed", "probable", "total"})
+    return bool(named & (vocabulary.QUANTITY | vocabulary.DETECTION) - {"confirmed", "probable", "total"})
 
 
 def _is_group(labels: Labels) -> bool:
@@ -122,9 +142,17 @@ def _splitting(columns: list[Labels], known: list[np.ndarray]) -> list[Labels]:
     return kept
 
 
-def _banded(groups: list[Labels], log: ReadLog) -> list[Labels]:
-    """A line list's ages in years would make a hundred groups."""
-    exact = [labels for labels in groups if len(labels.texts) > 25]
-    for labels in exact:
-        log.warn(f"The column {quote(labels.heading)} has too many values to be groups, and was not used.")
-    return [labels for labels in groups if labels not in exact]
+def _fitting(
+    groups: list[Labels], timeline: Timeline, places: Places | None, measures: list[Labels], log: ReadLog
+) -> list[Labels]:
+    """A line list's groups are a bonus, and must not take it over the limits."""
+    series = (len(places.regions) if places else 1) * (1 + sum(len(labels.texts) for labels in measures))
+    room = min(_MOST_GROUPED_VALUES // (int(np.ptp(timeline.days)) + 1), _MOST_GROUPED_SERIES) // series
+    kept = []
+    for labels in groups:
+        if len(labels.texts) <= room:
+            kept.append(labels)
+            room //= len(labels.texts)
+        else:
+            log.say(f"The file is too large to be split by {quote(labels.heading)} as well.")
+    return kept

@@ -1,7 +1,7 @@
 """Columns of labels, and how they relate to one another."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,21 @@ class Labels:
     def named(self) -> frozenset[str]:
         return vocabulary.of(self.heading)
 
+    def merged(self, texts: list[str]) -> "Labels":
+        """With these texts in place of its own, in order. Those that are the same become one."""
+        numbers = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        codes = np.array([numbers[text] for text in texts], self.codes.dtype)[self.codes]
+        return replace(self, codes=codes, texts=list(numbers))
+
+    def share(self, test: Callable[[str], object]) -> float:
+        """Of the rows, those whose label passes."""
+        return float(np.bincount(self.codes, minlength=len(self.texts)) @ [bool(test(t)) for t in self.texts]) / len(
+            self.codes
+        )
+
+    def determines(self, other: "Labels") -> bool:
+        return count_combinations([self.codes, other.codes], len(self.codes)) == len(self.texts)
+
     def at(self, rows: np.ndarray) -> list[str]:
         return [self.texts[code] for code in self.codes[rows].tolist()]
 
@@ -47,7 +62,9 @@ def read_labels(table: Table, column: int, fill_down: bool) -> Labels | None:
     spellings: dict[str, str] = {}
     for code in sorted(np.flatnonzero(used), key=lambda code: (-used[code], texts[code].islower())):
         state = find_state(texts[code]) if states else None
-        texts[code] = spellings.setdefault(texts[code].casefold().rstrip(".*†‡ "), state.name if state else texts[code])
+        texts[code] = spellings.setdefault(
+            texts[code].casefold().rstrip(".*†‡ ") or texts[code], state.name if state else texts[code]
+        )
     merged = {text: code for code, text in enumerate(dict.fromkeys(texts[code] for code in np.flatnonzero(used)))}
     recoded = np.array([merged.get(text, 0) for text in texts], np.min_scalar_type(len(merged)))
     return Labels(column, heading, recoded[cells.codes], list(merged), states)

@@ -1,11 +1,13 @@
 """Which columns say where a row belongs, and the Region of each row."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
+from data_sources.files.advice import Advice
 from data_sources.files.errors import AmbiguousFileError, listing
 from data_sources.files.layout.labels import Labels, combine, count_combinations, first_rows
 from data_sources.files.layout.region_names import Place, are_county_codes, name_regions
@@ -13,14 +15,17 @@ from data_sources.files.options import NO_COLUMN
 from data_sources.files.read_log import ReadLog
 from data_sources.regions import Region
 
+_GEOMETRY = re.compile(r"(multi)?(point|polygon) ?\(|[(\[]?-?\d+\.\d+[ ,;]+-?\d+\.\d+|\{|https?:", re.I)
+
 
 @dataclass(frozen=True)
 class Places:
-    """`codes` index `regions`, whose names are distinct."""
+    """`codes` index `regions`, whose names are distinct. `levels` are the columns that group them."""
 
     codes: np.ndarray
     regions: list[Region]
     columns: list[Labels]
+    levels: list[Labels] = field(default_factory=list)
 
 
 def is_place(labels: Labels) -> bool:
@@ -34,8 +39,9 @@ def choose_place(columns: list[Labels], unnamed: list[Labels], line_list: bool) 
     candidates = list(filter(is_place, columns))
     varying = [labels for labels in candidates if len(labels.texts) > 1]
     if not varying and not unnamed:
-        return min(candidates, key=_preference, default=None)
+        return _preferred(candidates) if candidates else None
     varying = varying or unnamed
+    varying = [labels for labels in varying if not _is_geometry(labels)] or varying
     rows = first_rows(combine((labels.codes for labels in varying), len(varying[0].codes)))
 
     def splits(labels: Labels) -> int:
@@ -44,7 +50,7 @@ def choose_place(columns: list[Labels], unnamed: list[Labels], line_list: bool) 
     finest = [labels for labels in varying if splits(labels) >= 0.98 * len(rows)]
     if not finest:
         raise _several(varying)
-    chosen = min(finest, key=_preference)
+    chosen = _preferred(finest)
     # Hospitals or ZIP codes within counties: either could be meant.
     wider = [labels for labels in varying if labels not in finest and (line_list or not labels.states)]
     if chosen.named & vocabulary.LOCAL and wider:
@@ -57,7 +63,9 @@ def read_places(main: Labels, columns: list[Labels], log: ReadLog) -> Places:
     used = [labels for labels in family if labels]
     codes = combine((labels.codes for labels in used), len(main.codes))
     rows = first_rows(codes)
-    limits.check(len(rows), 2 * limits.MAX_REGIONS, "different places", "Set --region-column, or split the file.")
+    limits.check(
+        len(rows), 2 * limits.MAX_REGIONS, "different places", "Set ", Advice("region_column"), ", or split the file."
+    )
     texts = [labels.at(rows) if labels else [""] * len(rows) for labels in family]
     regions = name_regions([Place(*place) for place in zip(*texts, strict=True)], main.heading)
     by_name = {region.name: region for region in sorted(regions, key=lambda region: region.fips is not None)}
@@ -75,15 +83,23 @@ def _several(columns: list[Labels]) -> AmbiguousFileError:
     return AmbiguousFileError("Several columns could be the region.", "region_column", choices)
 
 
+def _is_geometry(labels: Labels) -> bool:
+    return labels.share(_GEOMETRY.match) > 0.5 * labels.share(bool)
+
+
 def _is_code(labels: Labels) -> bool:
     return sum(text[-1:].isdigit() and " " not in text for text in labels.texts) > len(labels.texts) / 2
 
 
-def _preference(labels: Labels) -> tuple[object, ...]:
-    """Names before codes, and the smallest place that is recognised before others."""
-    length = sum(map(len, labels.texts)) / len(labels.texts)
-    is_county = bool(labels.named & vocabulary.COUNTY) and not _is_code(labels)
-    return not is_county, not labels.states, _is_code(labels), -length
+def _preferred(columns: list[Labels]) -> Labels:
+    """The smallest place that is recognised, names before codes and abbreviations, and of translations the first."""
+
+    def rank(labels: Labels) -> tuple[bool, ...]:
+        return not (labels.named & vocabulary.COUNTY and not _is_code(labels)), not labels.states, _is_code(labels)
+
+    best = min(map(rank, columns))
+    lengths = {labels: sum(map(len, labels.texts)) / len(labels.texts) for labels in columns if rank(labels) == best}
+    return next(labels for labels, length in lengths.items() if length >= 2 / 3 * max(lengths.values()))
 
 
 def _family(main: Labels, candidates: list[Labels]) -> tuple[Labels, Labels | None, Labels | None]:

@@ -2,13 +2,18 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from data_sources.files import column_vocabulary as vocabulary
-from data_sources.regions import NATION, Region, find_state
+from data_sources.files import limits
+from data_sources.files.errors import listing
+from data_sources.files.read_log import ReadLog
+from data_sources.regions import NATION, Region, find_state, spelling_key
 
 ONE_REGION = "All"
+_MOST_WARNINGS = 5
 _COUNTY_WORD = re.compile(r" (county|parish)$", re.I)
 _CODE = re.compile(r"(?:0500000US|USA-)?(\d{1,5})(?:\.0+)?", re.A)
 
@@ -84,8 +89,26 @@ def _state(label: str) -> Region:
     return find_state(label) or _other(Place(label), False)
 
 
+def _usable(name: str) -> str:
+    """In an address, dots alone are a path; in an exclusion, a star is every region."""
+    return f"({name or 'blank'})" if name in ("", "*", ".", "..") else name
+
+
+def check_names(regions: Iterable[Region], log: ReadLog) -> None:
+    spellings = defaultdict(list)
+    for region in regions:
+        limits.check_name(region.name, "region")
+        if key := spelling_key(region.name):
+            spellings[key].append(region.name)
+    for names in [names for names in spellings.values() if len(names) > 1][:_MOST_WARNINGS]:
+        log.warn(
+            f"{listing(names)} differ only in punctuation or accents, and are kept apart. If they are one place, "
+            "spell it one way: each now has a part of its counts."
+        )
+
+
 def _other(place: Place, countries: bool) -> Region:
-    name = ", ".join(filter(None, place[:2])) or "(blank)"
+    name = _usable(", ".join(filter(None, place[:2])))
     if vocabulary.is_total(place.label):
         return Region(name, "total")
     if not countries and find_state(name) is NATION:
@@ -111,7 +134,7 @@ def _county(place: Place, has_siblings: bool) -> Region:
     if fips and label == place.code:
         return Region(fips, "county", fips, state=parent)
     if not parent:
-        return Region(label, "county")
+        return Region(_usable(label), "county")
     return Region(f"{_COUNTY_WORD.sub('', label)}, {parent}", "county", fips, state=parent)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
-from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.advice import Advice, Message
+from data_sources.files.errors import quote
 from data_sources.files.layout.date_columns import Timeline
 from data_sources.files.layout.header import Table
 from data_sources.files.layout.region_names import are_states
@@ -23,11 +24,15 @@ _TALLY = (vocabulary.GENERIC - {"value", "number", "num"}) | {"cases", "admissio
 
 @dataclass(frozen=True)
 class Roles:
-    """A line list has no `values`. `labels` are the columns that could tell one series from another."""
+    """A line list has no `values`. `labels` are the columns that could tell one series from another.
+
+    `numeric` are all the columns of numbers, whatever they are for.
+    """
 
     values: list[int]
     labels: list[int]
     population: int | None
+    numeric: list[int]
 
 
 def assign_roles(table: Table, timeline: Timeline, options: ReadOptions) -> Roles:
@@ -43,20 +48,32 @@ def assign_roles(table: Table, timeline: Timeline, options: ReadOptions) -> Role
     numeric = [column for column in rest if column != chosen and _is_numeric(table, column)]
     values = _values(table, numeric)
     valued = set(values)
-    labels = [column for column in rest if column == chosen or (column not in valued and _is_label(table, column))]
+    asked = {
+        chosen,
+        *(table.find(name) for name in (options.disease_column, options.result_column) if name and name != NO_COLUMN),
+    }
+    labels = [column for column in rest if column in asked or (column not in valued and _is_label(table, column))]
     if timeline.across:
-        return Roles(timeline.columns, labels, population)
+        return Roles(timeline.columns, labels, population, numeric)
     named = [column for name in options.signal if (column := table.search(name)) is not None]
     if options.layout == "line-list" or (options.layout is None and not named and _lists_people(table, values)):
-        return Roles([], labels, population)
+        return Roles([], labels, population, numeric)
     if named and (len(named) == len(options.signal) or not vocabulary.of(" ".join(table.names)) & vocabulary.MEASURE):
         values = list(dict.fromkeys(map(table.find, options.signal)))
     if dated & set(values) or chosen in values:
         raise InputError("A column cannot be both a signal and the dates or the regions.")
     if not values and options.layout is not None:
-        raise InputError("No column holds counts. Name it with --signal, or set --layout line-list.")
+        raise InputError(
+            Message(
+                "No column holds counts. Name it with ",
+                Advice("signal"),
+                ", or set ",
+                Advice("layout", ("line-list",)),
+                ".",
+            )
+        )
     _check_overflow(table, values, named)
-    return Roles(values, [column for column in labels if column not in named], population)
+    return Roles(values, [column for column in labels if column not in named], population, numeric)
 
 
 def _is_numeric(table: Table, column: int) -> bool:
@@ -161,27 +178,3 @@ def _check_overflow(table: Table, values: list[int], named: list[int]) -> None:
                 f"Row {row:,} has more cells than the header. Put quotes around any number or name that holds the "
                 "separator, or give the extra column a name."
             )
-
-
-def signal_rank(name: str) -> int:
-    """0 for a name that plainly is a count, up to 3 for a rate or an average."""
-    named = vocabulary.of(name)
-    if (
-        vocabulary.is_rate(name)
-        or vocabulary.is_seven_day(name)
-        or named & (vocabulary.PROPORTION | vocabulary.AVERAGE)
-    ):
-        return 3
-    if named & vocabulary.OUTCOME or (named & vocabulary.GENERIC and named <= vocabulary.GENERIC | vocabulary.NEW):
-        return 0
-    return 1 if named & vocabulary.QUANTITY else 2
-
-
-def order_signals(table: Table, values: list[int]) -> list[int]:
-    """The likeliest count first, since the first signal is the default."""
-    ordered = sorted(values, key=lambda column: signal_rank(table.label(column)))
-    labels = [table.label(column) for column in ordered]
-    best = {label for label in labels if signal_rank(label) == signal_rank(labels[0])}
-    if len(best) > 1 and not any(vocabulary.of(label) & vocabulary.OUTCOME for label in best):
-        raise AmbiguousFileError("Several columns could be the count.", "signal", labels)
-    return ordered

@@ -1,6 +1,7 @@
 """Sets aside the rows that are not data, and refuses those that are data but cannot be dated."""
 
 import re
+from datetime import date
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from data_sources.files.errors import counted, quote
 from data_sources.files.layout.date_columns import Timeline
 from data_sources.files.layout.header import Table
 from data_sources.files.layout.roles import Roles
+from data_sources.files.options import ReadOptions
 from data_sources.files.parse import numbers
 from data_sources.files.parse.dates import show
 from data_sources.files.read_log import ReadLog
@@ -31,6 +33,7 @@ def data_rows(table: Table, timeline: Timeline, roles: Roles, log: ReadLog) -> n
         if roles.values:
             valued = np.flatnonzero(wanted & (table.filled_count(roles.values) > 0))
             wanted[valued[-1] + 1 if len(valued) else 0 :] = False
+        wanted &= ~_too_late(table, timeline.days, wanted, log)
         if wanted.any():
             _check_span(timeline.days[wanted], table.rows[wanted])
             wanted &= ~_strays(table, timeline.days, wanted, log)
@@ -92,6 +95,25 @@ def _check_span(days: np.ndarray, rows: np.ndarray | None = None) -> None:
             f"The dates run from {first} to {last}, and the limit is {limits.MAX_SPAN_DAYS // 366} years. "
             "Look for a mistyped year."
         )
+
+
+def _too_late(table: Table, days: np.ndarray, wanted: np.ndarray, log: ReadLog) -> np.ndarray:
+    """Such rows are a template's, a forecast's or mistyped, and would make the real ones look late."""
+    last, name = last_day(log.options)
+    late = wanted & (days > last)
+    if late.any():
+        where = f"Row {table.rows[late.argmax()] + 1:,} is the first, with {show(days[late.argmax()])}."
+        if late.sum() == wanted.sum():
+            raise InputError(f"Every row is dated after {name}. {where}")
+        log.warn(f"Set aside as dated after {name}: {counted(int(late.sum()), 'row')}. {where}")
+    return late
+
+
+def last_day(options: ReadOptions) -> tuple[int, str]:
+    """The last day that a row can bear, and what to call it."""
+    if options.last_date and options.last_date < date.today():
+        return options.last_date.toordinal(), f"the last date given, {options.last_date}"
+    return date.today().toordinal(), "today"
 
 
 def _strays(table: Table, days: np.ndarray, wanted: np.ndarray, log: ReadLog) -> np.ndarray:

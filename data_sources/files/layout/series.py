@@ -9,17 +9,18 @@ import numpy as np
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
+from data_sources.files.advice import Advice
 from data_sources.files.errors import counted, listing, quote
+from data_sources.files.layout.claims import claim_of
 from data_sources.files.layout.header import Table
 from data_sources.files.layout.keys import Keys
 from data_sources.files.layout.labels import combine, first_rows
+from data_sources.files.layout.line_lists import CASES
 from data_sources.files.layout.region_names import ONE_REGION, Place, are_states, name_regions
-from data_sources.files.layout.roles import Roles, order_signals, signal_rank
+from data_sources.files.layout.roles import Roles
 from data_sources.files.read_log import ReadLog
-from data_sources.files.values import value_type
 from data_sources.regions import Region
 
-CASES = "cases"
 _MOST_SERIES = 300_000
 _GROUP_LABEL = re.compile(
     r"(ages?[ _]?)?([<>≤≥]\s?\d+|\d+ ?(-|–|to|_) ?\d+|\d+ ?\+)( ?y\w*)?|(fe)?males?|(wo)?men", re.I
@@ -65,7 +66,7 @@ def plan_series(table: Table, roles: Roles, keys: Keys, across: bool, log: ReadL
     measured, grouped = ([labels.at(first) for labels in part] for part in (keys.measures, keys.groups))
     measures = [" ".join(texts[key] or "(blank)" for texts in measured) for key in range(len(first))]
     # The first signal is the default, which must not hang on the order of the rows.
-    ranks = {measure: (signal_rank(measure), measure) for measure in set(measures)}
+    ranks = {measure: (claim_of(measure), measure) for measure in set(measures)}
     order = sorted(range(len(first)), key=lambda key: ranks[measures[key]])
     numbers: dict[SeriesKey, int] = {}
     regions: dict[str, Region] = {}
@@ -99,7 +100,7 @@ def _value_columns(table: Table, values: list[int], keys: Keys, log: ReadLog) ->
     if not named and len(values) > 1:
         if sum(bool(_GROUP_LABEL.fullmatch(label)) for label in labels) >= 2 and all(map(_is_group_label, labels)):
             return values, [_Column(groups=(label,)) for label in labels]
-        values = order_signals(table, values)
+        values = sorted(values, key=lambda column: claim_of(table.label(column)))
     return values, [_Column(table.label(column)) for column in values]
 
 
@@ -113,14 +114,21 @@ def _are_regions(labels: list[str], log: ReadLog) -> bool:
     measures = [label for label in labels if vocabulary.of(label) & vocabulary.QUANTITY - {"new", "ma"}]
     if len(measures) <= len(labels) / 2:
         return True
-    # A count and its running total or its rate cannot be regions of one signal.
-    if len({value_type.hints(label) for label in labels}) > 1:
+    # "Cases, north" and "Cases, south" are regions. Cases and deaths, or a count and its rate, are not.
+    if (
+        len({vocabulary.of(label) & vocabulary.QUANTITY - {"new", "ma"} for label in measures if not _is_total(label)})
+        > 1
+    ):
         return False
-    log.warn(
-        f"The columns {listing(labels)} were each read as a region. If they are measures of one place, "
-        "name the one to test with --signal."
+    cause = (
+        f"The columns {listing(labels)} were each read as a region. If they are measures of one place, name one with "
     )
+    log.warn(cause, Advice("signal"), ".")
     return True
+
+
+def _is_total(label: str) -> bool:
+    return vocabulary.of(label) <= vocabulary.TOTAL
 
 
 def _two_levels(table: Table, values: list[int], log: ReadLog) -> list[_Column] | None:
@@ -137,12 +145,12 @@ def _two_levels(table: Table, values: list[int], log: ReadLog) -> list[_Column] 
     return list(map(_Column, signals, name_regions(list(map(Place, places)), "")))
 
 
-def choose_signals(found: list[str], wanted: tuple[str, ...]) -> dict[str, str]:
+def choose_signals(found: list[str], wanted: tuple[str, ...], offered: tuple[str, ...]) -> dict[str, str]:
     """The name that each signal goes by, as the user spelled it, and its label in the file."""
     chosen = {}
     for name in wanted or found:
         matches = [name] if name in found else [label for label in found if vocabulary.same(label, name)]
         if not matches:
-            raise InputError(f"The file has no signal {quote(name)}. It has {listing(found)}.")
+            raise InputError(f"The file has no signal {quote(name)}. It has {listing(offered or found)}.")
         chosen[name] = matches[0]
     return chosen

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
+from data_sources.files.advice import Advice
 from data_sources.files.decode.cells import BATCH, Cells, release_memory
 from data_sources.files.errors import AmbiguousFileError, quote
 from data_sources.files.read_log import ReadLog
@@ -90,7 +91,9 @@ def read_days(cells: Cells, locate: Callable[[int], str], log: ReadLog) -> np.nd
     """`locate` describes a position in the cells."""
     cells = cells.relabel(_without_times)
     release_memory()
-    limits.check(len(cells.labels), _MOST_SPELLINGS, "different texts in its column of dates", "Set --date-column.")
+    limits.check(
+        len(cells.labels), _MOST_SPELLINGS, "different texts in its column of dates", "Set ", Advice("date_column"), "."
+    )
     texts = cells.labels.to_pylist()
     readings = np.array([_readings(text) for text in texts], np.int32).reshape(-1, 3)
     open_to_order = (readings != readings[:, :1]).any(axis=1)

@@ -23,6 +23,8 @@ class Mark(IntEnum):
     SUPPRESSED = 2
     NUMBER = 3
     PERCENTAGE = 4
+    # A sum that leaves out a suppressed cell.
+    AT_LEAST = 5
 
 
 MISSING = (

@@ -9,6 +9,7 @@ from epiweeks import Week
 
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files.advice import Advice, Message
 from data_sources.files.decode.cells import Cells
 from data_sources.files.errors import AmbiguousFileError, quote
 from data_sources.files.options import WeekSystem
@@ -24,6 +25,8 @@ _BARE = [
     re.compile(rf"{_YEAR}\.?(?P<week>\d\d)(?:\.0)?"),
     re.compile(rf"{_WEEK}[-/_. ]{_YEAR}"),
 ]
+_SEASON = re.compile(r"(?:season )?((?:19|20)\d\d) ?[-–/_] ?((?:19|20)?\d\d)(?: season)?", re.I)
+_SEASON_STARTS, _USUAL_START = range(20, 49), 40
 
 
 def year_and_week(text: str, bare: bool = True) -> tuple[int, int] | None:
@@ -41,13 +44,36 @@ def read_weeks(cells: Cells, name: str, locate: Callable[[int], str], log: ReadL
     system = log.options.week_system or _system(ends, f"{name} {texts[-1]}", texts, log)
     if (unfit := np.array([week is not None for week in weeks]) & (ends[system] == 0)).any():
         position = int(unfit[cells.codes].argmax())
-        raise InputError(
-            f"{locate(position)} holds {quote(cells.text(position))}, and that year has no such {system.upper()} week. "
-            "Correct it, or set --week-system."
+        cause = (
+            f"{locate(position)} holds {quote(cells.text(position))}, and that year has no such {system.upper()} week."
         )
+        raise InputError(Message(cause, " Correct it, or set ", Advice("week_system"), "."))
     log.settle("week_system", system)
     log.say(f"Weeks are {system.upper()} weeks, dated by their {'Sunday' if system == 'iso' else 'Saturday'}.")
     return ends[system][cells.codes]
+
+
+def season_start(text: str) -> int | None:
+    """The first year of a season such as 2024-25."""
+    match = _SEASON.fullmatch(text)
+    return int(match[1]) if match and (int(match[1]) + 1) % 100 == int(match[2]) % 100 else None
+
+
+def in_calendar_years(seasons: list[tuple[int, int]]) -> tuple[list[int], int]:
+    """The year of each season's week, and the week that begins a season.
+
+    That is the week which leaves the fewest holes, then puts the rows in order, then the one nearest the usual.
+    """
+    firsts, weeks = np.array(seasons).T
+
+    def misfit(start: int) -> tuple[int, ...]:
+        places = 52 * (firsts + (weeks < start)) + np.minimum(weeks, 52)
+        # Rows that are sorted by week number wrap wherever the season starts, and so tell nothing.
+        is_in_order = (np.diff(places) >= 0).all() or (np.diff(places) <= 0).all()
+        return int((np.diff(np.unique(places)) > 1).sum()), not is_in_order, abs(start - _USUAL_START)
+
+    start = min(_SEASON_STARTS, key=misfit)
+    return (firsts + (weeks < start)).tolist(), start
 
 
 def _end(week: tuple[int, int] | None, system: str) -> int:
@@ -69,7 +95,11 @@ def _system(ends: dict[str, np.ndarray], name: str, texts: list[str], log: ReadL
     if re.search(r"\b(epi|cdc)", vocabulary.phrase(name)):
         return "mmwr"
     if any(re.fullmatch(r"\d{4}-W\d\d", text) for text in texts):
-        log.warn("Weeks such as 2025-W07 were taken as ISO weeks. If they are MMWR weeks, set --week-system mmwr.")
+        log.warn(
+            "Weeks such as 2025-W07 were taken as ISO weeks. If they are MMWR weeks, set ",
+            Advice("week_system", ("mmwr",)),
+            ".",
+        )
         return "iso"
     cause = "The file does not say whether its weeks are MMWR weeks (Sunday to Saturday) or ISO (Monday to Sunday)."
     raise AmbiguousFileError(cause, "week_system", ends)

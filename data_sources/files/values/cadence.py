@@ -1,10 +1,9 @@
 """Puts a signal's reports on a regular grid of days or weeks."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from data_sources.errors import InputError
+from data_sources.files.advice import Advice
 from data_sources.files.parse.numbers import Mark
 from data_sources.files.read_log import ReadLog
 from data_sources.files.values.cross_table import CrossTable, check_cross_table
@@ -18,7 +17,7 @@ def weekday(days: np.ndarray) -> np.ndarray:
 
 
 def regularise(cross: CrossTable, sparse: bool, numbered_weeks: bool, log: ReadLog) -> tuple[CrossTable, int]:
-    """The cross on its grid, and the grid's step. `sparse` says that days without a row had no cases."""
+    """The cross-table on its grid, and the grid's step. `sparse` says that days without a row had no cases."""
     reported = cross.marks.max(axis=1) >= Mark.SUPPRESSED
     days = cross.days[reported]
     wanted = log.options.cadence
@@ -39,6 +38,33 @@ def regularise(cross: CrossTable, sparse: bool, numbered_weeks: bool, log: ReadL
     return _spread(cross, reported, days, 1), 1
 
 
+def extended(cross: CrossTable, step: int, last_day: int) -> CrossTable:
+    """With empty rows up to a day."""
+    days = np.arange(cross.days[0], max(last_day, cross.days[-1]) + 1, step)
+    check_cross_table(len(days), len(cross.series))
+    more = ((0, len(days) - len(cross.days)), (0, 0))
+    return CrossTable(days, cross.series, np.pad(cross.values, more, constant_values=np.nan), np.pad(cross.marks, more))
+
+
+def warn_of_absent_rows(cross: CrossTable, step: int, log: ReadLog) -> None:
+    """Where rows are left out by rule, the test is later or less sure than it says."""
+    steps = _steps(cross)
+    if step == 7 and len(steps) >= 4 and np.median(steps) >= 14:
+        log.warn(
+            "The reports are a fortnight or more apart, and the false-alarm risk R does not hold for those: expect "
+            "about twice the false alarms. Weekly figures are better."
+        )
+    absent = cross.marks == Mark.EMPTY
+    beside = cross.values[1:][absent[:-1] & ~absent[1:]]
+    beside = beside[~np.isnan(beside)]
+    is_sparse = len(beside) >= 4 and np.median(beside) <= 3 and (steps > step).sum() >= 4
+    if is_sparse and log.options.absent is None and not (cross.values == 0).any():
+        cause = (
+            "The file has no zeros, and lacks rows where counts are small. They were read as gaps, which delays alarms."
+        )
+        log.warn(cause, " If they had no cases, set ", Advice("absent", ("zero",)), ".")
+
+
 def by_week(cross: CrossTable, last_weekday: int, log: ReadLog) -> CrossTable:
     """Daily counts added up by week. A week that lacks a day is a gap."""
     start = int((last_weekday + 1 - cross.days[0]) % 7)
@@ -48,14 +74,16 @@ def by_week(cross: CrossTable, last_weekday: int, log: ReadLog) -> CrossTable:
     whole = slice(start, start + 7 * weeks)
     log.say("Daily counts were added up by week, leaving out the part weeks at either end.")
     values, marks = (array[whole].reshape(weeks, 7, -1) for array in (cross.values, cross.marks))
-    return CrossTable(cross.days[whole][6::7], cross.series, values.sum(axis=1), marks.min(axis=1))
+    least = marks.min(axis=1)
+    marks = np.where((least >= Mark.NUMBER) & (marks == Mark.AT_LEAST).any(axis=1), Mark.AT_LEAST, least)
+    return CrossTable(cross.days[whole][6::7], cross.series, values.sum(axis=1), marks.astype(np.int8))
 
 
 def every_seventh(cross: CrossTable, chosen_weekday: int) -> CrossTable:
     rows = weekday(cross.days) == chosen_weekday
     if not rows.any():
         raise InputError("The file does not cover one whole week.")
-    return replace(cross, days=cross.days[rows], values=cross.values[rows], marks=cross.marks[rows])
+    return cross.rows(rows)
 
 
 def _steps(cross: CrossTable) -> np.ndarray:

@@ -6,15 +6,18 @@ import numpy as np
 
 from data_sources.errors import InputError
 from data_sources.files import limits
-from data_sources.files.decode.cells import release_memory
+from data_sources.files.advice import Advice, Message
+from data_sources.files.decode.cells import BATCH, release_memory
 from data_sources.files.errors import AmbiguousFileError, counted, quote
 from data_sources.files.layout.date_columns import Timeline
 from data_sources.files.layout.header import Table
-from data_sources.files.layout.series import CASES, Plan, SeriesKey
+from data_sources.files.layout.line_lists import CASES
+from data_sources.files.layout.series import Plan, SeriesKey
 from data_sources.files.parse.dates import show
 from data_sources.files.parse.numbers import Mark, read_numbers
 from data_sources.files.read_log import ReadLog
 
+_FEWEST_VERSIONS = 10
 _CELLS = "combinations of date, region, signal and group"
 
 
@@ -28,40 +31,51 @@ class CrossTable:
     marks: np.ndarray
 
     def signal(self, name: str) -> "CrossTable":
-        columns = [column for column, series in enumerate(self.series) if series.signal == name]
+        return self.columns([column for column, series in enumerate(self.series) if series.signal == name])
+
+    def columns(self, columns: list[int]) -> "CrossTable":
         if len(columns) == len(self.series):
             return self
         return CrossTable(self.days, [self.series[c] for c in columns], self.values[:, columns], self.marks[:, columns])
+
+    def rows(self, rows: np.ndarray | slice) -> "CrossTable":
+        return CrossTable(self.days[rows], self.series, self.values[rows], self.marks[rows])
 
 
 def check_cross_table(days: int, series: int) -> None:
     limits.check(days * series, limits.MAX_VALUES, _CELLS)
 
 
-def count_cases(timeline: Timeline, plan: Plan, log: ReadLog) -> CrossTable:
+def count_cases(timeline: Timeline, plan: Plan, is_case: np.ndarray | None, log: ReadLog) -> CrossTable:
+    """Every signal has a count on every day of the list, so that a disease does not end at its last case."""
     days, cells = _cells(timeline, plan)
     counts = np.bincount(cells.ravel(), minlength=len(days) * len(plan.series)).reshape(len(days), -1)
     if log.options.layout is None and counts.max() == 1 and counts.mean() > 0.9:
         cause = "No column holds counts, yet no region has two rows on one date, as a list of cases would."
         raise AmbiguousFileError(cause, "layout", ("line-list", "long"))
+    if is_case is not None:
+        counts = np.bincount(cells.ravel()[is_case], minlength=counts.size).reshape(counts.shape)
     log.settle("layout", "line-list")
-    log.say(f"The file is a line list: each of its {counted(len(cells), 'row')} is one case.")
-    series = plan.series
-    if any(one.signal != CASES for one in series):
-        numbers: dict[SeriesKey, int] = {}
-        together = [numbers.setdefault(one._replace(signal=CASES), len(numbers)) for one in series]
-        totals = np.zeros((len(numbers), len(days)), np.int64)
-        np.add.at(totals, together, counts.T)
-        parts = [one._replace(signal=f"{one.signal} only") if one.signal == CASES else one for one in series]
-        series, counts = [*numbers, *parts], np.hstack([totals.T, counts])
-        if not log.options.signal:
-            log.warn(f"The signal '{CASES}' counts every row, whatever its disease or result. Set --signal for one.")
-    marks = np.where(counts > 0, np.int8(Mark.NUMBER), np.int8(Mark.EMPTY))
-    return CrossTable(days, series, np.where(counts > 0, counts, np.nan), marks)
+    log.say(f"The file is a line list: each of {counted(int(counts.sum()), 'row')} is one case.")
+    places = list(dict.fromkeys(one._replace(signal=CASES) for one in plan.series))
+    kinds = list(dict.fromkeys(one.signal for one, count in zip(plan.series, counts.sum(axis=0), strict=True) if count))
+    is_split = any(one.signal != CASES for one in plan.series)
+    names = [CASES, *(f"{kind} only" if kind == CASES else kind for kind in kinds if is_split)]
+    # A region or a group with no case of a disease has zeros.
+    check_cross_table(len(days), len(names) * len(places))
+    values, columns = np.zeros((len(days), len(names), len(places))), {one: at for at, one in enumerate(places)}
+    for one, own in zip(plan.series, counts.T, strict=True):
+        for signal in (0, *([1 + kinds.index(one.signal)] if is_split and one.signal in kinds else [])):
+            values[:, signal, columns[one._replace(signal=CASES)]] += own
+    series = [one._replace(signal=name) for name in names for one in places]
+    marks = np.full((len(days), len(series)), Mark.NUMBER, np.int8)
+    return CrossTable(days, series, values.reshape(marks.shape), marks)
 
 
 def gather_values(table: Table, timeline: Timeline, plan: Plan, log: ReadLog) -> CrossTable:
-    limits.check(len(table.rows) * len(plan.values), limits.MAX_VALUES, "values", "Choose columns with --signal.")
+    limits.check(
+        len(table.rows) * len(plan.values), limits.MAX_VALUES, "values", "Choose columns with ", Advice("signal"), "."
+    )
     days, cells = _cells(timeline, plan)
     values, marks = read_numbers(
         table.block(plan.values),
@@ -78,8 +92,11 @@ def gather_values(table: Table, timeline: Timeline, plan: Plan, log: ReadLog) ->
     shape = len(days), len(plan.series)
     cross = CrossTable(days, plan.series, np.full(shape, np.nan), np.zeros(shape, np.int8))
     entries = _Entries(cells.ravel(), values.ravel(), marks.ravel(), np.arange(cells.size, dtype=np.int32))
-    if timeline.vintages is not None:
-        entries = _newest(entries, np.repeat(timeline.vintages, len(plan.values)), cross.values.size)
+    vintages = timeline.vintages
+    if vintages is None and timeline.later is not None and log.options.duplicates in (None, "last"):
+        vintages = timeline.later if _are_versions(entries, np.repeat(timeline.later, len(plan.values))) else None
+    if vintages is not None:
+        entries = _newest(entries, np.repeat(vintages, len(plan.values)), cross.values.size)
         log.say("The file keeps past versions of its figures. The newest of each was read.")
     _place(entries, cross, table, plan, log)
     return cross
@@ -87,7 +104,7 @@ def gather_values(table: Table, timeline: Timeline, plan: Plan, log: ReadLog) ->
 
 @dataclass(frozen=True)
 class _Entries:
-    """Values one by one: the cross's cell that each goes to, and its position among the table's values."""
+    """Values one by one: the cross-table's cell that each goes to, and its position among the table's values."""
 
     cells: np.ndarray
     values: np.ndarray
@@ -103,6 +120,19 @@ def _cells(timeline: Timeline, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     check_cross_table(len(days), len(plan.series))
     offsets = np.searchsorted(days, timeline.days).astype(np.int32) * np.int32(len(plan.series))
     return days, plan.index[plan.rows] + (offsets if timeline.across else offsets[:, None])
+
+
+def _are_versions(entries: _Entries, published: np.ndarray) -> bool:
+    """Versions of a figure grow or stand still. Counts by the day on which they were reported tail off."""
+    some = np.flatnonzero(
+        (entries.cells <= np.quantile(entries.cells[::7], min(1, BATCH / len(published)))) & (entries.values > 0)
+    )
+    some = some[np.lexsort((published[some], entries.cells[some]))]
+    repeats = np.diff(entries.cells[some]) == 0
+    older, newer = entries.values[some][:-1][repeats], entries.values[some][1:][repeats]
+    if repeats.sum() < _FEWEST_VERSIONS or (np.diff(published[some])[repeats] == 0).any() or newer.max() == 1:
+        return False
+    return bool(np.mean(newer >= 0.9 * older) >= 0.9)
 
 
 def _newest(entries: _Entries, vintages: np.ndarray, size: int) -> _Entries:
@@ -152,5 +182,12 @@ def _check_repeats(entries: _Entries, repeats: int, cross: CrossTable, table: Ta
     when = show(cross.days[day])
     cause = f"{where} give different values of {quote(series.signal)} for {quote(series.region)} on {when}."
     if repeats > len(differs) / 2:
-        cause += " If each row is a case, set --layout line-list. If a column names places, set --region-column."
+        cause = Message(
+            cause,
+            " If each row is a case, set ",
+            Advice("layout", ("line-list",)),
+            ". If a column names places, set ",
+            Advice("region_column"),
+            ".",
+        )
     raise AmbiguousFileError(cause, "duplicates", ("sum", "first", "last"))

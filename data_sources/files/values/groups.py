@@ -1,7 +1,8 @@
-"""Series split by age, sex or the like → one for each region, with no total counted twice."""
+"""Series split by age, sex or the like → each region and each of its groups, with no total counted twice."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,9 +14,16 @@ from data_sources.files.errors import AmbiguousFileError, listing, quote
 from data_sources.files.layout.region_names import ONE_REGION
 from data_sources.files.layout.series import SeriesKey
 from data_sources.files.parse.numbers import Mark
-from data_sources.files.read_log import ReadLog
 from data_sources.files.values.cross_table import CrossTable
+from data_sources.files.values.totals import sum_of_the_rest
 from data_sources.regions import Region
+
+# For each axis of the groups, the labels that stand for all the others.
+Totals = list[set[str]]
+
+_MOST_STRATA = 25
+# By Mark: of several ways to a sum, an exact one beats a lower bound, and that beats none.
+_WORTH = np.array([0, 1, 2, 4, 4, 3])
 
 
 def _unsummable(cause: str) -> AmbiguousFileError:
@@ -35,8 +43,74 @@ def separate(cross: CrossTable, regions: dict[str, Region]) -> CrossTable:
     return replace(cross, series=series)
 
 
-def add_up(cross: CrossTable, headings: tuple[str, ...], summable: bool, log: ReadLog) -> CrossTable:
-    totals = [_total_labels(cross, axis, summable) for axis in range(len(headings))]
+def total_labels(cross: CrossTable, summable: bool) -> Totals:
+    return [_total_labels(cross, axis, summable) for axis in range(len(cross.series[0].groups))]
+
+
+def add_up(cross: CrossTable, headings: tuple[str, ...], totals: Totals, summable: bool) -> CrossTable:
+    """Each region's whole, with no `groups`, and then each of its strata, with that one label."""
+    listed: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(cross.days), bool))
+    for one, marks in zip(cross.series, cross.marks.T, strict=True):
+        listed[one.region] |= marks > Mark.EMPTY
+    parts = [_wholes(cross, headings, totals, summable, listed, ())]
+    for name, (axis, label) in _strata(cross, headings, totals).items():
+        own = cross.columns([column for column, one in enumerate(cross.series) if one.groups[axis] == label])
+        # A rate for one age may itself be split by sex, with no total.
+        with suppress(AmbiguousFileError):
+            parts.append(
+                _wholes(own, headings, [*totals[:axis], {label}, *totals[axis + 1 :]], summable, listed, (name,))
+            )
+    values, marks = (np.hstack([getattr(part, name) for part in parts]) for name in ("values", "marks"))
+    return CrossTable(cross.days, [one for part in parts for one in part.series], values, marks)
+
+
+def count_up(cross: CrossTable, headings: tuple[str, ...]) -> CrossTable:
+    """The same for a line list, where each case is in one group of every axis, and no label is a total."""
+    strata = _strata(cross, headings, [set() for _ in headings])
+    names = {place: name for name, place in strata.items()}
+    regions = dict.fromkeys(one.region for one in cross.series)
+    series = [SeriesKey(cross.series[0].signal, region, own) for own in ((), *zip(strata)) for region in regions]
+    columns, values = {one[1:]: at for at, one in enumerate(series)}, np.zeros((len(series), len(cross.days)))
+    for one, counts in zip(cross.series, cross.values.T, strict=True):
+        for own in ((), *((names[place],) for place in enumerate(one.groups) if place in names)):
+            values[columns[one.region, own]] += counts
+    return CrossTable(cross.days, series, values.T, np.full(values.T.shape, Mark.NUMBER, np.int8))
+
+
+def _strata(cross: CrossTable, headings: tuple[str, ...], totals: Totals) -> dict[str, tuple[int, str]]:
+    """By name, the axis and label of each. A label that two axes share takes its heading too."""
+    found = []
+    for axis, heading in enumerate(headings):
+        labels = list(dict.fromkeys(one.groups[axis] for one in cross.series))
+        is_place = vocabulary.of(heading) & vocabulary.PLACE
+        if not is_place and len(labels) <= _MOST_STRATA and sum(map(vocabulary.is_breakdown, labels)) < 2:
+            in_order = sorted(
+                labels, key=lambda label: (_ages(label) or (999, 999), vocabulary.is_unknown(label), label)
+            )
+            found += [
+                (axis, label)
+                for label in in_order
+                if label not in totals[axis] and len(label) <= limits.MAX_NAME_LENGTH
+            ]
+    regions = len({one.region for one in cross.series})
+    if (len(found) + 1) * regions * len(cross.days) > limits.MAX_VALUES:
+        return {}
+    uses = Counter(label for _, label in found)
+    return {
+        label if label and uses[label] == 1 else f"{headings[axis]}: {label or '(blank)'}": (axis, label)
+        for axis, label in found
+    }
+
+
+def _wholes(
+    cross: CrossTable,
+    headings: tuple[str, ...],
+    totals: Totals,
+    summable: bool,
+    listed: dict[str, np.ndarray],
+    stratum: tuple[str, ...],
+) -> CrossTable:
+    """`listed` marks the days on which each region has any row."""
     # For each region, the ways to cover it once: its total, or its ages, or its sexes, or each age within each sex.
     covers: dict[str, dict[tuple[object, ...], list[int]]] = defaultdict(lambda: defaultdict(list))
     for column, one in enumerate(cross.series):
@@ -47,37 +121,30 @@ def add_up(cross: CrossTable, headings: tuple[str, ...], summable: bool, log: Re
         covers[one.region][way].append(column)
     values = np.full((len(cross.days), len(covers)), np.nan)
     marks = np.zeros(values.shape, np.int8)
-    for target, ways in enumerate(covers.values()):
+    for target, (region, ways) in enumerate(covers.items()):
         usable = sorted(ways.values(), key=lambda columns: (not _is_whole(cross, columns, totals), len(columns)))
         for columns in _summable(cross, usable, totals, headings, summable):
-            unknown = np.isnan(values[:, target])
-            values[unknown, target] = _sum(cross, columns)[unknown]
-            marks[:, target] = np.maximum(marks[:, target], cross.marks[:, columns].max(axis=1))
-    hidden = int((np.isnan(values) & (marks >= Mark.NUMBER)).sum())
-    if hidden > 0.02 * values.size:
-        log.warn(f"{hidden:,} sums are gaps because a group's value is suppressed or missing. Add rows of totals.")
-    log.say(
-        f"Rows split by {listing(headings)} were added up"
-        + (", using the file's own totals where it has them." if any(totals) else ".")
+            # A group without a row had no cases only where the file has others that day, and no other way to say so.
+            others = listed[region] if stratum and summable and len(ways) == 1 else None
+            sums, own = _sum(cross, columns, others)
+            better = _WORTH[own] > _WORTH[marks[:, target]]
+            if _contradicts(sums, values[:, target]):
+                continue
+            values[better, target], marks[better, target] = sums[better], own[better]
+    return CrossTable(
+        cross.days, [SeriesKey(cross.series[0].signal, region, stratum) for region in covers], values, marks
     )
-    return CrossTable(cross.days, [SeriesKey(cross.series[0].signal, region) for region in covers], values, marks)
 
 
-def sum_of_the_rest(values: np.ndarray) -> int | None:
-    """The column, if any, that is the sum of two or more others."""
-    if values.shape[1] < 3:
-        return None
-    largest = int(np.nansum(values, axis=0).argmax())
-    own = values[:, largest]
-    rest = np.nansum(values, axis=1) - own
-    telling = (own > 0) & ((values > 0).sum(axis=1) >= 3)
-    agree = np.abs(own - rest)[telling] <= 0.005 * own[telling]
-    return largest if len(agree) >= 5 and agree.mean() >= 0.9 and len(set(own[telling])) >= 3 else None
+def _contradicts(sums: np.ndarray, totals: np.ndarray) -> bool:
+    """Incidences by age, in whole numbers, pass for counts until their sum is set beside their total."""
+    both = (sums > 0) & (totals > 0)
+    return bool(both.any() and np.median(sums[both] / totals[both]) > 1.5)
 
 
 def _total_labels(cross: CrossTable, axis: int, summable: bool) -> set[str]:
     numbers = {label: at for at, label in enumerate(dict.fromkeys(one.groups[axis] for one in cross.series))}
-    totals = set(filter(vocabulary.is_total, numbers))
+    totals = {label for label in numbers if vocabulary.is_total(label) or _spans_all_ages(label)}
     if not totals and summable:
         sums = np.zeros((len(cross.days), len(numbers)))
         for column, one in enumerate(cross.series):
@@ -89,17 +156,20 @@ def _total_labels(cross: CrossTable, axis: int, summable: bool) -> set[str]:
     return totals
 
 
+def _spans_all_ages(label: str) -> bool:
+    return (span := _ages(label)) is not None and span[0] == 0 and span[1] >= 99
+
+
 def _is_part(label: str) -> bool:
-    span = _ages(label)
-    return (span is not None and (span[0] > 0 or span[1] < 99)) or label.lower() in {"f", "m", "female", "male"}
+    return (_ages(label) is not None and not _spans_all_ages(label)) or label.lower() in {"f", "m", "female", "male"}
 
 
-def _is_whole(cross: CrossTable, columns: list[int], totals: list[set[str]]) -> bool:
+def _is_whole(cross: CrossTable, columns: list[int], totals: Totals) -> bool:
     return all(label in total for label, total in zip(cross.series[columns[0]].groups, totals, strict=True))
 
 
 def _summable(
-    cross: CrossTable, ways: list[list[int]], totals: list[set[str]], headings: tuple[str, ...], summable: bool
+    cross: CrossTable, ways: list[list[int]], totals: Totals, headings: tuple[str, ...], summable: bool
 ) -> list[list[int]]:
     """A lone group beside a total is a part of it, and cannot stand in for it."""
     if not summable:
@@ -146,10 +216,15 @@ def _ages(label: str) -> tuple[int, int] | None:
     return (0, int(match[1])) if (match := re.search(r"(?i)(?:<|under) ?(\d{1,3})", label)) else None
 
 
-def _sum(cross: CrossTable, columns: list[int]) -> np.ndarray:
-    """A group without a row had no cases, unless it is too large for that."""
-    values, listed = cross.values[:, columns], cross.marks[:, columns] > Mark.EMPTY
-    any_listed = listed.any(axis=1)
-    large = (values >= 10).sum(axis=0) > 0.9 * any_listed.sum()
-    sums = np.where(np.isnan(values) & ~listed & ~large, 0, values).sum(axis=1)
-    return np.where(any_listed | ~np.isnan(values).all(axis=1), sums, np.nan)
+def _sum(cross: CrossTable, columns: list[int], others: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """With its marks. A group without a row had no cases, unless it is too large for that."""
+    values, marks = cross.values[:, columns], cross.marks[:, columns]
+    listed, hidden = marks > Mark.EMPTY, marks == Mark.SUPPRESSED
+    any_listed = listed.any(axis=1) if others is None else others
+    large = (values >= 10).sum(axis=0) > 0.9 * listed.any(axis=1).sum()
+    sums = np.where(hidden | (np.isnan(values) & ~listed & ~large), 0, values).sum(axis=1)
+    sums[~any_listed & np.isnan(values).all(axis=1)] = np.nan
+    is_bound = hidden.any(axis=1)
+    sums[is_bound & (sums == 0)] = np.nan
+    cases = [~np.isnan(sums) & is_bound, ~np.isnan(sums), is_bound, any_listed]
+    return sums, np.select(cases, [Mark.AT_LEAST, Mark.NUMBER, Mark.SUPPRESSED, Mark.MISSING], Mark.EMPTY)

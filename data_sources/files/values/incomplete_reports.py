@@ -3,10 +3,11 @@
 import numpy as np
 
 from data_sources.dataset import Signal
+from data_sources.files.advice import Advice, Message
 from data_sources.files.errors import counted
 
 
-def sagging_days(signal: Signal) -> int:
+def incomplete_days_of(signal: Signal) -> int:
     """How many of the last days lie well under what the weeks before them lead one to expect."""
     if signal.unit != "count":
         return 0
@@ -16,20 +17,24 @@ def sagging_days(signal: Signal) -> int:
     # The sag is measured against earlier weeks; if it fills the whole window, those were sagging too.
     for weeks in (1, 2, 3) if step == 1 else (1, 2):
         if len(values) >= (weeks + 3) * per_week:
-            run = _sagging_reports(values[-(weeks + 3) * per_week :].clip(0).reshape(weeks + 3, per_week, -1))
+            run = _incomplete_reports(values[-(weeks + 3) * per_week :].clip(0).reshape(weeks + 3, per_week, -1))
             found = max(found, run)
             if run < weeks * per_week - (2 if step == 1 else 0):
                 break
     return found * step
 
 
-def sag_advice(days: int, where: str = "", already: int = 0) -> str:
+def incomplete_advice(days: int, where: str = "", already: int = 0) -> str:
     sag = f"Counts sag{where} in the last {counted(days, 'day')}, as they do when reports are still coming in."
     days += already
-    return f"{sag} If so, set --incomplete-days {days}, or a rise may look like a fall."
+    return Message(
+        f"{sag} If so, set ",
+        Advice("incomplete_days", (str(days),), rereads=False),
+        ", or a rise may look like a fall.",
+    )
 
 
-def _sagging_reports(weeks: np.ndarray) -> int:
+def _incomplete_reports(weeks: np.ndarray) -> int:
     """`weeks` is weeks × weekdays × regions: three of history, then those under suspicion."""
     history, recent = weeks[:3], weeks[3:]
     whole = ~np.isnan(history).any(axis=0)

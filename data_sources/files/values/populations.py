@@ -1,30 +1,88 @@
-"""A column of populations → each Region's."""
+"""A column of populations → each region's, and each of its groups'."""
 
 import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files.errors import AmbiguousFileError
 from data_sources.files.layout.header import Table
-from data_sources.files.layout.series import Plan
+from data_sources.files.layout.series import Plan, SeriesKey
+from data_sources.files.parse.numbers import Mark
+from data_sources.files.values import groups
+from data_sources.files.values.cross_table import CrossTable
 from data_sources.regions import Region
 
 _WHOLE = re.compile(r"(\d{1,10}|\d{1,3}(?:[,.' ]\d{3}){1,3})(?:[.,]0{1,2})?", re.A)
 
+# By region and groups, with no signal.
+Populations = dict[SeriesKey, int]
 
-def with_populations(plan: Plan, table: Table, column: int | None) -> dict[str, Region]:
-    """Where a region's groups each have their own population, none of them is the region's."""
+
+def read_populations(plan: Plan, table: Table, column: int | None) -> Populations:
+    """From each series' last row that has one. Signals that disagree give none."""
     if column is None:
-        return dict(plan.regions)
+        return {}
     filled = np.flatnonzero(table.filled(column))[::-1]
     keys, last = np.unique(plan.rows[filled], return_index=True)
     found = defaultdict(set)
-    for key, text in zip(keys, table.grid.texts(table.grid.codes[table.rows[filled[last]], column]), strict=True):
-        names = {plan.series[series].region for series in plan.index[key]}
-        if len(names) == 1 and (match := _WHOLE.fullmatch(text)):
-            found[names.pop()].add(int(re.sub(r"\D", "", match[1])))
-    known = {name: max(sizes) for name, sizes in found.items() if len(sizes) == 1 and max(sizes) > 0}
+    for key, text in zip(keys, table.at(filled[last], column), strict=True):
+        series = {plan.series[number]._replace(signal="") for number in plan.index[key]}
+        if len({one.region for one in series}) == 1 and (match := _WHOLE.fullmatch(text)):
+            for one in series:
+                found[one].add(int(re.sub(r"\D", "", match[1])))
+    return {one: max(sizes) for one, sizes in found.items() if len(sizes) == 1 and max(sizes) > 0}
+
+
+def with_populations(
+    regions: dict[str, Region], known: Populations, cross: CrossTable, headings: tuple[str, ...]
+) -> dict[str, Region]:
+    """The groups' populations add up as the counts of `cross` do."""
+    if known and headings:
+        known = _added_up(known, cross, headings)
+    by_region: dict[str, dict[tuple[str, ...], int]] = defaultdict(dict)
+    for one, size in known.items():
+        by_region[one.region][one.groups] = size
     return {
-        name: replace(region, population=known.get(name, region.population)) for name, region in plan.regions.items()
+        name: replace(
+            region,
+            population=by_region[name].pop((), region.population),
+            group_populations=tuple((label, size) for (label,), size in by_region[name].items()),
+        )
+        for name, region in regions.items()
     }
+
+
+def _added_up(known: Populations, cross: CrossTable, headings: tuple[str, ...]) -> Populations:
+    """Where a figure is repeated for every label of an axis, it is of them all together."""
+    axes = [axis for axis in range(len(headings)) if _varies(known, axis)]
+
+    def along(one: SeriesKey) -> SeriesKey:
+        return SeriesKey("", one.region, tuple(one.groups[axis] for axis in axes))
+
+    sizes = {along(one): size for one, size in known.items()}
+    if not axes:
+        return sizes
+    # People of unknown age have no population of their own.
+    series = [
+        one
+        for one in dict.fromkeys(map(along, cross.series))
+        if one in sizes or not any(map(vocabulary.is_unknown, one.groups))
+    ]
+    values = np.array([[sizes.get(one, np.nan) for one in series]], float)
+    table = CrossTable(cross.days[:1], series, values, np.where(np.isnan(values), Mark.MISSING, Mark.NUMBER))
+    totals = groups.total_labels(cross, summable=True)
+    with suppress(AmbiguousFileError):
+        table = groups.add_up(table, tuple(headings[axis] for axis in axes), [totals[axis] for axis in axes], True)
+        return {one: int(size) for one, size in zip(table.series, table.values[0], strict=True) if size > 0}
+    return {}
+
+
+def _varies(known: Populations, axis: int) -> bool:
+    sizes = defaultdict(set)
+    for one, size in known.items():
+        sizes[one.region, one.groups[:axis], one.groups[axis + 1 :]].add(size)
+    return any(len(own) > 1 for own in sizes.values())

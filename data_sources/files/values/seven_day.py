@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from data_sources.files.values.smoothing import log_odds_of_rolling
 from data_sources.files.values.value_type import sample
+
+_FEWEST_DAYS, _MOST_DAYS, _ROUGHNESS = 28, 120, 0.55
 
 
 def repeating_weekday(values: np.ndarray, weekdays: np.ndarray) -> int | None:
@@ -30,16 +31,23 @@ def is_held(values: np.ndarray) -> bool:
     return len(jumps) >= 4 and 0.4 * len(jumps) < held < 12 * len(jumps) and bool(np.median(jumps) > 2)
 
 
+def could_be_rolling(values: np.ndarray) -> bool:
+    """For a series too short for `is_rolling`: daily counts are as rough over one day as over four, and sums are not.
+
+    Fourth differences leave out any wave. A weekday pattern would pass too, but it repeats after a week.
+    """
+    if not _FEWEST_DAYS <= len(values) <= _MOST_DAYS:
+        return False
+    roots = np.sqrt(np.abs(values := sample(values)))
+    near, far = (np.abs(np.concatenate([np.diff(roots[at::lag], 4, axis=0) for at in range(lag)])) for lag in (1, 4))
+    if np.isnan(far).all() or np.isnan(near).all():
+        return False
+    steps = np.nan_to_num(np.diff(roots, 2, axis=0))
+    repeats = (steps[7:] * steps[:-7]).sum() > 0.2 * (steps**2).sum()
+    return bool(np.nanmean(near) < _ROUGHNESS * np.nanmean(far)) and not repeats and _could_be_sums(values)
+
+
 def is_rolling(values: np.ndarray) -> bool:
-    return _is_mirrored(values) or fits_rolling(values, log_odds=3)
-
-
-def fits_rolling(values: np.ndarray, log_odds: float) -> bool:
-    values = sample(values)
-    return log_odds_of_rolling(values) > log_odds and _could_be_sums(values)
-
-
-def _is_mirrored(values: np.ndarray) -> bool:
     """A day enters a rolling sum and leaves it a week later, so each bend has a mirror image seven days on.
 
     That is a correlation of -0.5 between third differences (which no trend survives) a week apart. In daily counts

@@ -1,23 +1,28 @@
 """One signal's values as the file gives them → new values by day or by week."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from data_sources.dataset import Signal, Unit
+from data_sources.dataset import Cadence, Signal, Unit
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
-from data_sources.files.errors import counted, quote
+from data_sources.files.advice import Advice
+from data_sources.files.errors import AmbiguousFileError, counted, listing, quote
 from data_sources.files.layout.date_columns import Timeline
+from data_sources.files.layout.rows import last_day
 from data_sources.files.options import Values
-from data_sources.files.parse.dates import UNIX_EPOCH
+from data_sources.files.parse.dates import UNIX_EPOCH, show
 from data_sources.files.parse.numbers import Mark
 from data_sources.files.read_log import ReadLog
 from data_sources.files.values import cadence, groups, seven_day, value_type
 from data_sources.files.values.cross_table import CrossTable
 from data_sources.files.values.cumulative import new_counts
+from data_sources.files.values.totals import without_unfilled_rows
 from data_sources.files.values.value_type import Hints
+from data_sources.levels import lower_bounds
 from data_sources.regions import Region
 
 _DESCRIPTIONS = {
@@ -30,13 +35,18 @@ _DESCRIPTIONS = {
 
 @dataclass(frozen=True)
 class Shape:
-    """What the earlier stages found. `typed` cells come from a workbook or a frame, not from text."""
+    """What the earlier stages found. `typed` cells come from a workbook or a frame, not from text.
+
+    `are_columns` says that the signals are, and not labels. `region_level` is what the file calls its regions.
+    """
 
     timeline: Timeline
     line_list: bool
     group_headings: tuple[str, ...]
     typed: bool
     heading: str
+    are_columns: bool
+    region_level: str
 
 
 def build_signal(name: str, cross: CrossTable, shape: Shape, regions: dict[str, Region], log: ReadLog) -> Signal:
@@ -44,7 +54,10 @@ def build_signal(name: str, cross: CrossTable, shape: Shape, regions: dict[str, 
     described = f"{label} {shape.heading}".strip()
     said = _hints(described, log.title)
     zero = (options.absent or ("zero" if shape.line_list else "gap")) == "zero"
+    cross = cross if shape.line_list else without_unfilled_rows(cross, regions, log)
     cross, step = cadence.regularise(cross, zero or shape.line_list, shape.timeline.numbered_weeks, log)
+    if zero and options.last_date:
+        cross = cadence.extended(cross, step, last_day(options)[0])
     given_weekly, percent = step == 7, bool((cross.marks == Mark.PERCENTAGE).any())
     if suppressed := int((cross.marks == Mark.SUPPRESSED).sum()):
         log.say(f"{quote(label)} has {counted(suppressed, 'suppressed value')}, read as missing and not as zero.")
@@ -55,10 +68,14 @@ def build_signal(name: str, cross: CrossTable, shape: Shape, regions: dict[str, 
     unit = "count" if shape.line_list else options.unit or _unit(cross, kind, said, percent, log)
     if kind == "cumulative":
         cross = new_counts(cross, step, log)
+    elif not shape.line_list and unit == "count":
+        cadence.warn_of_absent_rows(cross, step, log)
     if zero:
         cross = replace(cross, values=np.where(cross.marks == Mark.EMPTY, 0, cross.values))
     if shape.group_headings:
         cross = _grouped(cross, shape, unit, regions, log)
+    if shape.line_list and not zero:
+        cross = replace(cross, values=np.where(cross.values == 0, np.nan, cross.values))
     if step == 1 and kind.startswith("seven-day"):
         cross, step = _weekly(cross, log), 7
     elif step == 1 and options.cadence == "weekly":
@@ -67,17 +84,51 @@ def build_signal(name: str, cross: CrossTable, shape: Shape, regions: dict[str, 
         cross, step = cadence.by_week(cross, _last_weekday(log), log), 7
     if given_weekly and not shape.timeline.numbered_weeks:
         cross = _dated_by_end(cross, shape.timeline.week_starts, log)
+    cross = _until_the_last_day(cross, log)
     values = cross.values
     if kind == "seven-day-average" and unit == "count":
         values = (7 * values).round()
     if unit == "proportion" and _in_percent(values, described, percent, shape.typed):
         values = values / 100
         log.say(f"{quote(label)} is in percent.")
-    _describe(cross, step, kind, unit, log)
+    cross = replace(cross, values=values)
+    columns = defaultdict(list)
+    for column, one in enumerate(cross.series):
+        columns[one.groups].append(column)
+    whole = cross.columns(columns.pop(()))
+    _describe(whole, step, kind, unit, log)
+    strata = {group: _signal(name, cross.columns(own), step, unit) for (group,), own in columns.items()}
+    return replace(_signal(name, whole, step, unit), strata=strata)
+
+
+def _signal(name: str, cross: CrossTable, step: int, unit: Unit) -> Signal:
     dates = pd.to_datetime(cross.days.astype(np.int64) - UNIX_EPOCH, unit="D").as_unit("us")
     index = pd.DatetimeIndex(dates, freq=f"{step}D", name="date")
-    frame = pd.DataFrame(values, index, [one.region for one in cross.series], copy=False)
-    return Signal(name, label, frame.sort_index(axis=1), "weekly" if step == 7 else "daily", unit)
+
+    def frame(cells: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(cells, index, [one.region for one in cross.series], copy=False).sort_index(axis=1)
+
+    hidden = (cross.marks == Mark.SUPPRESSED) | (cross.marks == Mark.AT_LEAST)
+    rhythm: Cadence = "weekly" if step == 7 else "daily"
+    return Signal(
+        name,
+        cross.series[0].signal,
+        frame(cross.values),
+        rhythm,
+        unit,
+        suppressed=frame(hidden) if hidden.any() else None,
+    )
+
+
+def _until_the_last_day(cross: CrossTable, log: ReadLog) -> CrossTable:
+    """Rows are cut earlier. This is for dates that run across, and for a week that has begun but not ended."""
+    last, name = last_day(log.options)
+    late = cross.days > last
+    if late.all():
+        raise InputError(f"Every figure of {quote(cross.series[0].signal)} is dated after {name}.")
+    if late.any() and np.isfinite(cross.values[late]).any():
+        log.warn(f"Set aside as ending after {name}: the figures from {show(cross.days[late][0])} on.")
+    return cross.rows(slice(int((~late).sum())))
 
 
 def _hints(name: str, title: str) -> Hints:
@@ -101,9 +152,17 @@ def _kind(cross: CrossTable, step: int, name: str, said: Hints, log: ReadLog) ->
     if said.seven_day or overlapping or (averaged and not said.average):
         too_smooth = not fractional and not repeated and not said.total and seven_day.is_smooth(cross.values, 0.3)
         if not averaged and not said.total:
-            log.say("Whether seven-day values are totals or averages was judged from their size: see --values.")
+            log.say(
+                "Whether seven-day values are totals or averages was judged from their size: see ",
+                Advice("values"),
+                ".",
+            )
         return "seven-day-average" if averaged or too_smooth else "seven-day-total"
-    lasting = seven_day.wanders(cross.values) or seven_day.fits_rolling(cross.values, log_odds=1)
+    lasting = seven_day.could_be_rolling(cross.values)
+    if lasting and not vocabulary.of(name) & vocabulary.NEW:
+        cause = f"{quote(name)} is smoother than daily figures usually are, as one that covers seven days would be."
+        raise AmbiguousFileError(cause, "values", ("new", "seven-day-total", "seven-day-average"))
+    lasting = lasting or seven_day.wanders(cross.values)
     if said.average or lasting or (not fractional and seven_day.is_smooth(cross.values)):
         _warn_of_smoothing(name, log)
     return "new"
@@ -112,7 +171,9 @@ def _kind(cross: CrossTable, step: int, name: str, said: Hints, log: ReadLog) ->
 def _warn_of_smoothing(name: str, log: ReadLog) -> None:
     log.warn(
         f"{quote(name)} was read as daily values, but may be smoothed, which makes false alarms far more frequent. "
-        "If it covers seven days, set --values to seven-day-total or seven-day-average."
+        "If it covers seven days, set ",
+        Advice("values", ("seven-day-total", "seven-day-average")),
+        ".",
     )
 
 
@@ -130,7 +191,9 @@ def _unit(cross: CrossTable, kind: Values, said: Hints, percent: bool, log: Read
         return "count"
     if largest <= 1:
         return "proportion"
-    log.warn(f"{quote(label)} is not whole numbers, so it was read as a rate. If it is not one, set --unit.")
+    log.warn(
+        f"{quote(label)} is not whole numbers, so it was read as a rate. If it is not one, set ", Advice("unit"), "."
+    )
     return "rate"
 
 
@@ -142,9 +205,24 @@ def _in_percent(values: np.ndarray, name: str, signed: bool, typed: bool) -> boo
 def _grouped(cross: CrossTable, shape: Shape, unit: Unit, regions: dict[str, Region], log: ReadLog) -> CrossTable:
     log.settle("groups", log.options.groups or "sum")
     if log.options.groups != "separate":
-        return groups.add_up(cross, shape.group_headings, unit == "count", log)
+        return _added_up(cross, shape, unit, log)
     log.say("Each group is tested on its own, as if it were a region.")
     return groups.separate(cross, regions)
+
+
+def _added_up(cross: CrossTable, shape: Shape, unit: Unit, log: ReadLog) -> CrossTable:
+    if shape.line_list:
+        return groups.count_up(cross, shape.group_headings)
+    totals = groups.total_labels(cross, unit == "count")
+    cross = groups.add_up(cross, shape.group_headings, totals, unit == "count")
+    own = ", using the file's own totals where it has them" * any(totals)
+    log.say(f"Rows split by {listing(shape.group_headings)} were added up{own}.")
+    marks = cross.marks[:, [not one.groups for one in cross.series]]
+    if bounds := int((marks == Mark.AT_LEAST).sum()):
+        log.warn(f"{quote(cross.series[0].signal)}: {lower_bounds(bounds)}")
+    if (gaps := int((marks == Mark.MISSING).sum())) > 0.02 * marks.size:
+        log.warn(f"{gaps:,} sums are gaps because a group's value is missing. Add rows of totals.")
+    return cross
 
 
 def _last_weekday(log: ReadLog) -> int:

@@ -7,6 +7,7 @@ from scipy.ndimage import median_filter
 
 from data_sources.dataset import Unit
 from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files.advice import Advice
 from data_sources.files.errors import AmbiguousFileError, quote
 from data_sources.files.read_log import ReadLog
 
@@ -64,6 +65,12 @@ def _course(reports: list[np.ndarray]) -> _Course:
     )
 
 
+def is_running(values: np.ndarray) -> bool:
+    """Whether the values behave as a running total does, whatever they are called."""
+    course = _course([column[~np.isnan(column)] for column in sample(values).T])
+    return course.rising and course.longest >= 12 and course.falls <= 0.03 * course.moves
+
+
 def is_cumulative(values: np.ndarray, name: str, said: Hints, log: ReadLog) -> bool:
     reports = [column[~np.isnan(column)] for column in sample(values).T]
     course = _course(reports)
@@ -95,7 +102,11 @@ def is_cumulative(values: np.ndarray, name: str, said: Hints, log: ReadLog) -> b
     )
     if not steady or not likely or course.starts_level:
         raise _ask(f"{quote(name)} hardly ever falls: it could be a running total, or new counts that keep rising.")
-    log.warn(f"{quote(name)} hardly ever falls, so it was read as a running total. If it is not, set --values new.")
+    log.warn(
+        f"{quote(name)} hardly ever falls, so it was read as a running total. If it is not, set ",
+        Advice("values", ("new",)),
+        ".",
+    )
     return True
 
 

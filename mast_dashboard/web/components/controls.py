@@ -12,7 +12,7 @@ from mast_dashboard.analysis.settings import CONTROLS, FIELDS, Day
 from mast_dashboard.web.components.text import aria
 
 # Their choices depend on the data. `also` holds the signals after the first.
-PICKERS = ("source", "level", "signal", "also", "region", "state")
+PICKERS = ("source", "level", "group", "signal", "also", "region", "state")
 RISK_PRESETS = {"3e-4": "Cautious", "1e-3": "Standard", "3e-3": "Early"}
 DATES = tuple(name for name in CONTROLS if FIELDS[name].annotation == Day | None)
 IN_SIDEBAR = tuple(name for name, control in CONTROLS.items() if control.place != "page")
@@ -84,7 +84,7 @@ def picker(name: str, data: Sequence[Any] = (), value: Any = None) -> dmc.Select
         return dmc.MultiSelect(
             value=value or [], placeholder=about.hint, searchable=True, limit=100, **shared, **clearable(about.label)
         )
-    if name == "state":
+    if name in ("state", "group"):
         return dmc.Select(value=value, placeholder=about.hint, searchable=True, **shared, **clearable(about.label))
     wide = {"width": "max-content", "position": "bottom-start", "styles": {"dropdown": {"maxWidth": "92vw"}}}
     return dmc.Select(

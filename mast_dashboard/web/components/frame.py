@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import View
 from mast_dashboard.present.caveats import Caveat, caveats
 from mast_dashboard.present.credits import credit
 from mast_dashboard.web.components.text import banner
@@ -41,8 +42,10 @@ def margins(title: str, found: Sequence[Caveat] = (), credits: Iterable[str] = (
     return dict(zip(MARGINS, (found, lines, title), strict=True))
 
 
-def result_margins(title: str, context: PageContext, result: Result, more: Sequence[Caveat] = ()) -> Updates:
-    found = [*caveats(result, context.view), *context.caveats, *more]
+def result_margins(
+    title: str, context: PageContext, result: Result, more: Sequence[Caveat] = (), view: View | None = None
+) -> Updates:
+    found = [*caveats(result, view or context.view), *context.caveats, *more]
     return margins(title, found, [credit(result.dataset, result.signal), PROMPT])
 
 

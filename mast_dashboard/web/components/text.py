@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from mast_dashboard.present.caveats import Caveat
 from mast_dashboard.present.labels import STANDINGS
-from mast_dashboard.present.reading_words import without_flags
+from mast_dashboard.present.reading_words import for_page
 
 
 def aria(**attributes: Any) -> dict[str, Any]:
@@ -74,5 +74,5 @@ def banner(caveats: Sequence[Caveat]) -> html.Div | None:
     if not caveats:
         return None
     ordered = sorted(dict.fromkeys(caveats), key=lambda caveat: caveat.level != "warning")
-    lines = [html.P([html.Strong(caveat.title), f" {without_flags(caveat.text)}"]) for caveat in ordered]
+    lines = [html.P([html.Strong(caveat.title), f" {for_page(caveat.text)}"]) for caveat in ordered]
     return html.Div(lines, className=f"caveat {ordered[0].level}", role="note")

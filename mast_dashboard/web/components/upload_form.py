@@ -1,8 +1,10 @@
 """Bringing a file. assets/upload.js keeps it in the browser and streams it; the answers come here, in `upload-answer`.
 
-That store holds the file's `name`, the options `chosen` for it, its last good `reading`, and any `refusal` since.
+That store holds the file's `name`, the options `chosen` for it, its last good `reading`, the id that this
+`replaces`, and any `refusal` since.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import dash
@@ -12,12 +14,13 @@ from dash.exceptions import PreventUpdate
 
 from data_sources import files, uploads
 from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.inputs import select
 from mast_dashboard.present import words
 from mast_dashboard.present.links import DATA_BOUND, PASSING, merged, search
 from mast_dashboard.present.reading_words import CONTROLS
 from mast_dashboard.web.components.controls import clearable, options
 from mast_dashboard.web.components.text import caption, card, card_head
-from mast_dashboard.web.page_context import query_of
+from mast_dashboard.web.page_context import PageContext, query_of
 
 # A file has its own regions and dates, so no choice among another data set's is carried to it, or from it.
 FILE_BOUND = (*DATA_BOUND, *PASSING, "region", "as_of")
@@ -98,7 +101,8 @@ def register(app: Dash) -> None:
     def open_reading(held: dict[str, Any] | None, address: str) -> str:
         if not held or held["refusal"]:
             raise PreventUpdate
-        return _showing(address, held["reading"]["id"])
+        is_corrected = query_of(address).get("upload") == [held.get("replaces")]
+        return (_corrected if is_corrected else _showing)(address, held["reading"]["id"])
 
     @app.callback(
         Output("url", "search", allow_duplicate=True),
@@ -134,6 +138,17 @@ def _showing(address: str, upload: str | None) -> str:
     return search(merged(query_of(address), **dict.fromkeys(FILE_BOUND) | {"upload": upload}))
 
 
+def _corrected(address: str, upload: str) -> str:
+    """With every setting that still fits the file as it is now read."""
+    given, kept = query_of(address), query_of(_showing(address, upload))
+    for name in (name for name in FILE_BOUND if name in given and name != "upload"):
+        tried = PageContext("/", "data", kept | {name: given[name]})
+        with suppress(*USER_ERRORS):
+            select(tried.archive, tried.settings, tried.request.view.region)
+            kept[name] = given[name]
+    return search(kept)
+
+
 def _refusal(held: dict[str, Any]) -> Any:
     if not (refusal := held["refusal"]):
         return None
@@ -157,7 +172,9 @@ def _option(name: str, held: dict[str, Any]) -> dmc.Select | dmc.TextInput:
     automatic = f"Automatic: {control.choices.get(found, found)}" if found and not chosen else "Automatic"
     shared: Any = {"id": {"read": name, "in": "options"}, "label": control.label, "placeholder": automatic}
     if not (control.choices or control.columns):
-        return dmc.TextInput(value=chosen or "", **shared)
+        return dmc.TextInput(value=chosen or "", description=control.hint or None, **shared)
     columns = (held["refusal"] or {}).get("columns") or reading.get("columns", []) if control.columns else []
+    if name == "signal" and reading.get("signals"):
+        columns = reading["signals"]
     labels = {value: value for value in (*columns, chosen) if value} | control.choices
     return dmc.Select(data=options(labels), value=chosen, **shared | clearable(control.label))

@@ -1,20 +1,28 @@
 """Where does each region stand, and what changed?"""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import dash
+import pandas as pd
 from dash import Dash, Input, Output, State, dcc, html
 
+from data_sources import InputError
+from data_sources.levels import TOTAL
+from mast_dashboard.analysis.relatives import total_of
 from mast_dashboard.analysis.request import departures
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.figures.drawings import sparklines
-from mast_dashboard.figures.maps import Map, map_figure, status_map
+from mast_dashboard.figures.maps import map_figure, status_map, why_no_map
 from mast_dashboard.present import words
 from mast_dashboard.present.caveats import unusual_settings
-from mast_dashboard.present.columns import Cell, Column, status_cells, status_columns
+from mast_dashboard.present.columns import Cell, Column, latest_figure, status_cells, status_columns
 from mast_dashboard.present.credits import picture_caption
-from mast_dashboard.present.labels import CHOOSE_A_STATE, NO_CHANGE, STANDINGS
+from mast_dashboard.present.headlines import region_headline
+from mast_dashboard.present.labels import NO_CHANGE, STANDINGS, shown_as
 from mast_dashboard.present.links import Links, merged, search
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import sorted_status, status_rows
@@ -32,12 +40,13 @@ from mast_dashboard.web.components.text import (
     csv_button,
     file_button,
     heading,
+    lead,
 )
 from mast_dashboard.web.page_context import PageContext, query_of
 
 NAME = "overview"
 MAP = Chart("overview-map", is_map=True)
-ROWS_A_PAGE, MOST_CHANGES = 60, 60
+ROWS_A_PAGE, MOST_CHANGES, MOST_CHOSEN_TOLD = 60, 60, 4
 SPARKLINE = Column("sparkline", "Last 26 weeks", 98)
 NOTES = (
     "The chance of a rise is that the next two weeks total more than the last two. Activity runs from the region's own "
@@ -88,8 +97,9 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
 
 def content(context: PageContext) -> Updates:
     result, links = context.result, context.links
-    summary = Summary(result, context.view)
-    drawn = status_map(result, summary.rows) or _map_of_chosen(summary)
+    summary = Summary(result, _within_one_state(context.view, result))
+    total = None if context.view.state else total_of(result)
+    drawn = status_map(result, summary.rows)
     leads_to_states = result.dataset.provenance.id in (source.id for source in LIVE) and not result.dataset.gazetteer
     files = [
         file_button("Open the brief", links.file("brief.html"), primary=True),
@@ -104,15 +114,18 @@ def content(context: PageContext) -> Updates:
     foot = [activity_key()] if drawn and drawn.is_shaded else []
     if leads_to_states:
         foot.append(caption("Click a state for its three diseases, its local areas and its bulletin."))
-    has_states = any(result.dataset.regions[name].state for name in summary.rows.region)
+    no_map = "" if drawn else why_no_map(result, summary.rows)
     if drawn and drawn.unmapped:
         foot.append(caption(f"In the table, but with no shape on this map: {words.listing(drawn.unmapped, 30)}."))
     return {
-        **result_margins(summary.headline, context, result),
+        **result_margins(summary.headline, context, result, view=summary.view),
         "overview-answer.children": [
-            *heading(summary.subject, summary.headline, summary.sentences),
+            *heading(summary.subject, summary.headline),
+            *_chosen_lines(summary, links),
+            *map(lead, summary.sentences),
+            *([_total_sentence(total, links)] if total else []),
             *unusual,
-            *[caption(CHOOSE_A_STATE)] * (has_states and not drawn and not context.view.state),
+            *[caption(no_map)] * bool(no_map),
             actions(*files),
         ],
         **MAP.show(
@@ -123,16 +136,23 @@ def content(context: PageContext) -> Updates:
         ),
         "overview-map-foot.children": foot,
         "overview-changes.children": _changes(summary, links),
-        **_table(context),
+        **_table(context, total),
     }
 
 
-def _map_of_chosen(summary: Summary) -> Map | None:
-    """Of the state that the chosen counties or areas lie in, if it is one."""
-    places = summary.result.dataset.regions
-    states = {places[name].state for name in summary.view.region} - {None}
-    rows = summary.rows[[places[name].state in states for name in summary.rows.region]]
-    return status_map(summary.result, rows)
+def _within_one_state(view: View, result: Result) -> View:
+    """Counties or areas that are chosen in one state bring that state's map, headline and changes."""
+    states = {result.dataset.regions[name].state for name in view.region}
+    return view.model_copy(update={"state": states.pop()}) if len(states) == 1 and not view.state else view
+
+
+def _chosen_lines(summary: Summary, links: Links) -> list[html.P]:
+    rows = summary.result.status[summary.result.status.region.isin(summary.view.region[:MOST_CHOSEN_TOLD])]
+    return [
+        lead(dcc.Link(badge(shown_as(row), region_headline(row, summary.result)), href=links.region(row.region)))
+        for row in rows.itertuples()
+        if len(summary.rows) > 1
+    ]
 
 
 def _changes(summary: Summary, links: Links) -> list[Any]:
@@ -149,21 +169,50 @@ def _changes(summary: Summary, links: Links) -> list[Any]:
     if len(children) == 1:
         children.append(html.P(NO_CHANGE))
     return [
-        card_head("What changed", csv_button(links.csv("changes", region=None), "what changed")),
+        card_head(
+            "What changed", csv_button(links.csv("changes", region=None, state=summary.view.state), "what changed")
+        ),
         html.Div(children, className="scroll tall", role="region", tabIndex=0, **aria(label="Changes")),
     ]
 
 
-def _table(context: PageContext) -> Updates:
+def _total_link(total: Result, links: Links) -> str:
+    excluded = [str(one) for one in total.inputs.excluded]
+    return links.region(total.inputs.regions[0], level=TOTAL, region=None, exclude=excluded)
+
+
+def _total_sentence(total: Result, links: Links) -> html.P:
+    row = total.status.iloc[0]
+    moved = f", {change}" if (change := words.change(row.latest, row.week_before)) else ""
+    latest = f" The latest week had {latest_figure(row, total)}{moved}." if pd.notna(row.latest) else ""
+    link = dcc.Link("All of them together", href=_total_link(total, links))
+    return lead([link, f": {STANDINGS[shown_as(row)].label.lower()}.{latest}"])
+
+
+def _cells(rows: pd.DataFrame, result: Result, link: Callable[[str], str]) -> list[dict[str, Cell]]:
+    paths = sparklines(result, list(rows.region))
+    cells = [status_cells(row, result) | {SPARKLINE.name: Cell(path=paths[row.region])} for row in rows.itertuples()]
+    return [row | {"region": row["region"]._replace(href=link(row["region"].text))} for row in cells]
+
+
+def _why_not_found(result: Result, text: str) -> str:
+    try:
+        result.dataset.find([text])
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def _table(context: PageContext, total: Result | None) -> Updates:
     result, view, links = context.result, context.view, context.links
     sort = view.sort or "standing"
     table = sorted_status(status_rows(result, view), sort)
     pages = max(math.ceil(len(table) / ROWS_A_PAGE), 1)
     page = min(view.page, pages)
     rows = table.iloc[(page - 1) * ROWS_A_PAGE : page * ROWS_A_PAGE]
-    paths = sparklines(result, list(rows.region))
-    cells = [status_cells(row, result) | {SPARKLINE.name: Cell(path=paths[row.region])} for row in rows.itertuples()]
-    cells = [row | {"region": row["region"]._replace(href=links.region(row["region"].text))} for row in cells]
+    cells = _cells(rows, result, links.region)
+    if total and page == 1 and not (view.region or view.search or view.show != "all"):
+        cells = _cells(total.status, total, lambda _: _total_link(total, links)) + cells
 
     def link(label: str, is_shown: bool, **changes: Any) -> dcc.Link:
         # Hidden, not left out, so that the keyboard's place survives a turn of the page.
@@ -185,5 +234,7 @@ def _table(context: PageContext) -> Updates:
         "regions.columnDefs": column_defs(status_columns(result.status), sort) + column_defs([SPARKLINE]),
         "regions.rowData": row_data(cells),
         "overview-pager.children": pager,
-        "overview-table-foot.children": provisional + NOTES,
+        "overview-table-foot.children": (
+            _why_not_found(result, view.search) if rows.empty and view.search else provisional + NOTES
+        ),
     }

@@ -10,14 +10,18 @@ from dash import Dash, dcc, html
 from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.region import RegionDetail
+from mast_dashboard.analysis.relatives import at_level, groups_of, parents_calls
+from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.figures.amounts import has_rates
 from mast_dashboard.figures.evidence import evidence_figure
+from mast_dashboard.figures.groups import groups_figure
 from mast_dashboard.figures.region import counts_figure
 from mast_dashboard.figures.seasons import seasons_figure
 from mast_dashboard.figures.timespan import Span, shown_span
 from mast_dashboard.present import explanation, words
 from mast_dashboard.present.caveats import Caveat
+from mast_dashboard.present.columns import status_cells
 from mast_dashboard.present.credits import picture_caption
 from mast_dashboard.present.focus import focus_of
 from mast_dashboard.present.forecast_words import forecast_sentence
@@ -45,17 +49,18 @@ from mast_dashboard.web.page_context import PATIENCE_BEFORE_DEMO, PageContext
 
 NAME = "region"
 COUNTS, SEASONS, EVIDENCE = Chart("region-counts"), Chart("region-seasons"), Chart("region-evidence")
+GROUPS = Chart("region-groups")
 HOW_TO_READ = (
     "Each report is set against the same days about three weeks earlier. Ratios above δ add to the evidence, and those "
     "below take from it. The alarm comes when it crosses the threshold."
 )
-_PARTS = ("answer", "forecast", "reasons", "alarms", "risks", "reports", "exclusions")
+_PARTS = ("answer", "forecast", "group-calls", "reasons", "alarms", "risks", "reports", "exclusions")
 
 
 def register(app: Dash) -> None:
     dash.register_page(__name__, path_template="/region/<region>", title="MAST", layout=layout, id=NAME, in_menu=False)
     outputs = [*(f"region-{part}.children" for part in _PARTS), "region-counts-switch.hidden"]
-    follow_url(app, NAME, outputs + COUNTS.outputs + SEASONS.outputs + EVIDENCE.outputs, content)
+    follow_url(app, NAME, outputs + COUNTS.outputs + GROUPS.outputs + SEASONS.outputs + EVIDENCE.outputs, content)
     exclusions.register(app)
 
 
@@ -68,6 +73,7 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
                 foot=caption(None, id="region-forecast"),
             ),
             card(id="region-reasons"),
+            GROUPS.layout(foot=html.Div(id="region-group-calls")),
             SEASONS.layout(),
             EVIDENCE.layout(),
             html.Div([card(id="region-alarms"), card(id="region-risks")], className="columns"),
@@ -98,6 +104,7 @@ def content(context: PageContext) -> Updates:
             "Compare with others", links.to("compare", region=list(dict.fromkeys([detail.name, *view.region])))
         ),
     )
+    groups = groups_of(result, detail.name)
     sentences = filter(None, [*explanation.reasons(row, result), explanation.outlook(detail)])
     return {
         **result_margins(headline, context, result, notes),
@@ -105,6 +112,7 @@ def content(context: PageContext) -> Updates:
             *heading(Summary(result, view).subject, headline),
             *_whereabouts(detail, links),
             *_at_a_glance(detail),
+            *_parents_call(detail, links),
         ],
         **COUNTS.show(
             counts_figure(detail, view, span, focus, ahead), [title, *in_view], headline, picture_caption(result, ahead)
@@ -112,6 +120,8 @@ def content(context: PageContext) -> Updates:
         "region-forecast.children": forecast_sentence(ahead, detail.name),
         "region-counts-switch.hidden": not has_rates(result, [detail.name]),
         "region-reasons.children": [card_head("In words"), *map(html.P, sentences), ways],
+        **GROUPS.show(groups_figure(groups, detail.name, view, span), card_head("Group by group"), detail.name, about),
+        "region-group-calls.children": _group_calls(groups, links),
         **SEASONS.show(seasons_figure(result, view), card_head("The same weeks in earlier years"), detail.name, about),
         **EVIDENCE.show(
             evidence_figure(detail, span, focus),
@@ -150,11 +160,49 @@ def _at_a_glance(detail: RegionDetail) -> list[Any]:
     ]
 
 
+def _parents_call(detail: RegionDetail, links: Links) -> list[html.P]:
+    """For a region that cannot be judged by itself."""
+    lines = []
+    for parent in parents_calls(detail.result, [detail.name] * (detail.row.standing == "cannot-tell")).itertuples():
+        wider = at_level(detail.result, parent.level)
+        excluded = [str(one) for one in wider.inputs.excluded] if wider else []
+        link = dcc.Link(
+            parent.region, href=links.region(parent.region, level=parent.level, region=None, exclude=excluded)
+        )
+        lines.append(
+            html.P(
+                [html.Span(["It is part of ", link, ", which has enough counts to tell:"]), badge(shown_as(parent))],
+                className="standing parent",
+            )
+        )
+    return lines
+
+
+def _group_calls(groups: dict[str, Result], links: Links) -> list[Any]:
+    columns = {
+        "chance_of_rise": "Chance of a rise",
+        "latest": "Latest week",
+        "per_100k": "Per 100,000",
+        "since": "Alarm raised",
+    }
+    rows = []
+    for label, result in groups.items():
+        cells = status_cells(result.status.iloc[0], result)
+        call = cells["standing"]
+        standing = [badge(call.standing), html.Small(call.note), html.Small(call.warning, className="flag")]
+        figures = ([cells[name].text, html.Small(cells[name].note)] for name in columns)
+        rows.append([dcc.Link(label, href=links.here(group=label)), standing, *figures])
+    note = "Each group is tested on its own, so each has the false-alarm risk of a region."
+    return [table("The groups' calls", ["Group", "Status", *columns.values()], rows), caption(note)]
+
+
 def _past_alarms(detail: RegionDetail, links: Links) -> list[Any]:
-    in_break = html.Small("⚠ during a break in reporting", className="flag")
     rows = (
         [
-            [dcc.Link(words.day(wave.onset), href=links.here(focus=wave.onset.date())), *[in_break] * wave.in_break],
+            [
+                dcc.Link(words.day(wave.onset), href=links.here(focus=wave.onset.date())),
+                html.Small(wave.warning and f"⚠ {wave.warning}", className="flag"),
+            ],
             words.day(wave.rise_began),
             "not yet" if pd.isna(wave.end) else words.day(wave.end),
         ]

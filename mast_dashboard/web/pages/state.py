@@ -6,8 +6,10 @@ from urllib.parse import unquote
 
 import dash
 import dash_mantine_components as dmc
+import pandas as pd
 from dash import Dash, Input, Output, dcc, html
 
+from data_sources.regions import find_state
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.side_by_side import LIVE
@@ -19,7 +21,7 @@ from mast_dashboard.present import words
 from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.columns import standing_cell
 from mast_dashboard.present.credits import picture_caption
-from mast_dashboard.present.labels import ACTIVITIES
+from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.state_words import ABOUT_AREAS, ABOUT_FIGURES, DiseaseSummary, StateSummary
 from mast_dashboard.web.components.charts import Chart, activity_key
@@ -50,7 +52,7 @@ _PARTS = ("answer", "combined", "areas-head", "areas-table", "changes")
 _DISEASE_PARTS = tuple(f"{source.id}-{part}" for source in LIVE for part in ("head", "facts"))
 _WITH_MESSAGE = """(address, message) => {
     const link = address + (message?.trim() ? `&${new URLSearchParams({message})}` : "");
-    return [link, `${link}&download=1`];
+    return [link, `${link}&download=1`, message ? true : dash_clientside.no_update];
 }"""
 
 
@@ -65,12 +67,12 @@ def register(app: Dash) -> None:
         chart.follow_clicks(app)
     app.clientside_callback(
         _WITH_MESSAGE,
-        [Output("bulletin-open", "href"), Output("bulletin-save", "href")],
+        [Output("bulletin-open", "href"), Output("bulletin-save", "href"), Output("bulletin-words", "open")],
         [Input("bulletin-address", "data"), Input("bulletin-message", "value")],
     )
 
 
-def layout(open_pages: list[Any], **_query: Any) -> html.Div:
+def layout(open_pages: list[Any], state_name: str = "", **_query: Any) -> html.Div:
     def body() -> list[Any]:
         diseases = [
             card(
@@ -83,7 +85,7 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
         maps = html.Div([chart.layout() for chart in MAPS.values()], className="panels")
         return [
             html.Div(id="state-answer"),
-            _bulletin_form(),
+            _bulletin_form(state_name),
             *diseases,
             card(id="state-combined"),
             card(html.Div(id="state-areas-head"), maps, html.Div(id="state-areas-table"), className="card holder"),
@@ -93,15 +95,18 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
     return frame(NAME, open_pages, body)
 
 
-def _bulletin_form() -> html.Div:
+def _bulletin_form(state_name: str) -> html.Div:
     message = dmc.Textarea(
         id="bulletin-message",
         label="Key message",
-        description=f"It heads the bulletin, and is not saved. Up to {LONGEST_MESSAGE} characters.",
+        description=f"It heads the bulletin, and is kept only in this tab. Up to {LONGEST_MESSAGE} characters.",
         inputProps={"maxLength": LONGEST_MESSAGE},
         autosize=True,
         minRows=2,
         maw=640,
+        # By state, so that one state's words never head another's bulletin.
+        persistence=str(find_state(unquote(state_name))),
+        persistence_type="session",
     )
     buttons = actions(
         html.A("Open the bulletin", id="bulletin-open", className="button primary", target="_blank", rel="noopener"),
@@ -109,7 +114,11 @@ def _bulletin_form() -> html.Div:
         link_button("Another state", "", id="state-another"),
     )
     return html.Div(
-        [buttons, html.Details([html.Summary("Add your key message"), message]), dcc.Store("bulletin-address")]
+        [
+            buttons,
+            html.Details([html.Summary("Add your key message"), message], id="bulletin-words"),
+            dcc.Store("bulletin-address"),
+        ]
     )
 
 
@@ -160,7 +169,11 @@ def _disease(one: DiseaseSummary, links: Links) -> Updates:
             head,
             *(html.P(f"⚠ {text}", className="caption flag") for text in one.warnings),
         ],
-        f"state-{source}-facts.children": [html.Dl(facts, className="facts"), caption(one.forecast), actions(*ways)],
+        f"state-{source}-facts.children": [
+            html.Dl(facts, className="facts"),
+            caption(f"{one.forecast} {one.disagreement}"),
+            actions(*ways),
+        ],
         **CURVES[source].show(figure, None, one.headline, picture_caption(result, one.disease.ahead) if result else []),
     }
 
@@ -172,8 +185,8 @@ def _map(one: DiseaseSummary, links: Links) -> Updates:
     own = links.of_panel(one.disease.areas, "hsa", state=one.report.state.name, region=None)
     drawn = status_map(areas.result, areas.rows)
     head = [
-        html.H3(dcc.Link(f"{one.title}, week to {words.day(areas.result.last_date)}", href=own.to(""))),
-        caption(f"{areas.headline}."),
+        html.H3(dcc.Link(one.areas_dated, href=own.to(""))),
+        caption(f"{areas.headline}. {areas.growing}"),
     ]
     figure = drawn and map_figure(drawn, areas.result, own.root, own.region).update_layout(margin_b=KEY_HEIGHT)
     return chart.show(figure, head, areas.headline, picture_caption(areas.result))
@@ -184,11 +197,14 @@ def _areas(summary: StateSummary, links: Links) -> Updates:
         head = [card_head("Local areas"), html.P(summary.why_no_areas)]
         return {"state-areas-head.children": head, "state-areas-table.children": None}
     state, shown = summary.report.state.name, {one: one.areas for one in summary.diseases if one.areas}
-    dataset, cells = next(iter(shown.values())).result.dataset, defaultdict(list)
+    dataset = next(iter(shown.values())).result.dataset
+    cells: dict[str, list[Any]] = defaultdict(list)
     for one, areas in shown.items():
         own = links.of_panel(one.disease.areas, "hsa", state=state, region=None)
         for row in areas.rows.itertuples():
             cells[row.region].append(_area_cell(row, areas.result, own))
+    ranks = pd.concat([areas.rows.set_index("region").shown.map(list(STANDINGS).index) for areas in shown.values()])
+    cells = {name: cells[name] for name in ranks.groupby(level=0).min().sort_values(kind="stable").index}
     for name, place in dataset.gazetteer.items():
         if place.kind == "hsa" and place.state == state:
             cells[name] = [["No figures"]] * len(shown)
@@ -214,6 +230,6 @@ def _area_cell(row: Any, result: Result, links: Links) -> list[Any]:
     cell = standing_cell(row, result)
     level = f"{ACTIVITIES[row.activity_level].lower()} activity" if row.activity_level in ACTIVITIES else ""
     note = cell.note if cell.standing == "cannot-tell" else level * (cell.standing != "very-low")
-    notes = ", ".join(filter(None, [words.figure(row.latest, result.signal), note]))
+    notes = ", ".join(filter(None, [words.figure(row.latest, result.signal) * (row.status != "stale"), note]))
     warning = [html.Small(f"⚠ {cell.warning}", className="flag")] * bool(cell.warning)
     return [dcc.Link(badge(cell.standing), href=links.region(row.region)), html.Small(notes), *warning]

@@ -11,6 +11,8 @@ from mast_dashboard.web.components.text import card, heading
 from mast_dashboard.web.page_context import PageContext
 
 NAME = "states"
+# The hubs have no figures for the four small territories.
+FEWEST_PEOPLE = 500_000
 
 
 def register(app: Dash) -> None:
@@ -23,7 +25,8 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
 
 
 def content(context: PageContext) -> Updates:
-    links = [html.Li(dcc.Link(state.name, href=context.plain_links.state(state.name))) for state in STATES]
+    offered = (state for state in STATES if (state.population or 0) >= FEWEST_PEOPLE)
+    links = [html.Li(dcc.Link(state.name, href=context.plain_links.state(state.name))) for state in offered]
     about = "Its page has COVID-19, flu and RSV together, its local areas, the weeks ahead, and a bulletin to print."
     answer = [*heading("CDC's weekly figures", "Choose a state", [about]), card(html.Ul(links, className="states"))]
     return margins("Choose a state") | {"states-answer.children": answer}

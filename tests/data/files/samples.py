@@ -1,6 +1,7 @@
 """One small epidemic, and ways to write it down."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 
 from data_sources.files import AmbiguousFileError, ReadOptions, read_file
 
+SAMPLES = Path(__file__).parents[2] / "samples"
 STATES = ["Alabama", "Ohio", "Texas"]
 
 

@@ -1,5 +1,7 @@
 """Which columns are regions, signals and groups."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -71,10 +73,12 @@ def test_signals_named_in_a_column_are_never_added_up():
     assert_reads(read(table, signal=("deaths",)), DAILY // 3)
 
 
-def test_columns_are_regions_unless_a_signal_names_one():
-    table = DAILY.set_axis(["cases", "admissions", "deaths"], axis=1)
+def test_columns_are_regions_only_if_they_could_be_one_measure():
+    table = DAILY.set_axis(["cases north", "cases south", "cases west"], axis=1)
     assert_reads(read(table), table)
     assert "--signal" in read(table).warnings[0]
+    table = DAILY.set_axis(["cases", "admissions", "deaths"], axis=1)
+    assert list(read(table).dataset.signals) == list(table)
     assert_reads(read(table, signal=("deaths",)), table[["deaths"]].set_axis(["All"], axis=1))
     both = pd.DataFrame({"new_cases": DAILY["Ohio"], "cumulative_cases": DAILY["Ohio"].cumsum()})
     assert list(read(both).dataset.signals) == ["new_cases", "cumulative_cases"]
@@ -92,7 +96,7 @@ def test_a_header_of_regions_over_signals():
 
 
 def test_rival_columns_are_asked_about():
-    assert question(LONG.rename(columns={"count": "a"}).assign(b=1)).choices == ("a", "b")
+    assert question(LONG.rename(columns={"count": "a"}).assign(b=YOUNG["count"])).choices == ("a", "b")
     assert (
         question(LONG.rename(columns={"date": "onset"}).assign(report=LONG["date"][::-1].array)).option == "date_column"
     )
@@ -141,10 +145,12 @@ def test_groups_can_be_tested_apart():
     assert reading.dataset.regions["Ohio: All ages"].kind == "total"
 
 
-def test_a_suppressed_group_makes_the_sum_a_gap():
+def test_a_suppressed_group_makes_the_sum_a_lower_bound():
     table = GROUPED["no total"].astype({"count": str}).reset_index(drop=True)
     table.loc[30, "count"] = "<5"
-    assert np.isnan(signal(read(table)).values.iloc[10, 0])
+    reading = read(table)
+    assert signal(reading).values.iloc[10, 0] == OLD["count"][30] and signal(reading).suppressed.iloc[10, 0]
+    assert "1 sum leaves out suppressed" in reading.warnings[0]
 
 
 def test_what_cannot_be_added_up_is_not():
@@ -182,8 +188,10 @@ def test_a_line_list_s_cells_are_not_quoted():
 
 def test_a_line_list_with_negative_results_says_so():
     table = pd.concat([CASES.assign(result="Positive"), CASES.assign(result="Negative")])
-    assert "--signal" in read(table).warnings[0]
+    assert "--result-column none" in read(table).warnings[0]
+    assert_reads(read(table), FEW)
     assert_reads(read(table, signal=("positive",)), FEW)
+    assert_reads(read(table, result_column="none"), 2 * FEW)
 
 
 def test_what_may_or_may_not_be_a_line_list_is_asked_about():
@@ -196,7 +204,8 @@ def test_the_publishers_own_files(shared):
     totals = pd.read_csv(shared / "data/nyt/us-states.csv").groupby("state")["cases"].last()
     assert times.signals["cases"].values["Texas"].sum() == totals["Texas"]
     counties = read_path(shared / "data/jhu/time_series_covid19_deaths_US.csv").dataset.regions
-    assert counties["Autauga, Alabama"] == Region("Autauga, Alabama", "county", "01001", None, "Alabama", 55869)
+    autauga = replace(counties["Autauga, Alabama"], parents=())
+    assert autauga == Region("Autauga, Alabama", "county", "01001", None, "Alabama", 55869)
     hub = read_path(shared / "data/cdc-covid/time-series.parquet").dataset.signals.values()
     assert [(one.cadence, one.unit) for one in hub] == [("weekly", "count"), ("weekly", "proportion")]
 

@@ -141,7 +141,7 @@ def test_signs_and_footnote_marks(cell, value):
         ("2024-10-07,Iowa,1e999", "Row 3 of 'count'"),
         ("2024-10-07,Iowa,1,234", "Row 3 has more cells"),
         ("2024-02-30,Iowa,1", "Row 3 of 'date' holds '2024-02-30'"),
-        ("2204-10-07,Iowa,1", r"2204-10-07 \(row 3\)"),
+        ("1924-10-07,Iowa,1", r"1924-10-07 \(row 3\)"),
         ('2024-10-07,"Iowa,1', "Row 3 has a quotation mark"),
     ],
 )
@@ -151,8 +151,9 @@ def test_a_bad_row_is_named(row, message):
         read("\n".join([*lines[:2], row, *lines[2:]]))
 
 
-def test_a_mistyped_year_is_set_aside_with_a_warning():
-    reading = read(CLEAN + "2042-10-07,Ohio,5\n")
+@pytest.mark.parametrize("year", [2014, 2042, 2204])
+def test_a_mistyped_year_is_set_aside_with_a_warning(year):
+    reading = read(CLEAN + f"{year}-10-07,Ohio,5\n")
     assert_reads(reading, DAILY)
     assert "Row 362" in reading.warnings[0]
     assert reading.dataset.provenance.notes == reading.warnings

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from data_sources.errors import InputError
-from data_sources.files.values.seven_day import is_rolling
+from data_sources.files import AmbiguousFileError
 from tests.data.files.samples import DAILY, WEEKLY, assert_reads, counts, long, question, read, signal
 
 ROLLING = DAILY.rolling(7).sum().dropna()
@@ -145,10 +145,24 @@ def test_level_counts_are_not_asked_about(level):
         assert_reads(read(table), table.set_axis(["All"], axis=1))
 
 
+def taken_for(table):
+    try:
+        return read(table).options.values
+    except AmbiguousFileError as error:
+        return f"a question about {error.option}"
+
+
 def test_short_rolling_totals_are_recognised_and_short_daily_counts_are_not():
     dailies = [counts(51, level=level, seed=seed)[["Ohio"]] for level in (10, 300) for seed in range(15)]
-    assert not any(is_rolling(daily[6:].to_numpy(float)) for daily in dailies)
-    assert sum(is_rolling(daily.rolling(7).sum().dropna().to_numpy()) for daily in dailies) >= 24
+    assert {taken_for(daily[6:]) for daily in dailies} == {"new"}
+    assert sum(taken_for(daily.rolling(7).sum().dropna().astype(int)) != "new" for daily in dailies) >= 24
+
+
+@pytest.mark.parametrize("week", [[1.3, 1.2, 1.1, 1, 0.9, 0.8, 0.7], [1.2] * 5 + [0.5] * 2, [2, 1, 1, 1, 1, 1, 0]])
+def test_a_weekday_pattern_is_not_taken_for_a_rolling_total(week):
+    for seed, level in enumerate([20, 200, 5000] * 4):
+        expected = level * np.resize(week, 45) * 1.02 ** np.arange(45)
+        assert taken_for(one_series(np.random.default_rng(seed).poisson(expected))) == "new"
 
 
 def test_rolling_totals_said_to_be_new_bring_a_warning():

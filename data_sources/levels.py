@@ -1,0 +1,127 @@
+"""A file's regions added up to a level, such as its districts or its total, for everyone or for one group."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from data_sources.dataset import Signal
+from data_sources.regions import Region, find_state
+
+TOTAL = "total"
+# A sum is a gap where the parts with no report usually make up more than this share of it.
+MOST_MISSING = 0.1
+
+Regions = Mapping[str, Region]
+# The regions that make up each region of a level.
+Members = dict[str, list[Region]]
+
+
+def levels_of(regions: Regions) -> list[str]:
+    """Those above the regions, the finest first."""
+    parts = [region for region in regions.values() if region.kind != "total"]
+    names = dict.fromkeys(
+        level for region in parts for level in (*dict(region.parents), *["state"] * bool(region.state))
+    )
+    sizes = {level: len({region.parent(level) for region in parts}) for level in names if level.casefold() != TOTAL}
+    return [*sorted(sizes, key=lambda level: -sizes[level]), TOTAL] if len(parts) > 1 else []
+
+
+def parent_at(region: Region, level: str) -> str:
+    return region.parent(level) or f"(no {level})"
+
+
+def members_at(regions: Regions, level: str) -> Members:
+    """The file's own total serves where it has just one: it includes what is suppressed."""
+    parts = [region for region in regions.values() if region.kind != "total"]
+    if level == TOTAL:
+        own = [region for region in regions.values() if region.kind == "total"]
+        return {own[0].name: own} if len(own) == 1 and not _is_subtotal(own[0], parts) else {"Total": parts}
+    members = defaultdict(list)
+    for region in parts:
+        members[parent_at(region, level)].append(region)
+    return dict(sorted(members.items()))
+
+
+def _is_subtotal(total: Region, parts: list[Region]) -> bool:
+    return any(
+        part.parent(level) != total.parent(level)
+        for level in ("state", *dict(total.parents))
+        if total.parent(level)
+        for part in parts
+    )
+
+
+def regions_at(members: Members, level: str) -> dict[str, Region]:
+    """A sum has a population only if each of its parts has. Its parents are those that they all share."""
+    are_states = level != TOTAL and all(
+        find_state(name) and not name.isdecimal() for name in members if not name.startswith("(")
+    )
+    regions = {}
+    for name, parts in members.items():
+        known = [part.population for part in parts if part.population or not _is_unplaced(part)]
+        shared = set.intersection(*(set(part.parents) for part in parts))
+        states = {part.state for part in parts}
+        if are_states and (state := find_state(name)):
+            region = replace(state, name=name)
+        else:
+            region = Region(
+                name, "total" if level == TOTAL else "other", state=states.pop() if len(states) == 1 else None
+            )
+        regions[name] = replace(
+            region,
+            population=sum(filter(None, known)) if known and all(known) else None,
+            parents=tuple(parent for parent in parts[0].parents if parent in shared and parent.level != level),
+        )
+    return regions
+
+
+def _is_unplaced(region: Region) -> bool:
+    """Cases of unknown residence have no population of their own."""
+    return region.name.casefold().startswith(("unknown", "unassigned", "(blank)"))
+
+
+def added_up(signal: Signal, members: Members) -> Signal | None:
+    """None for a rate or a proportion, unless each region of the level is one of the file's own."""
+    if signal.unit != "count" and any(len(parts) > 1 for parts in members.values()):
+        return None
+    sums, hidden = {}, {}
+    for name, parts in members.items():
+        if columns := [part.name for part in parts if part.name in signal.values.columns]:
+            values = signal.values[columns]
+            withheld = (
+                np.zeros(values.shape, bool) if signal.suppressed is None else signal.suppressed[columns].to_numpy()
+            )
+            sums[name], hidden[name] = _sum(values, withheld)
+    values, suppressed = (pd.DataFrame(cells, signal.values.index) for cells in (sums, hidden))
+    # A few regions that report early give no sum yet.
+    reported = np.flatnonzero((values.notna() | suppressed).any(axis=1))
+    if not len(reported):
+        return None
+    values, suppressed = (frame.iloc[: reported[-1] + 1] for frame in (values, suppressed))
+    return replace(signal, values=values, suppressed=suppressed if suppressed.any(axis=None) else None, strata={})
+
+
+def _sum(parts: pd.DataFrame, withheld: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The sums, and which of them are suppressed or only lower bounds."""
+    known, usual = parts.notna().to_numpy(), parts.mean().fillna(0).clip(lower=0).to_numpy()
+    missing, sums = ~known & ~withheld, np.nansum(parts.to_numpy(), axis=1)
+    is_gap = (missing @ usual > MOST_MISSING * usual.sum()) | missing.all(axis=1)
+    is_withheld = withheld.any(axis=1) & ~is_gap
+    sums[is_gap | (is_withheld & (sums == 0))] = np.nan
+    return sums, is_withheld | (missing.any(axis=1) & ~is_gap & (sums > 0))
+
+
+def count_lower_bounds(signal: Signal) -> int:
+    return 0 if signal.suppressed is None else int((signal.suppressed & signal.values.notna()).sum(axis=None))
+
+
+def lower_bounds(count: int) -> str:
+    sums = "1 sum leaves" if count == 1 else f"{count:,} sums leave"
+    return f"{sums} out suppressed or missing cells, so the true figures are at least those shown."
+
+
+def of_group(regions: Regions, group: str) -> dict[str, Region]:
+    return {name: replace(one, population=dict(one.group_populations).get(group)) for name, one in regions.items()}

@@ -1,0 +1,81 @@
+"""The same file under the same settings, at a wider level or for one age or sex group."""
+
+from contextlib import suppress
+
+import pandas as pd
+
+from data_sources import Region
+from data_sources.levels import TOTAL
+from mast_dashboard.analysis.analyse import analyse
+from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import EVERY_REGION
+
+MOST_GROUPS = 12
+
+
+def wider_levels(result: Result) -> list[str]:
+    levels, own = result.archive.levels, result.dataset.provenance.level
+    return levels[levels.index(own) + 1 :] if own in levels else levels
+
+
+def at_level(result: Result, level: str) -> Result | None:
+    """None where the figures cannot be added up. A date excluded for a region is excluded for its parent."""
+    with suppress(*USER_ERRORS):
+        archive = result.archive.at(level, result.dataset.provenance.group)
+        places, names = result.dataset.regions, list(archive.regions)
+        parents = {
+            one: EVERY_REGION if one.region == EVERY_REGION else _parent(places[one.region], level, names)
+            for one in result.inputs.excluded
+        }
+        excluded = [one._replace(region=parent) for one, parent in parents.items() if parent]
+        return analyse(
+            archive, result.settings.changed(signal=tuple(one.name for one in result.inputs.signals), exclude=excluded)
+        )
+    return None
+
+
+def _parent(region: Region, level: str, names: list[str]) -> str | None:
+    return names[0] if level == TOTAL else region.parent(level)
+
+
+def total_of(result: Result) -> Result | None:
+    """Of a file that has no total of its own."""
+    has_own = any(region.kind == "total" for region in result.dataset.regions.values())
+    return (
+        None
+        if has_own or TOTAL not in wider_levels(result) or len(result.dataset.regions) < 2
+        else at_level(result, TOTAL)
+    )
+
+
+def parents_calls(result: Result, regions: list[str]) -> pd.DataFrame:
+    """By region, the status of the nearest region above it that can be judged, with that one's `level`."""
+    calls: dict[str, pd.Series] = {}
+    places = result.dataset.regions
+    for level in wider_levels(result):
+        left = [name for name in regions if name not in calls and places[name].kind != "total"]
+        if left and (wider := at_level(result, level)):
+            status = wider.status.set_index("region", drop=False).assign(level=level).query("standing != 'cannot-tell'")
+            parents = {name: _parent(places[name], level, list(wider.dataset.regions)) for name in left}
+            calls |= {name: status.loc[parent] for name, parent in parents.items() if parent in status.index}
+    return pd.DataFrame(list(calls.values()), list(calls)).reindex(
+        columns=["region", "status", "standing", "activity", "level"]
+    )
+
+
+def groups_of(result: Result, region: str) -> dict[str, Result]:
+    """By label, a result for this region alone."""
+    found = {}
+    settings = result.settings.changed(signal=tuple(one.name for one in result.inputs.signals))
+    for group in result.archive.groups[:MOST_GROUPS]:
+        with suppress(*USER_ERRORS):
+            own = analyse(result.archive.at(_view_level(result), group), settings, [region])
+            if region in own.signal.values:
+                found[group] = own
+    return found
+
+
+def _view_level(result: Result) -> str | None:
+    level = result.dataset.provenance.level
+    return None if level == result.archive.base.provenance.level else level

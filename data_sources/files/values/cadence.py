@@ -52,7 +52,7 @@ def warn_of_absent_rows(cross: CrossTable, step: int, log: ReadLog) -> None:
     if step == 7 and len(steps) >= 4 and np.median(steps) >= 14:
         log.warn(
             "The reports are a fortnight or more apart, and the false-alarm risk R does not hold for those: expect "
-            "about twice the false alarms. Weekly figures are better."
+            "more false alarms. Weekly figures are better."
         )
     absent = cross.marks == Mark.EMPTY
     beside = cross.values[1:][absent[:-1] & ~absent[1:]]

@@ -1,8 +1,11 @@
 """Bringing a file, in the browser."""
 
+from pathlib import Path
+
 import requests
 from playwright.sync_api import expect
 
+from tests.browser import looking
 from tests.browser.looking import overflows, query, serious_findings, settle, traces, visit
 from tests.data.files.samples import DAILY, LONG, counts, long
 from tests.servers import running
@@ -45,6 +48,22 @@ def test_a_file_is_previewed_corrected_analysed_and_deleted(page, site):
     page.get_by_role("button", name="Delete").click()
     expect(page.locator("#upload-status")).to_have_text("The upload was deleted.")
     assert not exists(site, second)
+
+
+def test_a_correction_keeps_the_level_and_the_group(page, site):
+    visit(page, f"{site}/data?source=demo")
+    page.set_input_files("#upload-file", Path(__file__).parents[1] / "samples/weekly/export-2026-05-27.csv")
+    expect(page.locator("h1")).to_have_text("export-2026-05-27.csv")
+    looking.choose(page, "level", "District")
+    looking.choose(page, "group", "65+")
+    before = query(page)
+    page.get_by_role("button", name="Correct the reading").click()
+    page.get_by_role("combobox", name="Date of a week").click()
+    page.get_by_role("option", name="Its first day").click()
+    page.get_by_role("button", name="Read the file again").click()
+    expect(page.locator("#data-account")).to_contain_text("dates weeks by their first day")
+    assert query(page)["upload"] != before["upload"]
+    assert (query(page)["level"], query(page)["group"]) == (["district"], ["65+"])
 
 
 def test_a_question_is_answered_by_keyboard_on_a_phone(page, site):

@@ -6,7 +6,7 @@ import pytest
 from mast_dashboard import Settings, analyse
 from mast_dashboard.present.formats import to_csv
 
-ALARM_COLUMNS = ["region", "event", "date", "known_on", "change_date", "statistic", "threshold", "sigma"]
+ALARM_COLUMNS = ["region", "event", "date", "known_on", "change_date", "statistic", "threshold", "sigma", "warning"]
 
 
 @pytest.mark.parametrize("method", ["realtime", "published"])
@@ -38,7 +38,7 @@ def test_as_of_cuts_a_file_at_that_day(mast, file):
 def test_the_three_formats_hold_the_same_rows(mast):
     flags = ("detect", "--source", "demo", "--region", "tx", "--region", "06", "--format")
     rows = json.loads(mast(*flags, "json").out)
-    pd.testing.assert_frame_equal(pd.DataFrame(rows), mast(*flags, "csv").table)
+    pd.testing.assert_frame_equal(pd.DataFrame(rows).astype({"warning": float}), mast(*flags, "csv").table)
     assert {row["region"] for row in rows} == {"Texas", "California"}
     outcome = mast(*flags, "table")
     assert [line.split()[:3] for line in outcome.out.splitlines()[1:]] == [list(row.values())[:3] for row in rows]

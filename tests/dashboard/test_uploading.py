@@ -198,7 +198,7 @@ def test_every_option_has_a_control_and_no_advice_names_a_flag():
     assert not re.findall(r".*--[a-z].*", source)
     assert set(re.findall(r'Advice\("(\w+)"', source)) <= {*CONTROLS, *settings.CONTROLS}
     assert for_page(Message("Set ", Advice("values", ("new",)), ".")) == "Set “Kind of values” to “New counts”."
-    assert for_page(Message("Set ", Advice("signal"), " for one.")) == "Set “Column to test” for one."
+    assert for_page(Message("Set ", Advice("signal"), " for one.")) == "Set “Column or disease to test” for one."
 
 
 def test_a_name_that_looks_like_a_flag_stays_as_it_is(client):

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from data_sources.registry import SOURCES
 from mast_dashboard import analyse
 from mast_dashboard.analysis.settings import CONTROLS, FIELDS, Settings
 from mast_dashboard.figures.maps import COLOURS, SHADES, shaded
@@ -78,5 +79,8 @@ def test_a_badge_has_its_maps_colour_and_very_low_activity_is_palest():
 
 def test_every_setting_has_a_control_whose_choices_are_its_own():
     assert Settings.model_fields.keys() <= CONTROLS.keys()
+    # A file brings levels of its own, so `level` is any text, and its choices are the sources' levels.
+    levels = {level for source in SOURCES.values() for level in source.levels}
     for name, control in CONTROLS.items():
-        assert not control.choices or set(control.choices) == set(FIELDS[name].annotation.__args__)
+        if control.choices:
+            assert set(control.choices) == (levels if name == "level" else set(FIELDS[name].annotation.__args__))

@@ -121,7 +121,7 @@ def content(context: PageContext) -> Updates:
         "region-counts-switch.hidden": not has_rates(result, [detail.name]),
         "region-reasons.children": [card_head("In words"), *map(html.P, sentences), ways],
         **GROUPS.show(groups_figure(groups, detail.name, view, span), card_head("Group by group"), detail.name, about),
-        "region-group-calls.children": _group_calls(groups, links),
+        "region-group-calls.children": _group_calls(groups, links) if groups else [],
         **SEASONS.show(seasons_figure(result, view), card_head("The same weeks in earlier years"), detail.name, about),
         **EVIDENCE.show(
             evidence_figure(detail, span, focus),

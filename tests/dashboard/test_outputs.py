@@ -181,7 +181,7 @@ def test_a_wave_that_turns_down_is_a_change():
 def test_advice_on_a_sagging_tail_follows_the_dates_tested(counts):
     filling = np.clip((counts.date.max() - counts.date).dt.days + 1, 1, 14) / 14
     query = upload_of(counts.assign(count=(counts["count"] * filling).round()))
-    assert "set “Advanced › Incomplete last days” to 1" in text_of(show(f"/?{query}"))
+    assert "set “Advanced › Incomplete last days” to “10”" in text_of(show(f"/?{query}"))
     for settings in ("incomplete_days=14", "as_of=2024-06-01"):
         assert "Counts sag" not in text_of(show(f"/?{query}&{settings}"))
     steady = counts[counts.region == "Upton"].assign(region="Bigly", count=9000)

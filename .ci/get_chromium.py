@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 PATIENCE_SECONDS = 180
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 
 
 def fetched() -> bool:
@@ -22,5 +23,5 @@ def fetched() -> bool:
             os.killpg(process.pid, signal.SIGKILL)
 
 
-if __name__ == "__main__" and not (shutil.which("chromium") or shutil.which("chromium-browser") or fetched()):
+if __name__ == "__main__" and not (any(map(shutil.which, PROGRAMS)) or fetched()):
     print("There is no Chromium on the PATH, and Playwright's could not be fetched: the browser tests will skip.")

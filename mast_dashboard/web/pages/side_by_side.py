@@ -66,7 +66,7 @@ def content(context: PageContext) -> Updates:
         for panel in found
         if panel.result
     }
-    notes = [Caveat("warning", f"{panel.source}, {panel.signal}:", str(panel.error)) for panel in found if panel.error]
+    notes = _failures(found)
     if asked.origin.upload or not SOURCES.get(asked.origin.source or "", SOURCES[found[0].source]).live:
         notes.append(Caveat("note", "CDC's data.", "This page always shows them, whatever is chosen on the others."))
     credits = {result.dataset.provenance.id: credit(result.dataset, result.signal) for result in list(results)[::-1]}
@@ -88,6 +88,15 @@ def content(context: PageContext) -> Updates:
             "side-table-head.children": card_head("Region by region", download),
         }
     )
+
+
+def _failures(found: list[Panel]) -> list[Caveat]:
+    """Once for each cause: a source that cannot be had fails all its signals alike."""
+    signals: dict[tuple[str, str], list[str]] = {}
+    for panel in found:
+        if panel.error:
+            signals.setdefault((panel.source, str(panel.error)), []).append(panel.signal)
+    return [Caveat("warning", f"{source}, {words.listing(own)}:", cause) for (source, cause), own in signals.items()]
 
 
 def _chosen(wanted: Sequence[str], found: list[Panel]) -> list[str]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from data_sources.dataset import FILE
 from mast_core.situation import FEWEST_COUNTS
 from mast_core.situation.standing import FALLING_WITH_ALARM, RISING
 from mast_dashboard.analysis import status
@@ -11,7 +12,7 @@ from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.present import words
 from mast_dashboard.present.columns import is_suppressed, latest_figure
-from mast_dashboard.present.labels import ACTIVITIES, DOUBTS
+from mast_dashboard.present.labels import ACTIVITIES, DOUBTS, shown_as
 
 _WARNINGS = {
     status.INCOMPLETE: "The newest report looks incomplete. The call does not rest on it.",
@@ -24,6 +25,8 @@ _WARNINGS = {
     status.LOWER_BOUND: "The latest week leaves out suppressed or missing cells, so it is a lower bound.",
     status.IN_BREAK: "The alarm was raised during a break in reporting, and may only show more places reporting.",
 }
+# Calls that late reports alone can bring about.
+_TURNED = ("levelling-off", "past-peak", "declining")
 
 
 class KeyFigure(NamedTuple):
@@ -79,6 +82,8 @@ def warnings(row: pd.Series) -> list[str]:
 
 def provisional(row: pd.Series, result: Result) -> str:
     if pd.isna(row.nowcast):
+        if shown_as(row) in _TURNED and result.dataset.provenance.id == FILE and not result.settings.incomplete_days:
+            return "This takes the latest week to be complete. If reports are still coming in, it understates growth."
         return "The newest week is provisional, and is often revised upward." if row.provisional else ""
     nowcast, low, high = (words.figure(one, result.signal) for one in (row.nowcast, row.nowcast_low, row.nowcast_high))
     alarm = " At that figure the alarm would be raised." if isinstance(row.if_revised, str) else ""

@@ -19,7 +19,9 @@ expect.set_options(timeout=30_000)
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        on_path = next(filter(None, map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser"])), None)
+        on_path = next(
+            filter(None, map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser"])), None
+        )
         try:
             chromium = playwright.chromium.launch(executable_path=on_path, args=[*QUIET, OFFLINE])
         except Error as error:

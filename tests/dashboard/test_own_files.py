@@ -56,6 +56,13 @@ def test_a_region_with_too_few_counts_shows_its_parents_call(mast, upload):
     assert f"{parent}: " in show(f"/?{view}").text and f"It is part of {parent}" in show(f"/region/{name}?{view}").text
 
 
+def test_a_files_turn_for_the_better_is_said_to_rest_on_a_complete_week(upload):
+    view, doubt = upload(EXPORT), "takes the latest week to be complete"
+    turned = show(f"/region/Alder?{view}").text
+    assert "levelling off" in turned and doubt in turned
+    assert doubt not in show(f"/region/Alder?{view}&incomplete_days=7").text
+
+
 def test_a_regions_page_shows_its_groups_together(upload):
     page = show(f"/region/North?{upload(EXPORT)}&level=district")
     assert [trace.name for trace in page.figures["region-groups"].data] == ["0-17", "18-64", "65+"]

@@ -1,4 +1,7 @@
-"""Cells → days, as people write them. A day is its ordinal, and 0 is no day."""
+"""Cells → days, as people write them. A day is its ordinal, and 0 is no day.
+
+pandas.to_datetime takes the order of day and month from one cell, and so misreads a column such as 01.02.25, 13.02.25.
+"""
 
 import re
 from collections.abc import Callable

@@ -17,6 +17,8 @@ from data_sources.files.values.cross_table import CrossTable
 from data_sources.regions import Region
 
 _WHOLE = re.compile(r"(\d{1,10}|\d{1,3}(?:[,.' ]\d{3}){1,3})(?:[.,]0{1,2})?", re.A)
+# As R writes 100,000, and a spreadsheet a wide number.
+_EXPONENT = re.compile(r"\d(?:[.,]\d+)?e\+?0?\d", re.A | re.I)
 
 # By region and groups, with no signal.
 Populations = dict[SeriesKey, int]
@@ -31,10 +33,16 @@ def read_populations(plan: Plan, table: Table, column: int | None) -> Population
     found = defaultdict(set)
     for key, text in zip(keys, table.at(filled[last], column), strict=True):
         series = {plan.series[number]._replace(signal="") for number in plan.index[key]}
-        if len({one.region for one in series}) == 1 and (match := _WHOLE.fullmatch(text)):
+        if len({one.region for one in series}) == 1 and (size := _size(text)) is not None:
             for one in series:
-                found[one].add(int(re.sub(r"\D", "", match[1])))
+                found[one].add(size)
     return {one: max(sizes) for one, sizes in found.items() if len(sizes) == 1 and max(sizes) > 0}
+
+
+def _size(text: str) -> int | None:
+    if match := _WHOLE.fullmatch(text):
+        return int(re.sub(r"\D", "", match[1]))
+    return round(float(text.replace(",", "."))) if _EXPONENT.fullmatch(text) else None
 
 
 def with_populations(

@@ -55,6 +55,11 @@ def test_totals_and_populations():
     assert read(districts).dataset.regions["Everywhere"].kind == "total"
 
 
+@pytest.mark.parametrize("written", ["100000.0", "100 000", "1e+05", "1.00E+05", "1,0E5"])
+def test_a_population_however_it_is_written(written):
+    assert regions(district=["East", "West"], population=[written, 2000])["East"].population == 100_000
+
+
 def test_id_among_states_is_idaho():
     assert "Idaho" in read(DAILY.set_axis(["ID", "MA", "IN"], axis=1)).dataset.regions
 

@@ -14,7 +14,7 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks.measuring import MIRROR, Row, server, timed_row
 from benchmarks.serving import VIEWS, warm
 from mast_dashboard.present.links import PAPER_VIEW, search
-from tests.browser.conftest import OFFLINE, QUIET
+from tests.browser.conftest import CHROMIUM, OFFLINE, QUIET
 from tests.browser.looking import settle, visit
 from tests.data.test_real_files import live_shaped
 
@@ -30,7 +30,7 @@ _WATCH = """() => { window.redrawn = new Promise((done, fail) => addEventListene
 @contextmanager
 def new_page() -> Iterator[Page]:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=[*QUIET, OFFLINE])
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, OFFLINE])
         yield browser.new_page(viewport={"width": 1400, "height": 1000})
         browser.close()
 

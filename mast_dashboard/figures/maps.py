@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,26 +14,14 @@ from mast_core.arrays import Floats
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.figures import style
 from mast_dashboard.figures.county_names import with_county_codes
-from mast_dashboard.figures.shapes import Shape, as_degrees, borders, county_shapes, state_shapes
+from mast_dashboard.figures.outlines import Outline, outlines
+from mast_dashboard.figures.shapes import as_degrees, borders
 from mast_dashboard.present import words
 from mast_dashboard.present.columns import latest_figure
 from mast_dashboard.present.labels import ACTIVITIES, CHOOSE_A_STATE, STANDINGS
 
-# Too small to hit or to label on the map, north to south: these get a tile as well.
-SMALL_STATES = ("VT", "NH", "MA", "RI", "CT", "NJ", "DE", "MD", "DC")
-# Where a shape's centre is a poor place for its label.
-LABEL_NUDGES = {
-    "FL": (14, 2),
-    "LA": (-10, -6),
-    "MI": (4, 12),
-    "HI": (-42, 4),
-    "CA": (-6, 4),
-    "WV": (-5, 6),
-    "ID": (0, 14),
-}
 # More than any state has.
 MOST_COUNTIES = 300
-TILE_ROW, TILE_COLUMN = 43, 74
 FRAME = ((-20, 0), (1000, 625))
 # assets/content.css has the same, for the badges.
 COLOURS = {
@@ -51,16 +38,6 @@ COLOURS = {
 NO_DATA = "#f8f9fa"
 # How much of its colour each level of activity gets, and one that is unknown.
 SHADES, UNKNOWN_SHADE = dict(zip(ACTIVITIES, (0.2, 0.38, 0.58, 0.8, 1), strict=True)), 0.7
-
-
-@dataclass(frozen=True, eq=False)
-class Outline:
-    """Where a region is drawn. `code` is a state's postal code."""
-
-    shapes: tuple[Shape, ...]
-    anchor: tuple[float, float]
-    code: str = ""
-    is_tile: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,37 +176,6 @@ def _area_map(state_fips: str, result: Result, rows: pd.DataFrame) -> Map | None
         return None
     lines = borders(state_fips, tuple((place.fips, place.name) for place in places))
     return Map(state_fips, places, [name for name in by_name if name not in counties], lines)
-
-
-@lru_cache(maxsize=16)
-def outlines(area: str) -> dict[str, Outline]:
-    """By FIPS code. Albers has no territories, so they are tiles."""
-    if area != NATION.fips:
-        return {fips: Outline((shape,), shape.centre) for fips, shape in county_shapes(area).items()}
-    shapes, found = state_shapes(), {}
-    territories = sorted(
-        (state for state in STATES if state.fips not in shapes), key=lambda one: -(one.population or 0)
-    )
-    for state in STATES:
-        fips, code = str(state.fips), str(state.postal)
-        if state in territories:
-            spot = 958 - TILE_COLUMN * territories.index(state), 600
-            found[fips] = Outline((Shape.tile(*spot),), spot, code, is_tile=True)
-        elif code in SMALL_STATES:
-            spot = 958, 168 + TILE_ROW * SMALL_STATES.index(code)
-            found[fips] = Outline((shapes[fips], Shape.tile(*spot)), spot, code, is_tile=True)
-        else:
-            (x, y), (right, down) = shapes[fips].centre, LABEL_NUDGES.get(code, (0, 0))
-            found[fips] = Outline((shapes[fips],), (x + right, y + down), code)
-    return found
-
-
-def geojson(area: str) -> dict[str, Any]:
-    def feature(fips: str, outline: Outline) -> dict[str, Any]:
-        polygons = [polygon for shape in outline.shapes for polygon in shape.coordinates]
-        return {"type": "Feature", "id": fips, "geometry": {"type": "MultiPolygon", "coordinates": polygons}}
-
-    return {"type": "FeatureCollection", "features": [feature(*pair) for pair in outlines(area).items()]}
 
 
 def map_figure(drawn: Map, result: Result, root: str, link: Callable[[str], str]) -> go.Figure:

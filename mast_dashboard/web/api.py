@@ -21,7 +21,7 @@ from mast_dashboard.brief.bulletin import bulletin
 from mast_dashboard.brief.feed import feed
 from mast_dashboard.brief.report import brief
 from mast_dashboard.config import home_state
-from mast_dashboard.figures.maps import geojson
+from mast_dashboard.figures.outlines import geojson
 from mast_dashboard.present.caveats import incomplete_caveats
 from mast_dashboard.present.forecast_words import forecast_warnings
 from mast_dashboard.present.formats import to_csv, to_json

@@ -9,6 +9,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.servers import running
 
+CHROMIUM = shutil.which("chromium-headless-shell") or shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # No name resolves, so the browser itself cannot reach anything but the test's own server.
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
@@ -19,11 +20,8 @@ expect.set_options(timeout=30_000)
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        on_path = next(
-            filter(None, map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser"])), None
-        )
         try:
-            chromium = playwright.chromium.launch(executable_path=on_path, args=[*QUIET, OFFLINE])
+            chromium = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, OFFLINE])
         except Error as error:
             if os.environ.get("CI"):
                 raise

@@ -67,11 +67,7 @@ def state_shapes() -> dict[str, Shape]:
 @lru_cache(maxsize=8)
 def county_shapes(state_fips: str) -> dict[str, Shape]:
     """By FIPS code, north up and scaled to fill the frame."""
-    counties = {
-        fips: polygons
-        for fips, polygons in _polygons("counties-10m.json", "counties").items()
-        if fips[:2] == state_fips
-    }
+    counties = _polygons("counties-10m.json", "counties", state_fips)
     if not counties:
         return {}
     every = np.vstack([polygon[0] for polygons in counties.values() for polygon in polygons])
@@ -117,20 +113,22 @@ def county_names() -> dict[str, str]:
     return {county["id"]: county["properties"]["name"] for county in topology["objects"]["counties"]["geometries"]}
 
 
-@cache
-def _polygons(file: str, layer: str) -> dict[str, Polygons]:
+def _polygons(file: str, layer: str, state_fips: str | None = None) -> dict[str, Polygons]:
+    """Of one state, if it is given: decoding every county would hold up the first map."""
     topology = json.loads((ASSETS / "maps" / file).read_bytes())
     scale, origin = (np.array(topology["transform"][key]) for key in ("scale", "translate"))
-    arcs = [np.cumsum(arc, axis=0) * scale + origin for arc in topology["arcs"]]
+
+    def arc(number: int) -> Floats:
+        return np.cumsum(topology["arcs"][number], axis=0) * scale + origin
 
     def polygons_of(geometry: dict[str, Any]) -> Polygons:
         polygons = geometry["arcs"] if geometry["type"] == "MultiPolygon" else [geometry["arcs"]]
         return [
-            [np.vstack([arcs[i] if i >= 0 else arcs[~i][::-1] for i in ring]) for ring in polygon]
-            for polygon in polygons
+            [np.vstack([arc(i) if i >= 0 else arc(~i)[::-1] for i in ring]) for ring in polygon] for polygon in polygons
         ]
 
-    return {geometry["id"]: polygons_of(geometry) for geometry in topology["objects"][layer]["geometries"]}
+    geometries = topology["objects"][layer]["geometries"]
+    return {one["id"]: polygons_of(one) for one in geometries if state_fips in (None, one["id"][:2])}
 
 
 def _crosses(ring: Floats) -> Floats:

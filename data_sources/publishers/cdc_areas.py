@@ -123,7 +123,8 @@ def _counties(local: pa.Table) -> list[list[Any]]:
 
 def _places(rows: list[list[Any]]) -> tuple[dict[str, Region], list[Region]]:
     """The areas by code, and their counties."""
-    named = {code: (name, _state(state)) for _, _, state, code, name in rows}
+    states = {text: state.name if (state := find_state(text)) else text for text in {row[2] for row in rows}}
+    named = {code: (name, states[state]) for _, _, state, code, name in rows}
     uses = Counter(name for name, _ in named.values())
     areas = {
         code: Region(name if uses[name] == 1 else f"{name} ({code})", "hsa", state=state, code=code)
@@ -131,19 +132,15 @@ def _places(rows: list[list[Any]]) -> tuple[dict[str, Region], list[Region]]:
     }
     counties = [
         Region(
-            f"{county}, {_state(state)}",
+            f"{county}, {states[state]}",
             "county",
             f"{fips:05.0f}",
-            state=_state(state),
+            state=states[state],
             parents=(Parent("hsa", areas[code].name),),
         )
         for fips, county, state, code, _ in rows
     ]
     return areas, counties
-
-
-def _state(text: str) -> str:
-    return state.name if (state := find_state(text)) else text
 
 
 FILE = PublishedFile(

@@ -1,5 +1,6 @@
 """Run the dashboard: under gunicorn, or under Waitress on Windows, where gunicorn does not run."""
 
+import gc
 import socket
 import sys
 
@@ -61,4 +62,6 @@ def _with_gunicorn(server: Flask, address: str, workers: int) -> None:
         def load(self) -> Flask:
             return server
 
+    # The workers' collections would otherwise walk every imported module, in the first requests above all.
+    gc.freeze()
     Application().run()

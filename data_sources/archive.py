@@ -10,14 +10,20 @@ from threading import Lock
 from typing import NamedTuple
 
 from data_sources import levels
-from data_sources.dataset import Dataset, Provenance, Signal
+from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.errors import InputError
 from data_sources.regions import Region
 
 _WEEK = timedelta(weeks=1)
+_RECENT = 26
 SNAPSHOTS_KEPT, VIEWS_KEPT = 128, 16
+# Of a user's own data, the newest vintages that fit in these are kept in view. A cell takes eight bytes.
+MOST_VINTAGES, MOST_CELLS = 260, 16_000_000
 # Before files had levels, these were accepted with any file, and meant its own regions.
 _PUBLIC_LEVELS = ("state", "county", "country")
+
+# Signals by name, for each day of publication, oldest first.
+Vintages = Mapping[date, Mapping[str, Signal]]
 
 
 @dataclass(frozen=True)
@@ -83,6 +89,18 @@ class Archive:
         """An archive of data with no past versions: `as_of` cuts the dates."""
         histories = {name: History((signal,)) for name, signal in dataset.signals.items()}
         return cls(histories, dataset.regions, dataset.provenance, dataset.vintage, dataset.gazetteer)
+
+    @classmethod
+    def of_vintages(cls, vintages: Vintages, regions: Mapping[str, Region], provenance: Provenance) -> "Archive":
+        """Of a user's own data. Counts are provisional if a vintage's newest report has been seen to change."""
+        histories = {}
+        for name in dict.fromkeys(name for signals in reversed(list(vintages.values())) for name in signals):
+            own = {day: signals[name] for day, signals in vintages.items() if name in signals}
+            *earlier, newest = own.values()
+            is_revised = newest.unit == "count" and any(_is_revised(one, newest) for one in earlier[-_RECENT:])
+            versions = map(_provisional, own.values()) if is_revised else own.values()
+            histories[name] = History(tuple(versions), tuple(own))
+        return cls(histories, regions, provenance)
 
     def with_provenance(self, provenance: Provenance) -> "Archive":
         return Archive(self._histories, self.regions, provenance, self._vintage, self._gazetteer)
@@ -172,12 +190,25 @@ class Archive:
             signal = history.versions[version]
             signals[name] = signal.until(cut) if cut else signal
             if cut and (history.vintages or signal.provisional):
-                notes.append(_revised_note(history))
+                notes.append(_revised_note(history, self.provenance.id == FILE))
             elif history.vintages:
                 vintages.append(history.vintages[version])
         notes += [_not_begun_note(history) for name, history in self._histories.items() if name not in signals]
         provenance = replace(self.provenance, notes=(*self.provenance.notes, *notes))
         return Dataset(signals, self.regions, provenance, max(vintages, default=self._vintage), self._gazetteer)
+
+
+def cells_of(signals: Mapping[str, Signal]) -> int:
+    return sum(one.values.size for signal in signals.values() for one in (signal, *signal.strata.values()))
+
+
+def _is_revised(then: Signal, now: Signal) -> bool:
+    first = then.values.iloc[-1:]
+    return bool(((now.values.reindex_like(first) - first).abs() > 0).any(axis=None))
+
+
+def _provisional(signal: Signal) -> Signal:
+    return replace(signal, provisional=True, strata={name: _provisional(one) for name, one in signal.strata.items()})
 
 
 def _spelled(text: str, names: list[str]) -> str | None:
@@ -205,12 +236,12 @@ def _choose(name: str, history: History, day: date | None) -> _Choice | None:
     return _Choice(name, 0, None if whole else day)
 
 
-def _revised_note(history: History) -> str:
+def _revised_note(history: History, is_own: bool) -> str:
     signal = history.newest
     kept = f"no version from before {history.vintages[0]}" if history.vintages else "no past versions"
-    kept = (
-        "this site keeps no version of that day" if history.lag and history.vintages else f"the publisher keeps {kept}"
-    )
+    kept = f"{'there is' if is_own else 'the publisher keeps'} {kept}"
+    if history.lag and history.vintages:
+        kept = "this site keeps no version of that day"
     return f"{signal.label} ({signal.name}): {kept}, so these are later, revised figures, cut at the day asked for."
 
 

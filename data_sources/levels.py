@@ -87,27 +87,32 @@ def added_up(signal: Signal, members: Members) -> Signal | None:
     """None for a rate or a proportion, unless each region of the level is one of the file's own."""
     if signal.unit != "count" and any(len(parts) > 1 for parts in members.values()):
         return None
-    sums, hidden = {}, {}
-    for name, parts in members.items():
-        if columns := [part.name for part in parts if part.name in signal.values.columns]:
-            values = signal.values[columns]
-            withheld = (
-                np.zeros(values.shape, bool) if signal.suppressed is None else signal.suppressed[columns].to_numpy()
-            )
-            sums[name], hidden[name] = _sum(values, withheld)
-    values, suppressed = (pd.DataFrame(cells, signal.values.index) for cells in (sums, hidden))
+    places = {name: place for place, name in enumerate(signal.values.columns)}
+    cells = signal.values.to_numpy(float)
+    withheld = np.zeros(cells.shape, bool) if signal.suppressed is None else signal.suppressed.to_numpy(bool)
+    found = {
+        name: _sum(cells[:, columns], withheld[: len(cells), columns])
+        for name, parts in members.items()
+        if (columns := [places[part.name] for part in parts if part.name in places])
+    }
+    if not found:
+        return None
+    sums, hidden = (np.column_stack(own) for own in zip(*found.values(), strict=True))
     # A few regions that report early give no sum yet.
-    reported = np.flatnonzero((values.notna() | suppressed).any(axis=1))
+    reported = np.flatnonzero((~np.isnan(sums) | hidden).any(axis=1))
     if not len(reported):
         return None
-    values, suppressed = (frame.iloc[: reported[-1] + 1] for frame in (values, suppressed))
-    return replace(signal, values=values, suppressed=suppressed if suppressed.any(axis=None) else None, strata={})
+    rows, names = slice(reported[-1] + 1), pd.Index(list(found))
+    values, suppressed = (pd.DataFrame(own[rows], signal.values.index[rows], names) for own in (sums, hidden))
+    return replace(signal, values=values, suppressed=suppressed if hidden.any() else None, strata={})
 
 
-def _sum(parts: pd.DataFrame, withheld: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _sum(parts: np.ndarray, withheld: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The sums, and which of them are suppressed or only lower bounds."""
-    known, usual = parts.notna().to_numpy(), parts.mean().fillna(0).clip(lower=0).to_numpy()
-    missing, sums = ~known & ~withheld, np.nansum(parts.to_numpy(), axis=1)
+    known = ~np.isnan(parts)
+    figures = np.where(known, parts, 0)
+    usual = np.maximum(figures.sum(axis=0) / np.maximum(known.sum(axis=0), 1), 0)
+    missing, sums = ~known & ~withheld, figures.sum(axis=1)
     is_gap = (missing @ usual > MOST_MISSING * usual.sum()) | missing.all(axis=1)
     is_withheld = withheld.any(axis=1) & ~is_gap
     sums[is_gap | (is_withheld & (sums == 0))] = np.nan

@@ -26,6 +26,7 @@ def isolated(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith("MAST_")]:
             patch.delenv(name)
         patch.setenv("MAST_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("MAST_DATA", str(tmp_path_factory.mktemp("data")))
         patch.setenv("MAST_MIRROR", str(tmp_path_factory.mktemp("empty-mirror")))
         yield
 

@@ -121,6 +121,10 @@ def is_vintage(name: str) -> bool:
     return re.search(r"\b(as ?of|issue|vintage|version)\b", phrase(name)) is not None
 
 
+def is_day_of_report(name: str) -> bool:
+    return is_vintage(name) or re.search(r"\b(report|notif)", phrase(name)) is not None
+
+
 def is_population(name: str) -> bool:
     return (
         re.fullmatch(

@@ -1,11 +1,13 @@
 """The stages of reading a file, in order."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pandas as pd
 
+from data_sources.archive import Archive, Vintages
 from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
@@ -33,6 +35,7 @@ from data_sources.files.values.incomplete_reports import incomplete_advice, inco
 from data_sources.files.values.populations import Populations, read_populations, with_populations
 from data_sources.files.values.signals import Shape, build_signal, is_unrounded
 from data_sources.files.values.totals import with_totals
+from data_sources.files.values.vintages import vintages_of
 from data_sources.levels import levels_of
 from data_sources.regions import Region
 
@@ -49,7 +52,10 @@ date,region,count
 
 @dataclass(frozen=True)
 class Reading:
-    """A file's data, and an account of how it was read. `signals` names all that could have been chosen."""
+    """A file's data, and an account of how it was read. `signals` names all that could have been chosen.
+
+    `vintages` are the signals on each day of publication that the file records, ending with those of `dataset`.
+    """
 
     dataset: Dataset
     summary: tuple[str, ...]
@@ -58,6 +64,13 @@ class Reading:
     options: ReadOptions
     suggested_incomplete_days: int
     signals: tuple[str, ...] = ()
+    vintages: Vintages = field(default_factory=dict)
+
+    @cached_property
+    def archive(self) -> Archive:
+        if len(self.vintages) < 2:
+            return Archive.of(self.dataset)
+        return Archive.of_vintages(self.vintages, self.dataset.regions, self.dataset.provenance)
 
 
 def read_path(path: str | Path, options: ReadOptions | None = None, *, guess: bool = False) -> Reading:
@@ -131,7 +144,7 @@ def _gather(table: Table, log: ReadLog) -> tuple[CrossTable, Shape, dict[str, Re
         headings = {table.label(column) for column in plan.values} if plan.wide and not timeline.across else set()
         shared = frozenset.intersection(*map(vocabulary.of, headings)) if len(headings) > 1 else frozenset()
         heading = " ".join(sorted(shared & vocabulary.QUANTITY))
-    undated = replace(timeline, days=timeline.days[:0].copy(), vintages=None, later=None)
+    undated = replace(timeline, days=timeline.days[:0].copy(), vintages=None, later=None, reported=None)
     shape = Shape(
         undated,
         not roles.values,
@@ -148,7 +161,7 @@ def _finish(
     cross: CrossTable, shape: Shape, regions: dict[str, Region], populations: Populations, title: str, log: ReadLog
 ) -> Reading:
     signals = _signals(cross, shape, regions, log)
-    first = next(iter(signals.values()))
+    first, vintages = next(iter(signals.values())), vintages_of(cross, signals, shape, regions, log)
     # Groups that are tested as regions overlap, and cannot be added up.
     are_apart = log.options.groups == "separate" and bool(shape.group_headings)
     regions = with_populations(
@@ -181,7 +194,8 @@ def _finish(
     if days := provenance.incomplete_days:
         log.warn(incomplete_advice(days))
     dataset = Dataset(signals, regions, provenance)
-    return Reading(dataset, tuple(log.summary), tuple(log.warnings), log.columns, log.settled(), days, log.signals)
+    summary, warnings = tuple(log.summary), tuple(log.warnings)
+    return Reading(dataset, summary, warnings, log.columns, log.settled(), days, log.signals, vintages)
 
 
 def _incomplete_days_of_list(cross: CrossTable, shape: Shape, log: ReadLog) -> int:

@@ -58,7 +58,7 @@ def by_size(dataset: Dataset, signal: Signal) -> list[str]:
 
 def open_origin(origin: Origin, *, progress: bool = False, patience: float | None = None) -> Archive:
     if origin.upload:
-        return uploads.load(origin.upload).archive.at(origin.given_level, origin.group)
+        return uploads.load(origin.upload).reading.archive.at(origin.given_level, origin.group)
     return load(origin.source or DEFAULT_SOURCE, origin.level, progress=progress, patience=patience).at(
         None, origin.group
     )
@@ -72,5 +72,5 @@ def _archive(data: Data, settings: Settings) -> Archive:
     if isinstance(data, pd.DataFrame):
         data = read_frame(data, ReadOptions(signal=settings.signal))
     if isinstance(data, Reading):
-        data = data.dataset
+        return data.archive
     return Archive.of(data) if isinstance(data, Dataset) else data

@@ -168,7 +168,7 @@ def _archive(arguments: Namespace, asked: Request) -> Archive:
     reading = read_path(arguments.file, options, guess=True)
     for sentence in (*reading.dataset.provenance.notes, *reading.summary):
         note(sentence)
-    return Archive.of(reading.dataset).at(asked.origin.given_level, asked.origin.group)
+    return reading.archive.at(asked.origin.given_level, asked.origin.group)
 
 
 def _show(rows: pd.DataFrame, form: str) -> None:

@@ -47,7 +47,7 @@ def _upload() -> tuple[Response, int]:
         expires_at=upload.expires_at.isoformat(timespec="seconds"),
         summary=summary,
         warnings=warnings,
-        suggested_incomplete_days=upload.suggested_incomplete_days,
+        suggested_incomplete_days=reading.suggested_incomplete_days,
         columns=reading.columns,
         options=reading.options.model_dump(mode="json", exclude_defaults=True),
         signals=reading.signals,

@@ -1,6 +1,7 @@
 """Which column dates the rows, and the day of each."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
@@ -32,7 +33,9 @@ class Timeline:
     """A day for each row, 0 where it has none; or, if dates run `across`, for each of `columns`.
 
     `vintages` are the days on which the rows were published, in a file that keeps past versions. `later` are the
-    days of another column that may be such, if the values bear it out. `columns` ends with the one that dates a row.
+    days of another column that may be such, if the values bear it out, and `reported` those of a column that is named
+    for the day of report. `stamp` is the one day of publication that every row bears, or 0.
+    `columns` ends with the one that dates a row.
     """
 
     days: np.ndarray
@@ -42,9 +45,11 @@ class Timeline:
     week_starts: bool = False
     vintages: np.ndarray | None = None
     later: np.ndarray | None = None
+    reported: np.ndarray | None = None
+    stamp: int = 0
 
     def keep(self, wanted: np.ndarray) -> "Timeline":
-        by_row = {name: days for name in ("days", "vintages", "later") if (days := getattr(self, name)) is not None}
+        by_row = {name: days for name, days in vars(self).items() if isinstance(days, np.ndarray)}
         return replace(self, **{name: days[wanted] for name, days in by_row.items()})
 
 
@@ -70,7 +75,7 @@ def read_timeline(table: Table, log: ReadLog) -> Timeline:
         log.say(f"Dates come from the columns {listing(map(table.label, parts))}.")
         return Timeline(dates.read_days(_joined(table, parts), partial(table.locate, column=parts[-1]), log), parts)
     if numbered:
-        return _numbered(table, numbered, log)
+        return _published(_numbered(table, numbered, log), table, candidates, log)
     if _years(table) and (likely := [c for c in range(min(len(table.names), 20)) if _could_be_weeks(table, c)]):
         raise AmbiguousFileError(
             "No column holds dates, but one may number the weeks.", "date_column", map(table.label, likely)
@@ -224,20 +229,33 @@ def _days(table: Table, column: int, log: ReadLog) -> np.ndarray:
 def _down(table: Table, column: int, candidates: list[int], log: ReadLog) -> Timeline:
     sample = table.sample(column)
     if sum(weeks.year_and_week(text, bare=False) is not None for text in sample) > len(sample) / 2:
-        return _numbered(table, [column], log)
+        return _published(_numbered(table, [column], log), table, candidates, log)
     log.settle("date_column", table.label(column))
     log.say(f"Dates come from the column {quote(table.label(column))}.")
     days = _days(table, column, log)
     others = _other_dates(table, [other for other in candidates if other != column], log)
-    named = [own for other, own in others.items() if vocabulary.is_vintage(table.names[other])]
-    later = [own for own in others.values() if np.mean(own >= days) > 0.98 and not lies_days_after(own, days)]
     calendar, says_start = calendar_columns(table, days, log)
     if says_start is None:
         says_start = _says_start(f"{table.label(column)} {sample[0] if sample else ''}", log.title)
     starts = says_start or any(lies_days_after(own, days) == 6 for own in others.values())
-    return Timeline(
-        days, [*calendar, column], week_starts=starts, vintages=next(iter(named), None), later=next(iter(later), None)
-    )
+    return _published(Timeline(days, [*calendar, column], week_starts=starts), table, candidates, log, others)
+
+
+def _published(
+    timeline: Timeline, table: Table, candidates: list[int], log: ReadLog, others: dict[int, np.ndarray] | None = None
+) -> Timeline:
+    """With the days of publication, if the file has them. `others` are its other columns of dates, once read."""
+    days, candidates = timeline.days, [column for column in candidates if column not in timeline.columns]
+    others = _other_dates(table, candidates, log) if others is None else others
+    named = [column for column in candidates if vocabulary.is_vintage(table.names[column])]
+    later = [c for c, own in others.items() if np.mean(own >= days) > 0.98 and not lies_days_after(own, days)]
+    reported = [column for column in later if vocabulary.is_day_of_report(table.names[column])]
+    stamp = 0
+    for column in (column for column in named if column not in others):
+        with suppress(InputError):
+            stamp = int(_days(table, column, ReadLog(ReadOptions(date_order=log.settled().date_order))).max())
+    first, second, third = (next((others[c] for c in own if c in others), None) for own in (named, later, reported))
+    return replace(timeline, vintages=first, later=second, reported=third, stamp=stamp)
 
 
 def _other_dates(table: Table, columns: list[int], log: ReadLog) -> dict[int, np.ndarray]:

@@ -1,5 +1,6 @@
 """Rows → one value for each date and series."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,24 @@ from data_sources.files.read_log import ReadLog
 
 _FEWEST_VERSIONS = 10
 _CELLS = "combinations of date, region, signal and group"
+_REPEATS = {
+    None: "Counted once: {values} for the same region and date.",
+    "sum": "Values for the same region and date were added up ({count:,} more than one each).",
+    "first": "Of several values for one region and date the first was kept; {count:,} were set aside.",
+    "last": "Of several values for one region and date the last was kept; {count:,} were set aside.",
+}
+
+
+@dataclass(frozen=True)
+class Publications:
+    """The day on which each of a file's values was published, and the table that some of them make.
+
+    Values that `are_additions` are cases, or counts of them, that add to those published before. Others replace them.
+    """
+
+    days: np.ndarray
+    table_of: Callable[[np.ndarray], "CrossTable"]
+    are_additions: bool
 
 
 @dataclass(frozen=True)
@@ -29,6 +48,7 @@ class CrossTable:
     series: list[SeriesKey]
     values: np.ndarray
     marks: np.ndarray
+    publications: Publications | None = None
 
     def signal(self, name: str) -> "CrossTable":
         return self.columns([column for column, series in enumerate(self.series) if series.signal == name])
@@ -53,8 +73,9 @@ def count_cases(timeline: Timeline, plan: Plan, is_case: np.ndarray | None, log:
     if log.options.layout is None and counts.max() == 1 and counts.mean() > 0.9:
         cause = "No column holds counts, yet no region has two rows on one date, as a list of cases would."
         raise AmbiguousFileError(cause, "layout", ("line-list", "long"))
+    cases = cells.ravel() if is_case is None else cells.ravel()[is_case]
     if is_case is not None:
-        counts = np.bincount(cells.ravel()[is_case], minlength=counts.size).reshape(counts.shape)
+        counts = np.bincount(cases, minlength=counts.size).reshape(counts.shape)
     log.settle("layout", "line-list")
     log.say(f"The file is a line list: each of {counted(int(counts.sum()), 'row')} is one case.")
     places = list(dict.fromkeys(one._replace(signal=CASES) for one in plan.series))
@@ -63,13 +84,25 @@ def count_cases(timeline: Timeline, plan: Plan, is_case: np.ndarray | None, log:
     names = [CASES, *(f"{kind} only" if kind == CASES else kind for kind in kinds if is_split)]
     # A region or a group with no case of a disease has zeros.
     check_cross_table(len(days), len(names) * len(places))
-    values, columns = np.zeros((len(days), len(names), len(places))), {one: at for at, one in enumerate(places)}
-    for one, own in zip(plan.series, counts.T, strict=True):
-        for signal in (0, *([1 + kinds.index(one.signal)] if is_split and one.signal in kinds else [])):
-            values[:, signal, columns[one._replace(signal=CASES)]] += own
-    series = [one._replace(signal=name) for name in names for one in places]
-    marks = np.full((len(days), len(series)), Mark.NUMBER, np.int8)
-    return CrossTable(days, series, values.reshape(marks.shape), marks)
+    series, columns = (
+        [one._replace(signal=name) for name in names for one in places],
+        {p: c for c, p in enumerate(places)},
+    )
+
+    def table_of(rows: np.ndarray | slice) -> CrossTable:
+        values = np.zeros((len(days), len(names), len(places)))
+        tallies = np.bincount(cases[rows], minlength=len(days) * len(plan.series)).reshape(len(days), -1)
+        for one, own in zip(plan.series, tallies.T, strict=True):
+            for signal in (0, *([1 + kinds.index(one.signal)] if is_split and one.signal in kinds else [])):
+                values[:, signal, columns[one._replace(signal=CASES)]] += own
+        marks = np.full((len(days), len(series)), Mark.NUMBER, np.int8)
+        return CrossTable(days, series, values.reshape(marks.shape), marks)
+
+    del counts
+    if (reported := timeline.reported) is None:
+        return table_of(slice(None))
+    published = Publications(reported if is_case is None else reported[is_case], table_of, are_additions=True)
+    return replace(table_of(slice(None)), publications=published)
 
 
 def gather_values(table: Table, timeline: Timeline, plan: Plan, log: ReadLog) -> CrossTable:
@@ -89,17 +122,27 @@ def gather_values(table: Table, timeline: Timeline, plan: Plan, log: ReadLog) ->
         np.maximum(marks, Mark.MISSING, out=marks)
     if timeline.across or not plan.wide:
         log.settle("layout", "wide" if timeline.across else "long")
-    shape = len(days), len(plan.series)
-    cross = CrossTable(days, plan.series, np.full(shape, np.nan), np.zeros(shape, np.int8))
+    shape, rule, series = (len(days), len(plan.series)), log.options.duplicates, plan.series
     entries = _Entries(cells.ravel(), values.ravel(), marks.ravel(), np.arange(cells.size, dtype=np.int32))
-    vintages = timeline.vintages
-    if vintages is None and timeline.later is not None and log.options.duplicates in (None, "last"):
-        vintages = timeline.later if _are_versions(entries, np.repeat(timeline.later, len(plan.values))) else None
-    if vintages is not None:
-        entries = _newest(entries, np.repeat(vintages, len(plan.values)), cross.values.size)
-        log.say("The file keeps past versions of its figures. The newest of each was read.")
-    _place(entries, cross, table, plan, log)
-    return cross
+    published, are_additions = _publication_days(entries, timeline, len(plan.values), rule)
+
+    def table_of(some: np.ndarray) -> CrossTable:
+        own = CrossTable(days, series, np.full(shape, np.nan), np.zeros(shape, np.int8))
+        part = entries.keep(some)
+        _place(part if are_additions else _newest(part, published[some], own.values.size), own, rule)
+        return own
+
+    cross, current = CrossTable(days, series, np.full(shape, np.nan), np.zeros(shape, np.int8)), entries
+    if len(published) and not are_additions:
+        current = _newest(entries, published, cross.values.size)
+        log.say("The file keeps past versions of its figures. The newest of each is tested.")
+    if not (current.marks >= Mark.NUMBER).any():
+        raise InputError("The file has no values: every cell is empty, missing or suppressed.")
+    if repeats := _place(current, cross, rule):
+        if rule is None:
+            _check_repeats(current.keep(current.marks >= Mark.NUMBER), repeats, cross, table, plan)
+        log.say(_REPEATS[rule].format(count=repeats, values=counted(repeats, "repeated value")))
+    return replace(cross, publications=Publications(published, table_of, are_additions)) if len(published) else cross
 
 
 @dataclass(frozen=True)
@@ -122,6 +165,19 @@ def _cells(timeline: Timeline, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     return days, plan.index[plan.rows] + (offsets if timeline.across else offsets[:, None])
 
 
+def _publication_days(entries: _Entries, timeline: Timeline, width: int, rule: str | None) -> tuple[np.ndarray, bool]:
+    """One for each entry, or none at all; and whether the entries are additions, as in a reporting triangle."""
+    if timeline.vintages is not None:
+        return np.repeat(timeline.vintages, width), False
+    if timeline.reported is not None and rule == "sum":
+        return np.repeat(timeline.reported, width), True
+    if timeline.later is not None and rule in (None, "last"):
+        days = np.repeat(timeline.later, width)
+        if _are_versions(entries, days):
+            return days, False
+    return np.zeros(0, int), False
+
+
 def _are_versions(entries: _Entries, published: np.ndarray) -> bool:
     """Versions of a figure grow or stand still. Counts by the day on which they were reported tail off."""
     some = np.flatnonzero(
@@ -141,29 +197,23 @@ def _newest(entries: _Entries, vintages: np.ndarray, size: int) -> _Entries:
     return entries.keep(vintages == newest[entries.cells])
 
 
-def _place(entries: _Entries, cross: CrossTable, table: Table, plan: Plan, log: ReadLog) -> None:
-    values, marks, rule = cross.values.reshape(-1), cross.marks.reshape(-1), log.options.duplicates
+def _place(entries: _Entries, cross: CrossTable, rule: str | None) -> int:
+    """Fills the table, and says how many values were not the only one for their cell."""
+    values, marks = cross.values.reshape(-1), cross.marks.reshape(-1)
     np.maximum.at(marks, entries.cells, entries.marks)
-    hidden = entries.cells[entries.marks == Mark.SUPPRESSED]
-    if not (known := entries.marks >= Mark.NUMBER).any():
-        raise InputError("The file has no values: every cell is empty, missing or suppressed.")
+    hidden, known = entries.cells[entries.marks == Mark.SUPPRESSED], entries.marks >= Mark.NUMBER
     entries = entries if known.all() else entries.keep(known)
     values[entries.cells] = entries.values
-    if not (repeats := len(entries.cells) - int(np.count_nonzero(marks >= Mark.NUMBER))):
-        return
-    if rule == "sum":
+    repeats = len(entries.cells) - int(np.count_nonzero(marks >= Mark.NUMBER))
+    if repeats and rule == "sum":
         values[entries.cells] = 0
         np.add.at(values, entries.cells, entries.values)
         values[hidden], marks[hidden] = np.nan, Mark.SUPPRESSED
-        log.say(f"Values for the same region and date were added up ({repeats:,} more than one each).")
-    elif rule is not None:
+    elif repeats and rule is not None:
         ordered = entries.keep(np.arange(len(entries.cells))[:: 1 if rule == "first" else -1])
         cells, first = np.unique(ordered.cells, return_index=True)
         values[cells] = ordered.values[first]
-        log.say(f"Of several values for one region and date the {rule} was kept; {repeats:,} were set aside.")
-    else:
-        _check_repeats(entries, repeats, cross, table, plan)
-        log.say(f"Counted once: {counted(repeats, 'repeated value')} for the same region and date.")
+    return repeats
 
 
 def _check_repeats(entries: _Entries, repeats: int, cross: CrossTable, table: Table, plan: Plan) -> None:

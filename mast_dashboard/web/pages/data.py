@@ -135,12 +135,12 @@ def _account(context: PageContext, upload: uploads.Upload) -> list[Any]:
             [f"{text} ", dcc.Link(label, href=href, scrollToTop=False, className="button small")], className="offer"
         )
 
-    children: list[Any] = [html.Ul(list(map(html.Li, upload.summary)))]
+    children: list[Any] = [html.Ul(list(map(html.Li, upload.reading.summary)))]
     if days := context.settings.incomplete_days:
         children.append(
             offer(f"The last {words.counted(days, 'day')} will be left out of the test.", "Keep them in", None)
         )
-    elif days := upload.suggested_incomplete_days:
+    elif days := upload.reading.suggested_incomplete_days:
         children.append(
             offer("The newest counts look incomplete.", f"Leave out the last {words.counted(days, 'day')}", days)
         )

@@ -1,0 +1,115 @@
+"""A file's reading as arrays for `numpy.savez`, and back. They hold counts by date and region, never a file's rows."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from data_sources.dataset import FILE, Dataset, Provenance, Signal
+from data_sources.files import Reading, ReadOptions
+from data_sources.files.advice import Advice, Message
+from data_sources.regions import Parent, Region
+
+Arrays = Mapping[str, Any]
+
+# What a damaged file can raise, as NumPy reads it.
+UNREADABLE = (OSError, ValueError, LookupError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
+
+
+def packed(reading: Reading) -> dict[str, Any]:
+    source, arrays = reading.dataset.provenance, dict[str, Any]()
+    earlier = list(reading.vintages.values())[:-1]
+    about = {
+        "title": source.title,
+        "summary": list(map(_packed_text, reading.summary)),
+        "warnings": list(map(_packed_text, reading.warnings)),
+        "notes": list(map(_packed_text, source.notes)),
+        "suggested_incomplete_days": reading.suggested_incomplete_days,
+        "regions": [asdict(region) for region in reading.dataset.regions.values()],
+        "level": source.level,
+        "columns": reading.columns,
+        "options": reading.options.model_dump(mode="json", exclude_defaults=True),
+        "offered": reading.signals,
+        "vintages": list(map(str, reading.vintages)),
+        "earlier": [_pack_signals(signals, f"v{place}-", arrays) for place, signals in enumerate(earlier)],
+        **_pack_signals(reading.dataset.signals, "", arrays),
+    }
+    return arrays | {"about": np.frombuffer(json.dumps(about).encode(), np.uint8)}
+
+
+def unpacked(arrays: Arrays) -> Reading:
+    """Whatever an upload of format 1 did not store is read as having been absent."""
+    about = json.loads(arrays["about"].tobytes())
+    summary, warnings, notes = (tuple(map(_text, about[name])) for name in ("summary", "warnings", "notes"))
+    days, signals = about["suggested_incomplete_days"], _signals(about, "", arrays)
+    source = Provenance(FILE, about["title"], notes=notes, level=about.get("level", ""), incomplete_days=days)
+    versions = [*(_signals(one, f"v{place}-", arrays) for place, one in enumerate(about.get("earlier", ()))), signals]
+    return Reading(
+        Dataset(signals, {region["name"]: _region(region) for region in about["regions"]}, source),
+        summary,
+        warnings,
+        tuple(about.get("columns", ())),
+        ReadOptions.model_validate(about.get("options", {})),
+        days,
+        tuple(about.get("offered", ())),
+        dict(zip(map(date.fromisoformat, about.get("vintages", ())), versions, strict=False)),
+    )
+
+
+def _packed_text(text: str) -> Any:
+    return text.parts if isinstance(text, Message) else text
+
+
+def _text(stored: Any) -> str:
+    if isinstance(stored, str):
+        return stored
+    return Message(*(one if isinstance(one, str) else Advice(one[0], tuple(one[1]), one[2]) for one in stored))
+
+
+def _pack_signals(signals: Mapping[str, Signal], prefix: str, arrays: dict[str, Any]) -> dict[str, Any]:
+    """Adds their figures to `arrays`, and gives their description."""
+    for number, signal in enumerate(signals.values()):
+        arrays[f"{prefix}dates{number}"] = signal.values.index.to_numpy()
+        strata = {f"{number}-{place}": own for place, own in enumerate(signal.strata.values())}
+        for key, own in ({f"{number}": signal} | strata).items():
+            arrays[f"{prefix}values{key}"] = own.values.to_numpy(float)
+            if own.suppressed is not None:
+                arrays[f"{prefix}suppressed{key}"] = own.suppressed.to_numpy(bool)
+    return {
+        "signals": [[s.name, s.label, s.cadence, s.unit, list(s.values.columns)] for s in signals.values()],
+        "strata": [{group: list(own.values.columns) for group, own in s.strata.items()} for s in signals.values()],
+    }
+
+
+def _signals(about: dict[str, Any], prefix: str, arrays: Arrays) -> dict[str, Signal]:
+    return {own[0]: _signal(about, prefix, arrays, number) for number, own in enumerate(about["signals"])}
+
+
+def _signal(about: dict[str, Any], prefix: str, arrays: Arrays, number: int) -> Signal:
+    name, label, cadence, unit, columns = about["signals"][number]
+    dates = pd.DatetimeIndex(arrays[f"{prefix}dates{number}"], name="date", freq="infer")
+
+    def stored(key: str, regions: list[str]) -> Signal:
+        values, hidden = (
+            pd.DataFrame(arrays[kind], dates, regions, copy=False) if kind in arrays else None
+            for kind in (f"{prefix}values{key}", f"{prefix}suppressed{key}")
+        )
+        if values is None:
+            raise KeyError(key)
+        return Signal(name, label, values, cadence, unit, suppressed=hidden)
+
+    groups = about["strata"][number] if "strata" in about else {}
+    strata = {group: stored(f"{number}-{place}", regions) for place, (group, regions) in enumerate(groups.items())}
+    return replace(stored(f"{number}", columns), strata=strata)
+
+
+def _region(stored: dict[str, Any]) -> Region:
+    parents = tuple(Parent(*one) for one in stored.get("parents", ()))
+    sizes = tuple((group, size) for group, size in stored.get("group_populations", ()))
+    return replace(Region(**stored), parents=parents, group_populations=sizes)

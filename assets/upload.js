@@ -1,4 +1,4 @@
-// The Data page's upload. The browser keeps the file, and streams it again with each correction.
+// Sends an upload, or a workspace's export. The browser keeps the file, and streams it again with each correction.
 // web/components/upload_form.py shows the answers.
 (() => {
   const byId = (id) => document.getElementById(id);
@@ -28,19 +28,27 @@
     setTimeout(() => watcher.disconnect(), 10_000);
   }
 
-  async function send(chosen) {
+  async function send(chosen, once = {}) {
     const { route, largest } = byId("upload").dataset;
+    const day = byId("export-day");
+    const workspace = day && new URLSearchParams(location.search).get("workspace");
+    const more = day ? { workspace, as_of: day.value, ...once } : {};
     isBusy = true;
     say(`Reading ${file.name}…`);
     const answer = file.size > largest
       ? { error: `It is over the limit of ${largest / 2 ** 20} MB. Split it, or leave out what is not needed.` }
-      : await call(`${route}?${new URLSearchParams({ name: file.name, ...chosen })}`, "POST", file);
-    if (!answer.error && held?.reading) await call(`${route}/${held.reading.id}`, "DELETE");
-    held = { name: file.name, chosen, replaces: held?.reading?.id, reading: answer.error ? held?.reading ?? null : answer, refusal: answer.error ? answer : null };
+      : await call(`${route}?${new URLSearchParams({ name: file.name, ...chosen, ...more })}`, "POST", file);
+    if (!answer.error && held?.reading?.id) await call(`${route}/${held.reading.id}`, "DELETE");
+    held = { name: file.name, workspace, chosen, replaces: held?.reading?.id, reading: answer.error ? held?.reading ?? null : answer, refusal: answer.error ? answer : null };
     isBusy = false;
     if (!byId("upload")) return;
     say("");
-    focusWhenDrawn(answer.error ? "#upload legend, #upload-error" : "h1");
+    focusWhenDrawn(answer.error ? "#upload legend, #upload-error" : day ? "#upload-added" : "h1");
+    if (day && !answer.error) {
+      // So that next week's export does not get this one's day.
+      dash_clientside.set_props("export-day", { value: "" });
+      dash_clientside.set_props("edited", { data: `${Date.now()}` });
+    }
     dash_clientside.set_props("upload-answer", { data: held });
   }
 
@@ -79,7 +87,7 @@
         const { triggered, triggered_id: button } = dash_clientside.callback_context;
         if (isBusy || triggered.length !== 1 || !triggered[0].value) return;
         const given = ids.flatMap((id, place) => (id.in === button.send ? [[id.read, values[place]]] : []));
-        send(Object.fromEntries(Object.entries({ ...held.chosen, ...Object.fromEntries(given) }).filter(([, value]) => value)));
+        send(Object.fromEntries(Object.entries({ ...held.chosen, ...Object.fromEntries(given) }).filter(([, value]) => value)), button.send === "yes" ? { yes: 1 } : {});
       },
     },
   });

@@ -77,7 +77,7 @@ class Archive:
         self.regions = regions
         self._gazetteer = gazetteer or {}
         self.provenance = provenance
-        self._histories = histories
+        self.histories = histories
         self._vintage = vintage
         self._lock = Lock()
         self._snapshot = lru_cache(SNAPSHOTS_KEPT)(self._build)
@@ -103,7 +103,7 @@ class Archive:
         return cls(histories, regions, provenance)
 
     def with_provenance(self, provenance: Provenance) -> "Archive":
-        return Archive(self._histories, self.regions, provenance, self._vintage, self._gazetteer)
+        return Archive(self.histories, self.regions, provenance, self._vintage, self._gazetteer)
 
     @property
     def levels(self) -> list[str]:
@@ -113,9 +113,7 @@ class Archive:
     @property
     def groups(self) -> list[str]:
         """The labels of its age or sex groups."""
-        return list(
-            dict.fromkeys(label for history in self.base._histories.values() for label in history.newest.strata)
-        )
+        return list(dict.fromkeys(label for history in self.base.histories.values() for label in history.newest.strata))
 
     def at(self, level: str | None = None, group: str | None = None) -> "Archive":
         """A file's regions added up to a level, for everyone or for one group."""
@@ -137,7 +135,7 @@ class Archive:
         regions = levels.of_group(self.regions, group) if group else self.regions
         members = levels.members_at(regions, level) if level else None
         histories, notes = {}, []
-        for name, history in self._histories.items():
+        for name, history in self.histories.items():
             versions = [one.strata.get(group) if group else one for one in history.versions]
             versions = [levels.added_up(one, members) if one and members else one for one in versions]
             if newest := versions[-1]:
@@ -161,24 +159,24 @@ class Archive:
 
     def vintages(self, signal: str) -> tuple[date, ...]:
         """The days on which the signal was published, oldest first; empty if past versions are not kept."""
-        if signal not in self._histories:
-            raise InputError(f"Unknown signal {signal!r}. Choose from: {', '.join(self._histories)}.")
-        return self._histories[signal].vintages
+        if signal not in self.histories:
+            raise InputError(f"Unknown signal {signal!r}. Choose from: {', '.join(self.histories)}.")
+        return self.histories[signal].vintages
 
     def lag(self, signal: str) -> timedelta:
         """From a report's date to its release, where releases are dated that way; else zero."""
-        return self._histories[signal].lag
+        return self.histories[signal].lag
 
     def published(self, signal: str) -> dict[date, Signal]:
         """The signal's figures by vintage, oldest first."""
-        return dict(zip(self.vintages(signal), self._histories[signal].versions, strict=False))
+        return dict(zip(self.vintages(signal), self.histories[signal].versions, strict=False))
 
     def as_of(self, day: date | None = None) -> Dataset:
         """What was known on `day`; None is the newest. A signal that had not begun is left out, with a note."""
-        found = (_choose(name, history, day) for name, history in self._histories.items())
+        found = (_choose(name, history, day) for name, history in self.histories.items())
         choices = tuple(choice for choice in found if choice)
         if not choices:
-            first = min(history.versions[0].values.index[0] for history in self._histories.values())
+            first = min(history.versions[0].values.index[0] for history in self.histories.values())
             raise InputError(f"There are no figures as of {day}: the first are dated {first.date()}.")
         with self._lock:
             return self._snapshot(choices)
@@ -186,14 +184,14 @@ class Archive:
     def _build(self, choices: tuple[_Choice, ...]) -> Dataset:
         signals, notes, vintages = {}, [], []
         for name, version, cut in choices:
-            history = self._histories[name]
+            history = self.histories[name]
             signal = history.versions[version]
             signals[name] = signal.until(cut) if cut else signal
             if cut and (history.vintages or signal.provisional):
                 notes.append(_revised_note(history, self.provenance.id == FILE))
             elif history.vintages:
                 vintages.append(history.vintages[version])
-        notes += [_not_begun_note(history) for name, history in self._histories.items() if name not in signals]
+        notes += [_not_begun_note(history) for name, history in self.histories.items() if name not in signals]
         provenance = replace(self.provenance, notes=(*self.provenance.notes, *notes))
         return Dataset(signals, self.regions, provenance, max(vintages, default=self._vintage), self._gazetteer)
 

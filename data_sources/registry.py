@@ -9,6 +9,7 @@ from data_sources import demo
 from data_sources.archive import Archive
 from data_sources.errors import InputError
 from data_sources.fetching import refresher
+from data_sources.fetching.cache import cache_folder
 from data_sources.fetching.notes import notes_on
 from data_sources.fetching.refresh import CachedFile, Outcome, cached_files, files_in_use, refresh_interval
 from data_sources.loading import load_archive
@@ -77,9 +78,9 @@ def refresh_if_due(source: str, level: str = "state", *, progress: bool = False)
             file.refresh(progress=progress)
 
 
-def start_refresher() -> None:
-    """Keep the live sources fresh from a background thread. Call it in each worker; further calls do nothing."""
-    refresher.start(_live_files)
+def refresh_live_sources() -> None:
+    """One round over the files that are due, for a server's background jobs."""
+    refresher.refresh_due(_live_files(), cache_folder(), refresh_interval())
 
 
 def _live_files() -> list[CachedFile]:

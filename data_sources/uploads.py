@@ -1,7 +1,6 @@
 """Uploads, kept in the cache folder so that every worker sees them. Only counts are stored, never a file's rows."""
 
 import hashlib
-import math
 import os
 import re
 import secrets
@@ -15,6 +14,7 @@ from typing import IO, Any
 import numpy as np
 from filelock import FileLock
 
+from data_sources.config import DataConfig
 from data_sources.errors import DataError, InputError
 from data_sources.fetching.cache import cache_folder
 from data_sources.files import Reading
@@ -24,10 +24,7 @@ FORMAT_VERSION = 2
 # Version 2 added parents, groups, suppressed cells, read options and vintages,
 # and a file without them reads as having none.
 READABLE_VERSIONS = (1, 2)
-DEFAULT_HOURS = 24
-DEFAULT_QUOTA_MB = 1024
 
-_LONGEST_HOURS = 24 * 366 * 10
 _ID = re.compile(r"[0-9a-f]{32}")
 _GONE = "That upload does not exist: it has expired or was deleted, or the link is incomplete. Upload the file again."
 
@@ -48,16 +45,16 @@ class Upload:
 
 
 def enabled() -> bool:
-    return os.environ.get("MAST_UPLOADS", "").strip().lower() not in {"off", "0", "false", "no"}
+    return DataConfig.current().uploads
 
 
 def lifetime() -> timedelta:
-    return timedelta(hours=min(_setting("MAST_UPLOAD_HOURS", DEFAULT_HOURS), _LONGEST_HOURS))
+    return DataConfig.current().upload_lifetime
 
 
 def quota() -> int:
     """The space for all uploads together, in bytes."""
-    return int(_setting("MAST_UPLOAD_QUOTA_MB", DEFAULT_QUOTA_MB) * 2**20)
+    return int(DataConfig.current().upload_quota_mb * 2**20)
 
 
 def save(reading: Reading) -> Upload:
@@ -101,14 +98,6 @@ def purge_expired() -> int:
 
 def _now() -> datetime:
     return datetime.now(UTC)
-
-
-def _setting(name: str, default: float) -> float:
-    text = os.environ.get(name, "").strip()
-    with suppress(ValueError):
-        if 0 < (number := float(text or default)) < math.inf:
-            return number
-    raise DataError(f"{name} must be a positive number, not {text!r}.")
 
 
 def _require_enabled() -> None:

@@ -1,16 +1,89 @@
-"""What an operator says of their own site: its agency, and its home state."""
+"""Every MAST_* variable: the site's own, beside those of `DataConfig`."""
 
 import base64
-import os
+import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
+from platformdirs import user_data_path
+from pydantic import Field, SecretStr, field_validator
+from pydantic_settings import NoDecode
+
+from data_sources.config import DataConfig, Folder, Switch
 from data_sources.regions import NATION, Region, find_state
 from mast_dashboard.analysis.errors import SettingError
 
 LOGO_TYPES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".svg": "image/svg+xml"}
 LARGEST_LOGO = 2**20
-LONGEST_NAME = 120
+DEFAULT_PORT = 8050
+
+
+class Config(DataConfig):
+    """docs/hosting.md says what each means. `channel` holds every MAST_CHANNEL_<NAME>, by its name in lower case."""
+
+    error = SettingError
+
+    defaults: str = ""
+    home_state: str = ""
+    agency_name: str = Field(default="", max_length=120)
+    agency_logo: str = ""
+    prefix: str = ""
+    public_url: str = ""
+    data: Folder = Field(default_factory=lambda: user_data_path("mast-dashboard", appauthor=False) / "data")
+    workspaces: Switch = True
+    most_workspaces: int = Field(default=200, ge=1)
+    workspace_quota_mb: float = Field(default=2048, gt=0)
+    user_header: str = ""
+    channel: Annotated[dict[str, SecretStr], NoDecode] = Field(default_factory=dict)
+    notify_seconds: int = Field(default=300, ge=0)
+    send_seconds: float = Field(default=30, gt=0)
+
+    @field_validator("prefix")
+    @classmethod
+    def _a_path(cls, text: str) -> str:
+        """With a slash at each end."""
+        path = text.strip("/ ")
+        if path and not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in path.split("/")):
+            raise ValueError("should be a path such as /mast/")
+        return path and f"/{path}/"
+
+    @field_validator("public_url")
+    @classmethod
+    def _an_address(cls, text: str) -> str:
+        """With a slash at its end."""
+        if text and not re.fullmatch(r"https?://[^\s/?#@]+[^\s?#]*", text):
+            raise ValueError("should be an address such as https://example.org/mast/")
+        return text and f"{text.rstrip('/')}/"
+
+    @field_validator("home_state")
+    @classmethod
+    def _a_state(cls, text: str) -> str:
+        if text and find_state(text) in (None, NATION):
+            raise ValueError("should be a state's name or postal code")
+        return text
+
+    @field_validator("user_header")
+    @classmethod
+    def _a_header(cls, text: str) -> str:
+        if not re.fullmatch(r"[A-Za-z0-9-]*", text):
+            raise ValueError("should be a header's name, such as X-Remote-User")
+        return text
+
+    @field_validator("channel", mode="before")
+    @classmethod
+    def _named(cls, channels: Any) -> dict[str, str]:
+        """A bare MAST_CHANNEL is passed over, since an error would quote its secret."""
+        return (
+            {name: url for name, url in sorted(channels.items()) if url.strip()} if isinstance(channels, dict) else {}
+        )
+
+    def site(self, address: str = f"127.0.0.1:{DEFAULT_PORT}") -> str:
+        """Where a link in a message leads. It is never taken from a request, whose host anyone can forge."""
+        return self.public_url or f"http://{address}{self.prefix or '/'}"
+
+
+def config() -> Config:
+    return Config.current()
 
 
 class Agency(NamedTuple):
@@ -21,10 +94,8 @@ class Agency(NamedTuple):
 
 
 def agency() -> Agency:
-    name, path = (os.environ.get(one, "").strip() for one in ("MAST_AGENCY_NAME", "MAST_AGENCY_LOGO"))
-    if len(name) > LONGEST_NAME:
-        raise SettingError(f"MAST_AGENCY_NAME should be at most {LONGEST_NAME} characters long, not {len(name)}.")
-    return Agency(name, path and _logo(Path(path).expanduser()))
+    path = config().agency_logo
+    return Agency(config().agency_name, path and _logo(Path(path).expanduser()))
 
 
 def _logo(path: Path) -> str:
@@ -37,7 +108,4 @@ def _logo(path: Path) -> str:
 
 
 def home_state() -> Region | None:
-    text = os.environ.get("MAST_HOME_STATE", "").strip()
-    if text and find_state(text) in (None, NATION):
-        raise SettingError(f"MAST_HOME_STATE should be a state's name or postal code, not {text!r}.")
-    return find_state(text)
+    return find_state(config().home_state)

@@ -9,16 +9,16 @@ from datetime import date, datetime
 from pathlib import Path
 
 from filelock import FileLock
-from platformdirs import user_cache_path
 from pydantic import BaseModel, ValidationError
+
+from data_sources.config import DataConfig
 
 FORMAT_VERSION = 1
 
 
 def cache_folder() -> Path:
     """MAST_CACHE, or the user's own cache folder. It may not exist yet."""
-    chosen = os.environ.get("MAST_CACHE")
-    return Path(chosen).expanduser() if chosen else user_cache_path("mast-dashboard", appauthor=False)
+    return DataConfig.current().cache
 
 
 class Extent(BaseModel, frozen=True):

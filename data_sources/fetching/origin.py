@@ -12,6 +12,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
+from data_sources.config import DataConfig
 from data_sources.fetching.cache import digest
 from data_sources.fetching.download import LARGEST_FILE, Download, DownloadError, download
 from data_sources.fetching.socrata import DEFAULT_ROWS, Pages
@@ -36,7 +37,7 @@ class WebOrigin:
     def get(self, etag: str | None, progress: bool) -> Download:
         if self.query is None:
             return download(self.urls, etag, progress)
-        token = os.environ.get("MAST_SOCRATA_TOKEN", "").strip()
+        token = DataConfig.current().socrata_token.get_secret_value()
         return Pages(self.urls[0], self.query, {"X-App-Token": token} if token else {}).get(etag, progress)
 
 
@@ -105,7 +106,7 @@ Origin = WebOrigin | FolderOrigin
 
 def origin_of(folder: str, file: PublishedFile) -> Origin:
     """With a mirror set, no publisher is contacted."""
-    mirror = os.environ.get("MAST_MIRROR", "").strip()
+    mirror = DataConfig.current().mirror
     if not mirror:
         return WebOrigin(file.urls, file.query)
     if mirror.lower().startswith(("http://", "https://")):

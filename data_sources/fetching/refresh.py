@@ -1,13 +1,12 @@
 """Renewing one cached file: when to try, and what to keep."""
 
-import os
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal
 
 from filelock import Timeout
 
-from data_sources.errors import InputError
+from data_sources.config import DataConfig
 from data_sources.fetching import checks
 from data_sources.fetching.cache import Attempt, Copy, Record, Slot, digest
 from data_sources.fetching.download import TOTAL_SECONDS, DownloadError
@@ -27,10 +26,7 @@ def now() -> datetime:
 
 
 def refresh_interval() -> timedelta:
-    text = os.environ.get("MAST_REFRESH_SECONDS") or "3600"
-    if not text.isdecimal() or not 1 <= int(text) <= 10**9:
-        raise InputError(f"MAST_REFRESH_SECONDS must be a whole number from 1 to 1000000000, not {text!r}.")
-    return timedelta(seconds=int(text))
+    return DataConfig.current().refresh_interval
 
 
 @dataclass(frozen=True)

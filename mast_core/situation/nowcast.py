@@ -18,6 +18,8 @@ from mast_core.windows import divided, lagged
 # Most revisions come in the first weeks; a younger figure is no stand-in for the final one.
 SETTLED_AFTER = timedelta(weeks=3)
 FEWEST_VINTAGES, RECENT_VINTAGES, KEPT_EACH_VINTAGE = 3, 26, 0.85
+# One revision may be a holiday's.
+FEWEST_FOR_SHORTFALL = 2
 # The weeks that are corrected, counting back from the newest.
 WEEKS_REVISED = 3
 # Bounds on a log revision, so that one lost report does not set the rule.
@@ -47,15 +49,20 @@ class Nowcast:
     completeness: pd.Series
 
 
-def settled(vintages: Sequence[date]) -> list[date]:
-    """Those to learn from, given all that are known."""
-    return [day for day in vintages if day <= vintages[-1] - SETTLED_AFTER][-RECENT_VINTAGES:]
+def to_learn_from(vintages: Sequence[date]) -> tuple[list[date], bool]:
+    """Given all that are known: the settled ones, and True; or while those are too few, all the earlier ones."""
+    settled = [day for day in vintages if day <= vintages[-1] - SETTLED_AFTER]
+    is_enough = len(settled) >= FEWEST_VINTAGES
+    return list(settled if is_enough else vintages[:-1])[-RECENT_VINTAGES:], is_enough
 
 
-def nowcast(present: Series, earlier: Sequence[pd.DataFrame]) -> Nowcast | None:
-    """`earlier` are the figures of the settled vintages, oldest first. None where they are too few."""
+def nowcast(present: Series, earlier: Sequence[pd.DataFrame], are_settled: bool = True) -> Nowcast | None:
+    """`earlier` are the figures of earlier vintages, oldest first. None where they are too few.
+
+    Vintages that are not settled understate the revisions. They give a shortfall, but no estimate.
+    """
     first_of_each = list({frame.index[-1]: frame for frame in reversed(earlier)}.values())[::-1]
-    if len(first_of_each) < FEWEST_VINTAGES:
+    if len(first_of_each) < FEWEST_FOR_SHORTFALL:
         return None
     now, unit = present.values, resolution(present)
 
@@ -74,11 +81,12 @@ def nowcast(present: Series, earlier: Sequence[pd.DataFrame]) -> Nowcast | None:
     fits = [_revision(first[week], final[week], dips[week], latest_dips[week]) for week in range(1, len(latest))]
     shortfall, *revisions = np.stack(fits, axis=1)
     estimate, low, high = (np.maximum((latest[1:] + 1) * np.exp(revision) - 1, 0) for revision in revisions)
-    scale = worth_of_a_count(present)
+    can_estimate = are_settled and len(first_of_each) >= FEWEST_VINTAGES
+    scale = worth_of_a_count(present) if can_estimate else np.nan
     weeks = pd.date_range(end=now.index[-1], periods=WEEKS_REVISED, freq="7D")
     frames = (np.round(estimate) * scale, np.round(low) * scale, np.round(high) * scale, shortfall)
     estimate, low, high, shortfall = (pd.DataFrame(values.round(12), weeks, now.columns) for values in frames)
-    completeness = bottleneck.nanmedian(divided(first[-1], final[-1]), axis=0)
+    completeness = bottleneck.nanmedian(divided(first[-1], final[-1]), axis=0) if can_estimate else np.nan
     return Nowcast(estimate, low, high, shortfall, pd.Series(completeness, now.columns))
 
 

@@ -18,8 +18,8 @@ class Cache(Generic[Value]):
     Callers who want the same value share one computation; nobody else waits for it.
     """
 
-    def __init__(self, entries: int) -> None:
-        self._most_entries = entries
+    def __init__(self, entries: int, cells: int = MOST_CELLS) -> None:
+        self._most_entries, self._most_cells = entries, cells
         self._entries: OrderedDict[Hashable, tuple[Future[Value], int]] = OrderedDict()
         self._lock = Lock()
 
@@ -41,6 +41,6 @@ class Cache(Generic[Value]):
     def _trim(self) -> None:
         while len(self._entries) > self._most_entries:
             self._entries.popitem(last=False)
-        while len(self._entries) > 1 and sum(cells for _, cells in self._entries.values()) > MOST_CELLS:
+        while len(self._entries) > 1 and sum(cells for _, cells in self._entries.values()) > self._most_cells:
             # The largest goes first, so that a county run does not push out everyone's states.
             del self._entries[max(list(self._entries)[:-1], key=lambda key: self._entries[key][1])]

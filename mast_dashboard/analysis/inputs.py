@@ -1,18 +1,20 @@
 """From a data set and the settings to the figures that are tested."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from data_sources import Archive, Dataset, Signal
+from data_sources import Archive, Dataset, InputError, Signal
 from data_sources.dataset import FILE
 from mast_core.arrays import Bools
 from mast_core.realtime import Series
 from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction
 from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
 
 
@@ -22,6 +24,8 @@ class Inputs:
 
     `second` informs the chance of a rise. `published` holds the first signal's vintages, up to that of these figures.
     `last_of_file` is the newest date in the data, whatever day or level is in view.
+
+    Under a reading link's `restriction`, all of those hold only what may be shown, and the test is run on `hidden`.
     """
 
     dataset: Dataset
@@ -32,10 +36,17 @@ class Inputs:
     second: Signal | None
     published: Mapping[date, Signal]
     last_of_file: date
+    restriction: Restriction = field(default_factory=Restriction)
+    hidden: "Inputs | None" = None
+
+    @property
+    def tested(self) -> "Inputs":
+        return self.hidden or self
 
     @property
     def key(self) -> Hashable:
-        return tuple(signal.fingerprint for signal in self.signals), self.only, self.excluded, self.until
+        own = self.tested
+        return tuple(signal.fingerprint for signal in own.signals), own.only, own.excluded, own.until
 
     @property
     def regions(self) -> list[str]:
@@ -44,7 +55,7 @@ class Inputs:
     @cached_property
     def everyone(self) -> "Inputs":
         """Whatever one region's call draws from the others, it draws from all of them."""
-        return replace(self, only=()) if self.only else self
+        return replace(self.tested, only=()) if self.tested.only else self.tested
 
     @cached_property
     def parts(self) -> Bools:
@@ -58,15 +69,15 @@ class Inputs:
     @cached_property
     def series(self) -> tuple[Series, ...]:
         """What the method sees. A further signal with nothing in the window is left out."""
-        return tuple(self.series_of(signal) for signal in self.begun)
+        return self.hidden.series if self.hidden else tuple(self.series_of(signal) for signal in self.begun)
 
     @property
     def begun(self) -> list[Signal]:
-        return [signal for signal in self.signals if signal.values.index[0].date() <= self.until]
+        return [signal for signal in self.tested.signals if signal.values.index[0].date() <= self.until]
 
     def has_reports(self, exclusion: Exclusion) -> bool:
         """Whether there is anything for it to leave out."""
-        for signal in self.signals:
+        for signal in self.tested.signals:
             values = signal.values.loc[_dates_of(exclusion, signal)]
             if (
                 (values if exclusion.region == EVERY_REGION else values.filter([exclusion.region]))
@@ -116,7 +127,23 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
         raise SettingError(f"start ({settings.start}) is after the last report to test, of {min(last, until)}.")
     second = _second(archive, dataset, signals, known_by if published else None)
     newest = archive.base.as_of(None).signals[signals[0].name].values.index[-1].date()
-    return Inputs(dataset, signals, tuple(only), excluded, until, second, published, newest)
+    found = Inputs(dataset, signals, tuple(only), excluded, until, second, published, newest)
+    if not isinstance(archive, RestrictedArchive):
+        return found
+    rule = archive.restriction
+    whole = settings.changed(exclude=(*excluded, *applicable(rule.excluded, archive.whole)))
+    return replace(
+        found, restriction=rule, hidden=select(archive.whole, whole, found.regions if rule.regions else only)
+    )
+
+
+def applicable(exclusions: Iterable[Exclusion], archive: Archive) -> list[Exclusion]:
+    """With full names, and without those of regions that are not here: a saved exclusion may outlast its region."""
+    found = []
+    for exclusion in exclusions:
+        with suppress(InputError):
+            found.append(_resolved(exclusion, archive.as_of(None)))
+    return found
 
 
 def _no_later_than(vintage: date, signals: Sequence[Signal]) -> tuple[Signal, ...]:

@@ -48,7 +48,13 @@ class RegionDetail:
             "threshold": result.thresholds[self.name],
             "growing": pd.Series(run.waves.growing[:, 0], prepared.dates),
         }
-        return pd.DataFrame(columns).rename_axis("date")
+        table = pd.DataFrame(columns).rename_axis("date")
+        if result.hides_counts:
+            is_small = (tested < result.least_shown).reindex(table.index, fill_value=False)
+            table["cleaned"] = table.cleaned.mask(is_small | (table.cleaned < result.least_shown))
+            # A ratio to a count that is shown would give the other away.
+            table["ratio"] = table.ratio.mask(is_small.rolling(f"{2 * LAG_DAYS}D").sum() > 0)
+        return table
 
     def contributions(self) -> pd.DataFrame:
         """By date and signal, the SDs of evidence for growth that each gave. No columns for a single signal."""
@@ -66,7 +72,8 @@ class RegionDetail:
 
     def activity_bands(self) -> list[float]:
         """Where low, moderate, high and very high begin, in the unit of the latest week; empty if unknown."""
-        return list(stages.described(self.result.inputs, self.result.live.prepared)[BANDS].iloc[0].dropna())
+        bands = stages.described(self.result.inputs, self.result.live.prepared)[BANDS].iloc[0].dropna()
+        return [] if (bands < self.result.least_shown).any() else list(bands)
 
     def by_risk(self) -> pd.DataFrame:
         """A row per risk: how many onsets there were, the latest one, and whether its wave is still open."""

@@ -1,15 +1,16 @@
 """The same file under the same settings, at a wider level or for one age or sex group."""
 
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 import pandas as pd
 
-from data_sources import Region
+from data_sources import Archive, Region
 from data_sources.levels import TOTAL
 from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import EVERY_REGION
+from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion
 
 MOST_GROUPS = 12
 
@@ -23,16 +24,21 @@ def at_level(result: Result, level: str) -> Result | None:
     """None where the figures cannot be added up. A date excluded for a region is excluded for its parent."""
     with suppress(*USER_ERRORS):
         archive = result.archive.at(level, result.dataset.provenance.group)
-        places, names = result.dataset.regions, list(archive.regions)
-        parents = {
-            one: EVERY_REGION if one.region == EVERY_REGION else _parent(places[one.region], level, names)
-            for one in result.inputs.excluded
-        }
-        excluded = [one._replace(region=parent) for one, parent in parents.items() if parent]
+        excluded = for_parents(result.inputs.excluded, result.dataset.regions, archive)
         return analyse(
             archive, result.settings.changed(signal=tuple(one.name for one in result.inputs.signals), exclude=excluded)
         )
     return None
+
+
+def for_parents(exclusions: Iterable[Exclusion], places: Mapping[str, Region], wider: Archive) -> list[Exclusion]:
+    """Exclusions of `places`, as those of the regions that hold them."""
+    level, names = wider.provenance.level, list(wider.regions)
+    parents = {
+        one: EVERY_REGION if one.region == EVERY_REGION else _parent(places[one.region], level, names)
+        for one in exclusions
+    }
+    return [one._replace(region=parent) for one, parent in parents.items() if parent]
 
 
 def _parent(region: Region, level: str, names: list[str]) -> str | None:

@@ -52,7 +52,7 @@ def replay_vintages(result: Result) -> Replay | None:
         calls = score_calls(final_counts(whole), whole.signal.step_days, pd.concat(tables))
         return Replay(replay(events, counts, WARM_UP_DAYS), calls)
 
-    published = tuple((day, signal.fingerprint) for day, signal in whole.inputs.published.items())
+    published = tuple((day, signal.fingerprint) for day, signal in whole.inputs.tested.published.items())
     return _replays.get((stages.onset_key(whole.inputs, whole.settings), published, whole.settings), 0, compute)
 
 

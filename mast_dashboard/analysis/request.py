@@ -1,27 +1,30 @@
 """The one parser of flags, URLs and API queries, and the operator's defaults under them."""
 
 import difflib
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, get_origin
 from urllib.parse import parse_qs
 
 from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.analysis.settings import CONTROLS, FIELDS, Origin, Settings, View
+from mast_dashboard.analysis.settings import CONTROLS, FIELDS, Exclusion, Origin, Settings, View
+from mast_dashboard.config import config
 
 Query = Mapping[str, Sequence[str]]
 
 NAMES = tuple(FIELDS)
-REPEATABLE = frozenset(name for name, field in FIELDS.items() if get_origin(field.annotation) is tuple)
+REPEATABLE = frozenset(name for name, about in FIELDS.items() if get_origin(about.annotation) is tuple)
 SITE_SETTINGS = ("source", "level", "signal", "detector", "alpha", "risk", "delta_low", "delta_high", "pooling")
 
 
 @dataclass(frozen=True)
 class Request:
+    """`saved_exclusions` are a workspace's, by source, level and signal."""
+
     origin: Origin
     settings: Settings
     view: View
+    saved_exclusions: Mapping[tuple[str, str, str], tuple[Exclusion, ...]] = field(default_factory=dict)
 
 
 def parse(query: Query, own_file: bool = False) -> Request:
@@ -32,8 +35,9 @@ def parse(query: Query, own_file: bool = False) -> Request:
 
 def site_defaults() -> dict[str, Any]:
     """From MAST_DEFAULTS, written like a URL's query: source=cdc-flu&risk=3e-4."""
+    text = config().defaults
     try:
-        defaults = _values(parse_qs(os.environ.get("MAST_DEFAULTS", "").lstrip("?"), strict_parsing=True))
+        defaults = _values(parse_qs(text.lstrip("?"), strict_parsing=True))
         if others := sorted(defaults.keys() - SITE_SETTINGS):
             raise SettingError(f"{others[0]} cannot have a site default. These can: {', '.join(SITE_SETTINGS)}.")
         if (level := _request(defaults).origin.level) not in (levels := CONTROLS["level"].choices):

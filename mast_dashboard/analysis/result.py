@@ -13,11 +13,12 @@ from mast_core.published import PublishedRun
 from mast_dashboard.analysis.errors import NeedsRealtimeError
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.settings import Settings
-from mast_dashboard.analysis.status import alarm_warnings, status_table
+from mast_dashboard.analysis.status import alarm_warnings, status_table, without_small_counts
 
 UNTESTED = {
     "too-short": "Too few reports to test: it takes about 30 daily or 11 weekly ones, at most 15 days apart.",
     "zeros": "Every report is zero, so there is no growth to find.",
+    "too-few": "There are too few cases to find any growth in.",
     "empty": "There are no reports.",
 }
 
@@ -39,6 +40,15 @@ class Result:
     def signal(self) -> Signal:
         """The first signal, as reported."""
         return self.inputs.signals[0]
+
+    @property
+    def hides_counts(self) -> bool:
+        """If so, no figure under `least_shown` may be taken from `run`, which has them all."""
+        return bool(self.inputs.restriction.hide_under)
+
+    @property
+    def least_shown(self) -> float:
+        return self.inputs.restriction.least_shown(self.signal)
 
     @cached_property
     def last_date(self) -> date:
@@ -65,7 +75,8 @@ class Result:
     @cached_property
     def status(self) -> pd.DataFrame:
         """A row per region: region, status, trend, activity, since, last_report and more."""
-        return status_table(self.inputs, self.settings, self.live)
+        table = status_table(self.inputs.tested, self.settings, self.live)
+        return without_small_counts(table, self.least_shown) if self.hides_counts else table
 
     @cached_property
     def statistic(self) -> pd.DataFrame:
@@ -85,11 +96,12 @@ class Result:
     def problems(self) -> dict[str, str]:
         """The regions that could not be tested, each with the reason."""
         if isinstance(self.run, PublishedRun):
-            return dict(self.run.regions.problem.dropna())
+            found = dict(self.run.regions.problem.dropna())
+            return dict.fromkeys(found, "The published method cannot test it.") if self.hides_counts else found
         values = self.run.prepared.lead.values
         kinds = np.select(
             [values.isna().all(), values.fillna(0).eq(0).all(), ~self._monitored[-1]],
-            ["empty", "zeros", "too-short"],
+            ["empty", "too-few" if self.hides_counts else "zeros", "too-short"],
             "",
         )
         return {region: UNTESTED[kind] for region, kind in zip(values.columns, kinds, strict=True) if kind}
@@ -98,7 +110,11 @@ class Result:
     def notes(self) -> pd.DataFrame:
         """Every report of the first signal that was spread, set aside or read as a gap: region, date, reason, days."""
         prepared = self.live.prepared
-        at = rows, columns = np.nonzero(prepared.evidence.note)
+        noted = prepared.evidence.note
+        if self.hides_counts:
+            # A note may say that a report was zero.
+            noted = noted * ~(prepared.lead.values.to_numpy() < self.least_shown)
+        at = rows, columns = np.nonzero(noted)
         reasons = np.array([note.name.lower().replace("_", "-") for note in realtime.Note])
         return pd.DataFrame(
             {

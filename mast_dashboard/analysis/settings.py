@@ -90,7 +90,7 @@ class Validated(BaseModel):
 
 
 class Origin(Validated):
-    """What to load. It has no path field: a visitor can name only a source or an upload."""
+    """What to load. It has no path field: a visitor can name only a source, an upload or a workspace."""
 
     source: Annotated[str | None, Control("Data", "data", outdates=("state", "search", "focus"))] = Field(
         default=None, description=f"A public source, or demo. Default: {DEFAULT_SOURCE}."
@@ -111,6 +111,8 @@ class Origin(Validated):
     group: Annotated[str | None, Control("Age or sex group", "data", hint="Everyone")] = Field(
         default=None, description="One age or sex group of a file, such as 65+. Default: everyone."
     )
+    workspace: str | None = Field(default=None, repr=False, description="The key of a workspace.")
+    without: Names = Field(default=(), description="A setting that the workspace has saved, to be left unset.")
 
     @property
     def given_level(self) -> str | None:
@@ -121,6 +123,8 @@ class Origin(Validated):
     def _one_origin(self) -> Self:
         if self.source and self.upload:
             raise ValueError("Give a source or an upload, not both.")
+        if self.workspace and self.upload:
+            raise ValueError("Give a workspace or an upload, not both.")
         return self
 
 

@@ -8,6 +8,7 @@ from data_sources.source import Source
 from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.analysis.cache import Cache
 from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.inputs import applicable
 from mast_dashboard.analysis.request import Request
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import DEFAULT_SOURCE
@@ -45,9 +46,11 @@ def panels_of(source: Source, level: str, asked: Request, patience: float | None
     def panel(signal: str) -> Panel:
         # Dates excluded for one signal say nothing about another.
         is_in_view = (source.id, level, signal) == _signal_in_view(asked)
-        settings = asked.settings.changed(signal=(signal,), exclude=asked.settings.exclude if is_in_view else ())
         try:
             archive = load(source.id, level, patience=patience)
+            saved = asked.saved_exclusions.get((source.id, level, signal), ())
+            excluded = dict.fromkeys([*applicable(saved, archive), *asked.settings.exclude * is_in_view])
+            settings = asked.settings.changed(signal=(signal,), exclude=tuple(excluded))
             if not state:
                 return Panel(source.id, signal, analyse(archive, settings))
             regions = [name for name, place in archive.regions.items() if state in (name, place.state)]

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from data_sources import Signal
 from mast_core import published, realtime, situation
 from mast_core.arrays import Floats
-from mast_core.situation.nowcast import settled
+from mast_core.situation.nowcast import to_learn_from
 from mast_dashboard.analysis.cache import Cache
 from mast_dashboard.analysis.errors import NeedsDailyDataError, SettingError
 from mast_dashboard.analysis.inputs import Inputs
@@ -54,7 +53,7 @@ def borrowed(inputs: Inputs, settings: Settings, prepare: Prepare = prepared) ->
 def calibrate(inputs: Inputs, settings: Settings, prepare: Prepare) -> realtime.Calibrated:
     """Not cached, for the many data sets of a replay and the variants of a backtest."""
     own = prepare(inputs)
-    lent = borrowed(inputs, settings, prepare if inputs.only else lambda _: own)
+    lent = borrowed(inputs, settings, prepare if inputs.tested.only else lambda _: own)
     return realtime.calibrate(own, settings.make_detector(), lent)
 
 
@@ -74,9 +73,11 @@ def context(inputs: Inputs) -> situation.Context:
 
     def compute() -> situation.Context:
         lead, second = everyone.series[0], everyone.second
-        earlier = [signal.values for signal in _settled_vintages(everyone)]
+        days, are_settled = to_learn_from(list(everyone.published))
+        earlier = [everyone.published[day].values for day in days]
         # Revisions are learnt from the whole vintage, whatever is left out of the test.
-        nowcast = situation.nowcast(replace(lead, values=everyone.signals[0].values, excluded=None), earlier)
+        whole = replace(lead, values=everyone.signals[0].values, excluded=None)
+        nowcast = situation.nowcast(whole, earlier, are_settled)
         if second is None or second.values.index[0].date() > everyone.until:
             return situation.context_of(lead, everyone.parts, None, nowcast)
         beside = situation.SecondSignal(everyone.series_of(second), second.leads)
@@ -86,18 +87,15 @@ def context(inputs: Inputs) -> situation.Context:
 
 
 def described(inputs: Inputs, own: realtime.Prepared) -> pd.DataFrame:
-    key = (inputs.only, _context_key(inputs.everyone))
+    key = (inputs.tested.only, _context_key(inputs.everyone))
     return _described.get(key, CELLS_A_REGION * len(inputs.regions), lambda: situation.describe(own, context(inputs)))
-
-
-def _settled_vintages(inputs: Inputs) -> list[Signal]:
-    return [inputs.published[day] for day in settled(list(inputs.published))]
 
 
 def _context_key(everyone: Inputs) -> Hashable:
     second = everyone.second and (everyone.second.fingerprint, everyone.second.leads)
-    earlier = tuple(signal.fingerprint for signal in _settled_vintages(everyone))
-    return everyone.key, everyone.parts.tobytes(), second, earlier
+    days, are_settled = to_learn_from(list(everyone.published))
+    earlier = tuple(everyone.published[day].fingerprint for day in days)
+    return everyone.key, everyone.parts.tobytes(), second, earlier, are_settled
 
 
 def published_run(inputs: Inputs, settings: Settings) -> published.PublishedRun:

@@ -25,6 +25,7 @@ BACKLOG = "alarm raised on an abrupt jump: possible backlog"
 SUPPRESSED = "latest week suppressed"
 LOWER_BOUND = "latest week is a lower bound"
 STILL_FILLING = "last days still being reported"
+HIDDEN = "latest figure hidden"
 _BY_NOTE = {Note.JUMP: JUMP, Note.NEGATIVE: CORRECTION, Note.AFTER_SILENCE: RETURN}
 
 
@@ -81,6 +82,18 @@ def status_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
         "threshold_factor": found.threshold_factor,
     }
     return pd.DataFrame(table).rename_axis("region").reset_index()
+
+
+def without_small_counts(status: pd.DataFrame, least: float) -> pd.DataFrame:
+    """Nor any figure that is one in another form."""
+    is_small = status.latest < least
+    hidden = dict.fromkeys(("latest", "per_100k"), is_small) | {
+        **{name: status[name] < least for name in ("week_before", "year_ago")},
+        **dict.fromkeys(("nowcast", "nowcast_low", "nowcast_high"), is_small | (status.nowcast_low < least)),
+        "set_aside": is_small | status.set_aside.between(0, least, inclusive="neither"),
+    }
+    warning = status.warning.mask(is_small, (status.warning.astype("str") + f"; {HIDDEN}").fillna(HIDDEN))
+    return status.assign(warning=warning, **{name: status[name].mask(own) for name, own in hidden.items()})
 
 
 def _nowcasts(nowcast: Nowcast | None, found: pd.DataFrame) -> pd.DataFrame:

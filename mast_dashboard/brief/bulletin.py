@@ -2,11 +2,14 @@
 
 import math
 from datetime import date
+from itertools import chain
+from textwrap import shorten
 
 from markupsafe import Markup
 
 from data_sources.regions import POPULATION_CREDIT, naming_only
 from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.analysis.state import StateReport
 from mast_dashboard.brief.report import settings_lines
@@ -17,7 +20,9 @@ from mast_dashboard.figures.seasons import seasons_drawing
 from mast_dashboard.present import state_words
 from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.formats import printable
+from mast_dashboard.present.judgement_words import level_sentence, recent_notes
 from mast_dashboard.present.templates import ASSETS, render
+from mast_dashboard.workspaces.judgement import NO_JUDGEMENT, Judgement
 
 # What two pages have room for.
 LONGEST_MESSAGE, MOST_PARAGRAPHS = 600, 3
@@ -33,12 +38,18 @@ def message_paragraphs(message: str) -> list[str]:
     return list(filter(None, [*lines[: MOST_PARAGRAPHS - 1], " ".join(lines[MOST_PARAGRAPHS - 1 :])]))
 
 
-def bulletin(report: StateReport, settings: Settings, message: str = "") -> str:
+def bulletin(report: StateReport, settings: Settings, message: str = "", judgement: Judgement = NO_JUDGEMENT) -> str:
     summary = state_words.StateSummary(report)
     maps = {one: one.areas and status_map(one.areas.result, one.areas.rows) for one in summary.diseases}
     paragraphs, caveats = message_paragraphs(message), unusual_settings(settings) + summary.caveats
     warnings = [text for one in summary.diseases for text in one.warnings]
-    texts = (*paragraphs, *warnings, *(one.title + one.text for one in (*caveats, *summary.area_caveats)))
+    judged = {one: _judged(judgement, one.result) if one.result else [] for one in summary.diseases}
+    texts = (
+        *paragraphs,
+        *warnings,
+        *chain(*judged.values()),
+        *(one.title + one.text for one in (*caveats, *summary.area_caveats)),
+    )
     extra = sum(math.ceil(len(text) / LINE_LENGTH) for text in texts)
     return render(
         "bulletin.html",
@@ -46,6 +57,7 @@ def bulletin(report: StateReport, settings: Settings, message: str = "") -> str:
         agency=agency(),
         message=paragraphs,
         summary=summary,
+        judged=judged,
         prose=state_words,
         caveats=caveats,
         state=report.state.name,
@@ -61,3 +73,13 @@ def bulletin(report: StateReport, settings: Settings, message: str = "") -> str:
         population_credit=POPULATION_CREDIT,
         today=date.today(),
     ).lstrip()
+
+
+def _judged(judgement: Judgement, result: Result) -> list[str]:
+    """The agency's level, and the newest note: there is no room for more."""
+    regions = result.inputs.regions
+    notes = [
+        f"{one.verdict}: {shorten(one.reason, 2 * LINE_LENGTH, placeholder='…')} ({one.signature})"
+        for one in recent_notes(judgement, result, regions)[:1]
+    ]
+    return list(filter(None, [level_sentence(judgement.level_for(result), result, regions), *notes]))

@@ -18,6 +18,7 @@ from mast_dashboard.present.links import Links, search
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import chosen_state, status_rows
 from mast_dashboard.present.templates import render
+from mast_dashboard.workspaces.saved_view import contracted
 
 MOST_WEEKS = 8
 SATURDAY = 5
@@ -38,11 +39,12 @@ def feed(result: Result, view: View, links: Links) -> str:
     """An entry's id is made of the site, the view and its week, so a revision never announces a week twice."""
     # How a table is sorted or filtered, or a chart drawn, is no part of a feed.
     view = View(region=view.region, state=view.state)
-    links = replace(links, query={name: values for name, values in links.query.items() if name in _IDENTITY})
+    query, saved = ({name: one[name] for name in one if name in _IDENTITY} for one in (links.query, links.saved))
+    links = replace(links, query=query, saved=saved)
     weeks = min(MOST_WEEKS, max(MOST_CELLS // result.inputs.cells, 1))
     entries = [_entry(result, view, week, published) for week, published in _weeks(result)[:weeks]]
     places = result.dataset.find(view.region) or list(filter(None, [chosen_state(result.dataset, view)]))
-    identity = links.root + search(dict(sorted(links.query.items())))
+    identity = links.root + search(dict(sorted(contracted(query, saved).items())))
     document = render(
         "feed.xml",
         id=uuid.uuid5(uuid.NAMESPACE_URL, identity),

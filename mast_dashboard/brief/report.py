@@ -7,22 +7,26 @@ import pandas as pd
 from markupsafe import Markup
 
 from data_sources.regions import POPULATION_CREDIT
+from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import CONTROLS, Settings, View
+from mast_dashboard.analysis.status import HIDDEN
 from mast_dashboard.figures.drawings import map_drawing, region_drawing
 from mast_dashboard.figures.maps import status_map
 from mast_dashboard.present import explanation, words
 from mast_dashboard.present.caveats import caveats, unusual_settings
 from mast_dashboard.present.columns import status_columns
 from mast_dashboard.present.headlines import region_headline
+from mast_dashboard.present.judgement_words import level_history, level_sentence, recent_notes
 from mast_dashboard.present.labels import shown_as
 from mast_dashboard.present.record_words import REVISED, record_sentences
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import chosen_state, sorted_status, status_rows
 from mast_dashboard.present.templates import ASSETS, render
+from mast_dashboard.workspaces.judgement import NO_JUDGEMENT, Judgement
 
 # Enough for every state; thousands of counties would make a book.
 MOST_REGIONS = 60
@@ -37,7 +41,7 @@ class Chart:
     drawing: Markup
 
 
-def brief(result: Result, view: View) -> str:
+def brief(result: Result, view: View, judgement: Judgement = NO_JUDGEMENT) -> str:
     """Given regions, it is about them alone, with one line on the rest."""
     chosen = result.dataset.find(view.region)
     elsewhere = Summary(result, view).headline if chosen and len(result.inputs.regions) > len(chosen) else ""
@@ -54,16 +58,19 @@ def brief(result: Result, view: View) -> str:
     rows = _rows(result, view)
     has_state_rates = (summary.rows.kind.eq("state") & summary.rows.per_100k.notna()).any()
     drawn = None if chosen else status_map(result, summary.rows)
+    rule, in_view = judgement.level_for(result), summary.regions
     return render(
         "brief.html",
         css=Markup((ASSETS / "content.css").read_text("utf-8")),
         view=view,
         summary=summary,
         elsewhere=elsewhere,
+        level=level_sentence(rule, result, in_view),
+        notes=recent_notes(judgement, result, in_view),
         caveats=unusual_settings(result.settings) + caveats(result, view),
         map=drawn,
         map_svg=map_drawing(drawn) if drawn else "",
-        charts=[_chart(RegionDetail.of(result, name), view) for name in charted[:most_charts]],
+        charts=[_chart(RegionDetail.of(result, name), view, rule) for name in charted[:most_charts]],
         charts_title=charts_title,
         untold=untold.groupby("status").region.agg(list).to_dict(),
         uncharted=charted[most_charts:],
@@ -78,22 +85,23 @@ def brief(result: Result, view: View) -> str:
     ).lstrip()
 
 
-def _chart(detail: RegionDetail, view: View) -> Chart:
+def _chart(detail: RegionDetail, view: View, rule: AgencyLevel | None) -> Chart:
     row = detail.row
-    reasons = explanation.reasons(row, detail.result)
+    reasons = [*explanation.reasons(row, detail.result), level_history(rule, detail.result, detail.name)]
     return Chart(
         shown_as(row),
         region_headline(row, detail.result),
         reasons,
         explanation.warnings(row),
-        region_drawing(detail, view),
+        region_drawing(detail, view, rule),
     )
 
 
 def _rows(result: Result, view: View) -> pd.DataFrame:
     rows = sorted_status(status_rows(result, view), view.sort or "standing")
     is_filtered = view.region or view.search or view.show != "all"
-    return rows if is_filtered else rows[rows.status.isin(["growing", "watch"]) | rows.warning.notna()]
+    is_doubtful = rows.warning.notna() & (rows.warning != HIDDEN)
+    return rows if is_filtered else rows[rows.status.isin(["growing", "watch"]) | is_doubtful]
 
 
 def _filters(result: Result, view: View, chosen: list[str]) -> list[str]:

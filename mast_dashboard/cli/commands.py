@@ -8,13 +8,11 @@ from typing import Any
 import pandas as pd
 
 from data_sources import Archive, SourceUnavailableError, read_path
-from data_sources.dataset import FILE
 from data_sources.registry import SOURCES, fetch_all, refresh_if_due, source_rows
 from mast_core import calibrate
 from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.forecast import weeks_ahead
-from mast_dashboard.analysis.request import Request, parse
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings, View
 from mast_dashboard.analysis.side_by_side import LIVE
@@ -23,13 +21,14 @@ from mast_dashboard.analysis.status import SUPPRESSED
 from mast_dashboard.brief.bulletin import bulletin
 from mast_dashboard.brief.paper import paper_figures, paper_result
 from mast_dashboard.brief.report import brief
-from mast_dashboard.cli.flags import query_of, read_options
+from mast_dashboard.cli.flags import query_of, read_options, scope_of
 from mast_dashboard.present.caveats import caveats
 from mast_dashboard.present.forecast_words import forecast_warnings
 from mast_dashboard.present.formats import printable, to_csv, to_json, to_text
 from mast_dashboard.present.state_words import StateSummary
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import TABLES, in_scope
+from mast_dashboard.workspaces.scope import Scope
 
 MOST_PROBLEMS_LISTED = 20
 # What fits a terminal; CSV and JSON have every column.
@@ -43,8 +42,9 @@ def note(text: str) -> None:
 
 
 def table(name: str, arguments: Namespace) -> None:
-    asked = parse(query_of(arguments), own_file=bool(arguments.file))
-    result = _result(arguments, asked, asked.view.region)
+    scope = scope_of(arguments)
+    asked = scope.request
+    result = _result(arguments, scope, asked.view.region)
     rows = TABLES[name](result, asked.view)
     if name == "status" and arguments.format == "table":
         summary = Summary(result, asked.view)
@@ -60,18 +60,20 @@ def table(name: str, arguments: Namespace) -> None:
         rows["latest"] = rows.latest.astype(object).mask(
             rows.warning.astype(str).str.contains(SUPPRESSED, na=False), "suppressed"
         )
-    _show(rows, arguments.format)
+    show(rows, arguments.format)
 
 
 def report(arguments: Namespace) -> None:
-    asked = parse(query_of(arguments), own_file=bool(arguments.file))
+    scope = scope_of(arguments)
+    asked = scope.request
     if arguments.file and arguments.output.resolve() == arguments.file.resolve():
         raise SettingError("--output would overwrite --file. Give it another name.")
-    write(arguments.output, brief(_result(arguments, asked), asked.view))
+    write(arguments.output, brief(_result(arguments, scope), asked.view, scope.judgement))
 
 
 def state_bulletin(arguments: Namespace) -> None:
-    asked = parse(query_of(arguments))
+    scope = scope_of(arguments)
+    asked = scope.public_request
     state = state_named(asked.view.state)
     for source in LIVE:
         for level in source.levels:
@@ -82,7 +84,7 @@ def state_bulletin(arguments: Namespace) -> None:
         note(error)
     for caveat in StateSummary(found).caveats:
         note(f"{caveat.title} {caveat.text}".strip())
-    write(arguments.output, bulletin(found, asked.settings, arguments.message))
+    write(arguments.output, bulletin(found, asked.settings, arguments.message, scope.judgement))
 
 
 def paper(arguments: Namespace) -> None:
@@ -102,14 +104,14 @@ def threshold(arguments: Namespace) -> None:
         controlled_mean=arguments.mean,
         critical_mean=arguments.critical_mean,
     )
-    _show(pd.DataFrame([{"threshold": found.threshold, "delay": found.delay}]), arguments.format)
+    show(pd.DataFrame([{"threshold": found.threshold, "delay": found.delay}]), arguments.format)
 
 
 def sources(arguments: Namespace) -> None:
     rows = pd.DataFrame(source_rows())
     if arguments.format == "table":
         rows = rows[["id", "cadence", "last_date", "fetched_at", "signals", "levels", "licence", "credit", "problem"]]
-    _show(rows, arguments.format)
+    show(rows, arguments.format)
 
 
 def fetch_sources(arguments: Namespace) -> None:
@@ -119,7 +121,7 @@ def fetch_sources(arguments: Namespace) -> None:
     if not wanted:
         raise SettingError(f"No source has a level {arguments.level!r}.")
     reports = fetch_all(wanted, progress=True, force=arguments.force, level=arguments.level)
-    _show(pd.DataFrame(reports), arguments.format)
+    show(pd.DataFrame(reports), arguments.format)
     if failed := [report for report in reports if report.outcome == "failed"]:
         raise SourceUnavailableError(" ".join(f"Could not fetch {one.source}. {one.detail}" for one in failed))
 
@@ -140,15 +142,19 @@ def write(path: Path, text: str) -> None:
     note(f"Wrote {path}.")
 
 
-def _result(arguments: Namespace, asked: Request, regions: tuple[str, ...] = ()) -> Result:
-    result = analyse(_archive(arguments, asked), asked.settings, regions)
-    _note_doubts(result, asked.view)
+def _result(arguments: Namespace, scope: Scope, regions: tuple[str, ...] = ()) -> Result:
+    archive = _archive(arguments, scope)
+    result = analyse(archive, scope.settings(archive), regions)
+    if scope.workspace and scope.workspace.kind == "state" and not arguments.source:
+        note(
+            f"The workspace follows three diseases. This is {result.dataset.provenance.id}: for another, give --source."
+        )
+    # A file's own warnings came first of all.
+    _note_doubts(result, scope.request.view, archive.base.provenance.notes if arguments.file else ())
     return result
 
 
-def _note_doubts(result: Result, view: View) -> None:
-    # A file's own warnings came first of all.
-    told = result.archive.base.provenance.notes if result.dataset.provenance.id == FILE else ()
+def _note_doubts(result: Result, view: View, told: tuple[str, ...] = ()) -> None:
     for caveat in (one for one in caveats(result, view) if one.text not in told):
         note(f"{caveat.title} {caveat.text}".strip())
     problems = in_scope(pd.DataFrame(result.problems.items(), columns=["region", "problem"]), result, view)
@@ -158,11 +164,13 @@ def _note_doubts(result: Result, view: View) -> None:
         note(f"{len(problems) - MOST_PROBLEMS_LISTED:,} more regions could not be tested.")
 
 
-def _archive(arguments: Namespace, asked: Request) -> Archive:
+def _archive(arguments: Namespace, scope: Scope) -> Archive:
+    asked = scope.request
     options = read_options(arguments, asked.settings.signal)
     if not arguments.file:
-        refresh_if_due(asked.origin.source or DEFAULT_SOURCE, asked.origin.level, progress=True)
-        return open_origin(asked.origin, progress=True)
+        if not scope.shows_exports:
+            refresh_if_due(asked.origin.source or DEFAULT_SOURCE, asked.origin.level, progress=True)
+        return scope.archive(progress=True)
     if asked.origin.source:
         raise SettingError("Give --source or --file, not both.")
     reading = read_path(arguments.file, options, guess=True)
@@ -171,5 +179,5 @@ def _archive(arguments: Namespace, asked: Request) -> Archive:
     return reading.archive.at(asked.origin.given_level, asked.origin.group)
 
 
-def _show(rows: pd.DataFrame, form: str) -> None:
+def show(rows: pd.DataFrame, form: str) -> None:
     sys.stdout.write(to_json(rows) + "\n" if form == "json" else to_csv(rows) if form == "csv" else to_text(rows))

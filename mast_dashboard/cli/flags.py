@@ -11,6 +11,8 @@ from data_sources import ReadOptions
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.request import NAMES, Query
 from mast_dashboard.analysis.settings import Origin, Settings, View, explain
+from mast_dashboard.workspaces import store
+from mast_dashboard.workspaces.scope import Scope
 
 FILE_OPTIONS = tuple(name for name in ReadOptions.model_fields if name != "signal")
 
@@ -29,12 +31,24 @@ def add_flags(parser: ArgumentParser, title: str, model: type[BaseModel], names:
         )
 
 
-def add_analysis_flags(parser: ArgumentParser) -> None:
+def add_analysis_flags(parser: ArgumentParser, workspace: bool = True) -> None:
     parser.add_argument("--file", type=Path, help="Your own CSV, TSV or xlsx file, in place of a source.")
+    if workspace:
+        add_workspace_flag(parser)
+    add_setting_flags(parser)
+    add_flags(parser, "how to read --file, where that is ambiguous", ReadOptions, FILE_OPTIONS)
+
+
+def add_workspace_flag(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--workspace", dest="workspace_name", metavar="NAME", help="Its data and settings, under any others given."
+    )
+
+
+def add_setting_flags(parser: ArgumentParser) -> None:
     add_flags(parser, "data", Origin, ["source", "level", "group"])
     add_flags(parser, "regions", View, ["region", "state"])
     add_flags(parser, "settings", Settings, Settings.model_fields)
-    add_flags(parser, "how to read --file, where that is ambiguous", ReadOptions, FILE_OPTIONS)
 
 
 def add_format_flag(parser: ArgumentParser) -> None:
@@ -45,10 +59,22 @@ def query_of(arguments: Namespace) -> Query:
     return {name: values for name in NAMES if (values := getattr(arguments, name, None))}
 
 
+def scope_of(arguments: Namespace) -> Scope:
+    if (name := arguments.workspace_name) is None:
+        return Scope(query_of(arguments), own_file=bool(getattr(arguments, "file", None)))
+    if getattr(arguments, "file", None):
+        raise SettingError("Give --workspace or --file, not both. `mast workspace add` adds a file to a workspace.")
+    return Scope({**query_of(arguments), "workspace": [store.by_name(name).edit_key]})
+
+
 def read_options(arguments: Namespace, signal: tuple[str, ...]) -> ReadOptions:
+    if not arguments.file and (given := [name for name in FILE_OPTIONS if getattr(arguments, name)]):
+        raise SettingError(f"--{given[0].replace('_', '-')} says how to read a file: give one with --file.")
+    return file_options(arguments, signal)
+
+
+def file_options(arguments: Namespace, signal: tuple[str, ...]) -> ReadOptions:
     given = {name: values[-1] for name in FILE_OPTIONS if (values := getattr(arguments, name))}
-    if given and not arguments.file:
-        raise SettingError(f"--{next(iter(given)).replace('_', '-')} says how to read a file: give one with --file.")
     try:
         return ReadOptions(signal=signal, **given)
     except ValidationError as error:

@@ -8,15 +8,16 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from threadpoolctl import threadpool_limits
 
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.analysis.settings import Settings, View
 from mast_dashboard.brief.paper import PAPER_SOURCE
-from mast_dashboard.cli import commands
-from mast_dashboard.cli.flags import add_analysis_flags, add_flags, add_format_flag
+from mast_dashboard.cli import commands, workspace
+from mast_dashboard.cli.flags import add_analysis_flags, add_flags, add_format_flag, add_workspace_flag
+from mast_dashboard.config import DEFAULT_PORT
 
 TABLE_COMMANDS = {
     "status": ("status", "Where each region stands now."),
@@ -56,21 +57,24 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _command(choices: Any, parent: str, name: str, summary: str, run: Callable[[Namespace], None]) -> ArgumentParser:
+    own = choices.add_parser(
+        name, help=summary, description=summary, usage="%(prog)s [flags]", prog=f"{parent} {name}", allow_abbrev=False
+    )
+    own.set_defaults(run=run)
+    return own
+
+
 def _parser() -> Parser:
     parser = Parser(prog="mast", description="Tells when an epidemic wave has begun, region by region.")
     parser.add_argument("--version", action="version", version=f"mast {version('mast-dashboard')}")
     choices = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str, run: Callable[[Namespace], None]) -> ArgumentParser:
-        own = choices.add_parser(
-            name, help=summary, description=summary, usage="%(prog)s [flags]", prog=f"mast {name}", allow_abbrev=False
-        )
-        own.set_defaults(run=run)
-        return own
+    command = partial(_command, choices, "mast")
 
     serve = command("serve", "Run the dashboard.", commands.serve)
     serve.add_argument("--host", default="127.0.0.1", help="Default: %(default)s.")
-    serve.add_argument("--port", type=int, default=8050, help="Default: %(default)s.")
+    serve.add_argument("--port", type=int, default=DEFAULT_PORT, help="Default: %(default)s.")
     serve.add_argument("--workers", type=int, default=2, help="Processes; Windows has one. Default: %(default)s.")
 
     for name, (table, summary) in TABLE_COMMANDS.items():
@@ -86,10 +90,17 @@ def _parser() -> Parser:
     add_flags(report, "the brief's table and charts", View, ["show", "search", "sort", "counts", "history"])
 
     bulletin = command("bulletin", "Write one state's bulletin on COVID-19, flu and RSV.", commands.state_bulletin)
-    bulletin.add_argument("--state", action="append", required=True, help="Its name or postal code.")
+    bulletin.add_argument("--state", action="append", help="Its name or postal code. Default: the workspace's.")
+    add_workspace_flag(bulletin)
     bulletin.add_argument("--output", type=Path, required=True, metavar="FILE")
     bulletin.add_argument("--message", default="", metavar="TEXT", help="The analyst's key message.")
     add_flags(bulletin, "settings", Settings, BULLETIN_SETTINGS)
+
+    summary = "Keep a view, with its weekly exports, notes and alerts."
+    kept = choices.add_parser("workspace", help=summary, description=summary, prog="mast workspace")
+    workspace.add_commands(partial(_command, kept.add_subparsers(required=True, metavar="COMMAND"), "mast workspace"))
+    notify = command("notify", "Send each workspace's news that is due, and exit.", workspace.send_news)
+    notify.add_argument("--dry-run", action="store_true", help="Print what is due, and send nothing.")
 
     paper = command("paper", "Redraw both of the paper's figures, as one HTML file.", commands.paper)
     paper.add_argument("--output", type=Path, required=True, metavar="FILE")

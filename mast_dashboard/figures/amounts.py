@@ -31,4 +31,5 @@ def weekly(result: Result, regions: list[str]) -> pd.DataFrame:
     if signal.unit == "count":
         days = pd.DataFrame(7 * prepared.evidence.spread[:, prepared.regions.get_indexer(regions)], days.index, regions)
     days = days.iloc[: prepared.lead_rows]
-    return days.rolling(7, min_periods=4).mean().iloc[6 + len(days) % 7 :: 7]
+    weeks = days.rolling(7, min_periods=4).mean().iloc[6 + len(days) % 7 :: 7]
+    return weeks.mask(weeks < result.least_shown)

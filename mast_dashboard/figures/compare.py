@@ -55,7 +55,9 @@ def statistics_figure(result: Result, regions: list[str], view: View, span: Span
 
 def _smoothed(result: Result, regions: list[str]) -> pd.DataFrame:
     run = result.run
-    return run.smoothed[regions] if isinstance(run, PublishedRun) else amounts.weekly(result, regions)
+    if not isinstance(run, PublishedRun):
+        return amounts.weekly(result, regions)
+    return run.smoothed[regions].mask(lambda means: means < result.least_shown)
 
 
 def _corners(steps: pd.Series) -> pd.Series:

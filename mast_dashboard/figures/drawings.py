@@ -7,10 +7,12 @@ import pandas as pd
 from markupsafe import Markup
 
 from mast_core.arrays import Floats
+from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.figures import amounts, style
+from mast_dashboard.figures.agency_level import level_height, periods_in
 from mast_dashboard.figures.maps import Map
 from mast_dashboard.figures.timespan import doubts, shown_span
 from mast_dashboard.present.templates import render
@@ -39,13 +41,14 @@ def map_drawing(drawn: Map) -> Markup:
     )
 
 
-def region_drawing(detail: RegionDetail, view: View) -> Markup:
+def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None = None) -> Markup:
     """Weekly figures above, and the statistic with its threshold below."""
     result, span = detail.result, shown_span(detail.result, view)
     factors, suffix = amounts.unit(result, [detail.name], view)
     counts = amounts.weekly(result, [detail.name])[detail.name].loc[span.first : span.last] * factors[detail.name]
     series = detail.series().loc[span.first : span.last]
-    peak = float(counts.max()) if counts.max() > 0 else 1.0
+    level = level_height(rule, result) * factors[detail.name]
+    peak = max(float(counts.max()) if counts.max() > 0 else 1.0, level)
     ceiling = 3 * np.nan_to_num(series.threshold.max(), nan=1)
     x = partial(span.positions, left=LEFT, right=RIGHT)
 
@@ -62,6 +65,8 @@ def region_drawing(detail: RegionDetail, view: View) -> Markup:
         style=style,
         suffix=suffix,
         peak=peak,
+        level=level and round(COUNTS_FOOT - (COUNTS_FOOT - COUNTS_TOP) * level / peak, 1),
+        level_on=[x(period) for period in periods_in(rule, result, span)] if rule else [],
         box=(LEFT, RIGHT, COUNTS_TOP, COUNTS_FOOT, STATISTIC_TOP, STATISTIC_FOOT),
         counts=line(counts, COUNTS_TOP, COUNTS_FOOT, peak),
         statistic=line(series.statistic, STATISTIC_TOP, STATISTIC_FOOT, ceiling),

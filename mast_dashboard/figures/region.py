@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.forecast import WeeksAhead
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.figures import amounts, style
+from mast_dashboard.figures.agency_level import level_height, level_traces
 from mast_dashboard.figures.forecast import forecast_traces
 from mast_dashboard.figures.timespan import Span, doubt_bands
 from mast_dashboard.present import words
@@ -26,7 +28,14 @@ _BAND_WASHES = (0, 0.04, 0.09, 0.15, 0.22)
 THINNEST_NAMED = 0.045
 
 
-def counts_figure(detail: RegionDetail, view: View, span: Span, focus: Focus | None, ahead: WeeksAhead) -> go.Figure:
+def counts_figure(
+    detail: RegionDetail,
+    view: View,
+    span: Span,
+    focus: Focus | None,
+    ahead: WeeksAhead,
+    level: AgencyLevel | None = None,
+) -> go.Figure:
     result, series, row = detail.result, detail.series().loc[span.first : span.last], detail.row
     factors, suffix = amounts.unit(result, [detail.name], view)
     factor, signal = factors[detail.name], result.signal
@@ -40,7 +49,9 @@ def counts_figure(detail: RegionDetail, view: View, span: Span, focus: Focus | N
     top = max(
         _count_ceiling(series), nowcast.nowcast_high if has_nowcast else 0, *np.multiply(bands[:1], 1.15), *weeks.high
     )
+    top = max(top, per_bar * level_height(level, result))
     traces = [*_counts(detail, series, top), _alarms(detail, series, top), *forecast_traces(weeks, ahead)]
+    traces += level_traces(level, result, span, per_bar)
     if has_nowcast:
         traces.append(nowcast_trace(row.last_report, *nowcast))
     figure = style.figure(
@@ -99,7 +110,9 @@ def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[go.B
     marker = {"color": style.PALE, "line": {"width": 0}}
     traces = [go.Bar(**settled, name="Reported", marker=marker, showlegend=False, hovertemplate=hover)]
     if signal.cadence == "daily":
-        traces.append(style.line(series.cleaned.rolling(7, min_periods=4).mean(), "7-day mean, cleaned", style.ACCENT))
+        # Without its small days, a week's mean would be too high.
+        mean = series.cleaned.rolling(7, min_periods=7 if detail.result.hides_counts else 4).mean()
+        traces.append(style.line(mean, "7-day mean, cleaned", style.ACCENT))
     if is_provisional:
         pattern = {"shape": "/", "fgcolor": style.ACCENT, "size": 5}
         hatched = {"color": "white", "pattern": pattern, "line": {"color": style.ACCENT, "width": 1}}

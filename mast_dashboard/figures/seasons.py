@@ -6,10 +6,12 @@ import pandas as pd
 import plotly.graph_objects as go
 from markupsafe import Markup
 
+from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.forecast import WeeksAhead
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.figures import amounts, style
+from mast_dashboard.figures.agency_level import level_traces
 from mast_dashboard.figures.drawings import svg_path
 from mast_dashboard.figures.forecast import INTERVALS, forecast_name, forecast_traces, outline
 from mast_dashboard.figures.region import nowcast_trace
@@ -50,7 +52,9 @@ def seasons(result: Result, factor: float = 1) -> list[Season]:
     return found
 
 
-def seasons_figure(result: Result, view: View, ahead: WeeksAhead | None = None) -> go.Figure | None:
+def seasons_figure(
+    result: Result, view: View, ahead: WeeksAhead | None = None, level: AgencyLevel | None = None
+) -> go.Figure | None:
     """With `ahead` it has the nowcast and the forecast too. Without, it is None unless there is an earlier year."""
     (name,) = result.inputs.regions
     factors, suffix = amounts.unit(result, [name], view)
@@ -63,6 +67,8 @@ def seasons_figure(result: Result, view: View, ahead: WeeksAhead | None = None) 
             nowcast = row[["nowcast", "nowcast_low", "nowcast_high"]] * factors[name]
             traces.append(nowcast_trace(row.last_report, *nowcast))
         traces += forecast_traces(ahead.unreported(name) * factors[name], ahead)
+    last = pd.Timestamp(result.last_date)
+    traces += level_traces(level, result, Span(last - BACK, last + AHEAD), factors[name])
     yaxis = {"title": {"text": f"{'Admissions a' if ahead else 'A'} week{suffix}"}, "rangemode": "tozero"}
     return style.figure(
         traces, height=400 if ahead else 340, xaxis={"type": "date", "tickformat": "%b"}, yaxis=yaxis, showlegend=True

@@ -49,7 +49,8 @@ def caveats(result: Result, view: View | None = None) -> list[Caveat]:
         omissions = (one for level in source.levels.values() for one in level.omissions)
         of_others = tuple(one.ending for one in omissions if one.state not in (None, *own))
         about_data = [one for one in about_data if not one.text.endswith(of_others)]
-    return [*about_data, *_early_reporters(result), *incomplete_caveats(result), *_setting_caveats(result)]
+    about_result = [*_early_reporters(result), *incomplete_caveats(result), *_hidden_counts(result)]
+    return [*about_data, *about_result, *_setting_caveats(result)]
 
 
 def shared_caveats(
@@ -112,6 +113,12 @@ def _early_reporters(result: Result) -> list[Caveat]:
         return []
     text = f"Most regions have reported only to {words.day(context.reported_to)}. Each call is of its own last report."
     return [Caveat("note", "A few regions are ahead.", text)]
+
+
+def _hidden_counts(result: Result) -> list[Caveat]:
+    what = f"Counts under {result.inputs.restriction.hide_under:,}" if result.signal.unit == "count" else "The figures"
+    text = "A gap in a chart may be one of them. The calls are made on all the figures."
+    return [Caveat("note", f"{what} are hidden.", text)] * result.hides_counts
 
 
 def incomplete_caveats(result: Result) -> list[Caveat]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.status import LOWER_BOUND, SUPPRESSED
+from mast_dashboard.analysis.status import HIDDEN, LOWER_BOUND, SUPPRESSED
 from mast_dashboard.present import words
 from mast_dashboard.present.labels import ACTIVITIES, DOUBTS, STANDINGS, shown_as
 
@@ -81,8 +81,9 @@ def standing_cell(row: Any, result: Result) -> Cell:
         note = "" if is_suppressed(row) else DOUBTS[row.status] + since
     elif shown == "watch":
         note = f"{words.nearness(row.nearness)} to an alarm"
-    # The figure itself says that it is a lower bound.
-    warnings = [one for one in row.warning.split("; ") if one != LOWER_BOUND] if isinstance(row.warning, str) else []
+    given = row.warning.split("; ") if isinstance(row.warning, str) else []
+    # The figure itself says these.
+    warnings = [one for one in given if one not in (LOWER_BOUND, HIDDEN)]
     return Cell(STANDINGS[shown].label, parents_call(row) or note, "; ".join(warnings), shown)
 
 
@@ -99,5 +100,8 @@ def is_suppressed(row: Any) -> bool:
 
 
 def latest_figure(row: Any, result: Result) -> str:
+    if HIDDEN in str(row.warning):
+        is_counted = result.signal.unit == "count" and LOWER_BOUND not in row.warning
+        return f"under {result.least_shown:,}" if is_counted else "hidden"
     at_least = "at least " * (LOWER_BOUND in str(row.warning))
     return "suppressed" if is_suppressed(row) else at_least + words.figure(row.latest, result.signal)

@@ -1,6 +1,7 @@
 """Whose figures these are, and how they were tested: under a page, and on a picture that travels without one."""
 
 from data_sources import Dataset, Signal
+from data_sources.dataset import FILE
 from mast_dashboard.analysis.forecast import WeeksAhead
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import Settings
@@ -15,7 +16,12 @@ def credit(dataset: Dataset, signal: Signal) -> str:
         dates += f", as published on {words.day(dataset.vintage)}"
     if source.fetched_at:
         dates += f"; fetched {words.day(source.fetched_at)}, {source.fetched_at:%H:%M %Z}"
-    parts = (source.title, source.credit, source.licence and f"Licence: {source.licence}", dates)
+    parts = (
+        f"From {source.title}" if source.id == FILE else source.title,
+        source.credit,
+        source.licence and f"Licence: {source.licence}",
+        dates,
+    )
     return " ".join([*(f"{part.rstrip('.')}." for part in parts if part), source.url]).strip()
 
 

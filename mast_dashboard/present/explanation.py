@@ -26,7 +26,8 @@ _WARNINGS = {
     status.IN_BREAK: "The alarm was raised during a break in reporting, and may only show more places reporting.",
 }
 # Calls that late reports alone can bring about.
-_TURNED = ("levelling-off", "past-peak", "declining")
+TURNED = ("levelling-off", "past-peak", "declining")
+ASSUMED_COMPLETE = "This takes the latest week to be complete. If reports are still coming in, it understates growth."
 
 
 class KeyFigure(NamedTuple):
@@ -80,10 +81,15 @@ def warnings(row: pd.Series) -> list[str]:
     return found
 
 
+def is_assumed_complete(result: Result) -> bool:
+    is_learnt = result.status.completeness.notna().any()
+    return result.dataset.provenance.id == FILE and not (result.settings.incomplete_days or is_learnt)
+
+
 def provisional(row: pd.Series, result: Result) -> str:
     if pd.isna(row.nowcast):
-        if shown_as(row) in _TURNED and result.dataset.provenance.id == FILE and not result.settings.incomplete_days:
-            return "This takes the latest week to be complete. If reports are still coming in, it understates growth."
+        if shown_as(row) in TURNED and is_assumed_complete(result):
+            return ASSUMED_COMPLETE
         return "The newest week is provisional, and is often revised upward." if row.provisional else ""
     nowcast, low, high = (words.figure(one, result.signal) for one in (row.nowcast, row.nowcast_low, row.nowcast_high))
     alarm = " At that figure the alarm would be raised." if isinstance(row.if_revised, str) else ""
@@ -156,11 +162,11 @@ def _level(row: pd.Series, result: Result) -> str:
     year_ago = "" if pd.isna(row.year_ago) else f", against {words.figure(row.year_ago, result.signal)} a year earlier"
     moved = f", {change} on the week before" if (change := words.change(row.latest, row.week_before)) else ""
     sentences = [f"The latest week had {latest_figure(row, result)}{rate}{moved}{year_ago}."]
-    if row.set_aside:
+    if row.set_aside > 0:
         part = "That" if row.set_aside >= row.latest else f"Of that, {words.number(row.set_aside)}"
         sentences.append(f"{part} was an unusual jump, which the test set aside.")
     if not pd.isna(row.activity_level):
-        doubted = (row.set_aside and result.signal.cadence == "daily") or status.INCOMPLETE in str(row.warning)
+        doubted = (row.set_aside > 0 and result.signal.cadence == "daily") or status.INCOMPLETE in str(row.warning)
         level = ACTIVITIES[row.activity_level].lower()
         sentences.append(
             f"Without the doubtful report, activity is {level}." if doubted else f"For this region, that is {level}."

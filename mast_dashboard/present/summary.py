@@ -13,6 +13,7 @@ from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.status import JUMP, UNCOMPARED
 from mast_dashboard.present import words
 from mast_dashboard.present.caveats import is_old, is_pause
+from mast_dashboard.present.explanation import ASSUMED_COMPLETE, TURNED, is_assumed_complete
 from mast_dashboard.present.headlines import overall_headline, signal_label
 from mast_dashboard.present.labels import ACTIVITIES, CHANGES, DOUBTS, STANDINGS, Standing, shown_as
 from mast_dashboard.present.tables import chosen_state, in_scope
@@ -63,6 +64,11 @@ class Summary:
         table = table.assign(shown=shown_as(table))
         parts = table[table.kind != "total"]
         return table if parts.empty else parts
+
+    @property
+    def regions(self) -> list[str]:
+        """Totals too."""
+        return list(self._in_scope(self.result.status).region)
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -163,10 +169,22 @@ class Summary:
         return f"Against each one's own past, activity is {words.listing(parts)}."
 
     @property
+    def if_incomplete(self) -> str:
+        """A file with no past vintages gives no way to tell."""
+        is_turned = self.rows.shown.isin(TURNED).any()
+        return ASSUMED_COMPLETE if is_turned and is_assumed_complete(self.result) else ""
+
+    @property
     def sentences(self) -> list[str]:
         return [
             sentence
-            for sentence in (f"{self.pace} {self.whole}".strip(), self.news, self.activity, self.to_check)
+            for sentence in (
+                f"{self.pace} {self.whole}".strip(),
+                self.news,
+                self.activity,
+                self.to_check,
+                self.if_incomplete,
+            )
             if sentence
         ]
 

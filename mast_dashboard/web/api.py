@@ -1,7 +1,6 @@
 """The routes that are not pages: JSON and CSV, the brief, the bulletin, the feed, map shapes and the health check."""
 
 import json
-import os
 from collections.abc import Sequence
 from datetime import date
 
@@ -10,17 +9,15 @@ from flask import Blueprint, Response, jsonify, request
 
 from data_sources import Dataset
 from data_sources.registry import source_rows
-from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.analysis.forecast import weeks_ahead
-from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped, parse
-from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.request import NAMES, Query, mistyped
 from mast_dashboard.analysis.side_by_side import panels
 from mast_dashboard.analysis.state import state_named, state_report
 from mast_dashboard.brief.bulletin import bulletin
 from mast_dashboard.brief.feed import feed
 from mast_dashboard.brief.report import brief
-from mast_dashboard.config import home_state
+from mast_dashboard.config import config, home_state
 from mast_dashboard.figures.outlines import geojson
 from mast_dashboard.present.caveats import incomplete_caveats
 from mast_dashboard.present.forecast_words import forecast_warnings
@@ -30,6 +27,7 @@ from mast_dashboard.present.reading_words import for_page
 from mast_dashboard.present.tables import TABLES, side_by_side_table
 from mast_dashboard.present.templates import render
 from mast_dashboard.web.page_context import PATIENCE
+from mast_dashboard.workspaces.scope import Scope
 
 SHAPES_SECONDS = 86_400
 
@@ -53,7 +51,7 @@ def routes(root: str) -> Blueprint:
 
     @api.get("/api/v1/side-by-side")
     def side_by_side() -> Response:
-        asked = parse(_query("format"))
+        asked = Scope(_query("format")).public_request
         return _table(side_by_side_table(panels(asked, PATIENCE), asked.view), "side-by-side")
 
     @api.get("/api/", defaults={"name": ""})
@@ -62,31 +60,36 @@ def routes(root: str) -> Blueprint:
         if not name.startswith("v1/") or (name := name.removeprefix("v1/")) not in TABLES:
             known = ", ".join([*TABLES, "side-by-side", "sources"])
             return jsonify(error=f"There is no such route. Under /api/v1/ there are: {known}."), 404
-        asked = parse(_query("format"))
-        result = _result(asked, asked.view.region)
-        rows = TABLES[name](result, asked.view)
+        scope = Scope(_query("format"))
+        result = scope.result(scope.request.view.region, PATIENCE)
+        rows = TABLES[name](result, scope.request.view)
         notes = forecast_warnings(weeks_ahead(result)) if name == "forecast" else []
         return _table(rows, name, result.dataset, notes + [for_page(one.text) for one in incomplete_caveats(result)])
 
     @api.get("/brief.html")
     def the_brief() -> Response:
-        asked = parse(_settings_in_link())
-        result = _result(asked)
-        return _document(brief(result, asked.view), _file_name(f"brief-{result.last_date}.html", result.dataset))
+        scope = Scope(_settings_in_link())
+        result = scope.result(patience=PATIENCE)
+        text = brief(result, scope.request.view, scope.judgement)
+        return _document(text, _file_name(f"brief-{result.last_date}.html", result.dataset))
 
     @api.get("/bulletin.html")
     def the_bulletin() -> Response:
-        asked, home = parse(_settings_in_link()), home_state()
+        scope, home = Scope(_settings_in_link()), home_state()
+        asked = scope.public_request
         state = state_named(asked.view.state or (home.name if home else None))
-        text = bulletin(state_report(state, asked, PATIENCE), asked.settings, request.args.get("message", ""))
+        report, message = state_report(state, asked, PATIENCE), request.args.get("message", "")
+        text = bulletin(report, asked.settings, message, scope.judgement)
         return _document(text, f"mast-bulletin-{state.postal}-{asked.settings.as_of or date.today()}.html")
 
     @api.get("/feed.atom")
     def the_feed() -> Response:
-        asked = parse(_settings_in_link())
-        site = os.environ.get("MAST_PUBLIC_URL") or request.host_url.rstrip("/") + root
-        links = Links(site.rstrip("/") + "/", _settings_in_link())
-        return Response(feed(_result(asked), asked.view, links), mimetype="application/atom+xml")
+        scope = Scope(_settings_in_link())
+        site = config().public_url or request.host_url.rstrip("/") + root
+        links = Links(site, scope.query, saved=scope.saved)
+        links = links.with_key(scope.workspace.read_key) if scope.workspace else links
+        text = feed(scope.result(patience=PATIENCE), scope.request.view, links)
+        return Response(text, mimetype="application/atom+xml")
 
     def refusal(error: Exception) -> tuple[Response, int]:
         is_browser = request.accept_mimetypes.best_match(["application/json", "text/html"]) == "text/html"
@@ -106,10 +109,6 @@ def _settings_in_link() -> Query:
 
 def _query(*others: str) -> Query:
     return {name: values for name, values in request.args.lists() if name not in others}
-
-
-def _result(asked: Request, regions: tuple[str, ...] = ()) -> Result:
-    return analyse(open_origin(asked.origin, patience=PATIENCE), asked.settings, regions)
 
 
 def _document(text: str, name: str) -> Response:

@@ -10,11 +10,11 @@ from threadpoolctl import threadpool_limits
 from werkzeug import Response
 
 from mast_dashboard.analysis.request import NAMES, site_defaults
-from mast_dashboard.config import home_state
+from mast_dashboard.config import config, home_state
 from mast_dashboard.figures import style
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.templates import ASSETS
-from mast_dashboard.web import api, hosting, settings_sync, shell, uploading
+from mast_dashboard.web import api, hosting, jobs, settings_sync, shell, uploading
 from mast_dashboard.web.pages import PAGES
 
 # Far above any callback's needs. An upload's route sets its own limit.
@@ -50,14 +50,14 @@ _THEME: Any = {
 
 
 def create_app(chores: bool = True) -> Dash:
-    """`chores` are refreshing live sources and removing expired uploads, which start with the first request."""
+    """With `chores`, the background jobs start with the first request."""
     site_defaults()
     hosting.forget_framework_variables()
     # The matrices are small, and several BLAS threads a request would only fight over the cores.
     threadpool_limits(1)
     # Mantine 3 draws nothing on Dash's default React.
     dash._dash_renderer._set_react_version("19.2.4")
-    prefix = hosting.path_prefix()
+    prefix = config().prefix or None
     app = Dash(
         __name__,
         title="MAST: wave onset",
@@ -93,5 +93,5 @@ def create_app(chores: bool = True) -> Dash:
     if prefix:
         server.wsgi_app = hosting.under_prefix(server.wsgi_app, prefix)
     if chores:
-        server.before_request(hosting.start_chores)
+        server.before_request(jobs.start_jobs)
     return app

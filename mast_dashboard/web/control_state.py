@@ -9,12 +9,13 @@ from typing import Any
 from data_sources import Archive, Dataset
 from data_sources.registry import SOURCES
 from mast_dashboard.analysis.errors import USER_ERRORS
-from mast_dashboard.analysis.request import Query, Request, parse
+from mast_dashboard.analysis.request import Query, Request
 from mast_dashboard.analysis.settings import CONTROLS, DEFAULT_SOURCE, RISK_RANGES, Origin, Settings, View
 from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.present import words
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, RISK_PRESETS, options
 from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.workspaces.scope import Scope
 
 UPLOAD = "upload:"
 SOURCE_NAMES = {
@@ -50,12 +51,12 @@ class ControlState:
     @classmethod
     def at(cls, page: PageContext, query: Query) -> "ControlState":
         """As much as can be had. The page says what is wrong; the controls stay usable, to put it right."""
-        asked = replace(page, given=query).query
+        asked = replace(page, given=query).scope.given
         valid: Query = {}
         request = Request(Origin(), Settings(), View())
         for attempt in [asked, *({name: values} for name, values in asked.items())]:
             with suppress(*USER_ERRORS):
-                request, valid = parse({**valid, **attempt}), {**valid, **attempt}
+                request, valid = Scope({**valid, **attempt}).request, {**valid, **attempt}
             if valid == asked:
                 break
         context = replace(page, given=valid)
@@ -130,6 +131,9 @@ class ControlState:
             "also": bool(values["also"]) or bool(is_live and dataset and len(dataset.signals) > 1),
             "preset": is_live,
         }
+        if workspace := self.context.scope.workspace:
+            shown["source"] = workspace.kind == "state"
+            shown["level"] &= not self.context.scope.sharing.regions
         if has_own_data:
             idle = (
                 ("level", "state") * (source not in LIVE) if self.context.path == "side-by-side" else OF_OTHER_REGIONS

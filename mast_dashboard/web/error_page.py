@@ -9,6 +9,9 @@ from data_sources import SourceUnavailableError
 from mast_dashboard.analysis.errors import NeedsDailyDataError, NeedsRealtimeError, NoAreasError
 from mast_dashboard.present.links import Links
 from mast_dashboard.web.components.text import actions, link_button
+from mast_dashboard.workspaces.exports import NoExportsError
+from mast_dashboard.workspaces.scope import RestrictedError
+from mast_dashboard.workspaces.store import GoneError
 
 
 class ErrorPage(NamedTuple):
@@ -35,14 +38,25 @@ def error_page(error: Exception, links: Links) -> ErrorPage:
     if isinstance(error, NoAreasError):
         ways = {f"See {error.state} as a whole": links.state(error.state, level=None, state=None, region=None)}
         return ErrorPage("No local figures", str(error), ways | {"See the other states' areas": links.here(state=None)})
+    own = Links(links.root, {"workspace": links.query.get("workspace", ())})
+    if isinstance(error, NoExportsError):
+        return ErrorPage("No data yet", str(error), {"Open the workspace": own.to("workspace")})
+    if isinstance(error, RestrictedError):
+        return ErrorPage("This link does not show that", str(error), {"Back to what it shows": own.to("")})
+    if isinstance(error, GoneError):
+        ways = {"Look at the public data": links.root}
+        return ErrorPage("This link no longer works", f"{error} Ask whoever gave it to you for a new one.", ways)
     if isinstance(error, SourceUnavailableError):
         ways = {"See the sources": links.to("data"), "Look at simulated data": links.other_data("", source="demo")}
         return ErrorPage("These data cannot be had just now", str(error), ways)
     # The setting at fault is usually named, and the rest of the view is worth keeping.
     named = [name for name in links.query if name.replace("_", " ") in str(error).lower().replace("_", " ")]
+    named = [name for name in named if name not in ("workspace", "without")]
     ways = {f"Try without {' and '.join(named)}": links.here(**dict.fromkeys(named))} if named else {}
     if "as_of" in named:
         ways["Choose older data"] = links.to("data", as_of=None)
     if links.path.startswith("region"):
         ways["Back to the overview"] = links.to("")
+    if links.saved:
+        ways |= {"Back to the saved view": own.to(""), "Open the workspace": own.to("workspace")}
     return ErrorPage("This view cannot be shown", str(error), ways | {"Start afresh": links.root})

@@ -1,28 +1,18 @@
-"""What hosting needs: security headers, a path prefix, and each worker's background chores."""
+"""What hosting needs: security headers and a path prefix."""
 
-import logging
 import os
-import re
-import time
 from collections.abc import Iterable
-from functools import cache
-from threading import Thread
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from dash import Dash
 from flask import Response, abort, request
 
-from data_sources import DataError, uploads
-from data_sources.fetching.refresh import refresh_interval
-from data_sources.registry import start_refresher
-from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.config import agency, home_state
+from mast_dashboard.config import agency, config
 
-PURGE_SECONDS = 600
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
-    # An upload's id is in the URL.
+    # An upload's id, or a workspace's key, is in the URL.
     "Referrer-Policy": "no-referrer",
     "Cross-Origin-Opener-Policy": "same-origin",
     "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
@@ -35,27 +25,10 @@ def forget_framework_variables() -> None:
         del os.environ[name]
 
 
-def path_prefix() -> str | None:
-    """MAST_PREFIX, with a slash at each end."""
-    prefix = os.environ.get("MAST_PREFIX", "").strip("/ ")
-    if prefix and not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in prefix.split("/")):
-        raise SettingError(f"MAST_PREFIX should be a path such as /mast/, not {prefix!r}.")
-    return f"/{prefix}/" if prefix else None
-
-
 def check_settings() -> None:
     """A mistake should stop the server as it starts, not wait for the visitor who happens on it."""
-    address = os.environ.get("MAST_PUBLIC_URL")
-    if address and not re.fullmatch(r"https?://[^\s/?#@]+[^\s?#]*", address):
-        raise SettingError(f"MAST_PUBLIC_URL should be an address such as https://example.org/mast/, not {address!r}.")
+    config()
     agency()
-    home_state()
-    try:
-        refresh_interval()
-        uploads.lifetime()
-        uploads.quota()
-    except DataError as error:
-        raise SettingError(str(error)) from None
 
 
 def under_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
@@ -90,26 +63,6 @@ def secure(app: Dash) -> None:
             "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
         )
         response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
-        if "upload" in request.args:
+        if request.args.keys() & {"upload", "workspace"}:
             response.headers["Cache-Control"] = "no-store"
         return response
-
-
-def start_chores() -> None:
-    """Call it in each worker, never before a fork: a thread, and any lock it holds, would stay behind."""
-    _start_chores(os.getpid())
-
-
-@cache
-def _start_chores(_process: int) -> None:
-    start_refresher()
-    Thread(target=_purge_uploads, name="purge-uploads", daemon=True).start()
-
-
-def _purge_uploads() -> None:
-    while True:
-        try:
-            uploads.purge_expired()
-        except OSError:
-            logging.getLogger(__name__).exception("Expired uploads could not be removed")
-        time.sleep(PURGE_SECONDS)

@@ -1,16 +1,21 @@
 """One look at one page: its address parsed, and its data found."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 from urllib.parse import parse_qs, unquote
 
 from data_sources import Archive, InputError, SourceUnavailableError, load
-from mast_dashboard.analysis.analyse import analyse, open_origin
-from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped, parse
+from mast_dashboard.analysis.analyse import analyse
+from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import Settings, View
 from mast_dashboard.present.caveats import Caveat, why_simulated
 from mast_dashboard.present.links import Links
+from mast_dashboard.workspaces.saved_view import expanded
+from mast_dashboard.workspaces.scope import Scope
 
 # Seconds to wait for a first download. It goes on in the background afterwards.
 PATIENCE_BEFORE_DEMO = 4
@@ -48,21 +53,33 @@ class PageContext:
         return self.is_state_page or self.path in ("side-by-side", "state")
 
     @cached_property
-    def query(self) -> Query:
+    def scope(self) -> Scope:
         """Without unknown names: mail clients and trackers add their own."""
-        return {name: values for name, values in self.given.items() if name in NAMES}
+        return Scope({name: values for name, values in self.given.items() if name in NAMES})
 
     @cached_property
+    def saved(self) -> Query:
+        """It never raises: a page that cannot be shown still has its links."""
+        with suppress(*USER_ERRORS):
+            return self.scope.saved
+        return {}
+
+    @cached_property
+    def query(self) -> Query:
+        """Every setting in force, a workspace's saved ones too."""
+        return expanded(self.scope.given, self.saved)
+
+    @property
     def request(self) -> Request:
-        return parse(self.query)
+        return self.scope.request
 
     @cached_property
     def _opened(self) -> tuple[Archive, str]:
         origin = self.request.origin
-        if origin.source or origin.upload or origin.level != "state":
-            return open_origin(origin, patience=PATIENCE), ""
+        if origin.source or origin.upload or origin.workspace or origin.level != "state":
+            return self.scope.archive(PATIENCE), ""
         try:
-            return open_origin(origin, patience=PATIENCE_BEFORE_DEMO), ""
+            return self.scope.archive(PATIENCE_BEFORE_DEMO), ""
         except SourceUnavailableError as error:
             return load("demo"), str(error)
 
@@ -77,7 +94,7 @@ class PageContext:
 
     @cached_property
     def settings(self) -> Settings:
-        settings = self.request.settings
+        settings = self.scope.settings(self.archive)
         if self.why_demo and not set(settings.signal) <= self.archive.as_of(None).signals.keys():
             return settings.changed(signal=())
         return settings
@@ -119,11 +136,24 @@ class PageContext:
     @property
     def plain_links(self) -> Links:
         """These need no data."""
-        return Links(self.root, self.query, self.path)
+        return Links(self.root, self.query, self.path, saved=self.saved)
 
     @property
     def links(self) -> Links:
         stand_in: Query = {"source": ["demo"], "signal": self.settings.signal} if self.why_demo else {}
         # A download would be refused for a region that the page passes over.
         for_files = {"region": self.view.region} if self._regions[1] else {}
-        return Links(self.root, self.query, self.path, {**stand_in, **for_files})
+        return Links(self.root, self.query, self.path, {**stand_in, **for_files}, self.saved)
+
+    def passed_on(self, links: Links, path: str, /, **changes: Any) -> str:
+        """A document's address gets printed and forwarded, so it never holds an editing key.
+
+        Where the reading link would show less than the editor sees, the document is downloaded instead.
+        """
+        if not (workspace := self.scope.workspace) or not self.scope.may_edit:
+            return links.file(path, **changes)
+        if not workspace.sharing.is_restricted:
+            return links.with_key(workspace.read_key).file(path, **changes)
+        if path == "feed.atom":
+            return Links(self.root, {"workspace": [workspace.read_key]}).to(path)
+        return links.file(path, **changes | {"download": 1})

@@ -8,7 +8,8 @@ from flask import Flask
 
 from data_sources.files.limits import MAX_BYTES
 from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.web.hosting import path_prefix, start_chores
+from mast_dashboard.config import config
+from mast_dashboard.web import jobs
 
 THREADS = 8
 GUNICORN_OPTIONS = {
@@ -23,7 +24,7 @@ GUNICORN_OPTIONS = {
     "limit_request_line": 8190,
     # Two servers would share one control socket.
     "control_socket_disable": True,
-    "post_worker_init": lambda _worker: start_chores(),
+    "post_worker_init": lambda _worker: jobs.start_jobs(),
 }
 
 
@@ -35,7 +36,8 @@ def serve(server: Flask, host: str = "127.0.0.1", port: int = 8050, workers: int
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except OSError as error:
         raise SettingError(f"Cannot listen on {address}: {error.strerror}. Try another --port or --host.") from None
-    print(f"The dashboard is at http://{address}{path_prefix() or '/'}", file=sys.stderr, flush=True)
+    print(f"The dashboard is at http://{address}{config().prefix or '/'}", file=sys.stderr, flush=True)
+    jobs.listening_at(f"{socket.getfqdn()}:{port}" if host in ("0.0.0.0", "::") else address)
     if sys.platform == "win32":
         with_waitress(server, address)
     else:
@@ -45,7 +47,7 @@ def serve(server: Flask, host: str = "127.0.0.1", port: int = 8050, workers: int
 def with_waitress(server: Flask, address: str) -> None:
     import waitress
 
-    start_chores()
+    jobs.start_jobs()
     # Waitress would spool a large request to disk, and an upload may be a list of patients.
     largest = 2 * MAX_BYTES
     waitress.serve(server, listen=address, threads=THREADS, inbuf_overflow=largest, max_request_body_size=largest)

@@ -8,6 +8,7 @@ from typing import Any
 from dash import ALL, Dash, Input, Output, State, ctx, no_update
 from dash.exceptions import PreventUpdate
 
+from data_sources.dataset import FILE
 from mast_dashboard.analysis.request import Query
 from mast_dashboard.analysis.settings import CONTROLS, FIELDS, parse_day
 from mast_dashboard.analysis.side_by_side import LIVE
@@ -16,6 +17,7 @@ from mast_dashboard.present.links import DATA_BOUND, merged, search
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, PICKERS, control_id, picker
 from mast_dashboard.web.components.frame import context_at, output_of
 from mast_dashboard.web.control_state import LOOKS, UPLOAD, ControlState, risk_at
+from mast_dashboard.workspaces.saved_view import contracted, expanded
 
 CALENDARS = {f"{name}-calendar": name for name in DATES}
 SIDEBAR = (*IN_SIDEBAR, "also", "preset", *CALENDARS)
@@ -53,7 +55,8 @@ def register(app: Dash) -> None:
         mistyped = [name for name in DATES if touched.get(name) and not _is_day(touched[name])]
         here = context_at(app, pathname, address)
         applied = {name: value for name, value in touched.items() if name not in mistyped}
-        query = apply_controls(here.given, applied, values) if applied else here.given
+        in_force = expanded(here.given, here.saved)
+        query = contracted(apply_controls(in_force, applied, values), here.saved) if applied else here.given
         state = ControlState.at(here, query)
         wanted = state.values | {calendar: state.values[name] or None for calendar, name in CALENDARS.items()}
         # A touched control is left alone, or a slow answer would undo the key presses that came after it.
@@ -93,7 +96,7 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
     }
     if "risk" in touched or touched.get("preset"):
         changes["risk"] = touched.get("preset") or words.risk(risk_at(touched["risk"]))
-    if "level" in touched and "upload" in query:
+    if "level" in touched and ("upload" in query or values["source"] == FILE):
         # A file has the same signals at every level.
         outdated.remove("signal")
     if "method" in touched and values["delta_high"] < 1:
@@ -111,6 +114,8 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
         # The three diseases share their local areas.
         keeps_areas = values["level"] == "hsa" and source in (one.id for one in LIVE)
         kept = ("region", "level", "state") if keeps_areas else ("region",) * keeps_states
+        # Only a state's workspace offers a choice of source, and it holds for all three.
+        kept += ("workspace",) * (not source.startswith(UPLOAD))
         outdated = [name for name in (*outdated, *DATA_BOUND, "region") if name not in kept]
         changes |= {"upload": source.removeprefix(UPLOAD)} if source.startswith(UPLOAD) else {"source": source}
     return merged(query, **dict.fromkeys(outdated) | changes)

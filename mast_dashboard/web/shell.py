@@ -15,8 +15,9 @@ from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.settings import CONTROLS
 from mast_dashboard.config import home_state
 from mast_dashboard.present.record_words import REVISED, pooling_sentence, record_sentences
+from mast_dashboard.web.components import workspace_bar
 from mast_dashboard.web.components.controls import boxed, control_id, picker, risk_presets, sidebar_control
-from mast_dashboard.web.components.frame import context_at
+from mast_dashboard.web.components.frame import EDITED, context_at
 from mast_dashboard.web.components.text import aria, caption
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.web.settings_sync import SIDEBAR
@@ -49,6 +50,7 @@ def layout() -> list[Any]:
     ]
     main = [
         html.Section(unreachable, className="card error unreachable", role="alert"),
+        workspace_bar.layout(),
         html.Div(dash.page_container, id="page"),
     ]
     return [
@@ -57,6 +59,7 @@ def layout() -> list[Any]:
         dcc.Location(id="go", refresh="callback-nav"),
         dcc.Store("controls-seen"),
         dcc.Store("upload-answer"),
+        dcc.Store(EDITED),
         html.Header(
             [
                 html.A("Skip to the content", href="#main", className="skip"),
@@ -99,14 +102,16 @@ def register(app: Dash) -> None:
     address = [Input("url", "pathname"), Input("url", "search")]
     outputs = {
         "brand": Output("brand", "href"),
-        "menu": [[Output(f"nav-{page['id']}", name) for name in ("href", "aria-current")] for page in _menu()],
+        "menu": [
+            [Output(f"nav-{page['id']}", name) for name in ("href", "aria-current", "display")] for page in _menu()
+        ],
         "steps": [[Output(f"step-{place}", name) for name in ("href", "style")] for place in range(len(STEPS))],
         "record": Output("record-note", "children"),
         "pooling": Output("pooling-note", "children"),
     }
 
-    @app.callback(output=outputs, inputs=address)
-    def show_shell(pathname: str, search: str) -> dict[str, Any]:
+    @app.callback(output=outputs, inputs=[*address, Input(EDITED, "data")])
+    def show_shell(pathname: str, search: str, _edited: str) -> dict[str, Any]:
         context = context_at(app, pathname, search)
         links, paths = context.plain_links, [page["path"][1:] for page in _menu()]
         hrefs = {path: links.to(path) for path in paths}
@@ -121,21 +126,26 @@ def register(app: Dash) -> None:
         if (state := next(filter(None, map(find_state, named)), NATION)) is not NATION and not home:
             hrefs["state"] = links.state(state.name)
         steps: dict[str, date | None] = {}
-        record, pooling = None, ""
+        record, pooling, here, closed = None, "", context.path.partition("/")[0], set[str]()
         # The page itself reports any fault.
         with suppress(*USER_ERRORS):
+            closed = {"state", "side-by-side"} if context.scope.sharing.is_restricted else closed
             steps = _steps(context)
             if not context.has_own_data:
                 record, pooling = _record_note(context)
         return {
             "brand": links.state(home.name) if home else links.to(""),
-            "menu": [[hrefs[path], "page" if path == context.path.partition("/")[0] else "false"] for path in paths],
+            "menu": [
+                [hrefs[path], "page" if path == here else "false", "none" if path in closed else None] for path in paths
+            ],
             "steps": [
                 [links.here(as_of=steps.get(label)), {} if label in steps else {"display": "none"}] for label in STEPS
             ],
             "record": record,
             "pooling": pooling,
         }
+
+    workspace_bar.register(app)
 
     @app.callback(Output("advanced", "open"), Input("url", "pathname"))
     def open_advanced(pathname: str) -> Any:

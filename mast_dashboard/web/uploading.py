@@ -1,8 +1,9 @@
-"""The routes that take and delete uploads. A file comes as a request's whole body, and stays in memory."""
+"""The routes that take uploads and workspaces' exports. A file comes as a request's whole body, and stays in memory."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 from threading import Lock
 
 from flask import Blueprint, Response, abort, jsonify, request
@@ -12,7 +13,11 @@ from werkzeug.exceptions import ClientDisconnected, HTTPException
 from data_sources import InputError, Reading, ReadOptions, uploads
 from data_sources.files import MAX_BYTES, TEMPLATE, AmbiguousFileError, read_file
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.analysis.request import parse
 from mast_dashboard.present.reading_words import for_page
+from mast_dashboard.present.workspace_words import added_sentence
+from mast_dashboard.workspaces import exports
+from mast_dashboard.workspaces.scope import Scope
 
 LARGE_BYTES = 4 * 2**20
 PATIENCE_SECONDS = 60
@@ -27,6 +32,7 @@ def routes() -> Blueprint:
     api = Blueprint("uploading", __name__)
     api.add_url_rule("/api/v1/uploads", view_func=_upload, methods=["POST"])
     api.add_url_rule("/api/v1/uploads/<id>", view_func=_delete, methods=["DELETE"])
+    api.add_url_rule("/api/v1/exports", view_func=_add_export, methods=["POST"])
     api.add_url_rule("/api/v1/template.csv", view_func=_template)
     for kind in (*USER_ERRORS, HTTPException):
         api.register_error_handler(kind, _refusal)
@@ -36,7 +42,9 @@ def routes() -> Blueprint:
 
 def _upload() -> tuple[Response, int]:
     _admit()
-    reading = _read(request.args.get("name", ""), _options())
+    options = _options()
+    with _received() as read:
+        reading = read(options)
     summary, warnings = (tuple(map(for_page, texts)) for texts in (reading.summary, reading.warnings))
     source = reading.dataset.provenance
     source = replace(source, notes=tuple(for_page(note, is_elsewhere=True) for note in source.notes))
@@ -55,6 +63,24 @@ def _upload() -> tuple[Response, int]:
     return answer, 201
 
 
+def _add_export() -> tuple[Response, int]:
+    _refuse_other_sites()
+    workspace, options = Scope.of(request.args.get("workspace", "")).editable, _options("workspace", "as_of", "yes")
+    day = parse({"as_of": request.args.getlist("as_of")}).settings.as_of
+    with _received() as read:
+        reading = exports.read_next(workspace, read, options)
+    added = exports.add(workspace, reading, day, request.args.get("yes", "").lower() in ("1", "true", "yes"))
+    answer = jsonify(
+        added=added.is_new,
+        as_of=str(added.export.day),
+        last_date=str(added.export.last_date),
+        message=added_sentence(added),
+        summary=list(map(for_page, reading.summary)),
+        warnings=list(map(for_page, reading.warnings)),
+    )
+    return answer, 201 if added.is_new else 200
+
+
 def _delete(id: str) -> tuple[str, int]:
     _admit()
     uploads.delete(id)
@@ -70,6 +96,10 @@ def _template() -> Response:
 def _admit() -> None:
     if not uploads.enabled():
         abort(403, "Uploads are turned off on this server.")
+    _refuse_other_sites()
+
+
+def _refuse_other_sites() -> None:
     # Over plain HTTP a browser sends only Origin, and behind a proxy there is no host to compare that with.
     site = request.headers.get("Sec-Fetch-Site")
     is_foreign = site != "same-origin" if site else "Origin" in request.headers and PAGE_HEADER not in request.headers
@@ -77,16 +107,15 @@ def _admit() -> None:
         abort(403, "Another site's page cannot send or delete uploads. Use the Data page.")
 
 
-def _options() -> ReadOptions:
+def _options(*others: str) -> ReadOptions:
     given: dict[str, str | list[str]] = {}
     for name, texts in request.args.lists():
-        if name != "name" and name not in ReadOptions.model_fields:
-            known = ", ".join(ReadOptions.model_fields)
-            raise SettingError(f"There is no option called {name[:80]!r}. There are: name, {known}.")
+        if name not in (known := ("name", *others, *ReadOptions.model_fields)):
+            raise SettingError(f"There is no option called {name[:80]!r}. There are: {', '.join(known)}.")
         values = list(dict.fromkeys(filter(None, texts)))
         if len(values) > 1 and name != "signal":
             raise SettingError(f"{name} is given more than once, with different values.")
-        if values and name != "name":
+        if values and name in ReadOptions.model_fields:
             given[name] = values if name == "signal" else values[0]
     try:
         return ReadOptions.model_validate(given)
@@ -95,7 +124,9 @@ def _options() -> ReadOptions:
         raise SettingError(f"{fault['loc'][0]} {fault['msg'].removeprefix('Input ')}.") from None
 
 
-def _read(name: str, options: ReadOptions) -> Reading:
+@contextmanager
+def _received() -> Iterator[Callable[[ReadOptions], Reading]]:
+    """What reads the file in the request's body, for as long as it is this request's turn."""
     if request.mimetype.startswith("multipart/"):
         raise SettingError("Send the file itself as the body, not a form: with curl, --data-binary @FILE.")
     size = request.content_length
@@ -109,7 +140,7 @@ def _read(name: str, options: ReadOptions) -> Reading:
         content = _body()
         _check_size(len(content))
         with _turn(_reading):
-            return read_file(content, name, options)
+            yield partial(read_file, content, request.args.get("name", ""))
 
 
 def _body() -> bytes:
@@ -145,6 +176,8 @@ def _turn(lock: Lock) -> Iterator[None]:
 def _refusal(error: Exception) -> tuple[Response, int]:
     if isinstance(error, HTTPException):
         answer, status = jsonify(error=error.description), error.code or 400
+    elif isinstance(error, exports.DifferentExportError):
+        answer, status = jsonify(error=str(error), differences=error.differences), 409
     elif isinstance(error, AmbiguousFileError):
         cause = for_page(error.cause)
         answer, status = jsonify(error=cause, option=error.option, choices=error.choices, columns=error.columns), 400

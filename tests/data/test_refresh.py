@@ -16,12 +16,12 @@ from tests.data.servers import wait_until
 
 WORKER = """
 import os, sys, threading
-from data_sources.registry import start_refresher
+from mast_dashboard.web.jobs import start_jobs
 
 def start():
-    start_refresher()
-    start_refresher()
-    print([thread.name for thread in threading.enumerate()].count("mast-refresher"), flush=True)
+    start_jobs()
+    start_jobs()
+    print([thread.name for thread in threading.enumerate()].count("jobs"), flush=True)
 
 start()
 sys.stdin.readline()

@@ -98,6 +98,7 @@ def test_settings(monkeypatch):
     monkeypatch.setenv("MAST_UPLOAD_HOURS", "soon")
     with pytest.raises(DataError, match="MAST_UPLOAD_HOURS"):
         uploads.lifetime()
+    monkeypatch.delenv("MAST_UPLOAD_HOURS")
     monkeypatch.setenv("MAST_UPLOADS", "off")
     assert not uploads.enabled()
     with pytest.raises(InputError, match="turned off"):

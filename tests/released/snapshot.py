@@ -21,6 +21,7 @@ from data_sources.registry import SOURCES, fetch
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.request import NAMES
 from mast_dashboard.cli import main
+from mast_dashboard.config import Config
 from mast_dashboard.web.app import create_app
 from tests.data import published
 
@@ -70,9 +71,7 @@ def commands():
 
 
 def variables():
-    folders = (Path(importlib.import_module(package).__file__).parent for package in PACKAGES)
-    code = "".join(path.read_text("utf-8") for folder in folders for path in folder.rglob("*.py"))
-    return sorted(set(re.findall(r'"(MAST_[A-Z_]+)"', code)))
+    return sorted(f"MAST_{name.upper()}" for name in Config.model_fields)
 
 
 def columns(client):

@@ -3,16 +3,19 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, Output, State, dcc, html, no_update
+from dash import ALL, Dash, Input, ctx, dcc, html
 
-from mast_dashboard.analysis.errors import USER_ERRORS
-from mast_dashboard.analysis.inputs import select
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.inputs import applicable, select
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import Exclusion, parse_day
 from mast_dashboard.present.caveats import exclusion
-from mast_dashboard.present.links import Links, merged, search
-from mast_dashboard.web.components.frame import context_at
+from mast_dashboard.present.links import merged, search
+from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.text import actions, unseen
+from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.workspaces import editing
+from mast_dashboard.workspaces.records import SavedExclusion
 
 
 def form() -> html.Div:
@@ -27,47 +30,52 @@ def form() -> html.Div:
         for end in ("first", "last")
     ]
     row = actions(*fields, dmc.Button("Exclude", id="exclude", size="xs", variant="outline"), align="end")
-    return html.Div(
-        [html.H3("Know of wrong figures?"), row, html.P(id="exclude-error", className="flag", role="alert")]
+    return html.Div([html.H3("Know of wrong figures?"), row, edits.status("exclude-error")])
+
+
+def listed(context: PageContext, result: Result) -> html.Ul:
+    """One in the address is undone by a link, and one that a workspace has saved by its editors."""
+    given, lines = context.request.settings.exclude, []
+    own = context.scope.subject(result.archive)._replace(group="")
+    saved = (
+        [one for one in context.scope.editable.exclusions if one.subject[:2] == own[:2]]
+        if context.scope.may_edit
+        else []
     )
-
-
-def listed(result: Result, links: Links) -> html.Ul:
-    given = [str(one) for one in result.settings.exclude]
-    lines = []
-    for place, one in enumerate(result.inputs.excluded):
-        href = links.here(exclude=given[:place] + given[place + 1 :])
-        undo = dcc.Link(["Undo", unseen(f" the exclusion of {exclusion(one)}")], href=href, scrollToTop=False)
-        lines.append(html.Li([f"Excluded: {exclusion(one)}. ", undo]))
+    for one in dict.fromkeys(result.inputs.excluded):
+        label: list[Any] = ["Undo", unseen(f" the exclusion of {exclusion(one)}")]
+        undo: list[Any] = []
+        others = [str(kept) for kept in given if applicable([kept], result.archive) != [one]]
+        if len(others) < len(given):
+            undo = [dcc.Link(label, href=context.links.here(exclude=others), scrollToTop=False)]
+        elif held := [kept for kept in saved if applicable([kept.exclusion], result.archive) == [one]]:
+            undo = [html.Button(label, id={"undo": held[0].model_dump_json().encode().hex()}, className="button small")]
+        lines.append(html.Li([f"Excluded: {exclusion(one)}. ", *undo]))
     return html.Ul(lines)
 
 
 def register(app: Dash) -> None:
-    @app.callback(
-        Output("url", "search", allow_duplicate=True),
-        Output("exclude-error", "children"),
-        Input("exclude", "n_clicks"),
-        Input("exclude-first", "n_submit"),
-        Input("exclude-last", "n_submit"),
-        State("exclude-first", "value"),
-        State("exclude-last", "value"),
-        State("url", "pathname"),
-        State("url", "search"),
-        prevent_initial_call=True,
-    )
-    def exclude(clicks: int, in_first: int, in_last: int, first: str, last: str, pathname: str, address: str) -> Any:
-        # Dash calls this when the form appears, too.
-        if not (clicks or in_first or in_last):
-            return no_update, no_update
-        context = context_at(app, pathname, address)
-        try:
-            days = sorted(parse_day(text) for text in (first, last or first))
-        except ValueError:
-            return no_update, "Nothing was excluded: each should be a real date, written as 2025-01-31."
-        try:
-            inputs = select(context.archive, context.settings, [context.region])
-        except USER_ERRORS as error:
-            return no_update, str(error)
-        if not inputs.has_reports(new := Exclusion(inputs.regions[0], *days)):
-            return no_update, f"Nothing was excluded: there is no report for {exclusion(new)}."
-        return search(merged(context.query, exclude=[*context.query.get("exclude", ()), str(new)])), ""
+    fields = ["exclude-first.value", "exclude-last.value"]
+    for id, name in (("exclude", "n_clicks"), ("exclude-first", "n_submit"), ("exclude-last", "n_submit")):
+        edits.on_edit(app, Input(id, name), "exclude-error", exclude, fields, ["url.search"])
+    edits.on_edit(app, Input({"undo": ALL}, "n_clicks"), "exclude-error", undo)
+
+
+def exclude(context: PageContext, first: str, last: str) -> edits.Done:
+    try:
+        days = sorted(parse_day(text) for text in (first, last or first))
+    except ValueError:
+        raise SettingError("Nothing was excluded: each should be a real date, written as 2025-01-31.") from None
+    inputs = select(context.archive, context.settings, [context.region])
+    if not inputs.has_reports(new := Exclusion(inputs.regions[0], *days)):
+        raise SettingError(f"Nothing was excluded: there is no report for {exclusion(new)}.")
+    if context.scope.may_edit:
+        editing.exclude(context.scope, context.archive, new)
+        return edits.Done("The exclusion is saved in the workspace.")
+    given = context.scope.given
+    return edits.Done(updates={"url.search": search(merged(given, exclude=[*given.get("exclude", ()), str(new)]))})
+
+
+def undo(context: PageContext) -> edits.Done:
+    editing.undo_exclusion(context.scope, SavedExclusion.model_validate_json(bytes.fromhex(ctx.triggered_id["undo"])))
+    return edits.Done()

@@ -20,6 +20,8 @@ from mast_dashboard.web.page_context import PageContext
 # Values by "id.property". Those under MARGINS are of the frame itself.
 Updates = dict[str, Any]
 MARGINS = ("banner.children", "credit.children", "title.data")
+# A store that changes whenever this visitor has changed the workspace.
+EDITED = "edited"
 PROMPT = "An alarm is a prompt to look, not a diagnosis: a change in testing or reporting can look like a wave."
 
 
@@ -67,13 +69,16 @@ def updates_of(name: str, content: Callable[[PageContext], Updates], context: Pa
 
 
 def follow_url(app: Dash, name: str, outputs: Sequence[str], content: Callable[[PageContext], Updates]) -> None:
-    """Fill a page's frame and its `outputs` from the URL, which is all that a page listens to."""
+    """Fill a page's frame and its `outputs` from the URL, and again after a change to its workspace."""
     keys = [*(f"{name}-{key}" for key in (*MARGINS, "body.hidden")), *outputs]
 
     @app.callback(
-        [*map(output_of, keys), Output({"answered": name}, "data")], Input("url", "pathname"), Input("url", "search")
+        [*map(output_of, keys), Output({"answered": name}, "data")],
+        Input("url", "pathname"),
+        Input("url", "search"),
+        Input(EDITED, "data"),
     )
-    def fill(pathname: str, search: str) -> list[Any]:
+    def fill(pathname: str, search: str, _edited: str) -> list[Any]:
         context = context_at(app, pathname, search)
         # The page that is being left hears of the new address too.
         if ctx.triggered_id and page_name(context) != name:
@@ -86,9 +91,9 @@ def follow_url(app: Dash, name: str, outputs: Sequence[str], content: Callable[[
     )
 
 
-def output_of(key: str) -> Output:
+def output_of(key: str, allow_duplicate: bool = False) -> Output:
     id, name = key.split(".")
-    return Output(id, name)
+    return Output(id, name, allow_duplicate=allow_duplicate)
 
 
 def context_at(app: Dash, pathname: str | None, search: str | None) -> PageContext:

@@ -42,7 +42,7 @@ def card_head(title: str, *tools: Component) -> html.Div:
 
 
 def actions(*children: Any, **more: Any) -> dmc.Group:
-    return dmc.Group(list(children), gap="sm", my="sm", **more)
+    return dmc.Group(list(children), **{"gap": "sm", "my": "sm"} | more)
 
 
 def badge(standing: str, text: str = "") -> html.Span:

@@ -1,7 +1,7 @@
 """Bringing a file. assets/upload.js keeps it in the browser and streams it; the answers come here, in `upload-answer`.
 
 That store holds the file's `name`, the options `chosen` for it, its last good `reading`, the id that this
-`replaces`, and any `refusal` since.
+`replaces`, and any `refusal` since. For an export, it holds the key of its `workspace` too.
 """
 
 from contextlib import suppress
@@ -24,6 +24,7 @@ from mast_dashboard.web.page_context import PageContext, query_of
 
 # A file has its own regions and dates, so no choice among another data set's is carried to it, or from it.
 FILE_BOUND = (*DATA_BOUND, *PASSING, "region", "as_of")
+UPLOADS, EXPORTS = "/api/v1/uploads", "/api/v1/exports"
 KINDS = "CSV, TSV, Excel (xlsx) or Parquet: daily or weekly figures by region, or a line list with a row per case."
 
 
@@ -41,13 +42,6 @@ def layout() -> html.Section:
         download="",
         className="button small",
     )
-    drop = [
-        dmc.Button("Choose a file", id="upload-choose", variant="outline"),
-        " or drop it here",
-        caption(KINDS),
-        html.P(id="upload-status", role="status"),
-    ]
-    again = dmc.Button("Read the file again", id={"send": "options"}, mt="sm")
     hours = words.counted(uploads.lifetime().total_seconds() / 3600, "hour")
     limits = (
         f"The server keeps only counts by date and region, for {hours}, and lists them to nobody. "
@@ -55,8 +49,33 @@ def layout() -> html.Section:
         f"({files.MAX_UNPACKED_BYTES // 2**20} MB for a workbook once unpacked), {files.MAX_ROWS:,} rows, "
         f"{files.MAX_REGIONS:,} regions and {files.MAX_SPAN_DAYS // 366} years of dates."
     )
+    return _form(UPLOADS, [card_head("Your own file", template)], KINDS, limits)
+
+
+def export_layout() -> html.Section:
+    day = dmc.TextInput(
+        id="export-day",
+        label="The day that it was made, if not this week",
+        placeholder="YYYY-MM-DD",
+        autoComplete="off",
+        size="xs",
+        maw=300,
+    )
+    kinds = "It is read as the last one was, and may hold only the recent weeks."
+    limits = "Only counts by date and region are kept, never the file or a line list's rows."
+    return _form(EXPORTS, [card_head("Add an export"), day], kinds, limits)
+
+
+def _form(route: str, head: list[Any], kinds: str, limits: str) -> html.Section:
+    drop = [
+        dmc.Button("Choose a file", id="upload-choose", variant="outline"),
+        " or drop it here",
+        caption(kinds),
+        html.P(id="upload-status", role="status"),
+    ]
+    again = dmc.Button("Read the file again", id={"send": "options"}, mt="sm")
     return card(
-        card_head("Your own file", template),
+        *head,
         html.Div(id="upload-refusal"),
         html.Div(drop, className="drop"),
         html.Details(
@@ -64,7 +83,7 @@ def layout() -> html.Section:
         ),
         caption(limits),
         id="upload",
-        **{"data-route": dash.get_relative_path("/api/v1/uploads"), "data-largest": files.MAX_BYTES},
+        **{"data-route": dash.get_relative_path(route), "data-largest": files.MAX_BYTES},
     )
 
 
@@ -86,10 +105,22 @@ def register(app: Dash) -> None:
         Output("upload-summary", "children"),
         Output("upload-controls", "children"),
         Input("upload-answer", "data"),
+        State("upload", "data-route"),
+        State("url", "search"),
     )
-    def show_answer(held: dict[str, Any] | None) -> tuple[Any, ...]:
-        if not held:
+    def show_answer(held: dict[str, Any] | None, route: str, address: str) -> tuple[Any, ...]:
+        is_export = route.endswith(EXPORTS)
+        if not held or held["workspace"] != (query_of(address).get("workspace", [None])[0] if is_export else None):
             return None, True, None, None
+        if is_export and not held["refusal"]:
+            return (
+                html.P(held["reading"]["message"], id="upload-added", className="caveat", tabIndex=-1)
+                if ctx.triggered_id
+                else None,
+                True,
+                None,
+                None,
+            )
         return _refusal(held), False, f"Correct how {held['name']} is read", [_option(name, held) for name in CONTROLS]
 
     @app.callback(
@@ -99,7 +130,7 @@ def register(app: Dash) -> None:
         prevent_initial_call=True,
     )
     def open_reading(held: dict[str, Any] | None, address: str) -> str:
-        if not held or held["refusal"]:
+        if not held or held["refusal"] or held["workspace"]:
             raise PreventUpdate
         is_corrected = query_of(address).get("upload") == [held.get("replaces")]
         return (_corrected if is_corrected else _showing)(address, held["reading"]["id"])
@@ -117,7 +148,7 @@ def register(app: Dash) -> None:
     )
     def correct_or_delete(corrects: int, deletes: int, held: dict[str, Any] | None, address: str) -> tuple[Any, ...]:
         id = query_of(address).get("upload", [""])[0]
-        is_held = bool(held and held["reading"] and held["reading"]["id"] == id)
+        is_held = bool(held and held["reading"] and held["reading"].get("id") == id)
         if deletes and ctx.triggered_id == "upload-delete":
             try:
                 uploads.delete(id)
@@ -152,9 +183,21 @@ def _corrected(address: str, upload: str) -> str:
 def _refusal(held: dict[str, Any]) -> Any:
     if not (refusal := held["refusal"]):
         return None
+    if found := refusal.get("differences"):
+        question = [
+            html.Strong(f"{held['name']} differs from the last export, and has not been added."),
+            html.Ul(list(map(html.Li, found))),
+        ]
+        way = html.P("If it is the wrong file, choose another. Where it has no figure, the earlier one stays.")
+        parts = [
+            html.Div(question, id="upload-error", role="alert", tabIndex=-1),
+            way,
+            dmc.Button("Add it all the same", id={"send": "yes"}),
+        ]
+        return html.Div(parts, id="upload-question")
     if not (option := refusal.get("option")):
         again = " again, so the earlier reading stands" * bool(held["reading"])
-        text = f"{held['name']} was not read{again}. {refusal['error']}"
+        text = f"{held['name']} was not {'added' if held['workspace'] else 'read'}{again}. {refusal['error']}"
         return html.P(text, id="upload-error", className="caveat warning", role="alert", tabIndex=-1)
     control = CONTROLS[option]
     radios = [dmc.Radio(label=control.choices.get(value, value), value=value, my="xs") for value in refusal["choices"]]

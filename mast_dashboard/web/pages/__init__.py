@@ -11,6 +11,7 @@ from mast_dashboard.web.pages import (
     side_by_side,
     state,
     states,
+    workspace,
 )
 
-PAGES = (overview, states, side_by_side, compare, record, method, data, region, state, not_found_404)
+PAGES = (overview, states, side_by_side, compare, record, method, data, workspace, region, state, not_found_404)

@@ -87,7 +87,11 @@ def _loaded(context: PageContext, dataset: Dataset) -> Updates:
     updates = margins("Data", data_caveats(dataset, settings, [signal.name]) + context.caveats)
     if not id:
         return updates | {
-            "data-answer.children": [*heading("Loaded now", title), caption(credit(dataset, signal)), _signals(dataset)]
+            "data-answer.children": [
+                *heading("Loaded now", words.capitalised(title)),
+                caption(credit(dataset, signal)),
+                _signals(dataset),
+            ]
         }
     return (
         updates
@@ -157,7 +161,7 @@ def _preview(dataset: Dataset, signal: Signal) -> Updates:
 
 
 def _sources(context: PageContext, in_use: str | None) -> list[Any]:
-    leaving = dict.fromkeys(upload_form.FILE_BOUND) if "upload" in context.query else {}
+    leaving = dict.fromkeys(upload_form.FILE_BOUND) if context.query.keys() & {"upload", "workspace"} else {}
 
     def cells(row: dict[str, Any]) -> list[Any]:
         levels = words.listing(words.level_noun(level) for level in row["levels"])

@@ -22,10 +22,12 @@ from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.columns import Cell, Column, latest_figure, status_cells, status_columns
 from mast_dashboard.present.credits import picture_caption
 from mast_dashboard.present.headlines import region_headline
+from mast_dashboard.present.judgement_words import current_verdicts, level_sentence, recent_notes
 from mast_dashboard.present.labels import NO_CHANGE, STANDINGS, shown_as
 from mast_dashboard.present.links import Links, merged, search
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import sorted_status, status_rows
+from mast_dashboard.web.components import notes
 from mast_dashboard.web.components.charts import Chart, activity_key
 from mast_dashboard.web.components.controls import page_control
 from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
@@ -52,7 +54,7 @@ NOTES = (
     "The chance of a rise is that the next two weeks total more than the last two. Activity runs from the region's own "
     "baseline to its peaks of the last three years."
 )
-_PARTS = ("answer", "map-foot", "changes", "table-head", "pager", "table-foot")
+_PARTS = ("answer", "map-foot", "changes", "notes", "table-head", "pager", "table-foot")
 
 
 def register(app: Dash) -> None:
@@ -83,6 +85,7 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
                 ],
                 className="map-and-changes",
             ),
+            html.Div(id="overview-notes"),
             card(
                 html.Div(id="overview-table-head"),
                 actions(page_control(NAME, "search"), page_control(NAME, "show"), actions(id="overview-pager")),
@@ -102,9 +105,11 @@ def content(context: PageContext) -> Updates:
     drawn = status_map(result, summary.rows)
     leads_to_states = result.dataset.provenance.id in (source.id for source in LIVE) and not result.dataset.gazetteer
     files = [
-        file_button("Open the brief", links.file("brief.html"), primary=True),
+        file_button("Open the brief", context.passed_on(links, "brief.html"), primary=True),
         file_button("Save it", links.file("brief.html", download=1), download=""),
-        file_button("Weekly feed", links.file("feed.atom", as_of=None, search=None, show=None, sort=None)),
+        file_button(
+            "Weekly feed", context.passed_on(links, "feed.atom", as_of=None, search=None, show=None, sort=None)
+        ),
     ]
     reset = dcc.Link("Reset them", href=links.here(**dict.fromkeys(departures(result.settings))))
     unusual = [
@@ -117,6 +122,9 @@ def content(context: PageContext) -> Updates:
     no_map = "" if drawn else why_no_map(result, summary.rows)
     if drawn and drawn.unmapped:
         foot.append(caption(f"In the table, but with no shape on this map: {words.listing(drawn.unmapped, 30)}."))
+    judgement = context.scope.judgement
+    level = level_sentence(judgement.level_for(result), result, summary.regions)
+    noted = recent_notes(judgement, result, summary.regions)[:MOST_CHANGES]
     return {
         **result_margins(summary.headline, context, result, view=summary.view),
         "overview-answer.children": [
@@ -124,6 +132,7 @@ def content(context: PageContext) -> Updates:
             *_chosen_lines(summary, links),
             *map(lead, summary.sentences),
             *([_total_sentence(total, links)] if total else []),
+            *[lead(level)] * bool(level),
             *unusual,
             *[caption(no_map)] * bool(no_map),
             actions(*files),
@@ -136,7 +145,8 @@ def content(context: PageContext) -> Updates:
         ),
         "overview-map-foot.children": foot,
         "overview-changes.children": _changes(summary, links),
-        **_table(context, total),
+        "overview-notes.children": card(card_head(notes.TITLE), notes.listed(noted, links)) if noted else None,
+        **_table(context, total, current_verdicts(judgement, result)),
     }
 
 
@@ -203,7 +213,7 @@ def _why_not_found(result: Result, text: str) -> str:
     return ""
 
 
-def _table(context: PageContext, total: Result | None) -> Updates:
+def _table(context: PageContext, total: Result | None, verdicts: dict[str, str]) -> Updates:
     result, view, links = context.result, context.view, context.links
     sort = view.sort or "standing"
     table = sorted_status(status_rows(result, view), sort)
@@ -211,6 +221,8 @@ def _table(context: PageContext, total: Result | None) -> Updates:
     page = min(view.page, pages)
     rows = table.iloc[(page - 1) * ROWS_A_PAGE : page * ROWS_A_PAGE]
     cells = _cells(rows, result, links.region)
+    for row in (row for row in cells if row["region"].text in verdicts):
+        row["region"] = row["region"]._replace(note=f"✎ {verdicts[row['region'].text]}")
     if total and page == 1 and not (view.region or view.search or view.show != "all"):
         cells = _cells(total.status, total, lambda _: _total_link(total, links)) + cells
 

@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import Dash, dcc, html
 
+from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.region import RegionDetail
@@ -26,10 +27,11 @@ from mast_dashboard.present.credits import picture_caption
 from mast_dashboard.present.focus import focus_of
 from mast_dashboard.present.forecast_words import forecast_sentence
 from mast_dashboard.present.headlines import measure, region_headline
+from mast_dashboard.present.judgement_words import LEVEL, current_verdicts, level_periods, level_sentence
 from mast_dashboard.present.labels import REASONS, STANDINGS, shown_as
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.summary import Summary
-from mast_dashboard.web.components import exclusions
+from mast_dashboard.web.components import exclusions, notes
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.controls import page_control
 from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
@@ -54,14 +56,20 @@ HOW_TO_READ = (
     "Each report is set against the same days about three weeks earlier. Ratios above δ add to the evidence, and those "
     "below take from it. The alarm comes when it crosses the threshold."
 )
-_PARTS = ("answer", "forecast", "group-calls", "reasons", "alarms", "risks", "reports", "exclusions")
+_PARTS = ("answer", "forecast", "level", "group-calls", "reasons", "alarms", "risks", "reports", "exclusions")
 
 
 def register(app: Dash) -> None:
     dash.register_page(__name__, path_template="/region/<region>", title="MAST", layout=layout, id=NAME, in_menu=False)
     outputs = [*(f"region-{part}.children" for part in _PARTS), "region-counts-switch.hidden"]
-    follow_url(app, NAME, outputs + COUNTS.outputs + GROUPS.outputs + SEASONS.outputs + EVIDENCE.outputs, content)
+    follow_url(
+        app,
+        NAME,
+        outputs + COUNTS.outputs + GROUPS.outputs + SEASONS.outputs + EVIDENCE.outputs + notes.OUTPUTS,
+        content,
+    )
     exclusions.register(app)
+    notes.register(app)
 
 
 def layout(open_pages: list[Any], **_query: Any) -> html.Div:
@@ -70,8 +78,9 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
             html.Div(id="region-answer"),
             COUNTS.layout(
                 actions(page_control(NAME, "history"), page_control(NAME, "counts")),
-                foot=caption(None, id="region-forecast"),
+                foot=html.Div([caption(None, id="region-forecast"), html.Div(id="region-level")]),
             ),
+            notes.layout(),
             card(id="region-reasons"),
             GROUPS.layout(foot=html.Div(id="region-group-calls")),
             SEASONS.layout(),
@@ -88,7 +97,7 @@ def content(context: PageContext) -> Updates:
     detail = RegionDetail(result.inputs.regions[0], result)
     row, span, focus = detail.row, shown_span(result, view), focus_of(result, view.focus)
     headline, about = region_headline(row, result), picture_caption(result)
-    notes = [Caveat("warning", "", warning) for warning in explanation.warnings(row)]
+    warnings = [Caveat("warning", "", warning) for warning in explanation.warnings(row)]
     title = card_head(f"{words.capitalised(measure(result))} in {detail.name}")
     ahead, in_view = weeks_ahead(result, PATIENCE_BEFORE_DEMO), []
     if focus:
@@ -97,32 +106,40 @@ def content(context: PageContext) -> Updates:
     ways = actions(
         file_button(
             "Open a brief with this region",
-            links.file("brief.html", region=detail.name, search=None, show=None),
+            context.passed_on(links, "brief.html", region=detail.name, search=None, show=None),
             primary=True,
         ),
         link_button(
             "Compare with others", links.to("compare", region=list(dict.fromkeys([detail.name, *view.region])))
         ),
     )
-    groups = groups_of(result, detail.name)
+    groups, judgement = groups_of(result, detail.name), context.scope.judgement
+    rule, verdict = judgement.level_for(result), current_verdicts(judgement, result).get(detail.name)
     sentences = filter(None, [*explanation.reasons(row, result), explanation.outlook(detail)])
     return {
-        **result_margins(headline, context, result, notes),
+        **result_margins(headline, context, result, warnings),
         "region-answer.children": [
             *heading(Summary(result, view).subject, headline),
             *_whereabouts(detail, links),
-            *_at_a_glance(detail),
+            *_at_a_glance(detail, verdict),
             *_parents_call(detail, links),
         ],
         **COUNTS.show(
-            counts_figure(detail, view, span, focus, ahead), [title, *in_view], headline, picture_caption(result, ahead)
+            counts_figure(detail, view, span, focus, ahead, rule),
+            [title, *in_view],
+            headline,
+            picture_caption(result, ahead),
         ),
         "region-forecast.children": forecast_sentence(ahead, detail.name),
+        "region-level.children": _agency_level(rule, detail) if rule else None,
+        **notes.content(context, detail),
         "region-counts-switch.hidden": not has_rates(result, [detail.name]),
         "region-reasons.children": [card_head("In words"), *map(html.P, sentences), ways],
         **GROUPS.show(groups_figure(groups, detail.name, view, span), card_head("Group by group"), detail.name, about),
         "region-group-calls.children": _group_calls(groups, links) if groups else [],
-        **SEASONS.show(seasons_figure(result, view), card_head("The same weeks in earlier years"), detail.name, about),
+        **SEASONS.show(
+            seasons_figure(result, view, level=rule), card_head("The same weeks in earlier years"), detail.name, about
+        ),
         **EVIDENCE.show(
             evidence_figure(detail, span, focus),
             [card_head("The evidence behind the alarm"), caption(HOW_TO_READ)],
@@ -132,7 +149,7 @@ def content(context: PageContext) -> Updates:
         "region-alarms.children": _past_alarms(detail, links),
         "region-risks.children": _by_risk(detail, links),
         "region-reports.children": _doubtful_reports(detail, span, links),
-        "region-exclusions.children": exclusions.listed(result, links),
+        "region-exclusions.children": exclusions.listed(context, result),
     }
 
 
@@ -147,17 +164,25 @@ def _whereabouts(detail: RegionDetail, links: Links) -> list[html.P]:
     return [caption([f"This area is {counties}. " * bool(counties), link])]
 
 
-def _at_a_glance(detail: RegionDetail) -> list[Any]:
+def _at_a_glance(detail: RegionDetail, verdict: str | None) -> list[Any]:
     shown = shown_as(detail.row)
     meaning = explanation.verdict(detail.row, detail.result) if shown == "cannot-tell" else STANDINGS[shown].meaning
+    judged = [html.Strong(f"✎ The team's verdict: {verdict.lower()}.")] if verdict else []
     figures = [
         dmc.Paper([html.Small(one.label), html.Strong(one.value), html.Small(one.note)], withBorder=True, p="sm")
         for one in explanation.key_figures(detail.row, detail.result)
     ]
     return [
-        html.P([badge(shown), html.Span(meaning, className="muted")], className="standing"),
+        html.P([badge(shown), html.Span(meaning, className="muted"), *judged], className="standing"),
         html.Div(figures, className="key-figures"),
     ]
+
+
+def _agency_level(rule: AgencyLevel, detail: RegionDetail) -> list[Any]:
+    periods = level_periods(rule, detail.result, detail.name)
+    headings = ["Season", "On, in the week to", "Off, in the week to"]
+    sentence = html.P(level_sentence(rule, detail.result, [detail.name]))
+    return [html.H3(LEVEL), sentence, *[table("When the level was on", headings, periods)] * bool(periods)]
 
 
 def _parents_call(detail: RegionDetail, links: Links) -> list[html.P]:
@@ -238,10 +263,10 @@ def _by_risk(detail: RegionDetail, links: Links) -> list[Any]:
 
 def _doubtful_reports(detail: RegionDetail, span: Span, links: Links) -> list[Any]:
     """Newest first, with a run of days that share a reason as one row."""
-    notes = detail.result.notes.join(detail.series().reported, on="date")
-    notes = notes[notes.date.between(*span)]
-    follows = (notes.date.diff().dt.days == detail.result.signal.step_days) & (notes.reason == notes.reason.shift())
-    runs = notes.groupby((~(follows & notes.reason.isin(["silent", "missing"]))).cumsum()).agg(
+    found = detail.result.notes.join(detail.series().reported, on="date")
+    found = found[found.date.between(*span)]
+    follows = (found.date.diff().dt.days == detail.result.signal.step_days) & (found.reason == found.reason.shift())
+    runs = found.groupby((~(follows & found.reason.isin(["silent", "missing"]))).cumsum()).agg(
         first=("date", "min"), last=("date", "max"), reason=("reason", "first"), reported=("reported", "first")
     )
     rows = (

@@ -56,7 +56,7 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
 
 
 def content(context: PageContext) -> Updates:
-    asked = context.request
+    asked = context.scope.public_request
     level = shown_level(asked)
     found = panels(asked, PATIENCE_BEFORE_DEMO if level == "state" else PATIENCE)
     view = View(state=None if level == "state" else asked.view.state)
@@ -67,7 +67,11 @@ def content(context: PageContext) -> Updates:
         if panel.result
     }
     notes = _failures(found)
-    if asked.origin.upload or not SOURCES.get(asked.origin.source or "", SOURCES[found[0].source]).live:
+    if (
+        asked.origin.upload
+        or context.scope.shows_exports
+        or not SOURCES.get(asked.origin.source or "", SOURCES[found[0].source]).live
+    ):
         notes.append(Caveat("note", "CDC's data.", "This page always shows them, whatever is chosen on the others."))
     credits = {result.dataset.provenance.id: credit(result.dataset, result.signal) for result in list(results)[::-1]}
     subject = f"CDC's weekly figures, each tested on its own at R = {words.risk(asked.settings.risk)}"

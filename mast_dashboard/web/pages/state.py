@@ -21,9 +21,11 @@ from mast_dashboard.present import words
 from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.columns import standing_cell
 from mast_dashboard.present.credits import picture_caption
+from mast_dashboard.present.judgement_words import level_history, level_sentence, recent_notes
 from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.state_words import ABOUT_AREAS, ABOUT_FIGURES, DiseaseSummary, StateSummary
+from mast_dashboard.web.components import notes
 from mast_dashboard.web.components.charts import Chart, activity_key
 from mast_dashboard.web.components.frame import PROMPT, Updates, follow_url, frame, margins
 from mast_dashboard.web.components.tables import table
@@ -40,6 +42,7 @@ from mast_dashboard.web.components.text import (
     link_button,
 )
 from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.workspaces.judgement import Judgement
 
 NAME = "state"
 # Seconds to wait for a first download. What has not come by then is said to be missing.
@@ -123,7 +126,7 @@ def _bulletin_form(state_name: str) -> html.Div:
 
 
 def content(context: PageContext) -> Updates:
-    asked, links = context.request, context.plain_links
+    asked, links = context.scope.public_request, context.plain_links
     state = state_named(unquote(context.path.removeprefix("state/")))
     summary = StateSummary(state_report(state, asked, PATIENCE))
     answers = [lead([badge(one.shown, one.headline + f" ({one.dated})" * bool(one.dated))]) for one in summary.diseases]
@@ -134,19 +137,20 @@ def content(context: PageContext) -> Updates:
     updates = margins(
         summary.headline, unusual_settings(asked.settings) + summary.caveats, [ABOUT_FIGURES, *summary.credits, PROMPT]
     )
+    judgement = context.scope.judgement
     for one in summary.diseases:
-        updates |= _disease(one, links) | _map(one, links)
+        updates |= _disease(one, links, judgement) | _map(one, links)
     return updates | {
         "state-answer.children": [*heading(summary.subject, summary.headline), *answers],
         "state-another.href": links.to("state"),
-        "bulletin-address.data": links.file("bulletin.html", state=state.name, region=None),
+        "bulletin-address.data": context.passed_on(links, "bulletin.html", state=state.name, region=None),
         "state-combined.children": [card_head("The three together"), html.P(summary.combined)],
         "state-changes.children": [card_head("What changed"), html.Div(changes, className="panels")],
         **_areas(summary, links),
     }
 
 
-def _disease(one: DiseaseSummary, links: Links) -> Updates:
+def _disease(one: DiseaseSummary, links: Links, judgement: Judgement) -> Updates:
     source, state, result = one.disease.admissions.source, one.report.state.name, one.result
     facts = [
         part
@@ -163,11 +167,17 @@ def _disease(one: DiseaseSummary, links: Links) -> Updates:
         if panel.result
     ]
     head = html.Div([html.H2(one.title), badge(one.shown)], className="standing")
-    figure = result and seasons_figure(result, View(), one.disease.ahead)
+    figure, judged = None, []
+    if result:
+        rule = judgement.level_for(result)
+        figure = seasons_figure(result, View(), one.disease.ahead, rule)
+        level = f"{level_sentence(rule, result, [state])} {level_history(rule, result, state)}"
+        judged = [*[html.P(level)] * bool(rule), notes.listed(recent_notes(judgement, result, [state]))]
     return {
         f"state-{source}-head.children": [
             head,
             *(html.P(f"⚠ {text}", className="caption flag") for text in one.warnings),
+            *judged,
         ],
         f"state-{source}-facts.children": [
             html.Dl(facts, className="facts"),

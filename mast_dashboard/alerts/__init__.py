@@ -1,0 +1,1 @@
+"""What is news to a workspace's channels, and sending it."""

@@ -1,0 +1,37 @@
+"""An agency's own level, applied to a result's figures."""
+
+import pandas as pd
+from pydantic import Field
+
+from mast_core.situation.agency_level import periods_at_level
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import Validated
+
+SATURDAY = 5
+
+
+class AgencyLevel(Validated):
+    """`on` is a week's figure in the signal's own unit, or else its count `per_100k`."""
+
+    on: float = Field(gt=0)
+    per_100k: bool = False
+    weeks_below: int = Field(default=2, ge=1, le=26)
+
+    def in_reported_units(self, result: Result) -> pd.Series:
+        """By region. It is missing where a rate needs a population that is not known."""
+        places = result.dataset.regions
+        sizes = pd.Series({name: places[name].population for name in result.inputs.regions}, dtype=float)
+        return self.on * sizes / 100_000 if self.per_100k else pd.Series(self.on, sizes.index)
+
+    def periods(self, result: Result) -> pd.DataFrame:
+        """A row per period: region, on and off, each the last day of a week."""
+        return periods_at_level(_whole_weeks(result) / self.in_reported_units(result), 1, self.weeks_below)
+
+
+def _whole_weeks(result: Result) -> pd.DataFrame:
+    """Daily reports go by MMWR weeks, so that a date does not move from one day to the next."""
+    values = result.inputs.series[0].values
+    if result.signal.cadence == "weekly":
+        return values
+    weeks = values.rolling(7)
+    return (weeks.sum() if result.signal.unit == "count" else weeks.mean())[values.index.weekday == SATURDAY]

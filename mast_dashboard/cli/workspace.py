@@ -1,0 +1,290 @@
+"""`mast workspace` and `mast notify`."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any, get_args
+
+import pandas as pd
+
+from data_sources import DataError, Reading, ReadOptions, read_path
+from mast_dashboard.alerts.notify import notify
+from mast_dashboard.analysis.agency_level import AgencyLevel
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.cli.commands import note, show
+from mast_dashboard.cli.flags import (
+    FILE_OPTIONS,
+    add_analysis_flags,
+    add_flags,
+    add_format_flag,
+    add_setting_flags,
+    file_options,
+    query_of,
+)
+from mast_dashboard.config import config
+from mast_dashboard.present.formats import printable
+from mast_dashboard.present.links import home_of
+from mast_dashboard.present.workspace_words import added_sentence, follows
+from mast_dashboard.workspaces import editing, exports, store, transfer
+from mast_dashboard.workspaces.records import Verdict, Workspace
+from mast_dashboard.workspaces.scope import Scope
+
+Command = Callable[[str, str, Callable[[Namespace], None]], ArgumentParser]
+
+_DAY = "The day that the export was made. Default: the day that it states, or else today, but within a week of its end."
+
+
+def add_commands(command: Command) -> None:
+    def named(name: str, summary: str, run: Callable[[Namespace], None], asks: bool = False) -> ArgumentParser:
+        own = command(name, summary, run)
+        own.usage = "%(prog)s NAME [flags]"
+        own.add_argument("name", metavar="NAME", help="The workspace's name.")
+        if asks:
+            own.add_argument("--yes", action="store_true", help="Do not ask first.")
+        return own
+
+    own = named(
+        "create", "Keep a view: of a source, of a --state, or of your own --file. --as-of is that file's day.", create
+    )
+    add_analysis_flags(own, workspace=False)
+    _add_team_flags(own)
+
+    own = named("add", "Add an export, read as the last one was.", add, asks=True)
+    own.add_argument("--file", type=Path, required=True)
+    own.add_argument("--as-of", action="append", metavar="DAY", help=_DAY)
+    add_flags(own, "how to read it, where that has changed", ReadOptions, ["signal", *FILE_OPTIONS])
+
+    own = named("take-back", "Remove an export: the one added last, or that of a day.", take_back, asks=True)
+    own.add_argument("--as-of", action="append", metavar="DAY", help="The export's day.")
+
+    own = named("set", "Change what a workspace keeps. Whatever is not given stays.", set_)
+    own.add_argument("--rename", metavar="NAME")
+    own.add_argument(
+        "--revoke", action="store_true", help="Replace the reading link, so that the old one stops working."
+    )
+    own.add_argument(
+        "--without", action="append", default=[], metavar="FLAG", help="Unset one, such as region or channel."
+    )
+    add_setting_flags(own)
+    _add_team_flags(own)
+
+    own = named("note", "Record a verdict on a region, or on one of its alarms.", write_note)
+    own.add_argument("--region", required=True)
+    own.add_argument("--alarm", metavar="DAY", help="The alarm's date. Without it, the note is on the region.")
+    own.add_argument("--verdict", required=True, choices=get_args(Verdict))
+    own.add_argument("--reason", required=True)
+    own.add_argument("--author", required=True, help="Your name.")
+
+    add_format_flag(command("list", "Every workspace, with its two links.", list_))
+    add_format_flag(named("exports", "A workspace's exports, oldest first.", list_exports))
+    own = named("export", "Write a whole workspace, its links included, as one file.", export)
+    own.add_argument("--output", type=Path, metavar="FILE", help="Default: standard output.")
+    own = command("import", "Bring back a workspace that was exported.", import_)
+    own.usage = "%(prog)s FILE [--name NAME]"
+    own.add_argument("path", nargs="?", type=Path, metavar="FILE")
+    own.add_argument("--file", type=Path, help="The same as naming it.")
+    own.add_argument("--name", help="Make a copy under this name, with links of its own.")
+    named("remove", "Delete a workspace, with its exports and notes.", remove, asks=True)
+
+
+def _add_team_flags(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("alerts, the agency's level, and the reading link")
+    group.add_argument("--channel", action="append", help="One that the operator defines. Repeat it for several.")
+    group.add_argument("--agency-level", metavar="FIGURE", help="The week's figure at which your own level is on.")
+    group.add_argument("--per-100k", action="store_true", help="That figure is a rate per 100,000.")
+    group.add_argument("--weeks-below", default=2, metavar="N", help="It is off after so many. Default: %(default)s.")
+    group.add_argument("--share-region", action="append", metavar="REGION", help="The reading link shows only these.")
+    group.add_argument("--hide-under", metavar="N", help="The reading link hides counts under this.")
+
+
+def create(arguments: Namespace) -> None:
+    query, day = dict(query_of(arguments)), _day(arguments)
+    query.pop("as_of", None)
+    options, name = file_options(arguments, tuple(query.get("signal", ()))), arguments.name
+    editing.known_channels(arguments.channel or ())
+    if day and not arguments.file:
+        raise SettingError("--as-of is the day of --file. A workspace always follows the newest data.")
+    has_options = bool(options.model_fields_set - {"signal"})
+    if "source" in query and (arguments.file or has_options):
+        raise SettingError("Give --source, or else --file and how to read it.")
+    if arguments.file or has_options:
+        first = _told(read_path(arguments.file, options, guess=True)) if arguments.file else options
+        workspace = editing.create_from_file(name, query, first, day)
+    elif "state" in query and not query.keys() & {"source", "level", "region"}:
+        workspace = store.create(editing.following_state(name, query, query["state"][-1]))
+    else:
+        workspace = store.create(editing.following_source(name, query))
+    try:
+        workspace = _set_team_fields(workspace, arguments, unset=[], source=None)
+    except BaseException:
+        store.remove(workspace.edit_key)
+        raise
+    note(f"Made the workspace {workspace.name!r}. It follows {follows(workspace)}.")
+    for held in store.exports(workspace.edit_key):
+        note(added_sentence(exports.Added(held, is_new=True)))
+    _print_links(workspace)
+
+
+def add(arguments: Namespace) -> None:
+    workspace, day = store.by_name(arguments.name), _day(arguments)
+    given = file_options(arguments, tuple(arguments.signal or ()))
+    reading = _told(exports.read_next(workspace, partial(read_path, arguments.file, guess=True), given))
+    try:
+        added = exports.add(workspace, reading, day)
+    except exports.DifferentExportError as error:
+        note(str(error))
+        _confirm(arguments, "Add it all the same?", "Nothing was added.")
+        added = exports.add(workspace, reading, day, is_confirmed=True)
+    note(added_sentence(added))
+
+
+def take_back(arguments: Namespace) -> None:
+    key, day = store.by_name(arguments.name).edit_key, _day(arguments)
+    if not (held := [one for one in store.exports(key) if day in (None, one.day)]):
+        raise SettingError(f"There is no export{f' of {day}' if day else ''} to take back.")
+    _confirm(arguments, f"Take back {held[-1].title}, the export of {held[-1].day}?", "Nothing was taken back.")
+    store.remove_export(key, held[-1].id)
+    note(f"Took back {held[-1].title}, the export of {held[-1].day}.")
+
+
+def set_(arguments: Namespace) -> None:
+    workspace, unset = store.by_name(arguments.name), [name.lstrip("-").replace("-", "_") for name in arguments.without]
+    own = ("channel", "agency_level", "share_region", "hide_under", "exclude")
+    if unknown := [name for name in unset if name not in (*own, *workspace.view)]:
+        raise SettingError(f"--without takes one of {', '.join([*own, *workspace.view])}, not {unknown[0][:80]!r}.")
+    query = {**query_of(arguments), "without": [name for name in unset if name not in own]}
+    if "as_of" in query:
+        raise SettingError("--as-of is not saved: a workspace always follows the newest data.")
+    if "exclude" in unset:
+        workspace = editing.set_fields(workspace, exclusions=())
+    if any(values for name, values in query.items() if name != "source" or workspace.kind != "state"):
+        editing.save_view(Scope({**query, "workspace": [workspace.edit_key]}))
+    source = arguments.source[-1] if arguments.source else None
+    workspace = _set_team_fields(store.by_key(workspace.edit_key), arguments, unset, source)
+    if arguments.rename is not None:
+        workspace = editing.set_fields(workspace, name=arguments.rename)
+    _print_links(editing.revoke(workspace) if arguments.revoke else workspace)
+
+
+def _set_team_fields(workspace: Workspace, arguments: Namespace, unset: list[str], source: str | None) -> Workspace:
+    fields: dict[str, Any] = {}
+    if arguments.channel or "channel" in unset:
+        fields["channels"] = editing.known_channels(arguments.channel or ())
+    if arguments.agency_level or "agency_level" in unset:
+        given = {"on": arguments.agency_level, "per_100k": arguments.per_100k, "weeks_below": arguments.weeks_below}
+        fields["levels"] = editing.levels_with(workspace, source, AgencyLevel(**given) if given["on"] else None)
+    if arguments.share_region or arguments.hide_under or {"share_region", "hide_under"} & set(unset):
+        was = workspace.sharing
+        regions = arguments.share_region or was.regions * ("share_region" not in unset)
+        fields["sharing"] = editing.sharing_of(
+            workspace, regions, arguments.hide_under or was.hide_under * ("hide_under" not in unset)
+        )
+    return editing.set_fields(workspace, **fields) if fields else workspace
+
+
+def write_note(arguments: Namespace) -> None:
+    written = {name: getattr(arguments, name) for name in ("verdict", "reason", "author")}
+    editing.add_note(Scope.of(store.by_name(arguments.name).edit_key), arguments.region, arguments.alarm, **written)
+    note("The note is saved.")
+
+
+def list_(arguments: Namespace) -> None:
+    columns = ["name", "follows", "exports", "newest_export", "channels", "problem", "editing_link", "reading_link"]
+    rows = []
+    for one in store.every():
+        days = [str(export.day) for export in store.exports(one.edit_key)]
+        problems = [own.problem for name, own in store.deliveries(one.edit_key).items() if name in one.channels]
+        problem = " ".join(dict.fromkeys(filter(None, problems))) or None
+        rows.append(
+            (one.name, follows(one), len(days), max(days, default=None), list(one.channels), problem, *_links(one))
+        )
+    show(pd.DataFrame(rows, columns=columns), arguments.format)
+
+
+def list_exports(arguments: Namespace) -> None:
+    held = exports.by_day(store.exports(store.by_name(arguments.name).edit_key))
+    rows = [(str(one.day), one.title, str(one.last_date), one.added_at.isoformat()) for one in held]
+    show(pd.DataFrame(rows, columns=["as_of", "file", "last_date", "added_at"]), arguments.format)
+
+
+def export(arguments: Namespace) -> None:
+    text = transfer.exported(store.by_name(arguments.name))
+    if arguments.output is None:
+        print(text)
+        return
+    try:
+        with open(arguments.output, "w", encoding="utf-8", opener=partial(os.open, mode=0o600)) as file:
+            file.write(text)
+    except OSError as error:
+        raise SettingError(f"Cannot write {arguments.output}: {error.strerror}.") from None
+    note(f"Wrote {arguments.output}. It holds the editing link, so keep it as you would the data.")
+
+
+def import_(arguments: Namespace) -> None:
+    if not (path := arguments.path or arguments.file):
+        raise SettingError("Name the file to import.")
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise SettingError(f"Cannot read {path}: {error.strerror}.") from None
+    workspace = transfer.imported(content, arguments.name)
+    note(f"Imported the workspace {workspace.name!r}.")
+    _print_links(workspace)
+
+
+def remove(arguments: Namespace) -> None:
+    workspace = store.by_name(arguments.name)
+    _confirm(arguments, f"Delete {workspace.name!r}, with its exports and notes, for good?", "Nothing was deleted.")
+    store.remove(workspace.edit_key)
+    note(f"Deleted the workspace {workspace.name!r}.")
+
+
+def send_news(arguments: Namespace) -> None:
+    outcomes = []
+    for one in notify(config().site(), dry_run=arguments.dry_run):
+        outcomes.append(one.outcome)
+        if one.message:
+            print(printable(f"{'Would send' if arguments.dry_run else 'Sent'} to {one.channel}: {one.message.title}"))
+            print(f"\n{one.message.body}\n\n" * arguments.dry_run, end="", flush=True)
+        else:
+            note(f"{one.workspace}{f', to {one.channel}' * bool(one.channel)}: {one.problem}")
+    if not outcomes:
+        note("Nothing is due.")
+    if "failed" in outcomes:
+        raise DataError("Not everything could be checked and sent. The next run tries again.")
+
+
+def _day(arguments: Namespace) -> date | None:
+    return Settings(as_of=arguments.as_of[-1]).as_of if arguments.as_of else None
+
+
+def _told(reading: Reading) -> Reading:
+    for sentence in (*reading.warnings, *reading.summary):
+        note(sentence)
+    return reading
+
+
+def _confirm(arguments: Namespace, question: str, otherwise: str) -> None:
+    if arguments.yes:
+        return
+    answer = ""
+    print(printable(question), "[y/N] ", end="", file=sys.stderr, flush=True)
+    with suppress(EOFError, OSError):
+        answer = input()
+    if answer.strip().lower() not in ("y", "yes"):
+        print(file=sys.stderr)
+        raise SettingError(f"{otherwise} To go ahead without being asked, give --yes.")
+
+
+def _links(workspace: Workspace) -> list[str]:
+    return [home_of(workspace, config().site(), key) for key in (workspace.edit_key, workspace.read_key)]
+
+
+def _print_links(workspace: Workspace) -> None:
+    print("Editing link: {}\nReading link: {}".format(*_links(workspace)))

@@ -1,0 +1,72 @@
+"""A control that changes a workspace: it says how that went, and has the page drawn again."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+from uuid import uuid4
+
+import dash_mantine_components as dmc
+from dash import Dash, Input, State, ctx, dcc, html, no_update
+from dash.exceptions import PreventUpdate
+
+from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.web.components.frame import EDITED, context_at, output_of
+from mast_dashboard.workspaces.store import ConflictError
+
+
+class Done(NamedTuple):
+    """`updates` go to the outputs that were named for it, by "id.property"."""
+
+    said: str = ""
+    updates: Mapping[str, Any] = {}
+
+
+def status(id: str) -> html.P:
+    return html.P(id=id, role="status", className="said")
+
+
+def button(label: str, id: Any, **more: Any) -> dmc.Button:
+    return dmc.Button(label, id=id, **{"size": "xs", "variant": "outline"} | more)
+
+
+def asking(label: Any, id: Any, question: str) -> dcc.ConfirmDialogProvider:
+    """A button that asks first. Its clicks are its `submit_n_clicks`."""
+    return dcc.ConfirmDialogProvider(html.Button(label, className="button small"), id=id, message=question)
+
+
+def _state_of(key: str) -> State:
+    id, name = key.split(".")
+    return State(id, name)
+
+
+def on_edit(
+    app: Dash,
+    clicks: Input,
+    said: str,
+    edit: Callable[..., Done],
+    fields: Sequence[str] = (),
+    outputs: Sequence[str] = (),
+) -> None:
+    """`edit` gets the page's context, then the values of `fields`. A refusal leaves what was typed in place."""
+
+    @app.callback(
+        [output_of(key, allow_duplicate=True) for key in (f"{EDITED}.data", f"{said}.children", *outputs)],
+        clicks,
+        [State("url", "pathname"), State("url", "search"), *map(_state_of, fields)],
+        prevent_initial_call=True,
+    )
+    def apply(_clicks: Any, pathname: str, address: str, *values: Any) -> list[Any]:
+        # Dash calls this when a button appears, too.
+        if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
+            raise PreventUpdate
+        try:
+            done = edit(context_at(app, pathname, address), *values)
+        except USER_ERRORS as error:
+            again = uuid4().hex if isinstance(error, ConflictError) else no_update
+            return [again, html.Span(f"⚠ {error}", className="flag"), *[no_update] * len(outputs)]
+        # A new address has the page drawn anyway.
+        is_leaving = done.updates.keys() & {"go.href", "url.search"}
+        return [
+            no_update if is_leaving else uuid4().hex,
+            done.said,
+            *(done.updates.get(key, no_update) for key in outputs),
+        ]

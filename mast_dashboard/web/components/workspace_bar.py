@@ -1,0 +1,110 @@
+"""The line above every page: which workspace this is, or the one click that makes one."""
+
+from contextlib import suppress
+from typing import Any
+from urllib.parse import unquote
+
+from dash import Dash, Input, Output, State, dcc, html, no_update
+
+from data_sources import uploads
+from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.state import state_named
+from mast_dashboard.config import config
+from mast_dashboard.present import words
+from mast_dashboard.present.headlines import measure
+from mast_dashboard.present.links import Links, home_of, merged, search
+from mast_dashboard.web.components import edits
+from mast_dashboard.web.components.frame import EDITED, context_at
+from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.workspaces import editing, store
+from mast_dashboard.workspaces.records import LONGEST_NAME, Workspace
+
+# The workspaces that this browser has opened, as names by key. It stays in the browser.
+KNOWN = "known-workspaces"
+_WITHOUT_A_VIEW = ("workspace", "method", "state", "side-by-side")
+
+
+def layout() -> html.Div:
+    parts = [
+        html.Span(id="bar-text"),
+        html.Button("Save these settings", id="bar-save", className="button small primary", hidden=True),
+        html.Button("Keep as a workspace", id="bar-keep", className="button small", hidden=True),
+        edits.status("bar-said"),
+        dcc.Store(KNOWN, storage_type="local"),
+        dcc.Store("bar-opened"),
+    ]
+    return html.Div(parts, id="bar", className="bar")
+
+
+def register(app: Dash) -> None:
+    @app.callback(
+        [Output("bar-text", "children"), Output("bar", "className"), Output("bar-opened", "data")],
+        [Output("bar-save", "hidden"), Output("bar-keep", "hidden"), Output("bar-said", "children")],
+        [Input("url", "pathname"), Input("url", "search"), Input(EDITED, "data")],
+    )
+    def show_bar(pathname: str, address: str, _edited: str) -> tuple[Any, ...]:
+        context = context_at(app, pathname, address)
+        # The page itself reports any fault.
+        with suppress(*USER_ERRORS):
+            if workspace := context.scope.workspace:
+                is_changed = False
+                with suppress(*USER_ERRORS):
+                    is_changed = editing.has_unsaved(context.scope)
+                opened = [context.scope.key, workspace.name + " (reading only)" * (not context.scope.may_edit)]
+                return _text(context, workspace, is_changed), "bar in-workspace", opened, not is_changed, True, ""
+        can_keep = config().workspaces and context.path not in _WITHOUT_A_VIEW and not context.scope.key
+        return None, "bar", no_update, True, not can_keep, ""
+
+    app.clientside_callback(
+        "(opened, known) => opened ? {...known, [opened[0]]: opened[1]} : dash_clientside.no_update",
+        Output(KNOWN, "data"),
+        Input("bar-opened", "data"),
+        State(KNOWN, "data"),
+    )
+    edits.on_edit(app, Input("bar-keep", "n_clicks"), "bar-said", keep, outputs=["go.href"])
+    edits.on_edit(app, Input("bar-save", "n_clicks"), "bar-said", save, outputs=["url.search"])
+
+
+def _text(context: PageContext, workspace: Workspace, is_changed: bool) -> list[Any]:
+    scope, own = context.scope, Links(context.root, {"workspace": [context.scope.key]})
+    home = home_of(workspace, context.root, scope.key)
+    parts: list[Any] = ["Workspace ", dcc.Link(html.Strong(workspace.name), href=home)]
+    if not scope.may_edit:
+        parts.append(" · reading only" + ", and only chosen regions" * bool(scope.sharing.regions))
+    else:
+        if workspace.kind == "exports" and context.path != "workspace":
+            parts += [" · ", dcc.Link("Add an export", href=own.to("workspace"))]
+        sent = store.deliveries(workspace.edit_key)
+        if any(sent[name].problem for name in workspace.channels if name in sent):
+            parts += [" · ", dcc.Link("⚠ An alert has not been sent", href=own.to("workspace"), className="flag")]
+    if is_changed or (not scope.may_edit and context.given.keys() & {"risk", "delta_low", "delta_high", "pooling"}):
+        parts += [" · These are not its saved settings: ", dcc.Link("go back to them", href=own.to(context.path))]
+    return [*parts, " · ", dcc.Link("Leave", href=context.root)]
+
+
+def keep(context: PageContext) -> edits.Done:
+    query = merged(context.query, upload=None, as_of=None, region=context.query.get("region") or context.region)
+    if context.is_state_page:
+        state = state_named(unquote(context.path.removeprefix("state/"))).name
+        made = store.create(editing.following_state(state, query, state), may_rename=True)
+    elif upload := context.request.origin.upload:
+        name = _name(context, query)
+        made = editing.create_from_file(name, query, uploads.load(upload).reading, may_rename=True)
+    else:
+        query = merged(query, **context.links.stand_in)
+        made = store.create(editing.following_source(_name(context, query), query), may_rename=True)
+    return edits.Done(updates={"go.href": Links(context.root, {"workspace": [made.edit_key]}).to("workspace")})
+
+
+def _name(context: PageContext, query: Any) -> str:
+    result = context.result
+    places = result.dataset.find(query.get("region", ())) or query.get("state", ())
+    return (words.capitalised(measure(result)) + f" in {words.listing(places, 2)}" * bool(places))[:LONGEST_NAME]
+
+
+def save(context: PageContext) -> edits.Done:
+    editing.save_view(context.scope)
+    passing = {
+        name: values for name, values in context.given.items() if name not in (*editing.SAVED, "without", "exclude")
+    }
+    return edits.Done(updates={"url.search": search(passing)})

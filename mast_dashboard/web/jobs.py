@@ -1,0 +1,77 @@
+"""A server's background jobs, all run from one loop: refreshing sources, deleting expired uploads, sending alerts."""
+
+import logging
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from threading import Thread
+
+from data_sources import uploads
+from data_sources.registry import refresh_live_sources
+from mast_dashboard.alerts.notify import notify
+from mast_dashboard.config import DEFAULT_PORT, config
+
+LOOK_SECONDS, PURGE_SECONDS, TICK_SECONDS = 30, 600, 1
+
+log = logging.getLogger(__name__)
+_address = f"127.0.0.1:{DEFAULT_PORT}"
+
+
+@dataclass
+class Job:
+    """Each run has a thread of its own, so that a download that hangs holds up no alert."""
+
+    name: str
+    run: Callable[[], object]
+    seconds: float
+    due: float = 0
+    thread: Thread = field(default_factory=Thread)
+
+    def start_if_due(self) -> None:
+        if time.monotonic() >= self.due and not self.thread.is_alive():
+            self.due = time.monotonic() + self.seconds
+            self.thread = Thread(target=self._run, name=self.name, daemon=True)
+            self.thread.start()
+
+    def _run(self) -> None:
+        try:
+            self.run()
+        except Exception:
+            log.exception("The background job %r failed, and will run again", self.name)
+
+
+def listening_at(address: str) -> None:
+    """For the links in alerts, where MAST_PUBLIC_URL is not set."""
+    global _address
+    _address = address
+
+
+def start_jobs() -> None:
+    """Call it in each worker, never before a fork: a thread, and any lock it holds, would stay behind."""
+    _start(os.getpid())
+
+
+@cache
+def _start(_process: int) -> None:
+    site = config()
+    jobs = [
+        Job("refresh", refresh_live_sources, min(LOOK_SECONDS, site.refresh_seconds)),
+        Job("purge", uploads.purge_expired, PURGE_SECONDS),
+        *[Job("alerts", _send_alerts, site.notify_seconds)] * bool(site.workspaces and site.notify_seconds),
+    ]
+    Thread(target=_loop, args=[jobs], name="jobs", daemon=True).start()
+
+
+def _loop(jobs: list[Job]) -> None:
+    while True:
+        for job in jobs:
+            job.start_if_due()
+        time.sleep(TICK_SECONDS)
+
+
+def _send_alerts() -> None:
+    for one in notify(config().site(_address), is_unattended=True):
+        if one.problem:
+            log.warning("Alerts of the workspace %r: %s", one.workspace, one.problem)

@@ -1,0 +1,123 @@
+"""A workspace's own exports: adding one, and opening them all as an Archive."""
+
+import io
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from data_sources import Archive, InputError, Reading, ReadOptions
+from data_sources.archive import MOST_CELLS, cells_of
+from data_sources.exports import archive_of, differences, digest, last_date, read_as_before
+from data_sources.packing import UNREADABLE, packed, unpacked
+from mast_dashboard.analysis.cache import Cache
+from mast_dashboard.workspaces import store
+from mast_dashboard.workspaces.database import StoreError
+from mast_dashboard.workspaces.records import Export, Workspace
+
+# An undated export is taken to have been made within a week of its last date.
+LONGEST_LAG = timedelta(days=6)
+TRIES = 5
+
+_archives: Cache[Archive] = Cache(entries=32, cells=2 * MOST_CELLS)
+
+
+class NoExportsError(InputError):
+    def __init__(self) -> None:
+        super().__init__("This workspace has no export yet. Add one.")
+
+
+class DifferentExportError(InputError):
+    """It is not like the last one, and is added only if the user says so."""
+
+    def __init__(self, found: list[str]) -> None:
+        super().__init__(f"This export differs from the last. {' '.join(found)}")
+        self.differences = found
+
+
+@dataclass(frozen=True)
+class Added:
+    """Unless it `is_new`, `export` is the one that already held the same figures."""
+
+    export: Export
+    is_new: bool
+
+
+def archive(workspace: Workspace) -> Archive:
+    key, held = workspace.edit_key, by_day(store.exports(workspace.edit_key))
+    if not held:
+        raise NoExportsError
+
+    def merged() -> Archive:
+        return archive_of(((one.day, reading_of(key, one)) for one in held), f"the workspace “{workspace.name}”")
+
+    cells = min(len(held) * max(one.cells for one in held), MOST_CELLS)
+    return _archives.get((key, workspace.name, tuple(one.id for one in held)), cells, merged)
+
+
+def by_day(exports: list[Export]) -> list[Export]:
+    return sorted(exports, key=lambda one: one.day)
+
+
+def reading_of(key: str, export: Export) -> Reading:
+    return unpack(export, store.figures(key, export))
+
+
+def unpack(export: Export, content: bytes) -> Reading:
+    try:
+        with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+            return unpacked(arrays)
+    except UNREADABLE:
+        raise StoreError(f"The export of {export.day} is damaged. Take it back, and add it again.") from None
+
+
+def read_next(workspace: Workspace, read: Callable[[ReadOptions], Reading], given: ReadOptions) -> Reading:
+    """As the last export was read, but for the options given."""
+    if workspace.kind != "exports":
+        raise InputError(f"{workspace.name!r} follows public data, and takes no exports. Make a workspace from a file.")
+    held = store.exports(workspace.edit_key)
+    return read_as_before(read, reading_of(workspace.edit_key, held[-1]).options if held else workspace.options, given)
+
+
+def add(workspace: Workspace, reading: Reading, day: date | None = None, is_confirmed: bool = False) -> Added:
+    for _ in range(TRIES - 1):
+        with suppress(store.ConflictError):
+            return _add(workspace.edit_key, reading, day, is_confirmed)
+    return _add(workspace.edit_key, reading, day, is_confirmed)
+
+
+def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Added:
+    held = store.exports(key)
+    export, content = prepared(reading, day, held)
+    if same := next((one for one in held if one.digest == export.digest), None):
+        return Added(same, is_new=False)
+    if held:
+        # One that is dated is compared with the export before that day.
+        earlier = [one for one in by_day(held) if day is None or one.day <= day]
+        found = differences(reading_of(key, (earlier or by_day(held)[:1])[-1]), reading)
+        if found and not is_confirmed:
+            raise DifferentExportError(found)
+    store.add_export(key, export, content, held)
+    return Added(export, is_new=True)
+
+
+def prepared(reading: Reading, day: date | None, held: list[Export]) -> tuple[Export, bytes]:
+    """Its record, and its figures as they are stored."""
+    last, today = last_date(reading), date.today()
+    if day and day > today:
+        raise InputError(f"The export's day, {day}, has not come yet.")
+    if day and day < last:
+        raise InputError(f"The export has figures to {last}, so it cannot be of {day}. Give the day that it was made.")
+    if day is None:
+        stated = max(reading.vintages, default=date.max)
+        day = max(stated, last) if stated <= today else min(last + LONGEST_LAG, today)
+        # It follows every export that ends no later.
+        day = max([day, *(one.day for one in held if one.last_date <= last)])
+    cells = sum(map(cells_of, reading.vintages.values())) or cells_of(reading.dataset.signals)
+    np.savez_compressed(content := io.BytesIO(), allow_pickle=False, **packed(reading))
+    export = Export(
+        day=day, title=reading.dataset.provenance.title, last_date=last, digest=digest(reading), cells=cells
+    )
+    return export, content.getvalue()

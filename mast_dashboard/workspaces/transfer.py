@@ -1,0 +1,60 @@
+"""A whole workspace as one JSON file, to back it up or move it."""
+
+import json
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from data_sources import DataError, InputError
+from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.workspaces import exports, store
+from mast_dashboard.workspaces.records import Delivery, Export, Note, Workspace, new_key
+
+FORMAT, VERSION = "mast-workspace", 1
+
+
+class Bundle(BaseModel):
+    """Each export goes with its figures. Notes are oldest first."""
+
+    model_config = ConfigDict(ser_json_bytes="base64", val_json_bytes="base64", extra="forbid")
+
+    format: Literal["mast-workspace"]
+    version: int
+    workspace: Workspace
+    exports: list[tuple[Export, bytes]]
+    notes: list[Note]
+    deliveries: list[Delivery]
+
+
+def exported(workspace: Workspace) -> str:
+    key = workspace.edit_key
+    return Bundle(
+        format="mast-workspace",
+        version=VERSION,
+        workspace=workspace,
+        exports=[(one, store.figures(key, one)) for one in store.exports(key)],
+        notes=store.notes(key)[::-1],
+        deliveries=list(store.deliveries(key).values()),
+    ).model_dump_json(indent=1)
+
+
+def imported(content: bytes, name: str | None = None) -> Workspace:
+    """It keeps its links, unless it is given another `name`: then it is a copy, with links of its own."""
+    try:
+        head = json.loads(content)
+        if head["format"] == FORMAT and head["version"] > VERSION:
+            raise InputError(f"The file is of a newer release (version {head['version']}). Upgrade to import it.")
+        bundle = Bundle.model_validate_json(json.dumps(head))
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, RecursionError, ValidationError, SettingError):
+        raise InputError("The file is not a whole workspace, as `mast workspace export` writes it.") from None
+    for export, figures in bundle.exports:
+        try:
+            exports.unpack(export, figures)
+        except DataError:
+            raise InputError(f"The file's export of {export.day} is damaged, so nothing was imported.") from None
+    workspace = bundle.workspace
+    if name is not None and name != workspace.name:
+        workspace = workspace.changed(name=name, edit_key=new_key(), read_key=new_key())
+    return store.create(workspace, bundle.exports, bundle.notes, bundle.deliveries)

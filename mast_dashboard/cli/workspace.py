@@ -37,7 +37,7 @@ from mast_dashboard.workspaces.scope import Scope
 
 Command = Callable[[str, str, Callable[[Namespace], None]], ArgumentParser]
 
-_DAY = "The day that the export was made. Default: the day that it states, or else today, but within a week of its end."
+_DAY = "The day that the export was made. Default: the day in it or in its name, or today, within a week of its end."
 
 
 def add_commands(command: Command) -> None:

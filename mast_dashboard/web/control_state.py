@@ -77,9 +77,8 @@ class ControlState:
     @cached_property
     def values(self) -> dict[str, Any]:
         origin, dataset, risk = self.request.origin, self.dataset, self.request.settings.risk
-        given = {
-            name: value for part in vars(self.request).values() for name, value in part.model_dump(mode="json").items()
-        }
+        parts = (origin, self.request.settings, self.request.view)
+        given = {name: value for part in parts for name, value in part.model_dump(mode="json").items()}
         signals = given["signal"] or list(dataset.signals if dataset else [None])[:1]
         source = dataset.provenance.id if dataset else origin.source or DEFAULT_SOURCE
         notch = round(4 * math.log10(risk)) / 4
@@ -131,9 +130,10 @@ class ControlState:
             "also": bool(values["also"]) or bool(is_live and dataset and len(dataset.signals) > 1),
             "preset": is_live,
         }
-        if workspace := self.context.scope.workspace:
-            shown["source"] = workspace.kind == "state"
-            shown["level"] &= not self.context.scope.sharing.regions
+        with suppress(*USER_ERRORS):
+            if workspace := self.context.scope.workspace:
+                shown["source"] = workspace.kind == "state"
+                shown["level"] &= not self.context.scope.sharing.regions
         if has_own_data:
             idle = (
                 ("level", "state") * (source not in LIVE) if self.context.path == "side-by-side" else OF_OTHER_REGIONS

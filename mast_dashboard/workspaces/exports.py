@@ -1,6 +1,7 @@
 """A workspace's own exports: adding one, and opening them all as an Archive."""
 
 import io
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from mast_dashboard.workspaces.database import StoreError
 from mast_dashboard.workspaces.records import Export, Workspace
 
 # An undated export is taken to have been made within a week of its last date.
-LONGEST_LAG = timedelta(days=6)
+LONGEST_LAG, LONGEST_NAMED_LAG = timedelta(days=6), timedelta(weeks=4)
 TRIES = 5
 
 _archives: Cache[Archive] = Cache(entries=32, cells=2 * MOST_CELLS)
@@ -103,6 +104,15 @@ def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Ad
     return Added(export, is_new=True)
 
 
+def _day_in_name(name: str, last: date) -> date:
+    """As in cases-2026-04-15.csv, if that is a likely day for it to have been made."""
+    for digits in reversed(re.findall(r"(?<!\d)(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)", name)):
+        with suppress(ValueError):
+            if last <= (day := date(*map(int, digits))) <= last + LONGEST_NAMED_LAG:
+                return day
+    return date.max
+
+
 def prepared(reading: Reading, day: date | None, held: list[Export]) -> tuple[Export, bytes]:
     """Its record, and its figures as they are stored."""
     last, today = last_date(reading), date.today()
@@ -111,7 +121,7 @@ def prepared(reading: Reading, day: date | None, held: list[Export]) -> tuple[Ex
     if day and day < last:
         raise InputError(f"The export has figures to {last}, so it cannot be of {day}. Give the day that it was made.")
     if day is None:
-        stated = max(reading.vintages, default=date.max)
+        stated = max(reading.vintages, default=None) or _day_in_name(reading.dataset.provenance.title, last)
         day = max(stated, last) if stated <= today else min(last + LONGEST_LAG, today)
         # It follows every export that ends no later.
         day = max([day, *(one.day for one in held if one.last_date <= last)])

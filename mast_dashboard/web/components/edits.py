@@ -28,6 +28,10 @@ def button(label: str, id: Any, **more: Any) -> dmc.Button:
     return dmc.Button(label, id=id, **{"size": "xs", "variant": "outline"} | more)
 
 
+def choice(**given: Any) -> dmc.Select:
+    return dmc.Select(allowDeselect=False, **given)
+
+
 def asking(label: Any, id: Any, question: str) -> dcc.ConfirmDialogProvider:
     """A button that asks first. Its clicks are its `submit_n_clicks`."""
     return dcc.ConfirmDialogProvider(html.Button(label, className="button small"), id=id, message=question)

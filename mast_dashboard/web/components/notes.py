@@ -42,7 +42,7 @@ def layout() -> html.Section:
     verdicts = [dmc.Radio(label=label, value=value) for value, label in VERDICTS.items()]
     fields = [
         actions(
-            dmc.NativeSelect(id="note-about", label="About", data=[], size="sm"),
+            edits.choice(id="note-about", label="About", data=[], w=240),
             dmc.RadioGroup(dmc.Group(verdicts, mt=8, mb=6), id="note-verdict", label="Verdict"),
             align="end",
             gap="xl",

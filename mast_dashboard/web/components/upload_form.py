@@ -56,10 +56,12 @@ def export_layout() -> html.Section:
     day = dmc.TextInput(
         id="export-day",
         label="The day that it was made, if not this week",
+        description="A date in its name, as in cases-2026-04-15.csv, will do.",
         placeholder="YYYY-MM-DD",
         autoComplete="off",
         size="xs",
         maw=300,
+        mb="sm",
     )
     kinds = "It is read as the last one was, and may hold only the recent weeks."
     limits = "Only counts by date and region are kept, never the file or a line list's rows."

@@ -166,7 +166,7 @@ def _level(workspace: Workspace) -> list[Any]:
         if is_state
     ]
     fields = [
-        dmc.NativeSelect(
+        edits.choice(
             id="level-source",
             label="For",
             data=options(diseases),
@@ -174,13 +174,13 @@ def _level(workspace: Workspace) -> list[Any]:
             display=None if is_state else "none",
         ),
         dmc.NumberInput(id="level-on", label="On at", value=round(scale * rule.on, 9) if rule else "", w=90, **number),
-        dmc.NativeSelect(id="level-unit", label="Unit", data=options(units), value="rate" if is_rate else "own"),
+        edits.choice(id="level-unit", label="Unit", data=options(units), value="rate" if is_rate else "own"),
         dmc.NumberInput(
             id="level-weeks",
-            label="Off after weeks below",
+            label="Weeks below, to go off",
             value=rule.weeks_below if rule else 2,
             allowDecimal=False,
-            w=160,
+            w=190,
             **number,
         ),
     ]

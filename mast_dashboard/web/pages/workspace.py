@@ -147,8 +147,8 @@ def _exports(workspace: Workspace) -> list[Any]:
         table("Exports", ["Export of", "File", "Figures to", "Added"], rows),
         *account,
         actions(
-            dmc.NativeSelect(
-                id="take-back-export", label="A wrong export", data=options(choices), value=newest.id, size="xs"
+            edits.choice(
+                id="take-back-export", label="A wrong export", data=options(choices), value=newest.id, size="xs", w=320
             ),
             edits.asking("Take it back", "take-back", question),
             align="end",

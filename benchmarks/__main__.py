@@ -10,10 +10,11 @@ from benchmarks.measuring import unit_seconds
 from benchmarks.peers import peers
 from benchmarks.serving import api, crowd, neighbour
 from benchmarks.states import areas, state_page
+from benchmarks.workspaces import workspace
 
 BENCHMARKS = {
     one.__name__: one
-    for one in (api, slider, first_overview, peers, counties, scaling, crowd, neighbour, state_page, areas)
+    for one in (api, slider, first_overview, peers, counties, scaling, crowd, neighbour, state_page, areas, workspace)
 }
 
 if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():

@@ -16,7 +16,7 @@ from data_sources import DataError, Reading, ReadOptions, read_path
 from mast_dashboard.alerts.notify import notify
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.analysis.settings import Origin, Settings
 from mast_dashboard.cli.commands import note, show
 from mast_dashboard.cli.flags import (
     FILE_OPTIONS,
@@ -75,7 +75,10 @@ def add_commands(command: Command) -> None:
     _add_team_flags(own)
 
     own = named("note", "Record a verdict on a region, or on one of its alarms.", write_note)
-    own.add_argument("--region", required=True)
+    own.add_argument("--region", action="append", required=True)
+    own.add_argument("--source", action="append", help="In a state's workspace, the disease's source.")
+    add_flags(own, "the figures, where they are not the saved ones", Origin, ["level", "group"])
+    add_flags(own, "their signal", Settings, ["signal"])
     own.add_argument("--alarm", metavar="DAY", help="The alarm's date. Without it, the note is on the region.")
     own.add_argument("--verdict", required=True, choices=get_args(Verdict))
     own.add_argument("--reason", required=True)
@@ -190,7 +193,11 @@ def _set_team_fields(workspace: Workspace, arguments: Namespace, unset: list[str
 
 def write_note(arguments: Namespace) -> None:
     written = {name: getattr(arguments, name) for name in ("verdict", "reason", "author")}
-    editing.add_note(Scope.of(store.by_name(arguments.name).edit_key), arguments.region, arguments.alarm, **written)
+    workspace = store.by_name(arguments.name)
+    if workspace.kind == "state" and not arguments.source:
+        raise SettingError("The workspace follows three diseases. Say which the note is on, with --source.")
+    scope = Scope({**query_of(arguments), "workspace": [workspace.edit_key]})
+    editing.add_note(scope, arguments.region[-1], arguments.alarm, **written)
     note("The note is saved.")
 
 

@@ -15,7 +15,7 @@ VERDICTS = {"confirmed": "Confirmed", "reporting-artefact": "Reporting artefact"
 LEVEL = "Agency's level"
 # A season runs from July to June, so that a winter is in one.
 FIRST_MONTH = 7
-MOST_PERIODS, NOT_YET = 4, "not yet"
+MOST_PERIODS, NOT_YET = 3, "not yet"
 
 
 class NoteLine(NamedTuple):
@@ -102,10 +102,10 @@ def level_periods(rule: AgencyLevel, result: Result, region: str) -> list[Period
 
 
 def level_history(rule: AgencyLevel | None, result: Result, region: str) -> str:
-    """Its latest periods, for where there is no room for a table."""
-    found = level_periods(rule, result, region)[:MOST_PERIODS] if rule else []
-    spans = [f"since {one.on}" if one.off == NOT_YET else f"from {one.on} to {one.off}" for one in found]
-    return f"The agency's level was on {words.listing(spans)}." if spans else ""
+    """How it stands, and its latest periods, for where there is no room for a table."""
+    past = [one for one in level_periods(rule, result, region) if one.off != NOT_YET] if rule else []
+    spans = [f"from {one.on} to {one.off}" for one in past[:MOST_PERIODS]]
+    return level_sentence(rule, result, [region]) + f" Before, it was on {words.listing(spans)}." * bool(spans)
 
 
 def _season(day: date) -> str:

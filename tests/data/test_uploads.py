@@ -1,5 +1,6 @@
 import os
 import zipfile
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import pandas as pd
@@ -77,11 +78,29 @@ def test_expiry(folder, monkeypatch):
     assert not list(folder.glob("*.npz"))
 
 
-def test_another_format_version_is_not_read(monkeypatch):
+def test_another_format_version_is_not_read_and_is_kept_until_it_expires(monkeypatch):
     monkeypatch.setattr(uploads, "FORMAT_VERSION", uploads.FORMAT_VERSION + 1)
     saved = uploads.save(READING)
     with pytest.raises(InputError):
         uploads.load(saved.id)
+    assert uploads.purge_expired() == 0
+    monkeypatch.setattr(uploads, "_now", lambda: saved.expires_at)
+    assert uploads.purge_expired() == 1
+
+
+def test_a_damaged_upload_stops_neither_new_ones_nor_the_purge(folder, monkeypatch):
+    saved = uploads.save(READING)
+    (path,) = folder.glob("*.npz")
+    whole = path.read_bytes()
+    for start in range(0, len(whole), 16):
+        path.write_bytes(whole[:start] + b"\xff" * 8 + whole[start + 8 :])
+        assert uploads.purge_expired() == 0
+        with suppress(InputError):
+            uploads.load(saved.id)
+        uploads._read.cache_clear()
+    assert uploads.load(uploads.save(READING).id).summary == READING.summary
+    monkeypatch.setattr(uploads, "_now", lambda: saved.expires_at + timedelta(minutes=5))
+    assert uploads.purge_expired() == 2
 
 
 def test_the_quota_refuses_a_new_upload_and_keeps_the_old(folder, monkeypatch):

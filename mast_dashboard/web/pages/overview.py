@@ -106,7 +106,7 @@ def content(context: PageContext) -> Updates:
     leads_to_states = result.dataset.provenance.id in (source.id for source in LIVE) and not result.dataset.gazetteer
     files = [
         file_button("Open the brief", context.passed_on(links, "brief.html"), primary=True),
-        file_button("Save it", links.file("brief.html", download=1), download=""),
+        file_button("Save it", context.passed_on(links, "brief.html", download=1), download=""),
         file_button(
             "Weekly feed", context.passed_on(links, "feed.atom", as_of=None, search=None, show=None, sort=None)
         ),

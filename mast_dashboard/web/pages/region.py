@@ -103,6 +103,8 @@ def content(context: PageContext) -> Updates:
     if focus:
         back = dcc.Link("Back to the latest weeks", href=links.here(focus=None), scrollToTop=False)
         in_view = [html.P([html.Strong(f"{focus.name}: "), f"{focus.text} ", back], className="focus")]
+    if result.hides_counts and detail.series().reported.isna().all():
+        in_view.append(html.P("This link hides every figure of this region, so none is drawn.", className="focus"))
     ways = actions(
         file_button(
             "Open a brief with this region",

@@ -21,7 +21,7 @@ from mast_dashboard.present import words
 from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.columns import standing_cell
 from mast_dashboard.present.credits import picture_caption
-from mast_dashboard.present.judgement_words import level_history, level_sentence, recent_notes
+from mast_dashboard.present.judgement_words import level_history, recent_notes
 from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.state_words import ABOUT_AREAS, ABOUT_FIGURES, DiseaseSummary, StateSummary
@@ -171,7 +171,7 @@ def _disease(one: DiseaseSummary, links: Links, judgement: Judgement) -> Updates
     if result:
         rule = judgement.level_for(result)
         figure = seasons_figure(result, View(), one.disease.ahead, rule)
-        level = f"{level_sentence(rule, result, [state])} {level_history(rule, result, state)}"
+        level = level_history(rule, result, state)
         judged = [*[html.P(level)] * bool(rule), notes.listed(recent_notes(judgement, result, [state]))]
     return {
         f"state-{source}-head.children": [

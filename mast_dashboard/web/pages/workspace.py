@@ -4,7 +4,6 @@ from contextlib import suppress
 from typing import Any
 
 import dash
-import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, ctx, dcc, html
 
 from data_sources.dataset import FILE

@@ -1,13 +1,14 @@
 """Uploads, kept in the cache folder so that every worker sees them. Only counts are stored, never a file's rows."""
 
 import hashlib
+import io
 import os
 import re
 import secrets
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,7 +17,7 @@ from filelock import FileLock
 
 from data_sources.config import DataConfig
 from data_sources.errors import DataError, InputError
-from data_sources.fetching.cache import cache_folder
+from data_sources.fetching.cache import cache_folder, once_closed
 from data_sources.files import Reading
 from data_sources.packing import UNREADABLE, packed, unpacked
 
@@ -84,7 +85,10 @@ def load(id: str) -> Upload:
 
 def delete(id: str) -> None:
     """Deleting an upload that is already gone is not an error."""
-    _path(id).unlink(missing_ok=True)
+    try:
+        once_closed(partial(_path(id).unlink, missing_ok=True))
+    except OSError as error:
+        raise DataError(f"The server could not delete the upload: {error.strerror}. Try again.") from error
     _read.cache_clear()
 
 
@@ -122,18 +126,18 @@ def _path(id: str) -> Path:
 
 def _store(upload: Upload) -> None:
     path = _path(upload.id)
-    partial = path.with_suffix(".part")
+    draft = path.with_suffix(".part")
     try:
-        with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
             _write(file, upload)
-        if partial.stat().st_size + sum(map(_size, _folder().glob("*.npz"))) > quota():
+        if draft.stat().st_size + sum(map(_size, _folder().glob("*.npz"))) > quota():
             raise InputError(
                 f"The {quota() / 2**20:,.4g} MB that this server keeps for uploads has no room for this one. "
                 "Delete an earlier upload, or try again when some have expired."
             )
-        partial.replace(path)
+        draft.replace(path)
     finally:
-        partial.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
 
 
 def _size(path: Path) -> int:
@@ -147,7 +151,9 @@ def _purge() -> int:
     # Writers hold the lock, so a partial file seen under it was left by one that died.
     dead = [*_folder().glob("*.part"), *filter(_has_expired, _folder().glob("*.npz"))]
     for path in dead:
-        path.unlink(missing_ok=True)
+        # One that is open, on Windows, goes the next time.
+        with suppress(OSError):
+            path.unlink()
     if dead:
         _read.cache_clear()
     return len(dead)
@@ -175,7 +181,8 @@ def _write(file: IO[bytes], upload: Upload) -> None:
 
 @lru_cache(maxsize=4)
 def _read(path: Path, id: str) -> Upload:
-    with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+    # Closed before it is unpacked, so that it can be deleted meanwhile.
+    with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as arrays:
         if arrays["version"] not in READABLE_VERSIONS:
             raise ValueError("another format version")
         return Upload(id, _expiry(arrays), unpacked(arrays))

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -30,7 +31,10 @@ class Extent(BaseModel, frozen=True):
 
 
 class Copy(BaseModel, frozen=True):
-    """A good copy. `fetched_at` is when its origin last gave or confirmed it."""
+    """A good copy. `fetched_at` is when its origin last gave or confirmed it.
+
+    `ended_line` says that the download's last line had its end.
+    """
 
     sha256: str
     size: int
@@ -38,6 +42,7 @@ class Copy(BaseModel, frozen=True):
     etag: str | None
     fetched_at: datetime
     extent: Extent
+    ended_line: bool = False
 
 
 class Attempt(BaseModel, frozen=True):
@@ -66,6 +71,16 @@ _unsaved: dict[Path, Attempt] = {}
 
 def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def once_closed(change: Callable[[], object]) -> None:
+    """Windows refuses to replace or delete a file while a reader has it open."""
+    for _ in range(20):
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(0.05)
+    change()
 
 
 @dataclass(frozen=True)
@@ -131,10 +146,4 @@ class Slot:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        # Windows refuses to replace a file while a reader has it open.
-        for _ in range(10):
-            with suppress(PermissionError):
-                partial.replace(path)
-                return
-            time.sleep(0.05)
-        partial.replace(path)
+        once_closed(lambda: partial.replace(path))

@@ -65,6 +65,15 @@ def require_no_loss(new: Extent, good: Extent) -> None:
             raise FormatError(f"has shrunk: its {signal} end on {ends}, not {last}; {HOW_TO_ACCEPT}")
 
 
+def require_whole_rows(new: bytes, good: bytes) -> None:
+    """A CSV file cut inside its last number still parses. Not every publisher ends the last line."""
+    last = new[new.rfind(b"\n") + 1 :]
+    if not last or last.endswith(b"\r") or last in (rows := good.splitlines()):
+        return
+    if good.endswith(b"\n") or any(row.startswith(last) for row in rows):
+        raise FormatError(f"is cut short: it ends in the middle of a row; {HOW_TO_ACCEPT}")
+
+
 def require_no_new_conflicts(new: Extent, good: Extent) -> None:
     """Conflicts that the good copy has too are no reason to go without newer figures."""
     if fresh := tuple(sorted(set(new.conflicts) - set(good.conflicts))):

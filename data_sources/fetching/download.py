@@ -3,23 +3,28 @@
 import codecs
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any, Self
 from urllib.parse import urlsplit
 
 import requests
 import urllib3
+from requests.adapters import HTTPAdapter
 from tqdm import tqdm
+from urllib3.exceptions import HTTPError, InvalidHeader, MaxRetryError
 
 from data_sources.errors import DataError
 
 CONNECT_SECONDS = 6.0
 SILENCE_SECONDS = 15.0
 TOTAL_SECONDS = 600.0
-PAUSES = (0.0, 0.5, 1.5)
-LONGEST_PAUSE = 5.0
+RETRIES, BACKOFF_SECONDS, LONGEST_PAUSE = 2, 0.5, 5.0
 LARGEST_FILE = 256 * 2**20
 # S3 answers 403 for a file that it lacks.
 ABSENT = (403, 404)
+# Socrata answers 202 while it prepares a page.
+PASSING = (202, 429, *range(500, 600))
 
 
 @dataclass(frozen=True)
@@ -33,9 +38,9 @@ class Download:
 
 @dataclass(frozen=True)
 class Service:
-    """What a query service needs beyond a file host's: more time, more tries, also after a hang, and its headers."""
+    """What a query service needs beyond a file host's: more time, more tries, and its headers."""
 
-    pauses: Sequence[float]
+    retries: int
     silence_seconds: float
     longest_pause: float
     headers: Mapping[str, str]
@@ -56,23 +61,34 @@ class DownloadError(DataError):
         self.absent = absent
 
 
+class _Retry(urllib3.Retry):
+    """A wait that is too long to sit out ends the tries, and is left to the next refresh."""
+
+    def increment(self, method: Any = None, url: Any = None, response: Any = None, *more: Any, **named: Any) -> Self:
+        if response is not None and (self.get_retry_after(response) or 0) > self.backoff_max:
+            raise MaxRetryError(named["_pool"], url)
+        return super().increment(method, url, response, *more, **named)
+
+    def parse_retry_after(self, retry_after: str) -> float:
+        with suppress(InvalidHeader):
+            return super().parse_retry_after(retry_after)
+        return 0
+
+
 def is_web_page(content: bytes) -> bool:
     return content[:512].removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"<")
 
 
 def download(urls: Sequence[str], etag: str | None, progress: bool, service: Service | None = None) -> Download:
     """The file from the first URL that gives it. Every URL has its turn before any is tried again."""
+    service = service or Service(RETRIES, SILENCE_SECONDS, LONGEST_PAUSE, {})
     errors: dict[str, DownloadError] = {}
-    hopeful = list(urls)
-    for pause in service.pauses if service else PAUSES:
-        time.sleep(max([pause, *(errors[url].throttled_for or 0 for url in hopeful if url in errors)]))
-        for url in hopeful:
+    for url, retries in [*((url, 0) for url in urls[:-1]), *((url, service.retries) for url in reversed(urls))]:
+        if url not in errors or errors[url].passing:
             try:
-                return _get(url, etag, progress, service)
+                return _get(url, etag, progress, service, retries)
             except DownloadError as error:
                 errors[url] = error
-        if not (hopeful := [url for url in hopeful if errors[url].passing]):
-            break
     waits = [error.throttled_for for error in errors.values() if error.throttled_for is not None]
     message = "; ".join(f"{_host(url)} {error}" for url, error in errors.items())
     absent = all(error.absent for error in errors.values())
@@ -87,42 +103,70 @@ def _host(url: str) -> str:
         return "the mirror"
 
 
-def _get(url: str, etag: str | None, progress: bool, service: Service | None) -> Download:
-    habits = service or Service(PAUSES, SILENCE_SECONDS, LONGEST_PAUSE, {})
-    headers = {"User-Agent": "mast-dashboard", **habits.headers} | ({"If-None-Match": etag} if etag else {})
+def _get(url: str, etag: str | None, progress: bool, service: Service, retries: int) -> Download:
+    retry = _Retry(
+        retries,
+        other=0,
+        status_forcelist=PASSING,
+        backoff_factor=BACKOFF_SECONDS,
+        backoff_max=service.longest_pause,
+        raise_on_status=False,
+    )
     try:
-        with requests.get(
-            url, headers=headers, stream=True, timeout=(CONNECT_SECONDS, habits.silence_seconds)
+        return _fetched(url, etag, progress, service, retry)
+    except requests.exceptions.SSLError as error:
+        raise DownloadError(
+            "failed the TLS check; behind a proxy, REQUESTS_CA_BUNDLE must name its certificate"
+        ) from error
+    except (requests.ConnectionError, requests.Timeout, HTTPError) as error:
+        raise DownloadError(_failure(error), passing=True) from error
+    except (requests.RequestException, ValueError) as error:
+        raise DownloadError(f"could not be asked ({type(error).__name__})") from error
+    except OSError as error:
+        # The one plain OSError that requests raises.
+        raise DownloadError(
+            "was not asked: REQUESTS_CA_BUNDLE or CURL_CA_BUNDLE names no file of certificates"
+        ) from error
+
+
+def _fetched(url: str, etag: str | None, progress: bool, service: Service, retry: urllib3.Retry) -> Download:
+    headers = {"User-Agent": "mast-dashboard", **service.headers} | ({"If-None-Match": etag} if etag else {})
+    with requests.Session() as session:
+        for scheme in ("http://", "https://"):
+            session.mount(scheme, HTTPAdapter(max_retries=retry))
+        with session.get(
+            url, headers=headers, stream=True, timeout=(CONNECT_SECONDS, service.silence_seconds)
         ) as reply:
             if etag and reply.status_code == 304:
                 return Download(None, etag)
-            _require_success(reply, habits.longest_pause)
-            content = _body(reply, url.rpartition("/")[2], progress)
-            return Download(content, reply.headers.get("ETag"), reply.headers.get("Last-Modified"))
-    except (requests.Timeout, urllib3.exceptions.TimeoutError) as error:
-        raise DownloadError("timed out", passing=service is not None) from error
-    except requests.exceptions.SSLError as error:
-        raise DownloadError("failed the TLS check; behind a proxy, set REQUESTS_CA_BUNDLE") from error
-    except requests.ConnectionError as error:
-        raise DownloadError("could not be reached", passing=True) from error
-    except (requests.RequestException, ValueError) as error:
-        raise DownloadError(f"could not be asked ({type(error).__name__})") from error
-    except urllib3.exceptions.HTTPError as error:
-        raise DownloadError("broke off the download", passing=True) from error
+            _require_success(reply, retry)
+            try:
+                content = _body(reply, url.rpartition("/")[2], progress)
+                return Download(content, reply.headers.get("ETag"), reply.headers.get("Last-Modified"))
+            except HTTPError as error:
+                # The adapter's tries end with the headers, so a body that breaks off is counted here.
+                retry = (reply.raw.retries or retry).increment("GET", url, error=error)
+    retry.sleep()
+    return _fetched(url, etag, progress, service, retry)
 
 
-def _require_success(response: requests.Response, longest_pause: float) -> None:
-    status = response.status_code
+def _failure(error: Exception) -> str:
+    cause = error.args[0] if isinstance(error, requests.RequestException) else error
+    cause = cause.reason if isinstance(cause, MaxRetryError) else cause
+    if type(cause) in (urllib3.exceptions.ConnectTimeoutError, urllib3.exceptions.ReadTimeoutError):
+        return "timed out"
+    return "could not be reached" if isinstance(error, requests.RequestException) else "broke off the download"
+
+
+def _require_success(response: requests.Response, retry: urllib3.Retry) -> None:
+    status, wait = response.status_code, retry.get_retry_after(response.raw) or 0
+    passing = status in PASSING and wait <= retry.backoff_max
     if status == 429:
-        try:
-            wait = urllib3.Retry().parse_retry_after(response.headers.get("Retry-After", "0"))
-        except urllib3.exceptions.InvalidHeader:
-            wait = 0
-        raise DownloadError("is limiting requests (HTTP 429)", passing=wait <= longest_pause, throttled_for=wait)
+        raise DownloadError("is limiting requests (HTTP 429)", passing=passing, throttled_for=wait)
     if status == 202:
-        raise DownloadError("is still preparing its answer (HTTP 202)", passing=True)
+        raise DownloadError("is still preparing its answer (HTTP 202)", passing=passing)
     if status != 200:
-        raise DownloadError(f"answered HTTP {status}", passing=status >= 500, absent=status in ABSENT)
+        raise DownloadError(f"answered HTTP {status}", passing=passing, absent=status in ABSENT)
 
 
 def _body(response: requests.Response, name: str, progress: bool) -> bytes:

@@ -112,5 +112,8 @@ def origin_of(folder: str, file: PublishedFile) -> Origin:
     if mirror.lower().startswith(("http://", "https://")):
         return WebMirror((f"{mirror.rstrip('/')}/{folder}/{file.name}",), file.query)
     if mirror.lower().startswith("file://"):
-        mirror = url2pathname(urlsplit(mirror).path)
+        parts = urlsplit(mirror)
+        # On Windows, a host names a shared folder.
+        host = "" if parts.netloc.lower() in ("", "localhost") else f"//{parts.netloc}"
+        mirror = host + url2pathname(parts.path)
     return FolderOrigin(Path(mirror, folder, file.name).expanduser().absolute())

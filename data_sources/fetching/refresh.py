@@ -9,7 +9,7 @@ from filelock import Timeout
 from data_sources.config import DataConfig
 from data_sources.fetching import checks
 from data_sources.fetching.cache import Attempt, Copy, Record, Slot, digest
-from data_sources.fetching.download import TOTAL_SECONDS, DownloadError
+from data_sources.fetching.download import TOTAL_SECONDS, DownloadError, is_web_page
 from data_sources.fetching.origin import Origin, origin_of
 from data_sources.source import FormatError, PublishedFile, Source
 
@@ -57,7 +57,7 @@ class CachedFile:
         return interval is not None and now() - attempt.at >= interval
 
     def refresh(self, *, progress: bool = False, force: bool = False) -> tuple[Outcome, str | None]:
-        """Try the origin now, and say what happened and why. `force` accepts a smaller or conflicting file."""
+        """Try the origin now, and say what happened and why. `force` accepts a smaller, cut or conflicting file."""
         asked = now()
         try:
             with self.slot.lock(timeout=TOTAL_SECONDS):
@@ -96,6 +96,11 @@ class CachedFile:
         own = good if good and good.origin == self.origin.id else None
         got = self.origin.get(own.etag if own else None, progress)
         content = got.content or b""
+        if own and not force and self.file.name.endswith(".csv") and not is_web_page(content):
+            # A condensed copy no longer has its rows.
+            rows = b"\n" * own.ended_line if self.file.condense else self.slot.content(own)
+            checks.require_whole_rows(content, rows or b"")
+        ended_line = content.endswith(b"\n")
         if got.content is not None and (condense := self.file.condense):
             content = checks.checked(lambda new: condense(new, self.slot.content(good) if good else None), content)
         sha256 = digest(content)
@@ -106,7 +111,13 @@ class CachedFile:
             checks.require_no_loss(extent, own.extent)
             checks.require_no_new_conflicts(extent, own.extent)
         copy = Copy(
-            sha256=sha256, size=len(content), origin=self.origin.id, etag=got.etag, fetched_at=now(), extent=extent
+            sha256=sha256,
+            size=len(content),
+            origin=self.origin.id,
+            etag=got.etag,
+            fetched_at=now(),
+            extent=extent,
+            ended_line=ended_line,
         )
         return copy, content
 

@@ -15,8 +15,7 @@ from data_sources.source import SocrataQuery
 PAGE_ROWS, DEFAULT_ROWS = 50_000, 1000
 # It takes up to 16 s to begin an answer. A 202 or a 429 is worth waiting out, or the pages so far would be lost.
 SILENCE_SECONDS, LONGEST_PAUSE = 30.0, 30.0
-PAUSES = (0.0, 1.0, 2.0, 4.0, 8.0)
-STARTS = 3
+RETRIES, STARTS = 5, 3
 
 
 class Page(NamedTuple):
@@ -52,7 +51,7 @@ class Pages:
             "$limit": limit,
             "$offset": offset,
         }
-        service = Service(PAUSES, SILENCE_SECONDS, LONGEST_PAUSE, self.headers)
+        service = Service(RETRIES, SILENCE_SECONDS, LONGEST_PAUSE, self.headers)
         return download([f"{self.url}?{urlencode(asked, safe='$,', quote_via=quote)}"], etag, False, service)
 
     def _page(self, offset: int) -> Page:

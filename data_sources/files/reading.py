@@ -136,6 +136,9 @@ def _gather(table: Table, log: ReadLog) -> tuple[CrossTable, Shape, dict[str, Re
     if is_guess and not any(region.kind == "state" for region in plan.regions.values()):
         check_one_measure(cross)
     used = {*timeline.columns, *plan.values, *(labels.column for labels in keys.columns), roles.population}
+    if cross.publications:
+        named = (vocabulary.is_vintage, vocabulary.is_day_of_report)
+        used |= {c for c, name in enumerate(table.names) if any(is_such(name) for is_such in named)}
     if unused := [table.label(c) for c, name in enumerate(table.names) if name and c not in used]:
         log.say(f"Not used: {listing(unused)}.")
     if keys.measures and len(plan.values) == 1:

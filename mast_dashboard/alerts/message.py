@@ -74,6 +74,7 @@ def _lines(part: Part) -> list[str]:
             rule = part.news.followed.level
             head += f" ({level_rule(rule, result)})" if rule and kind.startswith("level") else ""
             lines.append(f"{head}: {'; '.join(found[:MOST_NAMED] + more)}.")
+    lines += [summary.if_incomplete] * bool(visible and summary.if_incomplete)
     if hidden := len(part.news.items) - len(visible):
         lines.append(f"There is also news of regions that the link does not show ({hidden:,}). An editor can see it.")
     if part.news.has_stopped:

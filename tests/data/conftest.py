@@ -29,7 +29,7 @@ def server(cache, monkeypatch):
     server = Server()
     monkeypatch.setenv("MAST_MIRROR", server.url)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download, "PAUSES", (0, 0, 0))
+    monkeypatch.setattr(download, "BACKOFF_SECONDS", 0)
     yield server
     server.stop()
 

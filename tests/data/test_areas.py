@@ -27,8 +27,7 @@ def assert_is_whole(weeks=30, added=0):
 
 
 @pytest.fixture
-def service(server, monkeypatch):
-    monkeypatch.setattr(socrata, "PAUSES", (0,) * 5)
+def service(server):
     return as_socrata(server, area_rows())
 
 
@@ -74,6 +73,13 @@ def test_the_first_pages_never_pass_for_the_whole(service, monkeypatch, fault, c
     service.faults, service.fault = [None] * 3, fault
     with pytest.raises(SourceUnavailableError, match=f"level hsa.*{cause}"):
         shares()
+
+
+def test_a_mirrors_file_cut_in_its_last_row_is_refused(publish):
+    publish(AREAS_FILE, as_csv(area_rows()))
+    shares()
+    publish(AREAS_FILE, as_csv(area_rows(31))[:-3])
+    assert "in the middle of a row" in fetch("cdc-covid", level="hsa").detail
 
 
 def revised(rows):

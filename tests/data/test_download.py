@@ -1,4 +1,5 @@
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -34,10 +35,55 @@ def test_refreshes_are_conditional(server):
     assert len(load("nyt").as_of(None).signals["cases"].values) == 61
 
 
-@pytest.mark.parametrize("fault", [503, 429, "cut"])
-def test_a_passing_fault_is_retried(server, fault):
-    server.faults = [fault, fault]
+@pytest.mark.parametrize("fault", [503, 429, "cut", "hang", "stall"])
+def test_a_passing_fault_is_retried(server, fault, monkeypatch):
+    monkeypatch.setattr(download, "SILENCE_SECONDS", 0.5)
+    server.faults, server.fault_headers = [fault, fault], {"Retry-After": "no date"}
     assert fetch("nyt").outcome == "updated"
+
+
+def test_faults_of_every_kind_share_three_tries(server):
+    server.faults = [503, "cut", 503]
+    assert fetch("nyt").outcome == "failed" and server.statuses == [503, 200, 503]
+
+
+@pytest.mark.parametrize("content", [None, b"no certificate"])
+def test_a_wrong_bundle_of_certificates_is_named(server, monkeypatch, tmp_path, content):
+    if content:
+        (tmp_path / "ca.pem").write_bytes(content)
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ca.pem"))
+    monkeypatch.setenv("MAST_MIRROR", server.url.replace("http:", "https:"))
+    detail = fetch("nyt").detail
+    assert "REQUESTS_CA_BUNDLE" in detail and "cache folder" not in detail
+
+
+@pytest.mark.parametrize("ending", [b"\n", b"\r\n", b""])
+def test_a_file_cut_inside_its_last_number_is_refused(server, ending):
+    whole = b"".join(line + (ending or b"\n") for line in nyt_csv().splitlines()).rstrip() + b"25"
+    server.files[NYT_FILE] = whole + ending
+    good = load("nyt")
+    server.files[NYT_FILE] = whole[:-1]
+    assert "in the middle of a row" in fetch("nyt").detail
+    assert load("nyt").as_of(None).signals["deaths"] is good.as_of(None).signals["deaths"]
+    server.files[NYT_FILE] = whole
+    assert fetch("nyt").outcome != "failed"
+    server.files[NYT_FILE] = whole[:-1]
+    assert fetch("nyt", force=True).outcome == "updated"
+
+
+def test_a_newer_file_cut_inside_its_last_number_is_refused(server):
+    server.files[NYT_FILE] = nyt_csv() + b"\n"
+    load("nyt")
+    server.files[NYT_FILE] = nyt_csv(61).rstrip()[:-1]
+    assert "in the middle of a row" in fetch("nyt").detail
+
+
+@pytest.mark.parametrize(
+    ("url", "folder"), [("file://server/a%20share", "//server/a share"), ("file://localhost/srv", "/srv")]
+)
+def test_a_file_url_keeps_its_host(monkeypatch, url, folder):
+    monkeypatch.setenv("MAST_MIRROR", url)
+    assert origin_of("nyt", SOURCES["nyt"].files[0]).path == Path(folder, NYT_FILE).absolute()
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@ import os
 import zipfile
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -64,6 +65,22 @@ def test_deleting_here_or_in_another_worker(folder):
     for id in (first, second):
         with pytest.raises(InputError):
             uploads.load(id)
+
+
+def test_an_upload_that_windows_holds_open_is_deleted_once_it_is_closed(folder, monkeypatch):
+    saved, refusals = uploads.save(READING), [PermissionError(13, "In use")] * 3
+
+    def unlink(path, missing_ok=False, real=Path.unlink):
+        if path.suffix == ".npz" and refusals:
+            raise refusals.pop()
+        real(path, missing_ok)
+
+    monkeypatch.setattr(Path, "unlink", unlink)
+    monkeypatch.setattr(uploads, "_now", lambda: saved.expires_at)
+    uploads.purge_expired()
+    assert list(folder.glob("*.npz"))
+    uploads.delete(saved.id)
+    assert not list(folder.glob("*.npz"))
 
 
 def test_expiry(folder, monkeypatch):

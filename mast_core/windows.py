@@ -1,5 +1,6 @@
 """Trailing windows down the rows of an array. None of them reads a later row."""
 
+import bottleneck
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
@@ -15,8 +16,11 @@ def lagged(values: Floats, rows: int, fill: float = np.nan) -> Floats:
 
 def trailing_sum(values: Floats | Bools, rows: int) -> Floats:
     """The sum of the last `rows` rows, this one included."""
-    totals = np.cumsum(values, axis=0, dtype=float)
-    return totals - lagged(totals, rows, fill=0.0)
+    # NumPy is slow to add up flags as floats.
+    totals = np.cumsum(values, axis=0, dtype=np.int32 if values.dtype == bool else float)
+    sums = totals.astype(float)
+    sums[rows:] -= totals[: max(len(totals) - rows, 0)]
+    return sums
 
 
 def trailing_mean(values: Floats, rows: int) -> Floats:
@@ -37,7 +41,7 @@ def at_rows(values: Floats | Ints, rows: Ints) -> Floats:
 
 
 def carried_forward(values: Floats) -> Floats:
-    return at_rows(values, last_row_where(~np.isnan(values)))
+    return bottleneck.push(values, axis=0)
 
 
 def divided(top: Floats, bottom: Floats) -> Floats:

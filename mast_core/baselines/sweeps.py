@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
+import bottleneck
 import numpy as np
 import pandas as pd
 
@@ -14,12 +16,11 @@ from mast_core.evaluation.events import Events
 from mast_core.evaluation.scoring import Score, score_placed
 from mast_core.evaluation.tradeoff import at_risk
 from mast_core.evaluation.truth import Hindsight, check_grid
+from mast_core.realtime.blocks import region_blocks
 
 REARM_DAYS = (7, 14, 28)
 # Realised risks to aim for, about a quarter apart.
 AIMED_RISKS = np.append(0, np.geomspace(5e-5, 2e-2, 28))
-# A statistic's working arrays are many times its result, which matters for thousands of counties.
-BLOCK_REGIONS = 200
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,21 @@ class _Steps:
     low: Floats
     high: Floats
 
-    def events(self, cutoff: float) -> Events:
-        crossed = np.flatnonzero((self.low <= cutoff) & (cutoff < self.high))
-        return Events(self.turns.region[crossed], self.turns.day[crossed], self.turns.is_onset[crossed])
+
+def _scores(steps: _Steps, cutoffs: Sequence[float], truth: Hindsight) -> dict[float, Score]:
+    """The scores keep only the steps that cross a cut-off, each with the range of those that it crosses."""
+    ordered = np.unique(cutoffs)
+    first, beyond = np.zeros((2, len(steps.low)), np.int8)
+    for cutoff in ordered:
+        first += cutoff < steps.low
+        beyond += cutoff < steps.high
+    crossing = np.flatnonzero(first < beyond)
+    turns, first, beyond = steps.turns.only(crossing), first[crossing], beyond[crossing]
+
+    def events(place: int) -> Events:
+        return turns.only(np.flatnonzero((first <= place) & (place < beyond)))
+
+    return {cutoff: score_placed(truth, partial(events, place)) for place, cutoff in enumerate(ordered.tolist())}
 
 
 def sweep(
@@ -66,15 +79,12 @@ def sweep(
         raise MastError(f"{rival.name} needs daily counts.")
     if not (reported.index.equals(cleaned.index) and reported.columns.equals(cleaned.columns)):
         raise MastError("The days reported must have the same dates and regions as the counts.")
-    statistic = _statistic(rival, cleaned.where(cleaned >= 0), step_days).where(reported)
-    readings = statistic.ffill().reindex(columns=truth.regions)
-    sweeps = []
+    readings, sweeps = _readings(rival, cleaned, step_days, reported), []
     for rearm_days in REARM_DAYS:
         steps = _steps(readings, rearm_days // step_days, truth)
         cutoffs = _cutoffs(steps, truth)
-        scores = tuple(score_placed(truth, steps.events(cutoff)) for cutoff in cutoffs)
-        stock = None if rival.stock_cutoff is None else score_placed(truth, steps.events(rival.stock_cutoff))
-        sweeps.append(Sweep(rearm_days, cutoffs, scores, stock))
+        scores = _scores(steps, [*cutoffs, *[rival.stock_cutoff] * (rival.stock_cutoff is not None)], truth)
+        sweeps.append(Sweep(rearm_days, cutoffs, tuple(map(scores.__getitem__, cutoffs)), scores.get(rival.stock_cutoff)))
     return tuple(sweeps)
 
 
@@ -83,20 +93,41 @@ def best_sweep(sweeps: Sequence[Sweep], realised_risk: float) -> Sweep:
     return min(sweeps, key=lambda one: np.nan_to_num(at_risk(one.scores, realised_risk).delay, nan=math.inf))
 
 
-def _statistic(rival: Rival, counts: pd.DataFrame, step_days: int) -> pd.DataFrame:
-    starts = range(0, max(counts.shape[1], 1), BLOCK_REGIONS)
-    return pd.concat([rival.statistic(counts.iloc[:, i : i + BLOCK_REGIONS], step_days) for i in starts], axis=1)
+def _readings(rival: Rival, cleaned: pd.DataFrame, step_days: int, reported: pd.DataFrame) -> pd.DataFrame:
+    """The statistic as last read, and minus infinity until its first reading."""
+    readings, are_reported = np.empty(cleaned.shape, order="F"), reported.to_numpy(bool)
+    for block in region_blocks(cleaned.shape[1]):
+        counts = cleaned.iloc[:, block]
+        statistic = rival.statistic(counts.where(counts >= 0), step_days).to_numpy(float)
+        read = bottleneck.push(np.where(are_reported[:, block], statistic, np.nan), axis=0)
+        readings[:, block] = np.fmax(read, -np.inf)
+    return pd.DataFrame(readings, cleaned.index, cleaned.columns, copy=False)
 
 
 def _steps(readings: pd.DataFrame, rearm_rows: int, truth: Hindsight) -> _Steps:
-    if truth.days.empty:
-        readings = readings.iloc[:0]
-    recent_max = readings.rolling(rearm_rows, min_periods=1).max()
-    now, before = (frame.fillna(-np.inf).to_numpy(dtype=float).T for frame in (recent_max, recent_max.shift()))
-    region, row = np.nonzero(now != before)
-    now, before = now[region, row], before[region, row]
-    day = (readings.index - truth.days[0]).days.to_numpy()[row] if len(row) else row
-    return _Steps(Events(region, day, now > before), np.minimum(now, before), np.maximum(now, before))
+    places, values = readings.columns.get_indexer(truth.regions), readings.to_numpy().T
+    if truth.days.empty or not values.size or not len(places):
+        return _Steps(Events(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool)), np.zeros(0), np.zeros(0))
+    days, parts = (readings.index - truth.days[0]).days.to_numpy(np.int32), []
+    for block in region_blocks(len(places)):
+        own = np.where(places[block, None] >= 0, values[places[block]], -np.inf)
+        recent_max = _trailing_max(np.pad(own, ((0, 0), (1, 0)), constant_values=-np.inf), rearm_rows)
+        region, row = np.nonzero(recent_max[:, 1:] != recent_max[:, :-1])
+        now, before = recent_max[region, row + 1], recent_max[region, row]
+        region = (region + block.start).astype(np.int32)
+        parts.append((region, days[row], now > before, np.minimum(now, before), np.maximum(now, before)))
+    *turns, low, high = map(np.concatenate, zip(*parts, strict=True))
+    return _Steps(Events(*turns), low, high)
+
+
+def _trailing_max(values: Floats, width: int) -> Floats:
+    """Along each row, in place. The window is doubled until it is wide enough."""
+    covered = 1
+    while covered < width:
+        shift = min(covered, width - covered)
+        values[:, shift:] = np.maximum(values[:, shift:], values[:, :-shift])
+        covered += shift
+    return values
 
 
 def _cutoffs(steps: _Steps, truth: Hindsight) -> tuple[float, ...]:

@@ -20,8 +20,11 @@ class Events:
 
     def on(self, mask: Bools) -> Bools:
         """Which events fall on a true cell of a days-by-regions mask."""
-        day = self.day.clip(0, len(mask) - 1)
-        return mask[day, self.region] & (day == self.day)
+        day = self.day.clip(0, len(mask) - 1).astype(int)
+        return mask.take(day * mask.shape[1] + self.region) & (day == self.day)
+
+    def only(self, places: Ints) -> "Events":
+        return Events(self.region[places], self.day[places], self.is_onset[places])
 
 
 def checked(events: pd.DataFrame) -> tuple[Bools, np.ndarray]:
@@ -49,5 +52,4 @@ def place(truth: Hindsight, events: pd.DataFrame) -> Events:
     region = truth.regions.get_indexer(events["region"])
     day = (known_on - np.datetime64(truth.days[0].date())).astype(int)
     order = np.lexsort((day, region))
-    order = order[region[order] >= 0]
-    return Events(region[order], day[order], is_onset[order])
+    return Events(region.astype(np.int32), day.astype(np.int32), is_onset).only(order[region[order] >= 0])

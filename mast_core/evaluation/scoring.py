@@ -1,6 +1,7 @@
 """Compare alarms with hindsight. Nothing here knows how the alarms were made."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -40,7 +41,7 @@ class Score:
     median_delay: float
     """Of the waves that were caught."""
     _truth: Hindsight = field(repr=False)
-    _events: Events = field(repr=False)
+    _events: Callable[[], Events] = field(repr=False)
 
     @property
     def risk_interval(self) -> tuple[float, float]:
@@ -68,7 +69,7 @@ class Score:
         The verdict is `false`, `in-wave`, `other` (a rise that did not double, or a day just past a peak), or
         `unscored` where hindsight cannot tell. So onsets in the warm-up are listed, though `onsets` omits them.
         """
-        truth, events = self._truth, self._events
+        truth, events = self._truth, self._events()
         masks = [events.on(mask) for mask in (truth.quiet, truth.in_wave, truth.judged)]
         table = pd.DataFrame(
             {
@@ -83,7 +84,7 @@ class Score:
     def wave_table(self) -> pd.DataFrame:
         """Every wave: region, trough, peak, caught, and delay in days, which for a missed wave is its length."""
         truth, waves = self._truth, self._truth.waves
-        caught, delay = _catches(truth, self._events)
+        caught, delay = _catches(truth, self._events())
         return pd.DataFrame(
             {
                 "region": truth.regions[waves.region],
@@ -97,7 +98,7 @@ class Score:
     @cached_property
     def by_region(self) -> pd.DataFrame:
         """Totals indexed by region: quiet_days, false_alarms, waves, waves_caught, total_delay, onsets."""
-        truth, events = self._truth, self._events
+        truth, events = self._truth, self._events()
         caught, delay = _catches(truth, events)
 
         def total(region: Ints, amounts: np.ndarray | None = None) -> Ints:
@@ -116,15 +117,18 @@ class Score:
 
 def score(truth: Hindsight, events: pd.DataFrame) -> Score:
     """Score a frame of region, event (`onset` or `end`) and known_on. Regions that `truth` lacks are ignored."""
-    return score_placed(truth, place(truth, events))
+    placed = place(truth, events)
+    return score_placed(truth, lambda: placed)
 
 
-def score_placed(truth: Hindsight, events: Events) -> Score:
-    """Score alarms that are already on the grid, which spares a sweep from building frames."""
-    false = events.is_onset & events.on(truth.quiet)
-    caught, delay = _catches(truth, events)
+def score_placed(truth: Hindsight, get_events: Callable[[], Events]) -> Score:
+    """Score alarms that are already on the grid. A sweep has hundreds of scores, so none keeps its own alarms."""
+    events = get_events()
+    raised, ends = (events.only(np.flatnonzero(own)) for own in (events.is_onset, ~events.is_onset))
+    false = raised.on(truth.quiet)
+    caught, delay = _catches(truth, raised)
     quiet_days, waves = int(truth.quiet_days.sum()), len(delay)
-    onsets = int(_scored_onsets(truth, events).sum())
+    onsets = int(_scored_onsets(truth, raised).sum())
     return Score(
         quiet_days=quiet_days,
         false_alarms=int(false.sum()),
@@ -133,14 +137,14 @@ def score_placed(truth: Hindsight, events: Events) -> Score:
         caught=_ratio(caught.sum(), waves),
         mean_delay=_ratio(delay.sum(), waves),
         alarms_per_wave=_ratio(onsets, waves),
-        early_ends=int((~events.is_onset & events.on(truth.growth)).sum()),
+        early_ends=int(ends.on(truth.growth).sum()),
         left_on=_ratio(_quiet_days_left_on(truth, events), quiet_days),
         onsets=onsets,
-        onsets_judged=int((events.is_onset & events.on(truth.judged)).sum()),
-        onsets_in_waves=int((events.is_onset & ~false & events.on(truth.in_wave)).sum()),
+        onsets_judged=int(raised.on(truth.judged).sum()),
+        onsets_in_waves=int((~false & raised.on(truth.in_wave)).sum()),
         median_delay=float(np.median(delay[caught])) if caught.any() else math.nan,
         _truth=truth,
-        _events=events,
+        _events=get_events,
     )
 
 
@@ -162,7 +166,7 @@ def _catches(truth: Hindsight, events: Events) -> tuple[Bools, Ints]:
     waves, span = truth.waves, len(truth.days)
     hit = events.is_onset & events.on(truth.in_wave)
     # Regions are laid end to end on one time line, closed by an onset later than any wave.
-    onsets = np.append(events.region[hit] * span + events.day[hit], len(truth.regions) * span)
+    onsets = np.append(events.region[hit].astype(int) * span + events.day[hit], len(truth.regions) * span)
     troughs = waves.region * span + waves.trough
     wait = onsets[onsets.searchsorted(troughs)] - troughs
     length = waves.peak - waves.trough
@@ -171,8 +175,8 @@ def _catches(truth: Hindsight, events: Events) -> tuple[Bools, Ints]:
 
 def _quiet_days_left_on(truth: Hindsight, events: Events) -> int:
     span = len(truth.days)
-    since = events.day.clip(0, span)
-    until = np.full(len(since), span)
-    until[:-1] = np.where(events.region[1:] == events.region[:-1], since[1:], span)
-    quiet = truth.quiet_before[until, events.region] - truth.quiet_before[since, events.region]
-    return int(quiet[events.is_onset].sum())
+    onsets = np.flatnonzero(events.is_onset)
+    region, days = np.append(events.region, -1), np.append(events.day, span).clip(0, span)
+    own, until = region[onsets], np.where(region[onsets + 1] == region[onsets], days[onsets + 1], span)
+    before, regions = truth.quiet_before, len(truth.regions)
+    return int((before.take(until * regions + own) - before.take(days[onsets] * regions + own)).sum())

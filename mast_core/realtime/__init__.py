@@ -5,7 +5,7 @@
 """
 
 from mast_core.realtime.parameters import Parameters
-from mast_core.realtime.pipeline import HIGHEST_RISK, LOWEST_RISK, Calibrated, Run, calibrate, run
+from mast_core.realtime.pipeline import HIGHEST_RISK, LOWEST_RISK, Calibrated, Run, alarms_by_risk, calibrate, run
 from mast_core.realtime.pooling import borrowed_evidence
 from mast_core.realtime.prepared import Prepared, prepare
 from mast_core.realtime.reports import Note
@@ -20,6 +20,7 @@ __all__ = [
     "Prepared",
     "Run",
     "Series",
+    "alarms_by_risk",
     "borrowed_evidence",
     "calibrate",
     "prepare",

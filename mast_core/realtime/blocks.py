@@ -9,7 +9,8 @@ import numpy as np
 from mast_core.realtime.parameters import Parameters
 from mast_core.realtime.series import Series
 
-REGIONS_AT_ONCE = 128
+# Not a power of two: the rows of a column would then all compete for the same few lines of the cache.
+REGIONS_AT_ONCE = 120
 
 Tree = TypeVar("Tree")
 

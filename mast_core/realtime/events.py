@@ -7,13 +7,17 @@ from mast_core.arrays import Floats, Ints
 from mast_core.realtime.parameters import LAG_DAYS
 from mast_core.realtime.prepared import Prepared
 from mast_core.realtime.waves import Waves
-from mast_core.windows import last_row_where
+
+EVENTS_AT_ONCE = 2000
 
 
 def events_table(prepared: Prepared, thresholds: Floats, waves: Waves) -> pd.DataFrame:
     at = rows, columns = np.nonzero(np.diff(waves.growing, axis=0, prepend=False))
     onset = waves.growing[at]
-    last_zero = np.where(onset, last_row_where(waves.statistic == 0)[at], last_row_where(waves.end_statistic == 0)[at])
+    last_zero = np.where(onset, _last_zero(waves.statistic, at), _last_zero(waves.end_statistic, at))
+    rise_row = np.zeros(len(rows), int)
+    for some in np.array_split(np.flatnonzero(onset), len(rows) // EVENTS_AT_ONCE + 1):
+        rise_row[some] = _rise_row(prepared, (rows[some], columns[some]), last_zero[some])
     return pd.DataFrame(
         {
             "region": prepared.regions[columns],
@@ -24,9 +28,18 @@ def events_table(prepared: Prepared, thresholds: Floats, waves: Waves) -> pd.Dat
             "statistic": np.where(onset, waves.statistic[at], waves.end_statistic[at]),
             "threshold": np.where(onset, thresholds[at], prepared.end_thresholds[at]),
             "sigma": prepared.steps.sd[at] / LAG_DAYS,
-            "rise_began": (prepared.dates[_rise_row(prepared, at, last_zero)] + pd.Timedelta(days=1)).where(onset),
+            "rise_began": (prepared.dates[rise_row] + pd.Timedelta(days=1)).where(onset),
         }
     )
+
+
+def _last_zero(statistic: Floats, at: tuple[Ints, ...]) -> Ints:
+    """The latest row up to each cell in which its column stood at zero, or -1."""
+    is_zero, (rows, columns) = statistic.T == 0, at
+    # Columns are laid end to end. Only the last zero of each run is needed, as an event is never at zero itself.
+    ends = np.append(-1, np.flatnonzero(is_zero & np.diff(is_zero, axis=1, append=False)))
+    first = columns * len(statistic)
+    return np.maximum(ends[ends.searchsorted(first + rows) - 1] - first, -1)
 
 
 def _rise_row(prepared: Prepared, at: tuple[Ints, ...], last_zero: Ints) -> Ints:

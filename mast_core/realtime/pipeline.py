@@ -1,5 +1,6 @@
 """The stages after `prepare`, each of which can be cached apart: `calibrate` for δ, then `run` for R."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -15,7 +16,7 @@ from mast_core.realtime.increments import onset_increment, standardise
 from mast_core.realtime.prepared import Prepared
 from mast_core.realtime.run_lengths import THRESHOLDS
 from mast_core.realtime.thresholds import RiskCurves, log_risk_curves, week_numbers
-from mast_core.realtime.waves import Waves, follow_waves
+from mast_core.realtime.waves import Waves, WaveTest, follow_waves, rows_of
 
 # Below this, real data has too few quiet days to check R, and level stretches push thresholds past whole waves.
 LOWEST_RISK, HIGHEST_RISK = 1e-5, 1e-2
@@ -76,7 +77,22 @@ def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:
     if start:
         onset_steps = np.where((prepared.dates < pd.Timestamp(start))[:, None], np.nan, onset_steps)
     thresholds = calibrated.curves.thresholds(risk)
-    waves = follow_waves(
-        onset_steps, thresholds, prepared.end_steps, prepared.end_thresholds, prepared.level, prepared.parameters
-    )
+    waves = follow_waves(prepared, onset_steps, thresholds)
     return Run(prepared, thresholds, waves, events_table(prepared, thresholds, waves))
+
+
+def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.DataFrame]:
+    """The region, event and known_on of each risk's `run`, all in one pass."""
+    prepared, curves = calibrated.prepared, calibrated.curves
+    thresholds = np.stack([curves.weekly_thresholds(risk) for risk in risks], axis=1)
+    test, found = WaveTest(thresholds.shape[1:], prepared.parameters), []
+    for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
+        test.turn(turned := test.advance(row, thresholds[curves.week[place]]), row)
+        found.append([turned, np.full(len(turned), place), test.growing.take(turned)])
+    turned, rows, is_onset = np.concatenate(found, axis=1)
+    risk, region = np.divmod(turned, len(prepared.regions))
+    event = pd.Categorical.from_codes(is_onset, ["end", "onset"])
+    table = pd.DataFrame(
+        {"region": pd.Categorical.from_codes(region, prepared.regions), "event": event, "known_on": prepared.dates[rows]}
+    )
+    return [table[risk == place] for place in range(len(risks))]

@@ -30,12 +30,18 @@ class RiskCurves:
     week: Ints
 
     def thresholds(self, risk: float) -> Floats:
-        """By row and region. A risk beyond either end of a curve gets the threshold at that end."""
+        """By row and region."""
+        return self.weekly_thresholds(risk)[self.week]
+
+    def weekly_thresholds(self, risk: float) -> Floats:
+        """A risk beyond either end of a curve gets the threshold at that end."""
         target = np.log(risk)
-        upper = np.clip((self.log_risk > target).sum(axis=2), 1, len(THRESHOLDS) - 1)
+        # Far quicker than a sum over so short an axis.
+        too_risky = np.einsum("wrt->wr", (self.log_risk > target).view(np.uint8))
+        upper = np.clip(too_risky, 1, len(THRESHOLDS) - 1)
         above, below = (np.take_along_axis(self.log_risk, at[..., None], axis=2)[..., 0] for at in (upper - 1, upper))
         fraction = np.clip((above - target) / np.maximum(above - below, 1e-9), 0, 1)
-        return (THRESHOLDS[upper - 1] + fraction * np.diff(THRESHOLDS)[upper - 1])[self.week]
+        return THRESHOLDS[upper - 1] + fraction * np.diff(THRESHOLDS)[upper - 1]
 
 
 def week_numbers(dates: pd.DatetimeIndex) -> Ints:

@@ -1,11 +1,16 @@
 """Wave after wave: an onset, the end of growth, and the test armed again."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.parameters import Parameters
+from mast_core.realtime.prepared import Prepared
+
+ROWS_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -22,38 +27,36 @@ class Waves:
     unconfirmed: Ints
 
 
-def follow_waves(
-    onset_steps: Floats,
-    thresholds: Floats,
-    end_steps: Floats,
-    end_thresholds: Floats,
-    level: Floats,
-    parameters: Parameters,
-) -> Waves:
-    """A step is NaN where a row has none, and nothing is decided on such a row.
+class Row(NamedTuple):
+    """One date, by region. Where there is no step it is 0, and nothing is decided."""
 
-    `thresholds` are raised in place, by `threshold_factor`.
-    """
-    stepping, slowing_steps = ~np.isnan(onset_steps), ~np.isnan(end_steps)
+    stepping: Bools
+    onset_step: Floats
+    end_step: Floats
+    end_threshold: Floats
+    level: Floats
+
+
+def rows_of(prepared: Prepared, onset_steps: Floats) -> Iterator[Row]:
+    for first in range(0, len(onset_steps), ROWS_AT_ONCE):
+        rows = slice(first, first + ROWS_AT_ONCE)
+        onset, end = onset_steps[rows], prepared.end_steps[rows]
+        stepping, slowing = ~np.isnan(onset), ~np.isnan(end)
+        end_thresholds = np.where(slowing, prepared.end_thresholds[rows], np.inf)
+        level = prepared.level[rows].astype(float)
+        yield from map(Row, stepping, np.where(stepping, onset, 0), np.where(slowing, end, 0), end_thresholds, level)
+
+
+def follow_waves(prepared: Prepared, onset_steps: Floats, thresholds: Floats) -> Waves:
+    """`thresholds` are raised in place, by `threshold_factor`."""
     waves = Waves(*(np.empty(thresholds.shape, kind) for kind in (float, float, bool, np.int8)))
-    rising, slowing = np.zeros((2, thresholds.shape[1]))
-    growing, unconfirmed = np.zeros(len(rising), bool), _UnconfirmedWaves(len(rising), parameters)
-    factors = threshold_factor(np.arange(parameters.most_unconfirmed + 1), parameters)
-    for row, threshold in enumerate(thresholds):
-        waves.unconfirmed[row] = unconfirmed.count_at(level[row])
-        threshold *= factors[waves.unconfirmed[row]]
-        # One report never ends a wave alone: it may be incomplete.
-        may_end = (slowing > 0) & slowing_steps[row]
-        np.maximum(rising + onset_steps[row], 0, out=rising, where=stepping[row])
-        np.maximum(slowing + end_steps[row], 0, out=slowing, where=slowing_steps[row] & growing)
-        waves.end_statistic[row] = slowing
-        turned = np.where(growing, may_end & (slowing > end_thresholds[row]), stepping[row] & (rising > threshold))
-        if np.count_nonzero(turned):
-            ended = turned & growing
-            rising[ended] = slowing[ended] = 0
-            unconfirmed.learn(level[row], began=turned & ~growing, ended=ended)
-            growing ^= turned
-        waves.statistic[row], waves.growing[row] = rising, growing
+    test = WaveTest(thresholds.shape[1:], prepared.parameters)
+    for place, (row, threshold) in enumerate(zip(rows_of(prepared, onset_steps), thresholds, strict=True)):
+        turned = test.advance(row, threshold)
+        threshold *= test.factor
+        waves.unconfirmed[place], waves.end_statistic[place] = test.unconfirmed, test.slowing
+        test.turn(turned, row)
+        waves.statistic[place], waves.growing[place] = test.rising, test.growing
     return waves
 
 
@@ -62,22 +65,44 @@ def threshold_factor(unconfirmed: Ints, parameters: Parameters) -> Floats:
     return float(parameters.unconfirmed_factor) ** np.maximum(unconfirmed - 1, 0)
 
 
-class _UnconfirmedWaves:
-    """Each region's run of them."""
+class WaveTest:
+    """The tests for an onset and for its end, as they stand: by region, or by risk and region."""
 
-    def __init__(self, regions: int, parameters: Parameters) -> None:
-        self._level_at_onset, self._plateau = np.full((2, regions), np.nan)
-        self._count = np.zeros(regions, int)
+    def __init__(self, shape: tuple[int, ...], parameters: Parameters) -> None:
+        self.rising, self.slowing = np.zeros((2, *shape))
+        self.growing, self.unconfirmed, self.factor = np.zeros(shape, bool), np.zeros(shape, int), np.ones(shape)
+        # The plateau is the level at which a run of unconfirmed waves began. It is NaN where there is no such run.
+        self._level_at_onset, self._plateau = np.full((2, *shape), np.nan)
+        self._factors = threshold_factor(np.arange(parameters.most_unconfirmed + 1), parameters)
         self._parameters = parameters
 
-    def count_at(self, level: Floats) -> Ints:
-        self._count[np.abs(level - self._plateau) >= self._parameters.real_move] = 0
-        return self._count
+    def advance(self, row: Row, threshold: Floats) -> Ints:
+        """Add a row's evidence. Gives the flat places of the tests that cross, for `turn`."""
+        if np.count_nonzero(moved := np.abs(row.level - self._plateau) >= self._parameters.real_move):
+            self._set_unconfirmed(np.flatnonzero(moved), 0, np.nan)
+        # One report never ends a wave alone: it may be incomplete.
+        may_end = self.slowing > 0
+        np.maximum(self.rising + row.onset_step, 0, out=self.rising)
+        np.maximum((self.slowing + row.end_step) * self.growing, 0, out=self.slowing)
+        began = (self.rising > threshold * self.factor) & row.stepping & ~self.growing
+        return (began | (may_end & (self.slowing > row.end_threshold))).ravel().nonzero()[0]
 
-    def learn(self, level: Floats, began: Bools, ended: Bools) -> None:
-        np.copyto(self._level_at_onset, level, where=began)
-        np.copyto(self._plateau, level, where=ended & (self._count == 0))
-        unconfirmed = level - self._level_at_onset < self._parameters.smallest_rise
-        np.copyto(
-            self._count, np.minimum(self._count + 1, self._parameters.most_unconfirmed) * unconfirmed, where=ended
-        )
+    def turn(self, turned: Ints, row: Row) -> None:
+        if not len(turned):
+            return
+        level, ends = row.level[turned % len(row.level)], self.growing.take(turned)
+        self.growing.put(turned, ~ends)
+        self._level_at_onset.put(turned[~ends], level[~ends])
+        if len(ended := turned[ends]):
+            self.rising.put(ended, 0)
+            self.slowing.put(ended, 0)
+            before, level = self.unconfirmed.take(ended), level[ends]
+            came_to_little = level - self._level_at_onset.take(ended) < self._parameters.smallest_rise
+            count = np.minimum(before + 1, self._parameters.most_unconfirmed) * came_to_little
+            plateau = np.where(before == 0, level, self._plateau.take(ended))
+            self._set_unconfirmed(ended, count, np.where(count > 0, plateau, np.nan))
+
+    def _set_unconfirmed(self, places: Ints, count: Ints | int, plateau: Floats | float) -> None:
+        self.unconfirmed.put(places, count)
+        self.factor.put(places, self._factors[count])
+        self._plateau.put(places, plateau)

@@ -63,7 +63,8 @@ def backtest(result: Result) -> Backtest:
                 if vary
                 else stages.calibrated(inputs, settings)
             )
-            return tuple(record_at(risk, truth, realtime.run(own, risk).events) for risk in RISKS)
+            found = zip(RISKS, realtime.alarms_by_risk(own, RISKS), strict=True)
+            return tuple(record_at(risk, truth, alarms) for risk, alarms in found)
 
         return _own.get((stages.onset_key(inputs, settings), variant), inputs.cells // 4, compute)
 

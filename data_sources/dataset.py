@@ -63,7 +63,7 @@ class Signal:
         described = (self.name, self.cadence, self.unit, self.breaks, list(self.values.columns))
         digest = hashlib.sha256(repr(described).encode())
         digest.update(self.values.index.to_numpy("datetime64[D]").tobytes())
-        digest.update(np.ascontiguousarray(self.values.to_numpy(float)).tobytes())
+        digest.update(np.ascontiguousarray(self.values.to_numpy(float).T).data)
         return digest.hexdigest()
 
     def until(self, day: date) -> "Signal":

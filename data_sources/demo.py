@@ -1,5 +1,6 @@
 """Simulated epidemics with known onsets and the reporting faults of real data. Always the same figures."""
 
+from collections.abc import Iterator
 from datetime import date
 from functools import cache
 
@@ -71,13 +72,12 @@ def _counties(random: np.random.Generator) -> list[Region]:
     return counties
 
 
-def _expected_cases(regions: list[Region], lag: int) -> Array:
+def _expected_cases(regions: list[Region], lag: int) -> Iterator[Array]:
     days = np.arange(DAYS) - lag
     weekdays = WEEKDAY_EFFECT[DATES.day_of_week]
     curves = {name: np.exp(np.interp(days, *_turning_points(name)[:2])) * weekdays for name in ENDINGS}
-    return np.array(
-        [curves[region.state or region.name] * (region.population or 0) * TROUGH_CASES_PER_PERSON for region in regions]
-    )
+    for region in regions:
+        yield curves[region.state or region.name] * (region.population or 0) * TROUGH_CASES_PER_PERSON
 
 
 def _add_faults(counts: Array, state: str) -> None:
@@ -114,9 +114,12 @@ def simulate(level: str = "state") -> Dataset:
     """Daily cases and deaths for the states, or for made-up counties."""
     random = np.random.default_rng(SEED)
     regions = _counties(random) if level == "county" else list(PLACES)
-    overdispersion = random.gamma(DISPERSION, 1 / DISPERSION, (len(regions), DAYS))
-    cases = random.poisson(_expected_cases(regions, 0) * overdispersion).astype(float)
-    deaths = random.poisson(_expected_cases(regions, DEATH_LAG) * DEATHS_PER_CASE).astype(float)
+    # In place, row by row: counties would otherwise take twice the memory that they end with.
+    cases = random.gamma(DISPERSION, 1 / DISPERSION, (len(regions), DAYS))
+    deaths = np.full(cases.shape, DEATHS_PER_CASE)
+    for counts, lag in ((cases, 0), (deaths, DEATH_LAG)):
+        for row, expected in zip(counts, _expected_cases(regions, lag), strict=True):
+            row[:] = random.poisson(expected * row)
     return Dataset(
         {"cases": _signal("cases", cases, regions), "deaths": _signal("deaths", deaths, regions)},
         {region.name: region for region in regions},

@@ -1,18 +1,21 @@
 """C1 and C2 of CDC's Early Aberration Reporting System (Hutwagner and others, J Urban Health, 2003)."""
 
+from functools import partial
+
+import bottleneck
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from mast_core.baselines.rival import Rival
+from mast_core.baselines.rival import Rival, moving
 
 STOCK_CUTOFF = float(ndtri(1 - 0.001))
 
 
 def baseline(counts: pd.DataFrame, lag: int) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Mean and sample SD of the seven days that end `lag` days back, if at least four are present."""
-    week = counts.shift(lag).rolling(7, min_periods=4)
-    return week.mean(), week.std()
+    earlier = counts.shift(lag)
+    return moving(bottleneck.move_mean, earlier, 7, 4), moving(partial(bottleneck.move_std, ddof=1), earlier, 7, 4)
 
 
 def excess(counts: pd.DataFrame, lag: int) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from mast_core.evaluation.events import Events
 from mast_core.evaluation.scoring import Score, score_placed
 from mast_core.evaluation.tradeoff import at_risk
 from mast_core.evaluation.truth import Hindsight, check_grid
-from mast_core.realtime.blocks import region_blocks
+from mast_core.parallel import REGIONS_AT_ONCE, each, each_block
 
 REARM_DAYS = (7, 14, 28)
 # Realised risks to aim for, about a quarter apart.
@@ -46,7 +46,7 @@ class _Steps:
     high: Floats
 
 
-def _scores(steps: _Steps, cutoffs: Sequence[float], truth: Hindsight) -> dict[float, Score]:
+def _scores(steps: _Steps, cutoffs: Sequence[float], truth: Hindsight) -> dict[float | None, Score]:
     """The scores keep only the steps that cross a cut-off, each with the range of those that it crosses."""
     ordered = np.unique(cutoffs)
     first, beyond = np.zeros((2, len(steps.low)), np.int8)
@@ -59,7 +59,9 @@ def _scores(steps: _Steps, cutoffs: Sequence[float], truth: Hindsight) -> dict[f
     def events(place: int) -> Events:
         return turns.only(np.flatnonzero((first <= place) & (place < beyond)))
 
-    return {cutoff: score_placed(truth, partial(events, place)) for place, cutoff in enumerate(ordered.tolist())}
+    is_large = len(truth.regions) > 4 * REGIONS_AT_ONCE
+    scores = each(lambda place: score_placed(truth, partial(events, place)), range(len(ordered)), is_large)
+    return dict(zip(ordered.tolist(), scores, strict=True))
 
 
 def sweep(
@@ -79,13 +81,15 @@ def sweep(
         raise MastError(f"{rival.name} needs daily counts.")
     if not (reported.index.equals(cleaned.index) and reported.columns.equals(cleaned.columns)):
         raise MastError("The days reported must have the same dates and regions as the counts.")
-    readings, sweeps = _readings(rival, cleaned, step_days, reported), []
-    for rearm_days in REARM_DAYS:
-        steps = _steps(readings, rearm_days // step_days, truth)
+    readings, stock = _readings(rival, cleaned, step_days, reported), rival.stock_cutoff
+
+    def rearmed_after(days: int) -> Sweep:
+        steps = _steps(readings, days // step_days, truth)
         cutoffs = _cutoffs(steps, truth)
-        scores = _scores(steps, [*cutoffs, *[rival.stock_cutoff] * (rival.stock_cutoff is not None)], truth)
-        sweeps.append(Sweep(rearm_days, cutoffs, tuple(map(scores.__getitem__, cutoffs)), scores.get(rival.stock_cutoff)))
-    return tuple(sweeps)
+        scores = _scores(steps, cutoffs if stock is None else [*cutoffs, stock], truth)
+        return Sweep(days, cutoffs, tuple(scores[cutoff] for cutoff in cutoffs), scores.get(stock))
+
+    return tuple(map(rearmed_after, REARM_DAYS))
 
 
 def best_sweep(sweeps: Sequence[Sweep], realised_risk: float) -> Sweep:
@@ -96,11 +100,14 @@ def best_sweep(sweeps: Sequence[Sweep], realised_risk: float) -> Sweep:
 def _readings(rival: Rival, cleaned: pd.DataFrame, step_days: int, reported: pd.DataFrame) -> pd.DataFrame:
     """The statistic as last read, and minus infinity until its first reading."""
     readings, are_reported = np.empty(cleaned.shape, order="F"), reported.to_numpy(bool)
-    for block in region_blocks(cleaned.shape[1]):
+
+    def fill(block: slice) -> None:
         counts = cleaned.iloc[:, block]
         statistic = rival.statistic(counts.where(counts >= 0), step_days).to_numpy(float)
         read = bottleneck.push(np.where(are_reported[:, block], statistic, np.nan), axis=0)
         readings[:, block] = np.fmax(read, -np.inf)
+
+    each_block(fill, cleaned.shape[1])
     return pd.DataFrame(readings, cleaned.index, cleaned.columns, copy=False)
 
 
@@ -108,15 +115,19 @@ def _steps(readings: pd.DataFrame, rearm_rows: int, truth: Hindsight) -> _Steps:
     places, values = readings.columns.get_indexer(truth.regions), readings.to_numpy().T
     if truth.days.empty or not values.size or not len(places):
         return _Steps(Events(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool)), np.zeros(0), np.zeros(0))
-    days, parts = (readings.index - truth.days[0]).days.to_numpy(np.int32), []
-    for block in region_blocks(len(places)):
+    days = (readings.index - truth.days[0]).days.to_numpy()
+    # The scores keep these, so they are as small as will do.
+    small = np.min_scalar_type(-max(len(places), len(truth.days), *np.abs(days)) - 1)
+
+    def steps_of(block: slice) -> tuple[np.ndarray, ...]:
         own = np.where(places[block, None] >= 0, values[places[block]], -np.inf)
         recent_max = _trailing_max(np.pad(own, ((0, 0), (1, 0)), constant_values=-np.inf), rearm_rows)
         region, row = np.nonzero(recent_max[:, 1:] != recent_max[:, :-1])
         now, before = recent_max[region, row + 1], recent_max[region, row]
-        region = (region + block.start).astype(np.int32)
-        parts.append((region, days[row], now > before, np.minimum(now, before), np.maximum(now, before)))
-    *turns, low, high = map(np.concatenate, zip(*parts, strict=True))
+        region, day = (region + block.start).astype(small), days[row].astype(small)
+        return region, day, now > before, np.minimum(now, before), np.maximum(now, before)
+
+    *turns, low, high = map(np.concatenate, zip(*each_block(steps_of, len(places)), strict=True))
     return _Steps(Events(*turns), low, high)
 
 

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.errors import MastError
+from mast_core.parallel import each_block
 
 WARM_UP_DAYS = 84
 LOG_TURN = np.log(1.3)
@@ -79,14 +80,18 @@ def hindsight(counts: pd.DataFrame, step_days: int, first_day: pd.Timestamp | No
         start = np.maximum(start, days.searchsorted(first_day))
     scored = day >= start
 
-    climb = level - _around(level, 21, 0, np.min)
-    steepest = _around(climb, 14, 7, np.max)
-    quiet = (steepest < LOG_SLIGHT) & scored
-    weekly_gain = level - _around(level, 7, -7, np.min)
-    growth = (_around(weekly_gain, 7, 14, np.min) >= LOG_SLIGHT) & scored
+    quiet, growth, is_known = np.empty((3, *level.shape), bool)
 
+    def judge(block: slice) -> None:
+        own = np.ascontiguousarray(level[:, block])
+        steepest = _around(own - _around(own, 21, 0, np.min), 14, 7, np.max)
+        quiet[:, block], is_known[:, block] = (steepest < LOG_SLIGHT) & scored[:, block], ~np.isnan(steepest)
+        weekly_gain = own - _around(own, 7, -7, np.min)
+        growth[:, block] = (_around(weekly_gain, 7, 14, np.min) >= LOG_SLIGHT) & scored[:, block]
+
+    each_block(judge, counts.shape[1])
     waves, in_wave, unsettled = _waves(level, start)
-    judged = quiet | in_wave | (scored & ~np.isnan(steepest) & ~unsettled)
+    judged = quiet | in_wave | (scored & is_known & ~unsettled)
     quiet_before = np.zeros((len(days) + 1, counts.shape[1]), dtype=np.int32)
     np.cumsum(quiet, axis=0, out=quiet_before[1:])
     return Hindsight(days, counts.columns, level, start, waves, quiet, growth, in_wave, judged, quiet_before)

@@ -1,4 +1,4 @@
-"""Working on some regions at a time, which bounds the memory and keeps it in the processor's cache."""
+"""Taking apart, and putting together, the dates-by-regions arrays of a stage."""
 
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
@@ -6,17 +6,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from mast_core.parallel import each, region_blocks
 from mast_core.realtime.parameters import Parameters
 from mast_core.realtime.series import Series
 
-# Not a power of two: the rows of a column would then all compete for the same few lines of the cache.
-REGIONS_AT_ONCE = 120
-
 Tree = TypeVar("Tree")
-
-
-def region_blocks(regions: int) -> list[slice]:
-    return [slice(first, first + REGIONS_AT_ONCE) for first in range(0, regions, REGIONS_AT_ONCE)]
 
 
 def columns_of(tree: Tree, block: slice) -> Tree:
@@ -31,20 +25,24 @@ def first_rows(tree: Tree, rows: int) -> Tree:
 def in_blocks(compute: Callable[[slice], Tree], regions: int) -> Tree:
     """The blocks' arrays side by side. Whatever else a result holds is taken from the first."""
 
+    # An array that two fields share stays one, too.
+    made: dict[int, np.ndarray] = {}
+
     def widened(part: np.ndarray) -> np.ndarray:
         shape = (len(part), regions)
         # A constant that takes no memory, as the quantum of counts does, stays one.
-        return np.empty(shape, part.dtype) if part.flags.writeable else np.broadcast_to(part[0, 0], shape)
+        whole = np.empty(shape, part.dtype) if part.flags.writeable else np.broadcast_to(part[0, 0], shape)
+        return made.setdefault(id(part), whole)
 
     def fill(target: np.ndarray, part: np.ndarray) -> None:
         if target.flags.writeable:
             target[:] = part
 
-    whole: Any = None
-    for block in region_blocks(regions):
-        part = compute(block)
-        whole = whole or _over_arrays(widened, part)
-        _over_arrays(fill, columns_of(whole, block), part)
+    first, *others = region_blocks(regions)
+    whole = _over_arrays(widened, part := compute(first))
+    _over_arrays(fill, columns_of(whole, first), part)
+    del part
+    each(lambda block: _over_arrays(fill, columns_of(whole, block), compute(block)), others)
     return whole
 
 

@@ -11,10 +11,10 @@ from mast_core.realtime.waves import Waves
 EVENTS_AT_ONCE = 2000
 
 
-def events_table(prepared: Prepared, thresholds: Floats, waves: Waves) -> pd.DataFrame:
+def events_table(prepared: Prepared, thresholds: Floats, waves: Waves, end_statistic: Floats) -> pd.DataFrame:
     at = rows, columns = np.nonzero(np.diff(waves.growing, axis=0, prepend=False))
     onset = waves.growing[at]
-    last_zero = np.where(onset, _last_zero(waves.statistic, at), _last_zero(waves.end_statistic, at))
+    last_zero = np.where(onset, _last_zero(waves.statistic, at), _last_zero(end_statistic, at))
     rise_row = np.zeros(len(rows), int)
     for some in np.array_split(np.flatnonzero(onset), len(rows) // EVENTS_AT_ONCE + 1):
         rise_row[some] = _rise_row(prepared, (rows[some], columns[some]), last_zero[some])
@@ -25,7 +25,7 @@ def events_table(prepared: Prepared, thresholds: Floats, waves: Waves) -> pd.Dat
             "date": prepared.dates[rows],
             "known_on": prepared.dates[rows],
             "change_date": prepared.dates[last_zero] + pd.Timedelta(days=1),
-            "statistic": np.where(onset, waves.statistic[at], waves.end_statistic[at]),
+            "statistic": np.where(onset, waves.statistic[at], end_statistic[at]),
             "threshold": np.where(onset, thresholds[at], prepared.end_thresholds[at]),
             "sigma": prepared.steps.sd[at] / LAG_DAYS,
             "rise_began": (prepared.dates[rise_row] + pd.Timedelta(days=1)).where(onset),

@@ -10,7 +10,8 @@ import pandas as pd
 from mast_core.arrays import Floats
 from mast_core.detectors import Detector
 from mast_core.errors import MastError
-from mast_core.realtime.blocks import columns_of, first_rows, region_blocks
+from mast_core.parallel import each_block
+from mast_core.realtime.blocks import columns_of, first_rows
 from mast_core.realtime.events import events_table
 from mast_core.realtime.increments import onset_increment, standardise
 from mast_core.realtime.prepared import Prepared
@@ -53,7 +54,8 @@ def calibrate(prepared: Prepared, detector: Detector, borrowed: Floats | None = 
     week, parameters = week_numbers(prepared.dates), prepared.parameters
     onset_steps = np.empty(prepared.steps.sd.shape)
     log_risk = np.empty((week[-1] + 1, len(prepared.regions), len(THRESHOLDS)), np.float32)
-    for block in region_blocks(len(prepared.regions)):
+
+    def fill(block: slice) -> None:
         steps = columns_of(prepared.steps, block)
         score, band = standardise(steps.log_ratio, steps.sd, detector)
         if borrowed is not None:
@@ -64,6 +66,8 @@ def calibrate(prepared: Prepared, detector: Detector, borrowed: Floats | None = 
         log_risk[:, block] = log_risk_curves(
             score, band, steps.days, informative, week, prepared.lead.step_days, parameters
         )
+
+    each_block(fill, len(prepared.regions))
     np.minimum(onset_steps, 0, out=onset_steps, where=prepared.held_back)
     onset_steps[prepared.restarts] = -np.inf
     return Calibrated(prepared, onset_steps, RiskCurves(log_risk, week))
@@ -77,14 +81,14 @@ def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:
     if start:
         onset_steps = np.where((prepared.dates < pd.Timestamp(start))[:, None], np.nan, onset_steps)
     thresholds = calibrated.curves.thresholds(risk)
-    waves = follow_waves(prepared, onset_steps, thresholds)
-    return Run(prepared, thresholds, waves, events_table(prepared, thresholds, waves))
+    waves, end_statistic = follow_waves(prepared, onset_steps, thresholds)
+    return Run(prepared, thresholds, waves, events_table(prepared, thresholds, waves, end_statistic))
 
 
 def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.DataFrame]:
     """The region, event and known_on of each risk's `run`, all in one pass."""
     prepared, curves = calibrated.prepared, calibrated.curves
-    thresholds = np.stack([curves.weekly_thresholds(risk) for risk in risks], axis=1)
+    thresholds = curves.weekly_thresholds(risks)
     test, found = WaveTest(thresholds.shape[1:], prepared.parameters), []
     for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
         test.turn(turned := test.advance(row, thresholds[curves.week[place]]), row)
@@ -93,6 +97,10 @@ def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.Da
     risk, region = np.divmod(turned, len(prepared.regions))
     event = pd.Categorical.from_codes(is_onset, ["end", "onset"])
     table = pd.DataFrame(
-        {"region": pd.Categorical.from_codes(region, prepared.regions), "event": event, "known_on": prepared.dates[rows]}
+        {
+            "region": pd.Categorical.from_codes(region, prepared.regions),
+            "event": event,
+            "known_on": prepared.dates[rows],
+        }
     )
     return [table[risk == place] for place in range(len(risks))]

@@ -1,6 +1,6 @@
 """The first stage: all that depends on the data alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Bools, Floats
-from mast_core.realtime.blocks import columns_of, first_rows, in_blocks, region_blocks
+from mast_core.realtime.blocks import columns_of, first_rows, in_blocks
 from mast_core.realtime.evidence import Evidence, weigh
 from mast_core.realtime.increments import end_increment, end_threshold, held_back
 from mast_core.realtime.parameters import DEFAULTS, LAG_DAYS, WEEK, Parameters
@@ -46,9 +46,8 @@ class Prepared:
     def regions(self) -> pd.Index:
         return self.lead.values.columns
 
-    def blocks(self) -> Iterator["Prepared"]:
-        for block in region_blocks(len(self.regions)):
-            yield replace(columns_of(self, block), lead=self.lead.of_regions(self.regions[block]))
+    def part(self, block: slice) -> "Prepared":
+        return replace(columns_of(self, block), lead=self.lead.of_regions(self.regions[block]))
 
     def until(self, day: date) -> "Prepared":
         lead = self.lead.until(day)

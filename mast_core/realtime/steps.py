@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Bools, Floats
+from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.evidence import Evidence
 from mast_core.realtime.parameters import Parameters
 from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where, previous_value, trailing_sum
@@ -17,19 +17,23 @@ from mast_core.windows import at_rows, carried_forward, divided, lagged, last_ro
 class Steps:
     """Dates-by-regions arrays; `log_ratio` is NaN where there is no step.
 
-    `days` is the span of each step, `dropped` marks a lone abrupt drop, and `shares` splits
+    `span` is each step's in days, `dropped` marks a lone abrupt drop, and `shares` splits
     `log_ratio / sd` among several signals.
     """
 
     log_ratio: Floats
     sd: Floats
-    days: Floats
+    span: Ints
     dropped: Bools
     shares: tuple[Floats, ...] = ()
 
+    @property
+    def days(self) -> Floats:
+        return self.span.astype(float)
+
 
 def steps_of(evidence: Evidence, step_days: int) -> Steps:
-    return Steps(evidence.log_ratio, evidence.sd, np.maximum(evidence.span, 1.0) * step_days, evidence.dropped)
+    return Steps(evidence.log_ratio, evidence.sd, np.maximum(evidence.span, 1) * step_days, evidence.dropped)
 
 
 def placed(steps: Steps, own_dates: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> Steps:
@@ -42,7 +46,7 @@ def placed(steps: Steps, own_dates: pd.DatetimeIndex, dates: pd.DatetimeIndex) -
         grid[rows[inside]] = values[inside]
         return grid
 
-    return Steps(moved(steps.log_ratio, np.nan), moved(steps.sd, np.nan), moved(steps.days, 1), moved(steps.dropped, 0))
+    return Steps(moved(steps.log_ratio, np.nan), moved(steps.sd, np.nan), moved(steps.span, 1), moved(steps.dropped, 0))
 
 
 def join(signals: Sequence[Steps], step_days: int, parameters: Parameters) -> Steps:
@@ -72,7 +76,7 @@ def join(signals: Sequence[Steps], step_days: int, parameters: Parameters) -> St
     return Steps(
         log_ratio=np.sum(shares, axis=0) / precision,
         sd=1 / precision,
-        days=np.where(leads, lead.days, np.max([signal.days for signal in signals], axis=0)),
+        span=np.where(leads, lead.span, np.max([signal.span for signal in signals], axis=0)),
         dropped=np.any([signal.dropped for signal in signals], axis=0),
         shares=tuple(shares),
     )

@@ -3,6 +3,7 @@
 Most false alarms come from the flattest stretches, so the curves are averaged, not the means.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Bools, Floats, Ints
+from mast_core.parallel import each_block
 from mast_core.realtime.increments import onset_increment
 from mast_core.realtime.parameters import MONTH, Parameters
 from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
@@ -31,17 +33,25 @@ class RiskCurves:
 
     def thresholds(self, risk: float) -> Floats:
         """By row and region."""
-        return self.weekly_thresholds(risk)[self.week]
+        return self.weekly_thresholds([risk])[self.week, 0]
 
-    def weekly_thresholds(self, risk: float) -> Floats:
-        """A risk beyond either end of a curve gets the threshold at that end."""
-        target = np.log(risk)
-        # Far quicker than a sum over so short an axis.
-        too_risky = np.einsum("wrt->wr", (self.log_risk > target).view(np.uint8))
-        upper = np.clip(too_risky, 1, len(THRESHOLDS) - 1)
-        above, below = (np.take_along_axis(self.log_risk, at[..., None], axis=2)[..., 0] for at in (upper - 1, upper))
-        fraction = np.clip((above - target) / np.maximum(above - below, 1e-9), 0, 1)
-        return THRESHOLDS[upper - 1] + fraction * np.diff(THRESHOLDS)[upper - 1]
+    def weekly_thresholds(self, risks: Sequence[float]) -> Floats:
+        """By week, risk and region. A risk beyond either end of a curve gets the threshold at that end."""
+        weeks, regions, points = self.log_risk.shape
+        found = np.empty((weeks, len(risks), regions))
+
+        def fill(block: slice) -> None:
+            curves = np.ascontiguousarray(self.log_risk[:, block])
+            starts = np.arange(0, curves.size, points).reshape(weeks, -1)
+            for place, target in enumerate(np.log(risks)):
+                # Far quicker than a sum over so short an axis.
+                upper = np.clip(np.einsum("wrt->wr", (curves > target).view(np.uint8)), 1, points - 1).astype(int)
+                above, below = curves.take(starts + upper - 1), curves.take(starts + upper)
+                fraction = np.clip((above - target) / np.maximum(above - below, 1e-9), 0, 1)
+                found[:, place, block] = THRESHOLDS[upper - 1] + fraction * np.diff(THRESHOLDS)[upper - 1]
+
+        each_block(fill, regions)
+        return found
 
 
 def week_numbers(dates: pd.DatetimeIndex) -> Ints:

@@ -17,12 +17,11 @@ ROWS_AT_ONCE = 64
 class Waves:
     """Dates-by-regions arrays, as they stand after each row.
 
-    `statistic` goes on past its crossing until the wave ends. `end_statistic` is 0 outside a wave.
+    `statistic` goes on past its crossing until the wave ends.
     `unconfirmed` counts the waves in a row that came to little, and so raise the threshold.
     """
 
     statistic: Floats
-    end_statistic: Floats
     growing: Bools
     unconfirmed: Ints
 
@@ -47,17 +46,18 @@ def rows_of(prepared: Prepared, onset_steps: Floats) -> Iterator[Row]:
         yield from map(Row, stepping, np.where(stepping, onset, 0), np.where(slowing, end, 0), end_thresholds, level)
 
 
-def follow_waves(prepared: Prepared, onset_steps: Floats, thresholds: Floats) -> Waves:
-    """`thresholds` are raised in place, by `threshold_factor`."""
-    waves = Waves(*(np.empty(thresholds.shape, kind) for kind in (float, float, bool, np.int8)))
+def follow_waves(prepared: Prepared, onset_steps: Floats, thresholds: Floats) -> tuple[Waves, Floats]:
+    """With the statistic for ends, 0 outside a wave. `thresholds` are raised in place, by `threshold_factor`."""
+    waves = Waves(*(np.empty(thresholds.shape, kind) for kind in (float, bool, np.int8)))
+    end_statistic = np.empty(thresholds.shape)
     test = WaveTest(thresholds.shape[1:], prepared.parameters)
     for place, (row, threshold) in enumerate(zip(rows_of(prepared, onset_steps), thresholds, strict=True)):
         turned = test.advance(row, threshold)
         threshold *= test.factor
-        waves.unconfirmed[place], waves.end_statistic[place] = test.unconfirmed, test.slowing
+        waves.unconfirmed[place], end_statistic[place] = test.unconfirmed, test.slowing
         test.turn(turned, row)
         waves.statistic[place], waves.growing[place] = test.rising, test.growing
-    return waves
+    return waves, end_statistic
 
 
 def threshold_factor(unconfirmed: Ints, parameters: Parameters) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Floats, Ints
+from mast_core.parallel import each_block
 from mast_core.realtime import Note, Prepared
 from mast_core.realtime.parameters import WEEK
 from mast_core.situation import activity
@@ -24,7 +25,7 @@ def describe(prepared: Prepared, context: Context) -> pd.DataFrame:
 
     `doubt` is one of `doubts.CANNOT_TELL`, or empty. `call_row` is the row whose statistic the call goes by.
     """
-    return pd.concat(_describe(block, context) for block in prepared.blocks())
+    return pd.concat(each_block(lambda block: _describe(prepared.part(block), context), len(prepared.regions)))
 
 
 def _describe(prepared: Prepared, context: Context) -> pd.DataFrame:

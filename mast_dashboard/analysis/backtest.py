@@ -1,5 +1,6 @@
 """The record over a range of risks, beside the rivals' at equal realised risk."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,12 +12,15 @@ from mast_core.baselines import RIVALS, best_sweep, sweep
 from mast_core.evaluation import DelayDifference, Hindsight, OperatingPoint, Score, at_risk, delay_difference
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.cache import Cache
+from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.record import Record, as_counts, record_at, truth_of
 from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.settings import Settings
 
 Signals = Sequence[realtime.Series]
 
 RISKS = (1e-2, 7e-3, 5e-3, 4e-3, 3e-3, 2e-3, 1.5e-3, 1e-3, 7e-4, 5e-4, 3e-4, 2e-4, 1e-4, 3e-5, 1e-5)
+VARIANT_CELLS = 450_000
 
 _own: Cache[tuple[Record, ...]] = Cache(entries=12)
 _rivals: Cache[dict] = Cache(entries=4)
@@ -58,13 +62,11 @@ def backtest(result: Result) -> Backtest:
 
     def records(variant: str, vary: Callable[[Signals], Signals] | None) -> tuple[Record, ...]:
         def compute() -> tuple[Record, ...]:
-            own = (
-                stages.calibrate(inputs, settings, lambda one: realtime.prepare(vary(one.series)))
-                if vary
-                else stages.calibrated(inputs, settings)
-            )
-            found = zip(RISKS, realtime.alarms_by_risk(own, RISKS), strict=True)
-            return tuple(record_at(risk, truth, alarms) for risk, alarms in found)
+            if vary is None:
+                alarms = realtime.alarms_by_risk(stages.calibrated(inputs, settings), RISKS)
+            else:
+                alarms = _alarms_of_variant(inputs.tested, settings, vary)
+            return tuple(record_at(risk, truth, own) for risk, own in zip(RISKS, alarms, strict=True))
 
         return _own.get((stages.onset_key(inputs, settings), variant), inputs.cells // 4, compute)
 
@@ -73,7 +75,7 @@ def backtest(result: Result) -> Backtest:
 
     own = records("as set", None)
     if settings.risk not in RISKS:
-        chosen = realtime.run(stages.calibrated(inputs, settings), settings.risk).events
+        [chosen] = realtime.alarms_by_risk(stages.calibrated(inputs, settings), [settings.risk])
         own = tuple(sorted((*own, record_at(settings.risk, truth, chosen)), key=lambda record: -record.risk))
     raw = records("raw", lambda signals: [replace(series, cleaned=False, breaks=()) for series in signals])
     contenders = [
@@ -87,6 +89,19 @@ def backtest(result: Result) -> Backtest:
         gain = delay_difference(contenders[0].scores, contenders[-1].scores, settings.risk)
     daily_only = tuple(rival.name for rival in RIVALS if rival.daily_only and result.signal.step_days > 1)
     return Backtest(settings.risk, own, (*contenders, *_rival_contenders(result, truth)), daily_only, gain)
+
+
+def _alarms_of_variant(inputs: Inputs, settings: Settings, vary: Callable[[Signals], Signals]) -> list[pd.DataFrame]:
+    """By risk. A part of the regions at a time, or it would take as much memory again as the result."""
+    regions, parts = inputs.regions, []
+    size = math.ceil(len(regions) / math.ceil(inputs.cells / VARIANT_CELLS))
+    for first in range(0, len(regions), size):
+        part = replace(inputs, only=tuple(regions[first : first + size])) if size < len(regions) else inputs
+        own = stages.calibrate(part, settings, lambda one: realtime.prepare(vary(one.series)))
+        alarms = realtime.alarms_by_risk(own, RISKS)
+        parts.append([one.assign(region=one.region.cat.set_categories(regions)) for one in alarms])
+        del own
+    return list(map(pd.concat, zip(*parts, strict=True)))
 
 
 def _rival_contenders(result: Result, truth: Hindsight) -> list[Contender]:

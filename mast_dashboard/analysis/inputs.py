@@ -88,7 +88,9 @@ class Inputs:
         return False
 
     def series_of(self, signal: Signal) -> Series:
-        values = signal.until(self.until).values.reindex(columns=self.regions)
+        values = signal.until(self.until).values
+        # Reindexing copies, even to the same columns.
+        values = values if list(values.columns) == self.regions else values.reindex(columns=self.regions)
         series = Series(
             values,
             signal.step_days,

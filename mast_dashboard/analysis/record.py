@@ -51,8 +51,10 @@ def scored_regions(result: Result) -> list[str]:
 def as_counts(result: Result, values: np.ndarray) -> pd.DataFrame:
     """A proportion is scored in its own smallest steps, as the method reads it."""
     prepared = result.live.prepared
-    counts = pd.DataFrame(values / prepared.evidence.quantum[-1], prepared.dates, prepared.regions)
-    return counts.loc[result.signal.values.index[0] : pd.Timestamp(result.last_date), scored_regions(result)]
+    values = values if prepared.lead.are_counts else values / prepared.evidence.quantum[-1]
+    counts = pd.DataFrame(values, prepared.dates, prepared.regions, copy=False)
+    counts, regions = counts.loc[result.signal.values.index[0] : pd.Timestamp(result.last_date)], scored_regions(result)
+    return counts if regions == list(counts.columns) else counts[regions]
 
 
 def final_counts(result: Result) -> pd.DataFrame:

@@ -7,14 +7,18 @@ from threadpoolctl import threadpool_limits
 from benchmarks.batches import counties, scaling
 from benchmarks.in_browser import first_overview, slider
 from benchmarks.measuring import unit_seconds
+from benchmarks.overload import identical_requests, many_records, ragged_upload, slow_download
 from benchmarks.peers import peers
-from benchmarks.serving import api, crowd, neighbour
-from benchmarks.states import areas, state_page
+from benchmarks.serving import api, county_record, crowd, feed, neighbour
+from benchmarks.states import areas, replay, state_page
 from benchmarks.workspaces import workspace
 
 BENCHMARKS = {
     one.__name__: one
-    for one in (api, slider, first_overview, peers, counties, scaling, crowd, neighbour, state_page, areas, workspace)
+    for one in (
+        *(api, slider, feed, first_overview, peers, counties, county_record, scaling, replay, crowd, neighbour),
+        *(state_page, areas, workspace, many_records, ragged_upload, identical_requests, slow_download),
+    )
 }
 
 if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():

@@ -4,24 +4,18 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import Row, seconds, timed_row
+from benchmarks.measuring import Row, peak_megabytes, seconds, timed_row
 
 COUNTIES = """
-from benchmarks.batches import peak_megabytes
+from benchmarks.measuring import peak_megabytes
 from mast_dashboard.cli import main
 main(["status", "--source=demo", "--level=county", "--format=csv"])
 print(peak_megabytes())
 """
-
-
-def peak_megabytes() -> float:
-    """From /proc, since getrusage would report the parent's peak if that was higher."""
-    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def simulated_counts(regions: int, days: int) -> pd.DataFrame:
@@ -45,7 +39,7 @@ def counties(unit: float) -> Iterator[Row]:
         [sys.executable, "-c", COUNTIES], check=True, capture_output=True, text=True
     ).stdout.splitlines()
     yield timed_row(
-        f"`mast status`, {len(lines) - 2:,} simulated counties, from cold", time.perf_counter() - start, unit, 10
+        f"`mast status`, {len(lines) - 2:,} simulated counties, from cold", time.perf_counter() - start, unit, 5
     )
     yield Row("its peak memory", f"{float(lines[-1]):.0f} MB", "≤ 1 GB", float(lines[-1]) <= 1000)
 

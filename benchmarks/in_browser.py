@@ -50,7 +50,7 @@ def slider(unit: float) -> Iterator[Row]:
                 page.mouse.up()
                 times.append(page.evaluate("window.redrawn") / 1000)
                 settle(page)
-            yield timed_row(f"slider released to chart redrawn, nyt, {method} (median)", median(times), unit, 0.3)
+            yield timed_row(f"slider released to chart redrawn, nyt, {method} (median)", median(times), unit, 0.2)
 
 
 def first_overview(unit: float) -> Iterator[Row]:

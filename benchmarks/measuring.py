@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -56,13 +56,22 @@ def server(mirror: Path = MIRROR) -> Iterator[str]:
         yield url
 
 
+def server_processes(parent: int | None = None) -> list[int]:
+    """This process's children and theirs."""
+    children = []
+    for task in Path(f"/proc/{parent or os.getpid()}/task").glob("*/children"):
+        # A thread may end as it is read.
+        with suppress(OSError):
+            children += map(int, task.read_text().split())
+    return [member for child in children for member in (child, *server_processes(child))]
+
+
 def server_megabytes() -> float:
-    """Resident memory of this process's children and theirs."""
-
-    def family(process: int) -> list[int]:
-        tasks = Path(f"/proc/{process}/task").glob("*/children")
-        children = [int(child) for task in tasks for child in task.read_text().split()]
-        return [member for child in children for member in (child, *family(child))]
-
-    pages = sum(int(Path(f"/proc/{member}/statm").read_text().split()[1]) for member in family(os.getpid()))
+    """Resident memory."""
+    pages = sum(int(Path(f"/proc/{member}/statm").read_text().split()[1]) for member in server_processes())
     return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+
+def peak_megabytes(process: int | str = "self") -> float:
+    """From /proc, since getrusage would report the parent's peak if that was higher."""
+    return int(Path(f"/proc/{process}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024

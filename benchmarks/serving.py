@@ -5,12 +5,14 @@ import random
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from statistics import median, quantiles
+from typing import Any
 
 import numpy as np
 import requests
 
-from benchmarks.measuring import Row, seconds, server, server_megabytes, timed_row
+from benchmarks.measuring import Row, peak_megabytes, seconds, server, server_megabytes, server_processes, timed_row
 
 VIEWS = {"realtime": "source=nyt", "published": "source=nyt&method=published&end=2020-11-15"}
 VISITORS, CROWD_SECONDS, PAUSE_SECONDS = 20, 60, (1, 3)
@@ -43,7 +45,7 @@ def _dependency(id: str, property: str) -> dict[str, object]:
 
 
 class Visitor:
-    """Makes the calls that a browser makes when a slider changes the URL: the page, and its shell."""
+    """Makes the calls that a browser makes when a slider changes the URL: the shell, the page and the rest of it."""
 
     def __init__(self, site: str) -> None:
         self.site, self.session = site, requests.Session()
@@ -51,18 +53,32 @@ class Visitor:
 
     def show(self, path: str, search: str) -> None:
         name = path.split("/")[1] or "overview"
-        for key in (f"{name}-banner.children", "record-note.children", *["alarms.rowData"] * (name == "compare")):
-            callback = next(one for one in self.callbacks if f".{key}." in one["output"])
-            outputs = [_dependency(*one.split(".")) for one in callback["output"].strip(".").split("...")]
-            values = {"pathname": path, "search": search, "data": path + search}
-            body = {
-                part: [_dependency(**one) | {"value": values[one["property"]]} for one in callback[part]]
-                for part in ("inputs", "state")
-            }
-            body |= {"output": callback["output"], "outputs": outputs}
-            response = self.session.post(f"{self.site}/_dash-update-component", json=body, timeout=120)
-            if response.status_code != 200 or "card error" in response.text:
-                raise RuntimeError(f"{path}{search} failed")
+        answered, values = f'{{"answered":"{name}"}}', {"pathname": path, "search": search}
+        page, shell = (
+            next(one for one in self.callbacks if f".{key}." in one["output"])
+            for key in (f"{name}-banner.children", "brand.href")
+        )
+        later = next(one for one in self.callbacks if [own["id"] for own in one["inputs"]] == [answered])
+        self._call(shell, values)
+        while True:
+            answer = self._call(page, values)
+            values["data"] = state = answer["response"][answered]["data"]
+            if "since" not in state:
+                break
+            time.sleep(answer["response"][f"{name}-again"]["interval"] / 1000)
+        self._call(later, values)
+
+    def _call(self, callback: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+        named = [] if callback.get("no_output") else callback["output"].strip(".").split("...")
+        body = {
+            part: [_dependency(**one) | {"value": values.get(one["property"])} for one in callback[part]]
+            for part in ("inputs", "state")
+        }
+        body |= {"output": callback["output"], "outputs": [_dependency(*one.split(".")) for one in named]}
+        response = self.session.post(f"{self.site}/_dash-update-component", json=body, timeout=120)
+        if not response.ok or "card error" in response.text:
+            raise RuntimeError(f"{values} failed")
+        return response.json() if response.content else {}
 
 
 def crowd(unit: float) -> Iterator[Row]:
@@ -91,6 +107,22 @@ def crowd(unit: float) -> Iterator[Row]:
     )
     thirds = ", ".join(f"{size:.0f}" for size in memory)
     yield Row("the server's memory after each third of it", f"{thirds} MB", "level", memory[2] < 1.1 * memory[1])
+
+
+def county_record(unit: float) -> Iterator[Row]:
+    with server() as site:
+        elapsed = seconds(partial(Visitor(site).show, "/record", "?source=demo&level=county"))
+        peak = max(map(peak_megabytes, server_processes()))
+    yield timed_row("`/record` with every rival, 3,200 simulated counties, cold server", elapsed, unit, 8)
+    yield Row("its worker's peak memory", f"{peak:.0f} MB", "≤ 1 GB", peak <= 1000)
+
+
+def feed(unit: float) -> Iterator[Row]:
+    with server() as site:
+        warm(url := f"{site}/feed.atom")
+        yield timed_row(
+            "the feed, asked for again (median)", median(seconds(lambda: get(url)) for _ in range(21)), unit, 0.05
+        )
 
 
 def neighbour(unit: float) -> Iterator[Row]:

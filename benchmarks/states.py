@@ -1,4 +1,4 @@
-"""A state's page, and every local area of one disease."""
+"""A state's page, every local area of one disease, and every vintage."""
 
 import os
 import subprocess
@@ -25,6 +25,12 @@ def areas(unit: float) -> Iterator[Row]:
         for case in ("an empty cache", "a full cache"):
             elapsed = _mast(cache, "status", "--source=cdc-rsv", "--level=hsa", "--format=csv")
             yield timed_row(f"`mast status`, every area of one disease, from cold with {case}", elapsed, unit, 4)
+
+
+def replay(unit: float) -> Iterator[Row]:
+    with TemporaryDirectory() as cache:
+        elapsed = _mast(cache, "replay", "--source=cdc-covid", "--weeks=1000", "--format=csv")
+    yield timed_row("`mast replay` of every COVID-19 vintage, from cold", elapsed, unit, 6)
 
 
 def state_page(unit: float) -> Iterator[Row]:

@@ -1,6 +1,5 @@
 """The newest ensemble forecast that had been published by a day."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -13,7 +12,7 @@ from data_sources.fetching.checks import read_checked
 from data_sources.fetching.notes import notes_on
 from data_sources.fetching.origin import NO_FILE
 from data_sources.fetching.refresh import CachedFile, now, refresh_interval
-from data_sources.fetching.waiting import in_background
+from data_sources.fetching.waiting import in_background, wait_for
 from data_sources.source import Ensemble, Source
 
 # A file comes out on the Thursday before the Saturday that it is named for.
@@ -47,8 +46,7 @@ def newest_forecast(
         if patience is None:
             _fetch(files)
         else:
-            thread, started = in_background(files[week], partial(_fetch, files))
-            thread.join(max(0, started + patience - time.monotonic()))
+            wait_for(*in_background(files[week], partial(_fetch, files)), patience)
     notes: list[str] = []
     for week, file in files.items():
         record = file.slot.record()

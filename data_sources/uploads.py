@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache, partial
 from pathlib import Path
+from threading import Lock
 from typing import IO, Any
 
 import numpy as np
@@ -27,6 +28,7 @@ FORMAT_VERSION = 2
 READABLE_VERSIONS = (1, 2)
 
 _ID = re.compile(r"[0-9a-f]{32}")
+_unpacking = [Lock() for _ in range(16)]
 _GONE = "That upload does not exist: it has expired or was deleted, or the link is incomplete. Upload the file again."
 
 
@@ -75,7 +77,9 @@ def load(id: str) -> Upload:
     _require_enabled()
     path = _path(id)
     try:
-        upload = _read(path, id) if path.is_file() else None
+        # A page makes several requests at once, and each would unpack its own copy.
+        with _unpacking[hash(id) % len(_unpacking)]:
+            upload = _read(path, id) if path.is_file() else None
     except UNREADABLE:
         upload = None
     if upload is None or upload.expires_at <= _now():

@@ -4,6 +4,7 @@ import base64
 import re
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
+from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
 from pydantic import Field, SecretStr, field_validator
@@ -29,6 +30,7 @@ class Config(DataConfig):
     agency_logo: str = ""
     prefix: str = ""
     public_url: str = ""
+    allowed_hosts: str = ""
     data: Folder = Field(default_factory=lambda: user_data_path("mast-dashboard", appauthor=False) / "data")
     workspaces: Switch = True
     most_workspaces: int = Field(default=200, ge=1)
@@ -76,6 +78,20 @@ class Config(DataConfig):
         return (
             {name: url for name, url in sorted(channels.items()) if url.strip()} if isinstance(channels, dict) else {}
         )
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _host_names(cls, text: str) -> str:
+        if not all(re.fullmatch(r"[\w.-]+|\[[\da-fA-F:]+\]", name) for name in text.replace(",", " ").split()):
+            raise ValueError("should be host names, with no port, such as mast.example.org,.health.example.org")
+        return text
+
+    @property
+    def trusted_hosts(self) -> list[str] | None:
+        """None allows any. The machine's own names stay, for health checks."""
+        names = self.allowed_hosts.lower().replace(",", " ").split()
+        own = ["localhost", "127.0.0.1", "[::1]", *filter(None, [urlsplit(self.public_url).hostname])]
+        return [*names, *own] if names else None
 
     def site(self, address: str = f"127.0.0.1:{DEFAULT_PORT}") -> str:
         """Where a link in a message leads. It is never taken from a request, whose host anyone can forge."""

@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from threading import Lock, Thread
+from threading import BoundedSemaphore, Lock, Thread
 
 from data_sources.fetching.cache import Record
 from data_sources.fetching.origin import WebOrigin
@@ -12,9 +12,10 @@ from data_sources.fetching.refresh import CachedFile, now
 
 # An origin that has just failed gets only this long; its download still carries on.
 SECOND_CHANCE_SECONDS = 0.5
+MOST_WAITING = 32
 
 _process_start = now()
-_lock = Lock()
+_lock, _places = Lock(), BoundedSemaphore(MOST_WAITING)
 _downloads: dict[Hashable, tuple[Thread, float]] = {}
 
 
@@ -45,10 +46,18 @@ def current_records(files: Sequence[CachedFile], progress: bool, patience: float
             patience = min(patience, SECOND_CHANCE_SECONDS)
         # Patience runs from the download's start, so only the first visitor waits for a server that hangs.
         downloads = [(file, in_background(file, partial(file.refresh, progress=progress))) for file, _ in needed]
-        for file, (thread, started) in downloads:
+        for file, download in downloads:
             if not (file.file.optional and isinstance(file.origin, WebOrigin)):
-                thread.join(max(0, started + patience - time.monotonic()))
+                wait_for(*download, patience)
     return [file.slot.record() for file in files]
+
+
+def wait_for(download: Thread, started: float, patience: float) -> None:
+    """When many are waiting already, the next waits only a moment, or they would take all of a server's threads."""
+    has_place = _places.acquire(blocking=False)
+    download.join(max(0, started + (patience if has_place else SECOND_CHANCE_SECONDS) - time.monotonic()))
+    if has_place:
+        _places.release()
 
 
 def _needs_fetching(file: CachedFile, record: Record) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from data_sources import Archive, Dataset, Reading, ReadOptions, Signal, load, read_frame, read_path, uploads
 from mast_core import realtime
-from mast_dashboard.analysis import stages
+from mast_dashboard.analysis import stages, workload
 from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings
@@ -26,6 +26,8 @@ def analyse(data: Data = DEFAULT_SOURCE, settings: Settings | None = None, regio
     settings = settings or Settings()
     archive = _archive(data, settings)
     inputs = select(archive, settings, [regions] if isinstance(regions, str) else regions)
+    # Even from the caches, the tables of so many regions take time and memory.
+    workload.expect(inputs.cells)
     run = stages.realtime_run if settings.method == "realtime" else stages.published_run
     return Result(settings, archive, inputs, run(inputs, settings))
 

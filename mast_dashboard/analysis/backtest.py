@@ -22,8 +22,8 @@ Signals = Sequence[realtime.Series]
 RISKS = (1e-2, 7e-3, 5e-3, 4e-3, 3e-3, 2e-3, 1.5e-3, 1e-3, 7e-4, 5e-4, 3e-4, 2e-4, 1e-4, 3e-5, 1e-5)
 VARIANT_CELLS = 450_000
 
-_own: Cache[tuple[Record, ...]] = Cache(entries=12)
-_rivals: Cache[dict] = Cache(entries=4)
+_own: Cache[tuple[Record, ...]] = Cache(entries=12, step="Scoring the method at other risks")
+_rivals: Cache[dict] = Cache(entries=4, step="Scoring the other rules")
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,7 @@ def _rival_contenders(result: Result, truth: Hindsight) -> list[Contender]:
         reported = pd.DataFrame(prepared.evidence.span > 0, prepared.dates, prepared.regions).reindex_like(cleaned)
         return {rival.id: sweep(rival, cleaned, step_days, truth, reported) for rival in able}
 
-    sweeps = _rivals.get(result.inputs.key, result.inputs.cells, compute)
+    sweeps = _rivals.get(result.inputs.key, result.inputs.cells, compute, 3 * result.inputs.cells)
     contenders = []
     for rival in able:
         best = best_sweep(sweeps[rival.id], result.settings.risk)

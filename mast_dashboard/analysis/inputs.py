@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,6 +12,7 @@ from data_sources import Archive, Dataset, InputError, Signal
 from data_sources.dataset import FILE
 from mast_core.arrays import Bools
 from mast_core.realtime import Series
+from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction
 from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings

@@ -13,7 +13,7 @@ from mast_dashboard.analysis.result import Result
 # With fewer expected, even no false alarm at all would not show that R holds.
 FEWEST_EXPECTED_FALSE_ALARMS = 3
 
-_truths: Cache[Hindsight] = Cache(entries=16)
+_truths: Cache[Hindsight] = Cache(entries=16, step="Finding the waves in hindsight")
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from itertools import islice
 import pandas as pd
 
 from mast_core.evaluation import CallScore, Revisions, replay, score_calls
-from mast_dashboard.analysis import stages
+from mast_dashboard.analysis import stages, workload
 from mast_dashboard.analysis.analyse import reanalyse, rewound
 from mast_dashboard.analysis.cache import Cache
 from mast_dashboard.analysis.errors import SettingError
@@ -17,6 +17,8 @@ from mast_dashboard.analysis.record import final_counts, scored_regions
 from mast_dashboard.analysis.result import Result
 
 WARM_UP_DAYS = 70
+# However few the regions, a day's status takes as long as the onset test does on so many cells.
+DAY_CELLS = 40_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ _replays: Cache[Replay] = Cache(entries=16)
 
 def replayed_status(result: Result, weeks: int) -> pd.DataFrame:
     """The status rows with `as_of`, oldest first, for the last so many vintages, or weeks where there are none."""
+    workload.expect(_cost(result, min(weeks, len(_days(result)))))
     tables = [_dated_status(then) for then in islice(_earlier_results(result), weeks)]
     return pd.concat(tables[::-1] or [_dated_status(result).iloc[:0]], ignore_index=True)
 
@@ -53,7 +56,16 @@ def replay_vintages(result: Result) -> Replay | None:
         return Replay(replay(events, counts, WARM_UP_DAYS), calls)
 
     published = tuple((day, signal.fingerprint) for day, signal in whole.inputs.tested.published.items())
-    return _replays.get((stages.onset_key(whole.inputs, whole.settings), published, whole.settings), 0, compute)
+    return _replays.get(
+        (stages.onset_key(whole.inputs, whole.settings), published, whole.settings),
+        0,
+        compute,
+        _cost(whole, len(published)),
+    )
+
+
+def _cost(result: Result, days: int) -> float:
+    return days * (DAY_CELLS + result.inputs.everyone.cells / 4)
 
 
 def _dated_status(then: Result) -> pd.DataFrame:
@@ -63,6 +75,7 @@ def _dated_status(then: Result) -> pd.DataFrame:
 def _earlier_results(result: Result) -> Iterator[Result]:
     """Newest first. A day on which nothing was tested yet is passed over."""
     for day in _days(result):
+        workload.report(f"Replaying {day}")
         with suppress(SettingError):
             yield rewound(result, as_of=day)
 

@@ -14,6 +14,7 @@ Query = Mapping[str, Sequence[str]]
 
 NAMES = tuple(FIELDS)
 REPEATABLE = frozenset(name for name, about in FIELDS.items() if get_origin(about.annotation) is tuple)
+MOST_REGIONS, MOST_REPEATS = 1000, 200
 SITE_SETTINGS = ("source", "level", "signal", "detector", "alpha", "risk", "delta_low", "delta_high", "pooling")
 
 
@@ -70,6 +71,8 @@ def _values(query: Query) -> dict[str, Any]:
             hint = f" Did you mean {nearest[0]}?" if nearest else ""
             raise SettingError(f"There is no setting called {name[:80]!r}.{hint}")
         distinct = tuple(dict.fromkeys(text for text in texts if text.strip()))
+        if name in REPEATABLE and len(distinct) > (most := MOST_REGIONS if name == "region" else MOST_REPEATS):
+            raise SettingError(f"{name} is given {len(distinct):,} times, and at most {most:,} are taken.")
         if len(distinct) > 1 and name not in REPEATABLE:
             raise SettingError(f"{name} is given more than once, with different values.")
         if distinct:

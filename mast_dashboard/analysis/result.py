@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ import pandas as pd
 from data_sources import Archive, Dataset, Signal
 from mast_core import realtime
 from mast_core.published import PublishedRun
+from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.errors import NeedsRealtimeError
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.settings import Settings

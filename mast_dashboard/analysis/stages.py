@@ -8,6 +8,7 @@ import pandas as pd
 from mast_core import published, realtime, situation
 from mast_core.arrays import Floats
 from mast_core.situation.nowcast import to_learn_from
+from mast_dashboard.analysis import workload
 from mast_dashboard.analysis.cache import Cache
 from mast_dashboard.analysis.errors import NeedsDailyDataError, SettingError
 from mast_dashboard.analysis.inputs import Inputs
@@ -17,18 +18,20 @@ Prepare = Callable[[Inputs], realtime.Prepared]
 
 # What a context or a description holds, as the caches count it.
 CELLS_A_REGION = 100
+# The published method solves a Markov chain for each region, which takes as long as so many cells.
+CHAIN_CELLS = 6000
 
-_prepared: Cache[realtime.Prepared] = Cache(entries=32)
+_prepared: Cache[realtime.Prepared] = Cache(entries=32, step="Reading the reports")
 # These two are small, and a replay wants one of each for every vintage.
 _contexts: Cache[situation.Context] = Cache(entries=320)
 _described: Cache[pd.DataFrame] = Cache(entries=320)
 _calibrated: Cache[realtime.Calibrated] = Cache(entries=32)
 _runs: Cache[realtime.Run] = Cache(entries=24)
-_curves: Cache[published.PublishedCurves] = Cache(entries=12)
+_curves: Cache[published.PublishedCurves] = Cache(entries=12, step="Setting each region's threshold")
 
 
 def prepared(inputs: Inputs) -> realtime.Prepared:
-    return _prepared.get(inputs.key, inputs.cells, lambda: realtime.prepare(inputs.series))
+    return _prepared.get(inputs.key, inputs.cells, lambda: realtime.prepare(inputs.series), inputs.cells)
 
 
 def is_pooled(inputs: Inputs, settings: Settings) -> bool:
@@ -58,7 +61,12 @@ def calibrate(inputs: Inputs, settings: Settings, prepare: Prepare) -> realtime.
 
 
 def calibrated(inputs: Inputs, settings: Settings) -> realtime.Calibrated:
-    return _calibrated.get(onset_key(inputs, settings), inputs.cells, lambda: calibrate(inputs, settings, prepared))
+    def compute() -> realtime.Calibrated:
+        prepared(inputs)
+        workload.report("Setting the thresholds, and finding the alarms")
+        return calibrate(inputs, settings, prepared)
+
+    return _calibrated.get(onset_key(inputs, settings), inputs.cells, compute)
 
 
 def realtime_run(inputs: Inputs, settings: Settings) -> realtime.Run:
@@ -83,7 +91,7 @@ def context(inputs: Inputs) -> situation.Context:
         beside = situation.SecondSignal(everyone.series_of(second), second.leads)
         return situation.context_of(lead, everyone.parts, beside, nowcast)
 
-    return _contexts.get(_context_key(everyone), CELLS_A_REGION * len(everyone.regions), compute)
+    return _contexts.get(_context_key(everyone), CELLS_A_REGION * len(everyone.regions), compute, everyone.cells / 4)
 
 
 def described(inputs: Inputs, own: realtime.Prepared) -> pd.DataFrame:
@@ -116,4 +124,4 @@ def published_run(inputs: Inputs, settings: Settings) -> published.PublishedRun:
         )
 
     key = (inputs.key, detector, settings.delta_low, settings.start, settings.end)
-    return published.run(_curves.get(key, inputs.cells, compute), settings.risk)
+    return published.run(_curves.get(key, inputs.cells, compute, CHAIN_CELLS * len(inputs.regions)), settings.risk)

@@ -2,13 +2,16 @@
 
 import re
 import uuid
+import weakref
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import pandas as pd
 
-from mast_dashboard.analysis.analyse import reanalyse
-from mast_dashboard.analysis.cache import MOST_CELLS
+from data_sources import Archive
+from mast_dashboard.analysis.analyse import analyse, reanalyse
+from mast_dashboard.analysis.cache import MOST_CELLS, Cache
+from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import Origin, Settings, View
 from mast_dashboard.present import words
@@ -25,6 +28,8 @@ SATURDAY = 5
 _IDENTITY = {*Origin.model_fields, *Settings.model_fields, "region", "state"} - {"as_of"}
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
+_feeds: Cache[str] = Cache(entries=128, step="Writing each week's entry")
+
 
 @dataclass(frozen=True, eq=False)
 class Entry:
@@ -33,6 +38,13 @@ class Entry:
     summary: Summary
     chosen: pd.DataFrame
     caveats: list[Caveat]
+
+
+def cached_feed(archive: Archive, settings: Settings, view: View, links: Links) -> str:
+    """Feed readers ask again and again. New data make a new archive, and a feed says how old they are today."""
+    key = (weakref.ref(archive), settings, view, repr(links), date.today())
+    cost = MOST_WEEKS * select(archive, settings).cells / 2
+    return _feeds.get(key, 0, lambda: feed(analyse(archive, settings), view, links), cost)
 
 
 def feed(result: Result, view: View, links: Links) -> str:

@@ -75,7 +75,7 @@ def _parser() -> Parser:
     serve = command("serve", "Run the dashboard.", commands.serve)
     serve.add_argument("--host", default="127.0.0.1", help="Default: %(default)s.")
     serve.add_argument("--port", type=int, default=DEFAULT_PORT, help="Default: %(default)s.")
-    serve.add_argument("--workers", type=int, default=2, help="Processes; Windows has one. Default: %(default)s.")
+    serve.add_argument("--workers", type=int, default=2, help="Processes, on Linux. Default: %(default)s.")
 
     for name, (table, summary) in TABLE_COMMANDS.items():
         own = command(name, summary, partial(commands.table, table))

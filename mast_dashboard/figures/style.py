@@ -32,6 +32,8 @@ SERIES = ("#0072b2", "#d55e00", "#009e73", "#882255", "#e69f00", "#332288", "#56
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 
 _AXIS = {"gridcolor": GRID, "zeroline": False, "automargin": True, "title": {"font": {"size": 12, "color": MUTED}}}
+# Measuring each label, to hide one that overflows, took most of a chart's time to draw.
+_AXIS |= {"ticklabeloverflow": "allow"}
 TEMPLATE = {
     "layout": {
         "font": {"family": FONT, "size": 12, "color": INK},
@@ -91,13 +93,13 @@ def over_time(series: pd.Series, decimals: int = 3) -> dict[str, Any]:
 
 
 def evenly_spaced(series: pd.Series, shown: Bools) -> dict[str, Any]:
-    """The same for a regular grid, with gaps where not shown. It spares the browser from parsing every date."""
+    """The same for a regular grid, with gaps where not shown. It spares Plotly from checking every point."""
     if not shown.any():
         return {"x": [], "y": []}
     first, last = np.flatnonzero(shown)[[0, -1]]
     step = series.index[min(1, len(series) - 1)] - series.index[0]
     values = np.where(shown, series, np.nan)[first : last + 1]
-    return {"x0": days([series.index[first]])[0], "dx": max(step.days, 1) * DAY_MILLISECONDS, "y": numbers(values)}
+    return {"x0": days([series.index[first]])[0], "dx": max(step.days, 1) * DAY_MILLISECONDS, "y": values.round(3)}
 
 
 def round_levels(highest: float) -> list[float]:

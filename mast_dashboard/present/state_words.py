@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
 
 import pandas as pd
 
+from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.errors import NoAreasError
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.changes import ANNOUNCED, Changes, changes
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View

@@ -1,11 +1,14 @@
 """The routes that are not pages: JSON and CSV, the brief, the bulletin, the feed, map shapes and the health check."""
 
 import json
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from datetime import date
+from functools import wraps
+from typing import Any
 
 import pandas as pd
-from flask import Blueprint, Response, jsonify, request
+from flask import Blueprint, Response, copy_current_request_context, current_app, jsonify, make_response, request
 
 from data_sources import Dataset
 from data_sources.registry import source_rows
@@ -14,8 +17,9 @@ from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.request import NAMES, Query, mistyped
 from mast_dashboard.analysis.side_by_side import panels
 from mast_dashboard.analysis.state import state_named, state_report
+from mast_dashboard.analysis.workload import CostlyWork, cheap_work_only
 from mast_dashboard.brief.bulletin import bulletin
-from mast_dashboard.brief.feed import feed
+from mast_dashboard.brief.feed import cached_feed
 from mast_dashboard.brief.report import brief
 from mast_dashboard.config import config, home_state
 from mast_dashboard.figures.outlines import geojson
@@ -26,6 +30,8 @@ from mast_dashboard.present.links import Links
 from mast_dashboard.present.reading_words import for_page
 from mast_dashboard.present.tables import TABLES, side_by_side_table
 from mast_dashboard.present.templates import render
+from mast_dashboard.web import work_queue
+from mast_dashboard.web.hosting import has_hung_up
 from mast_dashboard.web.page_context import PATIENCE
 from mast_dashboard.workspaces.scope import Scope
 
@@ -50,12 +56,14 @@ def routes(root: str) -> Blueprint:
         return _table(pd.DataFrame(source_rows()), "sources")
 
     @api.get("/api/v1/side-by-side")
+    @_taking_turns
     def side_by_side() -> Response:
         asked = Scope(_query("format")).public_request
         return _table(side_by_side_table(panels(asked, PATIENCE), asked.view), "side-by-side")
 
     @api.get("/api/", defaults={"name": ""})
     @api.get("/api/<path:name>")
+    @_taking_turns
     def table(name: str) -> Response | tuple[Response, int]:
         if not name.startswith("v1/") or (name := name.removeprefix("v1/")) not in TABLES:
             known = ", ".join([*TABLES, "side-by-side", "sources"])
@@ -67,6 +75,7 @@ def routes(root: str) -> Blueprint:
         return _table(rows, name, result.dataset, notes + [for_page(one.text) for one in incomplete_caveats(result)])
 
     @api.get("/brief.html")
+    @_taking_turns
     def the_brief() -> Response:
         scope = Scope(_settings_in_link())
         result = scope.result(patience=PATIENCE)
@@ -74,6 +83,7 @@ def routes(root: str) -> Blueprint:
         return _document(text, _file_name(f"brief-{result.last_date}.html", result.dataset))
 
     @api.get("/bulletin.html")
+    @_taking_turns
     def the_bulletin() -> Response:
         scope, home = Scope(_settings_in_link()), home_state()
         asked = scope.public_request
@@ -83,12 +93,14 @@ def routes(root: str) -> Blueprint:
         return _document(text, f"mast-bulletin-{state.postal}-{asked.settings.as_of or date.today()}.html")
 
     @api.get("/feed.atom")
+    @_taking_turns
     def the_feed() -> Response:
         scope = Scope(_settings_in_link())
         site = config().public_url or request.host_url.rstrip("/") + root
         links = Links(site, scope.query, saved=scope.saved)
         links = links.with_key(scope.workspace.read_key) if scope.workspace else links
-        text = feed(scope.result(patience=PATIENCE), scope.request.view, links)
+        archive = scope.archive(PATIENCE)
+        text = cached_feed(archive, scope.settings(archive), scope.request.view, links)
         return Response(text, mimetype="application/atom+xml")
 
     def refusal(error: Exception) -> tuple[Response, int]:
@@ -100,6 +112,35 @@ def routes(root: str) -> Blueprint:
     for kind in USER_ERRORS:
         api.register_error_handler(kind, refusal)
     return api
+
+
+def _taking_turns(view: Callable[..., Any]) -> Callable[..., Any]:
+    """A request that proves costly is made again from the queue."""
+
+    @wraps(view)
+    def answer(**path: str) -> Any:
+        since = time.time()
+        try:
+            with cheap_work_only():
+                return view(**path)
+        except CostlyWork:
+            pass
+
+        @copy_current_request_context
+        def work() -> str:
+            try:
+                response = make_response(view(**path))
+            except USER_ERRORS as error:
+                response = make_response(current_app.handle_user_exception(error))
+            return json.dumps([response.get_data(as_text=True), response.status_code, list(response.headers)])
+
+        key = (request.url, Scope(_query()).last_change)
+        found = work_queue.answer(key, work, since, lambda: not has_hung_up())
+        if isinstance(found, work_queue.Progress):
+            raise work_queue.BusyError
+        return Response(*json.loads(found))
+
+    return answer
 
 
 def _settings_in_link() -> Query:

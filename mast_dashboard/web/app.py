@@ -53,6 +53,7 @@ def create_app(chores: bool = True) -> Dash:
     """With `chores`, the background jobs start with the first request."""
     site_defaults()
     hosting.forget_framework_variables()
+    hosting.register_media_types()
     # The matrices are small, and several BLAS threads a request would only fight over the cores.
     threadpool_limits(1)
     # Mantine 3 draws nothing on Dash's default React.

@@ -3,18 +3,18 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 from data_sources import Archive, Dataset
 from data_sources.registry import SOURCES
+from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.request import Query, Request
 from mast_dashboard.analysis.settings import CONTROLS, DEFAULT_SOURCE, RISK_RANGES, Origin, Settings, View
 from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.present import words
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, RISK_PRESETS, options
-from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.web.page_context import MOST_PASSED_OVER, PageContext
 from mast_dashboard.workspaces.scope import Scope
 
 UPLOAD = "upload:"
@@ -89,7 +89,7 @@ class ControlState:
             "group": (dataset and dataset.provenance.group) or origin.group,
             "signal": signals[0],
             "also": signals[1:],
-            "region": list(dict.fromkeys(map(self._full_name, given["region"]))),
+            "region": self._full_names(given["region"]),
             "risk": notch if risk_at(notch) == risk else math.log10(risk),
             "preset": words.risk(risk) if words.risk(risk) in RISK_PRESETS else "",
         }
@@ -177,6 +177,9 @@ class ControlState:
     def _states(self) -> list[str]:
         places = [*self.dataset.regions.values(), *self.dataset.gazetteer.values()] if self.dataset else []
         return sorted({place.state for place in places if place.state})
+
+    def _full_names(self, texts: list[str]) -> list[str]:
+        return list(dict.fromkeys([*map(self._full_name, texts[:MOST_PASSED_OVER]), *texts[MOST_PASSED_OVER:]]))
 
     def _full_name(self, text: str) -> str:
         with suppress(*USER_ERRORS):

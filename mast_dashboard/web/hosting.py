@@ -1,6 +1,8 @@
-"""What hosting needs: security headers and a path prefix."""
+"""What hosting needs: security headers, host names, media types and a path prefix."""
 
+import mimetypes
 import os
+import socket
 from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -8,6 +10,7 @@ from dash import Dash
 from flask import Response, abort, request
 
 from mast_dashboard.config import agency, config
+from mast_dashboard.web.work_queue import RETRY_SECONDS
 
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
@@ -17,12 +20,29 @@ _HEADERS = {
     "Cross-Origin-Opener-Policy": "same-origin",
     "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
 }
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".json": "application/json", ".svg": "image/svg+xml"}
 
 
 def forget_framework_variables() -> None:
     """Left by another app, these would turn on debugging, hot reload or an MCP endpoint, or move the routes."""
     for name in [name for name in os.environ if name.upper().startswith(("DASH_", "FLASK_"))]:
         del os.environ[name]
+
+
+def register_media_types() -> None:
+    """Windows takes them from its registry, where .js may be text/plain; with nosniff, no script would then run."""
+    for extension, kind in _MEDIA_TYPES.items():
+        mimetypes.add_type(kind, extension)
+
+
+def has_hung_up() -> bool:
+    """Whether this request's client has stopped waiting."""
+    if (connection := request.environ.get("gunicorn.socket")) is None:
+        return request.environ.get("waitress.client_disconnected", bool)()
+    try:
+        return not connection.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+    except (OSError, ValueError) as error:
+        return isinstance(error, ConnectionError)
 
 
 def check_settings() -> None:
@@ -47,6 +67,7 @@ def under_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
 
 def secure(app: Dash) -> None:
     check_settings()
+    app.server.config["TRUSTED_HOSTS"] = config().trusted_hosts
 
     @app.server.before_request
     def refuse_unused() -> None:
@@ -65,4 +86,6 @@ def secure(app: Dash) -> None:
         response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
         if request.args.keys() & {"upload", "workspace"}:
             response.headers["Cache-Control"] = "no-store"
+        if response.status_code == 503:
+            response.headers.setdefault("Retry-After", str(RETRY_SECONDS))
         return response

@@ -1,4 +1,4 @@
-"""A server's background jobs, all run from one loop: refreshing sources, deleting expired uploads, sending alerts."""
+"""A server's background jobs, all run from one loop: refreshing sources, deleting what has expired, sending alerts."""
 
 import logging
 import os
@@ -12,6 +12,7 @@ from data_sources import uploads
 from data_sources.registry import refresh_live_sources
 from mast_dashboard.alerts.notify import notify
 from mast_dashboard.config import DEFAULT_PORT, config
+from mast_dashboard.web import work_queue
 
 LOOK_SECONDS, PURGE_SECONDS, TICK_SECONDS = 30, 600, 1
 
@@ -59,6 +60,7 @@ def _start(_process: int) -> None:
     jobs = [
         Job("refresh", refresh_live_sources, min(LOOK_SECONDS, site.refresh_seconds)),
         Job("purge", uploads.purge_expired, PURGE_SECONDS),
+        Job("answers", work_queue.purge, work_queue.ANSWER_SECONDS),
         *[Job("alerts", _send_alerts, site.notify_seconds)] * bool(site.workspaces and site.notify_seconds),
     ]
     Thread(target=_loop, args=[jobs], name="jobs", daemon=True).start()

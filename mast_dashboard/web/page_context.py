@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 from urllib.parse import parse_qs, unquote
 
 from data_sources import Archive, InputError, SourceUnavailableError, load
 from mast_dashboard.analysis.analyse import analyse
-from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.cache import cached_property
+from mast_dashboard.analysis.errors import USER_ERRORS, SettingError
 from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import Settings, View
@@ -20,6 +20,8 @@ from mast_dashboard.workspaces.scope import Scope
 # Seconds to wait for a first download. It goes on in the background afterwards.
 PATIENCE_BEFORE_DEMO = 4
 PATIENCE = 45
+# Of unknown regions, and of unknown settings. Each costs a search for what was meant.
+MOST_PASSED_OVER = 60
 
 
 def query_of(search: str | None) -> dict[str, list[str]]:
@@ -103,6 +105,11 @@ class PageContext:
     def result(self) -> Result:
         return analyse(self.archive, self.settings)
 
+    @property
+    def has_result(self) -> bool:
+        """Whether `result` has been asked for."""
+        return "result" in vars(self)
+
     @cached_property
     def _regions(self) -> tuple[list[str], list[str]]:
         """The chosen regions that these data have, and why each of the others is passed over."""
@@ -112,6 +119,8 @@ class PageContext:
                 found += self.archive.as_of(None).find([text])
             except InputError as error:
                 problems.append(str(error))
+            if len(problems) > MOST_PASSED_OVER:
+                raise SettingError(f"Many of the chosen regions are not in these data. {problems[0]}")
         return list(dict.fromkeys(found)), problems
 
     @cached_property
@@ -129,7 +138,7 @@ class PageContext:
         """A mistyped setting must not pass for one that was applied."""
         return [
             Caveat("warning", "Ignored:", f"there is no setting called {name!r}. Did you mean {meant}?")
-            for name in self.given
+            for name in list(self.given)[:MOST_PASSED_OVER]
             if (meant := mistyped(name))
         ]
 

@@ -1,4 +1,4 @@
-"""Run the dashboard: under gunicorn, or under Waitress on Windows, where gunicorn does not run."""
+"""Run the dashboard: under gunicorn, or under Waitress on Windows and macOS."""
 
 import gc
 import socket
@@ -11,7 +11,8 @@ from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.config import config
 from mast_dashboard.web import jobs
 
-THREADS = 8
+# Most only wait: for costly work, for a download or for an upload. Each kind has a bound, which leaves some free.
+THREADS = 96
 GUNICORN_OPTIONS = {
     # The default worker answers one request at a time, and is killed if that waits 30 s for a download.
     "worker_class": "gthread",
@@ -38,7 +39,8 @@ def serve(server: Flask, host: str = "127.0.0.1", port: int = 8050, workers: int
         raise SettingError(f"Cannot listen on {address}: {error.strerror}. Try another --port or --host.") from None
     print(f"The dashboard is at http://{address}{config().prefix or '/'}", file=sys.stderr, flush=True)
     jobs.listening_at(f"{socket.getfqdn()}:{port}" if host in ("0.0.0.0", "::") else address)
-    if sys.platform == "win32":
+    # Gunicorn does not run on Windows. On macOS, a forked worker can crash as requests looks for a proxy.
+    if sys.platform in ("win32", "darwin"):
         with_waitress(server, address)
     else:
         _with_gunicorn(server, address, workers)
@@ -50,7 +52,9 @@ def with_waitress(server: Flask, address: str) -> None:
     jobs.start_jobs()
     # Waitress would spool a large request to disk, and an upload may be a list of patients.
     largest = 2 * MAX_BYTES
-    waitress.serve(server, listen=address, threads=THREADS, inbuf_overflow=largest, max_request_body_size=largest)
+    limits = {"inbuf_overflow": largest, "max_request_body_size": largest, "connection_limit": 400}
+    # Only by reading ahead does it notice that a client has stopped waiting.
+    waitress.serve(server, listen=address, threads=THREADS, channel_request_lookahead=1, **limits)
 
 
 def _with_gunicorn(server: Flask, address: str, workers: int) -> None:

@@ -1,11 +1,10 @@
 """The one two-way tie between the controls and the URL."""
 
 import math
-import zlib
 from contextlib import suppress
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, ctx, no_update
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx
 from dash.exceptions import PreventUpdate
 
 from data_sources.dataset import FILE
@@ -14,9 +13,9 @@ from mast_dashboard.analysis.settings import CONTROLS, FIELDS, parse_day
 from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.present import words
 from mast_dashboard.present.links import DATA_BOUND, merged, search
-from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, PICKERS, control_id, picker
-from mast_dashboard.web.components.frame import context_at, output_of
-from mast_dashboard.web.control_state import LOOKS, UPLOAD, ControlState, risk_at
+from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, control_id, picker
+from mast_dashboard.web.components.frame import as_updates, checksum, context_at
+from mast_dashboard.web.control_state import UPLOAD, ControlState, risk_at
 from mast_dashboard.workspaces.saved_view import contracted, expanded
 
 CALENDARS = {f"{name}-calendar": name for name in DATES}
@@ -26,28 +25,40 @@ NO_DATE = "Not applied. Write a real date, as 2025-01-31."
 
 
 def register(app: Dash) -> None:
-    outputs = {
-        "search": Output("url", "search"),
-        "go": Output("go", "href"),
-        "seen": Output("controls-seen", "data"),
-        "values": {name: Output(control_id(name), "value") for name in SIDEBAR},
-        "on_page": Output(ON_PAGE, "value"),
-        "options": {name: Output(f"box-{name}", "children") for name in PICKERS},
-        "looks": {key: output_of(key) for key in (*LOOKS, *(f"{control_id(name)}.error" for name in DATES))},
-    }
     inputs = {
-        "pathname": Input("url", "pathname"),
-        "address": Input("url", "search"),
+        "_moved_to": Input("controls-address", "data"),
         "values": {name: Input(control_id(name), "value") for name in SIDEBAR},
         "on_page": Input(ON_PAGE, "value"),
     }
 
-    @app.callback(output=outputs, inputs=inputs, state={"seen": State("controls-seen", "data")})
+    # The controls are no outputs: Dash draws each of those again as a call starts, and again as it ends.
+    app.clientside_callback(ClientsideFunction("updates", "apply"), Input("controls-changes", "data"))
+
+    # An address that the controls wrote themselves is no news to them.
+    app.clientside_callback(
+        "(path, query, seen) => seen?.address === path + (query ?? '') ? dash_clientside.no_update : Date.now()",
+        Output("controls-address", "data"),
+        [Input("url", "pathname"), Input("url", "search")],
+        State("controls-seen", "data"),
+    )
+    states = {"pathname": State("url", "pathname"), "address": State("url", "search")}
+
+    @app.callback(
+        Output("controls-changes", "data"), inputs=inputs, state=states | {"seen": State("controls-seen", "data")}
+    )
     def follow(
-        pathname: str, address: str, values: dict[str, Any], on_page: list[Any], seen: dict[str, Any] | None
-    ) -> dict[str, Any]:
-        page_names = [one["id"]["setting"] for one in ctx.args_grouping["on_page"]]
+        _moved_to: int,
+        pathname: str,
+        address: str,
+        values: dict[str, Any],
+        on_page: list[Any],
+        seen: dict[str, Any] | None,
+    ) -> list[Any]:
+        page_ids = {one["id"]["setting"]: dict(one["id"]) for one in ctx.args_grouping["on_page"]}
+        page_names = list(page_ids)
         values = values | dict(zip(page_names, on_page, strict=True))
+        if seen and (seen["address"], seen["values"]) == (pathname + (address or ""), values):
+            raise PreventUpdate
         # What differs from the last exchange is the user's doing, even if Dash dropped the call that carried it.
         before = seen["values"] if seen else {}
         touched = {name: value for name, value in values.items() if value != before.get(name, value)}
@@ -66,24 +77,23 @@ def register(app: Dash) -> None:
         # A file stays on offer after a look at another source.
         upload = state.request.origin.upload or (seen["upload"] if seen else None)
         options = state.options(upload)
-        marks = {name: _checksum(listed) for name, listed in options.items()}
+        marks = {name: checksum(listed) for name, listed in options.items()}
         outdated = (name for name in options if not seen or seen["options"][name] != marks[name])
         fresh = {name: picker(name, options[name], (values | moved)[name]) for name in outdated}
         looks = state.looks | {f"{control_id(name)}.error": name in mistyped and NO_DATE for name in DATES}
-        now = {"values": values | moved, "options": marks, "looks": looks, "upload": upload}
-        if now == seen and not moved:
-            raise PreventUpdate
         is_lost = bool(applied) and state.lacks_region
+        target = search(query) if query != here.given and not is_lost else address or ""
+        now = {"address": pathname + target, "values": values | moved, "options": marks, "looks": looks}
         # Only what differs is sent: the browser redraws every control that it hears of.
-        return {
-            "search": search(query) if query != here.given and not is_lost else no_update,
-            "go": here.root + search(query) if is_lost else no_update,
-            "seen": now,
-            "values": {name: no_update if name in fresh else moved.get(name, no_update) for name in SIDEBAR},
-            "on_page": [moved.get(name, no_update) for name in page_names],
-            "options": dict.fromkeys(PICKERS, no_update) | fresh,
-            "looks": {key: no_update if seen and seen["looks"][key] == look else look for key, look in looks.items()},
+        changes = {
+            "controls-seen.data": now | {"upload": upload},
+            **({"url.search": target} if target != (address or "") else {}),
+            **({"go.href": here.root + search(query)} if is_lost else {}),
+            **{f"{control_id(name)}.value": moved[name] for name in SIDEBAR if name in moved and name not in fresh},
+            **{f"box-{name}.children": control for name, control in fresh.items()},
+            **{key: look for key, look in looks.items() if not seen or seen["looks"][key] != look},
         }
+        return [*as_updates(changes), *((id, {"value": moved[name]}) for name, id in page_ids.items() if name in moved)]
 
 
 def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]) -> Query:
@@ -125,8 +135,3 @@ def _is_day(text: str) -> bool:
     with suppress(ValueError):
         return str(parse_day(text)) == text.strip()
     return False
-
-
-def _checksum(options: list[Any]) -> int:
-    """The same in every worker, so that thousands of counties are sent once."""
-    return zlib.crc32(repr(options).encode())

@@ -7,17 +7,15 @@ from urllib.parse import unquote
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, Output, dcc, html
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from data_sources.regions import NATION, find_state
 from mast_dashboard.analysis.errors import USER_ERRORS
-from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.settings import CONTROLS
 from mast_dashboard.config import home_state
-from mast_dashboard.present.record_words import REVISED, pooling_sentence, record_sentences
 from mast_dashboard.web.components import workspace_bar
 from mast_dashboard.web.components.controls import boxed, control_id, picker, risk_presets, sidebar_control
-from mast_dashboard.web.components.frame import EDITED, context_at
+from mast_dashboard.web.components.frame import EDITED, REST, context_at, output_of
 from mast_dashboard.web.components.text import aria, caption
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.web.settings_sync import SIDEBAR
@@ -27,7 +25,7 @@ STEPS = ("‹ Week back", "Week on ›", "Latest")
 # Whether the screen lags the controls or the address. If it does while no request is under way, one has failed.
 _IS_BEHIND = f"""(seen, answered, pathname, search, ...values) => {{
     const isApplied = (name, place) => String(values[place] ?? "") === String(seen?.values[name] ?? "");
-    return {list(SIDEBAR)}.every(isApplied) && answered[0] === pathname + search ? "" : "behind";
+    return {list(SIDEBAR)}.every(isApplied) && answered[0]?.address === pathname + search ? "" : "behind";
 }}"""
 
 
@@ -58,8 +56,11 @@ def layout() -> list[Any]:
         dcc.Location(id="url", refresh=False),
         dcc.Location(id="go", refresh="callback-nav"),
         dcc.Store("controls-seen"),
+        dcc.Store("controls-changes"),
+        dcc.Store("controls-address"),
         dcc.Store("upload-answer"),
         dcc.Store(EDITED),
+        dcc.Store(REST),
         html.Header(
             [
                 html.A("Skip to the content", href="#main", className="skip"),
@@ -105,9 +106,8 @@ def register(app: Dash) -> None:
         "menu": [
             [Output(f"nav-{page['id']}", name) for name in ("href", "aria-current", "display")] for page in _menu()
         ],
+        "bar": list(map(output_of, workspace_bar.OUTPUTS)),
         "steps": [[Output(f"step-{place}", name) for name in ("href", "style")] for place in range(len(STEPS))],
-        "record": Output("record-note", "children"),
-        "pooling": Output("pooling-note", "children"),
     }
 
     @app.callback(output=outputs, inputs=[*address, Input(EDITED, "data")])
@@ -126,14 +126,13 @@ def register(app: Dash) -> None:
         if (state := next(filter(None, map(find_state, named)), NATION)) is not NATION and not home:
             hrefs["state"] = links.state(state.name)
         steps: dict[str, date | None] = {}
-        record, pooling, here, closed = None, "", context.path.partition("/")[0], set[str]()
+        here, closed = context.path.partition("/")[0], set[str]()
         # The page itself reports any fault.
         with suppress(*USER_ERRORS):
             closed = {"state", "side-by-side"} if context.scope.sharing.is_restricted else closed
             steps = _steps(context)
-            if not context.has_own_data:
-                record, pooling = _record_note(context)
         return {
+            "bar": list(workspace_bar.content(context)),
             "brand": links.state(home.name) if home else links.to(""),
             "menu": [
                 [hrefs[path], "page" if path == here else "false", "none" if path in closed else None] for path in paths
@@ -141,11 +140,15 @@ def register(app: Dash) -> None:
             "steps": [
                 [links.here(as_of=steps.get(label)), {} if label in steps else {"display": "none"}] for label in STEPS
             ],
-            "record": record,
-            "pooling": pooling,
         }
 
     workspace_bar.register(app)
+    app.clientside_callback(
+        ClientsideFunction("updates", "ifCurrent"),
+        Input(REST, "data"),
+        State("url", "pathname"),
+        State("url", "search"),
+    )
 
     @app.callback(Output("advanced", "open"), Input("url", "pathname"))
     def open_advanced(pathname: str) -> Any:
@@ -170,23 +173,6 @@ def register(app: Dash) -> None:
             *(Input(control_id(name), "value") for name in SIDEBAR),
         ],
     )
-
-
-def _record_note(context: PageContext) -> tuple[html.Div, str]:
-    """The record at these settings, and what pooling would do."""
-    if context.settings.method == "published":
-        text = " The published method's R is nominal, and does not hold on real counts."
-        return html.Div(html.P([html.Strong("Model only."), text]), className="record-note"), ""
-    result = context.result
-    sentences = ["These data are simulated."] * result.dataset.provenance.simulated + record_sentences(
-        record_of(result)
-    )
-    note = [
-        html.P([html.Strong("The record at this setting. "), " ".join(sentences)]),
-        html.P([f"{REVISED} ", dcc.Link("Full record", href=context.plain_links.to("record"))], className="muted"),
-    ]
-    pooling = pooling_sentence(result) if result.signal.cadence == "weekly" else ""
-    return html.Div(note, className="record-note"), pooling
 
 
 def _steps(context: PageContext) -> dict[str, date | None]:

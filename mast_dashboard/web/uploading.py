@@ -1,31 +1,31 @@
-"""The routes that take uploads and workspaces' exports. A file comes as a request's whole body, and stays in memory."""
+"""The routes that take uploads and workspaces' exports."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from threading import Lock
 
 from flask import Blueprint, Response, abort, jsonify, request
 from pydantic import ValidationError
-from werkzeug.exceptions import ClientDisconnected, HTTPException
+from werkzeug.exceptions import HTTPException
 
 from data_sources import InputError, Reading, ReadOptions, uploads
-from data_sources.files import MAX_BYTES, TEMPLATE, AmbiguousFileError, read_file
+from data_sources.files import TEMPLATE, AmbiguousFileError, read_file
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.analysis.request import parse
 from mast_dashboard.present.reading_words import for_page
 from mast_dashboard.present.workspace_words import added_sentence
+from mast_dashboard.web.receiving import BUSY, received
 from mast_dashboard.workspaces import exports
 from mast_dashboard.workspaces.scope import Scope
 
-LARGE_BYTES = 4 * 2**20
 PATIENCE_SECONDS = 60
 # The Data page sends this. No other site's page can, since that takes a permission which is never given.
 PAGE_HEADER = "X-Mast-Page"
 
 # A small workbook can unpack to a great deal, so every file takes its turn to be read.
-_receiving_large, _reading = Lock(), Lock()
+_reading = Lock()
 
 
 def routes() -> Blueprint:
@@ -129,48 +129,13 @@ def _received() -> Iterator[Callable[[ReadOptions], Reading]]:
     """What reads the file in the request's body, for as long as it is this request's turn."""
     if request.mimetype.startswith("multipart/"):
         raise SettingError("Send the file itself as the body, not a form: with curl, --data-binary @FILE.")
-    size = request.content_length
-    _check_size(size or 0)
-    # A body of unstated length is cut off at this limit without an error, so one byte more is let in.
-    request.max_content_length = MAX_BYTES + 1
-    turn: AbstractContextManager[None] = (
-        _turn(_receiving_large) if size is None or size > LARGE_BYTES else nullcontext()
-    )
-    with turn:
-        content = _body()
-        _check_size(len(content))
-        with _turn(_reading):
+    with received() as content:
+        if not _reading.acquire(timeout=PATIENCE_SECONDS):
+            abort(503, BUSY)
+        try:
             yield partial(read_file, content, request.args.get("name", ""))
-
-
-def _body() -> bytes:
-    """Gunicorn would wait for ever on a sender that has gone quiet, and so would every large file behind it."""
-    connection = request.environ.get("gunicorn.socket")
-    if connection is None:
-        return request.get_data(cache=False)
-    usual = connection.gettimeout()
-    connection.settimeout(PATIENCE_SECONDS / 2)
-    try:
-        return request.get_data(cache=False)
-    except ClientDisconnected:
-        abort(400, "The file stopped arriving before its end. Send it again.")
-    finally:
-        connection.settimeout(usual)
-
-
-def _check_size(size: int) -> None:
-    if size > MAX_BYTES:
-        abort(413, f"The file is over the limit of {MAX_BYTES // 2**20} MB. Split it, or leave out what is not needed.")
-
-
-@contextmanager
-def _turn(lock: Lock) -> Iterator[None]:
-    if not lock.acquire(timeout=PATIENCE_SECONDS):
-        abort(503, "The server is busy with other files. Try again in a minute.")
-    try:
-        yield
-    finally:
-        lock.release()
+        finally:
+            _reading.release()
 
 
 def _refusal(error: Exception) -> tuple[Response, int]:

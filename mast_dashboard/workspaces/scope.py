@@ -3,18 +3,18 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from data_sources import Archive, InputError
 from data_sources.dataset import FILE
 from mast_dashboard.analysis.analyse import analyse, open_origin
+from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.inputs import applicable
 from mast_dashboard.analysis.relatives import for_parents
 from mast_dashboard.analysis.request import Query, Request, parse
 from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction, restricted
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
-from mast_dashboard.workspaces import exports, store
+from mast_dashboard.workspaces import database, exports, store
 from mast_dashboard.workspaces.judgement import Judgement
 from mast_dashboard.workspaces.records import Note, Sharing, Subject, Workspace
 from mast_dashboard.workspaces.saved_view import expanded
@@ -46,6 +46,11 @@ class Scope:
     @cached_property
     def workspace(self) -> Workspace | None:
         return store.by_key(self.key) if self.key else None
+
+    @property
+    def last_change(self) -> int:
+        """It differs after any change to the workspace."""
+        return database.path().stat().st_mtime_ns if self.workspace else 0
 
     @property
     def may_edit(self) -> bool:

@@ -42,13 +42,14 @@ def listed(context: PageContext, result: Result) -> html.Ul:
         if context.scope.may_edit
         else []
     )
+    in_full = {kept: applicable([kept], result.archive) for kept in (*given, *(one.exclusion for one in saved))}
     for one in dict.fromkeys(result.inputs.excluded):
         label: list[Any] = ["Undo", unseen(f" the exclusion of {exclusion(one)}")]
         undo: list[Any] = []
-        others = [str(kept) for kept in given if applicable([kept], result.archive) != [one]]
+        others = [str(kept) for kept in given if in_full[kept] != [one]]
         if len(others) < len(given):
             undo = [dcc.Link(label, href=context.links.here(exclude=others), scrollToTop=False)]
-        elif held := [kept for kept in saved if applicable([kept.exclusion], result.archive) == [one]]:
+        elif held := [kept for kept in saved if in_full[kept.exclusion] == [one]]:
             undo = [html.Button(label, id={"undo": held[0].model_dump_json().encode().hex()}, className="button small")]
         lines.append(html.Li([f"Excluded: {exclusion(one)}. ", *undo]))
     return html.Ul(lines)

@@ -37,6 +37,13 @@ def card(*children: Any, className: str = "card", **more: Any) -> html.Section:
     return html.Section(list(children), className=className, **more)
 
 
+def progress_card(title: str, text: str, ways: dict[str, str]) -> html.Section:
+    """In the place of a page that is not ready."""
+    bar = dmc.Progress(value=100, animated=True, size="sm", my="sm", **aria(label="Working"))
+    links = actions(*(link_button(label, href) for label, href in ways.items()))
+    return card(html.H1(title), bar, html.P(text), links, className="card progress")
+
+
 def card_head(title: str, *tools: Component) -> html.Div:
     return html.Div([html.H2(title), *tools], className="card-head")
 

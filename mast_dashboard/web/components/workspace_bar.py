@@ -7,20 +7,29 @@ from urllib.parse import unquote
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from data_sources import uploads
+from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.state import state_named
 from mast_dashboard.config import config
 from mast_dashboard.present import words
 from mast_dashboard.present.headlines import measure
 from mast_dashboard.present.links import Links, home_of, merged, search
 from mast_dashboard.web.components import edits
-from mast_dashboard.web.components.frame import EDITED, context_at
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing, store
 from mast_dashboard.workspaces.records import LONGEST_NAME, Workspace
 
 # The workspaces that this browser has opened, as names by key. It stays in the browser.
 KNOWN = "known-workspaces"
+OUTPUTS = (
+    "bar-text.children",
+    "bar.className",
+    "bar-opened.data",
+    "bar-save.hidden",
+    "bar-keep.hidden",
+    "bar-said.children",
+)
 _WITHOUT_A_VIEW = ("workspace", "method", "state", "side-by-side")
 
 
@@ -36,25 +45,21 @@ def layout() -> html.Div:
     return html.Div(parts, id="bar", className="bar")
 
 
-def register(app: Dash) -> None:
-    @app.callback(
-        [Output("bar-text", "children"), Output("bar", "className"), Output("bar-opened", "data")],
-        [Output("bar-save", "hidden"), Output("bar-keep", "hidden"), Output("bar-said", "children")],
-        [Input("url", "pathname"), Input("url", "search"), Input(EDITED, "data")],
-    )
-    def show_bar(pathname: str, address: str, _edited: str) -> tuple[Any, ...]:
-        context = context_at(app, pathname, address)
-        # The page itself reports any fault.
-        with suppress(*USER_ERRORS):
-            if workspace := context.scope.workspace:
-                is_changed = False
-                with suppress(*USER_ERRORS):
-                    is_changed = editing.has_unsaved(context.scope)
-                opened = [context.scope.key, workspace.name + " (reading only)" * (not context.scope.may_edit)]
-                return _text(context, workspace, is_changed), "bar in-workspace", opened, not is_changed, True, ""
-        can_keep = config().workspaces and context.path not in _WITHOUT_A_VIEW and not context.scope.key
-        return None, "bar", no_update, True, not can_keep, ""
+def content(context: PageContext) -> tuple[Any, ...]:
+    """The values of OUTPUTS."""
+    # The page itself reports any fault.
+    with suppress(*USER_ERRORS):
+        if workspace := context.scope.workspace:
+            is_changed = False
+            with suppress(*USER_ERRORS):
+                is_changed = editing.has_unsaved(context.scope)
+            opened = [context.scope.key, workspace.name + " (reading only)" * (not context.scope.may_edit)]
+            return _text(context, workspace, is_changed), "bar in-workspace", opened, not is_changed, True, ""
+    can_keep = config().workspaces and context.path not in _WITHOUT_A_VIEW and not context.scope.key
+    return None, "bar", no_update, True, not can_keep, ""
 
+
+def register(app: Dash) -> None:
     app.clientside_callback(
         "(opened, known) => opened ? {...known, [opened[0]]: opened[1]} : dash_clientside.no_update",
         Output(KNOWN, "data"),
@@ -97,7 +102,8 @@ def keep(context: PageContext) -> edits.Done:
 
 
 def _name(context: PageContext, query: Any) -> str:
-    result = context.result
+    # One region says as much of what is measured, and is quick.
+    result = analyse(context.archive, context.settings, select(context.archive, context.settings).regions[:1])
     places = result.dataset.find(query.get("region", ())) or query.get("state", ())
     return (words.capitalised(measure(result)) + f" in {words.listing(places, 2)}" * bool(places))[:LONGEST_NAME]
 

@@ -1,13 +1,12 @@
 """The paper's figure, for any regions, data and method."""
 
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import dash
-from dash import Dash, Input, State, html, no_update
+from dash import Dash, html
 
 from mast_dashboard.analysis.analyse import analyse, by_size
-from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.request import parse
 from mast_dashboard.analysis.result import Result
@@ -24,7 +23,7 @@ from mast_dashboard.present.links import PAPER_VIEW
 from mast_dashboard.present.tables import chosen_state
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.controls import page_control
-from mast_dashboard.web.components.frame import Updates, context_at, follow_url, frame, output_of, result_margins
+from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
 from mast_dashboard.web.components.tables import column_defs, grid, row_data
 from mast_dashboard.web.components.text import actions, caption, card, card_head, csv_button, heading, link_button
 from mast_dashboard.web.page_context import PageContext
@@ -47,13 +46,6 @@ COLUMNS = (
         for name, title in (("statistic", "Statistic"), ("threshold", "Threshold"), ("sigma", "Noise, σ"))
     ),
 )
-_BELOW = [
-    "compare-table-head.children",
-    "alarms.columnDefs",
-    "alarms.rowData",
-    "compare-table-foot.children",
-    *TIMELINE.outputs,
-]
 
 
 class Comparison(NamedTuple):
@@ -69,22 +61,8 @@ class Comparison(NamedTuple):
 def register(app: Dash) -> None:
     dash.register_page(__name__, path="/compare", name="Compare", order=2, layout=layout, id=NAME)
     outputs = ["compare-answer.children", "compare-history-switch.hidden", "compare-counts-switch.hidden"]
-    follow_url(app, NAME, outputs + STATISTICS.outputs, content)
+    follow_url(app, NAME, outputs + STATISTICS.outputs, content, later=content_below)
     TIMELINE.follow_clicks(app)
-
-    # The rest waits its turn, so that the chart answers a slider first.
-    @app.callback(
-        list(map(output_of, _BELOW)),
-        Input({"answered": NAME}, "data"),
-        State("url", "search"),
-        prevent_initial_call=True,
-    )
-    def fill_below(_answered: str, search: str) -> list[Any]:
-        found: Updates = {}
-        # The page's own callback reports any fault.
-        with suppress(*USER_ERRORS):
-            found = content_below(context_at(app, dash.get_relative_path("/compare"), search))
-        return [found.get(key, no_update) for key in _BELOW]
 
 
 def layout(open_pages: list[Any], **_query: Any) -> html.Div:
@@ -183,8 +161,10 @@ def _comparison(context: PageContext) -> Comparison:
     largest = by_size(inputs.dataset, inputs.signals[0])
     state = chosen_state(inputs.dataset, context.view)
     largest = [name for name in largest if state in (None, inputs.dataset.regions[name].state)]
+    if len(context.view.region) > TIMELINE_ROWS:
+        raise SettingError(f"This page compares at most {TIMELINE_ROWS} regions. The overview takes more.")
     wanted = list(context.view.region) or largest[:SHOWN_BY_DEFAULT]
-    listed = list(dict.fromkeys([*wanted, *largest]))[: max(TIMELINE_ROWS, len(wanted))]
+    listed = list(dict.fromkeys([*wanted, *largest]))[:TIMELINE_ROWS]
     is_partial = context.settings.method == "published" and len(inputs.regions) > MOST_PUBLISHED_REGIONS
     result = analyse(context.archive, context.settings, listed) if is_partial else context.result
     tested = set(result.inputs.regions)

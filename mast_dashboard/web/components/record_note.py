@@ -1,0 +1,38 @@
+"""Beside R in the sidebar: the record at these settings, and what pooling would do."""
+
+from contextlib import suppress
+from typing import Any
+
+from dash import dcc, html
+
+from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.record import record_of
+from mast_dashboard.analysis.workload import CostlyWork
+from mast_dashboard.present.record_words import REVISED, pooling_sentence, record_sentences
+from mast_dashboard.web.page_context import PageContext
+
+BLANK = dict.fromkeys(("record-note.children", "pooling-note.children"))
+
+
+def content(context: PageContext) -> dict[str, Any]:
+    # The page itself reports any fault.
+    with suppress(*USER_ERRORS):
+        return BLANK if context.has_own_data else dict(zip(BLANK, _notes(context), strict=True))
+    return BLANK
+
+
+def _notes(context: PageContext) -> tuple[html.Div, str]:
+    if context.settings.method == "published":
+        text = " The published method's R is nominal, and does not hold on real counts."
+        return html.Div(html.P([html.Strong("Model only."), text]), className="record-note"), ""
+    title = html.Strong("The record at this setting. ")
+    link = dcc.Link("Full record", href=context.plain_links.to("record"))
+    try:
+        result = context.result
+        sentences = record_sentences(record_of(result))
+        pooling = pooling_sentence(result) if result.signal.cadence == "weekly" else ""
+    except CostlyWork:
+        return html.Div(html.P([title, "It takes a while for so many regions. ", link]), className="record-note"), ""
+    sentences = ["These data are simulated."] * result.dataset.provenance.simulated + sentences
+    note = [html.P([title, " ".join(sentences)]), html.P([f"{REVISED} ", link], className="muted")]
+    return html.Div(note, className="record-note"), pooling

@@ -63,7 +63,9 @@ def ragged_upload(unit: float) -> Iterator[Row]:
     rows = [f"{day},Long,{100 + place % 7}" for place, day in enumerate(days)]
     rows += [f"{days[place % len(days)]},R{place},5" for place in range(11_999)]
     with server() as site:
-        sent = requests.post(f"{site}/api/v1/uploads", data="\n".join(["date,region,count", *rows]), timeout=600)
+        sent = requests.post(
+            f"{site}/api/v1/uploads?values=new", data="\n".join(["date,region,count", *rows]), timeout=600
+        )
         load = [partial(Visitor(site).show, path, f"?upload={sent.json()['id']}") for path in ("/data", "/", "/", "/")]
         yield from _under("4 visitors on an upload of 12,000 regions and 1,249 days", site, load, unit)
 

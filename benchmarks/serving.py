@@ -58,15 +58,18 @@ class Visitor:
             next(one for one in self.callbacks if f".{key}." in one["output"])
             for key in (f"{name}-banner.children", "brand.href")
         )
-        later = next(one for one in self.callbacks if [own["id"] for own in one["inputs"]] == [answered])
+        later = next(one for one in self.callbacks if [own["id"] for own in one["inputs"]] == [f"{name}-rest"])
         self._call(shell, values)
+        pause = 0
         while True:
             answer = self._call(page, values)
             values["data"] = state = answer["response"][answered]["data"]
             if "since" not in state:
                 break
-            time.sleep(answer["response"][f"{name}-again"]["interval"] / 1000)
-        self._call(later, values)
+            pause = answer["response"].get(f"{name}-again", {}).get("interval", pause)
+            time.sleep(pause / 1000)
+        if f"{name}-rest" in answer["response"]:
+            self._call(later, values | {"data": path + search})
 
     def _call(self, callback: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
         named = [] if callback.get("no_output") else callback["output"].strip(".").split("...")

@@ -39,9 +39,7 @@ def newest_forecast(
     source: Source, ensemble: Ensemble, day: date, last_report: date, patience: float | None = None
 ) -> tuple[Forecast | None, list[str]]:
     """With notes on why a newer one may have been missed. A failure to fetch is never an error."""
-    latest = min(day + LEAD, last_report + timedelta(weeks=WEEKS_AFTER))
-    weeks = pd.date_range(last_report - timedelta(weeks=WEEKS_BEFORE), latest, freq="W-SAT").date[::-1]
-    files = {week: CachedFile.of(source, ensemble.file_for(week)) for week in weeks}
+    files = weekly_files(source, ensemble, day, last_report)
     if (week := _first_not_absent(files)) and _is_due(files[week]):
         if patience is None:
             _fetch(files)
@@ -57,6 +55,13 @@ def newest_forecast(
             cause = attempt.problem if attempt and attempt.problem else "the download is still going on"
             notes.append(f"The newest forecast could not be had: {cause}.")
     return None, notes
+
+
+def weekly_files(source: Source, ensemble: Ensemble, day: date, last_report: date) -> dict[date, CachedFile]:
+    """Those that could be the newest, by the Saturday that each is named for; the latest first."""
+    latest = min(day + LEAD, last_report + timedelta(weeks=WEEKS_AFTER))
+    weeks = pd.date_range(last_report - timedelta(weeks=WEEKS_BEFORE), latest, freq="W-SAT").date[::-1]
+    return {week: CachedFile.of(source, ensemble.file_for(week)) for week in weeks}
 
 
 def _fetch(files: Mapping[date, CachedFile]) -> None:

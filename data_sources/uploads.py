@@ -16,6 +16,7 @@ from typing import IO, Any
 import numpy as np
 from filelock import FileLock
 
+from data_sources.archive import cells_of
 from data_sources.config import DataConfig
 from data_sources.errors import DataError, InputError
 from data_sources.fetching.cache import cache_folder, once_closed
@@ -26,6 +27,8 @@ FORMAT_VERSION = 2
 # Version 2 added parents, groups, suppressed cells, read options and vintages,
 # and a file without them reads as having none.
 READABLE_VERSIONS = (1, 2)
+# A process holds one upload of this size at a time.
+LARGE_CELLS = 4_000_000
 
 _ID = re.compile(r"[0-9a-f]{32}")
 _unpacking = [Lock() for _ in range(16)]
@@ -189,4 +192,7 @@ def _read(path: Path, id: str) -> Upload:
     with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as arrays:
         if arrays["version"] not in READABLE_VERSIONS:
             raise ValueError("another format version")
-        return Upload(id, _expiry(arrays), unpacked(arrays))
+        upload = Upload(id, _expiry(arrays), unpacked(arrays))
+    if cells_of(upload.dataset.signals) > LARGE_CELLS:
+        _read.cache_clear()
+    return upload

@@ -82,7 +82,8 @@ class Config(DataConfig):
     @field_validator("allowed_hosts")
     @classmethod
     def _host_names(cls, text: str) -> str:
-        if not all(re.fullmatch(r"[\w.-]+|\[[\da-fA-F:]+\]", name) for name in text.replace(",", " ").split()):
+        # Flask cannot match an IPv6 address.
+        if not all(re.fullmatch(r"[\w.-]+", name) for name in text.replace(",", " ").split()):
             raise ValueError("should be host names, with no port, such as mast.example.org,.health.example.org")
         return text
 
@@ -90,7 +91,7 @@ class Config(DataConfig):
     def trusted_hosts(self) -> list[str] | None:
         """None allows any. The machine's own names stay, for health checks."""
         names = self.allowed_hosts.lower().replace(",", " ").split()
-        own = ["localhost", "127.0.0.1", "[::1]", *filter(None, [urlsplit(self.public_url).hostname])]
+        own = ["localhost", "127.0.0.1", *filter(None, [urlsplit(self.public_url).hostname])]
         return [*names, *own] if names else None
 
     def site(self, address: str = f"127.0.0.1:{DEFAULT_PORT}") -> str:

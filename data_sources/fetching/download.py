@@ -90,12 +90,12 @@ def download(urls: Sequence[str], etag: str | None, progress: bool, service: Ser
             except DownloadError as error:
                 errors[url] = error
     waits = [error.throttled_for for error in errors.values() if error.throttled_for is not None]
-    message = "; ".join(f"{_host(url)} {error}" for url, error in errors.items())
+    message = "; ".join(f"{host_of(url)} {error}" for url, error in errors.items())
     absent = all(error.absent for error in errors.values())
     raise DownloadError(message, throttled_for=max(waits, default=None), absent=absent)
 
 
-def _host(url: str) -> str:
+def host_of(url: str) -> str:
     """Messages reach visitors, so a mirror's password and path stay out of them."""
     try:
         return urlsplit(url).netloc.rpartition("@")[2] or "the mirror"

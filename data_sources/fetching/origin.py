@@ -82,7 +82,8 @@ class FolderOrigin:
             got = Download(held.read_bytes())
         except OSError as error:
             place = f"{self.path.parent.name}/{self.path.name}"
-            raise DownloadError(f"the MAST_MIRROR folder has no readable {place} ({error.strerror})") from error
+            problem = f"the MAST_MIRROR folder has no readable {place} ({error.strerror})"
+            raise DownloadError(problem, absent=isinstance(error, FileNotFoundError)) from error
         return got if held == self.path else _unpacked(got)
 
     def _held(self) -> Path:

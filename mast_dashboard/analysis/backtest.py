@@ -94,12 +94,13 @@ def backtest(result: Result) -> Backtest:
 def _alarms_of_variant(inputs: Inputs, settings: Settings, vary: Callable[[Signals], Signals]) -> list[pd.DataFrame]:
     """By risk. A part of the regions at a time, or it would take as much memory again as the result."""
     regions, parts = inputs.regions, []
+    names = pd.Index(regions)
     size = math.ceil(len(regions) / math.ceil(inputs.cells / VARIANT_CELLS))
     for first in range(0, len(regions), size):
         part = replace(inputs, only=tuple(regions[first : first + size])) if size < len(regions) else inputs
         own = stages.calibrate(part, settings, lambda one: realtime.prepare(vary(one.series)))
         alarms = realtime.alarms_by_risk(own, RISKS)
-        parts.append([one.assign(region=one.region.cat.set_categories(regions)) for one in alarms])
+        parts.append([one.assign(region=one.region.cat.set_categories(names)) for one in alarms])
         del own
     return list(map(pd.concat, zip(*parts, strict=True)))
 

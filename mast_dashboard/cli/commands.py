@@ -1,5 +1,6 @@
 """What each command does. Results go to standard output, and notes to standard error."""
 
+import errno
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -180,4 +181,15 @@ def _archive(arguments: Namespace, scope: Scope) -> Archive:
 
 
 def show(rows: pd.DataFrame, form: str) -> None:
-    sys.stdout.write(to_json(rows) + "\n" if form == "json" else to_csv(rows) if form == "csv" else to_text(rows))
+    out(to_json(rows) + "\n" if form == "json" else to_csv(rows) if form == "csv" else to_text(rows))
+
+
+def out(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        # This is how Windows reports a closed pipe.
+        if error.errno == errno.EINVAL:
+            raise BrokenPipeError from error
+        raise

@@ -10,14 +10,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
-from threadpoolctl import threadpool_limits
-
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.analysis.settings import Settings, View
 from mast_dashboard.brief.paper import PAPER_SOURCE
-from mast_dashboard.cli import commands, workspace
+from mast_dashboard.cli import commands, doctor, workspace
 from mast_dashboard.cli.flags import add_analysis_flags, add_flags, add_format_flag, add_workspace_flag
 from mast_dashboard.config import DEFAULT_PORT
+from mast_dashboard.process import tune_process
 
 TABLE_COMMANDS = {
     "status": ("status", "Where each region stands now."),
@@ -41,11 +40,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         # On Windows a redirected stream would otherwise have no room for δ, or for many a place name.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    threadpool_limits(1)
+    tune_process()
     try:
         arguments = _parser().parse_args(argv)
         arguments.run(arguments)
-        sys.stdout.flush()
     except USER_ERRORS as error:
         commands.note(f"mast: {error}")
         return statuses(error).exit
@@ -101,6 +99,10 @@ def _parser() -> Parser:
     workspace.add_commands(partial(_command, kept.add_subparsers(required=True, metavar="COMMAND"), "mast workspace"))
     notify = command("notify", "Send each workspace's news that is due, and exit.", workspace.send_news)
     notify.add_argument("--dry-run", action="store_true", help="Print what is due, and send nothing.")
+
+    own = command("doctor", "Check the folders, the publishers' files and the channels.", doctor.run)
+    own.add_argument("--source", action="append", help="Check only this source's files. Default: all.")
+    add_format_flag(own)
 
     paper = command("paper", "Redraw both of the paper's figures, as one HTML file.", commands.paper)
     paper.add_argument("--output", type=Path, required=True, metavar="FILE")

@@ -17,7 +17,7 @@ from mast_dashboard.alerts.notify import notify
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.settings import Origin, Settings
-from mast_dashboard.cli.commands import note, show
+from mast_dashboard.cli.commands import note, out, show
 from mast_dashboard.cli.flags import (
     FILE_OPTIONS,
     add_analysis_flags,
@@ -223,7 +223,7 @@ def list_exports(arguments: Namespace) -> None:
 def export(arguments: Namespace) -> None:
     text = transfer.exported(store.by_name(arguments.name))
     if arguments.output is None:
-        print(text)
+        out(f"{text}\n")
         return
     try:
         with open(arguments.output, "w", encoding="utf-8", opener=partial(os.open, mode=0o600)) as file:
@@ -257,8 +257,8 @@ def send_news(arguments: Namespace) -> None:
     for one in notify(config().site(), dry_run=arguments.dry_run):
         outcomes.append(one.outcome)
         if one.message:
-            print(printable(f"{'Would send' if arguments.dry_run else 'Sent'} to {one.channel}: {one.message.title}"))
-            print(f"\n{one.message.body}\n\n" * arguments.dry_run, end="", flush=True)
+            head = printable(f"{'Would send' if arguments.dry_run else 'Sent'} to {one.channel}: {one.message.title}")
+            out(f"{head}\n" + f"\n{one.message.body}\n\n" * arguments.dry_run)
         else:
             note(f"{one.workspace}{f', to {one.channel}' * bool(one.channel)}: {one.problem}")
     if not outcomes:
@@ -294,4 +294,4 @@ def _links(workspace: Workspace) -> list[str]:
 
 
 def _print_links(workspace: Workspace) -> None:
-    print("Editing link: {}\nReading link: {}".format(*_links(workspace)))
+    out("Editing link: {}\nReading link: {}\n".format(*_links(workspace)))

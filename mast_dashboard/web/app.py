@@ -6,7 +6,6 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Dash, State
 from flask import redirect, request
-from threadpoolctl import threadpool_limits
 from werkzeug import Response
 
 from mast_dashboard.analysis.request import NAMES, site_defaults
@@ -14,6 +13,7 @@ from mast_dashboard.config import config, home_state
 from mast_dashboard.figures import style
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.templates import ASSETS
+from mast_dashboard.process import tune_process
 from mast_dashboard.web import api, hosting, jobs, settings_sync, shell, uploading
 from mast_dashboard.web.pages import PAGES
 
@@ -54,8 +54,7 @@ def create_app(chores: bool = True) -> Dash:
     site_defaults()
     hosting.forget_framework_variables()
     hosting.register_media_types()
-    # The matrices are small, and several BLAS threads a request would only fight over the cores.
-    threadpool_limits(1)
+    tune_process()
     # Mantine 3 draws nothing on Dash's default React.
     dash._dash_renderer._set_react_version("19.2.4")
     prefix = config().prefix or None

@@ -61,6 +61,12 @@ def transaction(writes: bool = False) -> Iterator[sqlite3.Connection]:
         raise StoreError(f"{outcome} ({cause}). The operator should check the MAST_DATA folder.") from error
 
 
+def check() -> None:
+    with transaction() as connection:
+        if connection.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+            raise StoreError(f"{path()} is damaged. Restore it from a backup.")
+
+
 def _connect(writes: bool) -> sqlite3.Connection:
     file = path()
     if writes and not file.exists():

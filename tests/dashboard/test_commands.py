@@ -1,9 +1,13 @@
+import errno
 import json
+import sys
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
 
 from mast_dashboard import Settings, analyse
+from mast_dashboard.cli import main
 from mast_dashboard.present.formats import to_csv
 
 ALARM_COLUMNS = ["region", "event", "date", "known_on", "change_date", "statistic", "threshold", "sigma", "warning"]
@@ -130,3 +134,10 @@ def test_exported_text_cannot_start_a_formula(name):
     cell, number = to_csv(pd.DataFrame({"region": [name], "change": [-2.5]})).splitlines()[1].rsplit(",", 1)
     assert not any(part.lstrip().startswith(tuple("=+-@")) for part in cell.replace("\t", ";").split(";"))
     assert number == "-2.5"
+
+
+@pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL], ids=["posix", "windows"])
+def test_a_closed_pipe_is_no_error(number, monkeypatch, tmp_path):
+    with (tmp_path / "out").open("w") as file, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", Mock(write=Mock(side_effect=OSError(number, "closed")), fileno=file.fileno))
+        assert main(["sources"]) == 0

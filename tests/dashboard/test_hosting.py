@@ -2,16 +2,21 @@
 
 import gzip
 import json
+import mimetypes
 import re
 import socket
 import sys
+import zlib
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 from xml.etree import ElementTree
 
 import pytest
 import requests
 
 from mast_dashboard.cli import main
+from mast_dashboard.web import jobs, serve
 from mast_dashboard.web.app import create_app
 from tests.servers import free_port, running
 
@@ -118,6 +123,7 @@ def test_site_defaults_apply_until_a_visitor_chooses_otherwise(client):
         ("MAST_PREFIX", "https://example.org/mast"),
         ("MAST_PREFIX", "/mast/../other"),
         ("MAST_PUBLIC_URL", "example.org/mast"),
+        ("MAST_ALLOWED_HOSTS", "https://example.org"),
         ("MAST_DEFAULTS", "risk=5"),
         ("MAST_REFRESH_SECONDS", "hourly"),
         ("MAST_UPLOAD_HOURS", "a day"),
@@ -129,6 +135,45 @@ def test_a_bad_variable_stops_the_server_as_it_starts(name, value, monkeypatch, 
     monkeypatch.setattr("mast_dashboard.web.serve.serve", lambda *_: pytest.fail("the server started"))
     assert main(["serve"]) == 2
     assert name in capsys.readouterr().err
+
+
+def test_the_site_answers_only_to_the_operators_host_names_and_its_own(client):
+    assert client().get("/healthz", headers={"Host": "any.example"}).status_code == 200
+    site = client(MAST_ALLOWED_HOSTS="Mast.example.org, .health.example", MAST_PUBLIC_URL="https://public.example/")
+    hosts = ["mast.example.org:8050", "a.health.example", "public.example", "127.0.0.1:8050", "localhost", "x.example"]
+    for path in ("/healthz", "/", "/api/v1/template.csv"):
+        assert [site.get(path, headers={"Host": host}).status_code for host in hosts] == [200] * 5 + [400]
+
+
+def test_scripts_are_served_as_scripts_whatever_the_system_calls_them(client):
+    for extension in (".js", ".css", ".svg"):
+        mimetypes.add_type("text/plain", extension)
+    site = client()
+    addresses = re.findall(r'(?:href|src)="(/(?:assets|_dash)[^"]+)"', site.get("/").text)
+    kinds = set()
+    for address in addresses:
+        with site.get(address) as response:
+            kinds.add(response.mimetype)
+    assert kinds == {"text/javascript", "text/css", "image/svg+xml"}
+
+
+@pytest.mark.parametrize(("system", "server"), [("linux", "gunicorn"), ("darwin", "waitress"), ("win32", "waitress")])
+def test_each_system_gets_a_server_that_works_there(system, server, monkeypatch):
+    started = []
+    monkeypatch.setattr(serve, "sys", SimpleNamespace(platform=system, stderr=sys.stderr))
+    monkeypatch.setattr(serve, "with_waitress", lambda *_: started.append("waitress"))
+    monkeypatch.setattr(serve, "_with_gunicorn", lambda *_: started.append("gunicorn"))
+    serve.serve(None, port=free_port())
+    assert started == [server]
+
+
+def test_a_background_job_that_fails_runs_again(caplog):
+    run = Mock(side_effect=[zlib.error, None])
+    job = jobs.Job("fragile", run, seconds=0)
+    for _ in range(2):
+        job.start_if_due()
+        job.thread.join()
+    assert run.call_count == 2 and "fragile" in caplog.text
 
 
 def test_a_port_in_use_is_named(capsys):

@@ -3,9 +3,11 @@
 import io
 import json
 import re
+import socket
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 import requests
@@ -14,7 +16,7 @@ from data_sources import ReadOptions, files
 from data_sources.files.advice import Advice, Message
 from mast_dashboard.analysis import settings
 from mast_dashboard.present.reading_words import CONTROLS, for_page
-from mast_dashboard.web import uploading
+from mast_dashboard.web import receiving
 from mast_dashboard.web.app import create_app
 from mast_dashboard.web.pages import data
 from tests.dashboard.pages import show
@@ -113,7 +115,7 @@ def test_a_form_is_refused(client):
 
 def test_the_route_has_its_own_size_limit(client, monkeypatch):
     assert client.post(UPLOADS, data=LONG.assign(note="x" * 4000).to_csv(index=False)).status_code == 201
-    monkeypatch.setattr(uploading, "MAX_BYTES", len(CSV) - 1)
+    monkeypatch.setattr(receiving, "MAX_BYTES", len(CSV) - 1)
     body = io.BytesIO(CSV)
     answer = client.post(UPLOADS, input_stream=body)
     assert (answer.status_code, body.tell()) == (413, 0)
@@ -122,13 +124,26 @@ def test_the_route_has_its_own_size_limit(client, monkeypatch):
     assert client.post(UPLOADS, data=CSV, **chunked).status_code == 413
 
 
-def test_a_large_file_waits_its_turn_and_a_small_one_passes(client, monkeypatch):
-    monkeypatch.setattr(uploading, "PATIENCE_SECONDS", 0.01)
-    monkeypatch.setattr(uploading, "LARGE_BYTES", len(CSV) - 1)
-    with uploading._receiving_large:
-        assert client.post(UPLOADS, data=CSV).status_code == 503
-        assert client.post(UPLOADS, data=files.TEMPLATE).status_code == 201
-    assert client.post(UPLOADS, data=CSV).status_code == 201
+def test_past_the_bound_on_files_in_memory_the_answer_is_to_try_again(client, monkeypatch):
+    monkeypatch.setattr(receiving, "MOST_HELD_BYTES", len(CSV) - 1)
+    refused = client.post(UPLOADS, data=CSV)
+    assert (refused.status_code, refused.headers["Retry-After"]) == (503, "10")
+    assert client.post(UPLOADS, data=files.TEMPLATE).status_code == 201
+
+
+def test_a_slow_sender_holds_up_nobody_and_one_that_stops_stores_nothing(tmp_path):
+    padded = LONG.assign(note="x" * 15_000).to_csv(index=False).encode()
+    head = f"POST {UPLOADS} HTTP/1.1\r\nHost: localhost\r\n"
+    with running(MAST_MIRROR=tmp_path, MAST_CACHE=tmp_path, workers=1) as site:
+        slow, chunked = (socket.create_connection(("127.0.0.1", urlsplit(site).port), 60) for _ in range(2))
+        slow.sendall(f"{head}Content-Length: {len(padded)}\r\n\r\n".encode() + CSV)
+        chunked.sendall(f"{head}Transfer-Encoding: chunked\r\n\r\n{len(CSV):x}\r\n".encode() + CSV + b"\r\n")
+        assert requests.post(site + UPLOADS, data=padded, timeout=20).status_code == 201
+        for sender in (slow, chunked):
+            with sender, sender.makefile("rb") as answer:
+                sender.shutdown(socket.SHUT_WR)
+                assert b" 400 " in answer.readline()
+    assert len(list(tmp_path.glob("uploads/*.npz"))) == 1
 
 
 @pytest.mark.parametrize(

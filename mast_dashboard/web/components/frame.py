@@ -15,6 +15,7 @@ from dash.exceptions import PreventUpdate
 from flask import copy_current_request_context
 from plotly.io.json import to_json_plotly
 
+from mast_dashboard.analysis.cache import MOST_CELLS
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
@@ -51,6 +52,7 @@ def frame(name: str, open_pages: Sequence[dict[str, str]], body: Callable[[], li
         html.Footer(id=f"{name}-credit", className="credit"),
         dcc.Store(f"{name}-title"),
         dcc.Store({"answered": name}),
+        dcc.Store(f"{name}-rest"),
         # It ticks once whenever the page has been told to ask again.
         dcc.Interval(f"{name}-again", max_intervals=0),
     ]
@@ -100,7 +102,7 @@ def follow_url(app: Dash, name: str, outputs: Sequence[str], content: Content, l
     answered, address_parts = {"answered": name}, ("pathname", "search")
 
     @app.callback(
-        [*map(output_of, keys), Output(answered, "data")],
+        [*map(output_of, keys), Output(f"{name}-rest", "data"), Output(answered, "data")],
         [*(Input("url", part) for part in address_parts), Input(EDITED, "data"), Input(f"{name}-again", "n_intervals")],
         State(answered, "data"),
     )
@@ -109,28 +111,35 @@ def follow_url(app: Dash, name: str, outputs: Sequence[str], content: Content, l
         # The page that is being left hears of the new address too.
         if ctx.triggered_id and page_name(context) != name:
             raise PreventUpdate
+        rest: Any = no_update
+        waiting: dict[str, Any] = {}
         try:
             with cheap_work_only():
                 found = updates_of(name, content, context)
-            state: dict[str, Any] = {"address": address, "has_rest": True}
+            if later or not context.has_own_data:
+                rest = address
+            else:
+                _show_rest(address, record_note.BLANK)
         except CostlyWork:
             since = last.get("since") if last and last["address"] == address else None
             found, waiting = _in_turn(name, content, later, context, since)
-            state = {"address": address, **waiting}
             found[f"{name}-again.max_intervals"] = (looks or 0) + bool(waiting)
             _show_rest(address, {key: value for key, value in found.items() if key not in keys})
         # The browser would draw again each part that it is sent, changed or not.
         held = last["parts"] if last else {}
         parts = {key: checksum(found[key]) for key in keys if key in found and not key.endswith(".figure")}
         changed = {key: value for key, value in found.items() if key not in parts or parts[key] != held.get(key)}
-        return [*(changed.get(key, no_update) for key in keys), state | {"parts": held | parts}]
+        state = {"address": address, "parts": held | parts, **waiting}
+        return [*(changed.get(key, no_update) for key in keys), rest, state]
 
-    @app.callback(Input(answered, "data"), *(State("url", part) for part in address_parts), prevent_initial_call=True)
-    def fill_rest(state: dict[str, Any], pathname: str, search: str) -> None:
-        if state.get("has_rest") and state["address"] == pathname + (search or ""):
+    @app.callback(
+        Input(f"{name}-rest", "data"), *(State("url", part) for part in address_parts), prevent_initial_call=True
+    )
+    def fill_rest(address: str, pathname: str, search: str) -> None:
+        if address == pathname + (search or ""):
             with cheap_work_only(), suppress(CostlyWork):
                 context = context_at(app, pathname, search)
-                _show_rest(state["address"], _later(later, context) | record_note.content(context))
+                _show_rest(address, _later(later, context) | record_note.content(context))
 
     app.clientside_callback(
         "(title) => { if (title) document.title = `${title} · MAST`; }", Input(f"{name}-title", "data")
@@ -171,8 +180,9 @@ def _in_turn(
     @copy_current_request_context
     def work() -> str:
         found = updates_of(name, content, context) | _later(later, context)
-        # A page about one region is not worth an analysis of them all.
-        with nullcontext() if context.has_result else cheap_work_only():
+        # The sidebar's record is not worth an analysis that the page did not need, nor more memory beside a huge one.
+        is_at_hand = context.has_result and context.result.inputs.cells <= MOST_CELLS
+        with nullcontext() if is_at_hand else cheap_work_only():
             return to_json_plotly(found | record_note.content(context))
 
     end, since = time.time() + FIRST_WAIT * (since is None), since or time.time()

@@ -1,4 +1,4 @@
-"""The real-time method for one series of counts, written plainly, a report at a time. The fast code must agree."""
+"""The onset test for one series of counts with no gaps, a report at a time. There, the fast code must agree."""
 
 import math
 from statistics import fmean, median

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mast_core import realtime
 from mast_core.detectors import Mast, Page
 from mast_core.errors import MastError
 from mast_core.realtime import Note, Series
@@ -175,3 +176,15 @@ def test_settings_that_the_method_cannot_honour_are_refused(options, message):
 def test_irregular_dates_are_refused():
     with pytest.raises(MastError, match="every day"):
         Series(series(np.ones(9)).values.iloc[[0, 1, 3]], 1)
+
+
+def test_all_risks_in_one_pass_give_each_risks_own_alarms():
+    random, risks = np.random.default_rng(3), (1e-2, 1e-3, 1e-5)
+    lingering = np.cumsum(random.normal(0, 0.06, (400, 250)), axis=0)
+    counts = np.where(random.random((400, 250)) < 0.03, np.nan, random.poisson(200 * np.exp(lingering)))
+    series = realtime.Series(pd.DataFrame(counts, pd.date_range("2024-01-01", periods=400)), 1)
+    calibrated = realtime.calibrate(realtime.prepare([series]), Mast())
+    for risk, alarms in zip(risks, realtime.alarms_by_risk(calibrated, risks), strict=True):
+        own = realtime.run(calibrated, risk)
+        assert own.waves.unconfirmed.max() > 1 or risk < 1e-3
+        assert alarms.to_numpy().tolist() == own.events[list(alarms)].to_numpy().tolist()

@@ -12,7 +12,7 @@ from tests.core.realtime.simulated import run, series
 def test_the_fast_method_agrees_with_the_plain_one(step_days, risk):
     # The demo has dumps, silent days, corrections and weekly reporters.
     counts = load("demo").as_of(None).signals["cases"].values.iloc[:1050, ::3].fillna(0).to_numpy()
-    # Level counts with lingering noise bring fizzles.
+    # Level counts with lingering noise bring unconfirmed waves.
     wander = lfilter([1], [1, -0.9], np.random.default_rng(0).normal(0, 0.05, (1050, 4)), axis=0)
     counts = np.hstack([counts, np.round(500 * np.exp(wander))])
     if step_days == 7:

@@ -1,0 +1,170 @@
+"""`mast doctor`: whether this machine is set up, and what to mend. It sends no alert, and changes nothing stored."""
+
+import shutil
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Literal, NamedTuple
+
+import pandas as pd
+
+from data_sources import DataError
+from data_sources.fetching.download import DownloadError
+from data_sources.fetching.probe import Probe, probe
+from data_sources.fetching.refresh import CachedFile
+from data_sources.forecasts import weekly_files
+from data_sources.registry import SOURCES
+from data_sources.source import Source
+from mast_dashboard.alerts import channels
+from mast_dashboard.analysis.errors import USER_ERRORS, SettingError
+from mast_dashboard.analysis.request import site_defaults
+from mast_dashboard.cli.commands import out, show
+from mast_dashboard.config import agency, config
+from mast_dashboard.present import words
+from mast_dashboard.present.caveats import OLD_AFTER_DAYS
+from mast_dashboard.present.formats import printable
+from mast_dashboard.workspaces import database, store
+
+LEAST_FREE_MB = 500
+
+Verdict = Literal["ok", "warning", "problem"]
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    check: str
+    found: str
+    mend: str = ""
+
+
+def run(arguments: Namespace) -> None:
+    if unknown := [name for name in arguments.source or () if name not in SOURCES]:
+        raise SettingError(f"Unknown source {unknown[0]!r}. Choose from: {', '.join(SOURCES)}.")
+    findings = []
+    for one in _findings([SOURCES[name] for name in arguments.source or SOURCES]):
+        findings.append(one)
+        if arguments.format == "table":
+            out(printable(f"{one.verdict:8} {one.check}: {one.found} {one.mend}".strip()) + "\n")
+    if arguments.format != "table":
+        show(pd.DataFrame(findings), arguments.format)
+    if problems := sum(one.verdict == "problem" for one in findings):
+        raise DataError(f"There {'is' if problems == 1 else 'are'} {words.counted(problems, 'problem')} to mend.")
+
+
+def _findings(sources: list[Source]) -> Iterator[Finding]:
+    yield (variables := _tried("variables", config, "Every MAST_* variable is well formed."))
+    if variables.verdict == "problem":
+        return
+    site = config()
+    if site.defaults:
+        yield _tried("MAST_DEFAULTS", site_defaults, "They are valid settings.")
+    if site.agency_logo:
+        yield _tried("MAST_AGENCY_LOGO", agency, "It can be read.")
+    yield _folder("MAST_CACHE", site.cache)
+    if site.workspaces:
+        yield _folder("MAST_DATA", site.data)
+        if site.data.resolve().is_relative_to(site.cache.resolve()):
+            yield Finding("warning", "MAST_DATA", "It lies in the cache, which people delete.", "Move it out.")
+        yield (stored := _tried("workspaces", database.check, "The store opens, and is sound."))
+        yield from _channels(
+            [] if stored.verdict == "problem" else [own for one in store.every() for own in one.channels]
+        )
+    seen: set[CachedFile] = set()
+    for source in sources:
+        last_dates = []
+        for file in (CachedFile.of(source, one) for one in source.files):
+            if file not in seen:
+                seen.add(file)
+                probes = list(probe(file))
+                last_dates += [day for one in probes if one.extent for day in one.extent.last_dates.values()]
+                yield from _of_file(source, file, probes)
+                yield from _last_refresh(file, probes)
+        if source.ensemble and last_dates:
+            yield _of_forecast(source, weekly_files(source, source.ensemble, date.today(), max(last_dates)))
+
+
+def _tried(check: str, attempt: Callable[[], object], success: str) -> Finding:
+    try:
+        attempt()
+    except USER_ERRORS as error:
+        return Finding("problem", check, str(error))
+    return Finding("ok", check, success)
+
+
+def _folder(name: str, folder: Path) -> Finding:
+    """One that does not exist yet is judged by where it would be made."""
+    try:
+        nearest = next(one for one in (folder.absolute(), *folder.absolute().parents) if one.exists())
+        with TemporaryFile(dir=nearest) as file:
+            file.write(b"mast")
+        free = shutil.disk_usage(nearest).free // 2**20
+    except OSError as error:
+        mend = f"Give this user the right to write there, or set {name} to another folder."
+        return Finding("problem", name, f"{folder} cannot be written: {error.strerror}.", mend)
+    found = f"{folder} can be written, with {free:,} MB free."
+    return Finding("ok", name, found) if free >= LEAST_FREE_MB else Finding("warning", name, found, "Make more room.")
+
+
+def _channels(in_use: list[str]) -> Iterator[Finding]:
+    names = sorted({*config().channel, *in_use})
+    for name in names:
+        if fault := channels.fault_of(name):
+            mend = "Set it to an Apprise URL, as in docs/workspaces.md."
+            yield Finding("problem", f"channel {name}", f"Nothing can be sent: {fault}.", mend)
+        else:
+            yield Finding("ok", f"channel {name}", "Apprise understands its address. No message was sent.")
+    if names and not config().public_url:
+        found = "It is not set, so the links in alerts may open only on this machine."
+        yield Finding("warning", "MAST_PUBLIC_URL", found, "Set it to the site's address.")
+
+
+def _of_file(source: Source, file: CachedFile, probes: list[Probe]) -> Iterator[Finding]:
+    """A fault is only a warning where another address works, or where just one feature is lost."""
+    is_needed = not file.file.optional and all(one.error for one in probes)
+    for one in probes:
+        check = f"{file.slot.folder.parent.name}/{file.file.name} from {one.place}"
+        if one.extent is None:
+            lost = f" Without it there are no {file.file.optional}." * bool(file.file.optional)
+            yield Finding("problem" if is_needed else "warning", check, _fault(one) + lost, _mend(one))
+            continue
+        last = max(one.extent.last_dates.values(), default=None)
+        found = "It has the columns expected" + f", with figures to {last}" * bool(last) + "."
+        if last and source.live and date.today() - last > timedelta(OLD_AFTER_DAYS[source.cadence]):
+            mend = "Renew the mirror's copy." if config().mirror else "See whether the publisher has paused or moved."
+            yield Finding("warning", check, f"{found} That is old.", mend)
+        else:
+            yield Finding("ok", check, found)
+
+
+def _last_refresh(file: CachedFile, probes: list[Probe]) -> Iterator[Finding]:
+    """A file can be sound in itself, and still be refused beside the good copy."""
+    attempt = file.last_attempt(record := file.slot.record())
+    if record.good and attempt and attempt.problem and any(one.extent for one in probes):
+        found = f"Its last refresh failed, so an older copy is in use: {attempt.problem}."
+        yield Finding("warning", f"the cached {file.file.name}", found, "Run `mast fetch`.")
+
+
+def _of_forecast(source: Source, files: dict[date, CachedFile]) -> Finding:
+    check = f"{source.id} forecasts"
+    for file in files.values():
+        first = next(probe(file))
+        if first.error is None:
+            return Finding("ok", check, f"The newest is {file.file.name}, and has the columns expected.")
+        if not (isinstance(first.error, DownloadError) and first.error.absent):
+            return Finding("warning", check, f"{file.file.name}: {_fault(first)}", _mend(first))
+    found = "None was found for the half year before the last report, so none will be drawn."
+    return Finding("warning", check, found, "Add them to the mirror." * bool(config().mirror))
+
+
+def _fault(one: Probe) -> str:
+    return f"It could not be had: {one.error}." if isinstance(one.error, DownloadError) else f"It {one.error}."
+
+
+def _mend(one: Probe) -> str:
+    if config().mirror:
+        return "Check MAST_MIRROR, and put a whole, unedited copy there: see Mirrors in docs/sources.md."
+    if isinstance(one.error, DownloadError) and not one.error.absent:
+        return f"Let this machine reach {one.place}. Behind a proxy, set HTTPS_PROXY; with no way out, MAST_MIRROR."
+    return "The publisher may have moved or changed it, or a filter may block it. If it lasts, upgrade."

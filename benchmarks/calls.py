@@ -1,8 +1,6 @@
 """The record of the weekly calls, on the public files. Run `python -m benchmarks.calls`."""
 
-import os
-
-from benchmarks.measuring import MIRROR
+from benchmarks.measuring import MIRROR, own_folders
 from data_sources import Dataset, Provenance, Region, Signal, load
 from fitting.training_sets import FLU_UNTIL, ilinet
 from mast_core.evaluation import score_calls
@@ -26,8 +24,7 @@ def unrevised() -> dict[str, tuple[Result, int]]:
     }
 
 
-if __name__ == "__main__":
-    os.environ.setdefault("MAST_MIRROR", str(MIRROR))
+def main() -> None:
     scores = {}
     for source in ("cdc-covid", "cdc-flu", "cdc-rsv"):
         for pooling in ("on", "off"):
@@ -43,3 +40,8 @@ if __name__ == "__main__":
         figures = (found.growing_but_falling, found.past_peak_but_rising, found.rises_shown, found.brier)
         worst = (bands.mean_chance - bands.share_rose).abs().max()
         print(f"| {name} | {' | '.join(f'{figure:.3f}' for figure in (*figures, worst))} |")
+
+
+if __name__ == "__main__":
+    with own_folders():
+        main()

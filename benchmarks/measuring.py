@@ -1,6 +1,8 @@
 """The unit of time, and what every benchmark reports."""
 
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -8,6 +10,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
@@ -47,6 +50,21 @@ def unit_seconds() -> float:
 
 def timed_row(case: str, elapsed: float, unit: float, most_units: float) -> Row:
     return Row(case, f"{elapsed:.3f} s, {elapsed / unit:.2f} units", f"≤ {most_units:g}", elapsed <= most_units * unit)
+
+
+def mast_seconds(*arguments: str) -> float:
+    command = [sys.executable, "-m", "mast_dashboard", *arguments]
+    return seconds(lambda: subprocess.run(command, check=True, capture_output=True))
+
+
+@contextmanager
+def own_folders() -> Iterator[Path]:
+    """The mirror's older files must not replace those in the user's cache."""
+    with (
+        TemporaryDirectory() as folder,
+        patch.dict(os.environ, MAST_MIRROR=str(MIRROR), MAST_CACHE=folder, MAST_DATA=folder),
+    ):
+        yield Path(folder)
 
 
 @contextmanager

@@ -1,9 +1,8 @@
 """Each main constant of the onset test, moved by a quarter either way. Run `python -m benchmarks.sensitivity`."""
 
-import os
 from dataclasses import replace
 
-from benchmarks.measuring import MIRROR
+from benchmarks.measuring import own_folders
 from mast_core import Mast, realtime
 from mast_core.evaluation import score
 from mast_core.realtime.parameters import DEFAULTS, Parameters
@@ -45,11 +44,15 @@ def record(result: Result, parameters: Parameters) -> str:
     return f"{found.false_alarms}, {found.mean_delay:.1f}"
 
 
-if __name__ == "__main__":
-    os.environ.setdefault("MAST_MIRROR", str(MIRROR))
+def main() -> None:
     results = [analyse(source) for source in SOURCES]
     print(f"| constant | value | {' | '.join(f'`{source}`' for source in SOURCES)} |\n|---|---|---|---|---|")
     print(f"| none moved | | {' | '.join(record(result, DEFAULTS) for result in results)} |")
     for name in MAIN_CONSTANTS:
         cells = (" / ".join(record(result, moved(name, factor)) for factor in (0.75, 1.25)) for result in results)
         print(f"| `{name}` | {getattr(DEFAULTS, name):g} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    with own_folders():
+        main()

@@ -1,41 +1,31 @@
 """A state's page, every local area of one disease, and every vintage."""
 
-import os
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from statistics import median
-from tempfile import TemporaryDirectory
 
 from benchmarks.in_browser import new_page
-from benchmarks.measuring import MIRROR, Row, seconds, timed_row
+from benchmarks.measuring import MIRROR, Row, mast_seconds, own_folders, seconds, timed_row
 from benchmarks.serving import Visitor
 from tests.servers import running
 
 
-def _mast(cache: str, *arguments: str) -> float:
-    environment = os.environ | {"MAST_MIRROR": str(MIRROR), "MAST_CACHE": cache}
-    command = [sys.executable, "-m", "mast_dashboard", *arguments]
-    return seconds(lambda: subprocess.run(command, env=environment, check=True, capture_output=True))
-
-
 def areas(unit: float) -> Iterator[Row]:
-    with TemporaryDirectory() as cache:
+    with own_folders():
         for case in ("an empty cache", "a full cache"):
-            elapsed = _mast(cache, "status", "--source=cdc-rsv", "--level=hsa", "--format=csv")
+            elapsed = mast_seconds("status", "--source=cdc-rsv", "--level=hsa", "--format=csv")
             yield timed_row(f"`mast status`, every area of one disease, from cold with {case}", elapsed, unit, 4)
 
 
 def replay(unit: float) -> Iterator[Row]:
-    with TemporaryDirectory() as cache:
-        elapsed = _mast(cache, "replay", "--source=cdc-covid", "--weeks=1000", "--format=csv")
+    with own_folders():
+        elapsed = mast_seconds("replay", "--source=cdc-covid", "--weeks=1000", "--format=csv")
     yield timed_row("`mast replay` of every COVID-19 vintage, from cold", elapsed, unit, 6)
 
 
 def state_page(unit: float) -> Iterator[Row]:
-    with TemporaryDirectory() as cache, new_page() as page:
-        _mast(cache, "bulletin", "--state=MN", f"--output={cache}/bulletin.html")
+    with own_folders() as cache, new_page() as page:
+        mast_seconds("bulletin", "--state=MN", f"--output={cache}/bulletin.html")
         with running(MAST_MIRROR=MIRROR, MAST_CACHE=cache) as site:
             start = time.perf_counter()
             page.goto(f"{site}/state/Minnesota")

@@ -1,18 +1,13 @@
 """A workspace with three years of weekly exports."""
 
-import os
-import subprocess
-import sys
 from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import Row, seconds, timed_row
+from benchmarks.measuring import Row, mast_seconds, own_folders, timed_row
 from data_sources.files import read_file
 from mast_dashboard.workspaces import editing, exports
 
@@ -33,11 +28,7 @@ def weekly_exports() -> Iterator[bytes]:
 
 
 def workspace(unit: float) -> Iterator[Row]:
-    def mast(*arguments: str) -> float:
-        command = [sys.executable, "-m", "mast_dashboard", *arguments]
-        return seconds(lambda: subprocess.run(command, check=True, capture_output=True))
-
-    with TemporaryDirectory() as folder, patch.dict(os.environ, MAST_DATA=folder):
+    with own_folders() as folder:
         files = weekly_exports()
         made = editing.create_from_file("W", {}, read_file(next(files), "export.csv"))
         for _ in range(VINTAGES - 1):
@@ -45,6 +36,6 @@ def workspace(unit: float) -> Iterator[Row]:
             exports.add(made, reading, exports.last_date(reading) + timedelta(4))
         (file := Path(folder, "export.csv")).write_bytes(next(files))
         case = f"`mast workspace add`, {COUNTIES} counties, {len(AGES)} ages and 3 years, to {VINTAGES} vintages"
-        yield timed_row(case, mast("workspace", "add", "W", f"--file={file}"), unit, 3)
-        elapsed = mast("changes", "--workspace=W")
+        yield timed_row(case, mast_seconds("workspace", "add", "W", f"--file={file}"), unit, 3)
+        elapsed = mast_seconds("changes", "--workspace=W")
         yield Row("`mast changes` on that workspace, from cold", f"{elapsed:.3f} s, {elapsed / unit:.2f} units")

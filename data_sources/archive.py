@@ -19,7 +19,7 @@ _RECENT = 26
 SNAPSHOTS_KEPT, VIEWS_KEPT = 128, 16
 # Of a user's own data, the newest vintages that fit in these are kept in view. A cell takes eight bytes.
 MOST_VINTAGES, MOST_CELLS = 260, 16_000_000
-# Before files had levels, these were accepted with any file, and meant its own regions.
+# With a file, these mean its own regions.
 _PUBLIC_LEVELS = ("state", "county", "country")
 
 # Signals by name, for each day of publication, oldest first.

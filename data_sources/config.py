@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
 from platformdirs import user_cache_path
-from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationError, field_validator
+from pydantic import AfterValidator, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from data_sources.errors import InputError
@@ -16,7 +16,6 @@ PREFIX = "MAST_"
 LONGEST_UPLOAD_HOURS = 24 * 366 * 10
 
 Folder = Annotated[Path, AfterValidator(Path.expanduser)]
-Switch = Annotated[bool, BeforeValidator(lambda text: str(text).strip().lower() not in {"off", "0", "false", "no"})]
 
 
 class DataConfig(BaseSettings):
@@ -32,7 +31,7 @@ class DataConfig(BaseSettings):
     mirror: str = ""
     refresh_seconds: int = Field(default=3600, ge=1, le=10**9)
     socrata_token: SecretStr = SecretStr("")
-    uploads: Switch = True
+    uploads: bool = True
     upload_hours: float = Field(default=24, gt=0)
     upload_quota_mb: float = Field(default=1024, gt=0)
 

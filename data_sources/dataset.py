@@ -67,7 +67,13 @@ class Signal:
         return digest.hexdigest()
 
     def until(self, day: date) -> "Signal":
-        return replace(self, values=self.values.loc[: pd.Timestamp(day)])
+        end = pd.Timestamp(day)
+        return replace(
+            self,
+            values=self.values.loc[:end],
+            suppressed=None if self.suppressed is None else self.suppressed.loc[:end],
+            strata={group: one.until(day) for group, one in self.strata.items()},
+        )
 
 
 @dataclass(frozen=True)

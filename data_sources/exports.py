@@ -13,12 +13,15 @@ from data_sources.dataset import Signal
 from data_sources.errors import InputError
 from data_sources.files import AmbiguousFileError, Reading, ReadOptions, limits
 from data_sources.files.errors import listing, quote
+from data_sources.files.layout.line_lists import CASES
 from data_sources.regions import Region
 
 Signals = Mapping[str, Signal]
 
 # Late reports only add to a total. Under this share of it, a part of the system is probably missing.
 FAR_SMALLER = 0.7
+# Over so many times as much, it is probably a running total, or on another scale.
+FAR_LARGER = 3
 # With fewer cases, chance alone can make a total far smaller.
 FEWEST_COMPARED = 20
 _NAMING_COLUMNS = ("date_column", "region_column", "signal", "disease_column", "result_column", "sheet", "total")
@@ -69,7 +72,9 @@ def differences(last: Reading, new: Reading) -> list[str]:
     if list(now) != list(new.dataset.signals):
         found.append(f"Its {listing(new.dataset.signals)} would continue {listing(before)}.")
     elif not found:
-        found = _added_and_missing("signals", before, now)
+        filled = _with_absent_diseases(now, before, new)
+        without_cases = [name for name in before if not before[name].values.loc[own.values.index[0] :].any(axis=None)]
+        found = _added_and_missing("signals", before, now, filled.keys() & without_cases)
     # In a list of cases, a region that had none in these weeks has no row.
     expected = old.values.loc[own.values.index[0] :].sum() > 0 if _has_implied_zeros(new) else old.values.notna().any()
     quiet = set(expected.index[~expected])
@@ -77,7 +82,7 @@ def differences(last: Reading, new: Reading) -> list[str]:
     found += _added_and_missing("groups", old.strata, own.strata, set(old.strata) if _has_implied_zeros(new) else ())
     if last_date(new) < last_date(last):
         found.append(f"It ends on {last_date(new)}, and the last export ran to {last_date(last)}.")
-    return found + _smaller_total(old, own)
+    return found + _other_size(old, own, new)
 
 
 def archive_of(exports: Iterable[tuple[date, Reading]], title: str) -> Archive:
@@ -90,14 +95,17 @@ def archive_of(exports: Iterable[tuple[date, Reading]], title: str) -> Archive:
         newest = max(vintages, default=date.min)
         earlier = [(then, own) for then, own in list(reading.vintages.items())[:-1] if newest < then < day]
         for then, own in [*earlier, (day, reading.dataset.signals)]:
-            news = {name: _joined(known.get(name), one, reading) for name, one in _renamed(own, known).items()}
+            own = _with_absent_diseases(_renamed(own, known), known, reading)
+            news = {name: _joined(known.get(name), one, reading) for name, one in own.items()}
             # A signal that this export lacks stays in view, as old as it is.
             vintages[then] = known = known | news
             sizes[then] = cells_of(known)
             limits.check(sizes[then], 2 * limits.MAX_VALUES, "values, with the earlier exports", "Start a new one.")
             while len(sizes) > 1 and (len(sizes) > MOST_VINTAGES or sum(sizes.values()) > MOST_CELLS):
                 del vintages[min(sizes)], sizes[min(sizes)]
-        regions |= reading.dataset.regions
+        regions |= {
+            name: _merged(regions.get(name), one, reading.options) for name, one in reading.dataset.regions.items()
+        }
         source = reading.dataset.provenance
     return Archive.of_vintages(vintages, dict(sorted(regions.items())), replace(source, title=title))
 
@@ -131,25 +139,64 @@ def _added_and_missing(kind: str, was: Iterable[str], now: Iterable[str], option
     return [f"{text}: {listing(names)}." for text, names in changes.items() if names]
 
 
-def _smaller_total(old: Signal, new: Signal) -> list[str]:
-    if old.unit != "count":
-        return []
-    dates = old.values.index.intersection(new.values.index)
-    if len(dates):
-        was, now = (np.nansum(one.values.loc[dates]) for one in (old, new))
-        text = f"From {dates[0].date()} to {dates[-1].date()} it totals {now:,.0f}, and the last export {was:,.0f}."
-        share = FAR_SMALLER
+def _other_size(old: Signal, new: Signal, reading: Reading) -> list[str]:
+    is_count = old.unit == "count"
+    size = np.nansum if is_count else _mean
+    words, form = ("totals", ",.0f") if is_count else ("averages", ".3g")
+    # Its first running total holds all that came before.
+    values = new.values.iloc[int(reading.options.values == "cumulative") :]
+    if len(dates := old.values.index.intersection(values.index)):
+        was, now = size(old.values.loc[dates]), size(values.loc[dates])
+        when = f"From {dates[0].date()} to {dates[-1].date()}"
+        text, power = f"{when} it {words} {now:{form}}, and the last export {was:{form}}.", 1
     else:
-        reports = min(7 // old.step_days, len(old.values), len(new.values))
-        was, now = np.nansum(old.values.iloc[-reports:]), np.nansum(new.values.iloc[:reports])
-        text = f"Its first reports total {now:,.0f}, where as many at the end of the last export totalled {was:,.0f}."
-        # Other weeks may truly have had fewer.
-        share = FAR_SMALLER**2
-    return [text] if was >= FEWEST_COMPARED and now < share * was else []
+        reports = min(7 // old.step_days, len(old.values), len(values))
+        was, now = size(old.values.iloc[len(old.values) - reports :]), size(values.iloc[:reports])
+        text = f"Its start {words} {now:{form}}, and as much of the end of the last export {was:{form}}."
+        # Other weeks may truly have had fewer, or more.
+        power = 2
+    least, smaller = (FEWEST_COMPARED, FAR_SMALLER) if is_count else (0, 1 / FAR_LARGER)
+    if was >= least and (now < smaller**power * was or now > FAR_LARGER**power * was > 0):
+        return [text]
+    return _emptied_week(old.values.loc[dates], values.loc[dates], old.step_days) if is_count else []
+
+
+def _mean(values: pd.DataFrame) -> float:
+    return float(values.mean(axis=None))
+
+
+def _emptied_week(old: pd.DataFrame, new: pd.DataFrame, step_days: int) -> list[str]:
+    """One early row stretches a list of recent cases back, with zeros over the weeks between."""
+    old, new = old.align(new, "inner")
+    was, now = (one.where(old.notna() & new.notna()).sum(axis=1).rolling(7 // step_days).sum() for one in (old, new))
+    if not (is_emptied := (was >= FEWEST_COMPARED) & (now < FAR_SMALLER**2 * was)).any():
+        return []
+    day = is_emptied.idxmax()
+    return [
+        f"In the week to {day.date()} it has {now[day]:,.0f}, which would replace the last export's {was[day]:,.0f}. "
+        "If it covers that week only in part, export the week whole, or leave it out."
+    ]
 
 
 def _has_implied_zeros(reading: Reading) -> bool:
-    return (reading.options.absent or ("zero" if reading.options.layout == "line-list" else "gap")) == "zero"
+    return reading.options.implies_zeros(reading.options.layout == "line-list")
+
+
+def _with_absent_diseases(signals: Signals, known: Signals, reading: Reading) -> Signals:
+    """In a list that names each case's disease, one that had no case has no row."""
+    if reading.options.layout != "line-list" or not _has_implied_zeros(reading) or CASES not in signals:
+        return signals
+    absent = [name for name in known if name not in signals and len(signals) > 1 and not reading.options.signal]
+    zeros = {name: replace(_blank(signals[CASES], 0), name=name, label=known[name].label) for name in absent}
+    return {**signals, **zeros}
+
+
+def _merged(known: Region | None, new: Region, options: ReadOptions) -> Region:
+    """A short export may not show that a region is the others' total, or give its population."""
+    if known is None:
+        return new
+    kind = "total" if known.kind == "total" and options.total is None else new.kind
+    return replace(new, kind=kind, population=new.population or known.population)
 
 
 def _joined(old: Signal | None, new: Signal, reading: Reading) -> Signal:

@@ -16,7 +16,6 @@ from typing import IO, Any
 import numpy as np
 from filelock import FileLock
 
-from data_sources.archive import cells_of
 from data_sources.config import DataConfig
 from data_sources.errors import DataError, InputError
 from data_sources.fetching.cache import cache_folder, once_closed
@@ -193,6 +192,6 @@ def _read(path: Path, id: str) -> Upload:
         if arrays["version"] not in READABLE_VERSIONS:
             raise ValueError("another format version")
         upload = Upload(id, _expiry(arrays), unpacked(arrays))
-    if cells_of(upload.dataset.signals) > LARGE_CELLS:
+    if upload.reading.cells > LARGE_CELLS:
         _read.cache_clear()
     return upload

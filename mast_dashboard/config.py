@@ -10,7 +10,7 @@ from platformdirs import user_data_path
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import NoDecode
 
-from data_sources.config import DataConfig, Folder, Switch
+from data_sources.config import DataConfig, Folder
 from data_sources.regions import NATION, Region, find_state
 from mast_dashboard.analysis.errors import SettingError
 
@@ -32,7 +32,7 @@ class Config(DataConfig):
     public_url: str = ""
     allowed_hosts: str = ""
     data: Folder = Field(default_factory=lambda: user_data_path("mast-dashboard", appauthor=False) / "data")
-    workspaces: Switch = True
+    workspaces: bool = True
     most_workspaces: int = Field(default=200, ge=1)
     workspace_quota_mb: float = Field(default=2048, gt=0)
     user_header: str = ""

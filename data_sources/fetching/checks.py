@@ -37,9 +37,9 @@ def checked(read: Callable[[bytes], Read], content: bytes) -> Read:
         pa.default_memory_pool().release_unused()
 
 
-def measure(reading: Contents) -> Extent:
+def measure(contents: Contents) -> Extent:
     sizes, last_dates = {}, {}
-    for level, part in reading.parts.items():
+    for level, part in contents.parts.items():
         if part.populations:
             sizes[f"{level} populations"] = len(part.populations)
         for history in part.histories:
@@ -53,7 +53,7 @@ def measure(reading: Contents) -> Extent:
             last_dates[name] = history.newest.values.index[-1].date()
             if history.vintages:
                 sizes[f"figures for {name} over all vintages"] = sum(figures)
-    return Extent(sizes=sizes, last_dates=last_dates, conflicts=reading.conflicts)
+    return Extent(sizes=sizes, last_dates=last_dates, conflicts=contents.conflicts)
 
 
 def require_no_loss(new: Extent, good: Extent) -> None:

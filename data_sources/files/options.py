@@ -71,3 +71,10 @@ class ReadOptions(BaseModel):
     last_date: date | None = Field(
         default=None, description="The last day that the file covers. A line list has zeros up to it."
     )
+    proportions: Literal["percent", "fractions"] | None = Field(
+        default=None, description="Whether a proportion written as 0.5 is half a per cent, or a half."
+    )
+
+    def implies_zeros(self, is_line_list: bool) -> bool:
+        """Whether a date without a row had no cases."""
+        return self.absent == "zero" if self.absent else is_line_list

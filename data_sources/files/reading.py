@@ -7,7 +7,7 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 import pandas as pd
 
-from data_sources.archive import Archive, Vintages
+from data_sources.archive import Archive, Vintages, cells_of
 from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
@@ -52,7 +52,7 @@ date,region,count
 
 @dataclass(frozen=True)
 class Reading:
-    """A file's data, and an account of how it was read. `signals` names all that could have been chosen.
+    """A file's data, and the log of how it was read. `signals` names all that could have been chosen.
 
     `vintages` are the signals on each day of publication that the file records, ending with those of `dataset`.
     """
@@ -65,6 +65,10 @@ class Reading:
     suggested_incomplete_days: int
     signals: tuple[str, ...] = ()
     vintages: Vintages = field(default_factory=dict)
+
+    @property
+    def cells(self) -> int:
+        return sum(map(cells_of, self.vintages.values())) or cells_of(self.dataset.signals)
 
     @cached_property
     def archive(self) -> Archive:
@@ -108,7 +112,7 @@ def _cells(content: bytes, log: ReadLog) -> Grid:
     if content.startswith(b"PK\x03\x04"):
         return read_workbook(content, log, dated_cells)
     if content.startswith(b"PAR1"):
-        return read_parquet(content)
+        return read_parquet(content, log)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("The file is an old .xls workbook, or has a password. Save it as a plain .xlsx or as CSV.")
     if content.startswith(b"\x1f\x8b"):

@@ -31,7 +31,9 @@ def in_blocks(compute: Callable[[slice], Tree], regions: int) -> Tree:
     def widened(part: np.ndarray) -> np.ndarray:
         shape = (len(part), regions)
         # A constant that takes no memory, as the quantum of counts does, stays one.
-        whole = np.empty(shape, part.dtype) if part.flags.writeable else np.broadcast_to(part[0, 0], shape)
+        whole = (
+            np.empty(shape, part.dtype) if any(part.strides) or not part.size else np.broadcast_to(part[0, 0], shape)
+        )
         return made.setdefault(id(part), whole)
 
     def fill(target: np.ndarray, part: np.ndarray) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.evidence import Evidence
 from mast_core.realtime.parameters import Parameters
-from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where, previous_value, trailing_sum
+from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where, previous_value
 
 
 @dataclass(frozen=True)
@@ -103,8 +103,7 @@ def _correlation(one: Floats, other: Floats, parameters: Parameters) -> Floats:
     changes, largest = [], parameters.largest_z_change
     for score in (np.where(both, one, np.nan), np.where(both, other, np.nan)):
         changes.append(np.nan_to_num(np.clip(score - previous_value(score), -largest, largest)))
-    rows = len(one)
-    spread = np.sqrt(trailing_sum(changes[0] ** 2, rows) * trailing_sum(changes[1] ** 2, rows))
-    measured = np.nan_to_num(carried_forward(divided(trailing_sum(changes[0] * changes[1], rows), spread)))
-    seen, prior = trailing_sum(both, rows), parameters.prior_reports
+    spread = np.sqrt((changes[0] ** 2).cumsum(axis=0) * (changes[1] ** 2).cumsum(axis=0))
+    measured = np.nan_to_num(carried_forward(divided((changes[0] * changes[1]).cumsum(axis=0), spread)))
+    seen, prior = both.cumsum(axis=0), parameters.prior_reports
     return np.clip((seen * measured + prior * parameters.prior_correlation) / (seen + prior), 0, 1)

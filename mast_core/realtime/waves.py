@@ -40,10 +40,10 @@ def rows_of(prepared: Prepared, onset_steps: Floats) -> Iterator[Row]:
     for first in range(0, len(onset_steps), ROWS_AT_ONCE):
         rows = slice(first, first + ROWS_AT_ONCE)
         onset, end = onset_steps[rows], prepared.end_steps[rows]
-        stepping, slowing = ~np.isnan(onset), ~np.isnan(end)
-        end_thresholds = np.where(slowing, prepared.end_thresholds[rows], np.inf)
+        stepping, has_end = ~np.isnan(onset), ~np.isnan(end)
+        end_thresholds = np.where(has_end, prepared.end_thresholds[rows], np.inf)
         level = prepared.level[rows].astype(float)
-        yield from map(Row, stepping, np.where(stepping, onset, 0), np.where(slowing, end, 0), end_thresholds, level)
+        yield from map(Row, stepping, np.where(stepping, onset, 0), np.where(has_end, end, 0), end_thresholds, level)
 
 
 def follow_waves(prepared: Prepared, onset_steps: Floats, thresholds: Floats) -> tuple[Waves, Floats]:
@@ -54,9 +54,9 @@ def follow_waves(prepared: Prepared, onset_steps: Floats, thresholds: Floats) ->
     for place, (row, threshold) in enumerate(zip(rows_of(prepared, onset_steps), thresholds, strict=True)):
         turned = test.advance(row, threshold)
         threshold *= test.factor
-        waves.unconfirmed[place], end_statistic[place] = test.unconfirmed, test.slowing
+        waves.unconfirmed[place], end_statistic[place] = test.unconfirmed, test.end_statistic
         test.turn(turned, row)
-        waves.statistic[place], waves.growing[place] = test.rising, test.growing
+        waves.statistic[place], waves.growing[place] = test.onset_statistic, test.growing
     return waves, end_statistic
 
 
@@ -69,7 +69,7 @@ class WaveTest:
     """The tests for an onset and for its end, as they stand: by region, or by risk and region."""
 
     def __init__(self, shape: tuple[int, ...], parameters: Parameters) -> None:
-        self.rising, self.slowing = np.zeros((2, *shape))
+        self.onset_statistic, self.end_statistic = np.zeros((2, *shape))
         self.growing, self.unconfirmed, self.factor = np.zeros(shape, bool), np.zeros(shape, int), np.ones(shape)
         # The plateau is the level at which a run of unconfirmed waves began. It is NaN where there is no such run.
         self._level_at_onset, self._plateau = np.full((2, *shape), np.nan)
@@ -81,11 +81,11 @@ class WaveTest:
         if np.count_nonzero(moved := np.abs(row.level - self._plateau) >= self._parameters.real_move):
             self._set_unconfirmed(np.flatnonzero(moved), 0, np.nan)
         # One report never ends a wave alone: it may be incomplete.
-        may_end = self.slowing > 0
-        np.maximum(self.rising + row.onset_step, 0, out=self.rising)
-        np.maximum((self.slowing + row.end_step) * self.growing, 0, out=self.slowing)
-        began = (self.rising > threshold * self.factor) & row.stepping & ~self.growing
-        return (began | (may_end & (self.slowing > row.end_threshold))).ravel().nonzero()[0]
+        may_end = self.end_statistic > 0
+        np.maximum(self.onset_statistic + row.onset_step, 0, out=self.onset_statistic)
+        np.maximum((self.end_statistic + row.end_step) * self.growing, 0, out=self.end_statistic)
+        began = (self.onset_statistic > threshold * self.factor) & row.stepping & ~self.growing
+        return (began | (may_end & (self.end_statistic > row.end_threshold))).ravel().nonzero()[0]
 
     def turn(self, turned: Ints, row: Row) -> None:
         if not len(turned):
@@ -94,8 +94,8 @@ class WaveTest:
         self.growing.put(turned, ~ends)
         self._level_at_onset.put(turned[~ends], level[~ends])
         if len(ended := turned[ends]):
-            self.rising.put(ended, 0)
-            self.slowing.put(ended, 0)
+            self.onset_statistic.put(ended, 0)
+            self.end_statistic.put(ended, 0)
             before, level = self.unconfirmed.take(ended), level[ends]
             came_to_little = level - self._level_at_onset.take(ended) < self._parameters.smallest_rise
             count = np.minimum(before + 1, self._parameters.most_unconfirmed) * came_to_little

@@ -100,5 +100,5 @@ def _item(item: Item, status: pd.DataFrame, result: Result) -> str:
 
 
 def _inert(text: str) -> str:
-    """Nor may a name mention anyone, or pass for a link."""
+    """Disarms markup, mentions and links in a name."""
     return re.sub(r"(?<=@)|(?<=:)(?=//)|(?<=&)(?=[#\w]+;)", "\u2060", printable(text).translate(_MARKUP))

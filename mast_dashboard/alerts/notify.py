@@ -16,7 +16,7 @@ from mast_dashboard.alerts.news import Followed, News, news_of
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
-from mast_dashboard.analysis.side_by_side import LIVE
+from mast_dashboard.analysis.side_by_side import LIVE_IDS
 from mast_dashboard.config import config
 from mast_dashboard.present.links import home_of
 from mast_dashboard.present.tables import in_scope
@@ -88,8 +88,12 @@ def _of_workspace(workspace: Workspace, site: str, dry_run: bool, is_unattended:
         after = delivery.changed(told=(*kept, *(news.told for news in found.values())), failures=0, problem="")
         problem, said = " ".join(problems), None
         if any(found.values()):
-            parts = [_part(workspace, source, news) for source, news in found.items() if news]
-            said = message(workspace.name, parts, home_of(workspace, site, workspace.read_key))
+            try:
+                parts = [_part(workspace, source, news) for source, news in found.items() if news]
+                said = message(workspace.name, parts, home_of(workspace, site, workspace.read_key))
+            except USER_ERRORS as error:
+                after, problem = delivery, f"The message was not sent, as its reading link shows nothing. {error}"
+        if said:
             if dry_run:
                 yield Outcome(workspace.name, delivery.channel, "due", message=said)
             else:
@@ -118,10 +122,6 @@ def _is_waiting(delivery: Delivery) -> bool:
     return bool(delivery.failures and delivery.failed_at and delivery.failed_at <= now() < delivery.failed_at + wait)
 
 
-def _scope(key: str, source: str) -> Scope:
-    return Scope({"workspace": [key], **({"source": [source]} if source else {})})
-
-
 def _view(scope: Scope, result: Result) -> View:
     """Without any saved region that the data no longer have."""
     view, regions = scope.request.view, []
@@ -137,9 +137,9 @@ def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed
     newest = exports.by_day(store.exports(workspace.edit_key))[-1:]
     if workspace.kind == "exports" and not newest:
         return {}, []
-    for source in [one.id for one in LIVE] if workspace.kind == "state" else [""]:
+    for source in LIVE_IDS if workspace.kind == "state" else [""]:
         try:
-            scope = _scope(workspace.edit_key, source)
+            scope = Scope.of(workspace.edit_key, source)
             if refreshes and (origin := scope.request.origin).source:
                 refresh_if_due(origin.source, origin.level)
             result = scope.result()
@@ -153,6 +153,6 @@ def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed
 
 
 def _part(workspace: Workspace, source: str, news: News) -> Part:
-    scope = _scope(workspace.read_key, source)
+    scope = Scope.of(workspace.read_key, source)
     shown = scope.result()
     return Part(news, shown, _view(scope, shown))

@@ -7,8 +7,6 @@ from mast_core.situation.agency_level import periods_at_level
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import Validated
 
-SATURDAY = 5
-
 
 class AgencyLevel(Validated):
     """`on` is a week's figure in the signal's own unit, or else its count `per_100k`."""
@@ -25,13 +23,20 @@ class AgencyLevel(Validated):
 
     def periods(self, result: Result) -> pd.DataFrame:
         """A row per period: region, on and off, each the last day of a week."""
-        return periods_at_level(_whole_weeks(result) / self.in_reported_units(result), 1, self.weeks_below)
+        return periods_at_level(_weeks(result, self.in_reported_units(result)), 1, self.weeks_below)
 
 
-def _whole_weeks(result: Result) -> pd.DataFrame:
-    """Daily reports go by MMWR weeks, so that a date does not move from one day to the next."""
+def _weeks(result: Result, levels: pd.Series) -> pd.DataFrame:
+    """As shares of the level. Daily reports go by MMWR weeks, so that a date does not move from one day to the next."""
     values = result.inputs.series[0].values
     if result.signal.cadence == "weekly":
-        return values
-    weeks = values.rolling(7)
-    return (weeks.sum() if result.signal.unit == "count" else weeks.mean())[values.index.weekday == SATURDAY]
+        return values / levels
+    weeks = values.resample("W-SAT")
+    reports = weeks.count()
+    # Many systems never report at weekends.
+    is_whole = reports >= reports.where(reports > 0).median()
+    if result.signal.unit != "count":
+        return weeks.mean().where(is_whole) / levels
+    # A week that is over but lacks reports can reach the level, and cannot be known to lie below it.
+    shares, is_over = weeks.sum() / levels, (reports.index <= values.index[-1])[:, None]
+    return shares.where(is_whole | ((shares >= 1) & is_over))

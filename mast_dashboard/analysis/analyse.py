@@ -17,6 +17,9 @@ from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings
 
 Data: TypeAlias = str | PathLike[str] | pd.DataFrame | Reading | Dataset | Archive
 
+# Seconds to wait for a download, which then goes on in the background.
+PATIENCE = 45
+
 
 def analyse(data: Data = DEFAULT_SOURCE, settings: Settings | None = None, regions: Sequence[str] = ()) -> Result:
     """Test a source (by its id), a file (as a Path), a DataFrame, or data already loaded.

@@ -62,7 +62,7 @@ class Cache(Generic[Value]):
         return future.result()
 
     def oversized(self) -> list[Hashable]:
-        """The newest entry is kept whatever its size."""
+        """The keys of entries over the limit: the newest is kept whatever its size."""
         with self._lock:
             return [key for key, (_, cells) in self._entries.items() if cells > self._most_cells]
 

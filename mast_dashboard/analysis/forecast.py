@@ -7,11 +7,10 @@ import pandas as pd
 
 from data_sources.forecasts import Forecast, newest_forecast
 from data_sources.registry import SOURCES
+from mast_dashboard.analysis.analyse import PATIENCE
 from mast_dashboard.analysis.result import Result
 
 COLUMNS = ["region", "date", "median", "low", "high", "published", "low_50", "high_50"]
-# Seconds to wait for a download, which then goes on in the background.
-PATIENCE = 45
 # One comes out every week, and a holiday can hold it up.
 OLD_AFTER = timedelta(days=10)
 

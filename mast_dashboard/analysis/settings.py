@@ -88,6 +88,9 @@ class Validated(BaseModel):
         except ValidationError as error:
             raise SettingError(explain(error)) from None
 
+    def changed(self, **values: Any) -> Self:
+        return type(self)(**dict(self) | values)
+
 
 class Origin(Validated):
     """What to load. It has no path field: a visitor can name only a source, an upload or a workspace."""
@@ -231,9 +234,6 @@ class Settings(Validated):
 
     def make_detector(self) -> Detector:
         return Page(self.alpha) if self.detector == "page" else Mast(self.delta_low, self.delta_high)
-
-    def changed(self, **values: Any) -> "Settings":
-        return Settings(**(dict(self) | values))
 
 
 class View(Validated):

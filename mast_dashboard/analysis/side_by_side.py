@@ -14,6 +14,7 @@ from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import DEFAULT_SOURCE
 
 LIVE = tuple(source for source in SOURCES.values() if source.live)
+LIVE_IDS = tuple(source.id for source in LIVE)
 
 # A state's page reads nine results, and most of its time would go on making their tables again.
 _of_states: Cache[Result] = Cache(entries=72)

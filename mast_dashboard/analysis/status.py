@@ -85,7 +85,7 @@ def status_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
 
 
 def without_small_counts(status: pd.DataFrame, least: float) -> pd.DataFrame:
-    """Nor any figure that is one in another form."""
+    """Masks counts under `least`, and the rates and nowcasts made from them."""
     is_small = status.latest < least
     hidden = dict.fromkeys(("latest", "per_100k"), is_small) | {
         **{name: status[name] < least for name in ("week_before", "year_ago")},

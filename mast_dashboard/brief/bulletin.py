@@ -5,8 +5,6 @@ from datetime import date
 from itertools import chain
 from textwrap import shorten
 
-from markupsafe import Markup
-
 from data_sources.regions import POPULATION_CREDIT, naming_only
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.result import Result
@@ -21,7 +19,7 @@ from mast_dashboard.present import state_words
 from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.formats import printable
 from mast_dashboard.present.judgement_words import level_sentence, recent_notes
-from mast_dashboard.present.templates import ASSETS, render
+from mast_dashboard.present.templates import render
 from mast_dashboard.workspaces.judgement import NO_JUDGEMENT, Judgement
 
 # What two pages have room for.
@@ -53,7 +51,6 @@ def bulletin(report: StateReport, settings: Settings, message: str = "", judgeme
     extra = sum(math.ceil(len(text) / LINE_LENGTH) for text in texts)
     return render(
         "bulletin.html",
-        css=Markup((ASSETS / "content.css").read_text("utf-8")),
         agency=agency(),
         message=paragraphs,
         summary=summary,

@@ -3,6 +3,7 @@
 import re
 import uuid
 import weakref
+from calendar import SATURDAY
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -24,7 +25,6 @@ from mast_dashboard.present.templates import render
 from mast_dashboard.workspaces.saved_view import contracted
 
 MOST_WEEKS = 8
-SATURDAY = 5
 _IDENTITY = {*Origin.model_fields, *Settings.model_fields, "region", "state"} - {"as_of"}
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 

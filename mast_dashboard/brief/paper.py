@@ -16,7 +16,7 @@ from mast_dashboard.present import method_words
 from mast_dashboard.present.caveats import caveats
 from mast_dashboard.present.headlines import signal_label
 from mast_dashboard.present.links import PAPER_STATES, PAPER_VIEW
-from mast_dashboard.present.templates import ASSETS, render
+from mast_dashboard.present.templates import render
 
 PAPER_SOURCE = PAPER_VIEW["source"][0]
 
@@ -39,7 +39,6 @@ def paper_figures(result: Result) -> str:
     figures["statistics"] = statistics_figure(result, regions, view, shown_span(result, view))
     return render(
         "paper.html",
-        css=Markup((ASSETS / "content.css").read_text("utf-8")),
         plotly=Markup(get_plotlyjs()),
         figures={name: figure.to_dict() for name, figure in figures.items()},
         prose=method_words,

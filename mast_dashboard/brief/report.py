@@ -25,7 +25,7 @@ from mast_dashboard.present.labels import shown_as
 from mast_dashboard.present.record_words import REVISED, record_sentences
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import chosen_state, sorted_status, status_rows
-from mast_dashboard.present.templates import ASSETS, render
+from mast_dashboard.present.templates import render
 from mast_dashboard.workspaces.judgement import NO_JUDGEMENT, Judgement
 
 # Enough for every state; thousands of counties would make a book.
@@ -61,7 +61,6 @@ def brief(result: Result, view: View, judgement: Judgement = NO_JUDGEMENT) -> st
     rule, in_view = judgement.level_for(result), summary.regions
     return render(
         "brief.html",
-        css=Markup((ASSETS / "content.css").read_text("utf-8")),
         view=view,
         summary=summary,
         elsewhere=elsewhere,

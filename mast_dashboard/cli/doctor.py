@@ -29,11 +29,11 @@ from mast_dashboard.workspaces import database, store
 
 LEAST_FREE_MB = 500
 
-Verdict = Literal["ok", "warning", "problem"]
+Severity = Literal["ok", "warning", "problem"]
 
 
 class Finding(NamedTuple):
-    verdict: Verdict
+    verdict: Severity
     check: str
     found: str
     mend: str = ""
@@ -67,7 +67,7 @@ def _findings(sources: list[Source]) -> Iterator[Finding]:
         yield _folder("MAST_DATA", site.data)
         if site.data.resolve().is_relative_to(site.cache.resolve()):
             yield Finding("warning", "MAST_DATA", "It lies in the cache, which people delete.", "Move it out.")
-        yield (stored := _tried("workspaces", database.check, "The store opens, and is sound."))
+        yield (stored := _tried("workspaces", _check_store, "The store opens, and is sound."))
         yield from _channels(
             [] if stored.verdict == "problem" else [own for one in store.every() for own in one.channels]
         )
@@ -91,6 +91,11 @@ def _tried(check: str, attempt: Callable[[], object], success: str) -> Finding:
     except USER_ERRORS as error:
         return Finding("problem", check, str(error))
     return Finding("ok", check, success)
+
+
+def _check_store() -> None:
+    database.check()
+    store.every()
 
 
 def _folder(name: str, folder: Path) -> Finding:

@@ -1,13 +1,13 @@
 """`mast workspace` and `mast notify`."""
 
-import os
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, get_args
 
 import pandas as pd
@@ -16,6 +16,7 @@ from data_sources import DataError, Reading, ReadOptions, read_path
 from mast_dashboard.alerts.notify import notify
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.request import Query
 from mast_dashboard.analysis.settings import Origin, Settings
 from mast_dashboard.cli.commands import note, out, show
 from mast_dashboard.cli.flags import (
@@ -30,7 +31,7 @@ from mast_dashboard.cli.flags import (
 from mast_dashboard.config import config
 from mast_dashboard.present.formats import printable
 from mast_dashboard.present.links import home_of
-from mast_dashboard.present.workspace_words import added_sentence, follows
+from mast_dashboard.present.workspace_words import added_sentence, ending_sentences, follows
 from mast_dashboard.workspaces import editing, exports, store, transfer
 from mast_dashboard.workspaces.records import Verdict, Workspace
 from mast_dashboard.workspaces.scope import Scope
@@ -99,9 +100,13 @@ def add_commands(command: Command) -> None:
 def _add_team_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("alerts, the agency's level, and the reading link")
     group.add_argument("--channel", action="append", help="One that the operator defines. Repeat it for several.")
-    group.add_argument("--agency-level", metavar="FIGURE", help="The week's figure at which your own level is on.")
-    group.add_argument("--per-100k", action="store_true", help="That figure is a rate per 100,000.")
-    group.add_argument("--weeks-below", default=2, metavar="N", help="It is off after so many. Default: %(default)s.")
+    group.add_argument(
+        "--agency-level",
+        metavar="FIGURE",
+        help="The week's figure at which your own level is on. For CDC's visits, in per cent.",
+    )
+    group.add_argument("--per-100k", action=BooleanOptionalAction, help="That figure is a rate per 100,000.")
+    group.add_argument("--weeks-below", metavar="N", help="It is off after so many. Default: 2.")
     group.add_argument("--share-region", action="append", metavar="REGION", help="The reading link shows only these.")
     group.add_argument("--hide-under", metavar="N", help="The reading link hides counts under this.")
 
@@ -164,24 +169,47 @@ def set_(arguments: Namespace) -> None:
     query = {**query_of(arguments), "without": [name for name in unset if name not in own]}
     if "as_of" in query:
         raise SettingError("--as-of is not saved: a workspace always follows the newest data.")
+    try:
+        changed = _changed(workspace, arguments, query, unset)
+    except BaseException:
+        # A refusal of one flag leaves all as it was.
+        store.edit(workspace.edit_key, lambda _: workspace)
+        raise
+    _print_links(changed)
+
+
+def _changed(workspace: Workspace, arguments: Namespace, query: Query, unset: list[str]) -> Workspace:
     if "exclude" in unset:
-        workspace = editing.set_fields(workspace, exclusions=())
+        editing.set_fields(workspace, exclusions=())
     if any(values for name, values in query.items() if name != "source" or workspace.kind != "state"):
         editing.save_view(Scope({**query, "workspace": [workspace.edit_key]}))
     source = arguments.source[-1] if arguments.source else None
     workspace = _set_team_fields(store.by_key(workspace.edit_key), arguments, unset, source)
     if arguments.rename is not None:
         workspace = editing.set_fields(workspace, name=arguments.rename)
-    _print_links(editing.revoke(workspace) if arguments.revoke else workspace)
+    return editing.revoke(workspace) if arguments.revoke else workspace
+
+
+def _level(workspace: Workspace, arguments: Namespace, source: str | None) -> AgencyLevel:
+    saved = editing.level_in_force(workspace, source)
+    weeks = arguments.weeks_below or (saved and saved.weeks_below)
+    rest = {"weeks_below": weeks} if weeks else {}
+    if arguments.agency_level:
+        per_100k = bool(saved and saved.per_100k) if arguments.per_100k is None else arguments.per_100k
+        return editing.typed_level(workspace, on=arguments.agency_level, per_100k=per_100k, **rest)
+    if saved is None or arguments.per_100k is not None:
+        raise SettingError("Give --agency-level too.")
+    return saved.changed(**rest)
 
 
 def _set_team_fields(workspace: Workspace, arguments: Namespace, unset: list[str], source: str | None) -> Workspace:
     fields: dict[str, Any] = {}
     if arguments.channel or "channel" in unset:
         fields["channels"] = editing.known_channels(arguments.channel or ())
-    if arguments.agency_level or "agency_level" in unset:
-        given = {"on": arguments.agency_level, "per_100k": arguments.per_100k, "weeks_below": arguments.weeks_below}
-        fields["levels"] = editing.levels_with(workspace, source, AgencyLevel(**given) if given["on"] else None)
+    if arguments.agency_level or arguments.weeks_below or arguments.per_100k is not None:
+        fields["levels"] = editing.levels_with(workspace, source, _level(workspace, arguments, source))
+    elif "agency_level" in unset:
+        fields["levels"] = editing.levels_with(workspace, source, None)
     if arguments.share_region or arguments.hide_under or {"share_region", "hide_under"} & set(unset):
         was = workspace.sharing
         regions = arguments.share_region or was.regions * ("share_region" not in unset)
@@ -226,11 +254,20 @@ def export(arguments: Namespace) -> None:
         out(f"{text}\n")
         return
     try:
-        with open(arguments.output, "w", encoding="utf-8", opener=partial(os.open, mode=0o600)) as file:
-            file.write(text)
+        _write_private(arguments.output.resolve(), text)
     except OSError as error:
         raise SettingError(f"Cannot write {arguments.output}: {error.strerror}.") from None
     note(f"Wrote {arguments.output}. It holds the editing link, so keep it as you would the data.")
+
+
+def _write_private(path: Path, text: str) -> None:
+    """The last backup stays until this one is whole."""
+    if path.exists() and not path.is_file():
+        raise SettingError(f"Cannot write {path}: it is not a file.")
+    with TemporaryDirectory(dir=path.parent) as folder:
+        (draft := Path(folder, "draft")).touch(0o600)
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
 
 
 def import_(arguments: Namespace) -> None:
@@ -294,4 +331,6 @@ def _links(workspace: Workspace) -> list[str]:
 
 
 def _print_links(workspace: Workspace) -> None:
+    for sentence in ending_sentences(workspace):
+        note(sentence)
     out("Editing link: {}\nReading link: {}\n".format(*_links(workspace)))

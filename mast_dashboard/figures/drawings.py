@@ -15,6 +15,7 @@ from mast_dashboard.figures import amounts, style
 from mast_dashboard.figures.agency_level import level_height, periods_in
 from mast_dashboard.figures.maps import Map
 from mast_dashboard.figures.timespan import doubts, shown_span
+from mast_dashboard.present.labels import SET_ASIDE
 from mast_dashboard.present.templates import render
 
 SPARK_WEEKS, SPARK_WIDTH, SPARK_HEIGHT = 26, 84, 24
@@ -41,7 +42,7 @@ def map_drawing(drawn: Map) -> Markup:
     )
 
 
-def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None = None) -> Markup:
+def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None) -> Markup:
     """Weekly figures above, and the statistic with its threshold below."""
     result, span = detail.result, shown_span(detail.result, view)
     factors, suffix = amounts.unit(result, [detail.name], view)
@@ -49,7 +50,7 @@ def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None = 
     series = detail.series().loc[span.first : span.last]
     level = level_height(rule, result) * factors[detail.name]
     peak = max(float(counts.max()) if counts.max() > 0 else 1.0, level)
-    ceiling = 3 * np.nan_to_num(series.threshold.max(), nan=1)
+    ceiling = style.THRESHOLDS_SHOWN * np.nan_to_num(series.threshold.max(), nan=1)
     x = partial(span.positions, left=LEFT, right=RIGHT)
 
     def line(values: pd.Series, top: int, foot: int, highest: float) -> str:
@@ -58,7 +59,7 @@ def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None = 
     waves = detail.waves().assign(end=lambda table: table.end.fillna(span.last))
     waves = waves[(waves.end >= span.first) & (waves.onset <= span.last)]
     ticks = span.month_ticks(most=6)
-    notes = result.notes[result.notes.reason.isin(["jump", "negative", "after-silence", "drop"])]
+    notes = result.notes[result.notes.reason.isin([*SET_ASIDE, "drop"])]
     return render(
         "parts/drawing.html",
         name=detail.name,

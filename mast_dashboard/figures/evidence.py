@@ -22,7 +22,7 @@ def evidence_figure(detail: RegionDetail, span: Span, focus: Focus | None) -> go
     layout = style.panels(titles, [1, 1.2, 1][: len(titles)], gap=0.11)
     layout["xaxis"]["range"] = span.axis_range()
     # Far into a wave the statistic dwarfs its threshold, and the crossing is what matters: it is cut off above.
-    ceiling = 3 * np.nan_to_num(series.threshold.max(), nan=1)
+    ceiling = style.THRESHOLDS_SHOWN * np.nan_to_num(series.threshold.max(), nan=1)
     layout["yaxis2"]["range"] = [-0.03 * ceiling, 1.05 * ceiling]
     waves = detail.waves().assign(until=lambda table: table.end.fillna(pd.Timestamp(result.last_date)))
     waves = waves[(waves.until >= span.first) & (waves.onset <= span.last)]

@@ -13,7 +13,6 @@ from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.figures import style
 
 # The statistic soon dwarfs its threshold, so the axis stops at this many times it.
-THRESHOLDS_SHOWN = 3
 _LOOKS = {"MAST": (style.ACCENT, "circle-open"), "Page": (style.SERIES[1], "square-open")}
 
 
@@ -38,7 +37,7 @@ def example_figure(example: Example, settings: Settings) -> go.Figure:
     layout = style.panels(["1. Daily counts", "2. Daily ratio, over three weeks", "3. Evidence of growth"], [1, 1, 1.1])
     layout["xaxis"] |= {"type": "linear", "title": {"text": "Day"}, "range": [0, len(example.counts)]}
     layout["yaxis"] |= {"type": "log", "dtick": "D2", "tickformat": ",d"}
-    layout["yaxis3"]["range"] = [0, THRESHOLDS_SHOWN * float(np.nanmax(example.thresholds))]
+    layout["yaxis3"]["range"] = [0, style.THRESHOLDS_SHOWN * float(np.nanmax(example.thresholds))]
     return style.figure(traces, height=540, shapes=shapes, **layout)
 
 

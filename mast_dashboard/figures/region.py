@@ -14,11 +14,11 @@ from mast_dashboard.figures.forecast import forecast_traces
 from mast_dashboard.figures.timespan import Span, doubt_bands
 from mast_dashboard.present import words
 from mast_dashboard.present.focus import Focus
-from mast_dashboard.present.labels import ACTIVITIES, REASONS
+from mast_dashboard.present.labels import ACTIVITIES, REASONS, SET_ASIDE
 
 # Legend entry, marker and colour of the reports that were not taken at face value.
 _MARKS = {
-    ("Set aside", "x", style.CAUTION): ("jump", "negative", "after-silence", "break"),
+    ("Set aside", "x", style.CAUTION): SET_ASIDE,
     ("Abrupt drop", "triangle-down-open", style.CAUTION): ("drop",),
     ("Spread over silent days", "diamond-open", style.MUTED): ("spread",),
     ("No report", "line-ns-open", style.MUTED): ("silent", "missing"),

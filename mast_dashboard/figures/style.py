@@ -47,6 +47,8 @@ TEMPLATE = {
         "hoverlabel": {"bgcolor": "white", "font": {"family": FONT, "color": INK}, "namelength": -1},
     }
 }
+# The statistic goes on far past its crossing, so its axis ends at so many thresholds.
+THRESHOLDS_SHOWN = 3
 
 
 def figure(traces: Sequence[BaseTraceType], **layout: Any) -> go.Figure:

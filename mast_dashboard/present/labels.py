@@ -43,6 +43,7 @@ CHANGES = {
     "ended": Standing("Growth ended", "▼", ""),
     "other": Standing("Other changes", "·", ""),
 }
+SET_ASIDE = ("jump", "negative", "after-silence", "break")
 REASONS = {
     "spread": "covers the silent days before it, and was spread over them",
     "silent": "zero read as no report",

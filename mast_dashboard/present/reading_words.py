@@ -69,6 +69,9 @@ CONTROLS = {
     "disease_column": Control("Disease column", {NO_COLUMN: "None: the list is of one disease"}, columns=True),
     "result_column": Control("Result column", {NO_COLUMN: "None: every row is a case"}, columns=True),
     "last_date": Control("Last day covered", {}, hint="YYYY-MM-DD"),
+    "proportions": Control(
+        "Proportions are in", {"percent": "Per cent (3 is 3%)", "fractions": "Fractions (0.03 is 3%)"}
+    ),
 }
 
 

@@ -24,6 +24,7 @@ _environment = Environment(
 _environment.globals.update(
     words=words, labels=labels, credit=credits.credit, status_cells=columns.status_cells, for_page=for_page
 )
+_environment.globals["css"] = Markup((ASSETS / "content.css").read_text("utf-8"))
 
 
 def render(name: str, /, **values: Any) -> Markup:

@@ -1,6 +1,7 @@
 """Dates, numbers and settings as a reader would say them. A missing value is a dash."""
 
 import math
+from calendar import SATURDAY
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
@@ -32,7 +33,7 @@ def week_label(value: date) -> str:
 def period(last: date, signal: Signal) -> str:
     if signal.cadence == "daily":
         return day(last)
-    return f"the week ending {day(last)}" + (f" ({week_label(last)})" if last.weekday() == 5 else "")
+    return f"the week ending {day(last)}" + (f" ({week_label(last)})" if last.weekday() == SATURDAY else "")
 
 
 def number(value: float, digits: int = 2) -> str:

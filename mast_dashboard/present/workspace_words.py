@@ -20,10 +20,16 @@ def follows(workspace: Workspace) -> str:
 def added_sentence(added: Added) -> str:
     export = added.export
     if not added.is_new:
-        return f"Nothing was changed: these figures are already here, as the export of {words.day(export.day)}."
+        said = f"Nothing was changed: these figures are already here, as the export of {words.day(export.day)}."
+        return said + " A later export's figures stand over them, unless you take that back." * added.is_overlaid
     return (
         f"Added {export.title} as the export of {words.day(export.day)}, with figures to {words.day(export.last_date)}."
     )
+
+
+def ending_sentences(workspace: Workspace) -> list[str]:
+    ends = workspace.view.get("end", ())
+    return [f"Its saved dates end on {end}, so later figures are not tested, and bring no alert." for end in ends]
 
 
 def sharing_sentence(sharing: Sharing) -> str:

@@ -12,6 +12,7 @@ from flask import Blueprint, Response, copy_current_request_context, current_app
 
 from data_sources import Dataset
 from data_sources.registry import source_rows
+from mast_dashboard.analysis.analyse import PATIENCE
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.request import NAMES, Query, mistyped
@@ -21,7 +22,7 @@ from mast_dashboard.analysis.workload import CostlyWork, cheap_work_only
 from mast_dashboard.brief.bulletin import bulletin
 from mast_dashboard.brief.feed import cached_feed
 from mast_dashboard.brief.report import brief
-from mast_dashboard.config import config, home_state
+from mast_dashboard.config import home_state
 from mast_dashboard.figures.outlines import geojson
 from mast_dashboard.present.caveats import incomplete_caveats
 from mast_dashboard.present.forecast_words import forecast_warnings
@@ -31,8 +32,8 @@ from mast_dashboard.present.reading_words import for_page
 from mast_dashboard.present.tables import TABLES, side_by_side_table
 from mast_dashboard.present.templates import render
 from mast_dashboard.web import work_queue
-from mast_dashboard.web.hosting import has_hung_up
-from mast_dashboard.web.page_context import PATIENCE
+from mast_dashboard.web.hosting import site_address
+from mast_dashboard.web.receiving import has_hung_up
 from mast_dashboard.workspaces.scope import Scope
 
 SHAPES_SECONDS = 86_400
@@ -96,8 +97,7 @@ def routes(root: str) -> Blueprint:
     @_taking_turns
     def the_feed() -> Response:
         scope = Scope(_settings_in_link())
-        site = config().public_url or request.host_url.rstrip("/") + root
-        links = Links(site, scope.query, saved=scope.saved)
+        links = Links(site_address(root), scope.query, saved=scope.saved)
         links = links.with_key(scope.workspace.read_key) if scope.workspace else links
         archive = scope.archive(PATIENCE)
         text = cached_feed(archive, scope.settings(archive), scope.request.view, links)

@@ -27,12 +27,6 @@ SOURCE_NAMES = {
     "demo": "Simulated data",
 }
 BOXES = (*IN_SIDEBAR, "also", "preset")
-LOOKS = (
-    *(f"readout-{name}.children" for name in ("risk", "delta_low", "delta_high")),
-    *(f"box-{name}.hidden" for name in BOXES),
-    *(f"control-{name}-calendar.defaultDate" for name in DATES),
-    "control-risk.min",
-)
 # What does nothing on a page that has its own data, and what also does nothing on a state's.
 OF_OTHER_DATA, OF_OTHER_REGIONS = ("source", "group", "signal", "also"), ("level", "state", "region")
 

@@ -2,12 +2,11 @@
 
 import mimetypes
 import os
-import socket
 from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from dash import Dash
-from flask import Response, abort, request
+from flask import Response, abort, has_request_context, request
 
 from mast_dashboard.config import agency, config
 from mast_dashboard.web.work_queue import RETRY_SECONDS
@@ -35,14 +34,9 @@ def register_media_types() -> None:
         mimetypes.add_type(kind, extension)
 
 
-def has_hung_up() -> bool:
-    """Whether this request's client has stopped waiting."""
-    if (connection := request.environ.get("gunicorn.socket")) is None:
-        return request.environ.get("waitress.client_disconnected", bool)()
-    try:
-        return not connection.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
-    except (OSError, ValueError) as error:
-        return isinstance(error, ConnectionError)
+def site_address(root: str) -> str:
+    """For the links that a visitor copies, or follows from a feed."""
+    return config().public_url or (request.host_url.rstrip("/") if has_request_context() else "") + root
 
 
 def check_settings() -> None:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qs, unquote
 
+import dash
+
 from data_sources import Archive, InputError, SourceUnavailableError, load
-from mast_dashboard.analysis.analyse import analyse
+from mast_dashboard.analysis.analyse import PATIENCE, analyse
 from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError
 from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped
@@ -19,7 +21,6 @@ from mast_dashboard.workspaces.scope import Scope
 
 # Seconds to wait for a first download. It goes on in the background afterwards.
 PATIENCE_BEFORE_DEMO = 4
-PATIENCE = 45
 # Of unknown regions, and of unknown settings. Each costs a search for what was meant.
 MOST_PASSED_OVER = 60
 
@@ -44,6 +45,11 @@ class PageContext:
     def region(self) -> str:
         """The one that the path names, if any."""
         return unquote(self.path.removeprefix("region/")) if self.path.startswith("region/") else ""
+
+    @property
+    def state(self) -> str:
+        """The one that the path names, if any."""
+        return unquote(self.path.removeprefix("state/")) if self.is_state_page else ""
 
     @property
     def is_state_page(self) -> bool:
@@ -166,3 +172,12 @@ class PageContext:
         if path == "feed.atom":
             return Links(self.root, {"workspace": [workspace.read_key]}).to(path)
         return links.file(path, **changes | {"download": 1})
+
+
+def context_at(app: dash.Dash, pathname: str | None, search: str | None) -> PageContext:
+    return PageContext.at(app.config.requests_pathname_prefix, pathname, search)
+
+
+def page_name(context: PageContext) -> str:
+    path = "/region/none" if context.region else "/state/none" if context.is_state_page else f"/{context.path}"
+    return next((page["id"] for page in dash.page_registry.values() if page["path"] == path), "not-found")

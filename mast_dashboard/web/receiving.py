@@ -1,9 +1,10 @@
-"""A file as it arrives in a request's body. It stays in memory, and a slow sender holds up nobody else."""
+"""The client's connection: a file arriving over it, which stays in memory and holds up nobody, and its closing."""
 
+import socket
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
-from threading import Lock
+from contextlib import contextmanager, suppress
+from threading import Lock, Timer
 
 from flask import abort, request
 from werkzeug.exceptions import ClientDisconnected
@@ -12,8 +13,8 @@ from data_sources.files import MAX_BYTES
 
 # In each worker: the files on their way, and the bytes that they have brought so far.
 MOST_SENDERS, MOST_HELD_BYTES = 12, 3 * MAX_BYTES
-# A sender is given up after this much silence, or once it is this far behind the slowest rate.
-SILENCE_SECONDS, SLOWEST_BYTES_A_SECOND = 30, 10_000
+# A sender is given up if one chunk takes so long, or once it is this far behind the slowest rate.
+CHUNK_SECONDS, SLOWEST_BYTES_A_SECOND = 30, 10_000
 CHUNK_BYTES = 2**16
 BUSY = "The server is busy with other files. Try again in a minute."
 
@@ -31,9 +32,7 @@ def received() -> Iterator[bytes]:
             abort(503, BUSY)
         _held[sender := object()] = 0
     try:
-        with _time_limit():
-            content = b"".join(_chunks(sender))
-        yield content
+        yield b"".join(_chunks(sender))
     finally:
         with _lock:
             del _held[sender]
@@ -42,13 +41,13 @@ def received() -> Iterator[bytes]:
 def _chunks(sender: object) -> Iterator[bytes]:
     start, size = time.monotonic(), 0
     try:
-        while chunk := request.stream.read(CHUNK_BYTES):
+        while chunk := _next_chunk():
             _check_size(size := size + len(chunk))
             with _lock:
                 _held[sender] = size
                 if sum(_held.values()) > MOST_HELD_BYTES:
                     abort(503, BUSY)
-            if time.monotonic() - start > SILENCE_SECONDS + size / SLOWEST_BYTES_A_SECOND:
+            if time.monotonic() - start > CHUNK_SECONDS + size / SLOWEST_BYTES_A_SECOND:
                 abort(408, "The file is arriving too slowly. Send it again over a better connection.")
             yield chunk
         # Gunicorn ends the body without a word when the connection closes.
@@ -59,18 +58,30 @@ def _chunks(sender: object) -> Iterator[bytes]:
         abort(400, "The file stopped arriving before its end. Send it again.")
 
 
-@contextmanager
-def _time_limit() -> Iterator[None]:
-    """Gunicorn would wait for ever on a sender that has gone quiet."""
+def _next_chunk() -> bytes:
+    """Gunicorn would wait for ever on a sender that has gone quiet, or that drips."""
     if (connection := request.environ.get("gunicorn.socket")) is None:
-        yield
-        return
-    usual = connection.gettimeout()
-    connection.settimeout(SILENCE_SECONDS)
+        return request.stream.read(CHUNK_BYTES)
+
+    def give_up() -> None:
+        with suppress(OSError):
+            connection.shutdown(socket.SHUT_RD)
+
+    (timer := Timer(CHUNK_SECONDS, give_up)).start()
     try:
-        yield
+        return request.stream.read(CHUNK_BYTES)
     finally:
-        connection.settimeout(usual)
+        timer.cancel()
+
+
+def has_hung_up() -> bool:
+    """Whether this request's client has stopped waiting."""
+    if (connection := request.environ.get("gunicorn.socket")) is None:
+        return request.environ.get("waitress.client_disconnected", bool)()
+    try:
+        return not connection.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+    except (OSError, ValueError) as error:
+        return isinstance(error, ConnectionError)
 
 
 def _check_size(size: int) -> None:

@@ -10,12 +10,13 @@ from dash.exceptions import PreventUpdate
 from data_sources.dataset import FILE
 from mast_dashboard.analysis.request import Query
 from mast_dashboard.analysis.settings import CONTROLS, FIELDS, parse_day
-from mast_dashboard.analysis.side_by_side import LIVE
+from mast_dashboard.analysis.side_by_side import LIVE_IDS
 from mast_dashboard.present import words
 from mast_dashboard.present.links import DATA_BOUND, merged, search
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, control_id, picker
-from mast_dashboard.web.components.frame import as_updates, checksum, context_at
+from mast_dashboard.web.components.updates import as_updates, checksum
 from mast_dashboard.web.control_state import UPLOAD, ControlState, risk_at
+from mast_dashboard.web.page_context import context_at
 from mast_dashboard.workspaces.saved_view import contracted, expanded
 
 CALENDARS = {f"{name}-calendar": name for name in DATES}
@@ -122,7 +123,7 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
     if source := touched.get("source"):
         keeps_states = not ("upload" in query or source.startswith(UPLOAD)) and values["level"] == "state"
         # The three diseases share their local areas.
-        keeps_areas = values["level"] == "hsa" and source in (one.id for one in LIVE)
+        keeps_areas = values["level"] == "hsa" and source in LIVE_IDS
         kept = ("region", "level", "state") if keeps_areas else ("region",) * keeps_states
         # Only a state's workspace offers a choice of source, and it holds for all three.
         kept += ("workspace",) * (not source.startswith(UPLOAD))

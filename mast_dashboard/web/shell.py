@@ -15,9 +15,9 @@ from mast_dashboard.analysis.settings import CONTROLS
 from mast_dashboard.config import home_state
 from mast_dashboard.web.components import workspace_bar
 from mast_dashboard.web.components.controls import boxed, control_id, picker, risk_presets, sidebar_control
-from mast_dashboard.web.components.frame import EDITED, REST, context_at, output_of
 from mast_dashboard.web.components.text import aria, caption
-from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.web.components.updates import EDITED, REST, output_of
+from mast_dashboard.web.page_context import PageContext, context_at
 from mast_dashboard.web.settings_sync import SIDEBAR
 
 WEEK = timedelta(weeks=1)

@@ -14,6 +14,7 @@ from data_sources import InputError, Reading, ReadOptions, uploads
 from data_sources.files import TEMPLATE, AmbiguousFileError, read_file
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.analysis.request import parse
+from mast_dashboard.analysis.settings import explain
 from mast_dashboard.present.reading_words import for_page
 from mast_dashboard.present.workspace_words import added_sentence
 from mast_dashboard.web.receiving import BUSY, received
@@ -120,8 +121,7 @@ def _options(*others: str) -> ReadOptions:
     try:
         return ReadOptions.model_validate(given)
     except ValidationError as error:
-        fault = error.errors()[0]
-        raise SettingError(f"{fault['loc'][0]} {fault['msg'].removeprefix('Input ')}.") from None
+        raise SettingError(explain(error)) from None
 
 
 @contextmanager

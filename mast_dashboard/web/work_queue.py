@@ -29,6 +29,8 @@ RETRY_SECONDS = 10
 ABANDONED_SECONDS = 3
 # How long an answer waits to be collected, and an analysis too large for the caches stays for its visitor's next click.
 ANSWER_SECONDS, OVERSIZED_SECONDS = 15, 60
+# No step takes so long, unless its worker has died.
+STEP_SECONDS = 600
 TICK_SECONDS = 0.1
 
 log = logging.getLogger(__name__)
@@ -91,12 +93,16 @@ def purge() -> None:
         _jobs[:] = [job for job in _jobs if time.time() - job.done_at < ANSWER_SECONDS]
     for path in _folder().glob("*.*"):
         with suppress(OSError):
-            if time.time() - path.stat().st_mtime > ANSWER_SECONDS * (40 if path.suffix == ".step" else 1):
+            if time.time() - path.stat().st_mtime > (STEP_SECONDS if path.suffix == ".step" else ANSWER_SECONDS):
                 path.unlink()
 
 
 def _pending() -> list[_Job]:
     return [job for job in list(_jobs) if not job.answer.done()]
+
+
+def _drop_abandoned() -> None:
+    _jobs[:] = [job for job in _jobs if job.step or not job.is_abandoned]
 
 
 def _joined(name: str, work: Callable[[], str], since: float) -> _Job:
@@ -105,13 +111,13 @@ def _joined(name: str, work: Callable[[], str], since: float) -> _Job:
         if job := next((job for job in _jobs if job.name == name and job.done_at >= since), None):
             job.wanted_at, job.since = time.time(), max(job.since, since)
             return job
-        _jobs[:] = [job for job in _jobs if job.step or not job.is_abandoned]
+        _drop_abandoned()
         if len(_pending()) >= MOST_JOBS:
             raise BusyError
-        _jobs.append(job := _Job(name, work, since))
         if not _is_running:
-            _is_running = True
             Thread(target=_run_all, name="costly work", daemon=True).start()
+            _is_running = True
+        _jobs.append(job := _Job(name, work, since))
         return job
 
 
@@ -122,19 +128,29 @@ def _run_all() -> None:
             if not _pending():
                 _is_running = False
                 return
-        with _turn():
-            while job := _next():
-                _run(job)
-                _linger()
-                if _is_turn_wanted():
-                    break
-            cache.drop_oversized()
-        purge()
+        try:
+            _take_a_turn()
+        except Exception as error:
+            log.exception("The queue failed")
+            for job in _pending():
+                job.done_at = time.time()
+                job.answer.set_exception(error)
+
+
+def _take_a_turn() -> None:
+    with _turn():
+        while job := _next():
+            _run(job)
+            _linger()
+            if _is_turn_wanted():
+                break
+        cache.drop_oversized()
+    purge()
 
 
 def _next() -> _Job | None:
     with _lock:
-        _jobs[:] = [job for job in _jobs if job.step or not job.is_abandoned]
+        _drop_abandoned()
         if job := next(iter(_pending()), None):
             job.step = "Starting"
         return job

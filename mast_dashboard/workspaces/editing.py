@@ -1,6 +1,7 @@
 """Making a workspace from a view, and each change that an editor can make to it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -8,12 +9,12 @@ from data_sources import Archive, InputError, Reading, ReadOptions
 from data_sources.dataset import FILE
 from data_sources.exports import archive_of
 from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.analyse import analyse, open_origin
-from mast_dashboard.analysis.errors import NeedsRealtimeError, SettingError
+from mast_dashboard.analysis.analyse import PATIENCE, open_origin
+from mast_dashboard.analysis.errors import USER_ERRORS, NeedsRealtimeError, SettingError
 from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.request import SITE_SETTINGS, Query, Request, parse
 from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Exclusion
-from mast_dashboard.analysis.side_by_side import LIVE
+from mast_dashboard.analysis.side_by_side import LIVE_IDS
 from mast_dashboard.analysis.state import state_named
 from mast_dashboard.config import config
 from mast_dashboard.workspaces import exports, store
@@ -22,7 +23,6 @@ from mast_dashboard.workspaces.records import Note, SavedExclusion, SavedLevel, 
 from mast_dashboard.workspaces.saved_view import SAVED, contracted, expanded
 from mast_dashboard.workspaces.scope import Scope
 
-PATIENCE = 45
 _OF_DATA = ("source", "level", "group", "signal", "region", "state")
 
 
@@ -153,19 +153,41 @@ def shared_archive(workspace: Workspace) -> Archive:
 
 def levels_with(workspace: Workspace, source: str | None, rule: AgencyLevel | None) -> tuple[SavedLevel, ...]:
     """With this rule for the saved view, or for one `source` of a state's three. None takes the rule away."""
-    if workspace.kind == "state" and source not in (known := [one.id for one in LIVE]):
-        raise SettingError(f"Say which disease the level is for: {', '.join(known)}.")
-    scope = Scope(
-        {"workspace": [workspace.edit_key], **({"source": [str(source)]} if workspace.kind == "state" else {})}
-    )
+    if workspace.kind == "state" and source not in LIVE_IDS:
+        raise SettingError(f"Say which disease the level is for: {', '.join(LIVE_IDS)}.")
+    scope = Scope.of(workspace.edit_key, str(source) * (workspace.kind == "state"))
     archive = scope.archive(PATIENCE)
     subject = scope.subject(archive)
     if rule and rule.per_100k:
-        result = analyse(archive, scope.settings(archive))
-        if result.signal.unit != "count" or rule.in_reported_units(result).isna().all():
+        is_count = archive.as_of(None).signals[subject.signal].unit == "count"
+        if not (is_count and any(region.population for region in archive.regions.values())):
             raise InputError("A level per 100,000 needs counts and populations. Give it in the figures' own unit.")
     others = tuple(one for one in workspace.levels if one.subject.source != subject.source)
     return (*others, SavedLevel(subject=subject, rule=rule)) if rule else others
+
+
+def level_scale(workspace: Workspace) -> int:
+    """CDC's shares are fractions, and a level for them is shown and typed in per cent."""
+    with suppress(*USER_ERRORS):
+        if workspace.kind == "source":
+            scope = Scope.of(workspace.edit_key)
+            archive = scope.archive(PATIENCE)
+            return 100 if archive.as_of(None).signals[scope.subject(archive).signal].unit == "proportion" else 1
+    return 1
+
+
+def typed_level(workspace: Workspace, **typed: Any) -> AgencyLevel:
+    rule = AgencyLevel(**typed)
+    return rule.changed(on=rule.on / level_scale(workspace))
+
+
+def level_in_force(workspace: Workspace, source: str | None) -> AgencyLevel | None:
+    """For the saved view, or for one `source` of a state's three."""
+    with suppress(*USER_ERRORS):
+        scope = Scope.of(workspace.edit_key, (source or "") * (workspace.kind == "state"))
+        subject = scope.subject(scope.archive(PATIENCE))
+        return next((one.rule for one in workspace.levels if one.holds_for(subject)), None)
+    return None
 
 
 def revoke(workspace: Workspace) -> Workspace:

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from data_sources import Archive, InputError, Reading, ReadOptions
-from data_sources.archive import MOST_CELLS, cells_of
+from data_sources.archive import MOST_CELLS
 from data_sources.exports import archive_of, differences, digest, last_date, read_as_before
 from data_sources.packing import UNREADABLE, packed, unpacked
 from mast_dashboard.analysis.cache import Cache
@@ -44,6 +44,7 @@ class Added:
 
     export: Export
     is_new: bool
+    is_overlaid: bool = False
 
 
 def archive(workspace: Workspace) -> Archive:
@@ -93,7 +94,7 @@ def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Ad
     held = store.exports(key)
     export, content = prepared(reading, day, held)
     if same := next((one for one in held if one.digest == export.digest), None):
-        return Added(same, is_new=False)
+        return Added(same, is_new=False, is_overlaid=same != by_day(held)[-1])
     if held:
         # One that is dated is compared with the export before that day.
         earlier = [one for one in by_day(held) if day is None or one.day <= day]
@@ -125,9 +126,8 @@ def prepared(reading: Reading, day: date | None, held: list[Export]) -> tuple[Ex
         day = max(stated, last) if stated <= today else min(last + LONGEST_LAG, today)
         # It follows every export that ends no later.
         day = max([day, *(one.day for one in held if one.last_date <= last)])
-    cells = sum(map(cells_of, reading.vintages.values())) or cells_of(reading.dataset.signals)
     np.savez_compressed(content := io.BytesIO(), allow_pickle=False, **packed(reading))
     export = Export(
-        day=day, title=reading.dataset.provenance.title, last_date=last, digest=digest(reading), cells=cells
+        day=day, title=reading.dataset.provenance.title, last_date=last, digest=digest(reading), cells=reading.cells
     )
     return export, content.getvalue()

@@ -28,10 +28,9 @@ class Judgement:
     levels: tuple[SavedLevel, ...] = ()
 
     def level_for(self, result: Result) -> AgencyLevel | None:
-        """A rate holds at any level of the same data, and a count only where it was set."""
         own = Subject.of_result(result)
         for saved in self.levels:
-            if saved.subject == (own._replace(level=saved.subject.level) if saved.rule.per_100k else own):
+            if saved.holds_for(own):
                 return saved.rule if saved.rule.in_reported_units(result).notna().any() else None
         return None
 

@@ -2,7 +2,7 @@
 
 import secrets
 from datetime import UTC, date, datetime
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import AfterValidator, AwareDatetime, Field
 
@@ -62,24 +62,23 @@ class Subject(NamedTuple):
         return cls.of(result.archive, result.signal.name)
 
 
-class Record(Validated):
-    def changed(self, **values: Any) -> Self:
-        return type(self)(**dict(self) | values)
-
-
-class SavedExclusion(Record):
+class SavedExclusion(Validated):
     """It holds for every group. With no signal, it was saved before the first export, and holds for any."""
 
     subject: Subject
     exclusion: Exclusion
 
 
-class SavedLevel(Record):
+class SavedLevel(Validated):
     subject: Subject
     rule: AgencyLevel
 
+    def holds_for(self, subject: Subject) -> bool:
+        """A rate holds at any level of the same data, and a count only where it was set."""
+        return self.subject == (subject._replace(level=self.subject.level) if self.rule.per_100k else subject)
 
-class Sharing(Record):
+
+class Sharing(Validated):
     """What the reading link shows. `regions` are of `level`, and none means all."""
 
     regions: tuple[str, ...] = ()
@@ -91,7 +90,7 @@ class Sharing(Record):
         return bool(self.regions or self.hide_under)
 
 
-class Workspace(Record):
+class Workspace(Validated):
     """`view` is its saved settings, as in an address. `options` say how to read its first export."""
 
     name: Name
@@ -107,7 +106,7 @@ class Workspace(Record):
     created_at: AwareDatetime = Field(default_factory=now)
 
 
-class Export(Record):
+class Export(Validated):
     """What is known of an export without unpacking it. `day` is its vintage."""
 
     id: Key = Field(default_factory=new_key)
@@ -119,7 +118,7 @@ class Export(Record):
     added_at: AwareDatetime = Field(default_factory=now)
 
 
-class Note(Record):
+class Note(Validated):
     """`alarm` is the date that its alarm bore then; without one it is about the region.
 
     An author who `is_signed_in` was named by the proxy. Any other typed their own name.
@@ -136,7 +135,7 @@ class Note(Record):
     written_at: AwareDatetime = Field(default_factory=now)
 
 
-class Call(Record):
+class Call(Validated):
     """What a channel has been told of one region: its latest alarm, how far that had got, and the agency's level."""
 
     alarm: date | None = None
@@ -144,7 +143,7 @@ class Call(Record):
     is_at_level: bool = False
 
 
-class Told(Record):
+class Told(Validated):
     """What a channel has been told of one subject, and the figures that this was last checked against."""
 
     subject: Subject
@@ -153,7 +152,7 @@ class Told(Record):
     has_stopped: bool = False
 
 
-class Delivery(Record):
+class Delivery(Validated):
     """How things stand with one channel. `problem` is that of the last attempt, if it failed."""
 
     channel: str

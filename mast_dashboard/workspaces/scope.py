@@ -1,4 +1,4 @@
-"""What a query asks for, once its workspace has had its say: the saved view, the data, and what may be shown."""
+"""A query resolved against its workspace: the saved view, the data, and what may be shown."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,9 +14,9 @@ from mast_dashboard.analysis.request import Query, Request, parse
 from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction, restricted
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
-from mast_dashboard.workspaces import database, exports, store
+from mast_dashboard.workspaces import exports, store
 from mast_dashboard.workspaces.judgement import Judgement
-from mast_dashboard.workspaces.records import Note, Sharing, Subject, Workspace
+from mast_dashboard.workspaces.records import Export, Note, Sharing, Subject, Workspace
 from mast_dashboard.workspaces.saved_view import expanded
 
 
@@ -36,8 +36,9 @@ class Scope:
     own_file: bool = False
 
     @classmethod
-    def of(cls, key: str) -> "Scope":
-        return cls({"workspace": [key]})
+    def of(cls, key: str, source: str = "") -> "Scope":
+        """`source` is one of a state's three."""
+        return cls({"workspace": [key], **({"source": [source]} if source else {})})
 
     @property
     def key(self) -> str:
@@ -48,9 +49,12 @@ class Scope:
         return store.by_key(self.key) if self.key else None
 
     @property
-    def last_change(self) -> int:
-        """It differs after any change to the workspace."""
-        return database.path().stat().st_mtime_ns if self.workspace else 0
+    def last_change(self) -> str:
+        """It differs after any change to the workspace, and after none to another."""
+        if not (workspace := self.workspace):
+            return ""
+        held: list[Export | Note] = [*store.exports(workspace.edit_key), *store.notes(workspace.edit_key)]
+        return workspace.model_dump_json() + "".join(one.id for one in held)
 
     @property
     def may_edit(self) -> bool:
@@ -86,7 +90,11 @@ class Scope:
 
     @cached_property
     def request(self) -> Request:
-        asked = parse(self.query, self.own_file or self.shows_exports)
+        # The site's default signal and level are not those of a state's page.
+        is_state = bool(self.workspace and self.workspace.kind == "state")
+        asked = parse(self.query, self.own_file or self.shows_exports or is_state)
+        if self.sharing.hide_under and asked.settings.exclude:
+            raise InputError("This link hides small counts, so it cannot leave out dates: that would give one away.")
         if self.sharing.is_restricted and not self.shows_exports:
             own = parse(self.saved).origin
             is_other = (self.workspace and self.workspace.kind == "exports") or asked.origin.source != own.source
@@ -106,7 +114,9 @@ class Scope:
         if not self.shows_exports:
             return asked
         # A file's dates and signals say nothing of CDC's.
-        return replace(asked, settings=asked.settings.changed(signal=(), exclude=(), incomplete_days=0))
+        return replace(
+            asked, settings=asked.settings.changed(signal=(), exclude=(), incomplete_days=0, start=None, end=None)
+        )
 
     def archive(self, patience: float | None = None, progress: bool = False) -> Archive:
         origin, sharing = self.request.origin, self.sharing

@@ -6,11 +6,12 @@ from sqlite3 import Connection
 from typing import TypeVar
 
 from data_sources import InputError
+from mast_dashboard.analysis.settings import Validated
 from mast_dashboard.config import config
-from mast_dashboard.workspaces.database import transaction
-from mast_dashboard.workspaces.records import LONGEST_NAME, Delivery, Export, Note, Record, Workspace
+from mast_dashboard.workspaces.database import StoreError, transaction
+from mast_dashboard.workspaces.records import LONGEST_NAME, Delivery, Export, Note, Workspace
 
-Kind = TypeVar("Kind", bound=Record)
+Kind = TypeVar("Kind", bound=Validated)
 
 MOST_EXPORTS, MOST_NOTES, MOST_EXCLUSIONS, LARGEST_MB = 2000, 5000, 500, 256
 
@@ -35,10 +36,10 @@ def by_key(key: str) -> Workspace:
 
 
 def by_name(name: str) -> Workspace:
-    for workspace in (known := every()):
-        if _folded(name) in (_folded(workspace.name), workspace.edit_key):
-            return workspace
-    names = ", ".join(repr(one.name) for one in known[:12])
+    with transaction() as db:
+        if found := _records(db, Workspace, "SELECT record FROM workspace WHERE ? IN (name, edit_key)", _folded(name)):
+            return found[0]
+    names = ", ".join(repr(one.name) for one in every()[:12])
     raise InputError(
         f"There is no workspace called {name[:80]!r}. {f'There are: {names}.' if names else 'There is none.'}"
     )
@@ -152,7 +153,13 @@ def put_delivery(key: str, delivery: Delivery) -> None:
 
 
 def _records(db: Connection, kind: type[Kind], query: str, *values: str) -> list[Kind]:
-    return [kind.model_validate_json(record) for (record,) in db.execute(query, values)]
+    try:
+        return [kind.model_validate_json(record) for (record,) in db.execute(query, values)]
+    except ValueError:
+        what = kind.__name__.lower()
+        raise StoreError(
+            f"A stored {what} is damaged, or is of a newer release. Upgrade, or restore a backup."
+        ) from None
 
 
 def _current(db: Connection, key: str) -> Workspace:

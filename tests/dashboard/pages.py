@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
 from mast_dashboard.web.app import create_app
-from mast_dashboard.web.components.frame import page_name, updates_of
-from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.web.components.frame import updates_of
+from mast_dashboard.web.page_context import PageContext, page_name
 from mast_dashboard.web.pages import PAGES, compare
 
 _register_pages = cache(lambda: create_app(chores=False))

@@ -131,6 +131,15 @@ def test_past_the_bound_on_files_in_memory_the_answer_is_to_try_again(client, mo
     assert client.post(UPLOADS, data=files.TEMPLATE).status_code == 201
 
 
+def test_a_sender_that_drips_is_given_up(client, monkeypatch):
+    monkeypatch.setattr(receiving, "CHUNK_SECONDS", 0.05)
+    ours, theirs = socket.socketpair()
+    with ours, theirs, ours.makefile("rb") as body:
+        theirs.sendall(CSV[:20])
+        stated = {"gunicorn.socket": ours, "wsgi.input": body, "CONTENT_LENGTH": str(len(CSV))}
+        assert "stopped arriving" in client.post(UPLOADS, environ_overrides=stated).json["error"]
+
+
 def test_a_slow_sender_holds_up_nobody_and_one_that_stops_stores_nothing(tmp_path):
     padded = LONG.assign(note="x" * 15_000).to_csv(index=False).encode()
     head = f"POST {UPLOADS} HTTP/1.1\r\nHost: localhost\r\n"

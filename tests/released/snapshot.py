@@ -52,7 +52,8 @@ def callables():
         for name in package.__all__:
             thing = getattr(package, name)
             found[f"{package.__name__}.{name}"] = arguments(thing)
-            for attribute, member in vars(thing).items() if inspect.isclass(thing) else ():
+            ours = [base for base in getattr(thing, "__mro__", ()) if base.__module__.startswith(tuple(PACKAGES))]
+            for attribute, member in (pair for base in ours for pair in vars(base).items()):
                 if not attribute.startswith(("_", "model_")) and hasattr(member, "__get__"):
                     member = getattr(thing, attribute)
                     found[f"{package.__name__}.{name}.{attribute}"] = arguments(member) if callable(member) else []

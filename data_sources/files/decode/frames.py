@@ -10,6 +10,8 @@ import pyarrow.parquet as pq
 from data_sources.errors import InputError
 from data_sources.files import limits
 from data_sources.files.decode.cells import BATCH, Grid, Pool, as_text, check_shape
+from data_sources.files.errors import listing
+from data_sources.files.read_log import ReadLog
 
 # Parquet packs a repeated value into next to nothing, so its size on disk says little.
 _MOST_PARQUET_CELLS = 20_000_000
@@ -40,19 +42,28 @@ def frame_cells(frame: pd.DataFrame) -> Grid:
     return Grid(codes, pool.finish())
 
 
-def read_parquet(content: bytes) -> Grid:
+def read_parquet(content: bytes, log: ReadLog) -> Grid:
     try:
         about = pq.read_metadata(io.BytesIO(content))
         check_shape(about.num_rows, about.num_columns)
         limits.check(about.num_rows * about.num_columns, _MOST_PARQUET_CELLS, "cells")
         unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
         limits.check_size(unpacked, limits.MAX_BYTES, "Unpacked, the file")
+        decimals = [one.path for one in about.schema if one.logical_type.type == "DECIMAL" and one.length <= 32]
         flat = [
             column.path
             for column in about.schema
-            if not column.max_repetition_level and column.physical_type != "FIXED_LEN_BYTE_ARRAY"
+            if not column.max_repetition_level
+            and (column.physical_type != "FIXED_LEN_BYTE_ARRAY" or column.path in decimals)
         ]
-        frame = pq.ParquetFile(io.BytesIO(content), read_dictionary=flat).read(flat).to_pandas(date_as_object=False)
+        if others := dict.fromkeys(one.path.split(".")[0] for one in about.schema if one.path not in flat):
+            log.say(f"Not used, as they hold lists or bytes: {listing(others)}.")
+        texts = [name for name in flat if name not in decimals]
+        table = pq.ParquetFile(io.BytesIO(content), read_dictionary=texts).read(flat)
+        for place, field in enumerate(table.schema):
+            if pa.types.is_decimal(field.type):
+                table = table.set_column(place, field.name, table[place].cast(pa.string()).cast(pa.float64()))
+        frame = table.to_pandas(date_as_object=False)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):

@@ -29,11 +29,12 @@ class Mark(IntEnum):
 
 MISSING = (
     r"^(?:|[-–—._?]+|#?n[./]?[adr]\.?|#[a-z/0]+[!?]|nan|nat|<na>|null|none|\\n|missing|unknown|unk|pending|no data|"
-    r"no report|not (?:available|reported|applicable|collected|calculated)|(?:data )?unavailable|\(blank\))$"
+    r"no report|not (?:available|reported|applicable|collected|calculated)|(?:data )?unavailable|\(blank\)|"
+    r"-9{3,5}(?:[.,]0+)?)$"
 )
 _SUPPRESSED = (
     r"^(?:(?:[<>≤≥]=?|less than|fewer than|under) ?[\d.,]+ ?%?\**|[*†‡^~]+|[\[(]?[xsc][\])]?|\d ?(?:-|–|to) ?\d\d?|"
-    r".*(?:suppress|redact|mask|withheld|censor|confidential|insufficient).*|supp\.?|ds|-999+(?:[.,]0+)?)$"
+    r".*(?:suppress|redact|mask|withheld|censor|confidential|insufficient).*|supp\.?|ds|-9{6,}(?:[.,]0+)?)$"
 )
 _NOTE = r"(?i) ?(?:[*†‡]+|[\[(][a-z]{1,12}[\])]|%| (?:cases?|deaths?|admissions?|visits?|persons?|people))$"
 _NUMBER = re.compile(r"[-+–(]?(\d[\d.,'’ ]*|[.,]\d+)(e[-+]?\d+)?[-)]?", re.I | re.A)
@@ -72,7 +73,9 @@ def read_numbers(
             f"{point_at(unreadable)}, which is not a number with a decimal {decimal}, or is too large. "
             "Correct it, or leave it empty if it is not known."
         )
-    log.settle("decimal", decimal)
+    # Whole numbers under a thousand say nothing of how the next export will write a larger one.
+    if (written & matching(bare, "[.,]")).any():
+        log.settle("decimal", decimal)
     if decimal == "comma":
         log.say("Numbers were read with a decimal comma: 1.234,5.")
     values[~written] = np.nan

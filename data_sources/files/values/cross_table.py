@@ -205,10 +205,10 @@ def _place(entries: _Entries, cross: CrossTable, rule: str | None) -> int:
     entries = entries if known.all() else entries.keep(known)
     values[entries.cells] = entries.values
     repeats = len(entries.cells) - int(np.count_nonzero(marks >= Mark.NUMBER))
-    if repeats and rule == "sum":
+    if rule == "sum":
         values[entries.cells] = 0
         np.add.at(values, entries.cells, entries.values)
-        values[hidden], marks[hidden] = np.nan, Mark.SUPPRESSED
+        marks[hidden[marks[hidden] >= Mark.NUMBER]] = Mark.AT_LEAST
     elif repeats and rule is not None:
         ordered = entries.keep(np.arange(len(entries.cells))[:: 1 if rule == "first" else -1])
         cells, first = np.unique(ordered.cells, return_index=True)

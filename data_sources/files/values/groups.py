@@ -224,7 +224,7 @@ def _sum(cross: CrossTable, columns: list[int], others: np.ndarray | None) -> tu
     large = (values >= 10).sum(axis=0) > 0.9 * listed.any(axis=1).sum()
     sums = np.where(hidden | (np.isnan(values) & ~listed & ~large), 0, values).sum(axis=1)
     sums[~any_listed & np.isnan(values).all(axis=1)] = np.nan
-    is_bound = hidden.any(axis=1)
+    is_bound = (hidden | (marks == Mark.AT_LEAST)).any(axis=1)
     sums[is_bound & (sums == 0)] = np.nan
     cases = [~np.isnan(sums) & is_bound, ~np.isnan(sums), is_bound, any_listed]
     return sums, np.select(cases, [Mark.AT_LEAST, Mark.NUMBER, Mark.SUPPRESSED, Mark.MISSING], Mark.EMPTY)

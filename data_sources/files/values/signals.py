@@ -8,20 +8,17 @@ import pandas as pd
 
 from data_sources.dataset import Cadence, Signal, Unit
 from data_sources.errors import InputError
-from data_sources.files import column_vocabulary as vocabulary
-from data_sources.files.advice import Advice
-from data_sources.files.errors import AmbiguousFileError, counted, listing, quote
+from data_sources.files.errors import counted, listing, quote
 from data_sources.files.layout.date_columns import Timeline
 from data_sources.files.layout.rows import last_day
 from data_sources.files.options import Values
 from data_sources.files.parse.dates import UNIX_EPOCH, show
 from data_sources.files.parse.numbers import Mark
 from data_sources.files.read_log import ReadLog
-from data_sources.files.values import cadence, groups, seven_day, value_type
+from data_sources.files.values import cadence, groups, measures, seven_day, value_type
 from data_sources.files.values.cross_table import CrossTable
 from data_sources.files.values.cumulative import new_counts
 from data_sources.files.values.totals import without_unfilled_rows
-from data_sources.files.values.value_type import Hints
 from data_sources.levels import lower_bounds
 from data_sources.regions import Region
 
@@ -52,8 +49,8 @@ class Shape:
 def build_signal(name: str, cross: CrossTable, shape: Shape, regions: dict[str, Region], log: ReadLog) -> Signal:
     options, label = log.options, cross.series[0].signal
     described = f"{label} {shape.heading}".strip()
-    said = _hints(described, log.title)
-    zero = (options.absent or ("zero" if shape.line_list else "gap")) == "zero"
+    said = measures.hints_of(described, log.title)
+    zero = options.implies_zeros(shape.line_list)
     cross = cross if shape.line_list else without_unfilled_rows(cross, regions, log)
     cross, step = cadence.regularise(cross, zero or shape.line_list, shape.timeline.numbered_weeks, log)
     if zero and options.last_date:
@@ -61,11 +58,11 @@ def build_signal(name: str, cross: CrossTable, shape: Shape, regions: dict[str, 
     given_weekly, percent = step == 7, bool((cross.marks == Mark.PERCENTAGE).any())
     if suppressed := int((cross.marks == Mark.SUPPRESSED).sum()):
         log.say(f"{quote(label)} has {counted(suppressed, 'suppressed value')}, read as missing and not as zero.")
-    kind = "new" if shape.line_list else options.values or _kind(cross, step, described, said, log)
+    kind = "new" if shape.line_list else options.values or measures.kind_of(cross, step, described, said, log)
     # Asked whether values are new or cumulative, whoever has rolling totals answers "new".
     if options.values == "new" and step == 1 and not options.cadence and seven_day.is_rolling(cross.values):
-        _warn_of_smoothing(described, log)
-    unit = "count" if shape.line_list else options.unit or _unit(cross, kind, said, percent, log)
+        measures.warn_of_smoothing(described, log)
+    unit = "count" if shape.line_list else options.unit or measures.unit_of(cross, kind, said, percent, log)
     if kind == "cumulative":
         cross = new_counts(cross, step, log)
     elif not shape.line_list and unit == "count":
@@ -88,9 +85,8 @@ def build_signal(name: str, cross: CrossTable, shape: Shape, regions: dict[str, 
     values = cross.values
     if kind == "seven-day-average" and unit == "count":
         values = (7 * values).round()
-    if unit == "proportion" and _in_percent(values, described, percent, shape.typed):
+    if unit == "proportion" and measures.in_percent(values, label, described, percent, shape.typed, log):
         values = values / 100
-        log.say(f"{quote(label)} is in percent.")
     cross = replace(cross, values=values)
     columns = defaultdict(list)
     for column, one in enumerate(cross.series):
@@ -129,77 +125,6 @@ def _until_the_last_day(cross: CrossTable, log: ReadLog) -> CrossTable:
     if late.any() and np.isfinite(cross.values[late]).any():
         log.warn(f"Set aside as ending after {name}: the figures from {show(cross.days[late][0])} on.")
     return cross.rows(slice(int((~late).sum())))
-
-
-def _hints(name: str, title: str) -> Hints:
-    """A title speaks of the whole file, so it only supports what the values themselves suggest."""
-    said = value_type.hints(name)
-    return said._replace(total=said.total or value_type.hints(title).cumulative)
-
-
-def _kind(cross: CrossTable, step: int, name: str, said: Hints, log: ReadLog) -> Values:
-    if value_type.is_cumulative(cross.values, name, said, log):
-        return "cumulative"
-    fractional = value_type.share_of_fractions(value_type.sample(cross.values)) > 0.05
-    counts = said.unit is None and log.options.unit in (None, "count")
-    averaged = said.average or (fractional and counts and value_type.are_sevenths(cross.values))
-    if step == 7:
-        return "seven-day-average" if averaged and counts and (said.seven_day or not said.average) else "new"
-    if log.options.cadence == "daily":
-        return "new"
-    repeated = seven_day.repeating_weekday(cross.values, cadence.weekday(cross.days)) is not None
-    overlapping = repeated or seven_day.is_held(cross.values) or seven_day.is_rolling(cross.values)
-    if said.seven_day or overlapping or (averaged and not said.average):
-        too_smooth = not fractional and not repeated and not said.total and seven_day.is_smooth(cross.values, 0.3)
-        if not averaged and not said.total:
-            log.say(
-                "Whether seven-day values are totals or averages was judged from their size: see ",
-                Advice("values"),
-                ".",
-            )
-        return "seven-day-average" if averaged or too_smooth else "seven-day-total"
-    lasting = seven_day.could_be_rolling(cross.values)
-    if lasting and not vocabulary.of(name) & vocabulary.NEW:
-        cause = f"{quote(name)} is smoother than daily figures usually are, as one that covers seven days would be."
-        raise AmbiguousFileError(cause, "values", ("new", "seven-day-total", "seven-day-average"))
-    lasting = lasting or seven_day.wanders(cross.values)
-    if said.average or lasting or (not fractional and seven_day.is_smooth(cross.values)):
-        _warn_of_smoothing(name, log)
-    return "new"
-
-
-def _warn_of_smoothing(name: str, log: ReadLog) -> None:
-    log.warn(
-        f"{quote(name)} was read as daily values, but may be smoothed, which makes false alarms far more frequent. "
-        "If it covers seven days, set ",
-        Advice("values", ("seven-day-total", "seven-day-average")),
-        ".",
-    )
-
-
-def _unit(cross: CrossTable, kind: Values, said: Hints, percent: bool, log: ReadLog) -> Unit:
-    label, largest = cross.series[0].signal, np.nanmax(cross.values, initial=0)
-    if percent or said.unit == "proportion":
-        return "proportion" if largest <= 100 else "rate"
-    if said.unit:
-        return said.unit
-    fractions = value_type.share_of_fractions(cross.values)
-    if kind == "seven-day-average" or fractions == 0:
-        return "count"
-    if fractions <= 0.05:
-        log.warn(f"A few values of {quote(label)} are not whole numbers. They were read as counts all the same.")
-        return "count"
-    if largest <= 1:
-        return "proportion"
-    log.warn(
-        f"{quote(label)} is not whole numbers, so it was read as a rate. If it is not one, set ", Advice("unit"), "."
-    )
-    return "rate"
-
-
-def _in_percent(values: np.ndarray, name: str, signed: bool, typed: bool) -> bool:
-    """A workbook holds a cell shown as 3% as 0.03."""
-    return signed or np.nanmax(values, initial=0) > 1 or (bool(vocabulary.of(name) & vocabulary.PERCENT) and not typed)
 
 
 def _grouped(cross: CrossTable, shape: Shape, unit: Unit, regions: dict[str, Region], log: ReadLog) -> CrossTable:
@@ -262,7 +187,7 @@ def _describe(cross: CrossTable, step: int, kind: Values, unit: Unit, log: ReadL
     known = np.isfinite(cross.values)
     inside = np.maximum.accumulate(known, axis=0) & np.maximum.accumulate(known[::-1], axis=0)[::-1]
     gaps, negative = int((inside & ~known).sum()), int((cross.values < 0).sum())
-    first, last = (pd.Timestamp.fromordinal(int(day)).date() for day in cross.days[[0, -1]])
+    first, last = map(show, cross.days[[0, -1]])
     log.say(
         f"{label} holds {_DESCRIPTIONS[kind].format(unit)}, read as {rhythm}, from {first} to {last}, "
         f"with {counted(gaps, 'gap') if gaps else 'no gaps'}"

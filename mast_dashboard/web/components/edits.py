@@ -9,7 +9,8 @@ from dash import Dash, Input, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from mast_dashboard.analysis.errors import USER_ERRORS
-from mast_dashboard.web.components.frame import EDITED, context_at, output_of
+from mast_dashboard.web.components.updates import EDITED, output_of, state_of
+from mast_dashboard.web.page_context import context_at
 from mast_dashboard.workspaces.store import ConflictError
 
 
@@ -37,11 +38,6 @@ def asking(label: Any, id: Any, question: str) -> dcc.ConfirmDialogProvider:
     return dcc.ConfirmDialogProvider(html.Button(label, className="button small"), id=id, message=question)
 
 
-def _state_of(key: str) -> State:
-    id, name = key.split(".")
-    return State(id, name)
-
-
 def on_edit(
     app: Dash,
     clicks: Input,
@@ -55,7 +51,7 @@ def on_edit(
     @app.callback(
         [output_of(key, allow_duplicate=True) for key in (f"{EDITED}.data", f"{said}.children", *outputs)],
         clicks,
-        [State("url", "pathname"), State("url", "search"), *map(_state_of, fields)],
+        [State("url", "pathname"), State("url", "search"), *map(state_of, fields)],
         prevent_initial_call=True,
     )
     def apply(_clicks: Any, pathname: str, address: str, *values: Any) -> list[Any]:

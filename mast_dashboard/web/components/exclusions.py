@@ -16,6 +16,7 @@ from mast_dashboard.web.components.text import actions, unseen
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing
 from mast_dashboard.workspaces.records import SavedExclusion
+from mast_dashboard.workspaces.scope import Scope
 
 
 def form() -> html.Div:
@@ -74,7 +75,10 @@ def exclude(context: PageContext, first: str, last: str) -> edits.Done:
         editing.exclude(context.scope, context.archive, new)
         return edits.Done("The exclusion is saved in the workspace.")
     given = context.scope.given
-    return edits.Done(updates={"url.search": search(merged(given, exclude=[*given.get("exclude", ()), str(new)]))})
+    wanted = Scope(merged(given, exclude=[*given.get("exclude", ()), str(new)]))
+    # A refusal belongs beside the form, not in place of the page.
+    wanted.settings(context.archive)
+    return edits.Done(updates={"url.search": search(wanted.given)})
 
 
 def undo(context: PageContext) -> edits.Done:

@@ -3,14 +3,11 @@
 import json
 import logging
 import time
-import zlib
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext, suppress
 from typing import Any
 
-import dash
-from dash import Dash, Input, Output, State, ctx, dcc, html, no_update, set_props
+from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 from flask import copy_current_request_context
 from plotly.io.json import to_json_plotly
@@ -26,17 +23,13 @@ from mast_dashboard.present.credits import credit
 from mast_dashboard.web import work_queue
 from mast_dashboard.web.components import record_note
 from mast_dashboard.web.components.text import banner, progress_card
+from mast_dashboard.web.components.updates import EDITED, Updates, checksum, output_of, show_rest
 from mast_dashboard.web.error_page import ErrorPage, error_page
-from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.web.page_context import PageContext, context_at, page_name
 
-# Values by "id.property". Those under MARGINS are of the frame itself.
-Updates = dict[str, Any]
 Content = Callable[[PageContext], Updates]
+# These updates are of the frame itself.
 MARGINS = ("banner.children", "credit.children", "title.data")
-# A store that changes whenever this visitor has changed the workspace.
-EDITED = "edited"
-# A store for the parts of a page that come after its answer.
-REST = "rest"
 # Seconds that a page waits for costly work before it shows its progress, and then from one look to the next.
 FIRST_WAIT, NEXT_LOOK = 2, 0.6
 PROMPT = "An alarm is a prompt to look, not a diagnosis: a change in testing or reporting can look like a wave."
@@ -119,12 +112,12 @@ def follow_url(app: Dash, name: str, outputs: Sequence[str], content: Content, l
             if later or not context.has_own_data:
                 rest = address
             else:
-                _show_rest(address, record_note.BLANK)
+                show_rest(address, record_note.BLANK)
         except CostlyWork:
             since = last.get("since") if last and last["address"] == address else None
             found, waiting = _in_turn(name, content, later, context, since)
             found[f"{name}-again.max_intervals"] = (looks or 0) + bool(waiting)
-            _show_rest(address, {key: value for key, value in found.items() if key not in keys})
+            show_rest(address, {key: value for key, value in found.items() if key not in keys})
         # The browser would draw again each part that it is sent, changed or not.
         held = last["parts"] if last else {}
         parts = {key: checksum(found[key]) for key in keys if key in found and not key.endswith(".figure")}
@@ -139,7 +132,7 @@ def follow_url(app: Dash, name: str, outputs: Sequence[str], content: Content, l
         if address == pathname + (search or ""):
             with cheap_work_only(), suppress(CostlyWork):
                 context = context_at(app, pathname, search)
-                _show_rest(address, _later(later, context) | record_note.content(context))
+                show_rest(address, _later(later, context) | record_note.content(context))
 
     app.clientside_callback(
         "(title) => { if (title) document.title = `${title} · MAST`; }", Input(f"{name}-title", "data")
@@ -151,25 +144,6 @@ def _later(later: Content | None, context: PageContext) -> Updates:
     with suppress(*USER_ERRORS):
         return later(context) if later else {}
     return {}
-
-
-def _show_rest(address: str, found: Updates) -> None:
-    """The browser drops it if the address has changed meanwhile: see assets/updates.js."""
-    set_props(REST, {"data": {"address": address, "updates": as_updates(found)}})
-
-
-def checksum(value: Any) -> int:
-    """The same in every worker."""
-    return zlib.crc32(to_json_plotly(value).encode())
-
-
-def as_updates(found: Updates) -> list[tuple[Any, dict[str, Any]]]:
-    """Each component's id, with its new properties."""
-    by_id = defaultdict[str, dict[str, Any]](dict)
-    for key, value in found.items():
-        id, name = key.split(".")
-        by_id[id][name] = value
-    return list(by_id.items())
 
 
 def _in_turn(
@@ -201,17 +175,3 @@ def _in_turn(
     card = progress_card(title, text, {"Start afresh": context.root})
     found = _named(name, margins(title) | {"banner.children": card, "body.hidden": True})
     return found | {f"{name}-again.interval": 1000 * seconds} | record_note.BLANK, {"since": since}
-
-
-def output_of(key: str, allow_duplicate: bool = False) -> Output:
-    id, name = key.split(".")
-    return Output(id, name, allow_duplicate=allow_duplicate)
-
-
-def context_at(app: Dash, pathname: str | None, search: str | None) -> PageContext:
-    return PageContext.at(app.config.requests_pathname_prefix, pathname, search)
-
-
-def page_name(context: PageContext) -> str:
-    path = "/region/none" if context.region else "/state/none" if context.is_state_page else f"/{context.path}"
-    return next((page["id"] for page in dash.page_registry.values() if page["path"] == path), "not-found")

@@ -15,8 +15,8 @@ from mast_dashboard.present.judgement_words import VERDICTS, NoteLine, note_line
 from mast_dashboard.present.links import Links
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import options
-from mast_dashboard.web.components.frame import Updates, output_of
 from mast_dashboard.web.components.text import actions, card, card_head
+from mast_dashboard.web.components.updates import Updates, output_of
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing
 from mast_dashboard.workspaces.records import LONGEST_NAME, LONGEST_REASON

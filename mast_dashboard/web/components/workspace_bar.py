@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from typing import Any
-from urllib.parse import unquote
 
 from dash import Dash, Input, Output, State, dcc, html, no_update
 
@@ -10,6 +9,7 @@ from data_sources import uploads
 from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.inputs import select
+from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.analysis.state import state_named
 from mast_dashboard.config import config
 from mast_dashboard.present import words
@@ -19,6 +19,7 @@ from mast_dashboard.web.components import edits
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing, store
 from mast_dashboard.workspaces.records import LONGEST_NAME, Workspace
+from mast_dashboard.workspaces.saved_view import SAVED
 
 # The workspaces that this browser has opened, as names by key. It stays in the browser.
 KNOWN = "known-workspaces"
@@ -30,6 +31,7 @@ OUTPUTS = (
     "bar-keep.hidden",
     "bar-said.children",
 )
+_MOVING_CALLS = Settings.model_fields.keys() - {"as_of", "signal"}
 _WITHOUT_A_VIEW = ("workspace", "method", "state", "side-by-side")
 
 
@@ -82,7 +84,7 @@ def _text(context: PageContext, workspace: Workspace, is_changed: bool) -> list[
         sent = store.deliveries(workspace.edit_key)
         if any(sent[name].problem for name in workspace.channels if name in sent):
             parts += [" · ", dcc.Link("⚠ An alert has not been sent", href=own.to("workspace"), className="flag")]
-    if is_changed or (not scope.may_edit and context.given.keys() & {"risk", "delta_low", "delta_high", "pooling"}):
+    if is_changed or (not scope.may_edit and context.given.keys() & _MOVING_CALLS):
         parts += [" · These are not its saved settings: ", dcc.Link("go back to them", href=own.to(context.path))]
     return [*parts, " · ", dcc.Link("Leave", href=context.root)]
 
@@ -90,7 +92,7 @@ def _text(context: PageContext, workspace: Workspace, is_changed: bool) -> list[
 def keep(context: PageContext) -> edits.Done:
     query = merged(context.query, upload=None, as_of=None, region=context.query.get("region") or context.region)
     if context.is_state_page:
-        state = state_named(unquote(context.path.removeprefix("state/"))).name
+        state = state_named(context.state).name
         made = store.create(editing.following_state(state, query, state), may_rename=True)
     elif upload := context.request.origin.upload:
         name = _name(context, query)
@@ -110,7 +112,5 @@ def _name(context: PageContext, query: Any) -> str:
 
 def save(context: PageContext) -> edits.Done:
     editing.save_view(context.scope)
-    passing = {
-        name: values for name, values in context.given.items() if name not in (*editing.SAVED, "without", "exclude")
-    }
+    passing = {name: values for name, values in context.given.items() if name not in (*SAVED, "without", "exclude")}
     return edits.Done(updates={"url.search": search(passing)})

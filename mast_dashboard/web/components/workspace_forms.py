@@ -4,25 +4,28 @@ from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
-import flask
 from dash import Dash, Input, html
 
-from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.config import config
 from mast_dashboard.present import words
 from mast_dashboard.present.judgement_words import LEVEL
 from mast_dashboard.present.links import home_of
-from mast_dashboard.present.workspace_words import delivery_sentence, failure_sentence, sharing_sentence
+from mast_dashboard.present.workspace_words import (
+    delivery_sentence,
+    ending_sentences,
+    failure_sentence,
+    sharing_sentence,
+)
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import clearable, options
-from mast_dashboard.web.components.frame import Updates
 from mast_dashboard.web.components.text import actions, caption, card, card_head
-from mast_dashboard.web.page_context import PATIENCE, PageContext
+from mast_dashboard.web.components.updates import Updates
+from mast_dashboard.web.hosting import site_address
+from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing, store
 from mast_dashboard.workspaces.records import LONGEST_NAME, Workspace
-from mast_dashboard.workspaces.scope import Scope
 
 FORMS = {"links": "Links", "alerts": "Alerts", "level": LEVEL, "name": "Name, and deleting"}
 # The workspace as this page shows it, so that a save never overwrites what a colleague has changed since.
@@ -57,10 +60,7 @@ def _as_seen(context: PageContext, seen: dict[str, Any]) -> Workspace:
 
 
 def _links(context: PageContext, workspace: Workspace) -> list[Any]:
-    site = (
-        config().public_url
-        or (flask.request.host_url.rstrip("/") if flask.has_request_context() else "") + context.root
-    )
+    site = site_address(context.root)
 
     def link(label: str, key: str, about: str) -> html.Div:
         address, id = home_of(workspace, site, key), label.split()[0].lower()
@@ -141,7 +141,8 @@ def _alerts(workspace: Workspace) -> list[Any]:
         boxes += [html.P(f"⚠ {failure}", className="caption flag")] * bool(failure)
     simulated = [caption("Simulated data never send a message.")] * (workspace.view.get("source") == ("demo",))
     chosen = dmc.CheckboxGroup(boxes, id="channels", label="Send to", value=list(workspace.channels))
-    return [about, *simulated, chosen, actions(edits.button("Save the channels", "channels-save"))]
+    ended = [html.P(f"⚠ {text}", className="caption flag") for text in ending_sentences(workspace)]
+    return [about, *simulated, *ended, chosen, actions(edits.button("Save the channels", "channels-save"))]
 
 
 def save_channels(context: PageContext, seen: dict[str, Any], names: list[str]) -> edits.Done:
@@ -154,7 +155,7 @@ def save_channels(context: PageContext, seen: dict[str, Any], names: list[str]) 
 def _level(workspace: Workspace) -> list[Any]:
     diseases = {source.id: words.capitalised(source.disease) for source in LIVE}
     is_state, last = workspace.kind == "state", workspace.levels[-1] if workspace.levels else None
-    rule, scale = last and last.rule, _scale(workspace)
+    rule, scale = last and editing.level_in_force(workspace, last.subject.source), editing.level_scale(workspace)
     is_rate = rule.per_100k if rule else scale == 1
     units = {"own": "% of visits"} if scale > 1 else _UNITS
     number: Any = {"allowNegative": False, "hideControls": True}
@@ -185,24 +186,22 @@ def _level(workspace: Workspace) -> list[Any]:
         ),
     ]
     about = "Your own rule, drawn on each region's chart with its dates. Leave “On at” empty for none."
-    return [caption(about), html.Ul(held), actions(*fields, align="end"), edits.button("Save the level", "level-save")]
-
-
-def _scale(workspace: Workspace) -> int:
-    """CDC's shares are fractions, and are shown and typed in per cent."""
-    with suppress(*USER_ERRORS):
-        if workspace.kind == "source":
-            scope = Scope.of(workspace.edit_key)
-            archive = scope.archive(PATIENCE)
-            return 100 if words.is_fraction(archive.as_of(None).signals[scope.subject(archive).signal]) else 1
-    return 1
+    lapsed = "⚠ The saved level is not in force: it was set for another signal, level or group. Set it again."
+    warning = [html.P(lapsed, className="caption flag")] * bool(last and not rule)
+    return [
+        caption(about),
+        *warning,
+        html.Ul(held),
+        actions(*fields, align="end"),
+        edits.button("Save the level", "level-save"),
+    ]
 
 
 def save_level(context: PageContext, seen: dict[str, Any], source: str, on: Any, unit: str, weeks: Any) -> edits.Done:
-    workspace, rule = _as_seen(context, seen), None
-    if on not in (None, ""):
-        rule = AgencyLevel(on=on, per_100k=unit == "rate", weeks_below=weeks)
-        rule = rule.model_copy(update={"on": rule.on / _scale(workspace)})
+    workspace = _as_seen(context, seen)
+    rule = (
+        None if on in (None, "") else editing.typed_level(workspace, on=on, per_100k=unit == "rate", weeks_below=weeks)
+    )
     editing.set_fields(workspace, levels=editing.levels_with(workspace, source, rule))
     return edits.Done("Saved." if rule else "Saved, with no level.")
 

@@ -23,9 +23,10 @@ from mast_dashboard.present.links import PAPER_VIEW
 from mast_dashboard.present.tables import chosen_state
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.controls import page_control
-from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
+from mast_dashboard.web.components.frame import follow_url, frame, result_margins
 from mast_dashboard.web.components.tables import column_defs, grid, row_data
 from mast_dashboard.web.components.text import actions, caption, card, card_head, csv_button, heading, link_button
+from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PageContext
 
 NAME = "compare"

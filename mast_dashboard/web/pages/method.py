@@ -18,7 +18,7 @@ from mast_dashboard.present.credits import settings_line
 from mast_dashboard.present.formats import csv_link
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.controls import page_control
-from mast_dashboard.web.components.frame import Updates, follow_url, frame, margins
+from mast_dashboard.web.components.frame import follow_url, frame, margins
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
     actions,
@@ -31,6 +31,7 @@ from mast_dashboard.web.components.text import (
     link_button,
     points,
 )
+from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PageContext
 
 NAME = "method"

@@ -6,7 +6,8 @@ import dash
 from dash import Dash, html
 
 from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.web.components.frame import Updates, follow_url, frame
+from mast_dashboard.web.components.frame import follow_url, frame
+from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PageContext
 
 NAME = "not-found"

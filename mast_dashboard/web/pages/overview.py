@@ -14,7 +14,7 @@ from mast_dashboard.analysis.relatives import total_of
 from mast_dashboard.analysis.request import departures
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
-from mast_dashboard.analysis.side_by_side import LIVE
+from mast_dashboard.analysis.side_by_side import LIVE_IDS
 from mast_dashboard.figures.drawings import sparklines
 from mast_dashboard.figures.maps import map_figure, status_map, why_no_map
 from mast_dashboard.present import words
@@ -30,7 +30,7 @@ from mast_dashboard.present.tables import sorted_status, status_rows
 from mast_dashboard.web.components import notes
 from mast_dashboard.web.components.charts import Chart, activity_key
 from mast_dashboard.web.components.controls import page_control
-from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
+from mast_dashboard.web.components.frame import follow_url, frame, result_margins
 from mast_dashboard.web.components.tables import column_defs, grid, row_data
 from mast_dashboard.web.components.text import (
     actions,
@@ -44,6 +44,7 @@ from mast_dashboard.web.components.text import (
     heading,
     lead,
 )
+from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PageContext, query_of
 
 NAME = "overview"
@@ -103,7 +104,7 @@ def content(context: PageContext) -> Updates:
     summary = Summary(result, _within_one_state(context.view, result))
     total = None if context.view.state else total_of(result)
     drawn = status_map(result, summary.rows)
-    leads_to_states = result.dataset.provenance.id in (source.id for source in LIVE) and not result.dataset.gazetteer
+    leads_to_states = result.dataset.provenance.id in LIVE_IDS and not result.dataset.gazetteer
     files = [
         file_button("Open the brief", context.passed_on(links, "brief.html"), primary=True),
         file_button("Save it", context.passed_on(links, "brief.html", download=1), download=""),

@@ -18,9 +18,10 @@ from mast_dashboard.present.links import Links
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import comparison_rows, narrowed
 from mast_dashboard.web.components.charts import Chart
-from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
+from mast_dashboard.web.components.frame import follow_url, frame, result_margins
 from mast_dashboard.web.components.tables import column_defs, grid, row_data, table
 from mast_dashboard.web.components.text import caption, card, card_head, csv_button, heading, lead
+from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PageContext
 
 NAME = "record"

@@ -13,7 +13,7 @@ from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.relatives import at_level, groups_of, parents_calls
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.side_by_side import LIVE
+from mast_dashboard.analysis.side_by_side import LIVE_IDS
 from mast_dashboard.figures.amounts import has_rates
 from mast_dashboard.figures.evidence import evidence_figure
 from mast_dashboard.figures.groups import groups_figure
@@ -34,7 +34,7 @@ from mast_dashboard.present.summary import Summary
 from mast_dashboard.web.components import exclusions, notes
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.controls import page_control
-from mast_dashboard.web.components.frame import Updates, follow_url, frame, result_margins
+from mast_dashboard.web.components.frame import follow_url, frame, result_margins
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
     actions,
@@ -47,6 +47,7 @@ from mast_dashboard.web.components.text import (
     heading,
     link_button,
 )
+from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PATIENCE_BEFORE_DEMO, PageContext
 
 NAME = "region"
@@ -159,7 +160,7 @@ def _whereabouts(detail: RegionDetail, links: Links) -> list[html.P]:
     """An area's counties, and the way to its state's page."""
     dataset = detail.result.dataset
     place = dataset.regions[detail.name]
-    if place.kind == "total" or dataset.provenance.id not in (source.id for source in LIVE):
+    if place.kind == "total" or dataset.provenance.id not in LIVE_IDS:
         return []
     counties, state = words.counties_of(detail.name, dataset), place.state or place.name
     link = dcc.Link(f"{state}'s three diseases", href=links.state(state))

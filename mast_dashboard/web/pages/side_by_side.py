@@ -9,6 +9,7 @@ from dash import Dash, dcc, html
 
 from data_sources import InputError
 from data_sources.registry import SOURCES
+from mast_dashboard.analysis.analyse import PATIENCE
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.side_by_side import Panel, panels, shown_level
@@ -23,10 +24,11 @@ from mast_dashboard.present.links import Links
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.tables import in_scope
 from mast_dashboard.web.components.charts import Chart, activity_key
-from mast_dashboard.web.components.frame import Updates, follow_url, frame, margins
+from mast_dashboard.web.components.frame import follow_url, frame, margins
 from mast_dashboard.web.components.tables import column_defs, grid, row_data
 from mast_dashboard.web.components.text import caption, card, card_head, csv_button, heading
-from mast_dashboard.web.page_context import PATIENCE, PATIENCE_BEFORE_DEMO, PageContext
+from mast_dashboard.web.components.updates import Updates
+from mast_dashboard.web.page_context import PATIENCE_BEFORE_DEMO, PageContext
 
 NAME = "side-by-side"
 MAPS = {

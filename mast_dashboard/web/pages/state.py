@@ -27,7 +27,7 @@ from mast_dashboard.present.links import Links
 from mast_dashboard.present.state_words import ABOUT_AREAS, ABOUT_FIGURES, DiseaseSummary, StateSummary
 from mast_dashboard.web.components import notes
 from mast_dashboard.web.components.charts import Chart, activity_key
-from mast_dashboard.web.components.frame import PROMPT, Updates, follow_url, frame, margins
+from mast_dashboard.web.components.frame import PROMPT, follow_url, frame, margins
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
     actions,
@@ -41,6 +41,7 @@ from mast_dashboard.web.components.text import (
     lead,
     link_button,
 )
+from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces.judgement import Judgement
 
@@ -127,7 +128,7 @@ def _bulletin_form(state_name: str) -> html.Div:
 
 def content(context: PageContext) -> Updates:
     asked, links = context.scope.public_request, context.plain_links
-    state = state_named(unquote(context.path.removeprefix("state/")))
+    state = state_named(context.state)
     summary = StateSummary(state_report(state, asked, PATIENCE))
     answers = [lead([badge(one.shown, one.headline + f" ({one.dated})" * bool(one.dated))]) for one in summary.diseases]
     changes = [

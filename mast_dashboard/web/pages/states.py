@@ -6,8 +6,9 @@ import dash
 from dash import Dash, dcc, html
 
 from data_sources.regions import STATES
-from mast_dashboard.web.components.frame import Updates, follow_url, frame, margins
+from mast_dashboard.web.components.frame import follow_url, frame, margins
 from mast_dashboard.web.components.text import card, heading
+from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PageContext
 
 NAME = "states"

@@ -7,6 +7,7 @@ import dash
 from dash import ALL, Dash, Input, Output, ctx, dcc, html
 
 from data_sources.dataset import FILE
+from mast_dashboard.analysis.analyse import PATIENCE
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.brief.report import settings_lines
 from mast_dashboard.config import config
@@ -19,11 +20,12 @@ from mast_dashboard.present.summary import Summary
 from mast_dashboard.present.workspace_words import follows, moment
 from mast_dashboard.web.components import edits, notes, upload_form, workspace_forms
 from mast_dashboard.web.components.controls import options
-from mast_dashboard.web.components.frame import Updates, follow_url, frame, margins
+from mast_dashboard.web.components.frame import follow_url, frame, margins
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import actions, caption, card, card_head, heading, link_button, points, unseen
+from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.components.workspace_bar import KNOWN
-from mast_dashboard.web.page_context import PATIENCE, PageContext
+from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import database, exports, store
 from mast_dashboard.workspaces.records import Note, Subject, Workspace
 from mast_dashboard.workspaces.scope import Scope
@@ -130,21 +132,22 @@ def content(context: PageContext) -> Updates:
 
 
 def _exports(workspace: Workspace) -> list[Any]:
-    held = exports.by_day(store.exports(workspace.edit_key))[::-1]
+    as_added = store.exports(workspace.edit_key)
+    held = exports.by_day(as_added)[::-1]
     if not held:
         return [html.P("None yet.")]
     rows = ([words.day(one.day), one.title, words.day(one.last_date), moment(one.added_at)] for one in held)
     choices = {one.id: f"{words.day(one.day)}: {one.title[:40]}" for one in held}
-    newest = store.exports(workspace.edit_key)[-1]
+    newest = as_added[-1]
     question = "Take this export back? Its figures are deleted, and the calls are made again without them."
-    account = []
+    read_log = []
     with suppress(*USER_ERRORS):
         reading = exports.reading_of(workspace.edit_key, newest)
         lines = [html.Li(for_page(line)) for line in (*reading.warnings, *reading.summary)]
-        account = [html.Details([html.Summary(f"How {newest.title} was read"), html.Ul(lines)])]
+        read_log = [html.Details([html.Summary(f"How {newest.title} was read"), html.Ul(lines)])]
     return [
         table("Exports", ["Export of", "File", "Figures to", "Added"], rows),
-        *account,
+        *read_log,
         actions(
             edits.choice(
                 id="take-back-export", label="A wrong export", data=options(choices), value=newest.id, size="xs", w=320

@@ -13,7 +13,7 @@ from mast_dashboard.alerts.notify import notify
 from mast_dashboard.workspaces import store
 from tests.dashboard.pages import show
 from tests.dashboard.workspaces.receivers import SECRET, Mailbox, Webhook
-from tests.dashboard.workspaces.weekly import DAYS, export
+from tests.dashboard.workspaces.weekly import DAYS, export, rewritten
 from tests.data.servers import wait_until
 from tests.servers import running
 
@@ -182,3 +182,12 @@ def test_a_new_vintage_of_a_public_source_is_sent_once(shared, run, news, tmp_pa
     assert publish("2026-07-08") == ["W: data have stopped arriving"]
     assert publish("2026-07-15") == ["W: new alarm in California"]
     assert publish("2026-07-15") == []
+
+
+def test_a_reading_link_that_shows_nothing_is_a_failure_in_view(weekly, run, mast, channel, tmp_path):
+    weekly(3, *TEAM)
+    run("add", "W", "--file", rewritten(DAYS[3], lambda rows: rows.replace("Elm", "Zelkova"), tmp_path), "--yes")
+    run("set", "W", "--share-region", "Zelkova")
+    run("take-back", "W", "--yes")
+    assert mast("notify").status == 1 and not channel.messages
+    assert "reading link shows nothing" in run("list", "--format", "csv").table.problem[0]

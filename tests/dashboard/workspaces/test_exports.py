@@ -147,3 +147,74 @@ def test_a_workspace_may_wait_for_its_first_export(run, mast):
     assert "no export yet" in mast("status", "--workspace", "W").err
     run("add", "W", "--file", export(DAYS[0]))
     assert set(table(mast, "status").last_report) == {"2026-04-04"}
+
+
+WEEKS = pd.date_range("2025-01-04", periods=30, freq="7D", name="week_ending")
+COUNTS = pd.Series(np.random.default_rng(0).poisson(40, 30), WEEKS)
+
+
+@pytest.fixture
+def then(run, mast, tmp_path):
+    """Makes W of one table, and offers it another."""
+
+    def add(first, second, *flags, **saving):
+        first.to_csv(tmp_path / "a.csv", **saving)
+        second.to_csv(tmp_path / "b.csv", **saving)
+        run("create", "W", "--file", tmp_path / "a.csv")
+        return mast("workspace", "add", "W", "--file", tmp_path / "b.csv", *flags)
+
+    return add
+
+
+def test_percentages_stay_percentages_in_weeks_under_one(then):
+    shares = pd.DataFrame({"positivity": np.geomspace(12, 0.5, 30).round(1)}, WEEKS)
+    assert then(shares[:-1], shares[-4:]).status == 0
+    np.testing.assert_allclose(figures(), shares / 100)
+
+
+def test_what_passed_for_fractions_and_goes_over_one_is_asked_about(then):
+    shares = pd.DataFrame({"positivity": np.geomspace(0.2, 1.04, 30).round(2)}, WEEKS)
+    assert "--proportions" in then(shares[:-1], shares).err
+
+
+def test_a_short_export_keeps_the_total_a_total(then, mast):
+    wide = pd.DataFrame({"North": COUNTS, "South": COUNTS + 7, "East": 2 * COUNTS})
+    rows = wide.assign(Ruritania=wide.sum(axis=1)).melt(var_name="region", value_name="cases", ignore_index=False)
+    assert then(rows[rows.index < WEEKS[-1]], rows[rows.index >= WEEKS[-4]]).status == 0
+    assert list(table(mast, "status", "--level", "total").latest) == [wide.iloc[-1].sum()]
+
+
+def test_a_decimal_mark_that_was_never_seen_is_not_assumed(then):
+    counts = (20 * COUNTS.clip(upper=49)).astype(str).to_frame("Anzahl")
+    counts.iloc[-1] = "1.250"
+    assert "--decimal" in then(counts[:-1], counts, sep=";").err
+
+
+def test_running_totals_in_place_of_new_counts_are_asked_about(then):
+    assert "differs from the last" in then(COUNTS[:-1].to_frame("cases"), COUNTS.cumsum().to_frame("cases")).err
+
+
+def cases(days, **columns):
+    onsets = pd.Timestamp("2025-01-01") + pd.to_timedelta(list(days), "D")
+    return pd.DataFrame({"onset_date": onsets, **columns}).rename_axis("case_id")
+
+
+def test_one_early_case_does_not_empty_the_weeks_after_it_unasked(then):
+    refused = then(cases(np.repeat(range(93), 5)), cases([62, *np.repeat(range(70, 100), 5)]))
+    assert refused.status == 2 and "which would replace" in refused.err
+
+
+def test_a_disease_with_no_case_in_an_export_has_zeros(then):
+    days = np.repeat(range(100), 3)
+    rows = cases(
+        days, disease=np.where((days < 30) & (np.arange(300) % 2 == 0), "RSV", ["influenza", "COVID-19"] * 150)
+    )
+    assert then(rows[:210], rows[189:]).status == 0
+    signals = exports.archive(store.by_name("W")).as_of(None).signals
+    [rsv] = [one.values for name, one in signals.items() if name.lower() == "rsv"]
+    assert len(rsv) == 100 and rsv.iloc[30:].eq(0).all(axis=None)
+
+
+def test_adding_earlier_figures_again_says_that_later_ones_stand(weekly, run):
+    weekly(2)
+    assert "unless you take that back" in run("add", "W", "--file", export(DAYS[0])).err

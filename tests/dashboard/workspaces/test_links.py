@@ -121,3 +121,10 @@ def test_a_revoked_link_opens_nothing(workspace, run, client):
     run("set", "W", "--revoke")
     assert holding("Alder.*Birch|Birch.*Alder", everything(client, workspace.read_key, [""])) == {}
     assert client.get(f"/feed.atom?workspace={store.by_name('W').read_key}").status_code == 200
+
+
+def test_a_reader_cannot_leave_out_a_hidden_count_to_learn_it(workspace, run, client):
+    run("set", "W", "--hide-under", LEAST)
+    route = "/api/v1/status?exclude=Birch:2026-05-16&workspace="
+    assert "cannot leave out dates" in client.get(route + workspace.read_key).json["error"]
+    assert client.get(route + workspace.edit_key).status_code == 200

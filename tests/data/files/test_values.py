@@ -1,11 +1,14 @@
 """What the values are: new or cumulative, daily or weekly, counts or rates, whole or still coming in."""
 
+import io
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from data_sources.errors import InputError
-from data_sources.files import AmbiguousFileError
+from data_sources.files import AmbiguousFileError, ReadOptions, read_file, read_frame
 from tests.data.files.samples import DAILY, WEEKLY, assert_reads, counts, long, question, read, signal
 
 ROLLING = DAILY.rolling(7).sum().dropna()
@@ -168,3 +171,43 @@ def test_a_weekday_pattern_is_not_taken_for_a_rolling_total(week):
 def test_rolling_totals_said_to_be_new_bring_a_warning():
     assert "may be smoothed" in read(ROLLING, values="new").warnings[0]
     assert read(ROLLING, values="new", cadence="daily").warnings == read(DAILY, values="new").warnings == ()
+
+
+WEEKS = pd.date_range("2025-01-04", periods=8, freq="7D")
+CASES = [31, 22, 45, 38, 27, 51, 33, 40]
+
+
+def only(reading):
+    return next(iter(reading.dataset.signals.values()))
+
+
+def test_every_vintage_is_in_percent_if_the_newest_is():
+    shares = [0.3, 0.4, 0.3, 0.5, 0.7, 0.9, 1.4, 2.5]
+    rows = [(WEEKS[week], WEEKS[then], shares[week]) for then in range(4, 8) for week in range(then + 1)]
+    vintages = read_frame(pd.DataFrame(rows, columns=["week_ending", "as_of", "positivity"])).vintages
+    assert [one["positivity"].values.iloc[0, 0] for one in vintages.values()] == [0.003] * 4
+
+
+def test_a_databases_decimals_are_numbers_and_its_lists_are_named():
+    table = pd.DataFrame({"date": WEEKS, "cases": list(map(Decimal, CASES)), "tags": [["a"]] * 8})
+    table.to_parquet(file := io.BytesIO())
+    reading = read_file(file.getvalue(), "export")
+    assert list(only(reading).values.All) == CASES and "'tags'" in " ".join(reading.summary)
+
+
+@pytest.mark.parametrize("repeats", [1, 2])
+def test_a_sum_of_rows_without_a_suppressed_one_is_a_lower_bound(repeats):
+    rows = [*zip(WEEKS[:-1], CASES, strict=False)] * repeats + [(WEEKS[-1], 9), (WEEKS[-1], "<5")]
+    found = only(read_frame(pd.DataFrame(rows, columns=["week_ending", "cases"]), ReadOptions(duplicates="sum")))
+    assert found.values.iloc[-1, 0] == 9 and list(found.suppressed.All) == [False] * 7 + [True]
+
+
+@pytest.mark.parametrize(("code", "total"), [(-999, np.nan), (-999999, 40)])
+def test_a_code_for_missing_is_a_gap_and_one_for_suppressed_a_lower_bound(code, total):
+    rows = pd.DataFrame(
+        {"week_ending": WEEKS.repeat(2), "age_group": ["0-64", "65+"] * 8, "cases": np.repeat(CASES, 2)}
+    )
+    rows.loc[15, "cases"] = code
+    found = only(read_frame(rows))
+    np.testing.assert_equal(found.values.iloc[-1, 0], total)
+    assert len(found.until(WEEKS[3]).strata["65+"].values) == 4

@@ -1,0 +1,76 @@
+"""A workspace keeps the settings that it is given, and a refused change leaves them all."""
+
+import sqlite3
+from contextlib import closing
+
+import pandas as pd
+
+from mast_dashboard.workspaces import database, store
+from mast_dashboard.workspaces.scope import Scope
+from tests.dashboard.pages import show
+
+
+def rule():
+    return store.by_name("W").levels[0].rule
+
+
+def test_a_refused_flag_leaves_all_as_it_was(weekly, mast):
+    before = weekly(1, "--exclude", "Alder:2026-03-28")
+    for flags in (["--risk", "99"], ["--risk", "3e-3", "--channel", "nowhere"]):
+        assert mast("workspace", "set", "W", "--without", "exclude", *flags).status == 2
+        assert store.by_name("W") == before
+
+
+def test_each_part_of_the_level_is_set_by_itself(weekly, run):
+    weekly(1, "--agency-level", "3", "--per-100k", "--weeks-below", "4")
+    run("set", "W", "--agency-level", "5")
+    assert dict(rule()) == {"on": 5, "per_100k": True, "weeks_below": 4}
+    run("set", "W", "--weeks-below", "6")
+    assert dict(rule()) == {"on": 5, "per_100k": True, "weeks_below": 6}
+
+
+def test_a_level_for_visits_is_in_per_cent_and_lapses_with_the_signal(run, real_data):
+    run("create", "W", "--source", "cdc-rsv", "--signal", "ed-visits", "--agency-level", "2")
+    page = f"/workspace?workspace={store.by_name('W').edit_key}"
+    assert rule().on == 0.02 and "not in force" not in show(page).text
+    run("set", "W", "--signal", "admissions")
+    assert "not in force" in show(page).text
+
+
+def test_a_system_that_never_reports_at_weekends_reaches_its_level_and_leaves_it(run, tmp_path):
+    days = pd.bdate_range("2025-01-06", periods=150, name="date")
+    pd.DataFrame({"cases": [8, 9, 7, 8, 6] * 10 + [200, 190, 210, 205, 195] * 10 + [7, 9, 8, 6, 8] * 10}, days).to_csv(
+        file := tmp_path / "cases.csv"
+    )
+    run("create", "W", "--file", file, "--agency-level", "100")
+    [period] = rule().periods(Scope.of(store.by_name("W").edit_key).result()).itertuples()
+    assert (period.on, period.off) == (pd.Timestamp("2025-03-22"), pd.Timestamp("2025-06-07"))
+
+
+def test_a_saved_end_is_said_to_stop_alerts(run, monkeypatch):
+    monkeypatch.setenv("MAST_CHANNEL_TEAM", "json://127.0.0.1:9")
+    assert "bring no alert" in run("create", "W", "--source", "demo", "--end", "2024-06-01").err
+    assert "bring no alert" in show(f"/workspace?workspace={store.by_name('W').edit_key}").text
+
+
+def test_a_states_workspace_ignores_the_sites_default_level(run, monkeypatch):
+    monkeypatch.setenv("MAST_DEFAULTS", "source=cdc-flu&level=hsa")
+    run("create", "W", "--state", "MN")
+    assert Scope.of(store.by_name("W").edit_key, "cdc-flu").request.origin.level == "state"
+
+
+def test_one_damaged_record_stops_no_other_workspace_and_the_doctor_finds_it(run, mast):
+    for name in "WX":
+        run("create", name, "--source", "demo")
+    with closing(sqlite3.connect(database.path())) as db, db:
+        db.execute("UPDATE workspace SET record = '{}' WHERE name = 'x'")
+    run("exports", "W")
+    found = mast("doctor", "--source", "demo")
+    assert found.status == 1 and "is damaged" in found.out
+
+
+def test_an_export_replaces_an_open_file_with_a_private_one(run, tmp_path):
+    run("create", "W", "--source", "demo")
+    (file := tmp_path / "backup.json").touch(0o644)
+    run("export", "W", "--output", file)
+    assert file.stat().st_mode & 0o077 == 0 and store.by_name("W").edit_key in file.read_text()

@@ -74,6 +74,9 @@ def overall_headline(rows: pd.DataFrame, result: Result, state: str | None) -> s
     every = "both" if len(rows) == 2 else f"all {len(rows):,}"
     share = every if len(told) == len(rows) else f"{len(told):,} of {len(rows):,}"
     also = f", but rising in {growing:,}" if growing and story != "growing" else ""
+    # A calm headline must not pass over a wave that has not been seen to peak.
+    if not growing and story in ("very-low", "level") and (cresting := counts["levelling-off"]):
+        also = f", but may be levelling off after a rise in {cresting:,}"
     level = _level(story, told.activity_level)
     return f"{words.capitalised(measure(result))} {_DIRECTIONS[story]} in {share} {many}{where}{level}{also}"
 

@@ -115,6 +115,9 @@ class Summary:
     def news(self) -> str:
         if self.newly_growing:
             return f"Newly growing since {self.since}: {self.listing(self.newly_growing, 12)}."
+        judged = self.rows.region[self.rows.standing != "cannot-tell"]
+        if alarmed := sorted(set(judged).intersection(self.changes.announced)):
+            return f"New alarms since {self.since}: {self.listing(alarmed, 12)}."
         return f"None is newly growing since {self.since}." if self.counts["growing"] and len(self.rows) > 1 else ""
 
     @property

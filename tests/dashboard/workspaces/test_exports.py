@@ -218,3 +218,11 @@ def test_a_disease_with_no_case_in_an_export_has_zeros(then):
 def test_adding_earlier_figures_again_says_that_later_ones_stand(weekly, run):
     weekly(2)
     assert "unless you take that back" in run("add", "W", "--file", export(DAYS[0])).err
+
+
+def test_a_calm_headline_still_tells_of_alarms(run):
+    run("create", "W", "--file", export(DAYS[2]), "--week-date", "start")
+    run("add", "W", "--file", export(DAYS[3]))
+    text = show(f"/workspace?workspace={store.by_name('W').edit_key}").text
+    assert "very low in 5 of 9 counties, but may be levelling off after a rise in 2" in text
+    assert "New alarms since the figures published on Apr 22, 2026: Birch." in text

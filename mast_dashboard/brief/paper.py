@@ -1,5 +1,6 @@
 """Both of the paper's figures, in one HTML file that carries Plotly inside it."""
 
+import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
@@ -36,7 +37,7 @@ def paper_figures(result: Result) -> str:
     view, regions = parse(PAPER_VIEW).view, list(result.inputs.regions)
     found = experiments(view.scenario_alpha, view.scenario_sigma)
     figures = {f"scenario{one.scenario}": operating_figure(one) for one in found}
-    figures["statistics"] = statistics_figure(result, regions, view, shown_span(result, view))
+    figures["statistics"] = go.Figure(statistics_figure(result, regions, view, shown_span(result, view)))
     return render(
         "paper.html",
         plotly=Markup(get_plotlyjs()),

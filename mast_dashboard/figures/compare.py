@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from mast_core.arrays import Bools
 from mast_core.published import PublishedRun
@@ -20,7 +19,8 @@ from mast_dashboard.present import words
 LOG_FLOOR = 0.04
 
 
-def statistics_figure(result: Result, regions: list[str], view: View, span: Span) -> go.Figure:
+def statistics_figure(result: Result, regions: list[str], view: View, span: Span) -> dict[str, Any]:
+    """A plain dict, which the tests have Plotly check. As a go.Figure, it took a quarter of a slider's whole wait."""
     statistic, thresholds = (
         frame.loc[span.first : span.last, regions] for frame in (result.statistic, result.thresholds)
     )
@@ -50,7 +50,8 @@ def statistics_figure(result: Result, regions: list[str], view: View, span: Span
     if is_log:
         layout["yaxis"] |= _log_axis(thresholds.min().min() / 6, max(thresholds.max().max(), statistic.max().max()))
         layout["yaxis2"] |= _log_axis(counts.where(monitored).min().min() / 2, counts.max().max())
-    return style.figure(traces, height=620, shapes=doubt_bands(result, regions, span), **layout)
+    layout |= {"height": 620, "margin": {"t": style.TOP_MARGIN}, "template": style.TEMPLATE}
+    return {"data": traces, "layout": layout | {"shapes": doubt_bands(result, regions, span)}}
 
 
 def _smoothed(result: Result, regions: list[str]) -> pd.DataFrame:
@@ -66,8 +67,9 @@ def _corners(steps: pd.Series) -> pd.Series:
     return steps[(steps.diff() != 0) | (steps.index == steps.index.max())]
 
 
-def _alarm_marks(onsets: pd.DataFrame, name: str, colour: str, group: dict[str, Any]) -> go.Scatter:
-    return go.Scatter(
+def _alarm_marks(onsets: pd.DataFrame, name: str, colour: str, group: dict[str, Any]) -> style.Trace:
+    return dict(
+        type="scatter",
         x=style.days(onsets.date),
         y=style.numbers(onsets.statistic),
         name=f"{name}: alarm",
@@ -81,21 +83,29 @@ def _alarm_marks(onsets: pd.DataFrame, name: str, colour: str, group: dict[str, 
 
 def _count_lines(
     counts: pd.Series, monitored: Bools, name: str, line: dict[str, Any], group: dict[str, Any]
-) -> Iterator[go.Scatter]:
+) -> Iterator[style.Trace]:
     below = group | {"mode": "lines", "yaxis": "y2"}
-    yield go.Scatter(
-        **style.evenly_spaced(counts, monitored), name=f"{name}: counts", line=line | {"width": 1.5}, **below
+    yield dict(
+        type="scatter",
+        **style.evenly_spaced(counts, monitored),
+        name=f"{name}: counts",
+        line=line | {"width": 1.5},
+        **below,
     )
     if not monitored.all():
         # Each stretch reaches one point into the next, so that the lines meet.
         unmonitored = np.convolve(~monitored, np.ones(3))[1:-1] > 0
         dotted = line | {"width": 1.2, "dash": "dot"}
-        yield go.Scatter(
-            **style.evenly_spaced(counts, unmonitored), name=f"{name}: not monitored", line=dotted, **below
+        yield dict(
+            type="scatter",
+            **style.evenly_spaced(counts, unmonitored),
+            name=f"{name}: not monitored",
+            line=dotted,
+            **below,
         )
 
 
-def _threshold_pair(thresholds: pd.DataFrame) -> list[go.Scatter]:
+def _threshold_pair(thresholds: pd.DataFrame) -> list[style.Trace]:
     # The published method has one threshold a region, so its pair is level, as in the paper.
     constant = thresholds.nunique().max() <= 1
     filled = thresholds.ffill().bfill() if constant else thresholds

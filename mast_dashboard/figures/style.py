@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from html import escape
 from itertools import count
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -50,15 +50,18 @@ TEMPLATE = {
 # The statistic goes on far past its crossing, so its axis ends at so many thresholds.
 THRESHOLDS_SHOWN = 3
 
+Trace: TypeAlias = dict[str, Any]
+Figure: TypeAlias = go.Figure | dict[str, Any]
 
-def figure(traces: Sequence[BaseTraceType], **layout: Any) -> go.Figure:
+
+def figure(traces: Sequence[BaseTraceType | Trace], **layout: Any) -> go.Figure:
     return go.Figure(traces, layout | {"template": TEMPLATE})
 
 
-def captioned(chart: go.Figure, title: str, lines: Sequence[str]) -> go.Figure:
+def captioned(chart: Figure, title: str, lines: Sequence[str]) -> Figure:
     """With a head for the picture, which travels without its page. On the page, the style sheet crops it off."""
-    below = "".join(f"<br>{text(line)}" for line in lines if line)
-    chart.layout.title = {
+    layout, below = chart["layout"], "".join(f"<br>{text(line)}" for line in lines if line)
+    layout["title"] = {
         "text": f"<b>{text(title)}</b>{below}",
         "font": {"size": 12},
         "x": 0.01,
@@ -66,14 +69,14 @@ def captioned(chart: go.Figure, title: str, lines: Sequence[str]) -> go.Figure:
         "yanchor": "top",
         "pad": {"t": 20},
     }
-    chart.layout.margin.t = CAPTION_HEIGHT + (TOP_MARGIN if chart.layout.margin.t is None else chart.layout.margin.t)
+    margin = layout["margin"]
+    margin["t"] = CAPTION_HEIGHT + (TOP_MARGIN if margin["t"] is None else margin["t"])
     return chart
 
 
-def line(values: pd.Series, name: str, colour: str, **more: Any) -> go.Scatter:
-    return go.Scatter(
-        **over_time(values, 4) | {"mode": "lines", "name": name, "line": {"color": colour, "width": 2}} | more
-    )
+def line(values: pd.Series, name: str, colour: str, **more: Any) -> Trace:
+    look = {"type": "scatter", "mode": "lines", "name": name, "line": {"color": colour, "width": 2}}
+    return over_time(values, 4) | look | more
 
 
 def text(users_text: str) -> str:
@@ -95,7 +98,7 @@ def over_time(series: pd.Series, decimals: int = 3) -> dict[str, Any]:
 
 
 def evenly_spaced(series: pd.Series, shown: Bools) -> dict[str, Any]:
-    """The same for a regular grid, with gaps where not shown. It spares Plotly from checking every point."""
+    """The same for a regular grid, with gaps where not shown. It spares sending every date."""
     if not shown.any():
         return {"x": [], "y": []}
     first, last = np.flatnonzero(shown)[[0, -1]]

@@ -61,15 +61,15 @@ def overall_headline(rows: pd.DataFrame, result: Result, state: str | None) -> s
     if len(rows) == 1:
         return region_headline(rows.iloc[0], result)
     (one, many), where = _nouns(rows, result.dataset.provenance.level), f" in {state}" if state else ""
-    counts = rows.shown.value_counts().reindex(_DIRECTIONS, fill_value=0)
-    if not counts.any():
+    counts = rows.shown.value_counts().reindex(_DIRECTIONS, fill_value=0).to_dict()
+    if not any(counts.values()):
         return f"Cannot tell for any {one}{where} where {measure(result)} are heading"
     stories = {kind: [kind] for kind in _DIRECTIONS}
     if counts["declining"]:
         stories["declining"] = ["past-peak", "declining"]
     growing = counts["growing"]
     leads = growing and growing >= max(counts["past-peak"] + counts["declining"], counts["levelling-off"])
-    story = "growing" if leads else max(stories, key=lambda kind: counts[stories[kind]].sum())
+    story = "growing" if leads else max(stories, key=lambda kind: sum(counts[one] for one in stories[kind]))
     told = rows[rows.shown.isin(stories[story])]
     every = "both" if len(rows) == 2 else f"all {len(rows):,}"
     share = every if len(told) == len(rows) else f"{len(told):,} of {len(rows):,}"

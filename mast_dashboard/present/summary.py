@@ -99,7 +99,7 @@ class Summary:
     def subject(self) -> str:
         return f"{signal_label(self.result)}, data to {words.period(self.result.last_date, self.result.signal)}"
 
-    @property
+    @cached_property
     def headline(self) -> str:
         if self.chosen and len(self.rows) > 1:
             return f"{words.listing(self.chosen, 5)}: {overall_headline(self.rows, self.result, None)}"

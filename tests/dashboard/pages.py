@@ -60,5 +60,9 @@ def show(address):
     updates = updates_of(page.NAME, page.content, context)
     if page is compare and not updates["compare-body.hidden"]:
         updates |= compare.content_below(context)
-    figures = {key.removesuffix(".figure"): value for key, value in updates.items() if isinstance(value, go.Figure)}
+    figures = {
+        key.removesuffix(".figure"): go.Figure(value) if isinstance(value, dict) else value
+        for key, value in updates.items()
+        if key.endswith(".figure") and isinstance(value, dict | go.Figure)
+    }
     return Shown(json.loads(to_json_plotly(updates)), figures)

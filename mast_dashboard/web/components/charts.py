@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import dash
-import plotly.graph_objects as go
 from dash import Dash, Input, Output, dcc, html, no_update
 
 from mast_dashboard.figures import style
@@ -46,13 +45,13 @@ class Chart:
     def outputs(self) -> list[str]:
         return [f"{self.id}.figure", f"{self.id}.style", f"{self.id}-head.children", f"{self.id}-card.hidden"]
 
-    def show(self, figure: go.Figure | None, head: Any, title: str, lines: Sequence[str]) -> dict[str, Any]:
+    def show(self, figure: style.Figure | None, head: Any, title: str, lines: Sequence[str]) -> dict[str, Any]:
         """`title` and `lines` head its picture."""
         if figure is None:
             return {f"{self.id}-card.hidden": True}
         if self.is_map:
             lines = [*lines[:-1], f"{lines[-1]} · {SHADING}"]
-        size = {} if self.is_map else {"height": figure.layout.height + style.CAPTION_HEIGHT}
+        size = {} if self.is_map else {"height": figure["layout"]["height"] + style.CAPTION_HEIGHT}
         return dict(zip(self.outputs, (style.captioned(figure, title, lines), size, head, False), strict=True))
 
     def follow_clicks(self, app: Dash) -> None:

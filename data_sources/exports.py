@@ -24,6 +24,8 @@ FAR_SMALLER = 0.7
 FAR_LARGER = 3
 # With fewer cases, chance alone can make a total far smaller.
 FEWEST_COMPARED = 20
+# Where the last four weeks lead one to expect five cases, there are none by chance under one time in 100.
+RECENT_DAYS, FEWEST_MISSED = 28, 5
 _NAMING_COLUMNS = ("date_column", "region_column", "signal", "disease_column", "result_column", "sheet", "total")
 
 
@@ -72,14 +74,14 @@ def differences(last: Reading, new: Reading) -> list[str]:
     if list(now) != list(new.dataset.signals):
         found.append(f"Its {listing(new.dataset.signals)} would continue {listing(before)}.")
     elif not found:
-        filled = _with_absent_diseases(now, before, new)
-        without_cases = [name for name in before if not before[name].values.loc[own.values.index[0] :].any(axis=None)]
-        found = _added_and_missing("signals", before, now, filled.keys() & without_cases)
-    # In a list of cases, a region that had none in these weeks has no row.
-    expected = old.values.loc[own.values.index[0] :].sum() > 0 if _has_implied_zeros(new) else old.values.notna().any()
-    quiet = set(expected.index[~expected])
-    found += _added_and_missing("regions", last.dataset.regions, new.dataset.regions, quiet)
-    found += _added_and_missing("groups", old.strata, own.strata, set(old.strata) if _has_implied_zeros(new) else ())
+        quiet = {name for name, one in before.items() if not _is_expected(one, own).any()}
+        found = _added_and_missing("signals", before, now, _with_absent_diseases(now, before, new).keys() & quiet)
+    # In a list of cases, a region or a group that had none in these weeks has no row.
+    has_zeros = _has_implied_zeros(new)
+    expected = _is_expected(old, own) if has_zeros else old.values.notna().any()
+    found += _added_and_missing("regions", last.dataset.regions, new.dataset.regions, expected.index[~expected])
+    rare = [group for group, one in old.strata.items() if has_zeros and not _is_expected(one, own).any()]
+    found += _added_and_missing("groups", old.strata, own.strata, rare)
     if last_date(new) < last_date(last):
         found.append(f"It ends on {last_date(new)}, and the last export ran to {last_date(last)}.")
     return found + _other_size(old, own, new)
@@ -108,6 +110,12 @@ def archive_of(exports: Iterable[tuple[date, Reading]], title: str) -> Archive:
         }
         source = reading.dataset.provenance
     return Archive.of_vintages(vintages, dict(sorted(regions.items())), replace(source, title=title))
+
+
+def _is_expected(old: Signal, new: Signal) -> pd.Series:
+    """By region, whether the new export's dates would have cases: some of them had, or the weeks before had many."""
+    lately = old.values.iloc[-RECENT_DAYS // old.step_days :].mean()
+    return (old.values.loc[new.values.index[0] :].sum() > 0) | (lately * len(new.values) >= FEWEST_MISSED)
 
 
 def _renamed(signals: Signals, known: Signals) -> Signals:
@@ -152,7 +160,7 @@ def _other_size(old: Signal, new: Signal, reading: Reading) -> list[str]:
     else:
         reports = min(7 // old.step_days, len(old.values), len(values))
         was, now = size(old.values.iloc[len(old.values) - reports :]), size(values.iloc[:reports])
-        text = f"Its start {words} {now:{form}}, and as much of the end of the last export {was:{form}}."
+        text = f"Its first week {words} {now:{form}}, and the last export's last week {was:{form}}."
         # Other weeks may truly have had fewer, or more.
         power = 2
     least, smaller = (FEWEST_COMPARED, FAR_SMALLER) if is_count else (0, 1 / FAR_LARGER)

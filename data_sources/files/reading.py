@@ -177,7 +177,7 @@ def _finish(
     names = sorted({name for signal in signals.values() for name in signal.values.columns})
     regions = with_totals({name: regions[name] for name in names}, first, log)
     log.say(f"{counted(len(regions), 'region')}: {listing(regions)}.")
-    if not are_apart and (levels := levels_of(regions)):
+    if not are_apart and first.unit == "count" and (levels := levels_of(regions)):
         log.say("They can be added up: set ", Advice("level", tuple(levels), rereads=False), ".")
     if first.strata:
         log.say(f"The groups are {listing(first.strata)}. To test one, set ", Advice("group", rereads=False), ".")

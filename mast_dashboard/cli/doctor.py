@@ -1,5 +1,7 @@
 """`mast doctor`: whether this machine is set up, and what to mend. It sends no alert, and changes nothing stored."""
 
+import difflib
+import os
 import shutil
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -11,6 +13,7 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from data_sources import DataError
+from data_sources.config import PREFIX
 from data_sources.fetching.download import DownloadError
 from data_sources.fetching.probe import Probe, probe
 from data_sources.fetching.refresh import CachedFile
@@ -19,9 +22,10 @@ from data_sources.registry import SOURCES
 from data_sources.source import Source
 from mast_dashboard.alerts import channels
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError
-from mast_dashboard.analysis.request import site_defaults
+from mast_dashboard.analysis.request import parse
+from mast_dashboard.analysis.settings import DEFAULT_SOURCE
 from mast_dashboard.cli.commands import out, show
-from mast_dashboard.config import agency, config
+from mast_dashboard.config import Config, agency, config
 from mast_dashboard.present import words
 from mast_dashboard.present.caveats import OLD_AFTER_DAYS
 from mast_dashboard.present.formats import printable
@@ -58,8 +62,9 @@ def _findings(sources: list[Source]) -> Iterator[Finding]:
     if variables.verdict == "problem":
         return
     site = config()
+    yield from _unknown_variables()
     if site.defaults:
-        yield _tried("MAST_DEFAULTS", site_defaults, "They are valid settings.")
+        yield _tried("MAST_DEFAULTS", _check_defaults, "They are valid settings.")
     if site.agency_logo:
         yield _tried("MAST_AGENCY_LOGO", agency, "It can be read.")
     yield _folder("MAST_CACHE", site.cache)
@@ -91,6 +96,24 @@ def _tried(check: str, attempt: Callable[[], object], success: str) -> Finding:
     except USER_ERRORS as error:
         return Finding("problem", check, str(error))
     return Finding("ok", check, success)
+
+
+def _unknown_variables() -> Iterator[Finding]:
+    known = [PREFIX + name.upper() for name in (*Config.model_fields, "shared")]
+    for name in sorted(os.environ):
+        if name.startswith(PREFIX) and name not in known and not name.startswith(f"{PREFIX}CHANNEL_"):
+            [nearest] = difflib.get_close_matches(name, known, 1, 0)
+            yield Finding("warning", name, "There is no such variable, so it does nothing.", f"Is it {nearest}?")
+
+
+def _check_defaults() -> None:
+    asked = parse({})
+    source, level = asked.origin.source or DEFAULT_SOURCE, asked.origin.level
+    if source not in SOURCES or level not in SOURCES[source].levels:
+        raise SettingError(f"There is no source {source!r} with the level {level!r}.")
+    offered = SOURCES[source].levels[level].signals
+    if others := [name for name in asked.settings.signal if name.strip().casefold() not in offered]:
+        raise SettingError(f"{source} has no signal {others[0]!r} at that level. Choose from: {', '.join(offered)}.")
 
 
 def _check_store() -> None:

@@ -37,7 +37,11 @@ def statistics_figure(result: Result, regions: list[str], view: View, span: Span
         traces.append(style.line(values, name, colour, legendgroup=name, yhoverformat=".1f"))
         if view.thresholds == "each":
             dashed = line | {"width": 1, "dash": "dash", "shape": "hv"}
-            traces.append(style.line(_corners(thresholds[region]), f"{name}: threshold", colour, line=dashed, **group))
+            traces.append(
+                style.line(
+                    _corners(thresholds[region]), f"{name}: threshold", colour, line=dashed, yhoverformat=".1f", **group
+                )
+            )
         traces.append(_alarm_marks(onsets[onsets.region == region], name, colour, group))
         traces += _count_lines(counts[region], monitored[region].to_numpy(), name, line, group)
     if view.thresholds == "pair":

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.status import HIDDEN, LOWER_BOUND, SUPPRESSED
+from mast_dashboard.analysis.status import HIDDEN, INCOMPLETE, LOWER_BOUND, SUPPRESSED
 from mast_dashboard.present import words
 from mast_dashboard.present.labels import ACTIVITIES, DOUBTS, STANDINGS, shown_as
 
@@ -60,12 +60,13 @@ def status_cells(row: Any, result: Result) -> dict[str, Cell]:
     is_behind = pd.notna(row.latest) and row.last_report.date() < near
     latest = [words.change(row.latest, row.week_before), f"to {words.short_day(row.last_report, near)}" * is_behind]
     began = "" if pd.isna(row.since) else f"rise from {row.rise_began:%b} {row.rise_began.day}"
+    skips_latest = INCOMPLETE in str(row.warning) and row.activity_level in ACTIVITIES
     doubling = words.DASH if pd.isna(row.doubling_days) else words.counted(round(row.doubling_days), "day")
     return {
         "region": Cell(row.region, "total" * (row.kind == "total")),
         "standing": standing_cell(row, result),
         "chance_of_rise": Cell(words.percent(row.chance_of_rise), words.likelihood(row.chance_of_rise)),
-        "activity_level": Cell(ACTIVITIES.get(row.activity_level, words.DASH)),
+        "activity_level": Cell(ACTIVITIES.get(row.activity_level, words.DASH), "before drop" * skips_latest),
         "latest": Cell(latest_figure(row, result), ", ".join(filter(None, latest))),
         "per_100k": Cell(words.number(row.per_100k)),
         "year_ago": Cell(words.figure(row.year_ago, signal)),

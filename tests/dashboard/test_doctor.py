@@ -45,6 +45,11 @@ def test_a_bad_file_is_a_problem_with_its_cause(mast, mirror, content, cause):
     assert found.status == 1 and cause in found.out and "Check MAST_MIRROR" in found.out
 
 
+def test_a_misspelt_variable_is_told(mast, mirror, monkeypatch):
+    monkeypatch.setenv("MAST_ALOWED_HOSTS", "a.example")
+    assert "Is it MAST_ALLOWED_HOSTS?" in mast("doctor", "--source", "demo").out
+
+
 def test_a_refused_refresh_is_told(mast, mirror):
     mast("fetch", "nyt")
     mirror.files[NYT_FILE] = nyt_csv(61) + b"0"
@@ -65,6 +70,9 @@ def test_each_fallback_address_is_tried_by_itself(mirror):
         ("MAST_DATA", f"{__file__}/below"),
         ("MAST_CHANNEL_TEAM", "nothing://user:s3cret@host"),
         ("MAST_DEFAULTS", "risk=7"),
+        ("MAST_DEFAULTS", "source=cdc-flu&signal=deaths"),
+        ("MAST_DEFAULTS", "source=nyt&level=hsa"),
+        ("MAST_UPLOADS", "disabled"),
         ("MAST_UPLOAD_HOURS", "soon"),
     ],
 )

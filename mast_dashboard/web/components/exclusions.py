@@ -16,7 +16,6 @@ from mast_dashboard.web.components.text import actions, unseen
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing
 from mast_dashboard.workspaces.records import SavedExclusion
-from mast_dashboard.workspaces.scope import Scope
 
 
 def form() -> html.Div:
@@ -31,7 +30,7 @@ def form() -> html.Div:
         for end in ("first", "last")
     ]
     row = actions(*fields, dmc.Button("Exclude", id="exclude", size="xs", variant="outline"), align="end")
-    return html.Div([html.H3("Know of wrong figures?"), row, edits.status("exclude-error")])
+    return html.Div([html.H3("Know of wrong figures?"), row, edits.status("exclude-error")], id="exclude-form")
 
 
 def listed(context: PageContext, result: Result) -> html.Ul:
@@ -75,10 +74,7 @@ def exclude(context: PageContext, first: str, last: str) -> edits.Done:
         editing.exclude(context.scope, context.archive, new)
         return edits.Done("The exclusion is saved in the workspace.")
     given = context.scope.given
-    wanted = Scope(merged(given, exclude=[*given.get("exclude", ()), str(new)]))
-    # A refusal belongs beside the form, not in place of the page.
-    wanted.settings(context.archive)
-    return edits.Done(updates={"url.search": search(wanted.given)})
+    return edits.Done(updates={"url.search": search(merged(given, exclude=[*given.get("exclude", ()), str(new)]))})
 
 
 def undo(context: PageContext) -> edits.Done:

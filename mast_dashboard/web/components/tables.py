@@ -49,7 +49,7 @@ def grid(id: str, empty: str, height: int | None = None, **more: Any) -> dag.AgG
         "wrapHeaderText": True,
     }
     listeners = {"cellKeyDown": ["followLink(params)"], "sortChanged": ["reportSort(params, setEventData)"]}
-    style = {"height": height}
+    style = {"height": height, "marginTop": 8}
     return dag.AgGrid(
         id=id, rowData=[], dashGridOptions=options, defaultColDef=column, eventListeners=listeners, style=style, **more
     )

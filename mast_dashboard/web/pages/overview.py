@@ -241,10 +241,13 @@ def _table(context: PageContext, total: Result | None, verdicts: dict[str, str])
     provisional = "The latest week is provisional, and is often revised upward. " * bool(
         result.status.provisional.any()
     )
+    columns = column_defs(status_columns(result.status), sort)
+    # Not last: a narrow window would cut off its newest weeks.
+    place = [column["field"] for column in columns].index("latest") + 1
     title = "The chosen regions" if view.region else "Region by region"
     return {
         "overview-table-head.children": card_head(title, csv_button(links.csv("status"), "this table")),
-        "regions.columnDefs": column_defs(status_columns(result.status), sort) + column_defs([SPARKLINE]),
+        "regions.columnDefs": [*columns[:place], *column_defs([SPARKLINE]), *columns[place:]],
         "regions.rowData": row_data(cells),
         "overview-pager.children": pager,
         "overview-table-foot.children": (

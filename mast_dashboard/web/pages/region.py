@@ -62,7 +62,7 @@ _PARTS = ("answer", "forecast", "level", "group-calls", "reasons", "alarms", "ri
 
 def register(app: Dash) -> None:
     dash.register_page(__name__, path_template="/region/<region>", title="MAST", layout=layout, id=NAME, in_menu=False)
-    outputs = [*(f"region-{part}.children" for part in _PARTS), "region-counts-switch.hidden"]
+    outputs = [*(f"region-{part}.children" for part in _PARTS), "region-counts-switch.hidden", "exclude-form.hidden"]
     follow_url(
         app,
         NAME,
@@ -152,6 +152,7 @@ def content(context: PageContext) -> Updates:
         "region-alarms.children": _past_alarms(detail, links),
         "region-risks.children": _by_risk(detail, links),
         "region-reports.children": _doubtful_reports(detail, span, links),
+        "exclude-form.hidden": result.hides_counts,
         "region-exclusions.children": exclusions.listed(context, result),
     }
 

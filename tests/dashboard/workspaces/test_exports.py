@@ -215,6 +215,14 @@ def test_a_disease_with_no_case_in_an_export_has_zeros(then):
     assert len(rsv) == 100 and rsv.iloc[30:].eq(0).all(axis=None)
 
 
+@pytest.mark.parametrize(("column", "label"), [("county", "Brown"), ("disease", "RSV")])
+def test_a_week_of_cases_without_a_busy_county_or_disease_is_asked_about(then, column, label):
+    days = np.repeat(range(70), 12)
+    rows = cases(days, county=["Adams", "Brown"] * 420, disease=["influenza", "COVID-19", "RSV"] * 280)
+    refused = then(rows[days < 63], rows[(days >= 63) & (rows[column] != label)])
+    assert refused.status == 2 and f"that the last export had: '{label.lower()}'" in refused.err.lower()
+
+
 def test_adding_earlier_figures_again_says_that_later_ones_stand(weekly, run):
     weekly(2)
     assert "unless you take that back" in run("add", "W", "--file", export(DAYS[0])).err

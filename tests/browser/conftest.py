@@ -18,16 +18,37 @@ expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="session")
-def browser():
+def launch():
     with sync_playwright() as playwright:
-        try:
-            chromium = playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, OFFLINE])
-        except Error as error:
-            if os.environ.get("CI"):
-                raise
-            pytest.skip(f"no Chromium on the PATH, and none of Playwright's own: {error.message.splitlines()[0]}")
-        yield chromium
-        chromium.close()
+
+        def started(how, *arguments, **options):
+            try:
+                return getattr(playwright.chromium, how)(
+                    *arguments, executable_path=CHROMIUM, args=[*QUIET, OFFLINE], **options
+                )
+            except Error as error:
+                if os.environ.get("CI"):
+                    raise
+                pytest.skip(f"no Chromium on the PATH, and none of Playwright's own: {error.message.splitlines()[0]}")
+
+        yield started
+
+
+@pytest.fixture(scope="session")
+def browser(launch):
+    """For a second visitor."""
+    chromium = launch("launch")
+    yield chromium
+    chromium.close()
+
+
+@pytest.fixture(scope="session")
+def profile(launch, tmp_path_factory):
+    """Only a profile on disk keeps compiled scripts, which are a third of each first load."""
+    with launch(
+        "launch_persistent_context", tmp_path_factory.mktemp("profile"), viewport={"width": 1400, "height": 1000}
+    ) as context:
+        yield context
 
 
 @pytest.fixture(scope="session")
@@ -44,19 +65,31 @@ def real_site(shared, tmp_path_factory):
 
 
 @pytest.fixture
-def page(browser):
-    context = browser.new_context(viewport={"width": 1400, "height": 1000})
-    page, faults = context.new_page(), []
+def page(profile):
+    page, faults, origins = profile.new_page(), [], set()
 
     def check_host(request):
         address = urlsplit(request.url)
-        if address.scheme in ("http", "https") and address.hostname != "127.0.0.1":
-            faults.append(request.url)
+        if address.scheme in ("http", "https"):
+            origins.add(f"{address.scheme}://{address.netloc}")
+            if address.hostname != "127.0.0.1":
+                faults.append(request.url)
 
-    context.on("request", check_host)
-    context.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    context.on("weberror", lambda error: faults.append(str(error.error)))
+    listeners = {
+        "request": check_host,
+        "console": lambda message: message.type == "error" and faults.append(message.text),
+        "weberror": lambda error: faults.append(str(error.error)),
+    }
+    for event, listener in listeners.items():
+        profile.on(event, listener)
     yield page
-    seen = list(faults)
-    context.close()
-    assert seen == []
+    for event, listener in listeners.items():
+        profile.remove_listener(event, listener)
+    blank, *opened = profile.pages
+    for one in opened:
+        one.close()
+    tools = profile.new_cdp_session(blank)
+    for origin in origins:
+        tools.send("Storage.clearDataForOrigin", {"origin": origin, "storageTypes": "local_storage"})
+    tools.detach()
+    assert faults == []

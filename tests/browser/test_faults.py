@@ -100,20 +100,6 @@ def test_the_record_explains_a_wave_under_a_standing_alarm_and_narrows_to_chosen
     assert set(cells(page, "false-alarms").all_inner_texts()) <= {"Texas", "Ohio"}
 
 
-@pytest.mark.parametrize(
-    ("settings", "said"),
-    [
-        ("risk=1e-2", "MAST never realises a risk as high as 1e-2"),
-        ("delta_high=1.05&delta_low=1.05", "MAST never realises a risk as high"),
-        ("signal=admissions&signal=ed-visits", "more than R allows, but within chance"),
-    ],
-)
-def test_the_record_gives_the_true_reason(page, real_site, settings, said):
-    visit(page, f"{real_site}/record?source={'cdc-covid' if 'signal' in settings else 'nyt'}&{settings}")
-    expect(page.locator("main")).to_contain_text(said)
-    expect(page.locator("main")).not_to_contain_text("too few waves")
-
-
 def test_exclusions_are_checked_undone_singly_captioned_and_kept_to_their_signal(page, site):
     visit(page, f"{site}/region/Texas?source=demo&exclude=TX:2026-03-01&exclude=TX:2026-04-01")
     for day, said in (("2031-01-01", "no report for Texas on Jan 1, 2031"), ("2026-02-30", "a real date")):

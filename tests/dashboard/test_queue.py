@@ -89,7 +89,8 @@ def test_past_the_bound_the_answer_is_503_and_cheap_work_goes_on(blocked, client
     assert client.get("/api/v1/status?source=demo").status_code == 200
 
 
-def test_a_client_that_hangs_up_stops_waiting(blocked, client):
+def test_a_client_that_hangs_up_stops_waiting(blocked, client, monkeypatch):
+    monkeypatch.setattr(work_queue, "ABANDONED_SECONDS", 0.01)
     gone = {"waitress.client_disconnected": lambda: True}
     assert client.get("/api/v1/replay?source=demo", environ_overrides=gone).status_code == 503
 

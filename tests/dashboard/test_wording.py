@@ -12,6 +12,7 @@ from mast_dashboard.present.headlines import overall_headline
 from mast_dashboard.present.labels import STANDINGS
 from mast_dashboard.present.record_words import risk_verdict
 from mast_dashboard.present.templates import ASSETS
+from tests.dashboard.pages import show
 
 
 @pytest.mark.parametrize(
@@ -84,3 +85,16 @@ def test_every_setting_has_a_control_whose_choices_are_its_own():
     for name, control in CONTROLS.items():
         if control.choices:
             assert set(control.choices) == (levels if name == "level" else set(FIELDS[name].annotation.__args__))
+
+
+@pytest.mark.parametrize(
+    ("settings", "said"),
+    [
+        ("risk=1e-2", "MAST never realises a risk as high as 1e-2"),
+        ("delta_high=1.05&delta_low=1.05", "MAST never realises a risk as high"),
+        ("signal=admissions&signal=ed-visits", "more than R allows, but within chance"),
+    ],
+)
+def test_the_record_gives_the_true_reason(real_data, settings, said):
+    text = show(f"/record?source={'cdc-covid' if 'signal' in settings else 'nyt'}&{settings}").text
+    assert said in text and "too few waves" not in text

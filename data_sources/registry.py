@@ -37,7 +37,7 @@ def load(source: str, level: str = "state", *, progress: bool = False, patience:
 
     After `patience` seconds SourceUnavailableError is raised, and the download carries on in the background.
     """
-    return load_archive(_find(source, level), level, progress, patience)
+    return load_archive(find_source(source, level), level, progress, patience)
 
 
 def fetch(source: str, *, progress: bool = False, force: bool = False, level: str | None = None) -> FetchReport:
@@ -51,7 +51,7 @@ def fetch(source: str, *, progress: bool = False, force: bool = False, level: st
 def fetch_all(sources: Iterable[str], *, progress: bool, force: bool, level: str | None) -> list[FetchReport]:
     """A file that several of them share is asked for once."""
     refresh = cache(lambda file: file.refresh(progress=progress, force=force)[0])
-    return [_report(_find(source, level), level, refresh) for source in dict.fromkeys(sources)]
+    return [_report(find_source(source, level), level, refresh) for source in dict.fromkeys(sources)]
 
 
 def _report(found: Source, level: str | None, refresh: Callable[[CachedFile], Outcome]) -> FetchReport:
@@ -71,7 +71,7 @@ def _report(found: Source, level: str | None, refresh: Callable[[CachedFile], Ou
 
 def refresh_if_due(source: str, level: str = "state", *, progress: bool = False) -> None:
     """Renew cached copies that are due for a check. A failure shows in the notes of the next `load`."""
-    found = _find(source, level)
+    found = find_source(source, level)
     interval = refresh_interval() if found.live else None
     for file in cached_files(found, level):
         if file.slot.record().good and file.is_due(interval):
@@ -120,7 +120,7 @@ def _row(source: Source) -> dict[str, Any]:
     }
 
 
-def _find(source: str, level: str | None = None) -> Source:
+def find_source(source: str, level: str | None = None) -> Source:
     if source not in SOURCES:
         raise InputError(f"Unknown source {source!r}. Choose from: {', '.join(SOURCES)}.")
     if level is not None and level not in (levels := SOURCES[source].levels):

@@ -96,11 +96,12 @@ class CachedFile:
         own = good if good and good.origin == self.origin.id else None
         got = self.origin.get(own.etag if own else None, progress)
         content = got.content or b""
-        if own and not force and self.file.name.endswith(".csv") and not is_web_page(content):
+        ended_line = content.endswith(b"\n")
+        is_unended_csv = content and not ended_line and self.file.name.endswith(".csv") and not is_web_page(content)
+        if own and not force and is_unended_csv:
             # A condensed copy no longer has its rows.
             rows = b"\n" * own.ended_line if self.file.condense else self.slot.content(own)
             checks.require_whole_rows(content, rows or b"")
-        ended_line = content.endswith(b"\n")
         if got.content is not None and (condense := self.file.condense):
             content = checks.checked(lambda new: condense(new, self.slot.content(good) if good else None), content)
         sha256 = digest(content)

@@ -18,7 +18,7 @@ from data_sources.fetching.download import DownloadError
 from data_sources.fetching.probe import Probe, probe
 from data_sources.fetching.refresh import CachedFile
 from data_sources.forecasts import weekly_files
-from data_sources.registry import SOURCES
+from data_sources.registry import SOURCES, find_source
 from data_sources.source import Source
 from mast_dashboard.alerts import channels
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError
@@ -44,10 +44,8 @@ class Finding(NamedTuple):
 
 
 def run(arguments: Namespace) -> None:
-    if unknown := [name for name in arguments.source or () if name not in SOURCES]:
-        raise SettingError(f"Unknown source {unknown[0]!r}. Choose from: {', '.join(SOURCES)}.")
     findings = []
-    for one in _findings([SOURCES[name] for name in arguments.source or SOURCES]):
+    for one in _findings([find_source(name) for name in arguments.source or SOURCES]):
         findings.append(one)
         if arguments.format == "table":
             out(printable(f"{one.verdict:8} {one.check}: {one.found} {one.mend}".strip()) + "\n")
@@ -109,9 +107,7 @@ def _unknown_variables() -> Iterator[Finding]:
 def _check_defaults() -> None:
     asked = parse({})
     source, level = asked.origin.source or DEFAULT_SOURCE, asked.origin.level
-    if source not in SOURCES or level not in SOURCES[source].levels:
-        raise SettingError(f"There is no source {source!r} with the level {level!r}.")
-    offered = SOURCES[source].levels[level].signals
+    offered = find_source(source, level).levels[level].signals
     if others := [name for name in asked.settings.signal if name.strip().casefold() not in offered]:
         raise SettingError(f"{source} has no signal {others[0]!r} at that level. Choose from: {', '.join(offered)}.")
 

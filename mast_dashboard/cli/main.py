@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.analysis.settings import Settings, View
 from mast_dashboard.brief.paper import PAPER_SOURCE
-from mast_dashboard.cli import commands, doctor, workspace
+from mast_dashboard.cli import commands, doctor, workspace, workspace_flags
 from mast_dashboard.cli.flags import add_analysis_flags, add_flags, add_format_flag, add_workspace_flag
 from mast_dashboard.config import DEFAULT_PORT
 from mast_dashboard.process import tune_process
@@ -96,7 +96,9 @@ def _parser() -> Parser:
 
     summary = "Keep a view, with its weekly exports, notes and alerts."
     kept = choices.add_parser("workspace", help=summary, description=summary, prog="mast workspace")
-    workspace.add_commands(partial(_command, kept.add_subparsers(required=True, metavar="COMMAND"), "mast workspace"))
+    workspace_flags.add_commands(
+        partial(_command, kept.add_subparsers(required=True, metavar="COMMAND"), "mast workspace")
+    )
     notify = command("notify", "Send each workspace's news that is due, and exit.", workspace.send_news)
     notify.add_argument("--dry-run", action="store_true", help="Print what is due, and send nothing.")
 

@@ -1,30 +1,24 @@
 """`mast workspace` and `mast notify`."""
 
 import sys
-from argparse import ArgumentParser, BooleanOptionalAction, Namespace
-from collections.abc import Callable
+from argparse import Namespace
 from contextlib import suppress
 from datetime import date
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 
-from data_sources import DataError, Reading, ReadOptions, read_path
+from data_sources import DataError, Reading, read_path
 from mast_dashboard.alerts.notify import notify
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.request import Query
-from mast_dashboard.analysis.settings import Origin, Settings
+from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.cli.commands import note, out, show
 from mast_dashboard.cli.flags import (
-    FILE_OPTIONS,
-    add_analysis_flags,
-    add_flags,
-    add_format_flag,
-    add_setting_flags,
     file_options,
     query_of,
 )
@@ -33,82 +27,8 @@ from mast_dashboard.present.formats import printable
 from mast_dashboard.present.links import home_of
 from mast_dashboard.present.workspace_words import added_sentence, ending_sentences, follows
 from mast_dashboard.workspaces import editing, exports, store, transfer
-from mast_dashboard.workspaces.records import Verdict, Workspace
+from mast_dashboard.workspaces.records import Workspace
 from mast_dashboard.workspaces.scope import Scope
-
-Command = Callable[[str, str, Callable[[Namespace], None]], ArgumentParser]
-
-_DAY = "The day that the export was made. Default: the day in it or in its name, or today, within a week of its end."
-
-
-def add_commands(command: Command) -> None:
-    def named(name: str, summary: str, run: Callable[[Namespace], None], asks: bool = False) -> ArgumentParser:
-        own = command(name, summary, run)
-        own.usage = "%(prog)s NAME [flags]"
-        own.add_argument("name", metavar="NAME", help="The workspace's name.")
-        if asks:
-            own.add_argument("--yes", action="store_true", help="Do not ask first.")
-        return own
-
-    own = named(
-        "create", "Keep a view: of a source, of a --state, or of your own --file. --as-of is that file's day.", create
-    )
-    add_analysis_flags(own, workspace=False)
-    _add_team_flags(own)
-
-    own = named("add", "Add an export, read as the last one was.", add, asks=True)
-    own.add_argument("--file", type=Path, required=True)
-    own.add_argument("--as-of", action="append", metavar="DAY", help=_DAY)
-    add_flags(own, "how to read it, where that has changed", ReadOptions, ["signal", *FILE_OPTIONS])
-
-    own = named("take-back", "Remove an export: the one added last, or that of a day.", take_back, asks=True)
-    own.add_argument("--as-of", action="append", metavar="DAY", help="The export's day.")
-
-    own = named("set", "Change what a workspace keeps. Whatever is not given stays.", set_)
-    own.add_argument("--rename", metavar="NAME")
-    own.add_argument(
-        "--revoke", action="store_true", help="Replace the reading link, so that the old one stops working."
-    )
-    own.add_argument(
-        "--without", action="append", default=[], metavar="FLAG", help="Unset one, such as region or channel."
-    )
-    add_setting_flags(own)
-    _add_team_flags(own)
-
-    own = named("note", "Record a verdict on a region, or on one of its alarms.", write_note)
-    own.add_argument("--region", action="append", required=True)
-    own.add_argument("--source", action="append", help="In a state's workspace, the disease's source.")
-    add_flags(own, "the figures, where they are not the saved ones", Origin, ["level", "group"])
-    add_flags(own, "their signal", Settings, ["signal"])
-    own.add_argument("--alarm", metavar="DAY", help="The alarm's date. Without it, the note is on the region.")
-    own.add_argument("--verdict", required=True, choices=get_args(Verdict))
-    own.add_argument("--reason", required=True)
-    own.add_argument("--author", required=True, help="Your name.")
-
-    add_format_flag(command("list", "Every workspace, with its two links.", list_))
-    add_format_flag(named("exports", "A workspace's exports, oldest first.", list_exports))
-    own = named("export", "Write a whole workspace, its links included, as one file.", export)
-    own.add_argument("--output", type=Path, metavar="FILE", help="Default: standard output.")
-    own = command("import", "Bring back a workspace that was exported.", import_)
-    own.usage = "%(prog)s FILE [--name NAME]"
-    own.add_argument("path", nargs="?", type=Path, metavar="FILE")
-    own.add_argument("--file", type=Path, help="The same as naming it.")
-    own.add_argument("--name", help="Make a copy under this name, with links of its own.")
-    named("remove", "Delete a workspace, with its exports and notes.", remove, asks=True)
-
-
-def _add_team_flags(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("alerts, the agency's level, and the reading link")
-    group.add_argument("--channel", action="append", help="One that the operator defines. Repeat it for several.")
-    group.add_argument(
-        "--agency-level",
-        metavar="FIGURE",
-        help="The week's figure at which your own level is on. For CDC's visits, in per cent.",
-    )
-    group.add_argument("--per-100k", action=BooleanOptionalAction, help="That figure is a rate per 100,000.")
-    group.add_argument("--weeks-below", metavar="N", help="It is off after so many. Default: 2.")
-    group.add_argument("--share-region", action="append", metavar="REGION", help="The reading link shows only these.")
-    group.add_argument("--hide-under", metavar="N", help="The reading link hides counts under this.")
 
 
 def create(arguments: Namespace) -> None:

@@ -12,7 +12,6 @@ from mast_dashboard.analysis.experiments import Experiment
 from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.figures import style
 
-# The statistic soon dwarfs its threshold, so the axis stops at this many times it.
 _LOOKS = {"MAST": (style.ACCENT, "circle-open"), "Page": (style.SERIES[1], "square-open")}
 
 

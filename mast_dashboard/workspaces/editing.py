@@ -155,9 +155,7 @@ def levels_with(workspace: Workspace, source: str | None, rule: AgencyLevel | No
     """With this rule for the saved view, or for one `source` of a state's three. None takes the rule away."""
     if workspace.kind == "state" and source not in LIVE_IDS:
         raise SettingError(f"Say which disease the level is for: {', '.join(LIVE_IDS)}.")
-    scope = Scope.of(workspace.edit_key, str(source) * (workspace.kind == "state"))
-    archive = scope.archive(PATIENCE)
-    subject = scope.subject(archive)
+    archive, subject = _saved_data(workspace, source)
     if rule and rule.per_100k:
         is_count = archive.as_of(None).signals[subject.signal].unit == "count"
         if not (is_count and any(region.population for region in archive.regions.values())):
@@ -170,9 +168,8 @@ def level_scale(workspace: Workspace) -> int:
     """CDC's shares are fractions, and a level for them is shown and typed in per cent."""
     with suppress(*USER_ERRORS):
         if workspace.kind == "source":
-            scope = Scope.of(workspace.edit_key)
-            archive = scope.archive(PATIENCE)
-            return 100 if archive.as_of(None).signals[scope.subject(archive).signal].unit == "proportion" else 1
+            archive, subject = _saved_data(workspace)
+            return 100 if archive.as_of(None).signals[subject.signal].unit == "proportion" else 1
     return 1
 
 
@@ -184,14 +181,19 @@ def typed_level(workspace: Workspace, **typed: Any) -> AgencyLevel:
 def level_in_force(workspace: Workspace, source: str | None) -> AgencyLevel | None:
     """For the saved view, or for one `source` of a state's three."""
     with suppress(*USER_ERRORS):
-        scope = Scope.of(workspace.edit_key, (source or "") * (workspace.kind == "state"))
-        subject = scope.subject(scope.archive(PATIENCE))
+        _, subject = _saved_data(workspace, source)
         return next((one.rule for one in workspace.levels if one.holds_for(subject)), None)
     return None
 
 
 def revoke(workspace: Workspace) -> Workspace:
     return store.edit(workspace.edit_key, lambda now: now.changed(read_key=new_key()))
+
+
+def _saved_data(workspace: Workspace, source: str | None = None) -> tuple[Archive, Subject]:
+    scope = Scope.of(workspace.edit_key, (source or "") * (workspace.kind == "state"))
+    archive = scope.archive(PATIENCE)
+    return archive, scope.subject(archive)
 
 
 def _is_own_data(scope: Scope) -> bool:

@@ -92,8 +92,8 @@ def set_(arguments: Namespace) -> None:
     try:
         changed = _changed(workspace, arguments, query, unset)
     except BaseException:
-        # A refusal of one flag leaves all as it was.
-        store.edit(workspace.edit_key, lambda _: workspace)
+        # Only these two are saved before a later flag can be refused. The rest may be a colleague's doing.
+        store.edit(workspace.edit_key, lambda now: now.changed(view=workspace.view, exclusions=workspace.exclusions))
         raise
     _print_links(changed)
 
@@ -104,9 +104,8 @@ def _changed(workspace: Workspace, arguments: Namespace, query: Query, unset: li
     if any(values for name, values in query.items() if name != "source" or workspace.kind != "state"):
         editing.save_view(Scope({**query, "workspace": [workspace.edit_key]}))
     source = arguments.source[-1] if arguments.source else None
-    workspace = _set_team_fields(store.by_key(workspace.edit_key), arguments, unset, source)
-    if arguments.rename is not None:
-        workspace = editing.set_fields(workspace, name=arguments.rename)
+    renamed = {} if arguments.rename is None else {"name": arguments.rename}
+    workspace = _set_team_fields(store.by_key(workspace.edit_key), arguments, unset, source, **renamed)
     return editing.revoke(workspace) if arguments.revoke else workspace
 
 
@@ -122,8 +121,9 @@ def _level(workspace: Workspace, arguments: Namespace, source: str | None) -> Ag
     return saved.changed(**rest)
 
 
-def _set_team_fields(workspace: Workspace, arguments: Namespace, unset: list[str], source: str | None) -> Workspace:
-    fields: dict[str, Any] = {}
+def _set_team_fields(
+    workspace: Workspace, arguments: Namespace, unset: list[str], source: str | None, **fields: Any
+) -> Workspace:
     if arguments.channel or "channel" in unset:
         fields["channels"] = editing.known_channels(arguments.channel or ())
     if arguments.agency_level or arguments.weeks_below or arguments.per_100k is not None:

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pandas as pd
 
-from mast_dashboard.workspaces import database, store
+from mast_dashboard.workspaces import database, editing, store
 from mast_dashboard.workspaces.scope import Scope
 from tests.dashboard.pages import show
 
@@ -19,6 +19,14 @@ def test_a_refused_flag_leaves_all_as_it_was(weekly, mast):
     for flags in (["--risk", "99"], ["--risk", "3e-3", "--channel", "nowhere"]):
         assert mast("workspace", "set", "W", "--without", "exclude", *flags).status == 2
         assert store.by_name("W") == before
+
+
+def test_a_refused_change_does_not_undo_a_colleagues_revoking(weekly, mast, monkeypatch):
+    before, save = weekly(1), editing.save_view
+    monkeypatch.setattr(editing, "save_view", lambda scope: (save(scope), editing.revoke(before)))
+    assert mast("workspace", "set", "W", "--risk", "3e-3", "--hide-under", "5", "--rename", "").status == 2
+    after = store.by_name("W")
+    assert after.read_key != before.read_key and after.changed(read_key=before.read_key) == before
 
 
 def test_each_part_of_the_level_is_set_by_itself(weekly, run):

@@ -7,12 +7,16 @@ from playwright.sync_api import expect
 
 
 def settle(page):
-    """Until no callback has been under way for a moment."""
+    """Until no callback has been under way for a moment, and the page is no longer waiting its turn."""
     expect(page.locator("h1:visible")).to_be_visible()
     page.evaluate(
         """async () => {
-            for (let calm = 0; calm < 8; calm = document.querySelector("._dash-loading-callback") ? 0 : calm + 1)
+            const isBusy = () => document.querySelector("._dash-loading-callback, .card.progress");
+            const deadline = Date.now() + 120_000;
+            for (let calm = 0; calm < 8; calm = isBusy() ? 0 : calm + 1) {
+                if (Date.now() > deadline) throw new Error("the page never settled");
                 await new Promise((done) => setTimeout(done, 50));
+            }
         }"""
     )
 

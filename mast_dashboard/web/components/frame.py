@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext, suppress
 from typing import Any
 
-from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 from flask import copy_current_request_context
 from plotly.io.json import to_json_plotly
@@ -137,6 +137,7 @@ def follow_url(app: Dash, name: str, outputs: Sequence[str], content: Content, l
     app.clientside_callback(
         "(title) => { if (title) document.title = `${title} · MAST`; }", Input(f"{name}-title", "data")
     )
+    app.clientside_callback(ClientsideFunction("place", "restore"), Input(f"{name}-body", "hidden"))
 
 
 def _later(later: Content | None, context: PageContext) -> Updates:

@@ -23,8 +23,8 @@ def exists(site, id):
 def test_a_file_is_previewed_corrected_analysed_and_deleted(page, site):
     visit(page, f"{site}/data?source=demo&region=Utah&risk=0.002")
     choose(page, LONG)
-    expect(page.locator("h1")).to_have_text("ours.csv")
-    expect(page.locator("h1")).to_be_focused()
+    expect(page.locator("h1:visible")).to_have_text("ours.csv")
+    expect(page.locator("h1:visible")).to_be_focused()
     assert traces(page, "data-preview")["Ohio"]["y"] == DAILY["Ohio"].tolist()
     assert query(page).keys() == {"upload", "risk"}
     [first] = query(page)["upload"]
@@ -53,7 +53,7 @@ def test_a_file_is_previewed_corrected_analysed_and_deleted(page, site):
 def test_a_correction_keeps_the_level_and_the_group(page, site):
     visit(page, f"{site}/data?source=demo")
     page.set_input_files("#upload-file", Path(__file__).parents[1] / "samples/weekly/export-2026-05-27.csv")
-    expect(page.locator("h1")).to_have_text("export-2026-05-27.csv")
+    expect(page.locator("h1:visible")).to_have_text("export-2026-05-27.csv")
     looking.choose(page, "level", "District")
     looking.choose(page, "group", "65+")
     before = query(page)
@@ -87,7 +87,7 @@ def test_a_refusal_and_a_files_own_text_stay_text(page, site):
     choose(page, "no table here", f"{tag}.csv")
     expect(page.locator("#upload-error")).to_contain_text(f"{tag}.csv was not read")
     choose(page, long(DAILY.rename(columns={"Ohio": tag}), f"cases {tag}"), f"{tag}.csv")
-    expect(page.locator("h1")).to_have_text(f"{tag}.csv")
+    expect(page.locator("h1:visible")).to_have_text(f"{tag}.csv")
     expect(page.locator("#data-preview .legend")).to_contain_text(tag)
     expect(page.locator("main img")).to_have_count(0)
 

@@ -124,7 +124,7 @@ def test_compare_names_the_largest_and_counts_its_csv(page, site):
         for n, name in enumerate(["Aa", "Bb", "Cc", "Dd", "Ee", "Ff"])
     )
     visit(page, f"{site}/compare?upload={upload(site, table)}")
-    expect(page.locator("h1")).to_have_text("Ff, Ee, Dd and Cc")
+    expect(page.locator("h1:visible")).to_have_text("Ff, Ee, Dd and Cc")
     visit(page, f"{site}/compare?source=demo")
     rows = len(pd.read_csv(download(page, page.get_by_role("link", name="CSV of all alarms")).path()))
     expect(page.locator("#compare-table-foot")).to_contain_text(f"The CSV has {rows:,} rows")
@@ -134,10 +134,10 @@ def test_compare_names_the_largest_and_counts_its_csv(page, site):
 def test_it_is_the_papers_figure_only_with_the_papers_settings(page, real_site, control, option):
     visit(page, f"{real_site}/compare?source=nyt")
     page.get_by_role("link", name="The paper's view").click()
-    expect(page.locator("h1")).to_contain_text("The paper's figure")
+    expect(page.locator("h1:visible")).to_contain_text("The paper's figure")
     settle(page)
     choose(page, control, option)
-    expect(page.locator("h1")).to_contain_text("California, Texas")
+    expect(page.locator("h1:visible")).to_contain_text("California, Texas")
 
 
 def test_a_region_that_a_source_lacks_is_passed_over_with_a_note(page, site):
@@ -156,7 +156,7 @@ def test_a_search_stays_with_its_table(page, site):
 
 def test_the_brief_takes_a_mail_clients_names_and_refuses_in_words(page, browser, site):
     page.goto(f"{site}/brief.html?source=demo&utm_source=mail&fbclid=1")
-    expect(page.locator("h1")).to_contain_text("Simulated cases")
+    expect(page.locator("h1:visible")).to_contain_text("Simulated cases")
     with browser.new_context() as context:
         other = context.new_page()
         assert other.goto(f"{site}/brief.html?source=demo&rsk=<b>").status == 400

@@ -54,10 +54,10 @@ def test_one_delta_pushes_the_other_and_a_new_method_resets_the_risk(page, site)
 
 def test_from_the_map_to_a_region_and_on_with_the_settings_kept(page, site):
     visit(page, f"{site}/?source=demo&risk=3e-4")
-    headline = page.locator("h1").inner_text()
+    headline = page.locator("h1:visible").inner_text()
     expect(point_at(page, "overview-map", "DC")).to_contain_text(re.compile("District of Columbia.*Chance of a rise"))
     click_here(page)
-    expect(page.locator("h1")).to_contain_text("District of Columbia")
+    expect(page.locator("h1:visible")).to_contain_text("District of Columbia")
     settle(page)
     last_year = len(traces(page, "region-counts")["Reported"]["x"])
     page.get_by_text("Whole history").click()
@@ -66,7 +66,7 @@ def test_from_the_map_to_a_region_and_on_with_the_settings_kept(page, site):
     page.get_by_role("link", name="Record", exact=True).click()
     expect(page.locator(".eyebrow")).to_contain_text("R = 3e-4")
     page.get_by_role("link", name="Overview").click()
-    expect(page.locator("h1")).to_have_text(headline)
+    expect(page.locator("h1:visible")).to_have_text(headline)
 
 
 def test_the_timeline_answers_to_hover_and_click(page, site):
@@ -76,10 +76,10 @@ def test_the_timeline_answers_to_hover_and_click(page, site):
     expect(timeline.locator(".hovertext")).to_contain_text("alarm on")
     region = timeline.locator(".hovertext").text_content().partition(":")[0]
     click_here(page)
-    expect(page.locator("h1")).to_contain_text(f"in {region}")
+    expect(page.locator("h1:visible")).to_contain_text(f"in {region}")
     expect(page.locator(".focus")).to_contain_text("larm:")
     page.go_back()
-    expect(page.locator("h1")).to_have_text("California, Texas, Florida and New York")
+    expect(page.locator("h1:visible")).to_have_text("California, Texas, Florida and New York")
 
 
 def test_presets_set_r_and_controls_that_do_nothing_are_hidden(page, site):
@@ -112,7 +112,7 @@ def test_the_table_sorts_filters_and_opens_by_keyboard(page, site):
     expect(names).to_have_text(["South Dakota", "North Dakota"])
     assert download(page, page.get_by_role("link", name="CSV of this table")).path().read_text().count("\n") == 3
     press(page, names.first, "Enter", 1)
-    expect(page.locator("h1")).to_contain_text("South Dakota")
+    expect(page.locator("h1:visible")).to_contain_text("South Dakota")
 
 
 def test_picking_regions_and_replaying_by_week(page, site):
@@ -154,7 +154,7 @@ def test_the_map_and_the_charts_download_as_png_and_the_brief_opens(page, site):
     assert download(page, page.locator("#overview-map .modebar-btn").first).path().read_bytes().startswith(PNG)
     with page.expect_popup() as opened:
         page.get_by_role("link", name="Open the brief").click()
-    expect(opened.value.locator("h1")).to_have_text(page.locator("h1").inner_text())
+    expect(opened.value.locator("h1:visible")).to_have_text(page.locator("h1:visible").inner_text())
     assert serious_findings(opened.value) == []
     opened.value.set_viewport_size({"width": 390, "height": 800})
     assert not overflows(opened.value)
@@ -177,5 +177,5 @@ def test_each_page_is_accessible_and_fits_a_phone(page, site, path):
     page.set_viewport_size({"width": 390, "height": 800})
     page.reload()
     settle(page)
-    expect(page.locator("h1")).to_be_in_viewport()
+    expect(page.locator("h1:visible")).to_be_in_viewport()
     assert not overflows(page)

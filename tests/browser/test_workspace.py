@@ -10,7 +10,7 @@ def test_three_weeks_a_note_and_a_colleague(page, browser, site):
     page.on("dialog", lambda question: question.accept())
     visit(page, f"{site}/data?source=demo")
     page.set_input_files("#upload-file", export(DAYS[0]))
-    expect(page.locator("h1")).to_have_text(export(DAYS[0]).name)
+    expect(page.locator("h1:visible")).to_have_text(export(DAYS[0]).name)
     settle(page)
     page.get_by_role("button", name="Keep as a workspace").click()
     expect(page.get_by_role("heading", name="Add an export")).to_be_visible()

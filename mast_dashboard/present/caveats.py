@@ -79,7 +79,9 @@ def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = (
         found.append(Caveat("warning", "Simulated data.", "These figures are made up. They describe no real place."))
     if settings.as_of:
         text = f"Only reports dated by {words.day(settings.as_of)} are used, with any corrections made to them since."
-        if dataset.vintage:
+        if settings.as_of > date.today():
+            text = f"{words.day(settings.as_of)} is still to come. These are the newest figures, not a forecast."
+        elif dataset.vintage:
             text = f"This is how things stood on {words.day(settings.as_of)}, on the figures published by then."
         if is_pause(dataset, settings):
             text += f" The newest release by then is that of {words.day(dataset.vintage)}."

@@ -1,6 +1,6 @@
 """The weekly call on simulated data: what it draws on, what changed, the replay and pooling."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -76,6 +76,12 @@ def test_with_the_newest_report_excluded_the_call_is_that_of_the_report_before(w
     assert explanation.warnings(row) == [
         "The newest report was excluded by the analyst, so the call is that of the report before."
     ]
+
+
+@pytest.mark.parametrize(("days_ahead", "said"), [(0, "Only reports dated by"), (30, "is still to come")])
+def test_a_day_that_is_still_to_come_is_not_told_as_a_replay(weekly, days_ahead, said):
+    result = analyse(weekly, Settings(as_of=date.today() + timedelta(days_ahead)))
+    assert said in next(caveat.text for caveat in caveats(result) if caveat.title == "Replay.")
 
 
 def test_one_early_reporter_does_not_make_the_others_stale_but_one_late_one_is(weekly):

@@ -14,9 +14,14 @@ def test_three_weeks_a_note_and_a_colleague(page, browser, site):
     settle(page)
     page.get_by_role("button", name="Keep as a workspace").click()
     expect(page.get_by_role("heading", name="Add an export")).to_be_visible()
-    for day in DAYS[1:3]:
+    for day in DAYS[1:4]:
         page.set_input_files("#upload-file", export(day))
         expect(page.locator("#upload-added")).to_contain_text(export(day).name)
+    expect(page.locator("#workspace-exports")).to_contain_text(export(DAYS[3]).name)
+    settle(page)
+    page.get_by_role("button", name="Take it back").click()
+    expect(page.locator("#exports-said")).to_contain_text(f"Took back {export(DAYS[3]).name}")
+    expect(page.locator("#upload-added")).to_have_count(0)
     expect(page.locator("#workspace-answer")).to_contain_text("published on Apr 15, 2026: Alder")
     page.get_by_label("Hide counts under").fill("5")
     page.get_by_role("button", name="Save what it shows").click()

@@ -40,6 +40,8 @@ ABOUT = {
 }
 _PARTS = ("answer", "exports", "kept", "notes")
 _SECTIONS = ("none", "own", "adding", "editing", "deleting")
+# What the page says of the last export that was sent, which a take-back makes untrue.
+_LAST_ADD = "upload-answer.data"
 
 
 def register(app: Dash) -> None:
@@ -49,7 +51,9 @@ def register(app: Dash) -> None:
     outputs = [*(f"workspace-{part}.children" for part in _PARTS), *(f"workspace-{one}.hidden" for one in _SECTIONS)]
     follow_url(app, NAME, outputs + workspace_forms.OUTPUTS, content)
     workspace_forms.register(app)
-    edits.on_edit(app, Input("take-back", "submit_n_clicks"), "exports-said", take_back, ["take-back-export.value"])
+    edits.on_edit(
+        app, Input("take-back", "submit_n_clicks"), "exports-said", take_back, ["take-back-export.value"], [_LAST_ADD]
+    )
     edits.on_edit(app, Input({"remove-note": ALL}, "submit_n_clicks"), "notes-said", remove_note)
 
     @app.callback(Output("workspace-known", "children"), Input(KNOWN, "data"), Input("workspace-none", "hidden"))
@@ -163,7 +167,7 @@ def take_back(context: PageContext, id: str) -> edits.Done:
     if not (held := [one for one in store.exports(key) if one.id == id]):
         raise store.ConflictError("That export has already been taken back.")
     store.remove_export(key, id)
-    return edits.Done(f"Took back {held[0].title}, the export of {words.day(held[0].day)}.")
+    return edits.Done(f"Took back {held[0].title}, the export of {words.day(held[0].day)}.", {_LAST_ADD: None})
 
 
 def _kept(saved: Scope, workspace: Workspace) -> list[Any]:

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from tests.core.realtime.simulated import median_delay, overdispersed, realised_risk, run, series, with_weekdays
+from mast_core.realtime.level_risk import realised_risk
+from tests.core.realtime.simulated import median_delay, overdispersed, run, series, with_weekdays
 
 DAYS, SERIES = 1092, {1: 400, 7: 1000}
 RANDOM = np.random.default_rng(0)

@@ -182,11 +182,12 @@ class Archive:
             return self._snapshot(choices)
 
     def _build(self, choices: tuple[_Choice, ...]) -> Dataset:
-        signals, notes, vintages = {}, [], []
+        signals, vintages, notes = {}, [], list[str]()
         for name, version, cut in choices:
             history = self.histories[name]
             signal = history.versions[version]
             signals[name] = signal.until(cut) if cut else signal
+            notes += filter(None, (omission.note(signals[name]) for omission in signal.omissions))
             if cut and (history.vintages or signal.provisional):
                 notes.append(_revised_note(history, self.provenance.id == FILE))
             elif history.vintages:

@@ -28,6 +28,27 @@ class Break:
     reason: str
 
 
+@dataclass(frozen=True)
+class Omission:
+    """Reports from `since` to `until`, of a state and its parts or of all, are left out of every vintage."""
+
+    signal: str
+    until: date
+    reason: str
+    state: str | None = None
+    since: date = date.min
+
+    def note(self, signal: "Signal") -> str:
+        """As it could be told on the signal's last date: empty before the fault began, and with no end before that."""
+        last = signal.values.index[-1].date()
+        if last < self.since:
+            return ""
+        start = "" if self.since == date.min else f"from {self.since} "
+        end = f"{'to' if start else 'up to'} {self.until}" if self.until <= last else "on" if start else "so far"
+        whose = f"{self.state}'s figures" if self.state else "figures"
+        return f"{signal.label} ({signal.name}): {whose} {start}{end} are left out. {self.reason}."
+
+
 @dataclass(frozen=True, eq=False)
 class Signal:
     """One measure for many regions.
@@ -39,6 +60,8 @@ class Signal:
     `measure` is its short, plural name, for headlines.
     `suppressed` marks the figures that are withheld, or that are sums without a withheld part and so lower bounds.
     `strata` holds the same measure for each age or sex group, by its label.
+    `dips_on_holidays` is false of figures that are known to be reported in full through them.
+    `omissions` are the faulty figures that have been taken out.
     """
 
     name: str
@@ -52,6 +75,8 @@ class Signal:
     measure: str = ""
     suppressed: pd.DataFrame | None = None
     strata: Mapping[str, "Signal"] = field(default_factory=dict)
+    dips_on_holidays: bool = True
+    omissions: tuple[Omission, ...] = ()
 
     @property
     def step_days(self) -> int:
@@ -81,7 +106,7 @@ class Provenance:
     """Where data came from. `notes` are warnings to show beside any result, such as a failed refresh.
 
     For a file, `level` says what its regions are, if they can be added up; `group` is the stratum in view; and
-    `incomplete_days` how many of its last days look as if they were still being reported.
+    `incomplete_days` how many of its last days may still be being reported.
     """
 
     id: str

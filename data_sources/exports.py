@@ -14,6 +14,7 @@ from data_sources.errors import InputError
 from data_sources.files import AmbiguousFileError, Reading, ReadOptions, limits
 from data_sources.files.errors import listing, quote
 from data_sources.files.layout.line_lists import CASES
+from data_sources.part_weeks import part_weeks, without_weeks
 from data_sources.regions import Region
 
 Signals = Mapping[str, Signal]
@@ -62,7 +63,13 @@ def last_date(reading: Reading) -> date:
     return max(signal.values.index[-1] for signal in reading.dataset.signals.values()).date()
 
 
-def differences(last: Reading, new: Reading) -> list[str]:
+def weeks_in_part(last: Reading, new: Reading, day: date) -> list[date]:
+    """Those for which the figures of the last export will stand."""
+    before, now = last.dataset.signals, _renamed(new.dataset.signals, last.dataset.signals)
+    return sorted({week.date() for name in before if name in now for week in part_weeks(before[name], now[name], day)})
+
+
+def differences(last: Reading, new: Reading, day: date) -> list[str]:
     """What should make a user look twice. An export that cannot be joined to the last at all is refused."""
     before, now = last.dataset.signals, _renamed(new.dataset.signals, last.dataset.signals)
     if not (shared := [name for name in before if name in now]):
@@ -84,7 +91,8 @@ def differences(last: Reading, new: Reading) -> list[str]:
     found += _added_and_missing("groups", old.strata, own.strata, rare)
     if last_date(new) < last_date(last):
         found.append(f"It ends on {last_date(new)}, and the last export ran to {last_date(last)}.")
-    return found + _other_size(old, own, new)
+    in_part = part_weeks(old, own, day)
+    return found + _other_size(without_weeks(old, in_part), without_weeks(own, in_part), new)
 
 
 def archive_of(exports: Iterable[tuple[date, Reading]], title: str) -> Archive:
@@ -98,7 +106,10 @@ def archive_of(exports: Iterable[tuple[date, Reading]], title: str) -> Archive:
         earlier = [(then, own) for then, own in list(reading.vintages.items())[:-1] if newest < then < day]
         for then, own in [*earlier, (day, reading.dataset.signals)]:
             own = _with_absent_diseases(_renamed(own, known), known, reading)
-            news = {name: _joined(known.get(name), one, reading) for name, one in own.items()}
+            in_part = {name: part_weeks(known[name], one, then) if name in known else [] for name, one in own.items()}
+            news = {
+                name: _joined(known.get(name), without_weeks(one, in_part[name]), reading) for name, one in own.items()
+            }
             # A signal that this export lacks stays in view, as old as it is.
             vintages[then] = known = known | news
             sizes[then] = cells_of(known)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from threading import Lock
 
+from data_sources import omissions
 from data_sources.archive import Archive, History
 from data_sources.dataset import Provenance
 from data_sources.errors import SourceUnavailableError
@@ -71,19 +72,19 @@ def _archive(source: Source, level: str, files: Sequence[CachedFile], records: S
 def _histories(
     source: Source, level: str, parts: Sequence[Part], regions: Mapping[str, Region]
 ) -> tuple[dict[str, History], tuple[str, ...]]:
-    """By signal, without the source's known faults, and a note on each. A file of vintages follows the current one."""
+    """By signal, without the source's known faults, and a note on any that is all faults."""
     histories: dict[str, History] = {}
     for history in (history for part in parts for history in part.histories):
+        # A file of vintages follows the current one.
         current = histories.get(name := history.newest.name)
         histories[name] = history.ending_with(current.newest, source.publication_lag) if current else history
     notes = []
     for omission in source.levels[level].omissions:
-        if (whole := histories.get(omission.signal)) and omission.applies_to(whole, regions):
-            notes.append(omission.note(whole))
-            if left := omission.applied(whole, regions):
+        if whole := histories.get(omission.signal):
+            if left := omissions.applied(omission, whole, regions):
                 histories[omission.signal] = left
             else:
-                del histories[omission.signal]
+                notes.append(omission.note(histories.pop(omission.signal).newest))
     if not histories:
         raise _unavailable(source, level, "it holds only figures that are known to be faulty")
     return histories, tuple(notes)

@@ -14,6 +14,7 @@ import pandas as pd
 from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.files import Reading, ReadOptions
 from data_sources.files.advice import Advice, Message
+from data_sources.files.values.incomplete_reports import days_in_doubt
 from data_sources.regions import Parent, Region
 
 Arrays = Mapping[str, Any]
@@ -48,14 +49,15 @@ def unpacked(arrays: Arrays) -> Reading:
     about = json.loads(arrays["about"].tobytes())
     summary, warnings, notes = (tuple(map(_text, about[name])) for name in ("summary", "warnings", "notes"))
     days, signals = about["suggested_incomplete_days"], _signals(about, "", arrays)
-    source = Provenance(FILE, about["title"], notes=notes, level=about.get("level", ""), incomplete_days=days)
+    options, level = ReadOptions.model_validate(about.get("options", {})), about.get("level", "")
+    source = Provenance(FILE, about["title"], notes=notes, level=level, incomplete_days=days_in_doubt(days, options))
     versions = [*(_signals(one, f"v{place}-", arrays) for place, one in enumerate(about.get("earlier", ()))), signals]
     return Reading(
         Dataset(signals, {region["name"]: _region(region) for region in about["regions"]}, source),
         summary,
         warnings,
         tuple(about.get("columns", ())),
-        ReadOptions.model_validate(about.get("options", {})),
+        options,
         days,
         tuple(about.get("offered", ())),
         dict(zip(map(date.fromisoformat, about.get("vintages", ())), versions, strict=False)),

@@ -8,9 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from data_sources.archive import History
-from data_sources.dataset import Cadence, Dataset
+from data_sources.dataset import Cadence, Dataset, Omission
 from data_sources.errors import DataError
-from data_sources.omissions import Omission
 from data_sources.regions import Region
 
 GITHUB_RAW = "https://raw.githubusercontent.com"

@@ -11,7 +11,7 @@ from fitting.training_sets import TrainingSet
 from mast_core import realtime
 from mast_core.arrays import Bools, Floats
 from mast_core.evaluation.calls import SMALLEST_FORTNIGHT
-from mast_core.situation import chance
+from mast_core.situation import DEFAULTS, chance
 from mast_core.situation.movement import Movement, Peers, movement, peers
 from mast_core.situation.weeks import reported_weeks, weekly_totals
 from mast_core.windows import lagged
@@ -37,22 +37,24 @@ class Examples:
 
 def examples(source: TrainingSet) -> Examples:
     lead = source.lead
-    reported = totals = reported_weeks(lead, lead.values.index[-1], EVERY_WEEK)
+    reported = totals = reported_weeks(lead, lead.values.index[-1], EVERY_WEEK, DEFAULTS)
     if lead.step_days == 1:
         last = np.full(totals.shape[1], len(lead.values) - 1)
-        totals = weekly_totals(realtime.prepare([lead]).trusted(), last, 1, EVERY_WEEK)
+        totals = weekly_totals(realtime.prepare([lead]).trusted(), last, 1, EVERY_WEEK, DEFAULTS)
     before = reported + lagged(reported, 1)
     after = lagged(before[::-1], 2)[::-1]
     usable = (before >= SMALLEST_FORTNIGHT) & (np.abs(after - before) > 0) & ~np.isnan(totals) & source.parts
     usable[:WARM_UP_WEEKS] = False
-    return Examples(source, movement(totals), peers(reported, source.parts), after > before, usable)
+    return Examples(source, movement(totals, DEFAULTS), peers(reported, source.parts, DEFAULTS), after > before, usable)
 
 
 def fit(sets: Sequence[TrainingSet]) -> chance.Coefficients:
     found = [examples(source) for source in sets]
     first_stage = [one for one in found if one.source.weight]
-    alone = [(one, chance.own_terms(one.own, one.others), 1.0) for one in first_stage]
-    among = [(one, terms | chance.peer_terms(one.own, one.others), one.others.trust) for one, terms, _ in alone]
+    alone = [(one, chance.own_terms(one.own, one.others, DEFAULTS), 1.0) for one in first_stage]
+    among = [
+        (one, terms | chance.peer_terms(one.own, one.others, DEFAULTS), one.others.trust) for one, terms, _ in alone
+    ]
     fitted = {"alone": _logistic(alone), "among": _logistic(among)}
     for name, leads in (("leading second signal", True), ("other second signal", False)):
         paired = (one for one in found if one.source.second_leads == leads)
@@ -66,10 +68,16 @@ def _with_second(
 ) -> tuple[Examples, chance.Terms, Bools]:
     lead = one.source.lead.values
     aligned = second.values.reindex(index=lead.index, columns=lead.columns)
-    totals = reported_weeks(realtime.Series(aligned, second.step_days, second.are_counts), lead.index[-1], EVERY_WEEK)
-    moved = movement(totals)
-    log_odds = chance.log_odds(one.own, one.others, fitted)
-    return one, chance.second_terms(log_odds, one.own, moved, peers(totals, one.source.parts)), ~np.isnan(moved.change)
+    totals = reported_weeks(
+        realtime.Series(aligned, second.step_days, second.are_counts), lead.index[-1], EVERY_WEEK, DEFAULTS
+    )
+    moved = movement(totals, DEFAULTS)
+    log_odds = chance.log_odds(one.own, one.others, fitted, DEFAULTS)
+    return (
+        one,
+        chance.second_terms(log_odds, one.own, moved, peers(totals, one.source.parts, DEFAULTS)),
+        ~np.isnan(moved.change),
+    )
 
 
 def _logistic(parts: Sequence[tuple[Examples, chance.Terms, Floats | Bools | float]]) -> dict[str, float]:
@@ -85,8 +93,8 @@ def _logistic(parts: Sequence[tuple[Examples, chance.Terms, Floats | Bools | flo
 
     def loss(coefficients: Floats) -> tuple[float, Floats]:
         log_odds = design @ coefficients
-        error = chance.as_chance(log_odds) - rose
-        slope = (1 - 2 * chance.LEAST_CHANCE) * expit(log_odds) * expit(-log_odds)
+        error = chance.as_chance(log_odds, DEFAULTS) - rose
+        slope = (1 - 2 * DEFAULTS.least_chance) * expit(log_odds) * expit(-log_odds)
         value = weight @ error**2 + RIDGE * coefficients @ coefficients / 2
         return value, design.T @ (2 * weight * error * slope) + RIDGE * coefficients
 

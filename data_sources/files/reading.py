@@ -31,9 +31,9 @@ from data_sources.files.parse.numbers import Mark
 from data_sources.files.read_log import ReadLog
 from data_sources.files.values.cross_table import CrossTable, check_cross_table, count_cases, gather_values
 from data_sources.files.values.default_signal import check_one_measure, ordered_signals
-from data_sources.files.values.incomplete_reports import incomplete_advice, incomplete_days_of
+from data_sources.files.values.incomplete_reports import days_in_doubt, incomplete_days_of
 from data_sources.files.values.populations import Populations, read_populations, with_populations
-from data_sources.files.values.signals import Shape, build_signal, is_unrounded
+from data_sources.files.values.signals import Shape, build_signal
 from data_sources.files.values.totals import with_totals
 from data_sources.files.values.vintages import vintages_of
 from data_sources.levels import levels_of
@@ -183,26 +183,13 @@ def _finish(
         log.say(f"The groups are {listing(first.strata)}. To test one, set ", Advice("group", rereads=False), ".")
     if len(signals) > 1:
         log.say(f"The signal is {quote(first.name)} unless another is chosen.")
-    if unrounded := [name for name, signal in signals.items() if is_unrounded(signal)]:
-        log.warn(
-            f"For unrounded rates or proportions, such as {listing(unrounded)}, the false-alarm risk R can be several "
-            "times too optimistic. The counts behind them (the numerator) are better."
-        )
-    days = incomplete_days_of(first)
+    days, sag = incomplete_days_of(first), _incomplete_days_of_list(cross, shape, log)
     level = "" if are_apart else shape.region_level
-    provenance = Provenance(
-        FILE,
-        title,
-        notes=tuple(log.warnings),
-        level=level,
-        incomplete_days=max(days, _incomplete_days_of_list(cross, shape, log)),
-    )
-    # Not among the data's notes: whether it still holds depends on the dates that are tested.
-    if days := provenance.incomplete_days:
-        log.warn(incomplete_advice(days))
+    incomplete_days = days_in_doubt(max(days, sag), log.settled())
+    provenance = Provenance(FILE, title, notes=tuple(log.warnings), level=level, incomplete_days=incomplete_days)
     dataset = Dataset(signals, regions, provenance)
     summary, warnings = tuple(log.summary), tuple(log.warnings)
-    return Reading(dataset, summary, warnings, log.columns, log.settled(), days, log.signals, vintages)
+    return Reading(dataset, summary, warnings, log.columns, log.settled(), max(days, sag), log.signals, vintages)
 
 
 def _incomplete_days_of_list(cross: CrossTable, shape: Shape, log: ReadLog) -> int:

@@ -4,8 +4,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from data_sources.dataset import Break, Signal
-from data_sources.omissions import Omission
+from data_sources.dataset import Break, Omission, Signal
 from data_sources.source import GITHUB_RAW, FormatError
 
 SHORT_NAMES = {"Influenza": "flu"}
@@ -13,6 +12,7 @@ SIGNALS = ("admissions", "ed-visits")
 # From a week's Saturday to the Wednesday on which its figures come out.
 PUBLICATION_LAG = timedelta(days=4)
 VOLUNTARY_REPORTING = Break(date(2024, 5, 1), date(2024, 10, 31), "Hospital reporting was voluntary")
+MISSOURI_VISITS = Omission("ed-visits", date(2025, 3, 1), "They stayed far under its neighbours'", "Missouri")
 # COVID-19's zeros are seen to be sudden, but those of flu and RSV would pass for a quiet summer.
 IOWA_VISITS = Omission("ed-visits", date(2026, 8, 8), "Its feed had stopped, and read zero", "Iowa", date(2026, 5, 16))
 
@@ -41,6 +41,7 @@ def signal(name: str, disease: str, values: pd.DataFrame) -> Signal:
             breaks=(VOLUNTARY_REPORTING,),
             provisional=True,
             measure=f"{short} admissions",
+            dips_on_holidays=False,
         )
     if (values.to_numpy() > 1).any():
         raise FormatError("gives shares of emergency visits above 1, where proportions are expected")
@@ -53,4 +54,5 @@ def signal(name: str, disease: str, values: pd.DataFrame) -> Signal:
         provisional=True,
         leads=True,
         measure=f"{short} emergency visits",
+        dips_on_holidays=False,
     )

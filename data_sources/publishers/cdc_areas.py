@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data_sources.archive import History
-from data_sources.omissions import Omission
+from data_sources.dataset import Omission
 from data_sources.publishers import cdc, tables
 from data_sources.regions import Parent, Region, find_state
 from data_sources.source import Contents, Credit, FormatError, Level, Part, PublishedFile, SocrataQuery
@@ -32,7 +32,7 @@ COLUMNS = (
 # The `county` of a state's own row, and the trends that mark a zero as no data.
 WHOLE, NO_DATA = "All", ("Data Unavailable", "No Data")
 MISSOURI_VISITS = Omission(
-    "ed-visits", date(2025, 3, 1), "Until then most of its areas read zero even at the height of a season", "Missouri"
+    "ed-visits", date(2025, 3, 1), "Most of its areas read zero even at the height of a season", "Missouri"
 )
 
 

@@ -1,6 +1,5 @@
 """The CDC's FluSight hub: a file per signal, and a large one with their past versions."""
 
-from datetime import date
 from functools import partial
 
 import numpy as np
@@ -8,16 +7,12 @@ import pandas as pd
 import pyarrow as pa
 
 from data_sources.archive import History
-from data_sources.omissions import Omission
 from data_sources.publishers import cdc, cdc_areas, cdc_ensemble, cdc_vintages, tables
 from data_sources.source import Contents, Level, Part, PublishedFile, Source
 
 REPOSITORY, BUCKET = "cdcepi/FluSight-forecast-hub", "cdcepi-flusight-forecast-hub"
 # Before this day, `as_of` is the Saturday on which the figures end, not the day on which they came out.
 AS_OF_IS_RELEASE_FROM = np.datetime64("2025-07-05")
-MISSOURI_VISITS = Omission(
-    "ed-visits", date(2025, 3, 1), "They stayed far under its neighbours' through three flu seasons", "Missouri"
-)
 
 
 def read(content: bytes, signal: str) -> Contents:
@@ -59,7 +54,7 @@ CDC_FLU = Source(
     cadence="weekly",
     live=True,
     levels={
-        "state": Level(cdc.SIGNALS, FILES, (MISSOURI_VISITS, cdc.IOWA_VISITS)),
+        "state": Level(cdc.SIGNALS, FILES, (cdc.MISSOURI_VISITS, cdc.IOWA_VISITS)),
         "hsa": cdc_areas.level("Influenza"),
     },
     publication_lag=cdc.PUBLICATION_LAG,

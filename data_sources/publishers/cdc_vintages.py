@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from pyarrow import parquet
 
 from data_sources.archive import History
-from data_sources.omissions import Omission
+from data_sources.dataset import Omission
 from data_sources.publishers import cdc, cdc_areas, cdc_ensemble, tables
 from data_sources.regions import Region
 from data_sources.source import Contents, FormatError, Level, Part, PublishedFile, Source
@@ -98,5 +98,5 @@ def _hub(code: str, disease: str, hub: str, model: str, omissions: tuple[Omissio
 VOLUNTARY_RSV = Omission(
     "admissions", cdc.VOLUNTARY_REPORTING.end, "Until then hospitals did not have to report RSV, and few did"
 )
-CDC_COVID = _hub("covid", "COVID-19", "covid19-forecast-hub", "CovidHub")
-CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub", "RSVHub", (VOLUNTARY_RSV, cdc.IOWA_VISITS))
+CDC_COVID = _hub("covid", "COVID-19", "covid19-forecast-hub", "CovidHub", (cdc.MISSOURI_VISITS,))
+CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub", "RSVHub", (VOLUNTARY_RSV, cdc.MISSOURI_VISITS, cdc.IOWA_VISITS))

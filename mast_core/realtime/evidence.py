@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime.lingering import widening
 from mast_core.realtime.noise import estimate_noise
-from mast_core.realtime.parameters import MONTH, Parameters
+from mast_core.realtime.parameters import MONTH, WEEK, Parameters
 from mast_core.realtime.ratios import compare
 from mast_core.realtime.reports import Note, read_reports
 from mast_core.realtime.series import Series
@@ -17,13 +18,15 @@ from mast_core.windows import lagged
 class Evidence:
     """Dates-by-regions arrays. `log_ratio` is NaN where a row adds nothing to the test.
 
-    `span`, `spread` and `quantum` are those of the reports, and `scale` and `first_fall` of the noise.
+    `span`, `spread` and `quantum` are those of the reports, `dent` that of the ratios, and the rest of the noise.
     """
 
     log_ratio: Floats
     sd: Floats
     note: Ints
     first_fall: Bools
+    collapsed: Bools
+    dent: np.ndarray
     span: Ints
     spread: Floats
     quantum: Floats
@@ -36,8 +39,9 @@ class Evidence:
 
 def weigh(series: Series, parameters: Parameters) -> Evidence:
     reports, eras = read_reports(series, parameters), series.eras()
-    ratios = compare(reports, eras, parameters)
-    noise = estimate_noise(ratios, np.maximum(reports.span, 1.0) * series.step_days, series.step_days, parameters)
+    ratios = compare(reports, eras, series.holiday_rows() & series.cleaned, parameters)
+    days = np.maximum(reports.span, 1.0) * series.step_days
+    noise = estimate_noise(ratios, days, reports.quantum, series.step_days, parameters)
     just_after_break = eras != lagged(eras.astype(float), MONTH // series.step_days, fill=eras[0])
     note = reports.note
     note[just_after_break[:, None] & (reports.span > 0) & np.isnan(ratios.log_ratio)] = Note.BREAK
@@ -45,11 +49,15 @@ def weigh(series: Series, parameters: Parameters) -> Evidence:
         note[noise.dropped] = Note.DROP
         note[noise.jumped] = Note.JUMP
     log_ratio = np.where((note == Note.JUMP) | np.isnan(noise.sd), np.nan, ratios.log_ratio)
+    weekly = np.where(note == Note.JUMP, np.nan, ratios.count * WEEK / days)
+    level = (weekly + parameters.level_pseudocount) * reports.quantum
     return Evidence(
         log_ratio,
-        noise.sd,
+        noise.sd * widening(log_ratio / noise.sd, level, series.step_days, parameters),
         note,
         noise.first_fall,
+        noise.collapsed,
+        ratios.dent,
         reports.span,
         reports.spread,
         reports.quantum,

@@ -16,7 +16,7 @@ class Noise:
     """`sd` is that of each log ratio. `scale` is the region's part of it, as learnt before each row.
 
     `first_fall` marks a report well under the week before, where the last was not: whether or not it stands out
-    from the noise, it may be incomplete.
+    from the noise, it may be incomplete. `collapsed` marks the days of a first week that is far under the one before.
     """
 
     sd: Floats
@@ -24,6 +24,7 @@ class Noise:
     jumped: Bools
     dropped: Bools
     first_fall: Bools
+    collapsed: Bools
 
 
 def noise_shape(mean_count: Floats, days: Floats, parameters: Parameters) -> Floats:
@@ -31,21 +32,34 @@ def noise_shape(mean_count: Floats, days: Floats, parameters: Parameters) -> Flo
     return (2 / ((mean_count + parameters.pseudocount) * days)) ** parameters.noise_exponent
 
 
-def estimate_noise(ratios: Ratios, days: Floats, step_days: int, parameters: Parameters) -> Noise:
+def estimate_noise(ratios: Ratios, days: Floats, quantum: Floats, step_days: int, parameters: Parameters) -> Noise:
     """`days` is the span of each report, at least 1."""
+    # An unrounded share's smallest step shrinks as figures come in. That is no growth in its count, and no less noise.
+    unit = quantum**-parameters.noise_exponent
     mean_count = (ratios.count + ratios.baseline) / 2
-    shape = noise_shape(mean_count, days, parameters)
+    shape = noise_shape(mean_count, days, parameters) * unit
     least_variance = np.where(ratios.single, parameters.single_poisson, parameters.median_poisson)
     poisson = np.sqrt(least_variance / (mean_count + parameters.pseudocount))
     expected, neighbours = _recent_median(ratios.log_ratio, WEEK // step_days)
     residuals = np.abs(ratios.log_ratio - expected) / (shape * np.sqrt(1 + 1 / neighbours))
     long = days >= parameters.long_report_days
-    residuals[long] = _second_difference(ratios, days, long, parameters)
+    residuals[long] = _second_difference(ratios, days, long, parameters) / unit[long]
     scale = _running_scale(residuals, days, poisson / shape, parameters)
     sd = np.maximum(scale * shape, poisson)
     fell = ratios.count < parameters.drop_factor * ratios.week_before
     first_fall = fell & (previous_value(np.where(np.isnan(ratios.count), np.nan, fell)) != 1)
-    return Noise(sd, scale, *_outliers(ratios, expected, sd, parameters), first_fall)
+    collapsed = (step_days == 1) & _collapsed(ratios, parameters)
+    return Noise(sd, scale * unit, *_outliers(ratios, expected, sd, parameters), first_fall, collapsed)
+
+
+def _collapsed(ratios: Ratios, parameters: Parameters) -> Bools:
+    """Far under the week before, as the last report was too, where that week had not fallen itself."""
+    is_low = ratios.count < parameters.collapse_share * ratios.week_before
+    was_low = previous_value(np.where(np.isnan(ratios.count), np.nan, is_low)) == 1
+    week, week_before = (
+        trailing_sum(np.nan_to_num(own), WEEK) for own in (ratios.week_before, ratios.fortnight_before)
+    )
+    return is_low & was_low & (week >= week_before)
 
 
 def _recent_median(log_ratio: Floats, rows: int) -> tuple[Floats, Floats]:
@@ -56,8 +70,11 @@ def _recent_median(log_ratio: Floats, rows: int) -> tuple[Floats, Floats]:
 
 
 def _second_difference(ratios: Ratios, days: Floats, at: Bools, parameters: Parameters) -> Floats:
-    """A residual from three weeks running. Steady growth cancels, so a wave is not mistaken for noise."""
+    """A residual from three reports running. Steady growth cancels, so a wave is not mistaken for noise."""
     weeks = ratios.count[at], ratios.week_before[at], ratios.fortnight_before[at]
+    # Fortnights a week apart would share half their counts, and seem far steadier than they are.
+    fortnights = ratios.count[at], ratios.fortnight_before[at], ratios.month_before[at]
+    weeks = tuple(np.where(days[at] > parameters.longest_weekly_days, fortnights, weeks))
     newest, middle, oldest = (week + parameters.pseudocount for week in weeks)
     shape = noise_shape(np.sum(weeks, axis=0) / 3, days[at], parameters)
     # A second difference has six times the variance of one term.

@@ -61,6 +61,22 @@ class Parameters:
     """The same against the median of three."""
     long_report_days: int = 4
     """From this k, a report has no neighbours in its week, and its residual is a second difference."""
+    longest_weekly_days: int = 10
+    """Over this k, that difference is one of fortnights."""
+
+    # Lingering noise
+    lingering_days: int = 728
+    """The variance of four-week sums of z is measured over this long, and from `least_lingering_days` on."""
+    least_lingering_days: int = 56
+    usual_sum_variance: float = 1.1
+    """The SD is multiplied by that variance over this. Independent noise gives about 1."""
+    lingering_prior_months: float = 4
+    """The weight of the belief that noise does not linger."""
+    largest_widening: float = 3
+    """The SD is multiplied by this at most."""
+    level_range: float = 2
+    """It is widened only where the three-week mean of count + `level_pseudocount` has varied by less than this."""
+    level_pseudocount: float = 10
 
     # Outliers
     jump_sds: float = 5
@@ -79,7 +95,8 @@ class Parameters:
     largest_z: float = 6
     """z is clipped to this wherever it is averaged."""
     catch_up_days: int = 14
-    """For this long after a drop, a high report adds nothing if its week's mean z is under `catch_up_z`."""
+    """Late reports come within this long of a holiday or a drop. After a drop, a high report adds nothing if its
+    week's mean z is under `catch_up_z`."""
     catch_up_z: float = -0.5
     short_report_share: float = 0.5
     """Nor does one that covers under this share of the usual k, if its week's mean z is under 0."""
@@ -121,6 +138,9 @@ class Parameters:
     end_threshold_exponent: float = 0.8
     first_fall_share: float = 0.5
     """A first fall may be incomplete, so it takes a wave this share of the way to its end at most."""
+    collapse_share: float = 0.5
+    """Days in a row under this share of the week before may be partly reported. The first week of them, straight after
+    a rise, counts nothing towards an end."""
 
     # Dating the rise
     longest_rise_days: int = 112

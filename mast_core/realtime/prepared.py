@@ -95,10 +95,7 @@ def _prepare(lead: Series, lead_rows: int, others: list[Series], parameters: Par
     # A correction that takes back more than the last week's reports takes back the evidence they gave.
     last_week = trailing_sum(np.nan_to_num(evidence.spread), WEEK // step_days + 1)
     restarts = (evidence.note == Note.NEGATIVE) & (lead.values.to_numpy(float) < -last_week) & lead.are_counts
-    # A first fall may be incomplete: it never takes a wave over the line.
-    end_steps, end_thresholds = end_increment(steps, parameters), end_threshold(usual_days, parameters)
-    np.minimum(end_steps, end_thresholds * parameters.first_fall_share, out=end_steps, where=evidence.first_fall)
-    end_thresholds[evidence.first_fall | (end_steps <= 0)] = np.inf
+    end_steps, end_thresholds = _end_test(lead, evidence, steps, usual_days, parameters)
     return Prepared(
         lead=lead,
         lead_rows=lead_rows,
@@ -111,3 +108,17 @@ def _prepare(lead: Series, lead_rows: int, others: list[Series], parameters: Par
         level=np.nancumsum(steps.log_ratio * steps.days / LAG_DAYS, axis=0, dtype=np.float32),
         parameters=parameters,
     )
+
+
+def _end_test(
+    lead: Series, evidence: Evidence, steps: Steps, usual_days: Floats, parameters: Parameters
+) -> tuple[Floats, Floats]:
+    """Its steps and thresholds. A report that may be incomplete never takes a wave over the line."""
+    filled = replace(steps, log_ratio=steps.log_ratio + np.nan_to_num(evidence.dent))
+    end_steps, thresholds = end_increment(filled, parameters), end_threshold(usual_days, parameters)
+    np.minimum(end_steps, thresholds * parameters.first_fall_share, out=end_steps, where=evidence.first_fall)
+    np.minimum(end_steps, 0, out=end_steps, where=evidence.collapsed)
+    # Daily figures that had turned down before a holiday need not wait it out.
+    waits = lead.holiday_rows()[:, None] & ((lead.step_days > 1) | (filled.log_ratio >= 0))
+    thresholds[evidence.first_fall | (end_steps <= 0) | waits | lead.incomplete_rows()[:, None]] = np.inf
+    return end_steps, thresholds

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime.holidays import evened
 from mast_core.realtime.parameters import LAG_DAYS, MONTH, WEEK, Parameters
 from mast_core.realtime.reports import Reports
 from mast_core.windows import lagged
@@ -14,32 +15,40 @@ from mast_core.windows import lagged
 class Ratios:
     """In counts, and NaN where there is no report or nothing to compare it with.
 
-    `single` marks a baseline that is one earlier total and not a median.
+    `single` marks a baseline that is one earlier total and not a median. `dent` is the log of how far a holiday's
+    report lies under the week before the holidays.
     """
 
     count: Floats
     week_before: Floats
     fortnight_before: Floats
+    month_before: Floats
     baseline: Floats
     single: Bools
     log_ratio: Floats
+    dent: np.ndarray
 
 
-def compare(reports: Reports, eras: Ints, parameters: Parameters) -> Ratios:
+def compare(reports: Reports, eras: Ints, is_holiday: Bools, parameters: Parameters) -> Ratios:
     """The baseline is the median of 14, 21 and 28 days earlier: weekdays cancel, and one odd week cannot echo."""
-    count, week_before, near, middle, far = _earlier_totals(reports, eras, (0, WEEK, LAG_DAYS - WEEK, LAG_DAYS, MONTH))
+    even = evened(reports.spread, is_holiday, reports.step_days, parameters.catch_up_days)
+    lags = (0, WEEK, LAG_DAYS - WEEK, MONTH)
+    count, week_before, fortnight_before, month_before = _earlier_totals(reports, even.own, eras, lags)
+    near, middle, far = _earlier_totals(reports, even.baseline, eras, (LAG_DAYS - WEEK, LAG_DAYS, MONTH))
+    (filled,) = _earlier_totals(reports, even.filled, eras, (0,))
     # With one of the three missing this is the larger of the others, which errs against an alarm.
     baseline = np.fmin(np.fmin(np.maximum(near, middle), np.maximum(near, far)), np.maximum(middle, far))
     single = near + middle + far < 3 * parameters.small_baseline
     baseline = np.where(single, middle, baseline)
     log_ratio = np.log((count + parameters.pseudocount) / (baseline + parameters.pseudocount))
-    return Ratios(count, week_before, near, baseline, single, log_ratio)
+    dent = np.log((filled + parameters.pseudocount) / (count + parameters.pseudocount), dtype=np.float32)
+    return Ratios(count, week_before, fortnight_before, month_before, baseline, single, log_ratio, dent)
 
 
-def _earlier_totals(reports: Reports, eras: Ints, lags: tuple[int, ...]) -> list[Floats]:
+def _earlier_totals(reports: Reports, spread: Floats, eras: Ints, lags: tuple[int, ...]) -> list[Floats]:
     """For each lag in days, the total over a report's own span of days, that much earlier."""
-    gaps = np.isnan(reports.spread)
-    totals_before = np.cumsum(np.where(gaps, 0, reports.spread), axis=0)
+    gaps = np.isnan(spread)
+    totals_before = np.cumsum(np.where(gaps, 0, spread), axis=0)
     gaps_before = np.cumsum(gaps, axis=0, dtype=np.int32)
     per_count = np.where(reports.span > 0, 1 / reports.quantum, np.nan)
     rows, columns = np.nonzero(reports.span > 1)
@@ -47,12 +56,12 @@ def _earlier_totals(reports: Reports, eras: Ints, lags: tuple[int, ...]) -> list
     totals = []
     for lag in lags:
         back = lag // reports.step_days
-        total = lagged(reports.spread, back)
+        total = lagged(spread, back)
         total[back:][eras[back:] != eras[: max(len(eras) - back, 0)]] = np.nan
         first, last = np.maximum(rows - back - spans + 1, 0), np.maximum(rows - back, 0)
         whole = (rows - back - spans + 1 >= 0) & (eras[first] == eras[rows])
         whole &= gaps_before[last, columns] == gaps_before[first, columns]
-        summed = totals_before[last, columns] - totals_before[first, columns] + reports.spread[first, columns]
+        summed = totals_before[last, columns] - totals_before[first, columns] + spread[first, columns]
         total[rows, columns] = np.where(whole, np.round(summed, 6), np.nan)
         totals.append(total * per_count)
     return totals

@@ -7,8 +7,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Ints
+from mast_core.arrays import Bools, Ints
 from mast_core.errors import MastError
+from mast_core.realtime.parameters import WEEK
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Series:
     `excluded` marks the values that were taken out by hand, which no later report makes up for.
     `cleaned=False` takes every figure at face value, to show what the cleaning is worth.
     `are_proportions` sets shares of visits or tests, whose denominator may be tiny, apart from rates.
+    Reports after `complete_to`, and those of a week that holds one of the `holidays`, are lower bounds.
     """
 
     values: pd.DataFrame
@@ -28,6 +30,8 @@ class Series:
     excluded: pd.DataFrame | None = None
     cleaned: bool = True
     are_proportions: bool = False
+    holidays: tuple[date, ...] = ()
+    complete_to: date | None = None
 
     def __post_init__(self) -> None:
         if self.values.empty:
@@ -44,6 +48,20 @@ class Series:
         end = pd.Timestamp(day)
         excluded = None if self.excluded is None else self.excluded.loc[:end]
         return replace(self, values=self.values.loc[:end], excluded=excluded)
+
+    def holiday_rows(self) -> Bools:
+        """The rows that end a week with a holiday in it."""
+        holidays = np.array(sorted(self.holidays), dtype="datetime64[D]")
+        last_days = self.values.index.to_numpy("datetime64[D]")
+        return holidays.searchsorted(last_days, "right") > holidays.searchsorted(last_days - WEEK, "right")
+
+    def incomplete_rows(self) -> Bools:
+        """The rows that are still being reported."""
+        return self.values.index.to_numpy("datetime64[D]") > np.datetime64(self.complete_to or date.max)
+
+    def lower_bounds(self) -> Bools:
+        """The rows that can raise a call, and never lower one."""
+        return self.holiday_rows() | self.incomplete_rows()
 
     def eras(self) -> Ints:
         """A number for each row, which changes at every break. A week that holds a break has one of its own."""

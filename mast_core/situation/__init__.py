@@ -1,21 +1,33 @@
 """Where each region stands: its direction, its nowcast, its activity and its growth, beside the onset test's alarm.
 
-`context_of` reads every region once. `describe` gives all that does not depend on R or δ, and `assess` adds the rest.
+`context_of` reads every region once. `describe` gives all that is free of R and δ, and `assess` makes each `Call`.
 """
 
+from mast_core.situation.assess import assess, flagged
+from mast_core.situation.call import HELD_BACK, Activity, Alarm, Call, Category, Direction, Flag, Obstacle
 from mast_core.situation.context import Context, SecondSignal, context_of
-from mast_core.situation.describe import describe
-from mast_core.situation.doubts import FEWEST_COUNTS
+from mast_core.situation.describe import Description, describe
 from mast_core.situation.nowcast import Nowcast, nowcast
-from mast_core.situation.standing import assess
+from mast_core.situation.parameters import DEFAULTS, Parameters
 
 __all__ = [
-    "FEWEST_COUNTS",
+    "DEFAULTS",
+    "HELD_BACK",
+    "Activity",
+    "Alarm",
+    "Call",
+    "Category",
     "Context",
+    "Description",
+    "Direction",
+    "Flag",
     "Nowcast",
+    "Obstacle",
+    "Parameters",
     "SecondSignal",
     "assess",
     "context_of",
     "describe",
+    "flagged",
     "nowcast",
 ]

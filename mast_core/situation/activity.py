@@ -3,47 +3,48 @@
 import numpy as np
 from scipy.special import gammaincinv, pdtrik
 
-from mast_core.arrays import Bools, Floats
+from mast_core.arrays import Bools, Floats, Ints
+from mast_core.situation.call import Activity
+from mast_core.situation.parameters import YEAR, Parameters
 from mast_core.windows import divided
 
-LEVELS = ("very-low", "low", "moderate", "high", "very-high")
-PAST_WEEKS, FEWEST_WEEKS = 156, 52
-# The newest weeks are left out where a year remains without them, so that a wave is not measured against itself.
-RECENT_WEEKS = 13
-WEEKS_NEEDED = PAST_WEEKS + RECENT_WEEKS
-# The baseline is the mean plus two SD of this lowest share of weeks, and the top is this quantile.
-QUIET_SHARE, TOP_QUANTILE = 0.35, 0.98
-# A week that Poisson noise around the baseline reaches this often is never above low.
-BY_CHANCE = 0.01
-# A proportion of few cases is low only if, with this confidence, its last two weeks are under this part of the top.
-SURELY, LOW_PART = 0.9, 0.25
+UNKNOWN = -1
 
 
-def activity_bands(totals: Floats) -> Floats:
+def activity_bands(totals: Floats, parameters: Parameters) -> Floats:
     """Where low, moderate, high and very high begin: four rows by region, NaN without a year of past weeks."""
     age = np.arange(len(totals))[::-1, None]
-    earlier = np.where(age >= RECENT_WEEKS, totals, np.nan)
-    past = np.where((~np.isnan(earlier)).sum(axis=0) >= FEWEST_WEEKS, earlier, np.where(age > 0, totals, np.nan))
+    earlier = np.where(age >= parameters.recent_weeks, totals, np.nan)
+    past = np.where((~np.isnan(earlier)).sum(axis=0) >= YEAR, earlier, np.where(age > 0, totals, np.nan))
     ordered, weeks = np.sort(past, axis=0), (~np.isnan(past)).sum(axis=0)
-    quiet = ordered <= _quantile(ordered, weeks, QUIET_SHARE)
+    quiet = ordered <= _quantile(ordered, weeks, parameters.quiet_share)
     mean = divided(np.where(quiet, ordered, 0).sum(axis=0), quiet.sum(axis=0))
     sd = np.sqrt(divided(np.where(quiet, (ordered - mean) ** 2, 0).sum(axis=0), quiet.sum(axis=0)))
-    baseline = np.where(weeks >= FEWEST_WEEKS, np.maximum(mean + 2 * sd, 1), np.nan)
-    top = np.maximum(_quantile(ordered, weeks, TOP_QUANTILE), baseline)
-    bands = np.linspace(baseline, top, len(LEVELS) - 1)
-    bands[1:] = np.maximum(bands[1:], np.ceil(pdtrik(1 - BY_CHANCE, baseline)))
+    baseline = np.where(weeks >= YEAR, np.maximum(mean + 2 * sd, 1), np.nan)
+    top = np.maximum(_quantile(ordered, weeks, parameters.top_quantile), parameters.least_top * baseline)
+    bands = np.linspace(baseline, top, len(Activity) - 1)
+    bands[1] = np.maximum(bands[1], np.ceil(pdtrik(1 - parameters.by_chance, baseline)))
+    for band in range(2, len(bands)):
+        bands[band] = np.maximum(bands[band], bands[band - 1] + parameters.narrowest_band * np.sqrt(bands[band - 1]))
     return bands
 
 
-def activity_level(latest: Floats, bands: Floats) -> np.ndarray:
-    """One of LEVELS, or empty where it cannot be said."""
-    level = np.array(LEVELS)[(latest.round(6) > bands.round(6)).sum(axis=0)]
-    return np.where(np.isnan(latest + bands[0]), "", level)
+def activity_level(totals: Floats, bands: Floats, are_counts: bool, parameters: Parameters) -> Ints:
+    """The last week's place among the levels, or UNKNOWN. A count's level moves only when chance cannot explain it."""
+    weeks = totals[-parameters.recent_weeks :]
+    margin = parameters.steady_sds * np.sqrt(weeks) if are_counts else 0
+    lowest, highest = (
+        (edge.round(6)[:, None] > bands.round(6)).sum(axis=1) for edge in (weeks - margin, weeks + margin)
+    )
+    level = lowest[0]
+    for low, high in zip(lowest, highest, strict=True):
+        level = np.clip(level, low, high)
+    return np.where(np.isnan(weeks[-1] + bands[0]), UNKNOWN, level)
 
 
-def is_surely_low(totals: Floats, bands: Floats) -> Bools:
+def is_surely_low(totals: Floats, bands: Floats, parameters: Parameters) -> Bools:
     """Few cases are low in themselves. A proportion may not be: 2 visits in 20 are the share of a season's peak."""
-    return gammaincinv(totals[-2:].sum(axis=0) + 1, SURELY) / 2 <= LOW_PART * bands[-1]
+    return gammaincinv(totals[-2:].sum(axis=0) + 1, parameters.surely_low) / 2 <= parameters.low_share * bands[-1]
 
 
 def _quantile(ordered: Floats, count: np.ndarray, share: float) -> Floats:

@@ -13,19 +13,12 @@ from scipy.special import expit
 
 from mast_core.arrays import Floats
 from mast_core.situation.movement import Movement, Peers
+from mast_core.situation.parameters import Parameters
 from mast_core.windows import lagged
 
 Terms = dict[str, Floats]
 Coefficients = Mapping[str, Mapping[str, float]]
 
-# No call is surer than this either way: peaks and reporting faults come unannounced.
-LEAST_CHANCE = 0.05
-# Counts go from epidemic to level as their persistence falls through this range,
-PERSISTENCE_RANGE = (0.25, 0.5)
-# and from level to epidemic as the last fortnight's departure rises through this one.
-DEPARTURE_RANGE = (0.8, 1.6)
-# A mean weekly change of this size, over the other regions, is a clear direction.
-CLEAR_CHANGE = 0.05
 FIRST_SIGNAL = "first signal's log-odds"
 
 
@@ -34,14 +27,15 @@ def coefficients() -> Coefficients:
     return json.loads(files(__package__).joinpath("coefficients.json").read_text("utf-8"))
 
 
-def levelness(own: Movement) -> Floats:
+def levelness(own: Movement, parameters: Parameters) -> Floats:
     """From 0 to 1: how far the counts have only scattered about one level, where a high week foretells a fall."""
     departure = np.abs(np.nan_to_num(own.departure))
-    return np.interp(own.persistence, PERSISTENCE_RANGE, (1, 0)) * np.interp(departure, DEPARTURE_RANGE, (1, 0))
+    is_scatter = np.interp(own.persistence, parameters.persistence_range, (1, 0))
+    return is_scatter * np.interp(departure, parameters.departure_range, (1, 0))
 
 
-def own_terms(own: Movement, others: Peers) -> Terms:
-    level = levelness(own)
+def own_terms(own: Movement, others: Peers, parameters: Parameters) -> Terms:
+    level = levelness(own, parameters)
     scale = (1 - level) / own.noise
     changes = _lags("change", own.change, 4, scale)
     return changes | {
@@ -52,9 +46,9 @@ def own_terms(own: Movement, others: Peers) -> Terms:
     }
 
 
-def peer_terms(own: Movement, others: Peers) -> Terms:
-    epidemic = 1 - levelness(own)
-    direction = np.tanh((others.change + lagged(others.change, 1)) / 2 / CLEAR_CHANGE)
+def peer_terms(own: Movement, others: Peers, parameters: Parameters) -> Terms:
+    epidemic = 1 - levelness(own, parameters)
+    direction = np.tanh((others.change + lagged(others.change, 1)) / 2 / parameters.clear_change)
     return _lags("others' change", others.change, 3, epidemic / own.noise) | {"others' direction": epidemic * direction}
 
 
@@ -66,10 +60,11 @@ def second_terms(log_odds: Floats, own: Movement, second: Movement, its_others: 
     }
 
 
-def log_odds(own: Movement, others: Peers, fitted: Coefficients) -> Floats:
+def log_odds(own: Movement, others: Peers, fitted: Coefficients, parameters: Parameters) -> Floats:
     """From one signal: between the fit for a region alone and that for a region among others."""
-    terms = own_terms(own, others)
-    alone, among = weighted(terms, fitted["alone"]), weighted(terms | peer_terms(own, others), fitted["among"])
+    terms = own_terms(own, others, parameters)
+    alone = weighted(terms, fitted["alone"])
+    among = weighted(terms | peer_terms(own, others, parameters), fitted["among"])
     return alone + others.trust * (among - alone)
 
 
@@ -78,8 +73,8 @@ def weighted(terms: Terms, weights: Mapping[str, float]) -> Floats:
     return np.sum([weights[name] * np.nan_to_num(term) for name, term in terms.items()], axis=0)
 
 
-def as_chance(log_odds: Floats) -> Floats:
-    return LEAST_CHANCE + (1 - 2 * LEAST_CHANCE) * expit(log_odds)
+def as_chance(log_odds: Floats, parameters: Parameters) -> Floats:
+    return parameters.least_chance + (1 - 2 * parameters.least_chance) * expit(log_odds)
 
 
 def _lags(name: str, values: Floats, weeks: int, scale: Floats) -> Terms:

@@ -9,15 +9,16 @@ import pandas as pd
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime import Series
 from mast_core.realtime.parameters import WEEK
-from mast_core.situation.movement import WEEKS_NEEDED, Movement, Peers, movement, peers
+from mast_core.situation import chance
+from mast_core.situation.movement import Movement, Peers, movement, peers
 from mast_core.situation.nowcast import Nowcast
+from mast_core.situation.parameters import DEFAULTS, YEAR, Parameters
+from mast_core.situation.skill import skill
 from mast_core.situation.weeks import repaired, reported_weeks
 from mast_core.windows import at_rows, last_row_where
 
 # Enough for the longest lag of any term, from the week before that of a region that is some weeks behind.
-WEEKS_KEPT = 10
-# A shortfall up to this is left uncorrected in the chance of a rise, which correcting it made no better.
-IGNORED_SHORTFALL = 0.05
+WEEKS_KEPT = 16
 
 Arrays = TypeVar("Arrays", Movement, Peers)
 
@@ -48,6 +49,8 @@ class Context:
     peers: Peers
     second: SecondMovement | None
     nowcast: Nowcast | None
+    skill: Floats
+    parameters: Parameters
 
     def at(self, regions: pd.Index, last_reports: pd.DatetimeIndex) -> "Context":
         """For some regions, each as of the week of its own last report."""
@@ -56,31 +59,49 @@ class Context:
         second = self.second and self.second._replace(
             own=_picked(self.second.own, rows, columns), peers=_picked(self.second.peers, rows, columns)
         )
-        return replace(self, regions=regions, peers=_picked(self.peers, rows, columns), second=second)
+        peers = _picked(self.peers, rows, columns)
+        return replace(self, regions=regions, peers=peers, second=second, skill=self.skill[columns])
 
     def shortfall(self, dates: pd.DatetimeIndex) -> Floats:
-        """By date and region, the log of what the figure will usually be multiplied by."""
+        """By date and region, the log of what the figure is multiplied by for a call."""
         return _shortfall(self.nowcast, dates, self.regions)
 
 
 def context_of(
-    lead: Series, parts: Bools | None = None, second: SecondSignal | None = None, nowcast: Nowcast | None = None
+    lead: Series,
+    parts: Bools | None = None,
+    second: SecondSignal | None = None,
+    nowcast: Nowcast | None = None,
+    parameters: Parameters = DEFAULTS,
 ) -> Context:
     """`parts` marks the regions that are no total of others; by default, all."""
     regions, end = lead.values.columns, lead.values.index[-1]
     parts = np.ones(len(regions), bool) if parts is None else parts
-    totals = reported_weeks(lead, end, WEEKS_NEEDED)
-    shortfall = _shortfall(nowcast, pd.date_range(end=end, periods=len(totals), freq="7D"), regions)
-    own_peers = recent(peers(repaired(totals * np.exp(beyond_ignored(shortfall))), parts))
-    moved = None
+    totals = reported_weeks(lead, end, max(parameters.season_lags) + WEEKS_KEPT, parameters)
+    weeks = pd.date_range(end=end, periods=len(totals), freq="7D")
+    corrected = totals * np.exp(beyond_ignored(_shortfall(nowcast, weeks, regions), parameters))
+    others, moved = peers(repaired(corrected, parameters), parts, parameters), None
     if second:
-        totals = repaired(reported_weeks(second.series.of_regions(regions), end, WEEKS_NEEDED))
-        moved = SecondMovement(recent(movement(totals)), recent(peers(totals, parts)), second.leads)
-    return Context(regions, end, _reported_to(lead, parts), own_peers, moved, nowcast)
+        beside = repaired(
+            reported_weeks(second.series.of_regions(regions), end, YEAR + WEEKS_KEPT, parameters), parameters
+        )
+        moved = SecondMovement(
+            recent(movement(beside, parameters)), recent(peers(beside, parts, parameters)), second.leads
+        )
+    complete = np.where((weeks <= pd.Timestamp(lead.complete_to or end))[:, None], totals, np.nan)
+    own_skill = _past_skill(complete, others, parts, parameters)
+    return Context(regions, end, reported_to(lead, parts), recent(others), moved, nowcast, own_skill, parameters)
 
 
-def beyond_ignored(shortfall: Floats) -> Floats:
-    return shortfall - np.clip(shortfall, -IGNORED_SHORTFALL, IGNORED_SHORTFALL)
+def beyond_ignored(shortfall: Floats, parameters: Parameters) -> Floats:
+    return shortfall - np.clip(shortfall, -parameters.ignored_shortfall, parameters.ignored_shortfall)
+
+
+def _past_skill(totals: Floats, others: Peers, parts: Bools, parameters: Parameters) -> Floats:
+    """The totals are as reported: a repair reads the week after, which was not known then."""
+    own = recent(movement(totals[-parameters.skill_weeks - YEAR :], parameters), parameters.skill_weeks)
+    log_odds = chance.log_odds(own, recent(others, parameters.skill_weeks), chance.coefficients(), parameters)
+    return skill(chance.as_chance(log_odds, parameters)[-len(totals) :], totals, parts, parameters)
 
 
 def _shortfall(nowcast: Nowcast | None, dates: pd.DatetimeIndex, regions: pd.Index) -> Floats:
@@ -89,10 +110,11 @@ def _shortfall(nowcast: Nowcast | None, dates: pd.DatetimeIndex, regions: pd.Ind
     known = nowcast.shortfall
     rows = len(known) - 1 - (known.index[-1] - dates).days.to_numpy() // WEEK
     rows = np.where(rows < len(known), rows, -1)[:, None]
-    return np.nan_to_num(at_rows(known.to_numpy()[:, known.columns.get_indexer(regions)], rows))
+    shortfall = at_rows(known.to_numpy()[:, known.columns.get_indexer(regions)], rows)
+    return np.nan_to_num(shortfall)
 
 
-def _reported_to(lead: Series, parts: Bools) -> pd.Timestamp:
+def reported_to(lead: Series, parts: Bools) -> pd.Timestamp:
     """At most a week before the last date, and going by the regions that reported in that time."""
     recent = slice(-1 - WEEK // lead.step_days, None)
     heard = lead.values.iloc[recent].notna().to_numpy()
@@ -103,10 +125,10 @@ def _reported_to(lead: Series, parts: Bools) -> pd.Timestamp:
     return lead.values.index[recent][last[(len(last) - 1) // 2] if len(last) and heard[-1].any() else -1]
 
 
-def recent(arrays: Arrays) -> Arrays:
-    """The weeks that a context keeps."""
+def recent(arrays: Arrays, kept: int = WEEKS_KEPT) -> Arrays:
+    """Its last weeks."""
     weeks, regions = arrays.change.shape
-    return _picked(arrays, np.arange(weeks - WEEKS_KEPT, weeks)[:, None], np.arange(regions))
+    return _picked(arrays, np.arange(weeks - kept, weeks)[:, None], np.arange(regions))
 
 
 def _picked(arrays: Arrays, rows: Ints, columns: Ints) -> Arrays:

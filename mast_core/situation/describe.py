@@ -1,96 +1,140 @@
 """Each region on the last date, apart from its alarm: whether it can be judged, its direction, and how high it is."""
 
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Floats, Ints
+from mast_core.arrays import Bools, Floats, Ints
 from mast_core.parallel import each_block
 from mast_core.realtime import Note, Prepared
 from mast_core.realtime.parameters import WEEK
 from mast_core.situation import activity
+from mast_core.situation.call import Activity, Obstacle
 from mast_core.situation.context import Context, beyond_ignored
-from mast_core.situation.direction import NewestWeek, direction
-from mast_core.situation.doubts import doubts, due_rows
 from mast_core.situation.growth import recent_growth
-from mast_core.situation.weeks import count_size, weekly_totals, without_breaks, worth_of_a_count
+from mast_core.situation.heading import NewestWeek, heading
+from mast_core.situation.obstacles import due_rows, obstacles
+from mast_core.situation.parameters import YEAR, Parameters
+from mast_core.situation.weeks import count_size, weekly_totals, without_breaks, without_holiday_dips, worth_of_a_count
 from mast_core.windows import at_rows, carried_forward, last_row_where
 
-# A week rests on one report if it has no more than so many, or a day under this share of the week before's.
-FEW_REPORTS, COLLAPSED_DAY = 2, 0.6
-BANDS = [f"{level}_above" for level in activity.LEVELS[1:]]
+BANDS = [f"{level}_above" for level in list(Activity)[1:]]
 
 
-def describe(prepared: Prepared, context: Context) -> pd.DataFrame:
-    """By region, all that does not depend on R or δ.
+class Reading(NamedTuple):
+    """By region, what its figures say up to one week: its `Heading`, its activity and its growth a day.
 
-    `doubt` is one of `doubts.CANNOT_TELL`, or empty. `call_row` is the row whose statistic the call goes by.
+    `call_row` is the row whose statistic goes with it.
     """
-    return pd.concat(each_block(lambda block: _describe(prepared.part(block), context), len(prepared.regions)))
+
+    chance: Floats
+    looks_incomplete: Bools
+    scattering: Bools
+    newest_rose: Bools
+    rose: Bools
+    fell: Bools
+    activity: Ints
+    rate: Floats
+    rate_low: Floats
+    rate_high: Floats
+    call_row: Ints
 
 
-def _describe(prepared: Prepared, context: Context) -> pd.DataFrame:
-    evidence, per_week = prepared.evidence, WEEK // prepared.lead.step_days
+@dataclass(frozen=True, eq=False)
+class Description:
+    """All that does not depend on R or δ. `figures` is by region, and its `obstacle` is empty where there is none.
+
+    `readings` has a row with every report, and then one without each week that is a lower bound.
+    """
+
+    figures: pd.DataFrame
+    readings: Reading
+    parameters: Parameters
+
+
+def describe(prepared: Prepared, context: Context) -> Description:
+    figures, readings = zip(
+        *each_block(lambda block: _describe(prepared.part(block), context), len(prepared.regions)), strict=True
+    )
+    return Description(pd.concat(figures), Reading(*map(np.hstack, zip(*readings, strict=True))), context.parameters)
+
+
+def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Reading]:
+    lead, evidence, parameters = prepared.lead, prepared.evidence, context.parameters
+    per_week, rows = WEEK // lead.step_days, np.arange(len(prepared.dates))[:, None]
     heard = (evidence.span > 0) | (evidence.note == Note.NEGATIVE) | (evidence.note == Note.AFTER_SILENCE)
+    # A zero that is still being reported is no silence.
+    heard |= (evidence.note == Note.SILENT) & lead.incomplete_rows()[:, None]
     last = last_row_where(heard)[-1]
-    due, excluded = due_rows(prepared, context.reported_to)
-    doubt = doubts(prepared, heard, last, due)
-    stale = doubt == "stale"
+    due, excluded = due_rows(prepared, context.reported_to, parameters)
+    obstacle = obstacles(prepared, heard, last, due, parameters)
     newest_note = np.take_along_axis(evidence.note, last[None], axis=0)[0]
 
-    values, quantum = _believed(prepared), count_size(prepared, last)
+    values, is_bound = _believed(prepared), lead.lower_bounds()
+    last_sound = last_row_where(~is_bound[:, None])[:, 0]
+    # The most that any region may need, so that every block has as many readings.
+    most = min(-((last_sound - rows[:, 0])[-1 - per_week :].min() // per_week), parameters.longest_delay_weeks)
+    weeks_bound = np.where(last >= 0, -((last_sound[last] - last) // per_week), 0)
+    newest, bands = _reading(prepared, values, last, obstacle, context)
+    readings = [newest._replace(call_row=np.where(excluded & ~newest.looks_incomplete, due, newest.call_row))]
+    for back in range(1, most + 1):
+        cut = last - back * per_week
+        earlier, _ = _reading(prepared, np.where(rows <= cut, values, np.nan), cut, obstacle, context)
+        earlier = earlier._replace(call_row=np.minimum(earlier.call_row, cut))
+        applies = (back <= weeks_bound) & ~np.isnan(earlier.chance)
+        readings.append(Reading(*(np.where(applies, *pair) for pair in zip(earlier, readings[0], strict=True))))
+    figures = {
+        "obstacle": obstacle,
+        "is_holiday": lead.holiday_rows()[last],
+        "newest_excluded": excluded & (obstacle != Obstacle.STALE),
+        "last_report": prepared.dates[last].where(last >= 0),
+        "newest_note": newest_note,
+        "latest": _week_as_reported(prepared, last),
+        "week_before": _week_as_reported(prepared, last - per_week),
+        "set_aside": _week_set_aside(prepared, last),
+        "year_ago": _week_as_reported(prepared, last - YEAR * per_week),
+    } | dict(zip(BANDS, bands * worth_of_a_count(lead), strict=True))
+    return pd.DataFrame(figures, prepared.regions), Reading(*map(np.stack, zip(*readings, strict=True)))
+
+
+def _reading(
+    prepared: Prepared, values: Floats, last: Ints, obstacle: np.ndarray, context: Context
+) -> tuple[Reading, Floats]:
+    """With the bands of activity. `last` is the row of each region's last report, usable or not."""
+    lead, parameters, per_week = prepared.lead, context.parameters, WEEK // prepared.lead.step_days
+    values, quantum = without_holiday_dips(values, lead), count_size(prepared, np.maximum(last, 0))
     usable = last_row_where(~np.isnan(values))[-1]
     context = context.at(prepared.regions, prepared.dates[usable])
     shortfall = context.shortfall(prepared.dates)
 
     def totals_of(rows: Floats) -> Floats:
-        totals = weekly_totals(rows, usable, prepared.lead.step_days, activity.WEEKS_NEEDED) / quantum
-        return without_breaks(totals, prepared.lead, usable)
+        weeks = parameters.activity_weeks + parameters.recent_weeks
+        return without_breaks(weekly_totals(rows, usable, lead.step_days, weeks, parameters) / quantum, lead, usable)
 
-    dropped = newest_note == Note.DROP
-    totals = totals_of(values * np.exp(beyond_ignored(shortfall)))
-    newest = _newest_week(prepared, usable, shortfall)
-    heading = direction(totals, newest, context)
-    incomplete = heading.looks_incomplete | (dropped & (per_week > 1))
-    last_sound = usable - per_week * newest.weeks_covered
-    doubted = heading.looks_incomplete & (np.arange(len(values))[:, None] > last_sound)
-    values = np.where(doubted, np.nan, values)
+    newest = _newest_week(prepared, usable, shortfall, parameters)
+    moved = heading(totals_of(values * np.exp(beyond_ignored(shortfall, parameters))), newest, context)
+    is_dropped_day = (at_rows(prepared.evidence.note, last[None])[0] == Note.DROP) & (per_week > 1)
+    before_drop = usable - per_week * newest.weeks_covered
+    values = np.where(moved.looks_incomplete & (np.arange(len(values))[:, None] > before_drop), np.nan, values)
     totals = totals_of(values)
-    bands = activity.activity_bands(totals)
-    values = values * np.exp(shortfall)
-    growth = recent_growth(prepared, values)
+    bands = activity.activity_bands(totals, parameters)
+    growth = recent_growth(prepared, values * np.exp(shortfall), parameters)
 
-    totals = carried_forward(totals)
-    level = activity.activity_level(totals[-1], bands)
-    few_and_low = (doubt == "too-few") & np.isin(level, activity.LEVELS[:2])
-    is_low = activity.is_surely_low(totals, bands) | (not prepared.lead.are_proportions)
-    level = np.select([stale | (few_and_low & ~is_low), few_and_low], ["", "very-low"], level)
-    clear = doubt == ""
-    before_doubt = np.where(heading.looks_incomplete, last_sound, last - 1)
-    return pd.DataFrame(
-        {
-            "doubt": doubt,
-            "chance": np.where(clear | (doubt == "too-short"), heading.chance, np.nan),
-            "scattering": heading.scattering,
-            "rose": heading.rose,
-            "fell": heading.fell,
-            "newest_rose": heading.newest_rose,
-            "looks_incomplete": incomplete & ~stale,
-            "newest_excluded": excluded & ~stale,
-            "call_row": np.select([incomplete, excluded], [before_doubt, due], len(values) - 1),
-            "activity_level": level,
-            "last_report": prepared.dates[last].where(last >= 0),
-            "newest_note": newest_note,
-            "rate": np.where(clear, growth.rate, np.nan),
-            "rate_low": np.where(clear, growth.low, np.nan),
-            "rate_high": np.where(clear, growth.high, np.nan),
-            "latest": _week_as_reported(prepared, last),
-            "week_before": _week_as_reported(prepared, last - per_week),
-            "set_aside": _week_set_aside(prepared, last),
-            "year_ago": _week_as_reported(prepared, last - 52 * per_week),
-        }
-        | dict(zip(BANDS, bands * worth_of_a_count(prepared.lead), strict=True)),
-        index=prepared.regions,
+    totals, is_stale = carried_forward(totals), obstacle == Obstacle.STALE
+    level = activity.activity_level(totals, bands, lead.are_counts, parameters)
+    few_and_low = (obstacle == Obstacle.TOO_FEW) & (level >= 0) & (level <= 1)
+    is_low = activity.is_surely_low(totals, bands, parameters) | (not lead.are_proportions)
+    reading = Reading(
+        **vars(moved) | {"looks_incomplete": (moved.looks_incomplete | is_dropped_day) & ~is_stale},
+        activity=np.select([is_stale | (few_and_low & ~is_low), few_and_low], [activity.UNKNOWN, 0], level),
+        rate=growth.rate,
+        rate_low=growth.low,
+        rate_high=growth.high,
+        call_row=np.select([moved.looks_incomplete, is_dropped_day], [before_drop, last - 1], len(values) - 1),
     )
+    return reading, bands
 
 
 def _believed(prepared: Prepared) -> Floats:
@@ -98,16 +142,17 @@ def _believed(prepared: Prepared) -> Floats:
     return prepared.trusted() if prepared.lead.step_days == 1 else prepared.evidence.spread
 
 
-def _newest_week(prepared: Prepared, last: Ints, shortfall: Floats) -> NewestWeek:
+def _newest_week(prepared: Prepared, last: Ints, shortfall: Floats, parameters: Parameters) -> NewestWeek:
     evidence, per_week = prepared.evidence, WEEK // prepared.lead.step_days
     week = last - np.arange(per_week)[:, None]
     spans, drops = np.nan_to_num(at_rows(evidence.span, week)).astype(int), at_rows(evidence.note, week) == Note.DROP
-    collapsed = drops & (at_rows(evidence.spread, week) < COLLAPSED_DAY * at_rows(evidence.spread, week - per_week))
+    week_before = at_rows(evidence.spread, week - per_week)
+    collapsed = drops & (at_rows(evidence.spread, week) < parameters.collapsed_day * week_before)
     # Where the newest week is always this short, the test calls it a drop every week.
     is_usual = np.exp(-at_rows(shortfall, last[None])[0]) <= prepared.parameters.drop_factor
     return NewestWeek(
         abrupt=drops[0] & (per_week == 1) & ~is_usual,
-        one_report=((spans > 0).sum(axis=0) <= FEW_REPORTS) | collapsed.any(axis=0),
+        one_report=((spans > 0).sum(axis=0) <= parameters.few_reports) | collapsed.any(axis=0),
         weeks_covered=np.maximum(spans[0] // per_week, 1),
     )
 

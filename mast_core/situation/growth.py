@@ -8,14 +8,8 @@ import numpy as np
 from mast_core.arrays import Floats, Ints
 from mast_core.realtime import Prepared
 from mast_core.realtime.noise import noise_shape
+from mast_core.situation.parameters import Parameters
 from mast_core.windows import at_rows, divided, last_row_where
-
-# A longer window is surer, but only a short one can follow a peak.
-WINDOWS_WEEKS = (3, 4, 5)
-# A line fits while its residuals are within this multiple of the region's usual noise.
-LARGEST_MISFIT = 1.5
-# More than 1.96, since the noise is estimated and the window chosen.
-STANDARD_ERRORS = 2.1
 
 
 @dataclass(frozen=True)
@@ -36,14 +30,14 @@ class _Fit:
     misfit_error: Floats
 
 
-def recent_growth(prepared: Prepared, values: Floats) -> Growth:
+def recent_growth(prepared: Prepared, values: Floats, parameters: Parameters) -> Growth:
     """A line through the logs of the weekly totals of `values`, over the longest window that it fits."""
     last = last_row_where(~np.isnan(values))[-1]
     slope, margin = np.full((2, len(last)), np.nan)
-    for weeks in WINDOWS_WEEKS:
+    for weeks in parameters.growth_weeks:
         fit = _fit(prepared, values, last, weeks)
-        fits = fit.misfit_error <= LARGEST_MISFIT * fit.error
-        own_margin = STANDARD_ERRORS * np.where(fits, np.maximum(fit.error, fit.misfit_error), fit.error)
+        fits = fit.misfit_error <= parameters.largest_misfit * fit.error
+        own_margin = parameters.growth_errors * np.where(fits, np.maximum(fit.error, fit.misfit_error), fit.error)
         # A longer window must not smooth away a fall that a shorter one shows.
         better = np.isnan(slope + margin) | (fits & ((fit.slope < -own_margin) | ~(slope < -margin)))
         slope, margin = np.where(better, fit.slope, slope), np.where(better, own_margin, margin)

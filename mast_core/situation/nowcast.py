@@ -2,43 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
 
 import bottleneck
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Floats
+from mast_core.arrays import Bools, Floats
 from mast_core.realtime import Series
-from mast_core.realtime.parameters import WEEK
-from mast_core.situation.movement import PSEUDOCOUNT
+from mast_core.situation.completeness import first_and_final, last_weeks
+from mast_core.situation.parameters import DEFAULTS, Parameters
 from mast_core.situation.weeks import resolution, worth_of_a_count
 from mast_core.windows import divided, lagged
-
-# Most revisions come in the first weeks; a younger figure is no stand-in for the final one.
-SETTLED_AFTER = timedelta(weeks=3)
-FEWEST_VINTAGES, RECENT_VINTAGES, KEPT_EACH_VINTAGE = 3, 26, 0.85
-# One revision may be a holiday's.
-FEWEST_FOR_SHORTFALL = 2
-# The weeks that are corrected, counting back from the newest.
-WEEKS_REVISED = 3
-# Bounds on a log revision, so that one lost report does not set the rule.
-REVISION_RANGE = (-0.5, 0.7)
-# The variance of a large count's log revision, which bounds its weight.
-LEAST_VARIANCE = 0.03
-# A region starts from the mean of all, with about one vintage's weight; its scatter with that of four.
-MEAN_PRIOR, SCATTER_PRIOR, DIP_PRIOR = 25, 4, 10
-# For a 90% interval. The residuals are those of the fit, so new ones are a little larger.
-TAIL = 0.045
-# Over the number of vintages: a few that were never revised do not show that none will be.
-LEAST_MARGIN = 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Nowcast:
     """Frames are by week, the newest last, and region, in the signal's own unit.
 
-    `shortfall` is the log of what such a week's figure is usually multiplied by. `completeness` is the median of
+    `shortfall` is the log of what such a week's figure can safely be multiplied by. `completeness` is the median of
     first figure over present figure, by region.
     """
 
@@ -49,75 +30,102 @@ class Nowcast:
     completeness: pd.Series
 
 
-def to_learn_from(vintages: Sequence[date]) -> tuple[list[date], bool]:
-    """Given all that are known: the settled ones, and True; or while those are too few, all the earlier ones."""
-    settled = [day for day in vintages if day <= vintages[-1] - SETTLED_AFTER]
-    is_enough = len(settled) >= FEWEST_VINTAGES
-    return list(settled if is_enough else vintages[:-1])[-RECENT_VINTAGES:], is_enough
-
-
-def nowcast(present: Series, earlier: Sequence[pd.DataFrame], are_settled: bool = True) -> Nowcast | None:
+def nowcast(
+    present: Series, earlier: Sequence[pd.DataFrame], are_settled: bool = True, parameters: Parameters = DEFAULTS
+) -> Nowcast | None:
     """`earlier` are the figures of earlier vintages, oldest first. None where they are too few.
 
     Vintages that are not settled understate the revisions. They give a shortfall, but no estimate.
     """
-    first_of_each = list({frame.index[-1]: frame for frame in reversed(earlier)}.values())[::-1]
-    if len(first_of_each) < FEWEST_FOR_SHORTFALL:
+    if len({frame.index[-1] for frame in earlier}) < parameters.fewest_vintages:
         return None
-    now, unit = present.values, resolution(present)
-
-    def last_weeks(frame: pd.DataFrame, end: pd.Timestamp) -> Floats:
-        per_week = WEEK // present.step_days
-        days = np.arange(1 - (WEEKS_REVISED + 1) * per_week, 1) + (end - frame.index[0]).days // present.step_days
-        inside = (days >= 0) & (days < len(frame))
-        own = frame if frame.columns.equals(now.columns) else frame.reindex(columns=now.columns)
-        rows = np.where(inside[:, None], own.to_numpy(float)[days * inside], np.nan)
-        return np.maximum(rows.reshape(WEEKS_REVISED + 1, per_week, -1).sum(axis=1), 0) / unit
-
-    first = np.stack([last_weeks(frame, frame.index[-1]) for frame in first_of_each], axis=1)
-    final = np.stack([last_weeks(now, frame.index[-1]) for frame in first_of_each], axis=1)
-    latest = last_weeks(now, now.index[-1])
-    dips, latest_dips = _dips(first), _dips(latest)
-    fits = [_revision(first[week], final[week], dips[week], latest_dips[week]) for week in range(1, len(latest))]
-    shortfall, *revisions = np.stack(fits, axis=1)
-    estimate, low, high = (np.maximum((latest[1:] + 1) * np.exp(revision) - 1, 0) for revision in revisions)
-    can_estimate = are_settled and len(first_of_each) >= FEWEST_VINTAGES
+    now, weeks = present.values, parameters.revised_weeks
+    first, final = first_and_final(present, earlier, weeks + 1)
+    latest = last_weeks(present, now, now.index[-1], weeks + 1) / resolution(present)
+    dips, latest_dips = _dips(first, parameters), _dips(latest, parameters)
+    dates = pd.date_range(end=now.index[-1], periods=weeks, freq="7D")
+    is_bound = dates > pd.Timestamp(present.complete_to or dates[-1])
+    # One case is added to a first figure, and what it will become to the final one. Else zeros would hide the delay.
+    added = np.where(is_bound, 1 / _pooled_share(first[1:], final[1:]), 1)
+    fits = [
+        _revision(first[week], final[week] + case, dips[week], latest_dips[week], tail, parameters)
+        for week, case, tail in zip(
+            range(1, weeks + 1), added, np.take(parameters.interval_tails, is_bound), strict=True
+        )
+    ]
+    usual, scatter, *revisions = np.stack(fits, axis=1)
+    safe = np.maximum(usual - parameters.safe_scatters * scatter, 0) * (np.exp(-usual) >= parameters.least_scaled_share)
+    shortfall = np.where(is_bound[:, None], safe, usual)
+    least = np.where(is_bound[:, None], latest[1:], 0)
+    estimate, low, high = (np.maximum((latest[1:] + 1) * np.exp(one) - added[:, None], least) for one in revisions)
+    # Where figures are revised up, now and then a week has next to nothing. The weeks before say more then.
+    before = np.where(revisions[0][-1] > 0, estimate[:-1].min(axis=0), 0)
+    is_empty = (estimate[-1] < parameters.empty_share * before) & (before >= parameters.fewest_counts)
+    estimate[-1, is_empty] = parameters.empty_share * before[is_empty]
+    high[-1, is_empty] = np.maximum(high[-1], estimate[-2] / parameters.empty_share)[is_empty]
+    can_estimate = are_settled and first.shape[1] >= parameters.fewest_settled
     scale = worth_of_a_count(present) if can_estimate else np.nan
-    weeks = pd.date_range(end=now.index[-1], periods=WEEKS_REVISED, freq="7D")
     frames = (np.round(estimate) * scale, np.round(low) * scale, np.round(high) * scale, shortfall)
-    estimate, low, high, shortfall = (pd.DataFrame(values.round(12), weeks, now.columns) for values in frames)
-    completeness = bottleneck.nanmedian(divided(first[-1], final[-1]), axis=0) if can_estimate else np.nan
-    return Nowcast(estimate, low, high, shortfall, pd.Series(completeness, now.columns))
+    estimate, low, high, shortfall = (pd.DataFrame(values.round(12), dates, now.columns) for values in frames)
+    completeness = bottleneck.nanmedian(divided(first[-1] + is_bound[-1] / added[-1], final[-1] + is_bound[-1]), axis=0)
+    return Nowcast(estimate, low, high, shortfall, pd.Series(completeness.round(3), now.columns))
 
 
-def _dips(weeks: Floats) -> Floats:
+def _pooled_share(first: Floats, final: Floats) -> Floats:
+    """By week, the first figures of all vintages and regions over their final ones."""
+    first, final = (np.where(np.isnan(first + final), 0, own).sum(axis=(1, 2)) for own in (first, final))
+    return (first + 1) / (final + 1)
+
+
+def _dips(weeks: Floats, parameters: Parameters) -> Floats:
     """How far each week's log change lies under that of the median region: such weeks are revised most."""
-    logs = np.log(weeks + PSEUDOCOUNT)
+    logs = np.log(weeks + parameters.pseudocount)
     change = logs - lagged(logs, 1)
     return np.nan_to_num(np.clip(change - bottleneck.nanmedian(change, axis=-1)[..., None], -1, 0))
 
 
-def _revision(first: Floats, final: Floats, dips: Floats, dip_now: Floats) -> Floats:
-    """From vintages by regions, four rows of log revisions: the usual one, this week's, and its interval."""
-    revision = np.clip(np.log((final + 1) / (first + 1)), *REVISION_RANGE)
+def _revision(
+    first: Floats, final: Floats, dips: Floats, dip_now: Floats, tail: float, parameters: Parameters
+) -> Floats:
+    """From vintages by regions, rows of log revisions: the usual one, its scatter, this week's, and its interval."""
+    revision = np.log(final / (first + 1))
     seen = ~np.isnan(revision)
     if not seen.any():
-        return np.full((4, first.shape[1]), np.nan)
-    fading = seen * KEPT_EACH_VINTAGE ** np.arange(len(first))[::-1, None]
-    weight = fading * np.nan_to_num(1 / (1 / (first + 1) + LEAST_VARIANCE))
-    revision = np.nan_to_num(revision)
-    usual, usual_dip = (_shrunk_mean(values, weight, MEAN_PRIOR) for values in (revision, dips))
+        return np.full((5, first.shape[1]), np.nan)
+    precision = np.nan_to_num(1 / (1 / (first + 1) + parameters.least_revision_variance)) * seen
+    median = np.quantile(revision[seen], 0.5, weights=precision[seen], method="inverted_cdf")
+    revision = np.nan_to_num(np.clip(revision, *(median + np.array(parameters.revision_range))))
+    fading = seen * parameters.kept_each_vintage ** np.arange(len(first))[::-1, None]
+    weight = fading * precision
+    usual, usual_dip = (_running_mean(values, weight, parameters.mean_prior) for values in (revision, dips))
+    usual_before, usual, usual_dip = usual[:-1], usual[-1], usual_dip[-1]
     dips = dips - usual_dip
-    slope = (weight * dips * (revision - usual)).sum() / ((weight * dips**2).sum() + DIP_PRIOR)
+    slope = (weight * dips * (revision - usual)).sum() / ((weight * dips**2).sum() + parameters.dip_prior)
+    helps = _has_helped(usual_before + slope * dips[1:], revision[1:], weight[1:], abs(median), parameters)
     residual = revision - usual - slope * dips
-    scatter = _shrunk_mean(np.abs(residual), fading, SCATTER_PRIOR)
-    low, high = np.quantile(np.nan_to_num(divided(residual, scatter))[seen], (TAIL, 1 - TAIL))
+    scatter = _running_mean(np.abs(residual), fading, parameters.scatter_prior)[-1]
+    low, high = np.quantile(np.nan_to_num(divided(residual, scatter))[seen], (tail, 1 - tail))
     expected = usual + slope * (dip_now - usual_dip)
-    least = LEAST_MARGIN / len(first)
-    margins = np.minimum(low * scatter, -least), np.maximum(high * scatter, least)
-    return np.stack([usual, expected, *(expected + margin for margin in margins)])
+    least = parameters.least_margin / len(first)
+    low, high = expected + np.minimum(low * scatter, -least), expected + np.maximum(high * scatter, least)
+    expected = np.where(helps, expected, 0)
+    return np.stack([usual, scatter, expected, np.minimum(low, expected), np.maximum(high, expected)])
 
 
-def _shrunk_mean(values: Floats, weight: Floats, prior: float) -> Floats:
-    totals, weights = (weight * values).sum(axis=0), weight.sum(axis=0)
-    return (totals + prior * totals.sum() / weights.sum()) / (weights + prior)
+def _has_helped(correction: Floats, revision: Floats, weight: Floats, size: float, parameters: Parameters) -> Bools:
+    """Whether these corrections of past vintages came nearer their final figures than the first ones had.
+
+    `size` is that of the median revision.
+    """
+    gain = weight * (np.abs(revision) - np.abs(revision - np.nan_to_num(correction)))
+    helped_all = gain.sum() > 0 and size >= parameters.least_revision
+    own, vintages = gain.sum(axis=0), np.maximum((weight > 0).sum(axis=0), 1)
+    error = np.sqrt(np.maximum((gain**2).sum(axis=0) - own**2 / vintages, 0))
+    return np.where((vintages > 1) & (np.abs(own) > parameters.clear_gain * error), own > 0, helped_all)
+
+
+def _running_mean(values: Floats, weight: Floats, prior: float) -> Floats:
+    """Up to each vintage, each region's weighted mean, shrunk toward that of all."""
+    totals, weights = np.cumsum(weight * values, axis=0), np.cumsum(weight, axis=0)
+    pooled = divided(totals.sum(axis=1, keepdims=True), weights.sum(axis=1, keepdims=True))
+    return (totals + prior * pooled) / (weights + prior)

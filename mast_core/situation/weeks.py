@@ -6,18 +6,12 @@ import pandas as pd
 
 from mast_core.arrays import Floats, Ints
 from mast_core.realtime import Prepared, Series
-from mast_core.realtime.parameters import DEFAULTS, WEEK
+from mast_core.realtime.holidays import evened
+from mast_core.realtime.parameters import DEFAULTS as ONSET
+from mast_core.realtime.parameters import WEEK
 from mast_core.realtime.reports import case_size
+from mast_core.situation.parameters import Parameters
 from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where
-
-FEWEST_DAYS = 4
-LONGEST_GAP = 2
-# A week between two others is a reporting fault if it is under this share of both, or this many times either.
-DIP, SPIKE = 0.7, 2
-# It must also stand out from them by this many of the region's median weekly changes.
-FAULT_CHANGES = 3.5
-# Below this, chance alone makes dips and spikes.
-FEWEST_FOR_A_FAULT = 20
 
 
 def resolution(series: Series) -> Floats:
@@ -29,7 +23,7 @@ def resolution(series: Series) -> Floats:
     gaps = np.diff(ordered, axis=0, prepend=0)
     # Two figures that were printed alike can differ in their last bits.
     smallest = np.where(gaps > 1e-9 * ordered, gaps, np.inf).min(axis=0)
-    return case_size(values, np.where(np.isfinite(smallest), smallest, 1), series.step_days, DEFAULTS)[-1]
+    return case_size(values, np.where(np.isfinite(smallest), smallest, 1), series.step_days, ONSET)[-1]
 
 
 def count_size(prepared: Prepared, rows: Ints) -> Floats:
@@ -42,29 +36,34 @@ def worth_of_a_count(series: Series) -> Floats:
     return resolution(series) * (1 if series.are_counts else series.step_days / WEEK)
 
 
-def weekly_totals(values: Floats, last: Ints, step_days: int, weeks: int) -> Floats:
+def weekly_totals(values: Floats, last: Ints, step_days: int, weeks: int, parameters: Parameters) -> Floats:
     """Each region's weeks end on its own row of `last`. A missing day is taken to repeat that of the week before."""
     per_week = WEEK // step_days
     weeks = min(weeks, len(values) // per_week + 1)
     rows = at_rows(values, last + np.arange(1 - weeks * per_week, 1)[:, None])
     if per_week == 1:
         return rows
-    enough = (~np.isnan(rows)).reshape(weeks, per_week, -1).sum(axis=1) >= FEWEST_DAYS
+    enough = (~np.isnan(rows)).reshape(weeks, per_week, -1).sum(axis=1) >= parameters.fewest_days
     days = np.where(np.isnan(rows), lagged(rows, per_week), rows).reshape(weeks, per_week, -1)
     return np.where(enough, per_week * divided(np.nansum(days, axis=1), (~np.isnan(days)).sum(axis=1)), np.nan)
 
 
-def reported_weeks(series: Series, end: pd.Timestamp, weeks: int) -> Floats:
+def reported_weeks(series: Series, end: pd.Timestamp, weeks: int, parameters: Parameters) -> Floats:
     """To the last report not after `end`, with no cleaning but that an abrupt zero is missing. It is quick."""
     last = np.full(series.values.shape[1], (end - series.values.index[0]).days // series.step_days)
     ahead = max(last[0] + 1 - len(series.values), 0)
-    values = series.values.to_numpy(float)
+    values = without_holiday_dips(series.values.to_numpy(float), series)
     values = np.pad(values, ((0, ahead), (0, 0)), constant_values=np.nan) if ahead else values
-    totals = weekly_totals(values, last, series.step_days, weeks) / resolution(series)
+    totals = weekly_totals(values, last, series.step_days, weeks, parameters) / resolution(series)
     totals[(totals < 0) | np.isinf(totals)] = np.nan
     before = carried_forward(np.where(totals > 0, totals, np.nan))
-    totals[(totals == 0) & (before >= DEFAULTS.silent_weekly_level)] = np.nan
+    totals[(totals == 0) & (before >= ONSET.silent_weekly_level)] = np.nan
     return without_breaks(totals, series, last)
+
+
+def without_holiday_dips(values: Floats, series: Series) -> Floats:
+    """A dip is filled once the week after it is known, and its catch-up taken out."""
+    return evened(values, series.holiday_rows(), series.step_days, ONSET.catch_up_days).baseline
 
 
 def without_breaks(totals: Floats, series: Series, last: Ints) -> Floats:
@@ -75,16 +74,18 @@ def without_breaks(totals: Floats, series: Series, last: Ints) -> Floats:
     return totals
 
 
-def repaired(totals: Floats) -> Floats:
+def repaired(totals: Floats, parameters: Parameters) -> Floats:
     """With lone dips, lone spikes and short gaps bridged. The newest week has no neighbour yet, and is left alone."""
     before, after = lagged(totals, 1), lagged(totals[::-1], 1)[::-1]
     lower, higher = np.minimum(before, after), np.maximum(before, after)
-    usual = np.exp(FAULT_CHANGES * bottleneck.nanmedian(np.abs(np.log1p(totals) - np.log1p(before)), axis=0))
-    dip = (totals < np.minimum(DIP, 1 / usual) * lower) & (lower >= FEWEST_FOR_A_FAULT)
-    spike = (totals > np.maximum(SPIKE, usual) * higher) & (totals >= SPIKE * FEWEST_FOR_A_FAULT)
+    usual = np.exp(parameters.fault_changes * bottleneck.nanmedian(np.abs(np.log1p(totals) - np.log1p(before)), axis=0))
+    dip = (totals < np.minimum(parameters.dip_share, 1 / usual) * lower) & (lower >= parameters.fewest_for_a_fault)
+    spike = (totals > np.maximum(parameters.spike_factor, usual) * higher) & (
+        totals >= parameters.spike_factor * parameters.fewest_for_a_fault
+    )
     logs = np.log1p(np.where(dip | spike, np.nan, totals))
     known, rows = ~np.isnan(logs), np.arange(len(logs))[:, None]
     first, last = last_row_where(known), len(logs) - 1 - last_row_where(known[::-1])[::-1]
     start, end = at_rows(logs, first), at_rows(logs, np.where(last < len(logs), last, -1))
     bridged = np.expm1(start + (end - start) * (rows - first) / np.maximum(last - first, 1))
-    return np.where(known, totals, np.where(last - first <= LONGEST_GAP + 1, bridged, np.nan))
+    return np.where(known, totals, np.where(last - first <= parameters.longest_gap_weeks + 1, bridged, np.nan))

@@ -4,29 +4,25 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import pandas as pd
-
-from mast_dashboard.alerts.news import Item, News
+from mast_core.situation import Call
+from mast_dashboard.alerts.news import News
+from mast_dashboard.analysis.changes import ANNOUNCED, Change, Kind
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
+from mast_dashboard.analysis.status import warning
 from mast_dashboard.present import words
 from mast_dashboard.present.caveats import caveats
+from mast_dashboard.present.change_words import what_happened
 from mast_dashboard.present.formats import printable
 from mast_dashboard.present.judgement_words import level_rule
-from mast_dashboard.present.labels import STANDINGS, shown_as
+from mast_dashboard.present.labels import UNSURE, Group, change_group
 from mast_dashboard.present.reading_words import for_page
 from mast_dashboard.present.summary import Summary
 
 MOST_NAMED = 15
-# What each kind of news is called in the title, and at the head of its line.
-_KINDS = {
-    "new": ("new alarm", "New alarm"),
-    "growing": ("now growing", "Now growing, on an earlier alarm"),
-    "withdrawn": ("alarm withdrawn", "Alarm withdrawn, as the figures no longer raise it"),
-    "past-peak": ("peak passed", "Peak passed"),
-    "ended": ("growth ended", "Growth ended"),
-    "level-on": ("at the agency's level", "Reached the agency's level"),
-    "level-off": ("below the agency's level", "Back below the agency's level"),
+_CROSSINGS = {
+    True: Group("Reached the agency's level", "", "at the agency's level"),
+    False: Group("Back below the agency's level", "", "below the agency's level"),
 }
 # Chat services read tags, links and emphasis in any text, so a name's own are swapped for look-alikes.
 _MARKUP = str.maketrans("<>[]*`~|", "‹›［］∗ˋ∼∣")
@@ -46,36 +42,48 @@ class Part(NamedTuple):
 
 
 def message(name: str, parts: Sequence[Part], link: str) -> Message:
-    items = [item for part in parts for item in part.news.items]
-    visible = [item for part in parts for item in _visible(part)]
-    topics = [
-        f"{title} in {words.listing(dict.fromkeys(regions), 2)}"
-        for kind, (title, _) in _KINDS.items()
-        if (regions := [item.region for item in visible if item.kind == kind])
-    ]
-    topics = topics or ["news outside the reading link"] * bool(items)
+    regions: dict[str, dict[str, None]] = {}
+    for group, own in (pair for part in parts for pair in _groups(part).items()):
+        regions.setdefault(group.brief, {}).update(dict.fromkeys(own))
+    topics = [f"{brief} in {words.listing(own, 2)}" for brief, own in regions.items()]
+    if not topics and any(part.news.changes or part.news.crossings for part in parts):
+        topics = ["news outside the reading link"]
     topics += ["data have stopped arriving"] * any(part.news.has_stopped for part in parts)
     paragraphs = ["\n".join(map(_inert, _lines(part))) for part in parts]
     ending = f"An alarm is a prompt to look, not a diagnosis. See the figures:\n{link}"
     return Message(_inert(f"{name}: {'; '.join(topics)}")[:200], "\n\n".join([*paragraphs, ending]))
 
 
-def _visible(part: Part) -> list[Item]:
-    narrowed_to = part.shown.inputs.restriction.regions
-    return [item for item in part.news.items if not narrowed_to or item.region in narrowed_to]
+def _groups(part: Part) -> dict[Group, dict[str, str]]:
+    """By kind of news, each region that the link shows, with its particulars."""
+    result, rule = part.shown, part.news.followed.level
+    narrowed_to, calls = (
+        result.inputs.restriction.regions,
+        dict(zip(result.calls.region, result.calls.call, strict=True)),
+    )
+    groups: dict[Group, dict[str, str]] = {}
+    for change in part.news.changes:
+        if not narrowed_to or change.region in narrowed_to:
+            # Only a page knows which weeks its reader has seen.
+            kind = Kind.NEW if change.kind == Kind.BACK_DATED else change.kind
+            own = groups.setdefault(change_group(kind, result.settings.is_stall_test), {})
+            own[change.region] = _particulars(change, calls.get(change.region), result)
+    for region, is_on, day in sorted(part.news.crossings, key=lambda one: not one.is_on):
+        if rule and (not narrowed_to or region in narrowed_to):
+            group = _CROSSINGS[is_on]._replace(label=f"{_CROSSINGS[is_on].label} ({level_rule(rule, result)})")
+            when = f"week to {words.short_day(day, result.last_date)}" if day else "on revised figures"
+            groups.setdefault(group, {})[region] = when
+    return groups
 
 
 def _lines(part: Part) -> list[str]:
-    result, summary, visible = part.shown, Summary(part.shown, part.view, chosen_only=True), _visible(part)
-    status, lines = result.status.set_index("region"), [f"{summary.subject}.", f"{summary.headline}."]
-    for kind, (_, head) in _KINDS.items():
-        if found := [_item(item, status, result) for item in visible if item.kind == kind]:
-            more = [f"and {len(found) - MOST_NAMED:,} more"] * (len(found) > MOST_NAMED)
-            rule = part.news.followed.level
-            head += f" ({level_rule(rule, result)})" if rule and kind.startswith("level") else ""
-            lines.append(f"{head}: {'; '.join(found[:MOST_NAMED] + more)}.")
-    lines += [summary.if_incomplete] * bool(visible and summary.if_incomplete)
-    if hidden := len(part.news.items) - len(visible):
+    result, summary, groups = part.shown, Summary(part.shown, part.view, chosen_only=True), _groups(part)
+    lines = [f"{summary.subject}.", f"{summary.headline}."]
+    for group, regions in groups.items():
+        found = [f"{region} ({particulars})" for region, particulars in regions.items()]
+        more = [f"and {len(found) - MOST_NAMED:,} more"] if len(found) > MOST_NAMED else []
+        lines.append(f"{group.label}: {'; '.join(found[:MOST_NAMED] + more)}. {group.meaning}".strip())
+    if hidden := len(part.news.changes) + len(part.news.crossings) - sum(map(len, groups.values())):
         lines.append(f"There is also news of regions that the link does not show ({hidden:,}). An editor can see it.")
     if part.news.has_stopped:
         last = words.day(result.signal.values.index[-1])
@@ -86,17 +94,11 @@ def _lines(part: Part) -> list[str]:
     return lines + [f"{one.title} {for_page(one.text)}".strip() for one in warnings]
 
 
-def _item(item: Item, status: pd.DataFrame, result: Result) -> str:
-    day = words.short_day(item.day, result.last_date)
-    if item.kind.startswith("level"):
-        return f"{item.region} ({f'week to {day}' if item.day else 'on revised figures'})"
-    if item.kind != "new":
-        return f"{item.region} ({'on' if item.kind == 'ended' else 'alarm of'} {day})"
-    row = status.loc[item.region]
-    is_unsure = row.standing == "cannot-tell"
-    call = "a possible rise, on very few cases or doubtful reports" if is_unsure else STANDINGS[shown_as(row)].label
-    doubt = f"; {row.warning}" if isinstance(row.warning, str) and not is_unsure else ""
-    return f"{item.region} (raised {day}; {call.lower()}{doubt})"
+def _particulars(change: Change, call: Call | None, result: Result) -> str:
+    said = what_happened(change, call, result.last_date)
+    if call is None or change.kind not in ANNOUNCED:
+        return said
+    return "; ".join(filter(None, [said, warning(call.flags) if call.direction else UNSURE.label.lower()]))
 
 
 def _inert(text: str) -> str:

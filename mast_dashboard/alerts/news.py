@@ -3,18 +3,18 @@
 import hashlib
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
+from mast_core.situation import Category
 from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.changes import RECENT
+from mast_dashboard.analysis.changes import ANNOUNCED, RECENT, Change, Kind, Shown, changes_since, shown
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.present.caveats import is_old
-from mast_dashboard.workspaces.judgement import alarm_now
-from mast_dashboard.workspaces.records import Call, Export, Subject, Told
+from mast_dashboard.workspaces.records import Export, LastSent, Stage, Subject, Told
 
-Kind = Literal["new", "growing", "withdrawn", "past-peak", "ended", "level-on", "level-off"]
+_STAGES: dict[Stage, Category] = {"growing": Category.GROWING, "past-peak": Category.PAST_PEAK}
 
 # A weekly export is overdue three days after it was expected.
 OVERDUE = timedelta(days=10)
@@ -22,9 +22,11 @@ OVERDUE = timedelta(days=10)
 BACK_FILLED = timedelta(weeks=2)
 
 
-class Item(NamedTuple):
-    kind: Kind
+class Crossing(NamedTuple):
+    """Of the agency's level. It has no `day` if revised figures never reached that."""
+
     region: str
+    is_on: bool
     day: date | None
 
 
@@ -56,60 +58,70 @@ class News:
     """`told` is what the channel will know once it has this. `has_stopped` is set only the first time."""
 
     followed: Followed
-    items: list[Item]
+    changes: list[Change]
+    crossings: list[Crossing]
     has_stopped: bool
     told: Told
 
     def __bool__(self) -> bool:
-        return bool(self.items or self.has_stopped)
+        return bool(self.changes or self.crossings or self.has_stopped)
 
 
 def news_of(followed: Followed, known: tuple[Told, ...]) -> News:
     """A channel that knows nothing yet is told of every alarm that stands."""
     subject, has_stopped = Subject.of_result(followed.result), followed.has_stopped
     told = next((one for one in known if one.subject == subject), Told(subject=subject, figures=""))
-    items, calls = ([], told.calls) if told.figures == followed.figures else _compared(followed, told.calls)
+    changes, crossings, calls = (
+        ([], [], told.calls) if told.figures == followed.figures else _compared(followed, told.calls)
+    )
     now = Told(subject=subject, figures=followed.figures, calls=calls, has_stopped=has_stopped)
-    return News(followed, items, has_stopped and not told.has_stopped, now)
+    return News(followed, changes, crossings, has_stopped and not told.has_stopped, now)
 
 
-def _compared(followed: Followed, told: dict[str, Call]) -> tuple[list[Item], dict[str, Call]]:
-    result, items, calls = followed.result, [], {}
-    events = dict(list(result.live.events.groupby("region")))
+def _compared(
+    followed: Followed, told: dict[str, LastSent]
+) -> tuple[list[Change], list[Crossing], dict[str, LastSent]]:
+    result, regions = followed.result, set(followed.regions)
+    before = {
+        region: Shown(_STAGES.get(sent.stage, Category.LEVEL), sent.alarm, sent.stage not in ("none", "ended"))
+        for region, sent in told.items()
+    }
+    found = [
+        one
+        for one in changes_since(before, result.last_date, result)
+        if (one.region in regions or one.region not in result.dataset.regions) and _is_urgent(one, result.last_date)
+    ]
     periods = followed.level.periods(result).drop_duplicates("region", keep="last") if followed.level else None
     levels = {} if periods is None else {row.region: row for row in periods.itertuples()}
-    for row in result.status[result.status.region.isin(followed.regions)].itertuples():
-        was = told.get(row.region, Call())
-        found, call = _of_alarm(row, was, events.get(row.region, result.live.events.iloc[:0]), result.last_date)
-        period = levels.get(row.region)
+    crossings, sent_now, renewed = [], {}, {one.region for one in found if one.kind in ANNOUNCED}
+    for region, now in shown(result).items():
+        if region not in regions:
+            continue
+        was, period = told.get(region, LastSent()), levels.get(region)
         is_at_level = period is not None and pd.isna(period.off)
         if followed.level and is_at_level != was.is_at_level:
             day = None if period is None else (period.on if is_at_level else period.off).date()
-            found.append(Item("level-on" if is_at_level else "level-off", row.region, day))
-        items += found
-        if (call := call.changed(is_at_level=is_at_level)) != Call():
-            calls[row.region] = call
-    # As when the only export that had a region is taken back.
-    gone = (name for name, call in told.items() if name not in result.dataset.regions and call.alarm)
-    return items + [Item("withdrawn", name, told[name].alarm) for name in gone], calls
+            crossings.append(Crossing(region, is_at_level, day))
+        sent = _last_sent(LastSent() if region in renewed else was, now).changed(is_at_level=is_at_level)
+        if sent != LastSent():
+            sent_now[region] = sent
+    return found, crossings, sent_now
 
 
-def _of_alarm(row: Any, was: Call, events: pd.DataFrame, last_date: date) -> tuple[list[Item], Call]:
-    standing = None if pd.isna(row.since) else row.since.date()
-    same, items = was.alarm and alarm_now(events, was.alarm), []
-    if was.alarm and not same:
-        # Revisions also nudge the calls of past seasons, which are no news.
-        if was.stage != "past-peak" or was.alarm >= last_date - RECENT.to_pytimedelta():
-            items.append(Item("withdrawn", row.region, was.alarm))
-        was = Call()
-    stage: Any = row.standing if row.standing in ("growing", "past-peak") else "raised"
-    if standing and standing != same:
-        return [*items, Item("new", row.region, standing)], Call(alarm=standing, stage=stage)
-    if not same:
-        return items, Call()
-    if not standing:
-        ended = [Item("ended", row.region, row.last_end.date())] if was.stage != "past-peak" else []
-        return ended, Call(alarm=same, stage="past-peak")
-    if stage in ("raised", was.stage):
-        return [], Call(alarm=same, stage=was.stage)
-    return [Item(stage, row.region, same)], Call(alarm=same, stage=stage)
+def _is_urgent(change: Change, last_date: date) -> bool:
+    """A page lists every change. A message is for those that someone may have to act on."""
+    if change.kind in ANNOUNCED:
+        return change.now.stands
+    if change.kind == Kind.WITHDRAWN:
+        return change.before.stands or (change.was or date.min) >= last_date - RECENT
+    if change.kind == Kind.ENDED:
+        return change.before.category != Category.PAST_PEAK
+    return change.kind in (Kind.GROWING, Kind.PAST_PEAK) and change.before.stands
+
+
+def _last_sent(was: LastSent, now: Shown) -> LastSent:
+    """A week of levelling off is not told, so that growth after it is not told again."""
+    if not now.stands:
+        return LastSent(alarm=now.alarm, stage="ended") if was.alarm and now.alarm else LastSent()
+    stage = next((stage for stage, category in _STAGES.items() if category == now.category), None)
+    return LastSent(alarm=now.alarm, stage=stage or (was.stage if was.stage in _STAGES else "raised"))

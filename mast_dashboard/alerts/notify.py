@@ -145,7 +145,7 @@ def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed
             result = scope.result()
             if not result.dataset.provenance.simulated:
                 view = _view(scope, result)
-                regions = list(view.region or in_scope(result.status, result, view).region)
+                regions = list(view.region or in_scope(result.calls, result, view).region)
                 found[source] = Followed(result, regions, scope.judgement.level_for(result), *newest)
         except USER_ERRORS as error:
             problems.append(f"The data could not be checked. {error}")

@@ -1,7 +1,6 @@
 """Data and settings in, a Result out."""
 
 from collections.abc import Sequence
-from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -42,12 +41,12 @@ def reanalyse(result: Result, regions: Sequence[str] | None = None, **changes: A
     )
 
 
-def rewound(result: Result, **earlier: date) -> Result:
+def rewound(result: Result, **earlier: Any) -> Result:
     """As of an earlier day, or to an earlier `end`. The test is causal, so the same figures need no second run."""
     settings = result.settings.changed(**earlier)
     inputs = select(result.archive, settings, result.inputs.only)
     is_revised = "as_of" in earlier and any(result.archive.vintages(signal.name) for signal in inputs.signals)
-    if not is_revised:
+    if not is_revised and inputs.complete_to == result.inputs.complete_to:
         return Result(settings, result.archive, inputs, result.live.until(inputs.until))
     # Past the stages' caches, which a replay's many data sets would empty.
     calibrated = stages.calibrate(inputs, settings, lambda own: realtime.prepare(own.series))

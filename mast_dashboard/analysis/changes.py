@@ -1,124 +1,202 @@
-"""What changed since the week before, going by the figures as they were published then."""
+"""What changed, against what was shown before: by the previous release or export, or in a channel's last message."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
+from enum import StrEnum
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import pandas as pd
 
-from mast_core.evaluation import match_onsets
+from mast_core.evaluation.matching import MAX_MOVE_DAYS
+from mast_core.situation import Category
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.analyse import rewound
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.status import standing
 
-Row = tuple[str, str, Any, Any]
-
-ANNOUNCED = ("new", "back-dated", "reopened")
-ALARM_CHANGES = (*ANNOUNCED, "withdrawn", "moved", "past-peak", "ended")
-# Any other change is named for the new standing.
-KINDS = (*ALARM_CHANGES, "growing", "watch", "rising", "level", "declining", "cannot-tell")
 WEEK = timedelta(weeks=1)
 # Publication days slip by a day or two.
 SLIP = timedelta(days=2)
 # Revisions also nudge calls of past seasons, which are no news.
-RECENT = pd.Timedelta(weeks=8)
+RECENT = timedelta(weeks=8)
+
+
+class Kind(StrEnum):
+    """What became of an alarm, or else that the category changed."""
+
+    NEW = "new"
+    BACK_DATED = "back-dated"
+    REOPENED = "reopened"
+    WITHDRAWN = "withdrawn"
+    MOVED = "moved"
+    PAST_PEAK = "past-peak"
+    ENDED = "ended"
+    GROWING = "growing"
+    OTHER = "other"
+
+
+ANNOUNCED = (Kind.NEW, Kind.BACK_DATED, Kind.REOPENED)
+
+
+class Shown(NamedTuple):
+    """What a reader knows of a region: its category, its latest alarm, and whether that still stands."""
+
+    category: Category = Category.CANNOT_TELL
+    alarm: date | None = None
+    stands: bool = False
+
+
+class Change(NamedTuple):
+    """`day` is the alarm's date now, or its end's; for a category, the last date of the data. `was` is its old date."""
+
+    region: str
+    kind: Kind
+    day: date | None
+    was: date | None
+    before: Shown
+    now: Shown
 
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """`table` has region, change (one of KINDS), date, was, standing_was and standing_now.
+    """`since` is the day compared with, and `calls_were` the calls then.
 
-    `since` is the day compared with. `revised` says that it was compared with that day's own vintage, and `week_apart`
-    that this was one week earlier.
+    `revised` says that it was compared with that day's own vintage, and `week_apart` that this was one week earlier.
     """
 
     since: date
     revised: bool
-    table: pd.DataFrame
+    found: list[Change]
     week_apart: bool
-    status_was: pd.DataFrame
+    calls_were: pd.DataFrame
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The documented columns, in which any other change is named for the new standing."""
+        rows = [
+            (one.region, now if one.kind == Kind.OTHER else one.kind.value, one.day, one.was, was, now)
+            for one in self.found
+            for was, now in [(standing(one.before.category), standing(one.now.category))]
+            if one.kind != Kind.OTHER or was != now
+        ]
+        table = pd.DataFrame(rows, columns=["region", "change", "date", "was", "standing_was", "standing_now"])
+        return table.astype({"date": "datetime64[us]", "was": "datetime64[us]"})
+
+    def regions(self, *kinds: Kind) -> list[str]:
+        return list(dict.fromkeys(one.region for one in self.found if one.kind in kinds))
 
     @property
     def announced(self) -> list[str]:
         """The regions whose alarm is news, whatever date it bears."""
-        return list(dict.fromkeys(self.table.region[self.table.change.isin(ANNOUNCED)]))
+        return self.regions(*ANNOUNCED)
 
     @property
     def newly_growing(self) -> list[str]:
-        turned = (self.table.standing_now == "growing") & (self.table.standing_was != "growing")
-        return sorted(set(self.table.region[turned]))
+        return sorted({one.region for one in self.found if one.now.category == Category.GROWING != one.before.category})
 
 
 _known: WeakKeyDictionary[Result, Changes] = WeakKeyDictionary()
 
 
-def previous_vintage(result: Result) -> date | None:
-    """The latest vintage that ends a week or more before these figures do."""
-    newest = result.signal.values.index[-1]
-    if result.settings.end and result.last_date < newest.date():
-        return None
-    published = reversed(list(result.inputs.published.items()))
-    return next((day for day, signal in published if signal.values.index[-1] <= newest - WEEK), None)
-
-
 def changes(result: Result) -> Changes:
+    """Since the previous vintage, or where there is none, since a week before."""
     if result not in _known:
         _known[result] = _changes(result)
     return _known[result]
+
+
+def shown(result: Result) -> dict[str, Shown]:
+    events, calls = event_dates(result), result.calls
+    return {
+        region: Shown(call.category, own[::2][-1] if own else None, len(own) % 2 == 1)
+        for region, call in zip(calls.region.tolist(), calls.call, strict=True)
+        for own in [events.get(region, [])]
+    }
+
+
+def changes_since(before: Mapping[str, Shown], shown_to: date, result: Result) -> list[Change]:
+    """`shown_to` is the last date of the data that `before` rested on."""
+    found, events = [], event_dates(result)
+    for region, now in shown(result).items():
+        if (was := before.get(region, Shown())) == now:
+            continue
+        news = list(_of_alarm(was, now, events.get(region, []), shown_to))
+        is_told = any(kind != Kind.MOVED for kind, *_ in news)
+        if was.category != now.category and (not is_told or now.category == Category.PAST_PEAK):
+            named = {Category.GROWING: Kind.GROWING, Category.PAST_PEAK: Kind.PAST_PEAK}
+            news.append((named.get(now.category, Kind.OTHER), result.last_date, None))
+        found += [Change(region, *one, was, now) for one in news]
+    # As when the only export that had a region is taken back.
+    gone = ((name, was) for name, was in before.items() if name not in result.dataset.regions and was.stands)
+    found += [Change(name, Kind.WITHDRAWN, None, was.alarm, was, Shown()) for name, was in gone]
+    kinds, categories = list(Kind), list(Category)
+    return sorted(
+        found, key=lambda one: (kinds.index(one.kind), one.kind == Kind.OTHER and categories.index(one.now.category))
+    )
+
+
+def event_dates(result: Result) -> dict[str, list[date]]:
+    """By region, the dates of its onsets and ends, which alternate."""
+    events, dates = result.live.events, defaultdict(list)
+    for region, day in zip(events.region.tolist(), events.date.to_numpy("datetime64[D]").tolist(), strict=True):
+        dates[region].append(day)
+    return dict(dates)
+
+
+def alarm_now(events: list[date], was: date) -> date | None:
+    """Among a region's events, the onset that revisions have made of one: the nearest, or that of its wave."""
+    if near := [day for day in events[::2] if abs((day - was).days) <= MAX_MOVE_DAYS]:
+        return min(near, key=lambda day: abs(day - was))
+    before = [day for day in events if day <= was]
+    return before[-1] if len(before) % 2 else None
+
+
+def _of_alarm(
+    was: Shown, now: Shown, events: list[date], shown_to: date
+) -> Iterator[tuple[Kind, date | None, date | None]]:
+    same, recent = was.alarm and alarm_now(events, was.alarm), shown_to - RECENT
+    if was.alarm and not same and (was.stands or was.alarm >= recent):
+        yield Kind.WITHDRAWN, None, was.alarm
+    if now.alarm is None:
+        return
+    if now.alarm == same:
+        if same != was.alarm and (was.stands or now.stands or now.alarm >= recent):
+            yield Kind.MOVED, same, was.alarm
+        if was.stands != now.stands:
+            yield (Kind.REOPENED, same, None) if now.stands else (Kind.ENDED, events[-1], None)
+    elif now.stands or now.alarm > max(recent, was.alarm or recent):
+        yield Kind.BACK_DATED if now.alarm <= shown_to else Kind.NEW, now.alarm, None
+
+
+def previous_vintage(result: Result) -> date | None:
+    """The one before these figures."""
+    if result.settings.end and result.last_date < result.signal.values.index[-1].date():
+        return None
+    return next(reversed(list(result.inputs.published)[:-1]), None)
 
 
 def _changes(result: Result) -> Changes:
     vintage = previous_vintage(result)
     # A few regions that report early do not move everyone's last week.
     context = stages.context(result.inputs)
-    briefed_to = result.last_date - (context.end - context.reported_to) - WEEK
+    shown_to = result.last_date - (context.end - context.reported_to) - WEEK
+    # If this week's newest reports are lower bounds, so were last week's.
+    is_open = (result.inputs.complete_to or date.max) < result.last_date and not result.settings.incomplete_days
     try:
-        earlier = rewound(result, as_of=vintage) if vintage else rewound(result, end=briefed_to)
+        if vintage:
+            earlier = rewound(result, as_of=vintage)
+        else:
+            earlier = rewound(result, end=shown_to, newest="incomplete" if is_open else result.settings.newest)
     except SettingError:
         # Nothing was being tested then.
-        earlier = None
-    if earlier and vintage:
-        briefed_to = earlier.last_date
-    before = earlier.live.events if earlier else result.live.events.iloc[:0]
-    rows = _compare(before, result.live.events, pd.Timestamp(briefed_to))
-    was = earlier.status if earlier else result.status.iloc[:0]
-    table = _with_standings(rows, result, was)
-    if not (earlier and vintage):
-        return Changes(briefed_to, False, table, True, was)
+        return Changes(shown_to, False, changes_since({}, shown_to, result), True, result.calls.iloc[:0])
+    if not vintage:
+        return Changes(shown_to, False, changes_since(shown(earlier), shown_to, result), True, earlier.calls)
     published_apart = max(result.inputs.published) - vintage
-    one_week = result.signal.values.index[-1] - earlier.signal.values.index[-1] == WEEK
-    return Changes(vintage, True, table, one_week and abs(published_apart - WEEK) <= SLIP, was)
-
-
-def _with_standings(rows: list[Row], result: Result, status_was: pd.DataFrame) -> pd.DataFrame:
-    """A region whose standing differs gets a row, unless a change in its alarm already tells of that."""
-    now = result.status.set_index("region").standing
-    was = status_was.set_index("region").standing.reindex(now.index).fillna("cannot-tell")
-    told = {region for region, change, *_ in rows if change != "moved"}
-    turned = (pair for pair in now[now != was].items() if pair[0] not in told or pair[1] == "past-peak")
-    rows = rows + [(region, standing, pd.Timestamp(result.last_date), pd.NaT) for region, standing in turned]
-    rows = sorted(rows, key=lambda row: (KINDS.index(row[1]), row[0]))
-    table = pd.DataFrame(rows, columns=["region", "change", "date", "was"])
-    table = table.assign(standing_was=table.region.map(was), standing_now=table.region.map(now))
-    return table.astype({"date": "datetime64[us]", "was": "datetime64[us]"})
-
-
-def _compare(before: pd.DataFrame, now: pd.DataFrame, briefed_to: pd.Timestamp) -> list[Row]:
-    last_before, last_now = (
-        events.drop_duplicates("region", keep="last").set_index("region") for events in (before, now)
-    )
-    open_before, open_now = (last.known_on[last.event == "onset"] for last in (last_before, last_now))
-    rows = []
-    for region, change, was, day in match_onsets(before, now).query("change != 'kept'").itertuples(index=False):
-        recent = briefed_to - RECENT
-        if was >= recent or day >= recent or was == open_before.get(region) or day == open_now.get(region):
-            rows.append((region, "back-dated" if change == "new" and day <= briefed_to else change, day, was))
-    announced = {region for region, change, *_ in rows if change in ("new", "back-dated")}
-    withdrawn = {region for region, change, *_ in rows if change == "withdrawn"}
-    for region in open_now.index.difference(open_before.index).difference(announced):
-        rows.append((region, "reopened", open_now[region], pd.NaT))
-    for region in open_before.index.difference(open_now.index).difference(withdrawn).intersection(last_now.index):
-        rows.append((region, "ended", last_now.known_on[region], pd.NaT))
-    return rows
+    data_apart = result.signal.values.index[-1] - earlier.signal.values.index[-1]
+    week_apart = all(abs(apart - WEEK) <= SLIP for apart in (published_apart, data_apart))
+    return Changes(vintage, True, changes_since(shown(earlier), earlier.last_date, result), week_apart, earlier.calls)

@@ -13,6 +13,7 @@ from data_sources.dataset import FILE
 from mast_core.arrays import Bools
 from mast_core.realtime import Series
 from mast_dashboard.analysis.cache import cached_property
+from mast_dashboard.analysis.completeness import complete_to
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction
 from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
@@ -23,7 +24,7 @@ class Inputs:
     """`signals` are as reported. `until` is the last day tested; `only` the regions, or empty for all.
 
     `second` informs the chance of a rise. `published` holds the first signal's vintages, up to that of these figures.
-    `last_of_file` is the newest date in the data, whatever day or level is in view.
+    Reports after `complete_to`, and those of the `holidays`, are lower bounds.
 
     Under a reading link's `restriction`, all of those hold only what may be shown, and the test is run on `hidden`.
     """
@@ -35,7 +36,9 @@ class Inputs:
     until: date
     second: Signal | None
     published: Mapping[date, Signal]
-    last_of_file: date
+    holidays: tuple[date, ...]
+    may_be_revised: bool
+    complete_to: date | None = None
     restriction: Restriction = field(default_factory=Restriction)
     hidden: "Inputs | None" = None
 
@@ -46,7 +49,14 @@ class Inputs:
     @property
     def key(self) -> Hashable:
         own = self.tested
-        return tuple(signal.fingerprint for signal in own.signals), own.only, own.excluded, own.until
+        return (
+            tuple(signal.fingerprint for signal in own.signals),
+            own.only,
+            own.excluded,
+            own.until,
+            own.holidays,
+            own.complete_to,
+        )
 
     @property
     def regions(self) -> list[str]:
@@ -97,6 +107,8 @@ class Inputs:
             signal.unit == "count",
             _break_days(signal),
             are_proportions=signal.unit == "proportion",
+            holidays=self.holidays,
+            complete_to=self.complete_to,
         )
         if not self.excluded:
             return series
@@ -128,15 +140,16 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
     if settings.start and settings.start > min(last, until):
         raise SettingError(f"start ({settings.start}) is after the last report to test, of {min(last, until)}.")
     second = _second(archive, dataset, signals, known_by if published else None)
-    newest = archive.base.as_of(None).signals[signals[0].name].values.index[-1].date()
-    found = Inputs(dataset, signals, tuple(only), excluded, until, second, published, newest)
+    holidays = settings.holidays_in(range(first.year - 1, last.year + 2), signals[0].dips_on_holidays)
+    found = Inputs(
+        dataset, signals, tuple(only), excluded, until, second, published, holidays, settings.newest != "complete"
+    )
     if not isinstance(archive, RestrictedArchive):
-        return found
+        return replace(found, complete_to=complete_to(archive, signals[0], published, settings))
     rule = archive.restriction
     whole = settings.changed(exclude=(*excluded, *applicable(rule.excluded, archive.whole)))
-    return replace(
-        found, restriction=rule, hidden=select(archive.whole, whole, found.regions if rule.regions else only)
-    )
+    hidden = select(archive.whole, whole, found.regions if rule.regions else only)
+    return replace(found, complete_to=hidden.complete_to, restriction=rule, hidden=hidden)
 
 
 def applicable(exclusions: Iterable[Exclusion], archive: Archive) -> list[Exclusion]:

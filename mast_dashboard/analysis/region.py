@@ -18,7 +18,7 @@ OTHER_RISKS = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5)
 
 @dataclass(frozen=True, eq=False)
 class RegionDetail:
-    """`result` holds this region alone, and `row` is its status."""
+    """`result` holds this region alone, and `row` is its call."""
 
     name: str
     result: Result
@@ -30,7 +30,7 @@ class RegionDetail:
 
     @property
     def row(self) -> pd.Series:
-        return self.result.status.iloc[0]
+        return self.result.calls.iloc[0]
 
     def series(self) -> pd.DataFrame:
         """By date: reported, cleaned, ratio (per day), sigma, statistic, threshold and growing."""
@@ -72,7 +72,7 @@ class RegionDetail:
 
     def activity_bands(self) -> list[float]:
         """Where low, moderate, high and very high begin, in the unit of the latest week; empty if unknown."""
-        bands = stages.described(self.result.inputs, self.result.live.prepared)[BANDS].iloc[0].dropna()
+        bands = stages.described(self.result.inputs, self.result.live.prepared).figures[BANDS].iloc[0].dropna()
         return [] if (bands < self.result.least_shown).any() else list(bands)
 
     def by_risk(self) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from data_sources import Archive, Region
 from data_sources.levels import TOTAL
+from mast_core.situation import Call
 from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.result import Result
@@ -56,18 +57,18 @@ def total_of(result: Result) -> Result | None:
 
 
 def parents_calls(result: Result, regions: list[str]) -> pd.DataFrame:
-    """By region, the status of the nearest region above it that can be judged, with that one's `level`."""
-    calls: dict[str, pd.Series] = {}
+    """By region, the nearest one above it that can be judged: its `region`, its `call` and its `level`."""
+    found: dict[str, tuple[str, Call, str]] = {}
     places = result.dataset.regions
     for level in wider_levels(result):
-        left = [name for name in regions if name not in calls and places[name].kind != "total"]
+        left = [name for name in regions if name not in found and places[name].kind != "total"]
         if left and (wider := at_level(result, level)):
-            status = wider.status.set_index("region", drop=False).assign(level=level).query("standing != 'cannot-tell'")
+            calls = {row.region: row.call for row in wider.calls.itertuples() if row.call.direction}
             parents = {name: _parent(places[name], level, list(wider.dataset.regions)) for name in left}
-            calls |= {name: status.loc[parent] for name, parent in parents.items() if parent in status.index}
-    return pd.DataFrame(list(calls.values()), list(calls)).reindex(
-        columns=["region", "status", "standing", "activity", "level"]
-    )
+            found |= {
+                name: (parent, calls[parent], level) for name, parent in parents.items() if parent and parent in calls
+            }
+    return pd.DataFrame(list(found.values()), list(found), ["region", "call", "level"])
 
 
 def groups_of(result: Result, region: str) -> dict[str, Result]:

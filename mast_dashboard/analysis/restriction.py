@@ -78,7 +78,9 @@ class RestrictedArchive(Archive):
             values, hidden = values[names], None if hidden is None else hidden[names]
         if self.restriction.hide_under:
             values = values.where(values.to_numpy() >= self.restriction.least_shown(signal))
-        return replace(signal, values=values, suppressed=hidden, strata={})
+        states = {None, *(self.whole.regions[name].state or name for name in values.columns)}
+        omissions = tuple(one for one in signal.omissions if one.state in states)
+        return replace(signal, values=values, suppressed=hidden, strata={}, omissions=omissions)
 
 
 @lru_cache(maxsize=4)

@@ -10,10 +10,11 @@ from data_sources import Archive, Dataset, Signal
 from mast_core import realtime
 from mast_core.published import PublishedRun
 from mast_dashboard.analysis.cache import cached_property
+from mast_dashboard.analysis.calls import calls_table, event_flags, without_small_counts
 from mast_dashboard.analysis.errors import NeedsRealtimeError
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.settings import Settings
-from mast_dashboard.analysis.status import alarm_warnings, status_table, without_small_counts
+from mast_dashboard.analysis.status import status_table, warning
 
 UNTESTED = {
     "too-short": "Too few reports to test: it takes about 30 daily or 11 weekly ones, at most 15 days apart.",
@@ -68,15 +69,21 @@ class Result:
     def alarms(self) -> pd.DataFrame:
         """A row per alarm: region, event, date, known_on, change_date, statistic, threshold, sigma, warning."""
         events = self.run.events.drop(columns="rise_began", errors="ignore")
-        return events.assign(
-            warning=None if isinstance(self.run, PublishedRun) else alarm_warnings(self.run, self.signal)
-        )
+        if isinstance(self.run, PublishedRun):
+            return events.assign(warning=None)
+        warnings = [warning(flags) or None for flags in event_flags(self.run, self.signal, self.settings)]
+        return events.assign(warning=pd.Series(warnings, events.index, "str"))
+
+    @cached_property
+    def calls(self) -> pd.DataFrame:
+        """A row per region, with its `Call` and its figures. Every page, table and message is worded from these."""
+        table = calls_table(self.inputs.tested, self.settings, self.live)
+        return without_small_counts(table, self.least_shown) if self.hides_counts else table
 
     @cached_property
     def status(self) -> pd.DataFrame:
         """A row per region: region, status, trend, activity, since, last_report and more."""
-        table = status_table(self.inputs.tested, self.settings, self.live)
-        return without_small_counts(table, self.least_shown) if self.hides_counts else table
+        return status_table(self.calls)
 
     @cached_property
     def statistic(self) -> pd.DataFrame:

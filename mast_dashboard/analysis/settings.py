@@ -7,7 +7,17 @@ import re
 from datetime import date
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, ValidationError, model_validator
+import pandas as pd
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationError,
+    model_validator,
+)
 
 from mast_core import Mast, Page, realtime
 from mast_core.calibration import MAX_RISK, MIN_RISK
@@ -18,7 +28,8 @@ from mast_dashboard.analysis.errors import SettingError
 DEFAULT_SOURCE = "cdc-covid"
 DEFAULT_RISKS = {"realtime": 1e-3, "published": 1e-9}
 RISK_RANGES = {"realtime": (realtime.LOWEST_RISK, realtime.HIGHEST_RISK), "published": (MIN_RISK, MAX_RISK)}
-EVERY_REGION = "*"
+EVERY_REGION, NO_HOLIDAYS = "*", "none"
+USUAL_HOLIDAYS = ("12-25", "01-01")
 DELTA_SLIDER = (0.97, 1.05, 0.005)
 
 
@@ -59,8 +70,19 @@ def _several(value: Any) -> Any:
     return (value,) if isinstance(value, str) else value
 
 
+def _holiday(text: str) -> str:
+    try:
+        if text := "" if text.strip().casefold() == NO_HOLIDAYS else text.strip():
+            # A leap year has every day.
+            parse_day(text if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else f"2000-{text}")
+    except ValueError:
+        raise ValueError("should be written as 12-25 for every year, as 2026-11-26, or as none") from None
+    return text or NO_HOLIDAYS
+
+
 Day = Annotated[date, BeforeValidator(parse_day)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_several)]
+Holidays = Annotated[tuple[Annotated[str, AfterValidator(_holiday)], ...], BeforeValidator(_several)]
 Exclusions = Annotated[
     tuple[Annotated[Exclusion, BeforeValidator(_exclusion), PlainSerializer(str)], ...], BeforeValidator(_several)
 ]
@@ -203,6 +225,18 @@ class Settings(Validated):
     incomplete_days: Annotated[int, Control("Incomplete last days", hint="Left out of the test.")] = Field(
         default=0, ge=0, le=3660, description="Leave this many of the last days out of the test."
     )
+    newest: Annotated[
+        Literal["learnt", "complete", "incomplete"],
+        Control(
+            "The newest reports are",
+            hint="Incomplete reports can raise a call, and never lower one.",
+            choices={"learnt": "As the data show", "complete": "Complete", "incomplete": "Still coming in"},
+        ),
+    ] = Field(default="learnt", description="Your word on whether the newest reports are complete. Default: learnt.")
+    holidays: Annotated[Holidays, Control("Holidays", hint="As 12-25, 2026-11-26 or none")] = Field(
+        default=(),
+        description="A day whose week can lower no call, as 12-25 or 2026-11-26; or none. Default: 12-25 and 01-01.",
+    )
     pooling: Annotated[
         Literal["off", "on"],
         Control(
@@ -231,6 +265,20 @@ class Settings(Validated):
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"start ({self.start}) must not be after end ({self.end}).")
         return self
+
+    def holidays_in(self, years: range, dips_on_holidays: bool) -> tuple[date, ...]:
+        chosen = self.holidays or (USUAL_HOLIDAYS if dips_on_holidays else ())
+        days = (day if day.count("-") == 2 else f"{year}-{day}" for day in chosen for year in years)
+        return tuple(pd.to_datetime(sorted(set(days)), format="%Y-%m-%d", errors="coerce").dropna().date)
+
+    @property
+    def is_stall_test(self) -> bool:
+        """Whether level counts are out of control, so that an alarm says only that a decline has stalled."""
+        return (self.method, self.detector) == ("realtime", "mast") and self.delta_low < 1
+
+    @property
+    def stall_under(self) -> float | None:
+        return self.delta_low if self.is_stall_test else None
 
     def make_detector(self) -> Detector:
         return Page(self.alpha) if self.detector == "page" else Mast(self.delta_low, self.delta_high)

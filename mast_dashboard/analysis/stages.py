@@ -3,11 +3,9 @@
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 
-import pandas as pd
-
 from mast_core import published, realtime, situation
 from mast_core.arrays import Floats
-from mast_core.situation.nowcast import to_learn_from
+from mast_core.situation.completeness import to_learn_from
 from mast_dashboard.analysis import workload
 from mast_dashboard.analysis.cache import Cache
 from mast_dashboard.analysis.errors import NeedsDailyDataError, SettingError
@@ -24,7 +22,7 @@ CHAIN_CELLS = 6000
 _prepared: Cache[realtime.Prepared] = Cache(entries=32, step="Reading the reports")
 # These two are small, and a replay wants one of each for every vintage.
 _contexts: Cache[situation.Context] = Cache(entries=320)
-_described: Cache[pd.DataFrame] = Cache(entries=320)
+_described: Cache[situation.Description] = Cache(entries=320)
 _calibrated: Cache[realtime.Calibrated] = Cache(entries=32)
 _runs: Cache[realtime.Run] = Cache(entries=24)
 _curves: Cache[published.PublishedCurves] = Cache(entries=12, step="Setting each region's threshold")
@@ -85,7 +83,7 @@ def context(inputs: Inputs) -> situation.Context:
         earlier = [everyone.published[day].values for day in days]
         # Revisions are learnt from the whole vintage, whatever is left out of the test.
         whole = replace(lead, values=everyone.signals[0].values, excluded=None)
-        nowcast = situation.nowcast(whole, earlier, are_settled)
+        nowcast = situation.nowcast(whole, earlier, are_settled) if everyone.may_be_revised else None
         if second is None or second.values.index[0].date() > everyone.until:
             return situation.context_of(lead, everyone.parts, None, nowcast)
         beside = situation.SecondSignal(everyone.series_of(second), second.leads)
@@ -94,7 +92,7 @@ def context(inputs: Inputs) -> situation.Context:
     return _contexts.get(_context_key(everyone), CELLS_A_REGION * len(everyone.regions), compute, everyone.cells / 4)
 
 
-def described(inputs: Inputs, own: realtime.Prepared) -> pd.DataFrame:
+def described(inputs: Inputs, own: realtime.Prepared) -> situation.Description:
     key = (inputs.tested.only, _context_key(inputs.everyone))
     return _described.get(key, CELLS_A_REGION * len(inputs.regions), lambda: situation.describe(own, context(inputs)))
 
@@ -103,7 +101,7 @@ def _context_key(everyone: Inputs) -> Hashable:
     second = everyone.second and (everyone.second.fingerprint, everyone.second.leads)
     days, are_settled = to_learn_from(list(everyone.published))
     earlier = tuple(everyone.published[day].fingerprint for day in days)
-    return everyone.key, everyone.parts.tobytes(), second, earlier, are_settled
+    return everyone.key, everyone.parts.tobytes(), second, earlier, are_settled, everyone.may_be_revised
 
 
 def published_run(inputs: Inputs, settings: Settings) -> published.PublishedRun:

@@ -20,7 +20,7 @@ from mast_dashboard.present.caveats import REPLAY, Caveat, caveats, unusual_sett
 from mast_dashboard.present.headlines import signal_label
 from mast_dashboard.present.links import Links, search
 from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import chosen_state, status_rows
+from mast_dashboard.present.tables import call_rows, chosen_state
 from mast_dashboard.present.templates import render
 from mast_dashboard.workspaces.saved_view import contracted
 
@@ -90,6 +90,6 @@ def _weeks(result: Result) -> list[tuple[date, date]]:
 
 def _entry(result: Result, view: View, week: date, published: date) -> Entry:
     then = reanalyse(result, view.region, as_of=published)
-    chosen = status_rows(then, view) if view.region else then.status.iloc[:0]
+    chosen = call_rows(then, view) if view.region else then.calls.iloc[:0]
     warnings = [caveat for caveat in unusual_settings(then.settings) + caveats(then, view) if caveat.title != REPLAY]
     return Entry(week, published, Summary(then, view, chosen_only=True), chosen, warnings)

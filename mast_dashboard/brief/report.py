@@ -7,13 +7,14 @@ import pandas as pd
 from markupsafe import Markup
 
 from data_sources.regions import POPULATION_CREDIT
+from mast_core.situation import Alarm, Category, Flag
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.analyse import reanalyse
+from mast_dashboard.analysis.calls import has
 from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import CONTROLS, Settings, View
-from mast_dashboard.analysis.status import HIDDEN
 from mast_dashboard.figures.drawings import map_drawing, region_drawing
 from mast_dashboard.figures.maps import status_map
 from mast_dashboard.present import explanation, words
@@ -21,10 +22,9 @@ from mast_dashboard.present.caveats import caveats, unusual_settings
 from mast_dashboard.present.columns import status_columns
 from mast_dashboard.present.headlines import region_headline
 from mast_dashboard.present.judgement_words import level_history, level_sentence, recent_notes
-from mast_dashboard.present.labels import shown_as
 from mast_dashboard.present.record_words import REVISED, record_sentences
 from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import chosen_state, sorted_status, status_rows
+from mast_dashboard.present.tables import call_rows, chosen_state, sorted_calls
 from mast_dashboard.present.templates import render
 from mast_dashboard.workspaces.judgement import NO_JUDGEMENT, Judgement
 
@@ -34,7 +34,7 @@ MOST_REGIONS = 60
 
 @dataclass(frozen=True)
 class Chart:
-    standing: str
+    standing: Category
     headline: str
     reasons: list[str]
     warnings: list[str]
@@ -50,9 +50,9 @@ def brief(result: Result, view: View, judgement: Judgement = NO_JUDGEMENT) -> st
     summary = Summary(result, view, chosen_only=True)
     charted, charts_title = (chosen, "In detail") if chosen else (summary.newly_growing, "Newly growing regions")
     if not charted:
-        growing = summary.rows[summary.rows.standing == "growing"]
+        growing = summary.rows[summary.rows.category == Category.GROWING]
         charted, charts_title = list(growing.nlargest(4, "latest").region), "Growing, with the highest figures"
-    untold = summary.rows[summary.rows.shown == "cannot-tell"]
+    untold = summary.rows[summary.rows.category == Category.CANNOT_TELL]
     most_charts = max(MOST_REGIONS, len(chosen))
     filters = _filters(result, view, chosen)
     rows = _rows(result, view)
@@ -71,9 +71,11 @@ def brief(result: Result, view: View, judgement: Judgement = NO_JUDGEMENT) -> st
         map_svg=map_drawing(drawn) if drawn else "",
         charts=[_chart(RegionDetail.of(result, name), view, rule) for name in charted[:most_charts]],
         charts_title=charts_title,
-        untold=untold.groupby("status").region.agg(list).to_dict(),
+        untold=untold.region.groupby([call.obstacle for call in untold.call]).agg(list).to_dict()
+        if len(untold)
+        else {},
         uncharted=charted[most_charts:],
-        columns=status_columns(result.status),
+        columns=status_columns(result.calls),
         rows=rows.head(MOST_REGIONS),
         more_rows=max(len(rows) - MOST_REGIONS, 0),
         record=record,
@@ -88,7 +90,7 @@ def _chart(detail: RegionDetail, view: View, rule: AgencyLevel | None) -> Chart:
     row = detail.row
     reasons = [*explanation.reasons(row, detail.result), level_history(rule, detail.result, detail.name)]
     return Chart(
-        shown_as(row),
+        row.category,
         region_headline(row, detail.result),
         reasons,
         explanation.warnings(row),
@@ -97,10 +99,10 @@ def _chart(detail: RegionDetail, view: View, rule: AgencyLevel | None) -> Chart:
 
 
 def _rows(result: Result, view: View) -> pd.DataFrame:
-    rows = sorted_status(status_rows(result, view), view.sort or "standing")
+    rows = sorted_calls(call_rows(result, view), view.sort or "standing")
     is_filtered = view.region or view.search or view.show != "all"
-    is_doubtful = rows.warning.notna() & (rows.warning != HIDDEN)
-    return rows if is_filtered else rows[rows.status.isin(["growing", "watch"]) | is_doubtful]
+    is_alarming = [call.alarm != Alarm.NONE and not call.obstacle for call in rows.call]
+    return rows if is_filtered else rows[has(rows, ~Flag.HIDDEN) | is_alarming]
 
 
 def _filters(result: Result, view: View, chosen: list[str]) -> list[str]:
@@ -115,7 +117,7 @@ def _filters(result: Result, view: View, chosen: list[str]) -> list[str]:
 
 
 def settings_lines(settings: Settings) -> list[str]:
-    lines = [f"{words.false_alarms(settings.risk)}."]
+    lines = [f"{words.false_alarms(settings.risk, stall_under=settings.stall_under)}."]
     if settings.detector == "page":
         lines.append("Page's test, in real time.")
     else:

@@ -11,14 +11,15 @@ import pandas as pd
 from data_sources import Archive, SourceUnavailableError, read_path
 from data_sources.registry import SOURCES, fetch_all, refresh_if_due, source_rows
 from mast_core import calibrate
+from mast_core.situation import Flag
 from mast_dashboard.analysis.analyse import analyse, open_origin
+from mast_dashboard.analysis.calls import has
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings, View
 from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.analysis.state import state_named, state_report
-from mast_dashboard.analysis.status import SUPPRESSED
 from mast_dashboard.brief.bulletin import bulletin
 from mast_dashboard.brief.paper import paper_figures, paper_result
 from mast_dashboard.brief.report import brief
@@ -58,9 +59,9 @@ def table(name: str, arguments: Namespace) -> None:
         rows = rows.filter(["as_of", *STATUS_COLUMNS, *STATUS_DECIMALS, *PARENT_COLUMNS, "warning"]).round(
             STATUS_DECIMALS
         )
-        rows["latest"] = rows.latest.astype(object).mask(
-            rows.warning.astype(str).str.contains(SUPPRESSED, na=False), "suppressed"
-        )
+    if name == "status" and arguments.format == "table":
+        is_suppressed = rows.region.isin(result.calls.region[has(result.calls, Flag.SUPPRESSED)])
+        rows["latest"] = rows.latest.astype(object).mask(is_suppressed, "suppressed")
     show(rows, arguments.format)
 
 

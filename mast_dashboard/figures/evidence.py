@@ -63,7 +63,7 @@ def _statistic(series: pd.DataFrame, waves: pd.DataFrame, ceiling: float) -> Ite
     marks = (
         ("Rise began about", waves.rise_began, 0 * series.threshold, "circle-open", style.ALARM),
         ("Alarm", waves.onset, series.threshold, "triangle-up", style.ALARM),
-        ("Growth ended", waves.end, 0 * series.threshold, "square", style.MUTED),
+        ("Alarm ended", waves.end, 0 * series.threshold, "square", style.MUTED),
     )
     for name, dates, heights, symbol, colour in marks:
         inside = pd.DatetimeIndex(dates[dates.between(series.index[0], series.index[-1])])

@@ -12,29 +12,18 @@ from data_sources.dataset import FILE
 from data_sources.regions import NATION, STATES, find_state
 from mast_core.arrays import Floats
 from mast_dashboard.analysis.result import Result
+from mast_dashboard.analysis.status import warning
 from mast_dashboard.figures import style
 from mast_dashboard.figures.county_names import with_county_codes
 from mast_dashboard.figures.outlines import Outline, outlines
 from mast_dashboard.figures.shapes import as_degrees, borders
 from mast_dashboard.present import words
-from mast_dashboard.present.columns import latest_figure
-from mast_dashboard.present.labels import ACTIVITIES, CHOOSE_A_STATE, STANDINGS
+from mast_dashboard.present.columns import chance_of, latest_change, latest_figure
+from mast_dashboard.present.labels import ACTIVITIES, CATEGORIES, CHOOSE_A_STATE
 
 # More than any state has.
 MOST_COUNTIES = 300
 FRAME = ((-20, 0), (1000, 625))
-# assets/content.css has the same, for the badges.
-COLOURS = {
-    "growing": "#b4361b",
-    "watch": "#e0a010",
-    "rising": "#f0cf7a",
-    "levelling-off": "#8a5a14",
-    "past-peak": "#6a51a3",
-    "level": "#8795a3",
-    "declining": "#2b76b0",
-    "very-low": "#eef1f5",
-    "cannot-tell": "#ffffff",
-}
 NO_DATA = "#f8f9fa"
 # How much of its colour each level of activity gets, and one that is unknown.
 SHADES, UNKNOWN_SHADE = dict(zip(ACTIVITIES, (0.2, 0.38, 0.58, 0.8, 1), strict=True)), 0.7
@@ -42,7 +31,7 @@ SHADES, UNKNOWN_SHADE = dict(zip(ACTIVITIES, (0.2, 0.38, 0.58, 0.8, 1), strict=T
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """`row` is its status, with `shown`; None where there are no data.
+    """`row` has its call; None where there are no data.
 
     An area is drawn as a place for each `county`, and one of them `is_labelled`.
     """
@@ -56,17 +45,17 @@ class Place:
 
     @property
     def label(self) -> str:
-        return STANDINGS[self.row.shown].label if self.row else "no figures"
+        return CATEGORIES[self.row.category].label if self.row else "no figures"
 
     @property
     def is_pale(self) -> bool:
-        return not self.row or self.row.shown in ("very-low", "cannot-tell")
+        return not self.row or not self.row.call.direction
 
     @property
     def colour(self) -> str:
         if self.is_pale:
-            return COLOURS[self.row.shown] if self.row else NO_DATA
-        return shaded(COLOURS[self.row.shown], SHADES.get(self.row.activity_level, UNKNOWN_SHADE))
+            return CATEGORIES[self.row.category].colour if self.row else NO_DATA
+        return shaded(CATEGORIES[self.row.category].colour, SHADES.get(self.row.call.activity, UNKNOWN_SHADE))
 
     @property
     def ink(self) -> str:
@@ -75,7 +64,7 @@ class Place:
 
     @property
     def lines(self) -> list[str]:
-        glyph = STANDINGS[self.row.shown].glyph if self.row else words.DASH * bool(self.county)
+        glyph = CATEGORIES[self.row.category].glyph if self.row else words.DASH * bool(self.county)
         parts = list(filter(None, (self.outline.code, glyph * self.is_labelled)))
         return [" ".join(parts)] if self.outline.is_tile else parts
 
@@ -103,17 +92,17 @@ class Map:
     def key(self) -> dict[str, str]:
         """Each label with its count, and its colour."""
         rows = {place.name: place.row for place in self.places if place.row or place.county}
-        shown = [row and row.shown for row in rows.values()]
+        shown = [row and row.category for row in rows.values()]
         entries = {
-            f"{about.glyph} {about.label} ({shown.count(key)})": COLOURS[key]
-            for key, about in STANDINGS.items()
+            f"{about.glyph} {about.label} ({shown.count(key)})": about.colour
+            for key, about in CATEGORIES.items()
             if key in shown
         }
         return entries | ({f"{words.DASH} No figures ({shown.count(None)})": NO_DATA} if None in shown else {})
 
     @property
     def is_shaded(self) -> bool:
-        return any(place.row and place.row.activity_level in SHADES for place in self.places)
+        return any(place.row and place.row.call.activity for place in self.places)
 
 
 def shaded(colour: str, share: float) -> str:
@@ -225,14 +214,14 @@ def _hover(place: Place, result: Result) -> str:
     if place.county:
         lines.append(f"County: {style.text(place.county)}")
     if row := place.row:
-        moved = words.change(row.latest, row.week_before)
+        moved = latest_change(row, result)
         lines.append(f"Latest week: {latest_figure(row, result)}" + f", {moved}" * bool(moved))
-        if row.activity_level in ACTIVITIES:
-            lines.append(f"Activity: {ACTIVITIES[row.activity_level].lower()}")
-        if sure := words.likelihood(row.chance_of_rise):
+        if row.call.activity:
+            lines.append(f"Activity: {ACTIVITIES[row.call.activity].lower()}")
+        if sure := words.likelihood(chance_of(row)):
             lines.append(f"Chance of a rise: {row.chance_of_rise:.0%}, {sure}")
-        if isinstance(row.warning, str):
-            lines.append(f"⚠ {row.warning}")
+        if row.call.flags:
+            lines.append(f"⚠ {warning(row.call.flags)}")
     return "<br>".join(lines)
 
 

@@ -62,7 +62,7 @@ def seasons_figure(
     if len(traces) < (1 if ahead else 2):
         return None
     if ahead:
-        row = result.status.iloc[0]
+        row = result.calls.iloc[0]
         if pd.notna(row.nowcast):
             nowcast = row[["nowcast", "nowcast_low", "nowcast_high"]] * factors[name]
             traces.append(nowcast_trace(row.last_report, *nowcast))
@@ -90,7 +90,7 @@ def _trace(season: Season) -> go.Scatter:
 
 def seasons_drawing(result: Result, ahead: WeeksAhead) -> Markup:
     """The same as SVG, for the bulletin."""
-    row, last = result.status.iloc[0], pd.Timestamp(result.last_date)
+    row, last = result.calls.iloc[0], pd.Timestamp(result.last_date)
     drawn, weeks, span = seasons(result), ahead.unreported(row.region), Span(last - BACK, last + AHEAD)
     highest = pd.Series([1, row.nowcast_high, *weeks.high, *(season.weeks.max() for season in drawn)]).max()
     levels = style.round_levels(highest)

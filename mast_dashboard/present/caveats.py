@@ -5,11 +5,10 @@ from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 from data_sources import Dataset, Signal
+from data_sources.files.advice import Advice, Message
 from data_sources.files.errors import quote
-from data_sources.files.values.incomplete_reports import incomplete_advice
-from data_sources.registry import SOURCES
 from mast_dashboard.analysis import stages
-from mast_dashboard.analysis.incomplete import incomplete_last_days
+from mast_dashboard.analysis.level_risk import level_risk
 from mast_dashboard.analysis.request import departures
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings, View
@@ -45,11 +44,13 @@ def caveats(result: Result, view: View | None = None) -> list[Caveat]:
     about_data = data_caveats(result.dataset, result.settings, [signal.name for signal in result.inputs.signals])
     places = [result.dataset.regions[name] for name in result.inputs.only]
     own = {place.state or place.name for place in places} or {view and chosen_state(result.dataset, view)} - {None}
-    if own and (source := SOURCES.get(result.dataset.provenance.id)):
-        omissions = (one for level in source.levels.values() for one in level.omissions)
-        of_others = tuple(one.ending for one in omissions if one.state not in (None, *own))
-        about_data = [one for one in about_data if not one.text.endswith(of_others)]
-    about_result = [*_early_reporters(result), *incomplete_caveats(result), *_hidden_counts(result)]
+    if own:
+        signals = result.inputs.signals
+        of_others = {
+            one.note(signal) for signal in signals for one in signal.omissions if one.state not in (None, *own)
+        }
+        about_data = [one for one in about_data if one.text not in of_others]
+    about_result = [*_early_reporters(result), *_lower_bounds(result), *_hidden_counts(result)]
     return [*about_data, *about_result, *_setting_caveats(result)]
 
 
@@ -123,10 +124,26 @@ def _hidden_counts(result: Result) -> list[Caveat]:
     return [Caveat("note", f"{what} are hidden.", text)] * result.hides_counts
 
 
-def incomplete_caveats(result: Result) -> list[Caveat]:
-    days, regions = incomplete_last_days(result)
-    where = f" for {words.listing(regions, 5)}" if regions else ""
-    return [Caveat("warning", "", incomplete_advice(days, where, result.settings.incomplete_days))] if days else []
+def _lower_bounds(result: Result) -> list[Caveat]:
+    if result.settings.method != "realtime":
+        return []
+    found, complete_to = [], result.inputs.complete_to
+    if complete_to and complete_to < result.last_date:
+        text = f"Those after {words.day(complete_to)} can raise a call, and never lower one."
+        if result.settings.newest == "learnt":
+            text = Message(text, " If they are complete, set ", Advice("newest", ("complete",), rereads=False), ".")
+        found.append(Caveat("note", "The newest reports may still be coming in.", text))
+    if result.live.prepared.lead.holiday_rows()[-1]:
+        found.append(Caveat("note", "Holiday week.", "Reports dip then, so it can raise a call, and never lower one."))
+    return found
+
+
+def level_risk_sentence(settings: Settings, result: Result | None = None) -> str:
+    risk, counts = level_risk(settings, result), "Level counts as noisy as these" if result else "Level weekly counts"
+    if not risk:
+        return f"{counts} raised no alarm in simulation."
+    wait = words.counted(float(f"{1 / risk:.2g}"), "day")
+    return f"{counts} raise an alarm in about {wait}: a risk of {words.risk(float(f'{risk:.1g}'))}."
 
 
 def _setting_caveats(result: Result) -> list[Caveat]:
@@ -138,9 +155,10 @@ def _setting_caveats(result: Result) -> list[Caveat]:
         )
         found.append(Caveat("note", "A reproduction of the paper's method.", text))
     else:
-        if settings.delta_low < 1 and settings.detector == "mast":
-            text = "Level counts now count as out of control, so expect several times more false alarms than R says."
-            found.append(Caveat("warning", "The growth to ignore is below none.", text))
+        if settings.is_stall_test:
+            fall, level = words.weekly_fall(settings.delta_low), level_risk_sentence(settings, result)
+            text = f"Counts no longer fall by {fall} a week, and R holds only while they do. {level}"
+            found.append(Caveat("warning", "An alarm here is a decline that has stalled.", text))
         if settings.pooling == "on" and not stages.is_pooled(result.inputs, settings):
             found.append(Caveat("note", "Pooling is not used.", "It applies to weekly data, and these are daily."))
         if settings.end and settings.end < result.signal.values.index[-1].date():
@@ -176,4 +194,6 @@ def unusual_settings(settings: Settings) -> list[Caveat]:
 def _shown(name: str, value: object) -> str:
     if isinstance(value, float):
         return words.risk(value) if name == "risk" else f"{value:g}"
+    if isinstance(value, tuple):
+        return words.listing(value) or "the usual"
     return "unset" if value is None else str(value)

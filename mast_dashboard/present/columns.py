@@ -1,14 +1,15 @@
 """The table of regions, as the overview and the brief both show it."""
 
-from types import SimpleNamespace
+import math
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mast_core.situation import Category, Flag, Obstacle
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.status import HIDDEN, INCOMPLETE, LOWER_BOUND, SUPPRESSED
+from mast_dashboard.analysis.status import warning
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import ACTIVITIES, DOUBTS, STANDINGS, shown_as
+from mast_dashboard.present.labels import ACTIVITIES, CATEGORIES, OBSTACLES
 
 
 class Column(NamedTuple):
@@ -27,7 +28,7 @@ class Cell(NamedTuple):
     text: str = ""
     note: str = ""
     warning: str = ""
-    standing: str = ""
+    standing: Category | None = None
     href: str = ""
     path: str = ""
 
@@ -40,7 +41,7 @@ COLUMNS = (
     Column("latest", "Latest week", 80, is_number=True),
     Column("per_100k", "Per 100,000", 74, is_number=True),
     Column("year_ago", "Same week last year", 76, is_number=True),
-    Column("since", "Alarm raised", 120),
+    Column("since", "Alarm, on figures to", 120),
     Column("doubling_days", "Doubling time", 82, largest_first=False),
 )
 # These need a long past, a population or a rise, which many tables lack.
@@ -49,60 +50,72 @@ OPTIONAL = ("activity_level", "per_100k", "year_ago", "doubling_days")
 AREA_WIDTH = 190
 
 
-def status_columns(status: pd.DataFrame) -> list[Column]:
-    name, *rest = (column for column in COLUMNS if column.name not in OPTIONAL or status[column.name].notna().any())
-    return [name._replace(width=AREA_WIDTH) if (status.kind == "hsa").any() else name, *rest]
+def status_columns(calls: pd.DataFrame) -> list[Column]:
+    figures = calls.assign(activity_level=[call.activity for call in calls.call])
+    name, *rest = (column for column in COLUMNS if column.name not in OPTIONAL or figures[column.name].notna().any())
+    return [name._replace(width=AREA_WIDTH) if (calls.kind == "hsa").any() else name, *rest]
 
 
 def status_cells(row: Any, result: Result) -> dict[str, Cell]:
     """By column."""
-    near, signal = result.last_date, result.signal
+    near, signal, call = result.last_date, result.signal, row.call
     is_behind = pd.notna(row.latest) and row.last_report.date() < near
-    latest = [words.change(row.latest, row.week_before), f"to {words.short_day(row.last_report, near)}" * is_behind]
+    latest = [latest_change(row, result), f"to {words.short_day(row.last_report, near)}" if is_behind else ""]
     began = "" if pd.isna(row.since) else f"rise from {row.rise_began:%b} {row.rise_began.day}"
-    skips_latest = INCOMPLETE in str(row.warning) and row.activity_level in ACTIVITIES
+    skips_latest = call.activity and Flag.INCOMPLETE in call.flags
     doubling = words.DASH if pd.isna(row.doubling_days) else words.counted(round(row.doubling_days), "day")
     return {
-        "region": Cell(row.region, "total" * (row.kind == "total")),
+        "region": Cell(row.region, "total" if row.kind == "total" else ""),
         "standing": standing_cell(row, result),
-        "chance_of_rise": Cell(words.percent(row.chance_of_rise), words.likelihood(row.chance_of_rise)),
-        "activity_level": Cell(ACTIVITIES.get(row.activity_level, words.DASH), "before drop" * skips_latest),
+        "chance_of_rise": Cell(words.percent(chance_of(row)), words.likelihood(chance_of(row))),
+        "activity_level": Cell(ACTIVITIES.get(call.activity, words.DASH), "before drop" if skips_latest else ""),
         "latest": Cell(latest_figure(row, result), ", ".join(filter(None, latest))),
         "per_100k": Cell(words.number(row.per_100k)),
         "year_ago": Cell(words.figure(row.year_ago, signal)),
-        "since": Cell(words.short_day(row.since, near), began),
+        "since": Cell(words.short_day(row.since, near), "" if Flag.STALL in call.flags else began),
         "doubling_days": Cell(doubling),
     }
 
 
 def standing_cell(row: Any, result: Result) -> Cell:
-    shown, note = shown_as(row), ""
-    if shown == "cannot-tell":
-        since = f" since {words.short_day(row.last_report, result.last_date)}" * (row.status == "stale")
-        note = "" if is_suppressed(row) else DOUBTS[row.status] + since
-    elif shown == "watch":
+    call, note = row.call, ""
+    if call.category == Category.CANNOT_TELL and Flag.SUPPRESSED not in call.flags:
+        since = f" since {words.short_day(row.last_report, result.last_date)}"
+        note = OBSTACLES[call.obstacle] + (since if call.obstacle == Obstacle.STALE else "")
+    elif call.category == Category.WATCH:
         note = f"{words.nearness(row.nearness)} to an alarm"
-    given = row.warning.split("; ") if isinstance(row.warning, str) else []
     # The figure itself says these.
-    warnings = [one for one in given if one not in (LOWER_BOUND, HIDDEN)]
-    return Cell(STANDINGS[shown].label, parents_call(row) or note, "; ".join(warnings), shown)
+    flags = call.flags & ~(Flag.PARTLY_SUPPRESSED | Flag.HIDDEN)
+    return Cell(CATEGORIES[call.category].label, parents_call(row) or note, warning(flags), call.category)
 
 
 def parents_call(row: Any) -> str:
     """As in "North: growing", for a row that has a parent's call beside its own."""
     if not isinstance(getattr(row, "parent", None), str):
         return ""
-    shown = shown_as(SimpleNamespace(standing=row.parent_standing, status=row.parent_status, activity=""))
-    return f"{row.parent}: {STANDINGS[shown].label.lower()}"
+    return f"{row.parent}: {CATEGORIES[row.parent_call.category].label.lower()}"
 
 
-def is_suppressed(row: Any) -> bool:
-    return SUPPRESSED in str(row.warning)
+def chance_of(row: Any) -> float:
+    """None is shown beside a call that has no direction."""
+    return row.chance_of_rise if row.call.direction else math.nan
 
 
 def latest_figure(row: Any, result: Result) -> str:
-    if HIDDEN in str(row.warning):
-        is_counted = result.signal.unit == "count" and LOWER_BOUND not in row.warning
+    flags = row.call.flags
+    if Flag.HIDDEN in flags:
+        is_counted = result.signal.unit == "count" and Flag.PARTLY_SUPPRESSED not in flags
         return f"under {result.least_shown:,}" if is_counted else "hidden"
-    at_least = "at least " * (LOWER_BOUND in str(row.warning))
-    return "suppressed" if is_suppressed(row) else at_least + words.figure(row.latest, result.signal)
+    at_least = "at least " if Flag.PARTLY_SUPPRESSED in flags else ""
+    return "suppressed" if Flag.SUPPRESSED in flags else at_least + words.figure(row.latest, result.signal)
+
+
+def is_still_reported(row: Any, result: Result) -> bool:
+    return bool(result.inputs.complete_to and row.last_report > pd.Timestamp(result.inputs.complete_to))
+
+
+def latest_change(row: Any, result: Result, beside: str = "") -> str:
+    """As in "down 34%". A week that is still being reported has not been seen to fall."""
+    if is_still_reported(row, result) and row.latest <= row.week_before:
+        return "so far"
+    return f"{change}{beside}" if (change := words.change(row.latest, row.week_before)) else ""

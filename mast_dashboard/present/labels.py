@@ -1,47 +1,119 @@
-"""The names of verdicts, changes and data faults."""
+"""The one vocabulary of calls, changes and data faults."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-import pandas as pd
+from mast_core.situation import Activity, Category, Flag, Obstacle
+from mast_dashboard.analysis.changes import Kind
 
 
-class Standing(NamedTuple):
-    """`glyph` goes wherever the colour does, so that colour never carries the meaning alone."""
+class Wording(NamedTuple):
+    """`glyph` goes wherever the colour does, so that colour never carries the meaning alone.
+
+    `state` follows "is" or "was", and `heading` follows a measure, as in "Admissions are rising".
+    """
 
     label: str
     glyph: str
+    colour: str
+    state: str
+    heading: str
     meaning: str
 
 
-# The standings, and two that a reader is told apart: `shown_as` says when.
-STANDINGS = {
-    "growing": Standing("Growing", "▲", "An alarm stands, and a further rise is at least as likely as not."),
-    "watch": Standing("Watch", "◆", "No alarm yet, but the evidence is over half way to one."),
-    "rising": Standing("Rising, no alarm", "↗", "A rise is likely, but the evidence is under half way to an alarm."),
-    "levelling-off": Standing("Levelling off", "→", "An alarm stands, but the direction is no longer clear."),
-    "past-peak": Standing("Past peak", "↘", "An alarm still stands, but the figures have fallen and a fall is likely."),
-    "level": Standing("Level", "●", "No alarm, and no clear direction."),
-    "declining": Standing("Declining", "▼", "No alarm; the figures have fallen, and a further fall is likely."),
-    "very-low": Standing("Very low", "○", "Activity is low, on too few counts to tell a direction."),
-    "cannot-tell": Standing("Cannot tell", "?", "Reports are late, too few or too recent to judge."),
+class Group(NamedTuple):
+    """A kind of change. `brief` names it in a message's title."""
+
+    label: str
+    glyph: str
+    brief: str = ""
+    meaning: str = ""
+
+
+# assets/content.css has the same colours, for the badges.
+CATEGORIES = {
+    Category.GROWING: Wording(
+        *("Growing", "▲", "#b4361b", "growing", "are rising"),
+        "An alarm stands, and a further rise is at least as likely as not.",
+    ),
+    Category.WATCH: Wording(
+        *("Watch", "◆", "#e0a010", "on watch", "are on watch"),
+        "No alarm yet, but the evidence is over half way to one.",
+    ),
+    Category.RISING: Wording(
+        *("Rising, no alarm", "↗", "#f0cf7a", "rising with no alarm yet", "are rising, with no alarm yet,"),
+        "A rise is more likely than not, but the evidence is under half way to an alarm.",
+    ),
+    Category.LEVELLING_OFF: Wording(
+        *("Levelling off", "→", "#8a5a14", "levelling off", "may be levelling off"),
+        "An alarm stands, but the direction is no longer clear.",
+    ),
+    Category.STALLED: Wording(
+        *("Decline stalled", "=", "#5f7d6e", "no longer falling", "have stopped falling"),
+        "Only where the growth to ignore is below none: an alarm says that the figures no longer fall that fast.",
+    ),
+    Category.PAST_PEAK: Wording(
+        *("Past peak", "↘", "#6a51a3", "past the peak", "look past their peak"),
+        "An alarm still stands, but the figures have fallen and a fall is likely.",
+    ),
+    Category.LEVEL: Wording(
+        *("Level", "●", "#8795a3", "level", "show no clear trend"), "No alarm, and no clear direction."
+    ),
+    Category.DECLINING: Wording(
+        *("Declining", "▼", "#2b76b0", "declining", "are falling"),
+        "The figures have fallen, and a further fall is more likely than not.",
+    ),
+    Category.VERY_LOW: Wording(
+        *("Very low", "○", "#eef1f5", "very low", "are very low"),
+        "Activity is low, on too few counts to tell a direction.",
+    ),
+    Category.CANNOT_TELL: Wording(
+        *("Cannot tell", "?", "#ffffff", "not testable", "cannot be judged"),
+        "Reports are late, too few or too recent to judge.",
+    ),
 }
 SHADING = "Shade gives activity: the palest is very low."
 CHOOSE_A_STATE = "For a map, choose a state under “Within”, in the settings."
 NO_CHANGE = "No alarm was raised, withdrawn or ended, and every region stands where it did."
-DOUBTS = {"stale": "no usable report", "too-short": "too little to compare with", "too-few": "too few cases"}
-ACTIVITIES = {"very-low": "Very low", "low": "Low", "moderate": "Moderate", "high": "High", "very-high": "Very high"}
+OBSTACLES = {
+    Obstacle.STALE: "no usable report",
+    Obstacle.TOO_SHORT: "too little to compare with",
+    Obstacle.TOO_FEW: "too few cases",
+}
+ACTIVITIES = {level: level.replace("-", " ").capitalize() for level in Activity}
+# In full, for a region's own page. A table has the short form, which is the API's.
+FLAGS = {
+    Flag.PARTLY_SUPPRESSED: "The latest week leaves out suppressed or missing cells, so it is a lower bound.",
+    Flag.STILL_REPORTING: "The newest reports may still be coming in, so the call rests on the weeks before them.",
+    Flag.HOLIDAY: "Reports dip over a holiday, so the call rests on the weeks before it.",
+    Flag.POSSIBLE_BACKLOG: "The alarm came just after an abrupt jump. It may be a backlog of late reports: verify it.",
+    Flag.INCOMPLETE: "The newest report looks incomplete. The call does not rest on it.",
+    Flag.JUMP: "The newest report is an unusual jump: verify it. It can raise no alarm, unless the next is high too.",
+    Flag.CORRECTION: "The newest report is a negative correction, and is set aside.",
+    Flag.AFTER_SILENCE: "The newest report ends a long silence, and is set aside.",
+    Flag.UNCOMPARED: "There are too few earlier counts to test these against. Check them by eye.",
+    Flag.EXCLUDED: "The newest report was excluded by the analyst, so the call is that of the report before.",
+    Flag.IN_BREAK: "The alarm was raised during a break in reporting, and may only show more places reporting.",
+    Flag.THRESHOLD_RAISED: "The threshold is {factor:g} times its usual height, as the last alarms came to little.",
+}
+UNSURE = Group("Possible rise, on very few cases or doubtful reports", "?")
 CHANGES = {
-    "new": Standing("New alarms", "▲", ""),
-    "back-dated": Standing("New alarms, back-dated", "▲", "Revised figures put these in a week already reported on."),
-    "reopened": Standing("Alarms reopened", "▲", "These had been called over; revised figures say not."),
-    "unsure": Standing("Possible rise, on very few cases or doubtful reports", "?", ""),
-    "growing": Standing("Now growing, on an earlier alarm", "▲", ""),
-    "withdrawn": Standing("Alarms withdrawn", "✕", "Revised figures no longer raise these."),
-    "moved": Standing("Alarms moved to another date", "↔", ""),
-    "past-peak": Standing("Newly past their peak", "↘", ""),
-    "ended": Standing("Growth ended", "▼", ""),
-    "other": Standing("Other changes", "·", ""),
+    Kind.NEW: Group("New alarms", "▲", "new alarm"),
+    Kind.BACK_DATED: Group(
+        "New alarms, back-dated", "▲", "new alarm", "Revised figures put these in a week already reported on."
+    ),
+    Kind.REOPENED: Group(
+        "Alarms reopened", "▲", "alarm reopened", "These had been called over; revised figures say not."
+    ),
+    Kind.GROWING: Group("Now growing, on an earlier alarm", "▲", "now growing"),
+    Kind.WITHDRAWN: Group("Alarms withdrawn", "✕", "alarm withdrawn", "The figures no longer raise these."),
+    Kind.MOVED: Group("Alarms moved to another date", "↔"),
+    Kind.PAST_PEAK: Group("Newly past their peak", "↘", "peak passed"),
+    Kind.ENDED: Group("Alarms ended", "▼", "alarm ended"),
+    Kind.OTHER: Group("Other changes", "·"),
+}
+STALLS = {
+    kind: Group("Declines that have stalled", "=", "decline stalled", "These alarms do not say that growth has begun.")
+    for kind in (Kind.NEW, Kind.BACK_DATED)
 }
 SET_ASIDE = ("jump", "negative", "after-silence", "break")
 REASONS = {
@@ -56,9 +128,5 @@ REASONS = {
 }
 
 
-def shown_as(rows: Any) -> Any:
-    """The key in STANDINGS of one status row, or of each row of a table."""
-    levelling_off = (rows.standing == "level") & (rows.status == "growing")
-    very_low = (rows.status == "too-few") & (rows.activity == "low")
-    keys = np.select([levelling_off, very_low], ["levelling-off", "very-low"], rows.standing)
-    return pd.Series(keys, rows.index) if keys.ndim else keys.item()
+def change_group(kind: Kind, is_stall_test: bool) -> Group:
+    return (CHANGES | STALLS if is_stall_test else CHANGES)[kind]

@@ -26,7 +26,7 @@ PASSING = ("page", "focus", "search", "show", "sort")
 # These name things in one data set, and mean nothing in another.
 DATA_BOUND = (
     *("source", "upload", "workspace", "without", "level", "group", "signal", "state"),
-    *("exclude", "incomplete_days", "start", "end"),
+    *("exclude", "incomplete_days", "newest", "start", "end"),
 )
 
 

@@ -22,6 +22,8 @@ DIRECTION = {
     "A peak is seen about a week after it passes.": "Nothing here sees one coming.",
     "A lone drop is not believed.": "Unless other regions or a second signal fell too, the report “looks incomplete”, "
     "and the call does not rest on it.",
+    "Unfinished reports cannot lower a call.": "A holiday's week, and the newest days of your own file, are lower "
+    "bounds until later exports show how complete they are.",
 }
 BESIDE_CDC = {
     "Another question.": "CDC gives the probability that infections are growing now, from the reproduction number Rt. "

@@ -89,4 +89,4 @@ def for_page(text: str, is_elsewhere: bool = False) -> str:
 
 def _setting(name: str) -> Control:
     about = settings.CONTROLS[name]
-    return Control(f"Advanced › {about.label}" if about.place == "advanced" else about.label, {})
+    return Control(f"Advanced › {about.label}" if about.place == "advanced" else about.label, dict(about.choices))

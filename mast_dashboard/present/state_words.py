@@ -5,20 +5,22 @@ from datetime import date
 
 import pandas as pd
 
+from mast_core.situation import Category, Flag
 from mast_dashboard.analysis.cache import cached_property
+from mast_dashboard.analysis.changes import ANNOUNCED, Kind
 from mast_dashboard.analysis.errors import NoAreasError
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.side_by_side import Panel
 from mast_dashboard.analysis.state import Disease, StateReport
-from mast_dashboard.analysis.status import INCOMPLETE
 from mast_dashboard.present import explanation, words
 from mast_dashboard.present.caveats import REPLAY, Caveat, shared_caveats
-from mast_dashboard.present.columns import standing_cell
+from mast_dashboard.present.change_words import alarm_news
+from mast_dashboard.present.columns import chance_of, standing_cell
 from mast_dashboard.present.explanation import KeyFigure
 from mast_dashboard.present.forecast_words import forecast_sentence
 from mast_dashboard.present.headlines import measure, region_headline, state_headline
-from mast_dashboard.present.labels import ACTIVITIES, STANDINGS, shown_as
+from mast_dashboard.present.labels import ACTIVITIES, CATEGORIES
 from mast_dashboard.present.summary import MOST_NAMED, Summary
 
 # How far from even a chance is called likely, and the least change that is called a move.
@@ -32,14 +34,6 @@ ABOUT_FIGURES = (
     "The chance of a rise is that the next two weeks total more than the last two; it does not see a peak coming. "
     "Activity runs from the state's own baseline to its past peaks. The newest week is provisional."
 )
-_ALARM_NEWS = {
-    "new": "a new alarm, dated {date}",
-    "back-dated": "a new alarm, which revised figures date to {date}",
-    "reopened": "the alarm of {date} stands again, on revised figures",
-    "withdrawn": "the alarm of {was} is withdrawn, on revised figures",
-    "moved": "the alarm of {was} is now dated {date}",
-    "ended": "growth ended on {date}",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +51,11 @@ class DiseaseSummary:
 
     @cached_property
     def row(self) -> pd.Series | None:
-        return self.result.status.iloc[0] if self.result else None
+        return self.result.calls.iloc[0] if self.result else None
 
     @property
-    def shown(self) -> str:
-        return "cannot-tell" if self.row is None else shown_as(self.row)
+    def category(self) -> Category:
+        return Category.CANNOT_TELL if self.row is None else self.row.category
 
     @property
     def headline(self) -> str:
@@ -81,7 +75,7 @@ class DiseaseSummary:
     @property
     def _visits(self) -> KeyFigure:
         label, result = "Share of emergency visits", self.disease.visits.result
-        if result is None or pd.isna((row := result.status.iloc[0]).latest):
+        if result is None or pd.isna((row := result.calls.iloc[0]).latest):
             return KeyFigure(label, words.DASH, "no figures")
         near = self.result.last_date if self.result else date.min
         week = f"week to {words.short_day(row.last_report, near)}"
@@ -89,7 +83,7 @@ class DiseaseSummary:
             return KeyFigure(label, words.DASH, f"no report: all three diseases read zero, {week}")
         cell = standing_cell(row, result)
         how = "; ".join(
-            filter(None, [cell.note if cell.standing == "cannot-tell" else cell.text.lower(), cell.warning])
+            filter(None, [cell.note if row.category == Category.CANNOT_TELL else cell.text.lower(), cell.warning])
         )
         return KeyFigure(label, words.figure(row.latest, result.signal), f"{week}; {how}")
 
@@ -97,7 +91,7 @@ class DiseaseSummary:
     def warnings(self) -> list[str]:
         if self.result is None:
             return [str(self.disease.admissions.error)]
-        doubt = [explanation.verdict(self.row, self.result)] * (self.shown == "cannot-tell")
+        doubt = [explanation.verdict(self.row, self.result)] * (self.category == Category.CANNOT_TELL)
         error = self.disease.visits.error
         return [*doubt, *explanation.warnings(self.row), *([str(error)] if error else [])]
 
@@ -108,11 +102,7 @@ class DiseaseSummary:
     @property
     def disagreement(self) -> str:
         """Where the figures beside the chance of a rise seem to say otherwise."""
-        if (
-            self.row is None
-            or self.disease.ahead is None
-            or not abs((chance := self.row.chance_of_rise) - 0.5) >= LIKELY
-        ):
+        if self.row is None or self.disease.ahead is None or not abs((chance := chance_of(self.row)) - 0.5) >= LIKELY:
             return ""
         row, way, remarks = self.row, 1 if chance > 0.5 else -1, []
         if way * (row.latest - row.week_before) < -MOVE * row.week_before:
@@ -140,7 +130,7 @@ class DiseaseSummary:
     def changes(self) -> list[tuple[str, str]]:
         """What, and how it changed."""
         results = (panel.result for panel in (self.disease.admissions, self.disease.visits))
-        found = [_state_change(result) for result in results if result and result.status.latest.notna().any()]
+        found = [_state_change(result) for result in results if result and result.calls.latest.notna().any()]
         return found + ([_area_change(self.areas)] if self.areas else [])
 
 
@@ -173,7 +163,7 @@ class StateSummary:
             )
             return one.disease.name + behind
 
-        return state_headline(self.report.state.name, {named(one): one.shown for one in self.diseases})
+        return state_headline(self.report.state.name, {named(one): one.category for one in self.diseases})
 
     @property
     def combined(self) -> str:
@@ -185,7 +175,7 @@ class StateSummary:
         if short := [
             name
             for name, row in rows.items()
-            if INCOMPLETE in str(row.warning) and row.last_report.date() == found.week
+            if Flag.INCOMPLETE in row.call.flags and row.last_report.date() == found.week
         ]:
             behind += f" It may be too low: that week's {words.listing(short)} figure looks incomplete."
         return (
@@ -240,12 +230,12 @@ def _untold(results: dict[Result, str], told: set[Caveat], subject: str) -> list
 
 def _admissions(row: pd.Series, result: Result) -> list[KeyFigure]:
     week, before = (words.short_day(row.last_report - pd.Timedelta(weeks=back), result.last_date) for back in (0, 1))
-    chance = words.likelihood(row.chance_of_rise) or "no direction can be told"
-    level = ACTIVITIES.get(row.activity_level)
+    chance = words.likelihood(chance_of(row)) or "no direction can be told"
+    level = ACTIVITIES.get(row.call.activity)
     moved = words.change(row.latest, row.week_before) * bool(row.week_before >= FEWEST_FOR_A_CHANGE)
     interval = f"90%: {words.number(row.nowcast_low)} to {words.number(row.nowcast_high)}"
     return [
-        KeyFigure("Chance of a rise", words.percent(row.chance_of_rise), chance),
+        KeyFigure("Chance of a rise", words.percent(chance_of(row)), chance),
         KeyFigure("Activity", level or words.DASH, "" if level else "cannot be said"),
         KeyFigure(f"Admissions, week to {week}", words.number(row.latest), moved),
         KeyFigure("Likely once revised", words.number(row.nowcast), "no nowcast" if pd.isna(row.nowcast) else interval),
@@ -256,29 +246,25 @@ def _admissions(row: pd.Series, result: Result) -> list[KeyFigure]:
 
 
 def _state_change(result: Result) -> tuple[str, str]:
-    summary = Summary(result, View())
-    now, changes = result.status.iloc[0], summary.changes
-    news = [
-        _ALARM_NEWS[row.change].format(
-            **{name: words.short_day(getattr(row, name), result.last_date) for name in ("date", "was")}
-        )
-        for row in changes.table.itertuples()
-        if row.change in _ALARM_NEWS
-    ]
-    for was in changes.status_was.itertuples():
-        if shown_as(was) != shown_as(now):
-            news.append(f"from “{STANDINGS[shown_as(was)].label}” to “{STANDINGS[shown_as(now)].label}”")
-        levels = [ACTIVITIES.get(row.activity_level, "").lower() for row in (was, now)]
+    summary, near = Summary(result, View()), result.last_date
+    row, changes = result.calls.iloc[0], summary.changes
+    news = list(filter(None, (alarm_news(change, near) for change in changes.found)))
+    for was in changes.calls_were.call:
+        if was.category != row.category:
+            news.append(f"from “{CATEGORIES[was.category].label}” to “{CATEGORIES[row.category].label}”")
+        levels = [ACTIVITIES.get(call.activity, "").lower() for call in (was, row.call)]
         if all(levels) and levels[0] != levels[1]:
             news.append("activity from {} to {}".format(*levels))
-    return words.capitalised(measure(result)), f"since {summary.since}: {'; '.join(news) or 'no change in the call'}."
+    news = news or ["no change in the call"]
+    if pd.notna(row.since) and not changes.regions(*ANNOUNCED, Kind.MOVED):
+        news.append(f"the alarm of {words.short_day(row.since, near)} stands")
+    return words.capitalised(measure(result)), f"since {summary.since}: {'; '.join(news)}."
 
 
 def _area_change(areas: Summary) -> tuple[str, str]:
-    if areas.counts["cannot-tell"] == len(areas.rows):
+    if areas.counts[Category.CANNOT_TELL] == len(areas.rows):
         return "Local areas", "none of which can be judged."
-    table = areas.changes.table
-    peaked = sorted(set(table.region[table.change == "past-peak"]))
+    peaked = areas.changes.regions(Kind.PAST_PEAK)
     kinds = {"newly growing": areas.newly_growing, "newly past the peak": peaked}
     news = [f"{kind} in {areas.listing(names, MOST_NAMED)}" for kind, names in kinds.items() if names]
     return "Local areas", f"since {areas.since}: {', and '.join(news) or 'none is newly growing or past its peak'}."

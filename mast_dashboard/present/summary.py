@@ -2,44 +2,36 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
+from mast_core.situation import Category, Flag
 from mast_dashboard.analysis.cache import cached_property
-from mast_dashboard.analysis.changes import ANNOUNCED, Changes, changes
+from mast_dashboard.analysis.calls import has
+from mast_dashboard.analysis.changes import ANNOUNCED, Changes, Kind, changes
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
-from mast_dashboard.analysis.status import JUMP, UNCOMPARED
 from mast_dashboard.present import words
 from mast_dashboard.present.caveats import is_old, is_pause
-from mast_dashboard.present.explanation import ASSUMED_COMPLETE, TURNED, is_assumed_complete
+from mast_dashboard.present.change_words import what_happened
 from mast_dashboard.present.headlines import overall_headline, signal_label
-from mast_dashboard.present.labels import ACTIVITIES, CHANGES, DOUBTS, STANDINGS, Standing, shown_as
+from mast_dashboard.present.labels import ACTIVITIES, CATEGORIES, CHANGES, UNSURE, Group, change_group
 from mast_dashboard.present.tables import chosen_state, in_scope
 
 MOST_NAMED = 4
 # The headline counts those that are growing.
-_COUNTED = {
-    "levelling-off": ("is levelling off", "are levelling off"),
-    "past-peak": ("is past its peak", "are past their peak"),
-    "declining": ("is declining", "are declining"),
-    "watch": ("is on watch", "are on watch"),
-    "rising": ("is rising with no alarm yet", "are rising with no alarm yet"),
-}
+_COUNTED = (
+    *(Category.LEVELLING_OFF, Category.STALLED, Category.PAST_PEAK),
+    *(Category.DECLINING, Category.WATCH, Category.RISING),
+)
 
 
 class ChangeGroup(NamedTuple):
     """One kind of change, with each region and what happened to it."""
 
-    about: Standing
+    about: Group
     regions: list[tuple[str, str]]
-
-
-def _in_words(shown: str | None) -> str:
-    if shown not in STANDINGS or shown == "cannot-tell":
-        return "not testable"
-    return "on watch" if shown == "watch" else STANDINGS[shown].label.lower()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,24 +52,23 @@ class Summary:
     @cached_property
     def rows(self) -> pd.DataFrame:
         """The regions that are counted: a total is not one of them, unless there is nothing else."""
-        table = self._in_scope(self.result.status)
-        table = table.assign(shown=shown_as(table))
+        table = self._in_scope(self.result.calls)
         parts = table[table.kind != "total"]
         return table if parts.empty else parts
 
     @property
     def regions(self) -> list[str]:
         """Totals too."""
-        return list(self._in_scope(self.result.status).region)
+        return list(self._in_scope(self.result.calls).region)
 
     @cached_property
-    def counts(self) -> dict[str, int]:
-        return {standing: int((self.rows.shown == standing).sum()) for standing in STANDINGS}
+    def counts(self) -> dict[Category, int]:
+        return {category: int((self.rows.category == category).sum()) for category in Category}
 
     @cached_property
     def changes(self) -> Changes:
-        found = changes(self.result)
-        return replace(found, table=self._in_scope(found.table))
+        every, regions = changes(self.result), set(self.regions)
+        return replace(every, found=[one for one in every.found if one.region in regions])
 
     @cached_property
     def newly_growing(self) -> list[str]:
@@ -108,48 +99,50 @@ class Summary:
     @property
     def growing(self) -> str:
         """By name, the highest first; empty unless some are and some are not."""
-        rows = self.rows[self.rows.standing == "growing"].sort_values("latest", ascending=False)
+        rows = self.rows[self.rows.category == Category.GROWING].sort_values("latest", ascending=False)
         return f"Growing: {self.listing(rows.region, MOST_NAMED)}." if 0 < len(rows) < len(self.rows) else ""
 
     @property
     def news(self) -> str:
         if self.newly_growing:
             return f"Newly growing since {self.since}: {self.listing(self.newly_growing, 12)}."
-        judged = self.rows.region[self.rows.standing != "cannot-tell"]
+        judged = (row.region for row in self.rows.itertuples() if row.call.direction)
         if alarmed := sorted(set(judged).intersection(self.changes.announced)):
-            return f"New alarms since {self.since}: {self.listing(alarmed, 12)}."
-        return f"None is newly growing since {self.since}." if self.counts["growing"] and len(self.rows) > 1 else ""
+            label = change_group(Kind.NEW, self.result.settings.is_stall_test).label
+            return f"{label} since {self.since}: {self.listing(alarmed, 12)}."
+        return (
+            f"None is newly growing since {self.since}." if self.counts[Category.GROWING] and len(self.rows) > 1 else ""
+        )
 
     @property
     def pace(self) -> str:
         if len(self.rows) == 1:
             return ""
-        parts = [f"{count:,} {verb[count > 1]}" for kind, verb in _COUNTED.items() if (count := self.counts[kind])]
-        qualifier = " that can be judged" * bool(self.counts["cannot-tell"])
-        parts = [f"None{qualifier} is growing."] * (not self.counts["growing"]) + [f"{words.listing(parts)}."] * bool(
-            parts
-        )
-        if unknown := self.counts["cannot-tell"]:
+        parts = [
+            f"{count:,} {'are' if count > 1 else 'is'} {CATEGORIES[category].state}"
+            for category in _COUNTED
+            if (count := self.counts[category])
+        ]
+        parts = [f"{words.listing(parts)}."] if parts else []
+        if not self.counts[Category.GROWING]:
+            parts.insert(0, f"None{' that can be judged' if self.counts[Category.CANNOT_TELL] else ''} is growing.")
+        if unknown := self.counts[Category.CANNOT_TELL]:
             parts.append(f"For {unknown:,}, the data cannot tell.")
         return " ".join(parts)
 
     @property
     def whole(self) -> str:
-        table = self._in_scope(self.result.status)
+        table = self._in_scope(self.result.calls)
         totals = table[(table.kind == "total") & ~table.region.isin(self.rows.region)].head(1)
         return "".join(
-            f"{row.region}, as a whole: {STANDINGS[shown_as(row)].label.lower()}." for row in totals.itertuples()
+            f"{row.region}, as a whole: {CATEGORIES[row.category].label.lower()}." for row in totals.itertuples()
         )
 
     @property
     def to_check(self) -> str:
         """Figures that may be the first sign of a wave, though the test could not use them."""
-        warnings = self.rows.warning.fillna("")
-        reasons = {
-            JUMP: "an unusual jump",
-            UNCOMPARED: "counts that cannot be tested yet",
-        }
-        found = {what: self.rows.region[warnings.str.contains(text, regex=False)] for text, what in reasons.items()}
+        reasons = {Flag.JUMP: "an unusual jump", Flag.UNCOMPARED: "counts that cannot be tested yet"}
+        found = {what: self.rows.region[has(self.rows, flag)] for flag, what in reasons.items()}
         parts = [f"{what} in {self.listing(regions, 6)}" for what, regions in found.items() if len(regions)]
         return f"To verify: {'; '.join(parts)}." if parts else ""
 
@@ -159,7 +152,7 @@ class Summary:
 
     @property
     def activity(self) -> str:
-        levels = self.rows.activity_level.value_counts()
+        levels = pd.Series([call.activity for call in self.rows.call]).value_counts()
         if len(levels) == len(self.rows) == 1:
             return f"Against its own past, activity is {ACTIVITIES[levels.index[0]].lower()}."
         if levels.empty:
@@ -172,24 +165,8 @@ class Summary:
         return f"Against each one's own past, activity is {words.listing(parts)}."
 
     @property
-    def if_incomplete(self) -> str:
-        """A file with no past vintages gives no way to tell."""
-        is_turned = self.rows.shown.isin(TURNED).any()
-        return ASSUMED_COMPLETE if is_turned and is_assumed_complete(self.result) else ""
-
-    @property
     def sentences(self) -> list[str]:
-        return [
-            sentence
-            for sentence in (
-                f"{self.pace} {self.whole}".strip(),
-                self.news,
-                self.activity,
-                self.to_check,
-                self.if_incomplete,
-            )
-            if sentence
-        ]
+        return list(filter(None, (f"{self.pace} {self.whole}".strip(), self.news, self.activity, self.to_check)))
 
     @property
     def compared_with(self) -> str:
@@ -197,22 +174,13 @@ class Summary:
 
     @property
     def change_groups(self) -> list[ChangeGroup]:
-        status = self.result.status.assign(shown=shown_as(self.result.status))
-        table = self.changes.table.merge(status[["region", "status", "shown"]], on="region")
-        table = table.assign(shown_was=table.region.map(shown_as(self.changes.status_was.set_index("region"))))
-        unsure = table.change.isin(ANNOUNCED) & (table.standing_now == "cannot-tell")
-        table = table.assign(change=table.change.where(table.change.isin(CHANGES), "other").mask(unsure, "unsure"))
-        lines: dict[str, list[tuple[str, str]]] = {kind: [] for kind in CHANGES}
-        for row in table.itertuples():
-            lines[row.change].append((row.region, self._what_happened(row)))
-        return [ChangeGroup(CHANGES[kind], regions) for kind, regions in lines.items() if regions]
-
-    def _what_happened(self, row: Any) -> str:
-        was, day = (words.short_day(one, self.result.last_date) for one in (row.was, row.date))
-        now = DOUBTS[row.status] if row.shown == "cannot-tell" else f"now {_in_words(row.shown)}"
-        if row.change in ("past-peak", "growing", "other"):
-            return f"{now}; " * (row.change == "other") + f"was {_in_words(row.shown_was)}"
-        dates = {"withdrawn": f"was {was}", "moved": f"{was} → {day}"}.get(row.change, day)
-        if row.shown == "growing":
-            return dates + "; growing on another alarm" * (row.change == "withdrawn")
-        return f"{dates}; {now}"
+        result, is_stall_test = self.result, self.result.settings.is_stall_test
+        calls = dict(zip(result.calls.region, result.calls.call, strict=True))
+        groups = [change_group(kind, is_stall_test) for kind in CHANGES]
+        lines: dict[Group, list[tuple[str, str]]] = {one: [] for one in [*groups[:3], UNSURE, *groups[3:]]}
+        for change in self.changes.found:
+            call = calls.get(change.region)
+            is_unsure = change.kind in ANNOUNCED and call and call.obstacle
+            group = UNSURE if is_unsure else change_group(change.kind, is_stall_test)
+            lines[group].append((change.region, what_happened(change, call, result.last_date)))
+        return [ChangeGroup(group, regions) for group, regions in lines.items() if regions]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from data_sources import Dataset, InputError
 from data_sources.regions import find_state
+from mast_core.situation import Activity, Category
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.backtest import Backtest, backtest
 from mast_dashboard.analysis.changes import changes
@@ -19,9 +20,9 @@ from mast_dashboard.analysis.replay import replay_vintages, replayed_status
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.side_by_side import Panel
-from mast_dashboard.present.labels import ACTIVITIES, STANDINGS, shown_as
+from mast_dashboard.analysis.status import standing, status_table
 
-_ORDERS = {"standing": list(STANDINGS), "activity": list(ACTIVITIES), "activity_level": list(ACTIVITIES)}
+_ORDERS = {"standing": Category, "activity": Activity, "activity_level": Activity}
 
 
 def chosen_state(dataset: Dataset, view: View) -> str | None:
@@ -53,12 +54,12 @@ def in_scope(table: pd.DataFrame, result: Result, view: View) -> pd.DataFrame:
     return table
 
 
-def status_rows(result: Result, view: View) -> pd.DataFrame:
-    table = in_scope(result.status, result, view)
+def call_rows(result: Result, view: View) -> pd.DataFrame:
+    table = in_scope(result.calls, result, view)
     if view.region:
         table = table[table.region.isin(result.dataset.find(view.region))]
     if view.show != "all":
-        table = table[table.standing == view.show]
+        table = table[table.category.map(standing) == view.show]
     if view.search:
         wanted, members = view.search.casefold(), result.dataset.members
         found = [area for area, own in members.items() if any(wanted in one.name.casefold() for one in own)]
@@ -66,19 +67,22 @@ def status_rows(result: Result, view: View) -> pd.DataFrame:
             found += result.dataset.find([view.search])
         table = table[table.region.str.casefold().str.contains(wanted, regex=False) | table.region.isin(found)]
     if wider_levels(result):
-        parents = parents_calls(result, list(table.region[table.standing == "cannot-tell"]))
-        columns = {"parent": "region", "parent_status": "status", "parent_standing": "standing"}
-        table = table.assign(**{name: table.region.map(parents[own]) for name, own in columns.items()})
-    return sorted_status(table, view.sort) if view.sort else table
+        parents = parents_calls(result, [row.region for row in table.itertuples() if row.call.obstacle])
+        table = table.assign(parent=table.region.map(parents.region), parent_call=table.region.map(parents.call))
+    return sorted_calls(table, view.sort) if view.sort else table
 
 
-def sorted_status(table: pd.DataFrame, sort: str) -> pd.DataFrame:
-    """By a column, or by `-column` for the reverse. Totals lead; among equals, the newest alarm comes first."""
-    column = sort.removeprefix("-")
-    if column not in table:
-        raise SettingError(f"sort should be one of {', '.join(table.columns)}, not {sort[:80]!r}.")
+def status_rows(result: Result, view: View) -> pd.DataFrame:
+    return status_table(call_rows(result, view))
+
+
+def sorted_calls(table: pd.DataFrame, sort: str) -> pd.DataFrame:
+    """By a column of `status`, or `-column` for the reverse. Totals lead; among equals, the newest alarm does."""
     table = table.sort_values(["since", "latest", "region"], ascending=[False, False, True])
-    key = shown_as(table) if column == "standing" else table[column]
+    column, status = sort.removeprefix("-"), status_table(table)
+    if column not in status:
+        raise SettingError(f"sort should be one of {', '.join(status.columns)}, not {sort[:80]!r}.")
+    key = table.category if column == "standing" else status[column]
     if column in _ORDERS:
         key = key.map({value: place for place, value in enumerate(_ORDERS[column])})
     table = table.loc[key.sort_values(ascending=sort == column, kind="stable").index]

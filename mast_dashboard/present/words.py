@@ -134,6 +134,10 @@ def risk(value: float) -> str:
     return f"{float(digits):g}e{int(exponent)}"
 
 
+def weekly_fall(daily_ratio: float) -> str:
+    return weekly_change(daily_ratio - 1).lstrip("−")
+
+
 def risk_meaning(value: float, noun: str = "region") -> str:
     days = 1 / value
     if days < 365:
@@ -156,8 +160,10 @@ def wave_growth(delta_high: float) -> str:
     return f"Growth that is a wave: {growth} (δu = {delta_high:g})"
 
 
-def false_alarms(value: float, noun: str = "region") -> str:
-    return f"False alarms: {risk_meaning(value, noun)} (R = {risk(value)})"
+def false_alarms(value: float, noun: str = "region", stall_under: float | None = None) -> str:
+    """`stall_under` is a δl under 1."""
+    only = f", but only while counts fall by {weekly_fall(stall_under)} a week or more" if stall_under else ""
+    return f"False alarms: {risk_meaning(value, noun)}{only} (R = {risk(value)})"
 
 
 def capitalised(text: str) -> str:

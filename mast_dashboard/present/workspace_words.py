@@ -22,9 +22,12 @@ def added_sentence(added: Added) -> str:
     if not added.is_new:
         said = f"Nothing was changed: these figures are already here, as the export of {words.day(export.day)}."
         return said + " A later export's figures stand over them, unless you take that back." * added.is_overlaid
-    return (
+    said = (
         f"Added {export.title} as the export of {words.day(export.day)}, with figures to {words.day(export.last_date)}."
     )
+    if weeks := words.listing(map(words.day, added.part_weeks)):
+        said += f" It seems to cover only part of the week to {weeks}, so the earlier figures for that stand."
+    return said
 
 
 def ending_sentences(workspace: Workspace) -> list[str]:

@@ -17,7 +17,7 @@
 <content type="html">{% filter forceescape %}
 {{ ui.caveats(entry.caveats) }}
 <p>{{ entry.summary.subject }}. {{ entry.summary.sentences|join(" ") }}</p>
-{% for row in entry.chosen.itertuples() %}<p><a href="{{ links.region(row.region, as_of=entry.published) }}">{{ row.region }}</a>: {{ labels.STANDINGS[labels.shown_as(row)].label }}.</p>{% endfor %}
+{% for row in entry.chosen.itertuples() %}<p><a href="{{ links.region(row.region, as_of=entry.published) }}">{{ row.region }}</a>: {{ labels.CATEGORIES[row.category].label }}.</p>{% endfor %}
 {{ ui.changes(entry.summary) }}
 {% endfilter %}</content>
 </entry>

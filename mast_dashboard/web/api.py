@@ -24,11 +24,9 @@ from mast_dashboard.brief.feed import cached_feed
 from mast_dashboard.brief.report import brief
 from mast_dashboard.config import home_state
 from mast_dashboard.figures.outlines import geojson
-from mast_dashboard.present.caveats import incomplete_caveats
 from mast_dashboard.present.forecast_words import forecast_warnings
 from mast_dashboard.present.formats import to_csv, to_json
 from mast_dashboard.present.links import Links
-from mast_dashboard.present.reading_words import for_page
 from mast_dashboard.present.tables import TABLES, side_by_side_table
 from mast_dashboard.present.templates import render
 from mast_dashboard.web import work_queue
@@ -73,7 +71,7 @@ def routes(root: str) -> Blueprint:
         result = scope.result(scope.request.view.region, PATIENCE)
         rows = TABLES[name](result, scope.request.view)
         notes = forecast_warnings(weeks_ahead(result)) if name == "forecast" else []
-        return _table(rows, name, result.dataset, notes + [for_page(one.text) for one in incomplete_caveats(result)])
+        return _table(rows, name, result.dataset, notes)
 
     @api.get("/brief.html")
     @_taking_turns

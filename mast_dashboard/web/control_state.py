@@ -137,7 +137,7 @@ class ControlState:
         level = values["level"] if shown["level"] or not has_own_data else "state"
         noun = words.level_noun(level) if source or has_own_data else "region"
         return {f"box-{name}.hidden": not shown[name] for name in BOXES} | {
-            "readout-risk.children": words.false_alarms(settings.risk, noun),
+            "readout-risk.children": words.false_alarms(settings.risk, noun, settings.stall_under),
             "readout-delta_low.children": words.ignored_growth(settings.delta_low),
             "readout-delta_high.children": words.wave_growth(settings.delta_high),
             **{f"control-{name}-calendar.defaultDate": values[name] or newest for name in DATES},

@@ -11,6 +11,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from data_sources.regions import NATION, find_state
 from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.settings import CONTROLS
 from mast_dashboard.config import home_state
 from mast_dashboard.web.components import workspace_bar
@@ -94,6 +95,7 @@ def _sidebar() -> html.Aside:
         *beside_risk,
         caption(None, id="pooling-note"),
         *group("wave"),
+        html.P(id="level-risk-note", className="caption flag"),
         html.Details([html.Summary("Advanced"), *group("advanced"), boxed("also", picker("also"))], id="advanced"),
     ]
     return html.Aside(html.Details(children, id="settings"), **aria(label="Settings"))
@@ -176,9 +178,16 @@ def register(app: Dash) -> None:
 
 
 def _steps(context: PageContext) -> dict[str, date | None]:
-    newest = context.archive.as_of(None)
-    last = newest.vintage or max(signal.values.index[-1].date() for signal in newest.signals.values())
-    day = context.settings.as_of
+    """From release to release, so that each is compared with the one that was last shown. Without any, by weeks."""
+    archive, day = context.archive, context.settings.as_of
+    signal = select(archive, context.settings.changed(as_of=None)).signals[0]
+    releases = archive.vintages(signal.name)
+    last = max(releases, default=signal.values.index[-1].date())
+    # A site keeps only the weeks that it fetched of a source with a lag.
+    releases = () if archive.lag(signal.name) else releases
+    known = [one for one in releases if one <= (day or last)]
+    back = known[-2] if len(known) > 1 else min([*known, day or last]) - WEEK
     if day is None:
-        return {STEPS[0]: last - WEEK}
-    return dict(zip(STEPS, (day - WEEK, day + WEEK if day + WEEK < last else None, None), strict=True))
+        return {STEPS[0]: back}
+    ahead = next((one for one in releases if one > day), last) if known else min([day + WEEK, *releases])
+    return dict(zip(STEPS, (back, ahead if ahead < last else None, None), strict=True))

@@ -10,6 +10,7 @@ from data_sources.dataset import FILE
 from data_sources.exports import archive_of
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.analyse import PATIENCE, open_origin
+from mast_dashboard.analysis.changes import alarm_now, event_dates
 from mast_dashboard.analysis.errors import USER_ERRORS, NeedsRealtimeError, SettingError
 from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.request import SITE_SETTINGS, Query, Request, parse
@@ -18,7 +19,6 @@ from mast_dashboard.analysis.side_by_side import LIVE_IDS
 from mast_dashboard.analysis.state import state_named
 from mast_dashboard.config import config
 from mast_dashboard.workspaces import exports, store
-from mast_dashboard.workspaces.judgement import alarm_now
 from mast_dashboard.workspaces.records import Note, SavedExclusion, SavedLevel, Sharing, Subject, Workspace, new_key
 from mast_dashboard.workspaces.saved_view import SAVED, contracted, expanded
 from mast_dashboard.workspaces.scope import Scope
@@ -106,7 +106,7 @@ def add_note(scope: Scope, region: str, day: Any, **written: Any) -> None:
     """On the alarm of that day, or else on the region. `written` are its verdict, reason and author."""
     workspace, result = scope.editable, scope.result([region], PATIENCE)
     note = Note(subject=Subject.of_result(result), region=result.inputs.regions[0], alarm=day, **written)
-    if note.alarm and not alarm_now(result.live.events, note.alarm):
+    if note.alarm and not alarm_now(event_dates(result).get(note.region, []), note.alarm):
         raise InputError(f"{note.region} has no alarm on or near {note.alarm}.")
     store.add_note(workspace.edit_key, note)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from data_sources import Archive, InputError, Reading, ReadOptions
 from data_sources.archive import MOST_CELLS
-from data_sources.exports import archive_of, differences, digest, last_date, read_as_before
+from data_sources.exports import archive_of, differences, digest, last_date, read_as_before, weeks_in_part
 from data_sources.packing import UNREADABLE, packed, unpacked
 from mast_dashboard.analysis.cache import Cache
 from mast_dashboard.workspaces import store
@@ -40,11 +40,15 @@ class DifferentExportError(InputError):
 
 @dataclass(frozen=True)
 class Added:
-    """Unless it `is_new`, `export` is the one that already held the same figures."""
+    """Unless it `is_new`, `export` is the one that already held the same figures.
+
+    For its `part_weeks`, the earlier figures stand.
+    """
 
     export: Export
     is_new: bool
     is_overlaid: bool = False
+    part_weeks: tuple[date, ...] = ()
 
 
 def archive(workspace: Workspace) -> Archive:
@@ -95,21 +99,24 @@ def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Ad
     export, content = prepared(reading, day, held)
     if same := next((one for one in held if one.digest == export.digest), None):
         return Added(same, is_new=False, is_overlaid=same != by_day(held)[-1])
+    in_part = []
     if held:
         # One that is dated is compared with the export before that day.
         earlier = [one for one in by_day(held) if day is None or one.day <= day]
-        found = differences(reading_of(key, (earlier or by_day(held)[:1])[-1]), reading)
+        last = reading_of(key, (earlier or by_day(held)[:1])[-1])
+        found = differences(last, reading, export.day)
+        in_part = weeks_in_part(last, reading, export.day) if earlier else []
         if found and not is_confirmed:
             raise DifferentExportError(found)
     store.add_export(key, export, content, held)
-    return Added(export, is_new=True)
+    return Added(export, is_new=True, part_weeks=tuple(in_part))
 
 
-def _day_in_name(name: str, last: date) -> date:
+def _day_in_name(name: str, earliest: date, last: date) -> date:
     """As in cases-2026-04-15.csv, if that is a likely day for it to have been made."""
     for digits in reversed(re.findall(r"(?<!\d)(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)", name)):
         with suppress(ValueError):
-            if last <= (day := date(*map(int, digits))) <= last + LONGEST_NAMED_LAG:
+            if earliest <= (day := date(*map(int, digits))) <= last + LONGEST_NAMED_LAG:
                 return day
     return date.max
 
@@ -117,13 +124,16 @@ def _day_in_name(name: str, last: date) -> date:
 def prepared(reading: Reading, day: date | None, held: list[Export]) -> tuple[Export, bytes]:
     """Its record, and its figures as they are stored."""
     last, today = last_date(reading), date.today()
+    # An export may be made during its last week.
+    is_weekly = all(signal.cadence == "weekly" for signal in reading.dataset.signals.values())
+    earliest = last - timedelta(5 if is_weekly else 0)
     if day and day > today:
         raise InputError(f"The export's day, {day}, has not come yet.")
-    if day and day < last:
+    if day and day < earliest:
         raise InputError(f"The export has figures to {last}, so it cannot be of {day}. Give the day that it was made.")
     if day is None:
-        stated = max(reading.vintages, default=None) or _day_in_name(reading.dataset.provenance.title, last)
-        day = max(stated, last) if stated <= today else min(last + LONGEST_LAG, today)
+        stated = max(reading.vintages, default=None) or _day_in_name(reading.dataset.provenance.title, earliest, last)
+        day = max(stated, earliest) if stated <= today else min(last + LONGEST_LAG, today)
         # It follows every export that ends no later.
         day = max([day, *(one.day for one in held if one.last_date <= last)])
     np.savez_compressed(content := io.BytesIO(), allow_pickle=False, **packed(reading))

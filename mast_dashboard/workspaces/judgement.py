@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-import pandas as pd
-
-from mast_core.evaluation.matching import MAX_MOVE_DAYS
 from mast_dashboard.analysis.agency_level import AgencyLevel
+from mast_dashboard.analysis.changes import alarm_now, event_dates
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.workspaces.records import Note, SavedLevel, Subject
 
@@ -35,29 +33,21 @@ class Judgement:
         return None
 
     def notes_on(self, result: Result) -> list[PlacedNote]:
-        """Of its regions. A replay leaves out the notes on alarms that had not come yet."""
+        """Of its regions. A replay leaves out the notes that were written later, or on alarms that had not come yet."""
         own, regions = Subject.of_result(result), set(result.inputs.regions)
         notes = (note for note in self.notes if note.subject == own and note.region in regions)
-        placed = (_placed(note, result) for note in notes)
+        written = [note for note in notes if note.written_at.astimezone().date() <= (result.settings.as_of or date.max)]
+        events = event_dates(result) if written else {}
+        placed = (_placed(note, events.get(note.region, [])) for note in written)
         return [one for one in placed if one.alarm or not one.note.alarm or one.note.alarm <= result.last_date]
 
 
 NO_JUDGEMENT = Judgement()
 
 
-def alarm_now(events: pd.DataFrame, was: date) -> date | None:
-    """Among one region's events, the onset that revisions have made of one: the nearest, or that of its wave."""
-    onsets = [day.date() for day in events.date[events.event == "onset"]]
-    if near := [day for day in onsets if abs((day - was).days) <= MAX_MOVE_DAYS]:
-        return min(near, key=lambda day: abs(day - was))
-    before = events[events.date <= pd.Timestamp(was)]
-    return before.date.iloc[-1].date() if len(before) and before.event.iloc[-1] == "onset" else None
-
-
-def _placed(note: Note, result: Result) -> PlacedNote:
+def _placed(note: Note, events: list[date]) -> PlacedNote:
     """A note is current while its alarm stands. One on a region is, until a later alarm comes."""
-    events = result.live.events[result.live.events.region == note.region]
-    standing = events.date.iloc[-1].date() if len(events) and events.event.iloc[-1] == "onset" else None
+    standing = events[-1] if len(events) % 2 else None
     if note.alarm is None:
         return PlacedNote(note, None, not standing or standing <= note.written_at.date())
     alarm = alarm_now(events, note.alarm)

@@ -135,11 +135,14 @@ class Note(Validated):
     written_at: AwareDatetime = Field(default_factory=now)
 
 
-class Call(Validated):
+Stage = Literal["none", "raised", "growing", "past-peak", "ended"]
+
+
+class LastSent(Validated):
     """What a channel has been told of one region: its latest alarm, how far that had got, and the agency's level."""
 
     alarm: date | None = None
-    stage: Literal["none", "raised", "growing", "past-peak"] = "none"
+    stage: Stage = "none"
     is_at_level: bool = False
 
 
@@ -148,7 +151,7 @@ class Told(Validated):
 
     subject: Subject
     figures: str
-    calls: dict[str, Call] = Field(default_factory=dict)
+    calls: dict[str, LastSent] = Field(default_factory=dict)
     has_stopped: bool = False
 
 

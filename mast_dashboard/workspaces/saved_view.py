@@ -11,7 +11,7 @@ SAVED = (
     *(name for name in Settings.model_fields if name not in ("as_of", "exclude")),
     *("region", "state", "counts", "history"),
 )
-_OF_ONE_SOURCE = ("level", "group", "signal", "incomplete_days", "start", "end")
+_OF_ONE_SOURCE = ("level", "group", "signal", "incomplete_days", "newest", "start", "end")
 _OF_ONE_LEVEL = ("region", "state")
 
 

@@ -115,7 +115,10 @@ class Scope:
             return asked
         # A file's dates and signals say nothing of CDC's.
         return replace(
-            asked, settings=asked.settings.changed(signal=(), exclude=(), incomplete_days=0, start=None, end=None)
+            asked,
+            settings=asked.settings.changed(
+                signal=(), exclude=(), incomplete_days=0, newest="learnt", start=None, end=None
+            ),
         )
 
     def archive(self, patience: float | None = None, progress: bool = False) -> Archive:

@@ -13,12 +13,13 @@ from data_sources import Archive, load
 from data_sources.archive import History
 from fitting.chance import fit
 from fitting.training_sets import training_sets
-from mast_core.situation.activity import LEVELS
+from mast_core.situation import Activity
 from mast_core.situation.chance import coefficients
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.analysis.replay import replay_vintages, replayed_status
 
+LEVELS = list(Activity)
 SOURCES = ("cdc-covid", "cdc-flu", "cdc-rsv")
 
 pytestmark = pytest.mark.usefixtures("real_data")

@@ -14,7 +14,6 @@ from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.present import explanation
 from mast_dashboard.present.caveats import caveats
-from mast_dashboard.present.labels import shown_as
 from mast_dashboard.present.summary import Summary
 
 WEEKS = pd.date_range("2024-01-06", periods=70, freq="7D", name="date")

@@ -47,13 +47,8 @@ def extended(cross: CrossTable, step: int, last_day: int) -> CrossTable:
 
 
 def warn_of_absent_rows(cross: CrossTable, step: int, log: ReadLog) -> None:
-    """Where rows are left out by rule, the test is later or less sure than it says."""
+    """Where rows are left out by rule, the test is later than it need be."""
     steps = _steps(cross)
-    if step == 7 and len(steps) >= 4 and np.median(steps) >= 14:
-        log.warn(
-            "The reports are a fortnight or more apart, and the false-alarm risk R does not hold for those: expect "
-            "more false alarms. Weekly figures are better."
-        )
     absent = cross.marks == Mark.EMPTY
     beside = cross.values[1:][absent[:-1] & ~absent[1:]]
     beside = beside[~np.isnan(beside)]

@@ -3,8 +3,9 @@
 import numpy as np
 
 from data_sources.dataset import Signal
-from data_sources.files.advice import Advice, Message
-from data_sources.files.errors import counted
+from data_sources.files.options import ReadOptions
+
+LIST_DELAY_DAYS = 14
 
 
 def incomplete_days_of(signal: Signal) -> int:
@@ -24,14 +25,9 @@ def incomplete_days_of(signal: Signal) -> int:
     return found * step
 
 
-def incomplete_advice(days: int, where: str = "", already: int = 0) -> str:
-    sag = f"Counts sag{where} in the last {counted(days, 'day')}, as they do when reports are still coming in."
-    days += already
-    return Message(
-        f"{sag} If so, set ",
-        Advice("incomplete_days", (str(days),), rereads=False),
-        ", or a rise may look like a fall.",
-    )
+def days_in_doubt(sag_days: int, options: ReadOptions) -> int:
+    """Cases reach a list so late that a fortnight may be short, and growth can hide the sag."""
+    return max(sag_days, LIST_DELAY_DAYS if (options.layout, options.cadence) == ("line-list", "daily") else 0)
 
 
 def _incomplete_reports(weeks: np.ndarray) -> int:

@@ -15,7 +15,7 @@ from data_sources.files.options import Values
 from data_sources.files.parse.dates import UNIX_EPOCH, show
 from data_sources.files.parse.numbers import Mark
 from data_sources.files.read_log import ReadLog
-from data_sources.files.values import cadence, groups, measures, seven_day, value_type
+from data_sources.files.values import cadence, groups, measures, seven_day
 from data_sources.files.values.cross_table import CrossTable
 from data_sources.files.values.cumulative import new_counts
 from data_sources.files.values.totals import without_unfilled_rows
@@ -193,12 +193,3 @@ def _describe(cross: CrossTable, step: int, kind: Values, unit: Unit, log: ReadL
         f"with {counted(gaps, 'gap') if gaps else 'no gaps'}"
         + (f" and {counted(negative, 'negative correction')}." if negative else ".")
     )
-
-
-def is_unrounded(signal: Signal) -> bool:
-    """The method judges the noise of a rate from its rounding."""
-    if signal.unit == "count":
-        return False
-    values = signal.values.to_numpy()
-    places = value_type.decimals(values)
-    return places is None or np.nanmax(values, initial=0) * 10**places > 1e5

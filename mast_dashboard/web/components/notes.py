@@ -110,4 +110,5 @@ def save(context: PageContext, about: str, verdict: str | None, reason: str | No
         raise InputError(f"Nothing was saved: {words.listing(todo)}.")
     written = {"verdict": verdict, "reason": reason, "author": author, "is_signed_in": bool(header)}
     editing.add_note(context.scope, context.region, None if about == ON_REGION else about, **written)
-    return edits.Done("The note is saved.", {"note-verdict.value": None, "note-reason.value": ""})
+    in_replay = " A replay of an earlier day does not show it." if context.settings.as_of else ""
+    return edits.Done(f"The note is saved.{in_replay}", {"note-verdict.value": None, "note-reason.value": ""})

@@ -1,4 +1,4 @@
-"""Beside R in the sidebar: the record at these settings, and what pooling would do."""
+"""Beside R in the sidebar: the record at these settings, what pooling would do, and the risk on level counts."""
 
 from contextlib import suppress
 from typing import Any
@@ -8,17 +8,28 @@ from dash import dcc, html
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.record import record_of
 from mast_dashboard.analysis.workload import CostlyWork
+from mast_dashboard.present.caveats import level_risk_sentence
 from mast_dashboard.present.record_words import REVISED, pooling_sentence, record_sentences
 from mast_dashboard.web.page_context import PageContext
 
-BLANK = dict.fromkeys(("record-note.children", "pooling-note.children"))
+BLANK = dict.fromkeys(("record-note.children", "pooling-note.children", "level-risk-note.children"))
 
 
 def content(context: PageContext) -> dict[str, Any]:
     # The page itself reports any fault.
     with suppress(*USER_ERRORS):
-        return BLANK if context.has_own_data else dict(zip(BLANK, _notes(context), strict=True))
+        notes = (None, None) if context.has_own_data else _notes(context)
+        return dict(zip(BLANK, (*notes, _level_risk(context)), strict=True))
     return BLANK
+
+
+def _level_risk(context: PageContext) -> str:
+    if not context.settings.is_stall_test:
+        return ""
+    with suppress(CostlyWork):
+        if not context.has_own_data:
+            return level_risk_sentence(context.settings, context.result)
+    return level_risk_sentence(context.settings)
 
 
 def _notes(context: PageContext) -> tuple[html.Div, str]:

@@ -8,7 +8,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from mast_dashboard.present.columns import Cell, Column
-from mast_dashboard.present.labels import STANDINGS
+from mast_dashboard.present.labels import CATEGORIES
 from mast_dashboard.web.components.text import aria
 
 ROW_HEIGHT, SHORT_ROW_HEIGHT, WARNING_HEIGHT = 46, 32, 17
@@ -92,5 +92,5 @@ def _lines(text: str) -> int:
 
 
 def _cell(cell: Cell) -> dict[str, str]:
-    glyph = STANDINGS[cell.standing].glyph if cell.standing else ""
+    glyph = CATEGORIES[cell.standing].glyph if cell.standing else ""
     return {name: value for name, value in (cell._asdict() | {"glyph": glyph}).items() if value}

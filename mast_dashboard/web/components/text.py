@@ -7,8 +7,9 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from mast_core.situation import Category
 from mast_dashboard.present.caveats import Caveat
-from mast_dashboard.present.labels import STANDINGS
+from mast_dashboard.present.labels import CATEGORIES
 from mast_dashboard.present.reading_words import for_page
 
 
@@ -52,8 +53,8 @@ def actions(*children: Any, **more: Any) -> dmc.Group:
     return dmc.Group(list(children), **{"gap": "sm", "my": "sm"} | more)
 
 
-def badge(standing: str, text: str = "") -> html.Span:
-    about = STANDINGS[standing]
+def badge(standing: Category, text: str = "") -> html.Span:
+    about = CATEGORIES[standing]
     glyph = html.Span(about.glyph, className=f"glyph {standing}", **aria(hidden="true"))
     return html.Span([glyph, text or about.label], className="badge")
 

@@ -11,6 +11,7 @@ from dash import Dash, dcc, html
 from data_sources import Dataset, Signal, uploads
 from data_sources.registry import SOURCES, source_rows
 from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.analysis.inputs import select
 from mast_dashboard.figures.preview import MOST_REGIONS, preview_figure
 from mast_dashboard.present import words
 from mast_dashboard.present.caveats import Caveat, data_caveats
@@ -134,21 +135,19 @@ def _signals(dataset: Dataset) -> html.Section:
 
 
 def _account(context: PageContext, upload: uploads.Upload) -> list[Any]:
-    def offer(text: str, label: str, days: int | None) -> html.P:
-        href = context.plain_links.here(incomplete_days=days)
-        return html.P(
-            [f"{text} ", dcc.Link(label, href=href, scrollToTop=False, className="button small")], className="offer"
-        )
+    def offer(text: str, label: str, **changes: Any) -> html.P:
+        link = dcc.Link(label, href=context.plain_links.here(**changes), scrollToTop=False, className="button small")
+        return html.P([f"{text} ", link], className="offer")
 
     children: list[Any] = [html.Ul(list(map(html.Li, upload.reading.summary)))]
     if days := context.settings.incomplete_days:
-        children.append(
-            offer(f"The last {words.counted(days, 'day')} will be left out of the test.", "Keep them in", None)
-        )
-    elif days := upload.reading.suggested_incomplete_days:
-        children.append(
-            offer("The newest counts look incomplete.", f"Leave out the last {words.counted(days, 'day')}", days)
-        )
+        left_out = f"The last {words.counted(days, 'day')} will be left out of the test."
+        children.append(offer(left_out, "Keep them in", incomplete_days=None))
+    elif context.settings.newest == "complete":
+        children.append(offer("The newest reports are taken as complete.", "They may not be", newest=None))
+    elif complete_to := select(context.archive, context.settings).complete_to:
+        bounds = f"Reports after {words.day(complete_to)} may still be coming in, so they cannot lower a call."
+        children.append(offer(bounds, "They are complete", newest="complete"))
     kept = f"Kept until {words.day(upload.expires_at)}, {upload.expires_at:%H:%M %Z}."
     return [*children, caption(f"{kept} Anyone with this page's address can see the counts, and delete them.")]
 

@@ -19,14 +19,14 @@ from mast_dashboard.figures.drawings import sparklines
 from mast_dashboard.figures.maps import map_figure, status_map, why_no_map
 from mast_dashboard.present import words
 from mast_dashboard.present.caveats import unusual_settings
-from mast_dashboard.present.columns import Cell, Column, latest_figure, status_cells, status_columns
+from mast_dashboard.present.columns import Cell, Column, latest_change, latest_figure, status_cells, status_columns
 from mast_dashboard.present.credits import picture_caption
 from mast_dashboard.present.headlines import region_headline
 from mast_dashboard.present.judgement_words import current_verdicts, level_sentence, recent_notes
-from mast_dashboard.present.labels import NO_CHANGE, STANDINGS, shown_as
+from mast_dashboard.present.labels import CATEGORIES, NO_CHANGE
 from mast_dashboard.present.links import Links, merged, search
 from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import sorted_status, status_rows
+from mast_dashboard.present.tables import call_rows, sorted_calls
 from mast_dashboard.web.components import notes
 from mast_dashboard.web.components.charts import Chart, activity_key
 from mast_dashboard.web.components.controls import page_control
@@ -76,7 +76,7 @@ def register(app: Dash) -> None:
 
 def layout(open_pages: list[Any], **_query: Any) -> html.Div:
     def body() -> list[Any]:
-        meanings = [html.P([badge(standing), f" {about.meaning}"]) for standing, about in STANDINGS.items()]
+        meanings = [html.P([badge(standing), f" {about.meaning}"]) for standing, about in CATEGORIES.items()]
         return [
             html.Div(id="overview-answer"),
             html.Div(
@@ -158,9 +158,9 @@ def _within_one_state(view: View, result: Result) -> View:
 
 
 def _chosen_lines(summary: Summary, links: Links) -> list[html.P]:
-    rows = summary.result.status[summary.result.status.region.isin(summary.view.region[:MOST_CHOSEN_TOLD])]
+    rows = summary.result.calls[summary.result.calls.region.isin(summary.view.region[:MOST_CHOSEN_TOLD])]
     return [
-        lead(dcc.Link(badge(shown_as(row), region_headline(row, summary.result)), href=links.region(row.region)))
+        lead(dcc.Link(badge(row.category, region_headline(row, summary.result)), href=links.region(row.region)))
         for row in rows.itertuples()
         if len(summary.rows) > 1
     ]
@@ -193,11 +193,11 @@ def _total_link(total: Result, links: Links) -> str:
 
 
 def _total_sentence(total: Result, links: Links) -> html.P:
-    row = total.status.iloc[0]
-    moved = f", {change}" if (change := words.change(row.latest, row.week_before)) else ""
+    row = total.calls.iloc[0]
+    moved = f", {change}" if (change := latest_change(row, total)) else ""
     latest = f" The latest week had {latest_figure(row, total)}{moved}." if pd.notna(row.latest) else ""
     link = dcc.Link("All of them together", href=_total_link(total, links))
-    return lead([link, f": {STANDINGS[shown_as(row)].label.lower()}.{latest}"])
+    return lead([link, f": {CATEGORIES[row.category].label.lower()}.{latest}"])
 
 
 def _cells(rows: pd.DataFrame, result: Result, link: Callable[[str], str]) -> list[dict[str, Cell]]:
@@ -217,7 +217,7 @@ def _why_not_found(result: Result, text: str) -> str:
 def _table(context: PageContext, total: Result | None, verdicts: dict[str, str]) -> Updates:
     result, view, links = context.result, context.view, context.links
     sort = view.sort or "standing"
-    table = sorted_status(status_rows(result, view), sort)
+    table = sorted_calls(call_rows(result, view), sort)
     pages = max(math.ceil(len(table) / ROWS_A_PAGE), 1)
     page = min(view.page, pages)
     rows = table.iloc[(page - 1) * ROWS_A_PAGE : page * ROWS_A_PAGE]
@@ -225,7 +225,7 @@ def _table(context: PageContext, total: Result | None, verdicts: dict[str, str])
     for row in (row for row in cells if row["region"].text in verdicts):
         row["region"] = row["region"]._replace(note=f"✎ {verdicts[row['region'].text]}")
     if total and page == 1 and not (view.region or view.search or view.show != "all"):
-        cells = _cells(total.status, total, lambda _: _total_link(total, links)) + cells
+        cells = _cells(total.calls, total, lambda _: _total_link(total, links)) + cells
 
     def link(label: str, is_shown: bool, **changes: Any) -> dcc.Link:
         # Hidden, not left out, so that the keyboard's place survives a turn of the page.
@@ -238,10 +238,8 @@ def _table(context: PageContext, total: Result | None, verdicts: dict[str, str])
         link("Next", page < pages, page=page + 1),
         link("Show all regions", bool(view.region) or rows.empty, region=None, show=None, search=None),
     ]
-    provisional = "The latest week is provisional, and is often revised upward. " * bool(
-        result.status.provisional.any()
-    )
-    columns = column_defs(status_columns(result.status), sort)
+    provisional = "The latest week is provisional, and is often revised upward. " * bool(result.calls.provisional.any())
+    columns = column_defs(status_columns(result.calls), sort)
     # Not last: a narrow window would cut off its newest weeks.
     place = [column["field"] for column in columns].index("latest") + 1
     title = "The chosen regions" if view.region else "Region by region"

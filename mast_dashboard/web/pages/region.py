@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import Dash, dcc, html
 
+from mast_core.situation import Category
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.analysis.forecast import weeks_ahead
@@ -28,7 +29,7 @@ from mast_dashboard.present.focus import focus_of
 from mast_dashboard.present.forecast_words import forecast_sentence
 from mast_dashboard.present.headlines import measure, region_headline
 from mast_dashboard.present.judgement_words import LEVEL, current_verdicts, level_periods, level_sentence
-from mast_dashboard.present.labels import REASONS, STANDINGS, shown_as
+from mast_dashboard.present.labels import CATEGORIES, REASONS
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.summary import Summary
 from mast_dashboard.web.components import exclusions, notes
@@ -169,15 +170,17 @@ def _whereabouts(detail: RegionDetail, links: Links) -> list[html.P]:
 
 
 def _at_a_glance(detail: RegionDetail, verdict: str | None) -> list[Any]:
-    shown = shown_as(detail.row)
-    meaning = explanation.verdict(detail.row, detail.result) if shown == "cannot-tell" else STANDINGS[shown].meaning
+    category = detail.row.category
+    meaning = CATEGORIES[category].meaning
+    if category == Category.CANNOT_TELL:
+        meaning = explanation.verdict(detail.row, detail.result)
     judged = [html.Strong(f"✎ The team's verdict: {verdict.lower()}.")] if verdict else []
     figures = [
         dmc.Paper([html.Small(one.label), html.Strong(one.value), html.Small(one.note)], withBorder=True, p="sm")
         for one in explanation.key_figures(detail.row, detail.result)
     ]
     return [
-        html.P([badge(shown), html.Span(meaning, className="muted"), *judged], className="standing"),
+        html.P([badge(category), html.Span(meaning, className="muted"), *judged], className="standing"),
         html.Div(figures, className="key-figures"),
     ]
 
@@ -192,7 +195,7 @@ def _agency_level(rule: AgencyLevel, detail: RegionDetail) -> list[Any]:
 def _parents_call(detail: RegionDetail, links: Links) -> list[html.P]:
     """For a region that cannot be judged by itself."""
     lines = []
-    for parent in parents_calls(detail.result, [detail.name] * (detail.row.standing == "cannot-tell")).itertuples():
+    for parent in parents_calls(detail.result, [detail.name] if detail.row.call.obstacle else []).itertuples():
         wider = at_level(detail.result, parent.level)
         excluded = [str(one) for one in wider.inputs.excluded] if wider else []
         link = dcc.Link(
@@ -200,7 +203,10 @@ def _parents_call(detail: RegionDetail, links: Links) -> list[html.P]:
         )
         lines.append(
             html.P(
-                [html.Span(["It is part of ", link, ", which has enough counts to tell:"]), badge(shown_as(parent))],
+                [
+                    html.Span(["It is part of ", link, ", which has enough counts to tell:"]),
+                    badge(parent.call.category),
+                ],
                 className="standing parent",
             )
         )
@@ -212,13 +218,13 @@ def _group_calls(groups: dict[str, Result], links: Links) -> list[Any]:
         "chance_of_rise": "Chance of a rise",
         "latest": "Latest week",
         "per_100k": "Per 100,000",
-        "since": "Alarm raised",
+        "since": "Alarm, on figures to",
     }
     rows = []
     for label, result in groups.items():
-        cells = status_cells(result.status.iloc[0], result)
-        call = cells["standing"]
-        standing = [badge(call.standing), html.Small(call.note), html.Small(call.warning, className="flag")]
+        cells = status_cells(result.calls.iloc[0], result)
+        call, category = cells["standing"], result.calls.call.iloc[0].category
+        standing = [badge(category), html.Small(call.note), html.Small(call.warning, className="flag")]
         figures = ([cells[name].text, html.Small(cells[name].note)] for name in columns)
         rows.append([dcc.Link(label, href=links.here(group=label)), standing, *figures])
     note = "Each group is tested on its own, so each has the false-alarm risk of a region."
@@ -238,7 +244,7 @@ def _past_alarms(detail: RegionDetail, links: Links) -> list[Any]:
         for wave in detail.waves().iloc[::-1].itertuples()
     )
     head = card_head("Past alarms", csv_button(links.csv("alarms", region=detail.name), "past alarms"))
-    return [head, table("Past alarms", ["Alarm raised", "Rise began about", "Growth ended"], rows)]
+    return [head, table("Past alarms", ["Raised on figures to", "Rise began about", "Ended on figures to"], rows)]
 
 
 def _by_risk(detail: RegionDetail, links: Links) -> list[Any]:

@@ -139,10 +139,10 @@ def _table(results: dict[Result, Links], view: View, chosen: list[str]) -> Updat
         columns.append(
             Column(f"signal{place}", f"{words.capitalised(measure(result))}, to {words.day(result.last_date)}", 150)
         )
-        for row in in_scope(result.status, result, view).itertuples():
+        for row in in_scope(result.calls, result, view).itertuples():
             if row.region in chosen or not chosen:
                 cell = standing_cell(row, result)
-                level = f"{ACTIVITIES[row.activity_level]} activity" if row.activity_level in ACTIVITIES else cell.note
+                level = f"{ACTIVITIES[row.call.activity]} activity" if row.call.activity else cell.note
                 own = rows.setdefault(row.region, {"region": Cell(row.region)})
                 own[columns[-1].name] = cell._replace(note=level, href=links.region(row.region))
     return {

@@ -10,6 +10,7 @@ import pandas as pd
 from dash import Dash, Input, Output, dcc, html
 
 from data_sources.regions import find_state
+from mast_core.situation import Category, Obstacle
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.settings import View
 from mast_dashboard.analysis.side_by_side import LIVE
@@ -22,7 +23,7 @@ from mast_dashboard.present.caveats import unusual_settings
 from mast_dashboard.present.columns import standing_cell
 from mast_dashboard.present.credits import picture_caption
 from mast_dashboard.present.judgement_words import level_history, recent_notes
-from mast_dashboard.present.labels import ACTIVITIES, STANDINGS
+from mast_dashboard.present.labels import ACTIVITIES
 from mast_dashboard.present.links import Links
 from mast_dashboard.present.state_words import ABOUT_AREAS, ABOUT_FIGURES, DiseaseSummary, StateSummary
 from mast_dashboard.web.components import notes
@@ -130,7 +131,9 @@ def content(context: PageContext) -> Updates:
     asked, links = context.scope.public_request, context.plain_links
     state = state_named(context.state)
     summary = StateSummary(state_report(state, asked, PATIENCE))
-    answers = [lead([badge(one.shown, one.headline + f" ({one.dated})" * bool(one.dated))]) for one in summary.diseases]
+    answers = [
+        lead([badge(one.category, one.headline + f" ({one.dated})" * bool(one.dated))]) for one in summary.diseases
+    ]
     changes = [
         html.Div([html.P([html.Strong(what), f", {how}"]) for what, how in one.changes] or html.P(f"{one.headline}."))
         for one in summary.diseases
@@ -167,7 +170,7 @@ def _disease(one: DiseaseSummary, links: Links, judgement: Judgement) -> Updates
         for label, panel in panels.items()
         if panel.result
     ]
-    head = html.Div([html.H2(one.title), badge(one.shown)], className="standing")
+    head = html.Div([html.H2(one.title), badge(one.category)], className="standing")
     figure, judged = None, []
     if result:
         rule = judgement.level_for(result)
@@ -214,7 +217,7 @@ def _areas(summary: StateSummary, links: Links) -> Updates:
         own = links.of_panel(one.disease.areas, "hsa", state=state, region=None)
         for row in areas.rows.itertuples():
             cells[row.region].append(_area_cell(row, areas.result, own))
-    ranks = pd.concat([areas.rows.set_index("region").shown.map(list(STANDINGS).index) for areas in shown.values()])
+    ranks = pd.concat([areas.rows.set_index("region").category.map(list(Category).index) for areas in shown.values()])
     cells = {name: cells[name] for name in ranks.groupby(level=0).min().sort_values(kind="stable").index}
     for name, place in dataset.gazetteer.items():
         if place.kind == "hsa" and place.state == state:
@@ -239,8 +242,10 @@ def _areas(summary: StateSummary, links: Links) -> Updates:
 
 def _area_cell(row: Any, result: Result, links: Links) -> list[Any]:
     cell = standing_cell(row, result)
-    level = f"{ACTIVITIES[row.activity_level].lower()} activity" if row.activity_level in ACTIVITIES else ""
-    note = cell.note if cell.standing == "cannot-tell" else level * (cell.standing != "very-low")
-    notes = ", ".join(filter(None, [words.figure(row.latest, result.signal) * (row.status != "stale"), note]))
+    call = row.call
+    level = f"{ACTIVITIES[call.activity].lower()} activity" if call.activity and call.direction else ""
+    note = cell.note if call.category == Category.CANNOT_TELL else level
+    figure = "" if call.obstacle == Obstacle.STALE else words.figure(row.latest, result.signal)
+    notes = ", ".join(filter(None, [figure, note]))
     warning = [html.Small(f"⚠ {cell.warning}", className="flag")] * bool(cell.warning)
-    return [dcc.Link(badge(cell.standing), href=links.region(row.region)), html.Small(notes), *warning]
+    return [dcc.Link(badge(call.category), href=links.region(row.region)), html.Small(notes), *warning]

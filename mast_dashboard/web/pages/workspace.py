@@ -180,6 +180,8 @@ def _kept(saved: Scope, workspace: Workspace) -> list[Any]:
         lines += [f"The last {words.counted(settings.incomplete_days, 'day')} are left out."] * bool(
             settings.incomplete_days
         )
+        lines += [] if settings.newest == "learnt" else [f"The newest reports are taken as {settings.newest}."]
+        lines += [f"Holidays: {words.listing(settings.holidays)}."] if settings.holidays else []
     if saved.may_edit:
         lines += [f"Excluded: {exclusion(one.exclusion)}{_of_what(one.subject)}." for one in workspace.exclusions]
     how = "To change these, move any page's controls and press “Save these settings”. Exclude dates on a region's page."

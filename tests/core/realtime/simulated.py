@@ -5,7 +5,8 @@ import pandas as pd
 
 from mast_core import realtime
 from mast_core.detectors import Mast
-from mast_core.situation import SecondSignal, assess, context_of, describe
+from mast_core.situation import Flag, SecondSignal, assess, context_of, describe
+from mast_dashboard.analysis.status import standing
 
 WEEKDAYS = np.array([1.15, 1.2, 1.1, 1.1, 1.0, 0.8, 0.65])
 FIRST_DATE = pd.Timestamp("2021-01-02")
@@ -26,7 +27,19 @@ def status(*signals, regions=None, **options):
     """Of all regions or of some, which draw on them all."""
     result = run(*(signal if regions is None else signal.of_regions(regions) for signal in signals), **options)
     second = SecondSignal(signals[1], leads=True) if signals[1:] else None
-    return assess(result, describe(result.prepared, context_of(signals[0], second=second)))
+    return with_columns(assess(result, describe(result.prepared, context_of(signals[0], second=second))))
+
+
+def with_columns(found):
+    """Each part of a call as a column."""
+    calls = found.call
+    return found.assign(
+        status=[call.obstacle or call.alarm for call in calls],
+        trend=[call.direction or "" for call in calls],
+        standing=[standing(call.category) for call in calls],
+        activity_level=[call.activity or "" for call in calls],
+        looks_incomplete=[Flag.INCOMPLETE in call.flags for call in calls],
+    )
 
 
 def status_apart(counts, step_days):
@@ -51,13 +64,6 @@ def with_weekdays(means):
 
 def decline(days):
     return with_weekdays(3000 * 0.985 ** np.arange(days))
-
-
-def realised_risk(result):
-    """Onsets per day on which one could have been raised."""
-    testing = np.maximum.accumulate(~np.isnan(result.prepared.steps.sd), axis=0)
-    armed_days = (testing & ~result.waves.growing).sum() * result.prepared.lead.step_days
-    return len(onset_days(result)) / armed_days
 
 
 def median_delay(counts, change_day):

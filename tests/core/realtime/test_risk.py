@@ -5,12 +5,12 @@ import pytest
 from scipy.signal import lfilter
 
 from mast_core.detectors import Mast, Page
+from mast_core.realtime.level_risk import realised_risk
 from tests.core.realtime.simulated import (
     decline,
     median_delay,
     onset_days,
     overdispersed,
-    realised_risk,
     run,
     series,
     with_weekdays,

@@ -6,25 +6,23 @@ import pandas as pd
 from mast_core.arrays import Bools, Ints
 from mast_core.realtime import Note, Prepared
 from mast_core.realtime.parameters import MONTH
+from mast_core.situation.call import Obstacle
+from mast_core.situation.parameters import Parameters
 from mast_core.situation.weeks import count_size
 from mast_core.windows import at_rows, last_row_where, run_length
 
-CANNOT_TELL = ("stale", "too-short", "too-few")
-FEWEST_COUNTS = 20
-RHYTHM_DAYS = 56
-# Daily reporters miss a long weekend now and then.
-GRACE_DAYS = 3
-# A call is carried over no more excluded days than this.
-LONGEST_EXCLUSION_DAYS = 14
+
+def obstacles(prepared: Prepared, heard: Bools, last: Ints, due: Ints, parameters: Parameters) -> np.ndarray:
+    """An `Obstacle`, or empty. `heard` marks the rows with any report, and `last` the newest of them."""
+    # Lower bounds cannot make a region too small to judge.
+    ends = np.maximum(last, due), np.full(len(last), last_row_where(~prepared.lead.lower_bounds()[:, None]).max())
+    too_few = np.all([_too_few(prepared, np.minimum(end, ends[0]), parameters) for end in ends], axis=0)
+    return np.select(
+        [_stale(prepared, heard, last, due, parameters), _too_short(prepared), too_few], list(Obstacle), ""
+    )
 
 
-def doubts(prepared: Prepared, heard: Bools, last: Ints, due: Ints) -> np.ndarray:
-    """One of CANNOT_TELL, or empty. `heard` marks the rows with any report, and `last` the newest of them."""
-    found = [_stale(prepared, heard, last, due), _too_short(prepared), _too_few(prepared, np.maximum(last, due))]
-    return np.select(found, CANNOT_TELL, "")
-
-
-def due_rows(prepared: Prepared, reported_to: pd.Timestamp) -> tuple[Ints, Bools]:
+def due_rows(prepared: Prepared, reported_to: pd.Timestamp, parameters: Parameters) -> tuple[Ints, Bools]:
     """The row by which each region should have reported, and whether an exclusion has moved it back."""
     lead = prepared.lead
     # Another signal may be published a little ahead of the first.
@@ -33,17 +31,17 @@ def due_rows(prepared: Prepared, reported_to: pd.Timestamp) -> tuple[Ints, Bools
     if lead.excluded is None:
         return due, np.zeros(len(due), bool)
     left_out = run_length(lead.excluded.reindex(prepared.dates, fill_value=False).to_numpy(bool))[due[0]]
-    carried = (left_out > 0) & (left_out * lead.step_days <= LONGEST_EXCLUSION_DAYS) & (left_out <= due)
+    carried = (left_out > 0) & (left_out * lead.step_days <= parameters.longest_exclusion_days) & (left_out <= due)
     return due - left_out * carried, carried
 
 
-def _stale(prepared: Prepared, heard: Bools, last: Ints, due: Ints) -> Bools:
+def _stale(prepared: Prepared, heard: Bools, last: Ints, due: Ints, parameters: Parameters) -> Bools:
     """Silent for longer than the region's rhythm: the second longest wait between its recent reports."""
     step_days = prepared.lead.step_days
-    rows = np.maximum(last + np.arange(-RHYTHM_DAYS // step_days, 1)[:, None], 0)
+    rows = np.maximum(last + np.arange(-parameters.rhythm_days // step_days, 1)[:, None], 0)
     waits = np.diff(np.take_along_axis(last_row_where(heard), rows, axis=0), axis=0)
     rhythm = np.clip(np.sort(waits, axis=0)[-2] * step_days, step_days, prepared.parameters.longest_report_days)
-    return (last >= 0) & ((due - last) * step_days >= rhythm + (GRACE_DAYS if step_days == 1 else 0))
+    return (last >= 0) & ((due - last) * step_days >= rhythm + (parameters.grace_days if step_days == 1 else 0))
 
 
 def _too_short(prepared: Prepared) -> Bools:
@@ -54,6 +52,6 @@ def _too_short(prepared: Prepared) -> Bools:
     return (last_compared < 0) | returning | ((last_report - last_compared) * prepared.lead.step_days >= 7)
 
 
-def _too_few(prepared: Prepared, end: Ints) -> Bools:
+def _too_few(prepared: Prepared, end: Ints, parameters: Parameters) -> Bools:
     recent = at_rows(prepared.evidence.spread, end - np.arange(MONTH // prepared.lead.step_days)[:, None])
-    return np.round(np.nansum(recent, axis=0) / count_size(prepared, end), 3) < FEWEST_COUNTS
+    return np.round(np.nansum(recent, axis=0) / count_size(prepared, end), 3) < parameters.fewest_counts

@@ -1,0 +1,41 @@
+"""An export of "the last 30 days", added up by week, has a part week at an end. Its own dates cannot show that."""
+
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+
+from data_sources.dataset import Signal
+
+# Six days of seven are under this share of a week, even with its late reports.
+WHOLE_SHARE = 0.95
+
+
+def part_weeks(old: Signal, new: Signal, day: date) -> list[pd.Timestamp]:
+    """The first or last week of an export of `day`, where it would take cases from a week that is already held."""
+    if (new.cadence, old.cadence) != ("weekly", "weekly") or new.unit == "proportion":
+        return []
+    held, (first, last) = old.values.index, new.values.index[[0, -1]]
+    # A newest week that had ended is being corrected, and so is the first of an export of all the weeks.
+    edges = {first: held[0] < first, last: held[-1] > last or day <= last.date()}
+    return [week for week, is_cut in edges.items() if is_cut and week in held and _is_short(old, new, week)]
+
+
+def _is_short(old: Signal, new: Signal, week: pd.Timestamp) -> bool:
+    """In the regions at large: one region's smaller figure is a correction."""
+    both = pd.DataFrame({"was": old.values.loc[week], "now": new.values.loc[week]}).dropna()
+    lower = both.was[both.now < both.was]
+    is_widespread = len(lower) >= min((both.was > 0).sum(), 2) and lower.sum() > both.was.sum() / 2
+    return bool(is_widespread and both.now.sum() < WHOLE_SHARE * both.was.sum())
+
+
+def without_weeks(signal: Signal, weeks: list[pd.Timestamp]) -> Signal:
+    if not weeks:
+        return signal
+    kept = pd.Series(~signal.values.index.isin(weeks), signal.values.index)
+    return replace(
+        signal,
+        values=signal.values.where(kept, axis=0),
+        suppressed=None if signal.suppressed is None else signal.suppressed.where(kept, False, axis=0),
+        strata={group: without_weeks(one, weeks) for group, one in signal.strata.items()},
+    )

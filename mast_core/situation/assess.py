@@ -1,0 +1,121 @@
+"""The alarm and the description together: each region's call."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime import Note, Run
+from mast_core.realtime.waves import threshold_factor
+from mast_core.situation.activity import UNKNOWN
+from mast_core.situation.call import Activity, Alarm, Call, Direction, Flag, Obstacle
+from mast_core.situation.describe import Description, Reading
+from mast_core.situation.parameters import Parameters
+from mast_core.windows import at_rows
+
+FALLING, LEVEL, RISING = range(len(Direction))
+# Chances are shown in whole per cent.
+POINT = 0.01
+
+
+def assess(run: Run, description: Description, is_stall_test: bool = False) -> pd.DataFrame:
+    """By region: its `call`, its chance of a rise, its growth, its figures and the dates of its wave.
+
+    Where the newest weeks are lower bounds, there is a reading without each of them, and the highest is taken.
+    """
+    figures, readings, parameters = description.figures, description.readings, description.parameters
+    alarm, clear = run.waves.growing[-1], (figures.obstacle == "").to_numpy()
+    last_events = run.events.drop_duplicates("region", keep="last").set_index("region").reindex(figures.index)
+    since = last_events.date.where(alarm)
+    # Reports that are still coming in can raise an alarm, but cannot then show that its rise is over.
+    is_unanswered = (since > pd.Timestamp(run.prepared.lead.complete_to or pd.Timestamp.max)) & (
+        since < figures.last_report
+    )
+    directions, chances = _directions(readings, alarm, is_unanswered.to_numpy(), parameters)
+    best = np.argmax(directions + np.nan_to_num(chances), axis=0)[None]
+    direction, chance = (at_rows(own, best)[0] for own in (directions, chances))
+    chosen = Reading(*(np.take_along_axis(own, best, axis=0)[0] for own in readings))
+
+    shares = at_rows(run.waves.statistic, readings.call_row) / at_rows(run.thresholds, readings.call_row)
+    nearness = np.where(alarm | ~clear, np.nan, np.minimum(np.fmax.reduce(shares), 1))
+    is_watched, activity = nearness > parameters.watch_share, readings.activity.max(axis=0)
+    is_held = (clear & (direction > directions[0])) | (is_watched & ~(shares[0] > parameters.watch_share))
+    is_held |= activity > readings.activity[0]
+    factor = threshold_factor(run.waves.unconfirmed[-1], run.prepared.parameters)
+    is_uncompared = (figures.obstacle == Obstacle.TOO_SHORT) & (figures.latest >= parameters.fewest_counts)
+    flags = {
+        Flag.STILL_REPORTING: is_held & ~figures.is_holiday,
+        Flag.HOLIDAY: is_held & figures.is_holiday,
+        Flag.INCOMPLETE: readings.looks_incomplete[0] & ~is_held,
+        Flag.JUMP: figures.newest_note == Note.JUMP,
+        Flag.CORRECTION: figures.newest_note == Note.NEGATIVE,
+        Flag.AFTER_SILENCE: figures.newest_note == Note.AFTER_SILENCE,
+        Flag.UNCOMPARED: is_uncompared & (figures.newest_note != Note.AFTER_SILENCE) & run.prepared.lead.are_counts,
+        Flag.EXCLUDED: figures.newest_excluded,
+        Flag.STALL: alarm & is_stall_test,
+        Flag.THRESHOLD_RAISED: (factor > 1) & ~np.isnan(nearness),
+    }
+    alarms = np.select([alarm, is_watched], [Alarm.RAISED, Alarm.WATCH], Alarm.NONE)
+    calls = map(_call, *(own.tolist() for own in (alarms, direction.astype(int), activity, figures.obstacle)))
+    return figures[["last_report", "latest", "week_before", "set_aside", "year_ago", "newest_note"]].assign(
+        call=flagged(list(calls), flags),
+        rises_if_alarmed=clear & (_directions(readings, True, False, parameters)[0].max(axis=0) == RISING),
+        chance=np.where(clear, chance, np.where(figures.obstacle == Obstacle.TOO_SHORT, chosen.chance, np.nan)),
+        **{name: np.where(clear, getattr(chosen, name), np.nan) for name in ("rate", "rate_low", "rate_high")},
+        doubles=clear & (direction == RISING) & (chosen.rate_low > 0) & chosen.newest_rose,
+        is_drop=readings.looks_incomplete[0],
+        since=since,
+        rise_began=last_events.rise_began.where(alarm),
+        last_end=last_events.date.where(~alarm),
+        statistic=run.waves.statistic[-1],
+        threshold=run.thresholds[-1],
+        threshold_factor=factor,
+        nearness=nearness,
+    )
+
+
+def flagged(calls: list[Call], flags: Mapping[Flag, Bools]) -> list[Call]:
+    """Each call with the flags that mark it."""
+    added = np.sum([flag.value * np.asarray(marks) for flag, marks in flags.items()], axis=0).tolist()
+    return list(map(_with_flags, calls, added))
+
+
+@cache
+def _with_flags(call: Call, flags: int) -> Call:
+    return replace(call, flags=call.flags | Flag(flags))
+
+
+@cache
+def _call(alarm: str, direction: int, activity: int, obstacle: str) -> Call:
+    level = None if activity == UNKNOWN else list(Activity)[activity]
+    if obstacle:
+        return Call(Alarm(alarm), None, level, Obstacle(obstacle))
+    return Call(Alarm(alarm), list(Direction)[direction], level)
+
+
+def _directions(
+    readings: Reading, alarm: Bools | bool, is_unanswered: Bools | bool, parameters: Parameters
+) -> tuple[Ints, Floats]:
+    """Each follows the chance of a rise, but never against the figures themselves.
+
+    Where the figures overrule the chance, it is held short of the cut-off, so that the two never disagree.
+    """
+    chance, moving, lead = readings.chance, ~readings.scattering.all(axis=0), parameters.confirmed_lead
+    rises_from = np.where(readings.rate_low > 0, 0.5 + lead, parameters.rising_chance)
+    falls_from = np.where(readings.rate_high < 0, 0.5 - lead, parameters.falling_chance)
+    rises_from = np.where(alarm, parameters.rising_chance_in_alarm, rises_from)
+    falls_from = np.where(alarm, parameters.falling_chance_in_alarm, falls_from)
+    # With an alarm standing and a rise likely, a flat week or two is no levelling off.
+    rose = readings.rose.any(axis=0) | (alarm & (chance >= parameters.rising_chance))
+    rising, falling = (
+        moving & rose & (chance >= rises_from),
+        moving & readings.fell.all(axis=0) & (chance <= falls_from),
+    )
+    # The last reading has complete reports alone.
+    rising[-1] |= is_unanswered
+    chance = np.where(rising, np.fmax(chance, rises_from), chance)
+    unclear = np.clip(chance, parameters.falling_chance + POINT, parameters.rising_chance - POINT)
+    return np.select([rising, falling], [RISING, FALLING], LEVEL), np.where(rising | falling, chance, unclear)

@@ -1,0 +1,117 @@
+"""What is said of one region: its alarm, its direction, its activity, and what qualifies them."""
+
+import enum
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+
+class Alarm(StrEnum):
+    NONE = "not-growing"
+    WATCH = "watch"
+    RAISED = "growing"
+
+
+class Direction(StrEnum):
+    """From the lowest up."""
+
+    FALLING = "falling"
+    LEVEL = "level"
+    RISING = "rising"
+
+
+class Activity(StrEnum):
+    """From the lowest up."""
+
+    VERY_LOW = "very-low"
+    LOW = "low"
+    MODERATE = "moderate"
+    HIGH = "high"
+    VERY_HIGH = "very-high"
+
+
+class Obstacle(StrEnum):
+    """Why a region has no direction."""
+
+    STALE = "stale"
+    TOO_SHORT = "too-short"
+    TOO_FEW = "too-few"
+
+
+class Category(StrEnum):
+    """The most pressing first."""
+
+    GROWING = "growing"
+    WATCH = "watch"
+    RISING = "rising"
+    LEVELLING_OFF = "levelling-off"
+    STALLED = "stalled"
+    PAST_PEAK = "past-peak"
+    LEVEL = "level"
+    DECLINING = "declining"
+    VERY_LOW = "very-low"
+    CANNOT_TELL = "cannot-tell"
+
+
+class Flag(enum.Flag):
+    """Data-quality flags, in the order in which they are told."""
+
+    SUPPRESSED = auto()
+    PARTLY_SUPPRESSED = auto()
+    STILL_REPORTING = auto()
+    """The call is that of earlier weeks, since the newest are lower bounds and would give a lower one."""
+    HOLIDAY = auto()
+    """The same, for a holiday's week."""
+    POSSIBLE_BACKLOG = auto()
+    INCOMPLETE = auto()
+    """The newest report is a drop that nothing corroborates."""
+    JUMP = auto()
+    CORRECTION = auto()
+    AFTER_SILENCE = auto()
+    UNCOMPARED = auto()
+    EXCLUDED = auto()
+    IN_BREAK = auto()
+    STALL = auto()
+    """The alarm's δl is under 1, so it says that a decline has stalled, and not that growth has begun."""
+    THRESHOLD_RAISED = auto()
+    HIDDEN = auto()
+
+
+NO_FLAGS = Flag(0)
+# With any of these, the call does not rest on the latest week.
+HELD_BACK = Flag.STILL_REPORTING | Flag.HOLIDAY | Flag.INCOMPLETE
+
+
+@dataclass(frozen=True)
+class Call:
+    """It has a direction or else an obstacle. An alarm may stand beside either.
+
+    >>> Call(Alarm.RAISED, Direction.FALLING, Activity.HIGH).category
+    <Category.PAST_PEAK: 'past-peak'>
+    """
+
+    alarm: Alarm
+    direction: Direction | None
+    activity: Activity | None = None
+    obstacle: Obstacle | None = None
+    flags: Flag = NO_FLAGS
+
+    @property
+    def category(self) -> Category:
+        if self.direction is None:
+            is_low = self.obstacle == Obstacle.TOO_FEW and self.activity == Activity.VERY_LOW
+            return Category.VERY_LOW if is_low else Category.CANNOT_TELL
+        is_stall = Flag.STALL in self.flags
+        match self.alarm, self.direction:
+            case Alarm.RAISED, Direction.RISING:
+                return Category.GROWING
+            case Alarm.RAISED, Direction.LEVEL:
+                return Category.STALLED if is_stall else Category.LEVELLING_OFF
+            case Alarm.RAISED, Direction.FALLING if not is_stall:
+                return Category.PAST_PEAK
+            case _, Direction.FALLING:
+                return Category.DECLINING
+            case Alarm.WATCH, _:
+                return Category.WATCH
+            case _, Direction.RISING:
+                return Category.RISING
+        return Category.LEVEL

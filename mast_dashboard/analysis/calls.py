@@ -1,0 +1,134 @@
+"""Each region's call and figures: the core's, with what the source knows about the region and its newest report."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from data_sources import Signal
+from mast_core.outlook import would_alarm
+from mast_core.realtime import Note, Run
+from mast_core.situation import HELD_BACK, Flag, Nowcast, Obstacle, assess, flagged
+from mast_core.windows import at_rows, last_row_where
+from mast_dashboard.analysis import stages
+from mast_dashboard.analysis.inputs import Inputs
+from mast_dashboard.analysis.settings import Settings
+
+
+def calls_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
+    """A row per region. `category` is that of its `call`."""
+    found = assess(run, stages.described(inputs, run.prepared), settings.is_stall_test)
+    lead, places = inputs.signals[0], [inputs.dataset.regions[name] for name in found.index]
+    withheld, partly = _suppression(inputs)
+    if withheld.any():
+        # An older week's figures and call must not pass for this one's.
+        found.loc[withheld, ["latest", "week_before", "year_ago", "chance", "nearness"]] = np.nan
+        found.loc[withheld, "doubles"] = False
+        found.loc[withheld, "call"] = [
+            replace(call, direction=None, activity=None, obstacle=Obstacle.STALE, flags=call.flags & ~HELD_BACK)
+            for call in found.call[withheld]
+        ]
+    flags = {Flag.SUPPRESSED: withheld, Flag.PARTLY_SUPPRESSED: partly}
+    calls = flagged(list(found.call), flags | _onset_flags(found.index, found.since, run, lead))
+    expected = _nowcasts(stages.context(inputs).nowcast, found)
+    revised = np.zeros(len(found), bool)
+    if expected.nowcast.notna().any():
+        factor = (expected.nowcast / found.latest.where(found.latest > 0)).to_numpy()
+        revised = would_alarm(run, factor, settings.make_detector(), stages.borrowed(inputs, settings))
+    rates = found[["rate", "rate_low", "rate_high"]].where(found.doubles)
+    population = np.array([place.population or np.nan for place in places])
+    is_newest = found.last_report == lead.values.index[-1]
+    is_open = found.last_report > pd.Timestamp(inputs.complete_to or pd.Timestamp.max)
+    table = found.assign(
+        call=calls,
+        category=[call.category for call in calls],
+        kind=[place.kind for place in places],
+        chance_of_rise=found.chance.round(3),
+        growth_rate=np.expm1(found.rate),
+        growth_low=np.expm1(found.rate_low),
+        growth_high=np.expm1(found.rate_high),
+        doubling_days=_doubling(rates.rate),
+        doubling_low=_doubling(rates.rate_high),
+        doubling_high=_doubling(rates.rate_low),
+        per_100k=found.latest / population * 100_000 if lead.unit == "count" else np.nan,
+        provisional=(is_open | (lead.provisional & is_newest)) & (settings.newest != "complete"),
+        grows_if_revised=revised & found.rises_if_alarmed & ~withheld,
+        **expected,
+    )
+    return (
+        table.drop(columns=["chance", *rates, "doubles", "is_drop", "newest_note", "rises_if_alarmed"])
+        .rename_axis("region")
+        .reset_index()
+    )
+
+
+def has(calls: pd.DataFrame, flags: Flag) -> np.ndarray:
+    """The rows whose call has any of them."""
+    return np.array([bool(call.flags & flags) for call in calls.call], bool)
+
+
+def without_small_counts(calls: pd.DataFrame, least: float) -> pd.DataFrame:
+    """Masks counts under `least`, and the rates and nowcasts made from them."""
+    is_small = calls.latest < least
+    hidden = dict.fromkeys(("latest", "per_100k"), is_small) | {
+        **{name: calls[name] < least for name in ("week_before", "year_ago")},
+        **dict.fromkeys(("nowcast", "nowcast_low", "nowcast_high"), is_small | (calls.nowcast_low < least)),
+        "set_aside": is_small | calls.set_aside.between(0, least, inclusive="neither"),
+    }
+    masked = {name: calls[name].mask(marks) for name, marks in hidden.items()}
+    return calls.assign(call=flagged(list(calls.call), {Flag.HIDDEN: is_small}), **masked)
+
+
+def event_flags(run: Run, lead: Signal, settings: Settings) -> list[Flag]:
+    """For each of the run's events, why an onset may not be a wave's."""
+    events = run.events
+    marks = _onset_flags(pd.Index(events.region), events.date, run, lead) | {Flag.STALL: settings.is_stall_test}
+    values = sum(flag.value * ((events.event == "onset") & marked) for flag, marked in marks.items())
+    return list(map(Flag, np.asarray(values).tolist()))
+
+
+def _onset_flags(regions: pd.Index, days: pd.Series, run: Run, lead: Signal) -> dict[Flag, np.ndarray]:
+    in_break = np.zeros(len(days), bool)
+    for known in lead.breaks:
+        in_break |= days.between(pd.Timestamp(known.start), pd.Timestamp(known.end)).to_numpy()
+    return {Flag.POSSIBLE_BACKLOG: _possible_backlogs(regions, days, run), Flag.IN_BREAK: in_break}
+
+
+def _possible_backlogs(regions: pd.Index, days: pd.Series, run: Run) -> np.ndarray:
+    """Of onsets in daily counts, those within a week of a jump: a backlog that lasts some days passes for growth."""
+    prepared = run.prepared
+    if prepared.lead.step_days > 1 or not prepared.lead.are_counts:
+        return np.zeros(len(days), bool)
+    rows = prepared.dates.get_indexer(days) - np.arange(8)[:, None]
+    notes = prepared.evidence.note[np.maximum(rows, 0), prepared.regions.get_indexer(regions)]
+    return ((notes == Note.JUMP) & (rows >= 0)).any(axis=0)
+
+
+def _nowcasts(nowcast: Nowcast | None, found: pd.DataFrame) -> pd.DataFrame:
+    """Of each region's latest week."""
+    if nowcast is None:
+        return pd.DataFrame(np.nan, found.index, ["nowcast", "nowcast_low", "nowcast_high", "completeness"])
+    frames = {"nowcast": nowcast.estimate, "nowcast_low": nowcast.low, "nowcast_high": nowcast.high}
+    rows, columns = nowcast.low.index.get_indexer(found.last_report), nowcast.low.columns.get_indexer(found.index)
+    table = pd.DataFrame({name: frame.to_numpy()[rows, columns] for name, frame in frames.items()}, found.index)
+    # A report that is mostly missing is revised far more than usual.
+    is_short = found.is_drop & (found.week_before > table.nowcast_high)
+    table["nowcast_high"] = table.nowcast_high.mask(is_short, found.week_before)
+    is_current = np.array([call.obstacle != Obstacle.STALE for call in found.call])
+    return table.where(pd.Series(is_current & (rows >= 0), found.index)).assign(completeness=nowcast.completeness)
+
+
+def _suppression(inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
+    """By region: whether all of its latest week is suppressed, and whether only a part of it is."""
+    lead, nothing = inputs.signals[0].until(inputs.until), np.zeros(len(inputs.regions), bool)
+    if lead.suppressed is None:
+        return nothing, nothing
+    known = lead.values.reindex(columns=inputs.regions).notna().to_numpy()
+    hidden = lead.suppressed.reindex(index=lead.values.index, columns=inputs.regions, fill_value=False).to_numpy()
+    week = last_row_where(known | hidden)[-1] - np.arange(7 // lead.step_days)[:, None]
+    any_known, any_hidden = ((at_rows(cells, week) == 1).any(axis=0) for cells in (known, hidden))
+    return any_hidden & ~any_known, any_hidden & any_known
+
+
+def _doubling(rate: pd.Series) -> pd.Series:
+    return np.log(2) / rate.where(rate > 1e-9)

@@ -4,7 +4,7 @@ import bottleneck
 import numpy as np
 
 from mast_core.arrays import Floats
-from mast_core.realtime.parameters import LAG_DAYS, MONTH, Parameters
+from mast_core.realtime.parameters import MONTH, Parameters
 from mast_core.windows import divided, lagged, trailing_mean, trailing_sum
 
 
@@ -17,7 +17,7 @@ def widening(score: Floats, figures: Floats, step_days: int, parameters: Paramet
     months, prior = trailing_sum(~np.isnan(sums), past) / month, parameters.lingering_prior_months
     factor = (months * variance + prior) / (months + prior)
 
-    level = trailing_mean(np.log(figures), LAG_DAYS // step_days)
+    level = trailing_mean(np.log(figures), parameters.level_days // step_days)
     lowest, highest = (move(level, past, min_count=1, axis=0) for move in (bottleneck.move_min, bottleneck.move_max))
     factor = np.where(months * MONTH >= parameters.least_lingering_days, factor, 1)
     # A month late, so that the start of a wave does not raise its own bar.

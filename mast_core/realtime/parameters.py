@@ -38,6 +38,11 @@ class Parameters:
     # Ratio
     pseudocount: float = 0.5
     """Added to a count before its log is taken."""
+    dip_sds: float = 2
+    """A holiday's report has dipped if it is this many Poisson SDs under the week before the holidays."""
+    steady_holidays: int = 3
+    """Data are taken not to dip after this many holidays in a row with over `steady_share` of the weeks around."""
+    steady_share: float = 0.9
     small_baseline: float = 2
     """Under this, a median of three counts is biased low, and the middle one serves alone."""
 
@@ -74,9 +79,11 @@ class Parameters:
     """The weight of the belief that noise does not linger."""
     largest_widening: float = 3
     """The SD is multiplied by this at most."""
-    level_range: float = 2
-    """It is widened only where the three-week mean of count + `level_pseudocount` has varied by less than this."""
-    level_pseudocount: float = 10
+    level_range: float = 1.8
+    """It is widened only where a week's count + `level_pseudocount`, averaged over `level_days`, has varied by
+    less than this factor."""
+    level_pseudocount: float = 5
+    level_days: int = 28
 
     # Outliers
     jump_sds: float = 5

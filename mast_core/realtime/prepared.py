@@ -120,5 +120,5 @@ def _end_test(
     np.minimum(end_steps, 0, out=end_steps, where=evidence.collapsed)
     # Daily figures that had turned down before a holiday need not wait it out.
     waits = lead.holiday_rows()[:, None] & ((lead.step_days > 1) | (filled.log_ratio >= 0))
-    thresholds[evidence.first_fall | (end_steps <= 0) | waits | lead.incomplete_rows()[:, None]] = np.inf
+    thresholds[evidence.first_fall | (end_steps <= 0) | waits | lead.incomplete_rows()] = np.inf
     return end_steps, thresholds

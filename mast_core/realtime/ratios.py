@@ -31,7 +31,7 @@ class Ratios:
 
 def compare(reports: Reports, eras: Ints, is_holiday: Bools, parameters: Parameters) -> Ratios:
     """The baseline is the median of 14, 21 and 28 days earlier: weekdays cancel, and one odd week cannot echo."""
-    even = evened(reports.spread, is_holiday, reports.step_days, parameters.catch_up_days)
+    even = evened(reports.spread, reports.quantum, is_holiday, reports.step_days, parameters)
     lags = (0, WEEK, LAG_DAYS - WEEK, MONTH)
     count, week_before, fortnight_before, month_before = _earlier_totals(reports, even.own, eras, lags)
     near, middle, far = _earlier_totals(reports, even.baseline, eras, (LAG_DAYS - WEEK, LAG_DAYS, MONTH))

@@ -21,6 +21,7 @@ class Series:
     `cleaned=False` takes every figure at face value, to show what the cleaning is worth.
     `are_proportions` sets shares of visits or tests, whose denominator may be tiny, apart from rates.
     Reports after `complete_to`, and those of a week that holds one of the `holidays`, are lower bounds.
+    `late_regions` are complete only to an earlier day.
     """
 
     values: pd.DataFrame
@@ -32,6 +33,7 @@ class Series:
     are_proportions: bool = False
     holidays: tuple[date, ...] = ()
     complete_to: date | None = None
+    late_regions: tuple[tuple[str, date], ...] = ()
 
     def __post_init__(self) -> None:
         if self.values.empty:
@@ -55,13 +57,16 @@ class Series:
         last_days = self.values.index.to_numpy("datetime64[D]")
         return holidays.searchsorted(last_days, "right") > holidays.searchsorted(last_days - WEEK, "right")
 
-    def incomplete_rows(self) -> Bools:
-        """The rows that are still being reported."""
-        return self.values.index.to_numpy("datetime64[D]") > np.datetime64(self.complete_to or date.max)
+    def incomplete_rows(self, everywhere: bool = False) -> Bools:
+        """By row and region, the reports that are still coming in. `everywhere` leaves out the `late_regions`."""
+        last_days = np.full(self.values.shape[1], np.datetime64(self.complete_to or date.max))
+        for region, day in () if everywhere else self.late_regions:
+            last_days[self.values.columns == region] = day
+        return self.values.index.to_numpy("datetime64[D]")[:, None] > last_days
 
     def lower_bounds(self) -> Bools:
-        """The rows that can raise a call, and never lower one."""
-        return self.holiday_rows() | self.incomplete_rows()
+        """By row and region, the reports that can raise a call, and never lower one."""
+        return self.holiday_rows()[:, None] | self.incomplete_rows()
 
     def eras(self) -> Ints:
         """A number for each row, which changes at every break. A week that holds a break has one of its own."""

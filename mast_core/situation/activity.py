@@ -11,8 +11,8 @@ from mast_core.windows import divided
 UNKNOWN = -1
 
 
-def activity_bands(totals: Floats, parameters: Parameters) -> Floats:
-    """Where low, moderate, high and very high begin: four rows by region, NaN without a year of past weeks."""
+def activity_bands(totals: Floats, parameters: Parameters) -> tuple[Floats, Floats]:
+    """Where low, moderate, high and very high begin, and the past peaks: NaN without a year of past weeks."""
     age = np.arange(len(totals))[::-1, None]
     earlier = np.where(age >= parameters.recent_weeks, totals, np.nan)
     past = np.where((~np.isnan(earlier)).sum(axis=0) >= YEAR, earlier, np.where(age > 0, totals, np.nan))
@@ -26,7 +26,7 @@ def activity_bands(totals: Floats, parameters: Parameters) -> Floats:
     bands[1] = np.maximum(bands[1], np.ceil(pdtrik(1 - parameters.by_chance, baseline)))
     for band in range(2, len(bands)):
         bands[band] = np.maximum(bands[band], bands[band - 1] + parameters.narrowest_band * np.sqrt(bands[band - 1]))
-    return bands
+    return bands, np.maximum(top, bands[1])
 
 
 def activity_level(totals: Floats, bands: Floats, are_counts: bool, parameters: Parameters) -> Ints:
@@ -42,9 +42,9 @@ def activity_level(totals: Floats, bands: Floats, are_counts: bool, parameters: 
     return np.where(np.isnan(weeks[-1] + bands[0]), UNKNOWN, level)
 
 
-def is_surely_low(totals: Floats, bands: Floats, parameters: Parameters) -> Bools:
+def is_surely_low(totals: Floats, top: Floats, parameters: Parameters) -> Bools:
     """Few cases are low in themselves. A proportion may not be: 2 visits in 20 are the share of a season's peak."""
-    return gammaincinv(totals[-2:].sum(axis=0) + 1, parameters.surely_low) / 2 <= parameters.low_share * bands[-1]
+    return gammaincinv(totals[-2:].sum(axis=0) + 1, parameters.surely_low) / 2 <= parameters.low_share * top
 
 
 def _quantile(ordered: Floats, count: np.ndarray, share: float) -> Floats:

@@ -37,6 +37,8 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     directions, chances = _directions(readings, alarm, is_unanswered.to_numpy(), parameters)
     best = np.argmax(directions + np.nan_to_num(chances), axis=0)[None]
     direction, chance = (at_rows(own, best)[0] for own in (directions, chances))
+    # With no direction to keep, the highest of several chances would only be the luckiest.
+    chance = np.where((directions == LEVEL).all(axis=0), chances.mean(axis=0), chance)
     chosen = Reading(*(np.take_along_axis(own, best, axis=0)[0] for own in readings))
 
     shares = at_rows(run.waves.statistic, readings.call_row) / at_rows(run.thresholds, readings.call_row)

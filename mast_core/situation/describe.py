@@ -58,7 +58,13 @@ def describe(prepared: Prepared, context: Context) -> Description:
     figures, readings = zip(
         *each_block(lambda block: _describe(prepared.part(block), context), len(prepared.regions)), strict=True
     )
-    return Description(pd.concat(figures), Reading(*map(np.hstack, zip(*readings, strict=True))), context.parameters)
+    most = max(len(block.chance) for block in readings)
+    # A region with fewer readings than another repeats its last.
+    joined = (
+        np.hstack([np.pad(part, ((0, most - len(part)), (0, 0)), "edge") for part in parts])
+        for parts in zip(*readings, strict=True)
+    )
+    return Description(pd.concat(figures), Reading(*joined), context.parameters)
 
 
 def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Reading]:
@@ -66,17 +72,15 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Readi
     per_week, rows = WEEK // lead.step_days, np.arange(len(prepared.dates))[:, None]
     heard = (evidence.span > 0) | (evidence.note == Note.NEGATIVE) | (evidence.note == Note.AFTER_SILENCE)
     # A zero that is still being reported is no silence.
-    heard |= (evidence.note == Note.SILENT) & lead.incomplete_rows()[:, None]
+    heard |= (evidence.note == Note.SILENT) & lead.incomplete_rows(everywhere=True)
     last = last_row_where(heard)[-1]
     due, excluded = due_rows(prepared, context.reported_to, parameters)
     obstacle = obstacles(prepared, heard, last, due, parameters)
     newest_note = np.take_along_axis(evidence.note, last[None], axis=0)[0]
 
-    values, is_bound = _believed(prepared), lead.lower_bounds()
-    last_sound = last_row_where(~is_bound[:, None])[:, 0]
-    # The most that any region may need, so that every block has as many readings.
-    most = min(-((last_sound - rows[:, 0])[-1 - per_week :].min() // per_week), parameters.longest_delay_weeks)
-    weeks_bound = np.where(last >= 0, -((last_sound[last] - last) // per_week), 0)
+    values, last_sound = _believed(prepared), at_rows(last_row_where(~lead.lower_bounds()), last[None])[0]
+    weeks_bound = np.nan_to_num(np.ceil((last - last_sound) / per_week))
+    most = int(min(weeks_bound.max(), parameters.longest_delay_weeks))
     newest, bands = _reading(prepared, values, last, obstacle, context)
     readings = [newest._replace(call_row=np.where(excluded & ~newest.looks_incomplete, due, newest.call_row))]
     for back in range(1, most + 1):
@@ -84,7 +88,7 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Readi
         earlier, _ = _reading(prepared, np.where(rows <= cut, values, np.nan), cut, obstacle, context)
         earlier = earlier._replace(call_row=np.minimum(earlier.call_row, cut))
         applies = (back <= weeks_bound) & ~np.isnan(earlier.chance)
-        readings.append(Reading(*(np.where(applies, *pair) for pair in zip(earlier, readings[0], strict=True))))
+        readings.append(Reading(*(np.where(applies, *pair) for pair in zip(earlier, readings[-1], strict=True))))
     figures = {
         "obstacle": obstacle,
         "is_holiday": lead.holiday_rows()[last],
@@ -104,7 +108,8 @@ def _reading(
 ) -> tuple[Reading, Floats]:
     """With the bands of activity. `last` is the row of each region's last report, usable or not."""
     lead, parameters, per_week = prepared.lead, context.parameters, WEEK // prepared.lead.step_days
-    values, quantum = without_holiday_dips(values, lead), count_size(prepared, np.maximum(last, 0))
+    quantum = count_size(prepared, np.maximum(last, 0))
+    values = without_holiday_dips(values, quantum, lead)
     usable = last_row_where(~np.isnan(values))[-1]
     context = context.at(prepared.regions, prepared.dates[usable])
     shortfall = context.shortfall(prepared.dates)
@@ -119,13 +124,13 @@ def _reading(
     before_drop = usable - per_week * newest.weeks_covered
     values = np.where(moved.looks_incomplete & (np.arange(len(values))[:, None] > before_drop), np.nan, values)
     totals = totals_of(values)
-    bands = activity.activity_bands(totals, parameters)
+    bands, top = activity.activity_bands(totals, parameters)
     growth = recent_growth(prepared, values * np.exp(shortfall), parameters)
 
     totals, is_stale = carried_forward(totals), obstacle == Obstacle.STALE
     level = activity.activity_level(totals, bands, lead.are_counts, parameters)
     few_and_low = (obstacle == Obstacle.TOO_FEW) & (level >= 0) & (level <= 1)
-    is_low = activity.is_surely_low(totals, bands, parameters) | (not lead.are_proportions)
+    is_low = activity.is_surely_low(totals, top, parameters) | (not lead.are_proportions)
     reading = Reading(
         **vars(moved) | {"looks_incomplete": (moved.looks_incomplete | is_dropped_day) & ~is_stale},
         activity=np.select([is_stale | (few_and_low & ~is_low), few_and_low], [activity.UNKNOWN, 0], level),

@@ -70,7 +70,13 @@ def heading(totals: Floats, week: NewestWeek, context: Context) -> Heading:
         return at_rows(values[-WEEKS_KEPT:], call_week - back)[0]
 
     newest, before, earlier = (then(totals, back) for back in range(3))
-    lead = chance.as_chance(then(log_odds), parameters) - 0.5
+    most = 0.5 - parameters.least_chance
+    # A quiet past shows how the chance fares on noise, and says nothing of a move far beyond that.
+    changes = [np.zeros(totals.shape[1]), *(then(own.change, back) for back in range(parameters.move_weeks))]
+    move = np.ptp(np.nancumsum(changes, axis=0), axis=0)
+    is_beyond = np.interp(np.nan_to_num(move / then(own.noise)), parameters.beyond_noise, (0, 1))
+    kept = np.maximum(context.skill, is_beyond)
+    lead = np.clip(kept * (chance.as_chance(then(log_odds), parameters) - 0.5), -most, most)
     # A first sharp fall that nothing corroborates may be incomplete too, even within the noise.
     unconfirmed = (
         doubtful
@@ -79,7 +85,7 @@ def heading(totals: Floats, week: NewestWeek, context: Context) -> Heading:
         & (before > (1 - parameters.least_move) * earlier)
     )
     return Heading(
-        chance=np.where(np.isnan(newest), np.nan, 0.5 + context.skill * lead),
+        chance=np.where(np.isnan(newest), np.nan, 0.5 + lead),
         looks_incomplete=incomplete,
         scattering=then(chance.levelness(own, parameters)) > 0.5,
         newest_rose=newest > (1 + parameters.least_move) * before,

@@ -53,8 +53,8 @@ def nowcast(
             range(1, weeks + 1), added, np.take(parameters.interval_tails, is_bound), strict=True
         )
     ]
-    usual, scatter, *revisions = np.stack(fits, axis=1)
-    safe = np.maximum(usual - parameters.safe_scatters * scatter, 0) * (np.exp(-usual) >= parameters.least_scaled_share)
+    usual, swing, *revisions = np.stack(fits, axis=1)
+    safe = np.maximum(usual - parameters.safe_swings * swing, 0) * (np.exp(-usual) >= parameters.least_scaled_share)
     shortfall = np.where(is_bound[:, None], safe, usual)
     least = np.where(is_bound[:, None], latest[1:], 0)
     estimate, low, high = (np.maximum((latest[1:] + 1) * np.exp(one) - added[:, None], least) for one in revisions)
@@ -87,7 +87,10 @@ def _dips(weeks: Floats, parameters: Parameters) -> Floats:
 def _revision(
     first: Floats, final: Floats, dips: Floats, dip_now: Floats, tail: float, parameters: Parameters
 ) -> Floats:
-    """From vintages by regions, rows of log revisions: the usual one, its scatter, this week's, and its interval."""
+    """From vintages by regions, rows of log revisions: the usual one, its swing, this week's, and its interval.
+
+    The swing is the mean deviation of all the regions together, from vintage to vintage.
+    """
     revision = np.log(final / (first + 1))
     seen = ~np.isnan(revision)
     if not seen.any():
@@ -105,11 +108,14 @@ def _revision(
     residual = revision - usual - slope * dips
     scatter = _running_mean(np.abs(residual), fading, parameters.scatter_prior)[-1]
     low, high = np.quantile(np.nan_to_num(divided(residual, scatter))[seen], (tail, 1 - tail))
+    swing = np.abs((weight * residual).sum(axis=1)).sum() / weight.sum()
     expected = usual + slope * (dip_now - usual_dip)
     least = parameters.least_margin / len(first)
     low, high = expected + np.minimum(low * scatter, -least), expected + np.maximum(high * scatter, least)
     expected = np.where(helps, expected, 0)
-    return np.stack([usual, scatter, expected, np.minimum(low, expected), np.maximum(high, expected)])
+    return np.stack(
+        [usual, np.full_like(usual, swing), expected, np.minimum(low, expected), np.maximum(high, expected)]
+    )
 
 
 def _has_helped(correction: Floats, revision: Floats, weight: Floats, size: float, parameters: Parameters) -> Bools:

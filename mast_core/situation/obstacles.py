@@ -15,7 +15,7 @@ from mast_core.windows import at_rows, last_row_where, run_length
 def obstacles(prepared: Prepared, heard: Bools, last: Ints, due: Ints, parameters: Parameters) -> np.ndarray:
     """An `Obstacle`, or empty. `heard` marks the rows with any report, and `last` the newest of them."""
     # Lower bounds cannot make a region too small to judge.
-    ends = np.maximum(last, due), np.full(len(last), last_row_where(~prepared.lead.lower_bounds()[:, None]).max())
+    ends = np.maximum(last, due), last_row_where(~prepared.lead.lower_bounds())[-1]
     too_few = np.all([_too_few(prepared, np.minimum(end, ends[0]), parameters) for end in ends], axis=0)
     return np.select(
         [_stale(prepared, heard, last, due, parameters), _too_short(prepared), too_few], list(Obstacle), ""

@@ -79,15 +79,18 @@ class Parameters:
     ignored_shortfall: float = 0.05
     """A usual revision up to this is left uncorrected in the chance, which correcting it made no better."""
     skill_weeks: int = 104
-    """The chance is scored on this much of the data's own past, and shrunk toward a half as far as it overstated."""
+    """The chance is scored on this much of the data's own past."""
     pooled_skill_prior: float = 1
     """All regions together start from full skill with this weight, in squared leads over a half: some 15 calls."""
     own_skill_prior: float = 8
     """Each starts from the skill of all with this weight."""
-    full_skill: float = 0.85
-    """From this share of its lead on, a chance is left alone: the score is too rough to show less."""
-    least_skill: float = 0.1
-    """So that a chance always says which way it leans."""
+    best_shares: tuple[float, ...] = (0.35, 0.85, 1.15, 1.4)
+    """Where the share of its lead that scored best is one of these, a chance keeps that of `kept_shares`. The score
+    is rough, so near 1 nothing changes. None is 0, so that a chance always says which way it leans."""
+    kept_shares: tuple[float, ...] = (0.04, 1, 1, 1.2)
+    beyond_noise: tuple[float, float] = (3.5, 5.5)
+    """A chance regains all its lead as the range of the last `move_weeks` rises through this, in noises."""
+    move_weeks: int = 6
 
     # Drops
     shared_fall: float = 0.05
@@ -143,8 +146,8 @@ class Parameters:
     """A week that usually has less than this share of its final figure is a lower bound."""
     longest_delay_weeks: int = 6
     """No more weeks than this are."""
-    safe_scatters: float = 1.5
-    """For a call, it is scaled up by its usual revision less this many mean deviations, and so stays a lower bound."""
+    safe_swings: float = 2
+    """For a call, it is scaled up by its usual revision less this many swings, and so stays a lower bound."""
     least_scaled_share: float = 0.25
     """One that usually has less than this is too little to scale up."""
 

@@ -8,7 +8,7 @@ from mast_core.windows import lagged
 
 
 def skill(chances: Floats, totals: Floats, parts: Bools, parameters: Parameters) -> Floats:
-    """By region, the share of each chance's lead over a half that gave the lowest Brier score, up to 1.
+    """By region, the share of its lead over a half that a chance keeps, by the share that scored best in the past.
 
     Both arrays are weeks by regions. A total has its own score, and is not heard in that of all regions.
     """
@@ -20,4 +20,4 @@ def skill(chances: Floats, totals: Floats, parts: Bools, parameters: Parameters)
     prior, own_prior = parameters.pooled_skill_prior, parameters.own_skill_prior
     pooled = (right[parts].sum() + prior) / (stated[parts].sum() + prior)
     own = (right + own_prior * pooled) / (stated + own_prior)
-    return np.clip(own / parameters.full_skill, parameters.least_skill, 1)
+    return np.interp(own, parameters.best_shares, parameters.kept_shares)

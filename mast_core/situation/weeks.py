@@ -52,18 +52,20 @@ def reported_weeks(series: Series, end: pd.Timestamp, weeks: int, parameters: Pa
     """To the last report not after `end`, with no cleaning but that an abrupt zero is missing. It is quick."""
     last = np.full(series.values.shape[1], (end - series.values.index[0]).days // series.step_days)
     ahead = max(last[0] + 1 - len(series.values), 0)
-    values = without_holiday_dips(series.values.to_numpy(float), series)
+    quantum = resolution(series)
+    values = without_holiday_dips(series.values.to_numpy(float), quantum, series)
     values = np.pad(values, ((0, ahead), (0, 0)), constant_values=np.nan) if ahead else values
-    totals = weekly_totals(values, last, series.step_days, weeks, parameters) / resolution(series)
+    totals = weekly_totals(values, last, series.step_days, weeks, parameters) / quantum
     totals[(totals < 0) | np.isinf(totals)] = np.nan
     before = carried_forward(np.where(totals > 0, totals, np.nan))
     totals[(totals == 0) & (before >= ONSET.silent_weekly_level)] = np.nan
     return without_breaks(totals, series, last)
 
 
-def without_holiday_dips(values: Floats, series: Series) -> Floats:
+def without_holiday_dips(values: Floats, quantum: Floats, series: Series) -> Floats:
     """A dip is filled once the week after it is known, and its catch-up taken out."""
-    return evened(values, series.holiday_rows(), series.step_days, ONSET.catch_up_days).baseline
+    quantum = np.broadcast_to(quantum, values.shape)
+    return evened(values, quantum, series.holiday_rows(), series.step_days, ONSET).baseline
 
 
 def without_breaks(totals: Floats, series: Series, last: Ints) -> Floats:

@@ -13,7 +13,7 @@ from data_sources.dataset import FILE
 from mast_core.arrays import Bools
 from mast_core.realtime import Series
 from mast_dashboard.analysis.cache import cached_property
-from mast_dashboard.analysis.completeness import complete_to
+from mast_dashboard.analysis.completeness import LateRegions, complete_to, holidays_of
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction
 from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
@@ -36,9 +36,10 @@ class Inputs:
     until: date
     second: Signal | None
     published: Mapping[date, Signal]
-    holidays: tuple[date, ...]
     may_be_revised: bool
+    holidays: tuple[date, ...] = ()
     complete_to: date | None = None
+    late_regions: LateRegions = ()
     restriction: Restriction = field(default_factory=Restriction)
     hidden: "Inputs | None" = None
 
@@ -56,6 +57,7 @@ class Inputs:
             own.until,
             own.holidays,
             own.complete_to,
+            own.late_regions,
         )
 
     @property
@@ -109,6 +111,7 @@ class Inputs:
             are_proportions=signal.unit == "proportion",
             holidays=self.holidays,
             complete_to=self.complete_to,
+            late_regions=self.late_regions,
         )
         if not self.excluded:
             return series
@@ -140,16 +143,14 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
     if settings.start and settings.start > min(last, until):
         raise SettingError(f"start ({settings.start}) is after the last report to test, of {min(last, until)}.")
     second = _second(archive, dataset, signals, known_by if published else None)
-    holidays = settings.holidays_in(range(first.year - 1, last.year + 2), signals[0].dips_on_holidays)
-    found = Inputs(
-        dataset, signals, tuple(only), excluded, until, second, published, holidays, settings.newest != "complete"
-    )
+    found = Inputs(dataset, signals, tuple(only), excluded, until, second, published, settings.newest != "complete")
     if not isinstance(archive, RestrictedArchive):
-        return replace(found, complete_to=complete_to(archive, signals[0], published, settings))
+        day, late = complete_to(archive, signals[0], published, settings)
+        return replace(found, holidays=holidays_of(signals[0], settings), complete_to=day, late_regions=late)
     rule = archive.restriction
     whole = settings.changed(exclude=(*excluded, *applicable(rule.excluded, archive.whole)))
     hidden = select(archive.whole, whole, found.regions if rule.regions else only)
-    return replace(found, complete_to=hidden.complete_to, restriction=rule, hidden=hidden)
+    return replace(found, holidays=hidden.holidays, complete_to=hidden.complete_to, restriction=rule, hidden=hidden)
 
 
 def applicable(exclusions: Iterable[Exclusion], archive: Archive) -> list[Exclusion]:

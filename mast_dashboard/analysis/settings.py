@@ -7,7 +7,6 @@ import re
 from datetime import date
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-import pandas as pd
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -29,7 +28,6 @@ DEFAULT_SOURCE = "cdc-covid"
 DEFAULT_RISKS = {"realtime": 1e-3, "published": 1e-9}
 RISK_RANGES = {"realtime": (realtime.LOWEST_RISK, realtime.HIGHEST_RISK), "published": (MIN_RISK, MAX_RISK)}
 EVERY_REGION, NO_HOLIDAYS = "*", "none"
-USUAL_HOLIDAYS = ("12-25", "01-01")
 DELTA_SLIDER = (0.97, 1.05, 0.005)
 
 
@@ -225,6 +223,15 @@ class Settings(Validated):
     incomplete_days: Annotated[int, Control("Incomplete last days", hint="Left out of the test.")] = Field(
         default=0, ge=0, le=3660, description="Leave this many of the last days out of the test."
     )
+    pooling: Annotated[
+        Literal["off", "on"],
+        Control(
+            "Borrow from other regions",
+            "risk",
+            choices={"off": "Off", "on": "On"},
+            applies=lambda _, cadence: cadence == "weekly",
+        ),
+    ] = Field(default="off", description="on lets the onset test borrow from the other regions, on weekly data.")
     newest: Annotated[
         Literal["learnt", "complete", "incomplete"],
         Control(
@@ -237,15 +244,6 @@ class Settings(Validated):
         default=(),
         description="A day whose week can lower no call, as 12-25 or 2026-11-26; or none. Default: 12-25 and 01-01.",
     )
-    pooling: Annotated[
-        Literal["off", "on"],
-        Control(
-            "Borrow from other regions",
-            "risk",
-            choices={"off": "Off", "on": "On"},
-            applies=lambda _, cadence: cadence == "weekly",
-        ),
-    ] = Field(default="off", description="on lets the onset test borrow from the other regions, on weekly data.")
 
     @model_validator(mode="before")
     @classmethod
@@ -265,11 +263,6 @@ class Settings(Validated):
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"start ({self.start}) must not be after end ({self.end}).")
         return self
-
-    def holidays_in(self, years: range, dips_on_holidays: bool) -> tuple[date, ...]:
-        chosen = self.holidays or (USUAL_HOLIDAYS if dips_on_holidays else ())
-        days = (day if day.count("-") == 2 else f"{year}-{day}" for day in chosen for year in years)
-        return tuple(pd.to_datetime(sorted(set(days)), format="%Y-%m-%d", errors="coerce").dropna().date)
 
     @property
     def is_stall_test(self) -> bool:

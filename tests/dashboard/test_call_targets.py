@@ -13,10 +13,13 @@ from data_sources import Archive, load
 from data_sources.archive import History
 from fitting.chance import fit
 from fitting.training_sets import training_sets
+from mast_core.evaluation import score_calls
 from mast_core.situation import Activity
 from mast_core.situation.chance import coefficients
 from mast_dashboard import Settings, analyse
+from mast_dashboard.analysis.analyse import rewound
 from mast_dashboard.analysis.changes import changes
+from mast_dashboard.analysis.record import final_counts
 from mast_dashboard.analysis.replay import replay_vintages, replayed_status
 
 LEVELS = list(Activity)
@@ -62,7 +65,29 @@ def test_the_calls_as_made_on_the_day(referee, source, rises_shown, brier_margin
         assert on_the_day.items() <= own.alarms.row().items()
 
 
-@pytest.mark.parametrize(("source", "delay"), [("cdc-covid", 36), ("cdc-rsv", 47)])
+@pytest.mark.parametrize(
+    ("has_running_week", "growing_but_falling", "rises_shown", "brier", "nowcast_error"),
+    [(False, 0.07, 0.75, 0.13, 1.01), (True, 0.11, 0.72, 0.15, 0.4)],
+)
+def test_german_flu(referee, real_data, has_running_week, growing_but_falling, rises_shown, brier, nowcast_error):
+    rows = pd.read_csv(real_data / "respinow/flu-vintages.csv.gz")
+    table = replayed_status(analyse(rows if has_running_week else rows[rows.date <= rows.as_of]), 150)
+    score = referee.score(referee.SOURCES["respinow"](), table)
+    assert score["past_peak_but_rising"] <= 0.04 and score["growing_but_falling"] <= growing_but_falling
+    assert score["rises_shown"] >= rises_shown and score["brier"] <= brier
+    assert score["nowcast_error"] <= nowcast_error and 0.85 <= score["nowcast_covers"] <= 0.97
+    assert set(table.standing[table.last_report == "2024-12-29"]) == {"growing"}
+
+
+def test_in_local_areas_the_chance_beats_a_coin():
+    result = analyse(load("cdc-covid", "hsa"))
+    table = pd.concat(
+        rewound(result, end=day.date()).status.assign(as_of=day) for day in result.statistic.index[-52::6]
+    )
+    assert score_calls(final_counts(result), 7, table).brier <= 0.22
+
+
+@pytest.mark.parametrize(("source", "delay"), [("cdc-covid", 37), ("cdc-rsv", 47)])
 def test_pooling_on_the_day(referee, source, delay):
     score = referee.score(referee.SOURCES[source](), calls(source, pooling="on"), source)["on_the_day"]
     expected = 1e-3 * score["quiet_days"]
@@ -96,6 +121,8 @@ def test_the_columns_agree_with_each_other(source):
     table = calls(source)
     growing = table[table.standing == "growing"]
     assert growing.since.notna().all() and (growing.chance_of_rise >= 0.5).all() and set(growing.trend) == {"rising"}
+    assert table.chance_of_rise[table.trend == "level"].between(0.25, 0.75, inclusive="neither").all()
+    assert (table.chance_of_rise[table.trend == "falling"] < 0.5).all()
     assert set(table.trend[table.doubling_days.notna()]) == {"rising"}
     assert set(table.if_revised.dropna()) == {"growing"}
     assert table.activity.equals(table.activity_level.replace("very-low", "low"))

@@ -8,6 +8,7 @@ import pytest
 
 from data_sources import Archive, Provenance, Region, Signal
 from data_sources.archive import History
+from mast_core.situation import Flag
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.analysis.region import RegionDetail
@@ -68,11 +69,12 @@ def test_a_newest_week_that_is_always_70_percent_complete_is_not_read_as_a_fall(
 
 def test_with_the_newest_report_excluded_the_call_is_that_of_the_report_before(weekly):
     weekly.iloc[-1, 0] = 7
-    row = analyse(weekly, Settings(exclude=f"Aton:{WEEKS[-1].date()}")).status.iloc[0]
+    result = analyse(weekly, Settings(exclude=f"Aton:{WEEKS[-1].date()}"))
+    row = result.status.iloc[0]
     columns = ["status", "standing", "trend", "last_report", "latest", "chance_of_rise", "activity_level"]
-    assert row[columns].tolist() == analyse(weekly[:-1]).status.iloc[0][columns].tolist()
+    assert row[columns].tolist() == analyse(weekly[:-1], Settings(newest="complete")).status.iloc[0][columns].tolist()
     assert row.standing == "growing"
-    assert explanation.warnings(row) == [
+    assert explanation.warnings(result.calls.iloc[0]) == [
         "The newest report was excluded by the analyst, so the call is that of the report before."
     ]
 
@@ -96,16 +98,17 @@ def test_one_early_reporter_does_not_make_the_others_stale_but_one_late_one_is(w
 
 
 def test_a_few_counts_read_very_low(weekly):
-    status = analyse(weekly.assign(Aton=[*weekly.Aton[:50] // 100, *[1, 0, 2, 1] * 5])).status
+    result = analyse(weekly.assign(Aton=[*weekly.Aton[:50] // 100, *[1, 0, 2, 1] * 5]))
+    status = result.status
     assert status.iloc[0][["status", "standing", "activity"]].tolist() == ["too-few", "cannot-tell", "low"]
-    assert shown_as(status)[0] == "very-low"
+    assert result.calls.category[0] == "very-low"
 
 
 def test_a_raised_threshold_is_said():
     wander = np.tile([0, 0, 0, 0, 0.1, 0.2, 0.3, 0.3, 0.2, 0.1], 7)
     weeks = (analyse(pd.DataFrame({"Aton": 5000 * np.exp(wander / 2)}, WEEKS).round()[:end]) for end in range(60, 70))
-    row = next(row for week in weeks if (row := week.status.iloc[0]).threshold_factor > 1 and pd.isna(row.since))
-    assert row.warning == "threshold raised after unconfirmed waves"
+    row = next(row for week in weeks if (row := week.calls.iloc[0]).threshold_factor > 1 and pd.isna(row.since))
+    assert row.call.flags == Flag.THRESHOLD_RAISED
     assert f"{row.threshold_factor:g} times" in explanation.warnings(row)[0]
 
 

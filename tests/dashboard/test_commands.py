@@ -122,7 +122,7 @@ def test_excluded_dates_and_incomplete_days_stay_out_of_the_test(counts):
     def upton(**settings):
         return analyse(sagging, Settings(**settings), "Upton").status.iloc[0]
 
-    assert upton().standing != "growing"
+    assert (upton().standing, upton(newest="complete").standing != "growing") == ("growing", True)
     assert (upton(incomplete_days=10).standing, upton(incomplete_days=10).trend) == ("growing", "rising")
     assert upton(exclude="upton:2024-06-29..2024-07-08").standing == "growing"
     assert upton(exclude="upton:2024-06-20..2024-07-08").status == "stale"

@@ -16,8 +16,9 @@ from data_sources import read_frame, uploads
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis import cache, stages
 from mast_dashboard.analysis.changes import changes
+from mast_dashboard.analysis.status import standing
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import STANDINGS, shown_as
+from mast_dashboard.present.labels import CATEGORIES
 from mast_dashboard.present.tables import TABLES
 from tests.dashboard.pages import show
 
@@ -50,7 +51,9 @@ def test_map_table_region_brief_feed_command_and_api_agree(client, mast):
     assert rows == json.loads(
         mast("status", *(f"--{pair}".replace("_", "-") for pair in query.split("&")), "--format=json").out
     )
-    labels = {row["region"]: STANDINGS[shown_as(pd.Series(row))].label for row in rows}
+    calls = analyse("demo", Settings(risk=3e-3, as_of="2026-06-27")).calls
+    assert [row["standing"] for row in rows] == list(map(standing, calls.category))
+    labels = {row.region: CATEGORIES[row.category].label for row in calls.itertuples()}
     assert len(set(labels.values())) >= 4
     overview, brief = show(f"/?{query}"), client.get(f"/brief.html?{query}").text
     table = {row["region"]["text"]: row["standing"]["text"] for row in overview.parts["regions.rowData"]}
@@ -178,21 +181,22 @@ def test_a_wave_that_turns_down_is_a_change():
     assert "past-peak" not in listed[first - pd.Timedelta(weeks=1)]
 
 
-def test_advice_on_a_sagging_tail_follows_the_dates_tested(counts):
+def test_a_sagging_tail_lowers_no_call_in_the_whole_file_or_in_one_region(counts):
     filling = np.clip((counts.date.max() - counts.date).dt.days + 1, 1, 14) / 14
-    query = upload_of(counts.assign(count=(counts["count"] * filling).round()))
-    assert "set “Advanced › Incomplete last days” to “10”" in text_of(show(f"/?{query}"))
+    sagging = counts.assign(count=(counts["count"] * filling**2).round())
+    query, said = upload_of(sagging), "set “Advanced › The newest reports are” to “Complete”"
+    assert said in text_of(show(f"/?{query}"))
     for settings in ("incomplete_days=14", "as_of=2024-06-01"):
-        assert "Counts sag" not in text_of(show(f"/?{query}&{settings}"))
-    steady = counts[counts.region == "Upton"].assign(region="Bigly", count=9000)
-    one = pd.concat([counts.assign(count=(counts["count"] * filling).round()).query("region == 'Downham'"), steady])
-    assert "Counts sag for Downham" in text_of(show(f"/?{upload_of(one)}"))
+        assert said not in text_of(show(f"/?{query}&{settings}"))
+    upton = sagging.query("region == 'Upton'")
+    for rows in (sagging, pd.concat([upton, upton.assign(region="Bigly", count=90_000)])):
+        assert analyse(rows, regions="Upton").status.standing.item() == "growing"
 
 
 def test_counties_get_their_states_map_and_none_is_dropped(counts):
     codes = {"Upton": "48201", "Downham": "48113", "Nilford": "48999"}
     counties = counts.assign(fips=counts.region.map(codes), state="Texas").dropna().rename(columns={"region": "county"})
-    page = show(f"/?{upload_of(counties)}")
+    page = show(f"/?{upload_of(counties)}&newest=complete")
     assert on_page_map(page) == {"Upton, Texas": "Growing", "Downham, Texas": "Declining"}
     assert "no shape on this map: Nilford, Texas" in page.text
 

@@ -56,13 +56,6 @@ def test_a_region_with_too_few_counts_shows_its_parents_call(mast, upload):
     assert f"{parent}: " in show(f"/?{view}").text and f"It is part of {parent}" in show(f"/region/{name}?{view}").text
 
 
-def test_a_files_turn_for_the_better_is_said_to_rest_on_a_complete_week(upload):
-    view, doubt = upload(EXPORT), "takes the latest week to be complete"
-    turned = show(f"/region/Alder?{view}").text
-    assert "levelling off" in turned and doubt in turned
-    assert doubt not in show(f"/region/Alder?{view}&incomplete_days=7").text
-
-
 def test_a_regions_page_shows_its_groups_together(upload):
     page = show(f"/region/North?{upload(EXPORT)}&level=district")
     assert [trace.name for trace in page.figures["region-groups"].data] == ["0-17", "18-64", "65+"]
@@ -110,9 +103,10 @@ def test_incomplete_last_days_follow_the_data_to_every_level_and_group(mast, cli
         pd.DataFrame({"onset": onsets} | {name: random.choice(own, len(onsets)) for name, own in kinds.items()})
     )
     for narrower in ("", "&level=total", "&signal=RSV&group=F"):
-        assert "Incomplete last days" in show(f"/?{view}{narrower}").text
-        assert all(row["warning"] for row in client.get(f"/api/v1/status?{view}{narrower}").json)
-    assert "Incomplete last days”" not in show(f"/?{view}&incomplete_days=7").text
+        assert "Those after Apr 16, 2025 can raise a call" in show(f"/?{view}{narrower}").text
+        rows = client.get(f"/api/v1/status?{view}{narrower}").json
+        assert all(row["provisional"] and row["trend"] != "falling" for row in rows)
+    assert "can raise a call" not in show(f"/?{view}&newest=complete").text
 
 
 @pytest.mark.parametrize("name", ["*", "..", "."])

@@ -3,6 +3,7 @@
 import html
 import re
 import shutil
+from urllib.parse import parse_qsl
 
 import feedparser
 import pandas as pd
@@ -14,7 +15,7 @@ from mast_dashboard import SettingError, Settings, analyse
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.analysis.replay import replayed_status
 from mast_dashboard.present import words
-from mast_dashboard.present.labels import ACTIVITIES, STANDINGS, shown_as
+from mast_dashboard.present.labels import ACTIVITIES, CATEGORIES
 from mast_dashboard.present.tables import TABLES
 from mast_dashboard.web.app import create_app
 from tests.dashboard.pages import show
@@ -52,12 +53,15 @@ def test_the_page_and_the_bulletin_give_the_figures_of_the_other_pages(real_data
             f"The week before {words.number(row.week_before)}",
             f"Per 100,000 {words.number(row.per_100k)}",
             f"revised {words.number(row.nowcast)} (90%: {words.number(row.nowcast_low)} to",
-            f"Alarm raised {words.short_day(pd.Timestamp(row.since), week)}" if pd.notna(row.since) else "Alarm None",
+            f"Alarm, on figures to {words.short_day(pd.Timestamp(row.since), week)}"
+            if pd.notna(row.since)
+            else "Alarm None",
             f"emergency visits {words.number(100 * visits.latest)}%",
         ]
         for figure in expected:
             assert figure in page.text_of(f"state-{source}-facts.children") and figure in bulletin
-        assert STANDINGS[shown_as(row)].label in page.text_of(f"state-{source}-head.children")
+        category = analyse(source, Settings(**dict(parse_qsl(view))), "MN").calls.category.item()
+        assert CATEGORIES[category].label in page.text_of(f"state-{source}-head.children")
         assert page.figures[f"state-{source}-curve"].data[0].y[-1] == row.latest
     overview = show(f"/?source=cdc-flu&level=hsa&state=MN&{view}")
     assert page.figures["state-cdc-flu-map"].data[0].text == overview.figures["overview-map"].data[0].text

@@ -32,7 +32,9 @@ def figures(weeks):
     values.loc[WEEKS[-8:], "Over"] *= [1.5, 2, 3, 4, 5, 4.6, 4.2, 3.8]
     values.loc[WEEKS[-1], "Slow"] *= 1.7
     values.loc[WEEKS[weeks - 1], "Slow"] *= 0.7
-    return Signal("admissions", "admissions", values.iloc[:weeks].round(), "weekly", provisional=True)
+    return Signal(
+        "admissions", "admissions", values.iloc[:weeks].round(), "weekly", provisional=True, dips_on_holidays=False
+    )
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +68,8 @@ def test_the_nowcast_learns_each_regions_revisions(archive):
 
 
 def test_completeness_uses_only_the_vintages_known_by_the_day(archive):
-    assert analyse(archive, Settings(as_of=VINTAGES[3])).status[["completeness", "nowcast"]].isna().all(axis=None)
+    second, fourth = (analyse(archive, Settings(as_of=VINTAGES[place])).status for place in (1, 3))
+    assert second.completeness.isna().all() and fourth.completeness.notna().all() and fourth.nowcast.isna().all()
 
 
 def test_the_replay_follows_each_call(archive):

@@ -4,12 +4,13 @@ import pandas as pd
 import pytest
 
 from data_sources.registry import SOURCES
+from mast_core.situation import Alarm, Call
 from mast_dashboard import analyse
 from mast_dashboard.analysis.settings import CONTROLS, FIELDS, Settings
-from mast_dashboard.figures.maps import COLOURS, SHADES, shaded
+from mast_dashboard.figures.maps import SHADES, shaded
 from mast_dashboard.present import words
 from mast_dashboard.present.headlines import overall_headline
-from mast_dashboard.present.labels import STANDINGS
+from mast_dashboard.present.labels import CATEGORIES
 from mast_dashboard.present.record_words import risk_verdict
 from mast_dashboard.present.templates import ASSETS
 from tests.dashboard.pages import show
@@ -44,9 +45,8 @@ from tests.dashboard.pages import show
     ],
 )
 def test_the_headline_gives_the_measure_its_direction_and_its_level(regions, headline):
-    rows = pd.DataFrame(
-        [pair for pair, count in regions.items() for _ in range(count)], columns=["shown", "activity_level"]
-    )
+    pairs = [pair for pair, count in regions.items() for _ in range(count)]
+    rows = pd.DataFrame([(kind, Call(Alarm.NONE, None, level)) for kind, level in pairs], columns=["category", "call"])
     found = overall_headline(rows.assign(kind="state", region="Ohio"), analyse("demo", regions="OH"), None)
     assert found == f"Simulated cases {headline}"
 
@@ -73,8 +73,8 @@ def test_the_risk_held_only_within_its_allowance():
 
 def test_a_badge_has_its_maps_colour_and_very_low_activity_is_palest():
     css = (ASSETS / "content.css").read_text("utf-8").replace("--fill: white", "--fill: #ffffff")
-    assert all(f".{standing} {{ --fill: {COLOURS[standing]};" in css for standing in STANDINGS)
-    lightness = [sum(bytes.fromhex(shaded(COLOURS["growing"], share)[1:])) for share in SHADES.values()]
+    assert all(f".{standing} {{ --fill: {about.colour};" in css for standing, about in CATEGORIES.items())
+    lightness = [sum(bytes.fromhex(shaded(CATEGORIES["growing"].colour, share)[1:])) for share in SHADES.values()]
     assert lightness == sorted(set(lightness), reverse=True)
 
 

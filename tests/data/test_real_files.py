@@ -95,7 +95,7 @@ def test_a_hub_file_of_the_live_size_with_nulls(shared, publish, code):
     archive = load(f"cdc-{code}")
     vintages = archive.vintages("admissions")
     if code == "rsv":
-        assert "figures up to 2024-10-31 are left out" in archive.provenance.notes[0]
+        assert "figures up to 2024-10-31 are left out" in archive.as_of(None).provenance.notes[0]
         rows = rows[rows.target_end_date > "2024-10-31"]
     assert len(vintages) == rows.as_of.nunique() >= 82 and len(archive.provenance.notes) == 2 * (code == "rsv")
     for vintage in vintages[0], vintages[-1]:

@@ -99,10 +99,11 @@ def interface(server):
 def demo_alarms():
     """By kind of data and region, the dates of its onsets and ends, which alternate."""
     weeks = load("demo").as_of(None).signals["cases"].values.resample("W-SAT").sum(min_count=7).iloc[1:-1]
+    settings = Settings(holidays="none", newest="complete")
     results = {
-        "daily": analyse("demo"),
-        "weekly": analyse(weeks.iloc[:, ::4].rename_axis("date")),
-        "joined": analyse("demo", Settings(signal=("cases", "deaths")), list(weeks.columns[::4])),
+        "daily": analyse("demo", settings),
+        "weekly": analyse(weeks.iloc[:, ::4].rename_axis("date"), settings),
+        "joined": analyse("demo", settings.changed(signal=("cases", "deaths")), list(weeks.columns[::4])),
     }
     return {
         kind: result.alarms.date.dt.strftime("%y%m%d").groupby(result.alarms.region).agg(" ".join).to_dict()

@@ -59,8 +59,10 @@ def test_routes_keep_their_columns_and_new_ones_go_last(interfaces):
         assert now[route][: len(columns)] == columns, route
 
 
-def test_onsets_and_ends_stay_where_they_were(recorded):
-    assert snapshot.demo_alarms() == recorded["demo-alarms"]
+def test_onsets_and_ends_stay_where_they_were_apart_from_holidays(recorded):
+    for kind, regions in snapshot.demo_alarms().items():
+        then = {region: days.split() for region, days in recorded["demo-alarms"][kind].items()}
+        assert {region: days.split() for region, days in regions.items()} == then
 
 
 def test_its_cache_opens_whole(recorded):

@@ -1,4 +1,4 @@
-"""The onset test for one series of counts with no gaps, a report at a time. There, the fast code must agree."""
+"""The onset test for one series of counts with no gaps or holidays, a report at a time. The fast code must agree."""
 
 import math
 from statistics import fmean, median
@@ -37,9 +37,9 @@ def reports_of(counts, step):
 
 
 def steps_of(counts, step):
-    """By row: the log ratio, its SD, the days covered, and whether it is a first fall, and a lone drop."""
+    """By row: the log ratio, its SD, the days covered, and whether it is a first fall, collapsed, and a lone drop."""
     spans, spread = reports_of(counts, step)
-    fell_last = False
+    fell_last, was_low, earlier, weekly = False, False, {}, {}
     ratios, steps, scale, misses, last_direction, last_expected = {}, {}, 0, 0, None, math.nan
     for row, span in spans.items():
         windows = [range(row - lag // step - span + 1, row - lag // step + 1) for lag in (7, 14, 21, 28)]
@@ -55,13 +55,17 @@ def steps_of(counts, step):
 
         miss = abs(y - expected) / shape(mean, days) / math.sqrt(1 + 1 / max(len(recent), 1))
         if days >= 4:
-            bend = math.log((count + 0.5) * (bases[0] + 0.5) / (week + 0.5) ** 2)
-            miss = abs(bend) * math.sqrt(1.6 / 6) / shape((count + week + bases[0]) / 3, days)
+            middle, oldest = (bases[0], bases[2]) if days > 10 else (week, bases[0])
+            bend = math.log((count + 0.5) * (oldest + 0.5) / (middle + 0.5) ** 2)
+            miss = abs(bend) * math.sqrt(1.6 / 6) / shape((count + middle + oldest) / 3, days)
         if not math.isnan(miss):
             misses += 1
             clipped = min(miss, 2.5 * max(scale, floor / shape(mean, days))) if misses > 4 else miss
             scale += max(1 / misses, min(days / 90, 1 / 26)) * (clipped / 0.794 - scale)
         first_fall, fell_last = count < 0.8 * week and not fell_last, count < 0.8 * week
+        earlier[row], weekly[row] = np.nan_to_num([week, bases[0]]), count * 7 / days
+        last_week, week_before = sum(earlier.get(day, 0) for day in range(row - 6, row + 1))
+        collapsed, was_low = step == 1 and was_low and count < week / 2 and last_week >= week_before, count < week / 2
         if math.isnan(y):
             continue
 
@@ -71,9 +75,29 @@ def steps_of(counts, step):
         dropped = down and (last_direction == 0 or (last_direction == 1 and y - last_expected < low))
         last_direction = 1 if up else -1 if y - expected < low / 2 and fell else 0
         ratios[row], last_expected = y, expected
-        if not jumped and not math.isnan(sd):
-            steps[row] = (y, sd, days, first_fall, dropped)
-    return steps, spread
+        if jumped:
+            del weekly[row]
+        elif not math.isnan(sd):
+            steps[row] = (y, sd, days, first_fall, collapsed, dropped)
+    factors = widening(steps, weekly, len(counts), step)
+    return {row: (y, sd * factors[row], *rest) for row, (y, sd, *rest) in steps.items()}, spread
+
+
+def widening(steps, weekly, rows, step):
+    """By row, for noise that lingers."""
+    month, sums, levels, factors, found = 28 // step, np.full(rows, np.nan), np.full(rows, np.nan), [], []
+    for row in range(rows):
+        days, past = range(row - month + 1, row + 1), slice(max(row + 1 - 728 // step, 0), row + 1)
+        if scores := [max(-6, min(steps[day][0] / steps[day][1], 6)) for day in days if day in steps]:
+            sums[row] = sum(scores) / math.sqrt(len(scores))
+        if logs := [math.log(weekly[day] + 5) for day in days if day in weekly]:
+            levels[row] = fmean(logs)
+        own, level = (values[past][~np.isnan(values[past])] for values in (sums, levels))
+        months = len(own) / month
+        factors.append(np.clip((months * own.var() / 1.1 + 4) / (months + 4), 1, 3) if months >= 2 else 1)
+        is_level = len(level) and np.ptp(level) < math.log(1.8)
+        found.append(factors[row - month] if is_level and row >= month else 1)
+    return found
 
 
 def events_of(series, step, risk):
@@ -112,7 +136,7 @@ def events_of(series, step, risk):
         if row not in steps:
             continue
 
-        y, sd, days, first_fall, dropped = steps[row]
+        y, sd, days, first_fall, collapsed, dropped = steps[row]
         if y != 0 and (row - last_growth) * step >= 84:
             this_week += days * shared_between(max(-fmean(scores(row, 112)), 0.045 * math.sqrt(days)), DECLINES)
         z, cap = y / sd, 1.5 * days**0.4
@@ -124,8 +148,9 @@ def events_of(series, step, risk):
             growing, level_at_onset = True, level
         elif growing and not dropped:
             z, cap, was_slowing = 0.6 * days**0.35 - z, 2 * days**0.4, slowing > 0
-            slowing = max(0, slowing + max(-cap, min(z * abs(z) / 2, cap, 5 * usual_days**-0.8 if first_fall else cap)))
-            if was_slowing and z > 0 and not first_fall and slowing > 10 * usual_days**-0.8:
+            most = 0 if collapsed else min(cap, 5 * usual_days**-0.8) if first_fall else cap
+            slowing = max(0, slowing + max(-cap, min(z * abs(z) / 2, most)))
+            if was_slowing and z > 0 and not (first_fall or collapsed) and slowing > 10 * usual_days**-0.8:
                 events.append((row, "end", slowing, 10 * usual_days**-0.8))
                 rising, slowing, growing = 0, 0, False
                 plateau = plateau if fizzles else level

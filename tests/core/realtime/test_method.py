@@ -15,7 +15,7 @@ from mast_core.realtime import Note, Series
 from mast_core.realtime.increments import onset_increment
 from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
 from mast_core.situation import assess, context_of, describe
-from tests.core.realtime.simulated import decline, onset_days, overdispersed, run, series, status
+from tests.core.realtime.simulated import decline, onset_days, overdispersed, run, series, status, with_columns
 
 DETECTORS = st.sampled_from([Mast(), Mast(1, 1.03), Mast(0.99, 1.01), Page(0.02)])
 
@@ -128,7 +128,7 @@ def test_a_run_cut_at_a_day_gives_the_status_of_that_day(seed, step_days, last_d
     signal = series(messy(seed, step_days), step_days)
     day = signal.values.index[0] + pd.Timedelta(days=last_day)
     then = run(signal).until(day)
-    found = assess(then, describe(then.prepared, context_of(signal.until(day))))
+    found = with_columns(assess(then, describe(then.prepared, context_of(signal.until(day)))))
     pd.testing.assert_frame_equal(found, status(signal.until(day)), rtol=1e-4)
 
 

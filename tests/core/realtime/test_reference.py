@@ -21,7 +21,7 @@ def test_the_fast_method_agrees_with_the_plain_one(step_days, risk):
     events = run(signal, risk=risk).events
     assert len(events) > 100
     for region, own in signal.values.items():
-        rows, kinds, statistics, thresholds = zip(*events_of(own, step_days, risk), strict=True)
+        rows, kinds, statistics, thresholds = list(zip(*events_of(own, step_days, risk), strict=True)) or [()] * 4
         fast = events[events.region == region]
         assert (list(fast.date), tuple(fast.event)) == (list(own.index[list(rows)]), kinds)
         assert list(fast.statistic) == pytest.approx(statistics, rel=1e-6)

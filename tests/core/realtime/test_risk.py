@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from mast_core import realtime
 from mast_core.detectors import Mast, Page
 from mast_core.realtime.level_risk import realised_risk
 from tests.core.realtime.simulated import (
@@ -29,7 +30,7 @@ def rng():
 @pytest.mark.parametrize("mean", [0.3, 2, 20, 500])
 def test_level_poisson_counts(rng, mean, step_days):
     result = run(series(rng.poisson(mean, SHAPES[step_days]), step_days))
-    assert realised_risk(result) <= 2.5 * RISK
+    assert realised_risk(result) <= 2 * RISK
     assert result.waves.growing.mean() <= 0.1
 
 
@@ -38,7 +39,7 @@ def test_level_poisson_counts(rng, mean, step_days):
 def test_level_overdispersed_counts(rng, step_days, detector):
     rows, regions = SHAPES[step_days]
     result = run(series(overdispersed(rng, np.full(rows, 500), regions), step_days), detector=detector)
-    assert realised_risk(result) <= 3 * RISK
+    assert realised_risk(result) <= 2 * RISK
     assert result.waves.growing.mean() <= 0.1
 
 
@@ -48,13 +49,13 @@ def test_level_overdispersed_counts(rng, step_days, detector):
 def test_counts_growing_at_exactly_delta_low(rng, deltas, step_days, first):
     means = first * deltas[0] ** np.arange(0, 700, step_days)
     counts = rng.poisson(means[:, None], (len(means), 300))
-    assert realised_risk(run(series(counts, step_days), detector=Mast(*deltas))) <= 2.5 * RISK
+    assert realised_risk(run(series(counts, step_days), detector=Mast(*deltas))) <= 2 * RISK
 
 
 @pytest.mark.parametrize("step_days", [1, 7])
 def test_level_rounded_proportions(rng, step_days):
     shares = np.round(rng.binomial(20_000, 0.004, SHAPES[step_days]) / 20_000, 4)
-    assert realised_risk(run(series(shares, step_days, are_counts=False))) <= 3 * RISK
+    assert realised_risk(run(series(shares, step_days, are_counts=False))) <= 2 * RISK
 
 
 @pytest.mark.parametrize("step_days", [1, 7])
@@ -63,7 +64,7 @@ def test_two_level_signals_with_correlated_noise(rng, correlation, step_days):
     shared, *own = rng.normal(size=(3, *SHAPES[step_days]))
     noises = [np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * noise for noise in own]
     signals = [series(rng.poisson(500 * np.exp(0.12 * noise)), step_days) for noise in noises]
-    assert realised_risk(run(*signals)) <= 3 * RISK
+    assert realised_risk(run(*signals)) <= 2 * RISK
 
 
 @pytest.mark.parametrize("daily_first", [True, False])
@@ -72,13 +73,39 @@ def test_level_signals_of_different_cadence_and_start(rng, daily_first):
     daily = series(rng.poisson(300 * wobble))
     weekly = series(rng.poisson(30 * np.roll(wobble, 6, axis=0).reshape(143, 7, -1).sum(axis=1)), 7)
     weekly.values.iloc[:20] = weekly.values.iloc[60:64] = np.nan
-    assert realised_risk(run(*((daily, weekly) if daily_first else (weekly, daily)))) <= 3 * RISK
+    assert realised_risk(run(*((daily, weekly) if daily_first else (weekly, daily)))) <= 2 * RISK
+
+
+@pytest.mark.parametrize(("step_days", "regions"), [(1, 300), (7, 1200)])
+def test_level_counts_with_lingering_noise(rng, step_days, regions):
+    wander = lfilter([0.866], [1, -0.5], rng.normal(0, 0.13, (1092 // step_days, regions)), axis=0)
+    assert_within(series(rng.poisson(500 * np.exp(wander)), step_days), {1e-3: 2, 1e-4: 4})
 
 
 @pytest.mark.parametrize("step_days", [1, 7])
-def test_fizzles_raise_the_threshold_of_level_counts_with_lingering_noise(rng, step_days):
-    wander = lfilter([0.866], [1, -0.5], rng.normal(0, 0.13, SHAPES[step_days]), axis=0)
-    assert realised_risk(run(series(rng.poisson(500 * np.exp(wander)), step_days))) <= 4 * RISK
+def test_level_unrounded_proportions(rng, step_days):
+    shares = rng.binomial(20_000, 0.004, SHAPES[step_days]) / rng.normal(20_000, 200, SHAPES[step_days])
+    assert_within(series(shares, step_days, are_counts=False), {1e-3: 1.6, 1e-4: 2})
+
+
+@pytest.mark.parametrize("step_days", [1, 7])
+def test_level_fortnightly_reports(rng, step_days):
+    counts, span = np.full(SHAPES[step_days], np.nan), 14 // step_days
+    counts[::span] = overdispersed(rng, np.full(len(counts[::span]), 2800), counts.shape[1])
+    assert_within(series(counts, step_days), {1e-3: 1.6, 1e-4: 2})
+
+
+def assert_within(signal, multiples):
+    calibrated = realtime.calibrate(realtime.prepare([signal]), Mast())
+    for risk, multiple in multiples.items():
+        assert realised_risk(realtime.run(calibrated, risk)) <= multiple * risk
+
+
+@pytest.mark.parametrize(("level", "size"), [(5, 10**6), (100, 10**6), (100, 60)])
+def test_a_daily_week_that_is_30_percent_reported_ends_no_alarm(rng, level, size):
+    counts = overdispersed(rng, with_weekdays(level * 1.04 ** np.maximum(np.arange(260) - 200, 0)), 100, size)
+    counts[-14:-7] = rng.binomial(counts[-14:-7].astype(int), 0.3)
+    assert run(series(counts)).waves.growing[-15:].all()
 
 
 @pytest.mark.parametrize("day", [100, 131])

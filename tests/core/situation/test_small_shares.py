@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from mast_core import realtime, situation
-from tests.core.realtime.simulated import realised_risk, run, status
+from mast_core.realtime.level_risk import realised_risk
+from tests.core.realtime.simulated import run, status
 
 WEEKS = pd.date_range("2022-10-01", periods=200, freq="7D")
 
@@ -58,4 +59,4 @@ def test_an_outage_or_a_closed_weekend_does_not_make_a_large_denominator_small()
     daily = shares(0.05, 20_000, regions=5).set_axis(pd.date_range("2025-01-01", periods=200))
     daily[(daily.index.day_of_week >= 5) | (daily.index.day == 1)] = 0
     for found in (judged(weekly), judged(daily.iloc[:-2], step_days=1)):
-        assert not found.status.isin(situation.doubts.CANNOT_TELL).any()
+        assert not found.status.isin(list(situation.Obstacle)).any()

@@ -18,6 +18,8 @@ from tests.data.servers import wait_until
 from tests.servers import running
 
 TEAM = ("--channel", "team")
+# For figures that are dated from today, whatever day that is.
+NO_DIPS = ("--holidays", "none", "--newest", "complete")
 
 
 @pytest.fixture
@@ -51,7 +53,9 @@ def live(run, tmp_path):
         rows = {"week_ending": pd.date_range(start, periods=len(cases), freq="7D"), "region": "Alder", "cases": cases}
         pd.DataFrame(rows).to_csv(file := tmp_path / "live.csv", index=False)
         day = ["--as-of", pd.Timestamp.today().date()]
-        run("add", "W", "--file", file, *day) if store.every() else run("create", "W", "--file", file, *day, *flags)
+        run("add", "W", "--file", file, *day) if store.every() else run(
+            "create", "W", "--file", file, *day, *flags, *NO_DIPS
+        )
 
     return add
 
@@ -130,7 +134,7 @@ def test_a_crash_after_sending_repeats_rather_than_loses(weekly, news, channel, 
 
 def test_a_dry_run_sends_and_records_nothing(weekly, mast, news, channel):
     weekly(3, *TEAM)
-    assert "New alarm: Alder" in mast("notify", "--dry-run").out and not channel.messages
+    assert "New alarms: Alder" in mast("notify", "--dry-run").out and not channel.messages
     assert len(news()) == 1
 
 

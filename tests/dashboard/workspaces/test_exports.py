@@ -229,8 +229,8 @@ def test_adding_earlier_figures_again_says_that_later_ones_stand(weekly, run):
 
 
 def test_a_calm_headline_still_tells_of_alarms(run):
-    run("create", "W", "--file", export(DAYS[2]), "--week-date", "start")
+    run("create", "W", "--file", export(DAYS[2]), "--week-date", "start", "--newest", "complete")
     run("add", "W", "--file", export(DAYS[3]))
     text = show(f"/workspace?workspace={store.by_name('W').edit_key}").text
-    assert "very low in 5 of 9 counties, but may be levelling off after a rise in 2" in text
+    assert "very low in 6 of 9 counties, but may be levelling off after a rise in 2" in text
     assert "New alarms since the figures published on Apr 22, 2026: Birch." in text

@@ -101,5 +101,7 @@ def test_a_states_workspace_keeps_a_level_and_notes_for_one_disease(real_data, r
     run("note", "MN", "--source", "cdc-flu", "--region", "Minnesota", "--alarm", "2025-11-01", *written)
     view = f"workspace={store.by_name('MN').read_key}&as_of=2026-01-14"
     for text in (show(f"/state/Minnesota?{view}").text, client.get(f"/bulletin.html?{view}").text):
-        assert text.count("on at 3 per 100,000") == text.count("Hospitals agree") == 1
+        assert (text.count("on at 3 per 100,000"), text.count("Hospitals agree")) == (1, 0)
         assert "since the week to Dec 13, 2025" in text
+    run("note", "MN", "--source", "cdc-flu", "--region", "Minnesota", *written)
+    assert "Hospitals agree" in show(f"/state/Minnesota?workspace={store.by_name('MN').read_key}").text

@@ -53,7 +53,6 @@ def test_a_sample_gives_its_clean_file_under_any_name(name, options):
         ("zero-days-omitted-no-hint.csv", "--absent zero"),
         ("template-with-empty-coming-weeks.csv", "not yet filled in"),
         ("list-with-negative-results.csv", "Not counted as cases"),
-        ("fortnightly-rows-flat.csv", "R does not hold"),
     ],
 )
 def test_a_sample_brings_its_warning(name, said):

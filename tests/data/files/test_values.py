@@ -96,7 +96,7 @@ def test_units():
     assert_reads(read(long(shares.map("{:.2%}".format))), shares)
     assert_reads(read(long((100 * shares).round(2), "percent_visits")), shares)
     assert signal(read(long(WEEKLY, "cases per 100,000"))).unit == "rate"
-    assert "numerator" in read(long(WEEKLY / 9973)).warnings[0]
+    assert read(long(WEEKLY / 9973)).warnings == ()
 
 
 @pytest.mark.parametrize("shares", [[0.7, 0.5, 0.3, 0.1], [0.2], list(np.linspace(0.75, 0.05, 11))])
@@ -105,7 +105,7 @@ def test_a_sagging_tail_is_noticed(shares):
     table.iloc[-len(shares) :] *= np.array(shares)[:, None]
     reading = read(table.round())
     assert abs(reading.suggested_incomplete_days - len(shares)) <= 1
-    assert "--incomplete-days" in reading.warnings[0]
+    assert reading.dataset.provenance.incomplete_days == reading.suggested_incomplete_days
 
 
 def test_a_decline_or_a_quiet_weekend_is_no_sag():

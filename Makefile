@@ -11,7 +11,7 @@ run: .venv/run-ready
 
 test: .venv/dev-ready
 	@$(BIN)/python .ci/get_chromium.py
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/dev-ready
 	$(BIN)/ruff check .

@@ -14,9 +14,12 @@ def level_series(shape: tuple[int, int]) -> dict[str, tuple[np.ndarray, bool]]:
     """By name, the values and whether they are counts."""
     wander = lfilter([np.sqrt(1 - 0.5**2)], [1, -0.5], RANDOM.normal(0, 0.13, shape), axis=0)
     shares = RANDOM.binomial(20_000, 0.004, shape) / RANDOM.normal(20_000, 200, shape)
+    fortnightly, span = np.full(shape, np.nan), 14 * shape[0] // DAYS
+    fortnightly[::span] = overdispersed(RANDOM, np.full(DAYS // 14, 2800), shape[1])
     return {f"Poisson, mean {mean}": (RANDOM.poisson(mean, shape), True) for mean in (0.3, 2, 20, 500)} | {
         "negative binomial, mean 500, size 60": (overdispersed(RANDOM, np.full(shape[0], 500), shape[1]), True),
         "as noisy, but correlated 0.5 from report to report": (RANDOM.poisson(500 * np.exp(wander)), True),
+        "as noisy, reported fortnightly": (fortnightly, True),
         "proportion, to four decimals": (shares.round(4), False),
         "proportion, unrounded": (shares, False),
     }

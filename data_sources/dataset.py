@@ -106,7 +106,7 @@ class Provenance:
     """Where data came from. `notes` are warnings to show beside any result, such as a failed refresh.
 
     For a file, `level` says what its regions are, if they can be added up; `group` is the stratum in view; and
-    `incomplete_days` how many of its last days may still be being reported.
+    `incomplete_days` how many of its last days may be short for its layout alone.
     """
 
     id: str

@@ -50,7 +50,7 @@ def unpacked(arrays: Arrays) -> Reading:
     summary, warnings, notes = (tuple(map(_text, about[name])) for name in ("summary", "warnings", "notes"))
     days, signals = about["suggested_incomplete_days"], _signals(about, "", arrays)
     options, level = ReadOptions.model_validate(about.get("options", {})), about.get("level", "")
-    source = Provenance(FILE, about["title"], notes=notes, level=level, incomplete_days=days_in_doubt(days, options))
+    source = Provenance(FILE, about["title"], notes=notes, level=level, incomplete_days=days_in_doubt(options))
     versions = [*(_signals(one, f"v{place}-", arrays) for place, one in enumerate(about.get("earlier", ()))), signals]
     return Reading(
         Dataset(signals, {region["name"]: _region(region) for region in about["regions"]}, source),

@@ -9,6 +9,8 @@ from data_sources.dataset import Signal
 
 # Six days of seven are under this share of a week, even with its late reports.
 WHOLE_SHARE = 0.95
+# A held week over so many times the weeks around it was itself wrong.
+OUT_OF_LINE = 1.5
 
 
 def part_weeks(old: Signal, new: Signal, day: date) -> list[pd.Timestamp]:
@@ -22,11 +24,15 @@ def part_weeks(old: Signal, new: Signal, day: date) -> list[pd.Timestamp]:
 
 
 def _is_short(old: Signal, new: Signal, week: pd.Timestamp) -> bool:
-    """In the regions at large: one region's smaller figure is a correction."""
-    both = pd.DataFrame({"was": old.values.loc[week], "now": new.values.loc[week]}).dropna()
+    """In the regions at large: one region's smaller figure is a correction, and so is that of a spike."""
+    before = old.values.shift().loc[week]
+    after = new.values.shift(-1).loc[week].fillna(before)
+    figures = {"was": old.values.loc[week], "now": new.values.loc[week], "around": (before + after) / 2}
+    both = pd.DataFrame(figures).dropna(subset=["was", "now"])
+    was, now, around = both.sum()
     lower = both.was[both.now < both.was]
-    is_widespread = len(lower) >= min((both.was > 0).sum(), 2) and lower.sum() > both.was.sum() / 2
-    return bool(is_widespread and both.now.sum() < WHOLE_SHARE * both.was.sum())
+    is_widespread = len(lower) >= min((both.was > 0).sum(), 2) and lower.sum() > was / 2
+    return bool(is_widespread and now < WHOLE_SHARE * was and not was > OUT_OF_LINE * around > 0)
 
 
 def without_weeks(signal: Signal, weeks: list[pd.Timestamp]) -> Signal:

@@ -183,13 +183,13 @@ def _finish(
         log.say(f"The groups are {listing(first.strata)}. To test one, set ", Advice("group", rereads=False), ".")
     if len(signals) > 1:
         log.say(f"The signal is {quote(first.name)} unless another is chosen.")
-    days, sag = incomplete_days_of(first), _incomplete_days_of_list(cross, shape, log)
+    days = max(incomplete_days_of(first), _incomplete_days_of_list(cross, shape, log))
     level = "" if are_apart else shape.region_level
-    incomplete_days = days_in_doubt(max(days, sag), log.settled())
+    incomplete_days = days_in_doubt(log.settled())
     provenance = Provenance(FILE, title, notes=tuple(log.warnings), level=level, incomplete_days=incomplete_days)
     dataset = Dataset(signals, regions, provenance)
     summary, warnings = tuple(log.summary), tuple(log.warnings)
-    return Reading(dataset, summary, warnings, log.columns, log.settled(), max(days, sag), log.signals, vintages)
+    return Reading(dataset, summary, warnings, log.columns, log.settled(), days, log.signals, vintages)
 
 
 def _incomplete_days_of_list(cross: CrossTable, shape: Shape, log: ReadLog) -> int:

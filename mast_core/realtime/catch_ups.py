@@ -40,7 +40,7 @@ def _settled(span: Ints, values: Floats, reach: Ints, doubtful: Bools, step_days
             # The same gap a week ago, such as a weekend, is read as it was then.
             habitual = doubtful[row - week] & (reach[row] < week) if row >= week else False
             in_rhythm = last_covered | ~ever_consecutive
-            covers[row] = doubtful[row] & begun & (in_rhythm | np.where(habitual, covers[row - week], by_size))
+            covers[row] = doubtful[row] & begun & (in_rhythm | np.where(habitual, covers[max(row - week, 0)], by_size))
             span[row] = np.where(covers[row], reach[row], span[row])
         ever_consecutive |= reported & begun & (reach[row] == 1)
         last_covered = np.where(reported, covers[row], last_covered)

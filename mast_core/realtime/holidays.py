@@ -56,7 +56,7 @@ def evened(values: Floats, quantum: Floats, is_holiday: Bools, step_days: int, p
 def dipping_holidays(series: Series, parameters: Parameters = DEFAULTS) -> tuple[date, ...]:
     """Its holidays, less those before which several had come and gone with no dip: admissions go on through them."""
     week, dates = WEEK // series.step_days, series.values.index
-    values, dips, steady = series.values.to_numpy(float), [], set()
+    values, dips, steady = series.values.to_numpy(float), list[bool](), set[date]()
     for first, end in _runs(series.holiday_rows(), week):
         if len(dips) >= parameters.steady_holidays and not any(dips[-parameters.steady_holidays :]):
             steady |= {

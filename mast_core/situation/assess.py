@@ -34,7 +34,7 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     is_unanswered = (since > pd.Timestamp(run.prepared.lead.complete_to or pd.Timestamp.max)) & (
         since < figures.last_report
     )
-    directions, chances = _directions(readings, alarm, is_unanswered.to_numpy(), parameters)
+    directions, chances = _directions(readings, alarm, is_unanswered.to_numpy() & (not is_stall_test), parameters)
     best = np.argmax(directions + np.nan_to_num(chances), axis=0)[None]
     direction, chance = (at_rows(own, best)[0] for own in (directions, chances))
     # With no direction to keep, the highest of several chances would only be the luckiest.

@@ -81,17 +81,18 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Readi
     values, last_sound = _believed(prepared), at_rows(last_row_where(~lead.lower_bounds()), last[None])[0]
     weeks_bound = np.nan_to_num(np.ceil((last - last_sound) / per_week))
     most = int(min(weeks_bound.max(), parameters.longest_delay_weeks))
+    newest_span = np.take_along_axis(evidence.span, last[None], axis=0)[0]
     newest, bands = _reading(prepared, values, last, obstacle, context)
     readings = [newest._replace(call_row=np.where(excluded & ~newest.looks_incomplete, due, newest.call_row))]
     for back in range(1, most + 1):
-        cut = last - back * per_week
+        cut = last - np.maximum(back * per_week, newest_span)
         earlier, _ = _reading(prepared, np.where(rows <= cut, values, np.nan), cut, obstacle, context)
         earlier = earlier._replace(call_row=np.minimum(earlier.call_row, cut))
         applies = (back <= weeks_bound) & ~np.isnan(earlier.chance)
         readings.append(Reading(*(np.where(applies, *pair) for pair in zip(earlier, readings[-1], strict=True))))
     figures = {
         "obstacle": obstacle,
-        "is_holiday": lead.holiday_rows()[last],
+        "is_holiday": lead.holiday_rows()[last] & (at_rows(lead.incomplete_rows(), last[None])[0] != 1),
         "newest_excluded": excluded & (obstacle != Obstacle.STALE),
         "last_report": prepared.dates[last].where(last >= 0),
         "newest_note": newest_note,

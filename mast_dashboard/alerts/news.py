@@ -113,7 +113,8 @@ def _is_urgent(change: Change, last_date: date) -> bool:
     if change.kind in ANNOUNCED:
         return change.now.stands
     if change.kind == Kind.WITHDRAWN:
-        return change.before.stands or (change.was or date.min) >= last_date - RECENT
+        is_active = change.before.stands and change.before.category != Category.PAST_PEAK
+        return is_active or (change.was or date.min) >= last_date - RECENT
     if change.kind == Kind.ENDED:
         return change.before.category != Category.PAST_PEAK
     return change.kind in (Kind.GROWING, Kind.PAST_PEAK) and change.before.stands

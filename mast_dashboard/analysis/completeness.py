@@ -45,28 +45,32 @@ def complete_to(
 ) -> tuple[date | None, LateRegions]:
     """The last day of complete reports, or None if all are; and the regions for which it is earlier.
 
-    `published` are the signal's vintages, up to these figures.
-
-    A publisher's first figures are nearly whole, and the nowcast sees to the rest.
+    `published` are the signal's vintages, up to these figures. A publisher's first figures are nearly whole, and the
+    nowcast sees to the rest.
     """
     is_declared = settings.newest == "incomplete"
     if not is_declared and (settings.newest == "complete" or archive.provenance.id != FILE):
         return None, ()
-    if is_declared:
-        signal = signal.until(settings.end) if settings.end else signal
-    elif not published:
-        # A replay's last days have later ones behind them.
-        signal = archive.histories[signal.name].versions[0]
-    series = Series(signal.values, signal.step_days, signal.unit == "count")
-    last = reported_to(series, np.ones(signal.values.shape[1], bool)).date()
-    weeks = _learnt_weeks(series, signal, published)
-    if weeks is None:
-        days = max(WEEK, archive.provenance.incomplete_days, incomplete_days_of(signal))
-        sags = _sags.get(signal.fingerprint, 0, lambda: _sagging_days(signal))
-        return last - timedelta(days), tuple((name, last - timedelta(own)) for name, own in sags.items() if own > days)
-    is_running = signal.cadence == "weekly" and max(published) <= last
-    days = WEEK * max(weeks, is_running or is_declared)
-    return last - timedelta(days) if days else None, ()
+
+    def as_exported(own: Archive, name: str) -> Signal:
+        # A replay's last days have later ones behind them, unless the user says otherwise.
+        whole = own.published(name).get(max(published, default=date.min), own.histories[name].versions[0])
+        return whole.until(min(settings.end or date.max, signal.values.index[-1].date())) if is_declared else whole
+
+    own = as_exported(archive, signal.name)
+    series = Series(own.values, own.step_days, own.unit == "count")
+    last = reported_to(series, np.ones(own.values.shape[1], bool)).date()
+    earlier, are_settled = to_learn_from(list(published))
+    weeks = _learnt_weeks(series, own, [published[day] for day in earlier])
+    # Young vintages can show a delay, but not that it is over.
+    unknown = 0 if weeks is not None and are_settled else max(WEEK, archive.provenance.incomplete_days)
+    is_running = bool(published) and own.cadence == "weekly" and max(published) <= last
+    # What shows in a whole file holds for a disease, a district or an age that is too small to show it.
+    wider = (as_exported(archive.base, name) for name in {signal.name, next(iter(archive.base.histories))})
+    days = max(unknown, WEEK * max(weeks or 0, is_running or is_declared), *map(incomplete_days_of, (own, *wider)))
+    sags = _sags.get(own.fingerprint, 0, lambda: _sagging_days(own))
+    late = tuple((name, last - timedelta(sag)) for name, sag in sags.items() if sag > days)
+    return last - timedelta(days) if days else None, late
 
 
 def _sagging_days(signal: Signal) -> dict[str, int]:
@@ -76,8 +80,8 @@ def _sagging_days(signal: Signal) -> dict[str, int]:
     return {name: incomplete_days_of(replace(signal, values=recent[[name]])) for name in largest}
 
 
-def _learnt_weeks(series: Series, signal: Signal, published: Mapping[date, Signal]) -> int | None:
-    if not (earlier := [published[day] for day in to_learn_from(list(published))[0]]):
+def _learnt_weeks(series: Series, signal: Signal, earlier: list[Signal]) -> int | None:
+    if not earlier:
         return None
     key = tuple(one.fingerprint for one in (*earlier, signal))
     return _learnt.get(key, 0, lambda: incomplete_weeks(series, [one.values for one in earlier]))

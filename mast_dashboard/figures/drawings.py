@@ -24,13 +24,20 @@ LEFT, RIGHT, COUNTS_TOP, COUNTS_FOOT, STATISTIC_TOP, STATISTIC_FOOT = 52, 474, 2
 
 def sparklines(result: Result, regions: list[str]) -> dict[str, str]:
     """Each region's last half year as an SVG path, scaled from zero to its own peak."""
-    weeks = amounts.weekly(result, regions).iloc[-SPARK_WEEKS:].clip(lower=0)
+    weeks = _without_sag(result, regions).iloc[-SPARK_WEEKS:].clip(lower=0)
     heights = (weeks / weeks.max().where(lambda peak: peak > 0, 1)).to_numpy()
     x = np.linspace(1, SPARK_WIDTH - 1, len(weeks))
     return {
         name: svg_path(x, SPARK_HEIGHT - 2 - (SPARK_HEIGHT - 4) * heights[:, place])
         for place, name in enumerate(regions)
     }
+
+
+def _without_sag(result: Result, regions: list[str]) -> pd.DataFrame:
+    """Weekly figures. A bare line would show a week that is still being reported as a fall."""
+    weeks = amounts.weekly(result, regions)
+    is_open = weeks.index > pd.Timestamp(result.inputs.complete_to or pd.Timestamp.max)
+    return weeks.mask((weeks < weeks.shift()) & is_open[:, None])
 
 
 def map_drawing(drawn: Map) -> Markup:
@@ -46,7 +53,7 @@ def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None) -
     """Weekly figures above, and the statistic with its threshold below."""
     result, span = detail.result, shown_span(detail.result, view)
     factors, suffix = amounts.unit(result, [detail.name], view)
-    counts = amounts.weekly(result, [detail.name])[detail.name].loc[span.first : span.last] * factors[detail.name]
+    counts = _without_sag(result, [detail.name])[detail.name].loc[span.first : span.last] * factors[detail.name]
     series = detail.series().loc[span.first : span.last]
     level = level_height(rule, result) * factors[detail.name]
     peak = max(float(counts.max()) if counts.max() > 0 else 1.0, level)

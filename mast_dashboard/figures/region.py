@@ -104,20 +104,25 @@ def _count_ceiling(series: pd.DataFrame) -> float:
 
 def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[go.Bar | go.Scatter]:
     signal, reported = detail.result.signal, series.reported
-    is_provisional = bool(detail.row.provisional and series.index[-1] == signal.values.index[-1])
+    is_open = series.index > pd.Timestamp(detail.result.inputs.complete_to or pd.Timestamp.max)
+    is_provisional = is_open | (detail.row.provisional & (series.index == signal.values.index[-1]))
     hover = "%{x|%b %-d, %Y}: %{y:,}<extra></extra>"
-    settled = style.over_time(reported.iloc[: len(reported) - is_provisional], 4)
+    settled = style.over_time(reported[~is_provisional], 4)
     marker = {"color": style.PALE, "line": {"width": 0}}
     traces = [go.Bar(**settled, name="Reported", marker=marker, showlegend=False, hovertemplate=hover)]
     if signal.cadence == "daily":
         # Without its small days, a week's mean would be too high.
         mean = series.cleaned.rolling(7, min_periods=7 if detail.result.hides_counts else 4).mean()
-        traces.append(style.line(mean, "7-day mean, cleaned", style.ACCENT))
-    if is_provisional:
+        traces.append(style.line(mean[~is_open], "7-day mean, cleaned", style.ACCENT))
+    if is_provisional.any():
         pattern = {"shape": "/", "fgcolor": style.ACCENT, "size": 5}
-        hatched = {"color": "white", "pattern": pattern, "line": {"color": style.ACCENT, "width": 1}}
+        hatched = {
+            "color": "white",
+            "pattern": pattern,
+            "line": {"color": style.ACCENT, "width": 1 if signal.step_days > 1 else 0.5},
+        }
         width = 0.85 * signal.step_days * style.DAY_MILLISECONDS
-        newest = style.over_time(reported.iloc[-1:], 4)
+        newest = style.over_time(reported[is_provisional], 4)
         traces.append(go.Bar(**newest, name="Provisional", marker=hatched, width=width, hovertemplate=hover))
     notes = detail.result.notes.set_index("date").reindex(series.index).dropna().join(reported)
     for (name, symbol, colour), reasons in _MARKS.items():

@@ -133,7 +133,7 @@ def _lower_bounds(result: Result) -> list[Caveat]:
         if result.settings.newest == "learnt":
             text = Message(text, " If they are complete, set ", Advice("newest", ("complete",), rereads=False), ".")
         found.append(Caveat("note", "The newest reports may still be coming in.", text))
-    if result.live.prepared.lead.holiday_rows()[-1]:
+    elif result.live.prepared.lead.holiday_rows()[-1]:
         found.append(Caveat("note", "Holiday week.", "Reports dip then, so it can raise a call, and never lower one."))
     return found
 

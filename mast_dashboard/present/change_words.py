@@ -26,7 +26,7 @@ def what_happened(change: Change, call: Call | None, near: date) -> str:
         now = OBSTACLES[call.obstacle]
     match change.kind:
         case Kind.GROWING | Kind.PAST_PEAK:
-            return f"alarm of {alarm}; {before}"
+            return before
         case Kind.OTHER:
             return f"{now}; {before}"
         case Kind.WITHDRAWN:
@@ -34,7 +34,7 @@ def what_happened(change: Change, call: Call | None, near: date) -> str:
         case Kind.ENDED if category in (Category.RISING, Category.WATCH):
             return f"after a pause to {day}; signs of a new rise since"
     dates = f"{was} → {day}" if change.kind == Kind.MOVED else f"figures to {day}"
-    return dates if category == Category.GROWING else f"{dates}; {now}"
+    return dates if category in (Category.GROWING, Category.STALLED) else f"{dates}; {now}"
 
 
 def alarm_news(change: Change, near: date) -> str:

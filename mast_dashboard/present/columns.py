@@ -86,6 +86,8 @@ def standing_cell(row: Any, result: Result) -> Cell:
         note = f"{words.nearness(row.nearness)} to an alarm"
     # The figure itself says these.
     flags = call.flags & ~(Flag.PARTLY_SUPPRESSED | Flag.HIDDEN)
+    if call.category == Category.STALLED:
+        flags &= ~Flag.STALL
     return Cell(CATEGORIES[call.category].label, parents_call(row) or note, warning(flags), call.category)
 
 

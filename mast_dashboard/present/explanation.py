@@ -112,7 +112,7 @@ def _why_raised(row: pd.Series, result: Result) -> str:
     called = f" It could first be called on {words.day(day)}." if (day := first_called(result)) else ""
     if Flag.STALL in row.call.flags:
         decline = words.weekly_fall(result.settings.delta_low)
-        return f"{raised}. It says that reports no longer fall by {decline} a week, and not that they rise.{called}"
+        return f"{raised}. By itself, it says only that reports no longer fall by {decline} a week.{called}"
     return (
         f"{raised}, when reports had run above those of three weeks earlier for longer than noise explains.{called} "
         f"The rise began about {words.day(row.rise_began)}."

@@ -48,7 +48,7 @@ CATEGORIES = {
         "An alarm stands, but the direction is no longer clear.",
     ),
     Category.STALLED: Wording(
-        *("Decline stalled", "=", "#5f7d6e", "no longer falling", "have stopped falling"),
+        *("Decline stalled", "=", "#5f7d6e", "stalled", "show a decline that has stalled"),
         "Only where the growth to ignore is below none: an alarm says that the figures no longer fall that fast.",
     ),
     Category.PAST_PEAK: Wording(
@@ -112,7 +112,9 @@ CHANGES = {
     Kind.OTHER: Group("Other changes", "·"),
 }
 STALLS = {
-    kind: Group("Declines that have stalled", "=", "decline stalled", "These alarms do not say that growth has begun.")
+    kind: Group(
+        "Declines that have slowed or stalled", "=", "decline stalled", "These alarms do not say that growth has begun."
+    )
     for kind in (Kind.NEW, Kind.BACK_DATED)
 }
 SET_ASIDE = ("jump", "negative", "after-silence", "break")

@@ -1,10 +1,13 @@
 """An agency's own data: the newest reports and those of holidays can raise a call, and never lower one."""
 
+from datetime import timedelta
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from data_sources import ReadOptions, read_frame, read_path
+from data_sources.exports import archive_of
 from mast_core.evaluation import score_calls
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
@@ -186,3 +189,35 @@ def test_the_data_page_offers_to_declare_the_newest_week_complete(client):
     assert "Leave out" not in page.text and any("newest=complete" in link for link in page.links)
     text = show(f"/region/Aton?upload={upload}").text
     assert "are rising in Aton" in text and "so far" in text and "down 4" not in text
+
+
+def test_a_sag_is_a_lower_bound_though_earlier_exports_were_complete():
+    final = weeks(wave(*[1.3] * 6))
+    final.iloc[-1] //= 4
+    assert set(analyse(vintages(final, [1])).status.standing) == {"growing"}
+
+
+def test_a_fortnights_report_is_a_lower_bound_as_a_whole():
+    counts = weeks(wave(*[1.2] * 12)).rolling(2).sum()[1::2]
+    counts.iloc[-1] = (0.4 * counts.iloc[-1]).round()
+    assert set(analyse(counts).status.standing) == {"growing"}
+
+
+def test_a_later_exports_sag_changes_no_replay():
+    final = weeks(wave(*[1.3] * 6, 0.7, 0.7, 0.7, 0.1, 0.1))
+    first, second = ((own.index[-1].date() + timedelta(4), read_frame(own)) for own in (final[:-2], final))
+    alone, replayed = (analyse(archive_of(own, "W"), Settings(as_of=first[0])) for own in ([first], [first, second]))
+    pd.testing.assert_frame_equal(alone.status, replayed.status)
+
+
+def test_a_stalled_decline_is_not_made_growing_by_its_last_days():
+    days = pd.date_range(end="2026-05-02", periods=200, name="date")
+    level = pd.DataFrame(np.random.default_rng(0).poisson(100, (200, 100)), days).add_prefix("Place ")
+    assert "growing" not in set(analyse(level, Settings(delta_low=0.98)).status.standing)
+
+
+def test_three_days_with_a_gap_are_too_short():
+    days = pd.DataFrame(
+        {"Aton": [5, np.nan, 7], "Bton": [4, 6, 5]}, pd.date_range("2026-05-01", periods=3, name="date")
+    )
+    assert set(analyse(days).status.status) == {"too-short"}

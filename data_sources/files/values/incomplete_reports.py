@@ -25,9 +25,9 @@ def incomplete_days_of(signal: Signal) -> int:
     return found * step
 
 
-def days_in_doubt(sag_days: int, options: ReadOptions) -> int:
+def days_in_doubt(options: ReadOptions) -> int:
     """Cases reach a list so late that a fortnight may be short, and growth can hide the sag."""
-    return max(sag_days, LIST_DELAY_DAYS if (options.layout, options.cadence) == ("line-list", "daily") else 0)
+    return LIST_DELAY_DAYS if (options.layout, options.cadence) == ("line-list", "daily") else 0
 
 
 def _incomplete_reports(weeks: np.ndarray) -> int:

@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mast_dashboard import analyse
 from mast_dashboard.alerts import channels
+from mast_dashboard.alerts.news import Followed, news_of
 from mast_dashboard.alerts.notify import notify
 from mast_dashboard.workspaces import store
+from mast_dashboard.workspaces.records import Subject, Told
 from tests.dashboard.pages import show
 from tests.dashboard.workspaces.receivers import SECRET, Mailbox, Webhook
 from tests.dashboard.workspaces.weekly import DAYS, export, rewritten
@@ -195,3 +198,11 @@ def test_a_reading_link_that_shows_nothing_is_a_failure_in_view(weekly, run, mas
     run("take-back", "W", "--yes")
     assert mast("notify").status == 1 and not channel.messages
     assert "reading link shows nothing" in run("list", "--format", "csv").table.problem[0]
+
+
+def test_what_release_c247bfc_had_told_of_an_ended_alarm_brings_no_news():
+    """It kept an ended alarm as past its peak."""
+    level = pd.DataFrame({"Alder": 400}, pd.date_range(end="2026-05-02", periods=60, freq="7D", name="date"))
+    result = analyse(level)
+    stored = {"figures": "", "calls": {"Alder": {"alarm": "2026-01-17", "stage": "past-peak", "is_at_level": False}}}
+    assert news_of(Followed(result, ["Alder"]), (Told(subject=Subject.of_result(result), **stored),)).changes == []

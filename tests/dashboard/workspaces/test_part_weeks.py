@@ -66,3 +66,11 @@ def test_each_onset_list_is_compared_with_the_one_before(run, mast):
     status = mast("status", "--workspace", "W", "--format", "csv").table
     announced = list(table.region[table.change.isin(["new", "back-dated"])])
     assert sorted(announced) == ["Alder", "Birch"] and status.since.notna().all()
+
+
+def test_a_typo_in_the_first_week_of_an_export_can_be_corrected(add):
+    rows = pd.read_csv(FIRST).query("week_end >= '2026-03-28'")
+    is_wrong = (rows.week_end == "2026-04-04") & rows.county.isin(["Alder", "Birch"])
+    add(rows.assign(count=rows["count"].mask(is_wrong, 9000)), "2026-04-30")
+    add(rows.query("week_end >= '2026-04-04'"), "2026-05-01")
+    assert held().max(axis=None) < 300

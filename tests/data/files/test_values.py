@@ -105,7 +105,6 @@ def test_a_sagging_tail_is_noticed(shares):
     table.iloc[-len(shares) :] *= np.array(shares)[:, None]
     reading = read(table.round())
     assert abs(reading.suggested_incomplete_days - len(shares)) <= 1
-    assert reading.dataset.provenance.incomplete_days == reading.suggested_incomplete_days
 
 
 def test_a_decline_or_a_quiet_weekend_is_no_sag():

@@ -92,7 +92,7 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Readi
         readings.append(Reading(*(np.where(applies, *pair) for pair in zip(earlier, readings[-1], strict=True))))
     figures = {
         "obstacle": obstacle,
-        "is_holiday": lead.holiday_rows()[last] & (at_rows(lead.incomplete_rows(), last[None])[0] != 1),
+        "is_holiday": lead.holiday_rows()[last] & ~np.take_along_axis(lead.incomplete_rows(), last[None], axis=0)[0],
         "newest_excluded": excluded & (obstacle != Obstacle.STALE),
         "last_report": prepared.dates[last].where(last >= 0),
         "newest_note": newest_note,

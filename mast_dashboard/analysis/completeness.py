@@ -67,10 +67,14 @@ def complete_to(
     is_running = bool(published) and own.cadence == "weekly" and max(published) <= last
     # What shows in a whole file holds for a disease, a district or an age that is too small to show it.
     wider = (as_exported(archive.base, name) for name in {signal.name, next(iter(archive.base.histories))})
-    days = max(unknown, WEEK * max(weeks or 0, is_running or is_declared), *map(incomplete_days_of, (own, *wider)))
+    sag = max(map(incomplete_days_of, (own, *wider)))
+    if not unknown and own.cadence == "weekly":
+        # A week that has always been complete by now has truly fallen.
+        sag = min(sag, WEEK)
+    days = max(unknown, sag, WEEK * max(weeks or 0, is_running or is_declared))
     sags = _sags.get(own.fingerprint, 0, lambda: _sagging_days(own))
-    late = tuple((name, last - timedelta(sag)) for name, sag in sags.items() if sag > days)
-    return last - timedelta(days) if days else None, late
+    late_regions = tuple((name, last - timedelta(late)) for name, late in sags.items() if late > days)
+    return last - timedelta(days) if days else None, late_regions
 
 
 def _sagging_days(signal: Signal) -> dict[str, int]:

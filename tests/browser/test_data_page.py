@@ -102,10 +102,11 @@ def test_a_dropped_file_with_a_sagging_tail_under_a_prefix(page, tmp_path):
             table.to_csv(),
         )
         page.dispatch_event(".drop", "drop", {"dataTransfer": dragged})
-        page.get_by_role("link", name="Leave out the last 2 days").click()
-        expect(page.locator(".offer")).to_contain_text("will be left out")
+        expect(page.locator(".offer")).to_contain_text("cannot lower a call")
+        page.get_by_role("link", name="They are complete").click()
+        expect(page.locator(".offer")).to_contain_text("taken as complete")
         [id] = query(page)["upload"]
         page.get_by_role("link", name="Analyse").click()
-        expect(page).to_have_url(f"{url}/mast/?upload={id}&incomplete_days=2")
+        expect(page).to_have_url(f"{url}/mast/?upload={id}&newest=complete")
         settle(page)
         page.close()

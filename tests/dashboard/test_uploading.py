@@ -133,6 +133,8 @@ def test_past_the_bound_on_files_in_memory_the_answer_is_to_try_again(client, mo
 
 def test_a_sender_that_drips_is_given_up(client, monkeypatch):
     monkeypatch.setattr(receiving, "CHUNK_SECONDS", 0.05)
+    # Else the overall pace may be found too slow first.
+    monkeypatch.setattr(receiving, "SLOWEST_BYTES_A_SECOND", 1)
     ours, theirs = socket.socketpair()
     with ours, theirs, ours.makefile("rb") as body:
         theirs.sendall(CSV[:20])

@@ -1,5 +1,6 @@
 """Reports dip over a holiday and catch up after it. Neither is a change in the epidemic."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -8,57 +9,66 @@ import numpy as np
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.parameters import DEFAULTS, LAG_DAYS, WEEK, Parameters
 from mast_core.realtime.series import Series
+from mast_core.recursion import statistic
+from mast_core.windows import at_rows
 
 
-class Evened(NamedTuple):
-    """`own` is each figure less its catch-up. `filled` raises a holiday's to the week before the holidays.
+class Dip(NamedTuple):
+    """For the `rows` of one run of holidays and its catch-up, by region.
 
-    `baseline` raises it no higher than the week after them, since a fall that lasts was real. It reads two weeks ahead.
+    `short` is how far a holiday's report lies under the week before the holidays, and `repaid` the part of a later
+    one that makes up for it. `passing` is the part of `short` that the week after them does not share: a fall that
+    lasts was real. It reads two weeks ahead.
     """
 
-    own: Floats
-    filled: Floats
-    baseline: Floats
+    rows: slice
+    short: Floats
+    repaid: Floats
+    passing: Floats
 
 
-def evened(values: Floats, quantum: Floats, is_holiday: Bools, step_days: int, parameters: Parameters) -> Evened:
-    """What a holiday's reports fall short of the week before it is owed, and the next reports' excess repays that.
-
-    `quantum` is what one count is worth.
+def dips(values: Floats, quantum: Floats, is_holiday: Bools, step_days: int, parameters: Parameters) -> Iterator[Dip]:
+    """`quantum` is what one count is worth.
 
     >>> weeks = np.array([[200.0], [110], [150], [260], [330]])
-    >>> own, _, baseline = evened(weeks, np.ones((5, 1)), np.array([0, 1, 1, 0, 0], bool), 7, Parameters())
-    >>> own.ravel().tolist(), baseline.ravel().tolist()
-    ([200.0, 110.0, 150.0, 200.0, 250.0], [200.0, 200.0, 200.0, 200.0, 250.0])
+    >>> (dip,) = dips(weeks, np.ones((5, 1)), np.array([0, 1, 1, 0, 0], bool), 7, Parameters())
+    >>> dip.short.ravel().tolist(), dip.repaid.ravel().tolist()
+    ([90.0, 50.0, 0.0, 0.0], [0.0, 0.0, 60.0, 80.0])
     """
-    if not is_holiday.any():
-        return Evened(values, values, values)
-    week, own, filled, baseline = WEEK // step_days, values.copy(), values.copy(), values.copy()
-    for first, end in _runs(is_holiday, week):
-        week_before, owed = filled[first - week : first], np.zeros(values.shape[1])
-        for row in range(first, min(end + parameters.catch_up_days // step_days, len(values))):
-            usual = week_before[(row - first) % week]
-            excess = np.nan_to_num(own[row] - usual)
-            is_dip = (row < end) & (-excess > parameters.dip_sds * np.sqrt(np.abs(own[row] + usual) * quantum[row]))
-            repaid, short = np.clip(excess, 0, owed), np.where(is_dip, -excess, 0)
-            owed += short - repaid
-            own[row] -= repaid
-            filled[row] = baseline[row] = own[row] + short
-            after = end + (row - end) % week
-            if row < after and (after - row) * step_days <= LAG_DAYS - WEEK:
-                # Until that week is known, a dip is filled in full once the next week has something to set beside it.
-                later, is_followed = _row(values, after), ~np.isnan(_row(values, row + week))
-                later = np.where(np.isnan(later) & is_followed, np.inf, later)
-                baseline[row] = own[row] + np.nan_to_num(np.clip(later - own[row], 0, short))
-    return Evened(own, filled, baseline)
+    week = WEEK // step_days
+    runs = _runs(is_holiday, week)
+    for (first, end), following in zip(runs, [*runs[1:, 0], len(values)], strict=False):
+        rows = np.arange(first, min(end + parameters.catch_up_days // step_days, following))
+        own, usual = values[rows], values[first - week + (rows - first) % week]
+        excess = np.nan_to_num(own - usual)
+        is_dip = (rows < end)[:, None] & (-excess > parameters.dip_sds * np.sqrt(np.abs(own + usual) * quantum[rows]))
+        short = np.where(is_dip, -excess, 0)
+        owed = statistic(short - np.maximum(excess, 0))
+        repaid = np.maximum(-np.diff(owed, axis=0, prepend=0), 0)
+
+        after = end + (rows - end) % week
+        later, next_week = (at_rows(values, np.where(at < len(values), at, -1)[:, None]) for at in (after, rows + week))
+        # Until that week is known, a dip passes once the next week has something to set beside it.
+        later[np.isnan(later) & ~np.isnan(next_week)] = np.inf
+        later[(after - rows) * step_days > LAG_DAYS - WEEK] = np.inf
+        yield Dip(slice(first, rows[-1] + 1), short, repaid, np.nan_to_num(np.clip(later - own, 0, short)))
+
+
+def evened(values: Floats, found: Iterable[Dip], fills: bool = True) -> Floats:
+    """Without the catch-ups, and if it `fills`, without the passing dips."""
+    result = values
+    for dip in found:
+        result = result.copy() if result is values else result
+        result[dip.rows] += (dip.passing if fills else 0) - dip.repaid
+    return result
 
 
 def dipping_holidays(series: Series, parameters: Parameters = DEFAULTS) -> tuple[date, ...]:
     """Its holidays, less those before which several had come and gone with no dip: admissions go on through them."""
     week, dates = WEEK // series.step_days, series.values.index
-    values, dips, steady = series.values.to_numpy(float), list[bool](), set[date]()
+    values, dipped, steady = series.values.to_numpy(float), list[bool](), set[date]()
     for first, end in _runs(series.holiday_rows(), week):
-        if len(dips) >= parameters.steady_holidays and not any(dips[-parameters.steady_holidays :]):
+        if len(dipped) >= parameters.steady_holidays and not any(dipped[-parameters.steady_holidays :]):
             steady |= {
                 day
                 for day in series.holidays
@@ -66,12 +76,8 @@ def dipping_holidays(series: Series, parameters: Parameters = DEFAULTS) -> tuple
             }
         parts = (values[first - week : first], values[first:end], values[end : end + week])
         before, during, after = (np.nansum(part) / max(len(part), 1) for part in parts)
-        dips.append(not during > parameters.steady_share * np.sqrt(max(before * after, 0)))
+        dipped.append(not during > parameters.steady_share * np.sqrt(max(before * after, 0)))
     return tuple(day for day in series.holidays if day not in steady)
-
-
-def _row(values: Floats, row: int) -> Floats:
-    return values[row] if row < len(values) else np.full(values.shape[1], np.nan)
 
 
 def _runs(is_holiday: Bools, week: int) -> Ints:

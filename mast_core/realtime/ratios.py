@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
-from mast_core.realtime.holidays import evened
+from mast_core.realtime.holidays import dips, evened
 from mast_core.realtime.parameters import LAG_DAYS, MONTH, WEEK, Parameters
 from mast_core.realtime.reports import Reports
 from mast_core.windows import lagged
@@ -31,18 +31,22 @@ class Ratios:
 
 def compare(reports: Reports, eras: Ints, is_holiday: Bools, parameters: Parameters) -> Ratios:
     """The baseline is the median of 14, 21 and 28 days earlier: weekdays cancel, and one odd week cannot echo."""
-    even = evened(reports.spread, reports.quantum, is_holiday, reports.step_days, parameters)
-    lags = (0, WEEK, LAG_DAYS - WEEK, MONTH)
-    count, week_before, fortnight_before, month_before = _earlier_totals(reports, even.own, eras, lags)
-    near, middle, far = _earlier_totals(reports, even.baseline, eras, (LAG_DAYS - WEEK, LAG_DAYS, MONTH))
-    (filled,) = _earlier_totals(reports, even.filled, eras, (0,))
+    found = list(dips(reports.spread, reports.quantum, is_holiday, reports.step_days, parameters))
+    count, week_before = _earlier_totals(reports, evened(reports.spread, found, fills=False), eras, (0, WEEK))
+    near, middle, far = _earlier_totals(
+        reports, evened(reports.spread, found), eras, (LAG_DAYS - WEEK, LAG_DAYS, MONTH)
+    )
     # With one of the three missing this is the larger of the others, which errs against an alarm.
     baseline = np.fmin(np.fmin(np.maximum(near, middle), np.maximum(near, far)), np.maximum(middle, far))
     single = near + middle + far < 3 * parameters.small_baseline
     baseline = np.where(single, middle, baseline)
     log_ratio = np.log((count + parameters.pseudocount) / (baseline + parameters.pseudocount))
-    dent = np.log((filled + parameters.pseudocount) / (count + parameters.pseudocount), dtype=np.float32)
-    return Ratios(count, week_before, fortnight_before, month_before, baseline, single, log_ratio, dent)
+    dent = np.zeros(count.shape, np.float32)
+    for rows, short, *_ in found:
+        dent[rows] = np.log1p(
+            short * reports.span[rows] / reports.quantum[rows] / (count[rows] + parameters.pseudocount)
+        )
+    return Ratios(count, week_before, near, far, baseline, single, log_ratio, dent)
 
 
 def _earlier_totals(reports: Reports, spread: Floats, eras: Ints, lags: tuple[int, ...]) -> list[Floats]:

@@ -19,6 +19,7 @@ from mast_core.windows import at_rows
 FALLING, LEVEL, RISING = range(len(Direction))
 # Chances are shown in whole per cent.
 POINT = 0.01
+_FIGURES = ("last_report", "latest", "week_before", "set_aside", "year_ago", "newest_note")
 
 
 def assess(run: Run, description: Description, is_stall_test: bool = False) -> pd.DataFrame:
@@ -31,10 +32,9 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     last_events = run.events.drop_duplicates("region", keep="last").set_index("region").reindex(figures.index)
     since = last_events.date.where(alarm)
     # Reports that are still coming in can raise an alarm, but cannot then show that its rise is over.
-    is_unanswered = (since > pd.Timestamp(run.prepared.lead.complete_to or pd.Timestamp.max)) & (
-        since < figures.last_report
-    )
-    directions, chances = _directions(readings, alarm, is_unanswered.to_numpy() & (not is_stall_test), parameters)
+    complete_to = pd.Timestamp(run.prepared.lead.complete_to or pd.Timestamp.max)
+    is_unanswered = since.between(complete_to, figures.last_report, "neither").to_numpy() & (not is_stall_test)
+    directions, chances = _directions(readings, alarm, is_unanswered, parameters)
     best = np.argmax(directions + np.nan_to_num(chances), axis=0)[None]
     direction, chance = (at_rows(own, best)[0] for own in (directions, chances))
     # With no direction to keep, the highest of several chances would only be the luckiest.
@@ -45,38 +45,45 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     nearness = np.where(alarm | ~clear, np.nan, np.minimum(np.fmax.reduce(shares), 1))
     is_watched, activity = nearness > parameters.watch_share, readings.activity.max(axis=0)
     is_held = (clear & (direction > directions[0])) | (is_watched & ~(shares[0] > parameters.watch_share))
-    is_held |= activity > readings.activity[0]
     factor = threshold_factor(run.waves.unconfirmed[-1], run.prepared.parameters)
-    is_uncompared = (figures.obstacle == Obstacle.TOO_SHORT) & (figures.latest >= parameters.fewest_counts)
-    flags = {
-        Flag.STILL_REPORTING: is_held & ~figures.is_holiday,
-        Flag.HOLIDAY: is_held & figures.is_holiday,
-        Flag.INCOMPLETE: readings.looks_incomplete[0] & ~is_held,
-        Flag.JUMP: figures.newest_note == Note.JUMP,
-        Flag.CORRECTION: figures.newest_note == Note.NEGATIVE,
-        Flag.AFTER_SILENCE: figures.newest_note == Note.AFTER_SILENCE,
-        Flag.UNCOMPARED: is_uncompared & (figures.newest_note != Note.AFTER_SILENCE) & run.prepared.lead.are_counts,
-        Flag.EXCLUDED: figures.newest_excluded,
-        Flag.STALL: alarm & is_stall_test,
-        Flag.THRESHOLD_RAISED: (factor > 1) & ~np.isnan(nearness),
-    }
+    flags = _report_flags(description, is_held | (activity > readings.activity[0]), run.prepared.lead.are_counts)
+    flags |= {Flag.STALL: alarm & is_stall_test, Flag.THRESHOLD_RAISED: (factor > 1) & ~np.isnan(nearness)}
     alarms = np.select([alarm, is_watched], [Alarm.RAISED, Alarm.WATCH], Alarm.NONE)
     calls = map(_call, *(own.tolist() for own in (alarms, direction.astype(int), activity, figures.obstacle)))
-    return figures[["last_report", "latest", "week_before", "set_aside", "year_ago", "newest_note"]].assign(
-        call=flagged(list(calls), flags),
-        rises_if_alarmed=clear & (_directions(readings, True, False, parameters)[0].max(axis=0) == RISING),
-        chance=np.where(clear, chance, np.where(figures.obstacle == Obstacle.TOO_SHORT, chosen.chance, np.nan)),
+    table = {
+        "call": flagged(list(calls), flags),
+        **{name: figures[name] for name in _FIGURES},
+        "rises_if_alarmed": clear & (_directions(readings, True, False, parameters)[0].max(axis=0) == RISING),
+        "chance": np.select([clear, figures.obstacle == Obstacle.TOO_SHORT], [chance, chosen.chance], np.nan),
         **{name: np.where(clear, getattr(chosen, name), np.nan) for name in ("rate", "rate_low", "rate_high")},
-        doubles=clear & (direction == RISING) & (chosen.rate_low > 0) & chosen.newest_rose,
-        is_drop=readings.looks_incomplete[0],
-        since=since,
-        rise_began=last_events.rise_began.where(alarm),
-        last_end=last_events.date.where(~alarm),
-        statistic=run.waves.statistic[-1],
-        threshold=run.thresholds[-1],
-        threshold_factor=factor,
-        nearness=nearness,
-    )
+        "doubles": clear & (direction == RISING) & (chosen.rate_low > 0) & chosen.newest_rose,
+        "is_drop": readings.looks_incomplete[0],
+        "since": since,
+        "rise_began": last_events.rise_began.where(alarm),
+        "last_end": last_events.date.where(~alarm),
+        "statistic": run.waves.statistic[-1],
+        "threshold": run.thresholds[-1],
+        "threshold_factor": factor,
+        "nearness": nearness,
+    }
+    return pd.DataFrame(table, figures.index)
+
+
+def _report_flags(description: Description, is_held: Bools, are_counts: bool) -> dict[Flag, Bools]:
+    """`is_held` marks the calls that the newest reports would have lowered."""
+    figures = description.figures
+    note, is_holiday = figures.newest_note.to_numpy(), figures.is_holiday.to_numpy()
+    is_uncompared = (figures.obstacle == Obstacle.TOO_SHORT) & (figures.latest >= description.parameters.fewest_counts)
+    return {
+        Flag.STILL_REPORTING: is_held & ~is_holiday,
+        Flag.HOLIDAY: is_held & is_holiday,
+        Flag.INCOMPLETE: description.readings.looks_incomplete[0] & ~is_held,
+        Flag.JUMP: note == Note.JUMP,
+        Flag.CORRECTION: note == Note.NEGATIVE,
+        Flag.AFTER_SILENCE: note == Note.AFTER_SILENCE,
+        Flag.UNCOMPARED: is_uncompared.to_numpy() & (note != Note.AFTER_SILENCE) & are_counts,
+        Flag.EXCLUDED: figures.newest_excluded.to_numpy(),
+    }
 
 
 def flagged(calls: list[Call], flags: Mapping[Flag, Bools]) -> list[Call]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mast_core.arrays import Floats, Ints
 from mast_core.realtime import Prepared, Series
-from mast_core.realtime.holidays import evened
+from mast_core.realtime.holidays import dips, evened
 from mast_core.realtime.parameters import DEFAULTS as ONSET
 from mast_core.realtime.parameters import WEEK
 from mast_core.realtime.reports import case_size
@@ -65,7 +65,7 @@ def reported_weeks(series: Series, end: pd.Timestamp, weeks: int, parameters: Pa
 def without_holiday_dips(values: Floats, quantum: Floats, series: Series) -> Floats:
     """A dip is filled once the week after it is known, and its catch-up taken out."""
     quantum = np.broadcast_to(quantum, values.shape)
-    return evened(values, quantum, series.holiday_rows(), series.step_days, ONSET).baseline
+    return evened(values, dips(values, quantum, series.holiday_rows(), series.step_days, ONSET))
 
 
 def without_breaks(totals: Floats, series: Series, last: Ints) -> Floats:

@@ -14,6 +14,11 @@ from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.settings import Settings
 
+_AS_ASSESSED = (
+    *("last_report", "latest", "week_before", "set_aside", "year_ago"),
+    *("since", "rise_began", "last_end", "statistic", "threshold", "threshold_factor", "nearness"),
+)
+
 
 def calls_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
     """A row per region. `category` is that of its `call`."""
@@ -39,7 +44,9 @@ def calls_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
     population = np.array([place.population or np.nan for place in places])
     is_newest = found.last_report == lead.values.index[-1]
     is_open = found.last_report > pd.Timestamp(inputs.complete_to or pd.Timestamp.max)
-    table = found.assign(
+    table = dict(
+        region=found.index,
+        **{name: found[name] for name in _AS_ASSESSED},
         call=calls,
         category=[call.category for call in calls],
         kind=[place.kind for place in places],
@@ -55,11 +62,7 @@ def calls_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
         grows_if_revised=revised & found.rises_if_alarmed & ~withheld,
         **expected,
     )
-    return (
-        table.drop(columns=["chance", *rates, "doubles", "is_drop", "newest_note", "rises_if_alarmed"])
-        .rename_axis("region")
-        .reset_index()
-    )
+    return pd.DataFrame(table).reset_index(drop=True)
 
 
 def has(calls: pd.DataFrame, flags: Flag) -> np.ndarray:

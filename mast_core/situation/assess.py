@@ -34,7 +34,7 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     # Reports that are still coming in can raise an alarm, but cannot then show that its rise is over.
     complete_to = pd.Timestamp(run.prepared.lead.complete_to or pd.Timestamp.max)
     is_unanswered = since.between(complete_to, figures.last_report, "neither").to_numpy() & (not is_stall_test)
-    directions, chances = _directions(readings, alarm, is_unanswered, parameters)
+    directions, chances = _directions(description, alarm, is_unanswered)
     best = np.argmax(directions + np.nan_to_num(chances), axis=0)[None]
     direction, chance = (at_rows(own, best)[0] for own in (directions, chances))
     # With no direction to keep, the highest of several chances would only be the luckiest.
@@ -53,7 +53,7 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     table = {
         "call": flagged(list(calls), flags),
         **{name: figures[name] for name in _FIGURES},
-        "rises_if_alarmed": clear & (_directions(readings, True, False, parameters)[0].max(axis=0) == RISING),
+        "rises_if_alarmed": clear & (_directions(description, True, False)[0].max(axis=0) == RISING),
         "chance": np.select([clear, figures.obstacle == Obstacle.TOO_SHORT], [chance, chosen.chance], np.nan),
         **{name: np.where(clear, getattr(chosen, name), np.nan) for name in ("rate", "rate_low", "rate_high")},
         "doubles": clear & (direction == RISING) & (chosen.rate_low > 0) & chosen.newest_rose,
@@ -105,13 +105,12 @@ def _call(alarm: str, direction: int, activity: int, obstacle: str) -> Call:
     return Call(Alarm(alarm), list(Direction)[direction], level)
 
 
-def _directions(
-    readings: Reading, alarm: Bools | bool, is_unanswered: Bools | bool, parameters: Parameters
-) -> tuple[Ints, Floats]:
+def _directions(description: Description, alarm: Bools | bool, is_unanswered: Bools | bool) -> tuple[Ints, Floats]:
     """Each follows the chance of a rise, but never against the figures themselves.
 
     Where the figures overrule the chance, it is held short of the cut-off, so that the two never disagree.
     """
+    readings, parameters = description.readings, description.parameters
     chance, moving, lead = readings.chance, ~readings.scattering.all(axis=0), parameters.confirmed_lead
     rises_from = np.where(readings.rate_low > 0, 0.5 + lead, parameters.rising_chance)
     falls_from = np.where(readings.rate_high < 0, 0.5 - lead, parameters.falling_chance)
@@ -126,5 +125,7 @@ def _directions(
     # The last reading has complete reports alone.
     rising[-1] |= is_unanswered
     chance = np.where(rising, np.fmax(chance, rises_from), chance)
+    chance = 0.5 + description.figures.boldness.to_numpy() * (chance - 0.5)
+    chance = np.clip(chance, parameters.least_chance, 1 - parameters.least_chance)
     unclear = np.clip(chance, parameters.falling_chance + POINT, parameters.rising_chance - POINT)
     return np.select([rising, falling], [RISING, FALLING], LEVEL), np.where(rising | falling, chance, unclear)

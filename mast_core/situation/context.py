@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Bools, Floats, Ints
+from mast_core.parallel import each_block
 from mast_core.realtime import Series
 from mast_core.realtime.parameters import WEEK
 from mast_core.situation import chance
@@ -99,9 +100,15 @@ def beyond_ignored(shortfall: Floats, parameters: Parameters) -> Floats:
 
 def _past_skill(totals: Floats, others: Peers, parts: Bools, parameters: Parameters) -> Floats:
     """The totals are as reported: a repair reads the week after, which was not known then."""
-    own = recent(movement(totals[-parameters.skill_weeks - YEAR :], parameters), parameters.skill_weeks)
-    log_odds = chance.log_odds(own, recent(others, parameters.skill_weeks), chance.coefficients(), parameters)
-    return skill(chance.as_chance(log_odds, parameters)[-len(totals) :], totals, parts, parameters)
+    weeks, regions = min(parameters.skill_weeks, len(totals)), np.arange(totals.shape[1])
+    rows = np.arange(len(totals) - weeks, len(totals))[:, None]
+
+    def log_odds(block: slice) -> Floats:
+        own = recent(movement(totals[-weeks - YEAR :, block], parameters), weeks)
+        return chance.log_odds(own, _picked(others, rows, regions[block]), chance.coefficients(), parameters)
+
+    chances = chance.as_chance(np.hstack(each_block(log_odds, len(regions))), parameters)
+    return skill(chances, totals, parts, parameters)
 
 
 def _shortfall(nowcast: Nowcast | None, dates: pd.DatetimeIndex, regions: pd.Index) -> Floats:

@@ -45,6 +45,7 @@ class Reading(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Description:
     """All that does not depend on R or δ. `figures` is by region, and its `obstacle` is empty where there is none.
+    Its `boldness` multiplies the lead of a chance that has been too timid, once the direction is settled.
 
     `readings` has a row with every report, and then one without each week that is a lower bound.
     """
@@ -92,6 +93,7 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Readi
         readings.append(Reading(*(np.where(applies, *pair) for pair in zip(earlier, readings[-1], strict=True))))
     figures = {
         "obstacle": obstacle,
+        "boldness": np.maximum(context.skill[context.regions.get_indexer(prepared.regions)], 1),
         "is_holiday": lead.holiday_rows()[last] & ~np.take_along_axis(lead.incomplete_rows(), last[None], axis=0)[0],
         "newest_excluded": excluded & (obstacle != Obstacle.STALE),
         "last_report": prepared.dates[last].where(last >= 0),

@@ -75,8 +75,7 @@ def heading(totals: Floats, week: NewestWeek, context: Context) -> Heading:
     changes = [np.zeros(totals.shape[1]), *(then(own.change, back) for back in range(parameters.move_weeks))]
     move = np.ptp(np.nancumsum(changes, axis=0), axis=0)
     is_beyond = np.interp(np.nan_to_num(move / then(own.noise)), parameters.beyond_noise, (0, 1))
-    kept = np.maximum(context.skill, is_beyond)
-    lead = np.clip(kept * (chance.as_chance(then(log_odds), parameters) - 0.5), -most, most)
+    lead = np.clip(context.skill, is_beyond, 1) * (chance.as_chance(then(log_odds), parameters) - 0.5)
     # A first sharp fall that nothing corroborates may be incomplete too, even within the noise.
     unconfirmed = (
         doubtful

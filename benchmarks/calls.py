@@ -1,7 +1,5 @@
 """The record of the weekly calls, on the public files. Run `python -m benchmarks.calls`."""
 
-import pandas as pd
-
 from benchmarks.measuring import MIRROR, own_folders
 from data_sources import Dataset, Provenance, Region, Signal, load
 from fitting.training_sets import FLU_UNTIL, ilinet
@@ -33,10 +31,7 @@ def main() -> None:
             calls = scores[f"`{source}`"] = replay_vintages(analyse(source, Settings(pooling=pooling))).calls
             alarms = f"{calls.alarms.false_alarms} / {calls.quiet_days / 1000:.1f}, delay {calls.alarms.mean_delay:.1f}"
             print(f"{source}, pooling {pooling}: {alarms}, {calls.alarms.caught:.0%} of {calls.alarms.waves} caught")
-    german = pd.read_csv(MIRROR / "respinow/flu-vintages.csv.gz")
-    own = {"complete weeks": german[german.date <= german.as_of], "with the running week": german}
-    revised = {f"German flu, {name}": (analyse(rows), 150) for name, rows in own.items()}
-    for name, (result, weeks) in (unrevised() | revised).items():
+    for name, (result, weeks) in unrevised().items():
         scores[name] = score_calls(final_counts(result), result.signal.step_days, replayed_status(result, weeks))
     print("| data | growing but falling | past peak but rising | rises shown | Brier | worst calibration |")
     print("|---" * 6 + "|")

@@ -3,7 +3,7 @@
 from datetime import date
 
 from mast_core.situation import Call, Category
-from mast_dashboard.analysis.changes import Change, Kind
+from mast_dashboard.analysis.changes import ANNOUNCED, Change, Kind
 from mast_dashboard.present import words
 from mast_dashboard.present.labels import CATEGORIES, OBSTACLES
 
@@ -22,7 +22,7 @@ def what_happened(change: Change, call: Call | None, near: date) -> str:
     day, was, alarm = (words.short_day(one, near) for one in (change.day, change.was, change.now.alarm))
     category, before = change.now.category, f"was {CATEGORIES[change.before.category].state}"
     now = f"now {CATEGORIES[category].state}"
-    if call and call.obstacle and category == Category.CANNOT_TELL:
+    if call and call.obstacle and (category == Category.CANNOT_TELL or change.kind in ANNOUNCED):
         now = OBSTACLES[call.obstacle]
     match change.kind:
         case Kind.GROWING | Kind.PAST_PEAK:

@@ -70,6 +70,17 @@ def provisional(row: pd.Series, result: Result) -> str:
     return f"Going by past revisions, the latest week will end up at about {nowcast} (90%: {low} to {high}).{alarm}"
 
 
+def band_remark(detail: RegionDetail) -> str:
+    """Where the chart shows the latest week in another band than that of its call."""
+    row, bands = detail.row, detail.activity_bands()
+    if not (bands and row.call.activity and row.call.direction) or pd.isna(row.latest) or row.call.flags:
+        return ""
+    band = list(ACTIVITIES)[sum(row.latest > start for start in bands)]
+    if band == row.call.activity or detail.result.signal.unit != "count":
+        return ""
+    return f"The week lies in the band “{ACTIVITIES[band]}”, but a level moves only when chance cannot explain that."
+
+
 def outlook(detail: RegionDetail) -> str:
     """What would raise the alarm, where there is none and one is possible."""
     if detail.row.call.obstacle or detail.row.call.alarm == Alarm.RAISED:

@@ -83,8 +83,8 @@ ACTIVITIES = {level: level.replace("-", " ").capitalize() for level in Activity}
 # In full, for a region's own page. A table has the short form, which is the API's.
 FLAGS = {
     Flag.PARTLY_SUPPRESSED: "The latest week leaves out suppressed or missing cells, so it is a lower bound.",
-    Flag.STILL_REPORTING: "The newest reports may still be coming in, so the call rests on the weeks before them.",
-    Flag.HOLIDAY: "Reports dip over a holiday, so the call rests on the weeks before it.",
+    Flag.STILL_REPORTING: "This call rests on the weeks before the newest reports, which may be unfinished.",
+    Flag.HOLIDAY: "This call rests on the weeks before the holiday.",
     Flag.POSSIBLE_BACKLOG: "The alarm came just after an abrupt jump. It may be a backlog of late reports: verify it.",
     Flag.INCOMPLETE: "The newest report looks incomplete. The call does not rest on it.",
     Flag.JUMP: "The newest report is an unusual jump: verify it. It can raise no alarm, unless the next is high too.",

@@ -191,6 +191,12 @@ def test_the_data_page_offers_to_declare_the_newest_week_complete(client):
     assert "are rising in Aton" in text and "so far" in text and "down 4" not in text
 
 
+def test_a_level_that_is_kept_against_its_band_is_explained(client):
+    body = (SAMPLES / "weekly/export-2026-04-29.csv").read_bytes()
+    text = show(f"/region/Birch?upload={client.post('/api/v1/uploads', data=body).json['id']}").text
+    assert "at a moderate level" in text and "The week lies in the band “High”" in text
+
+
 def test_a_sag_is_a_lower_bound_though_earlier_exports_were_complete():
     final = weeks(wave(*[1.3] * 6))
     final.iloc[-1] //= 4

@@ -134,7 +134,7 @@ def content(context: PageContext) -> Updates:
             headline,
             picture_caption(result, ahead),
         ),
-        "region-forecast.children": forecast_sentence(ahead, detail.name),
+        "region-forecast.children": f"{explanation.band_remark(detail)} {forecast_sentence(ahead, detail.name)}".strip(),
         "region-level.children": _agency_level(rule, detail) if rule else None,
         **notes.content(context, detail),
         "region-counts-switch.hidden": not has_rates(result, [detail.name]),

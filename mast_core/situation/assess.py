@@ -13,7 +13,6 @@ from mast_core.realtime.waves import threshold_factor
 from mast_core.situation.activity import UNKNOWN
 from mast_core.situation.call import Activity, Alarm, Call, Direction, Flag, Obstacle
 from mast_core.situation.describe import Description, Reading
-from mast_core.situation.parameters import Parameters
 from mast_core.windows import at_rows
 
 FALLING, LEVEL, RISING = range(len(Direction))

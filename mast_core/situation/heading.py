@@ -70,7 +70,6 @@ def heading(totals: Floats, week: NewestWeek, context: Context) -> Heading:
         return at_rows(values[-WEEKS_KEPT:], call_week - back)[0]
 
     newest, before, earlier = (then(totals, back) for back in range(3))
-    most = 0.5 - parameters.least_chance
     # A quiet past shows how the chance fares on noise, and says nothing of a move far beyond that.
     changes = [np.zeros(totals.shape[1]), *(then(own.change, back) for back in range(parameters.move_weeks))]
     move = np.ptp(np.nancumsum(changes, axis=0), axis=0)

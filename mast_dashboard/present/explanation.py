@@ -73,7 +73,7 @@ def provisional(row: pd.Series, result: Result) -> str:
 def band_remark(detail: RegionDetail) -> str:
     """Where the chart shows the latest week in another band than that of its call."""
     row, bands = detail.row, detail.activity_bands()
-    if not (bands and row.call.activity and row.call.direction) or pd.isna(row.latest) or row.call.flags:
+    if not (bands and row.call.activity and row.call.direction) or pd.isna(row.latest) or row.call.flags & HELD_BACK:
         return ""
     band = list(ACTIVITIES)[sum(row.latest > start for start in bands)]
     if band == row.call.activity or detail.result.signal.unit != "count":

@@ -193,7 +193,7 @@ def test_the_data_page_offers_to_declare_the_newest_week_complete(client):
 
 def test_a_level_that_is_kept_against_its_band_is_explained(client):
     body = (SAMPLES / "weekly/export-2026-04-29.csv").read_bytes()
-    text = show(f"/region/Birch?upload={client.post('/api/v1/uploads', data=body).json['id']}").text
+    text = show(f"/region/Birch?upload={client.post('/api/v1/uploads', data=body).json['id']}&newest=complete").text
     assert "at a moderate level" in text and "The week lies in the band “High”" in text
 
 

@@ -119,6 +119,7 @@ def content(context: PageContext) -> Updates:
     )
     groups, judgement = groups_of(result, detail.name), context.scope.judgement
     rule, verdict = judgement.level_for(result), current_verdicts(judgement, result).get(detail.name)
+    under_chart = explanation.band_remark(detail), forecast_sentence(ahead, detail.name)
     sentences = filter(None, [*explanation.reasons(row, result), explanation.outlook(detail)])
     return {
         **result_margins(headline, context, result, warnings),
@@ -134,7 +135,7 @@ def content(context: PageContext) -> Updates:
             headline,
             picture_caption(result, ahead),
         ),
-        "region-forecast.children": f"{explanation.band_remark(detail)} {forecast_sentence(ahead, detail.name)}".strip(),
+        "region-forecast.children": " ".join(filter(None, under_chart)),
         "region-level.children": _agency_level(rule, detail) if rule else None,
         **notes.content(context, detail),
         "region-counts-switch.hidden": not has_rates(result, [detail.name]),

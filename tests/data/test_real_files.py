@@ -98,7 +98,8 @@ def test_a_hub_file_of_the_live_size_with_nulls(shared, publish, code):
         assert "figures up to 2024-10-31 are left out" in archive.as_of(None).provenance.notes[0]
         rows = rows[rows.target_end_date > "2024-10-31"]
     assert len(vintages) == rows.as_of.nunique() >= 82
-    assert len(archive.as_of(None).provenance.notes) == (3 if code == "rsv" else 1)
+    # The RSV file has no emergency visits for Missouri to leave out.
+    assert len(archive.as_of(None).provenance.notes) == (2 if code == "rsv" else 1)
     for vintage in vintages[0], vintages[-1]:
         published = rows[(rows.as_of == pd.Timestamp(vintage)) & (rows.target == f"wk inc {code} hosp")]
         assert_same_figures(archive.as_of(vintage).signals["admissions"].values, pivot(published))

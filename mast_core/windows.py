@@ -29,6 +29,11 @@ def trailing_mean(values: Floats, rows: int) -> Floats:
     return divided(trailing_sum(np.where(present, values, 0.0), rows), trailing_sum(present, rows))
 
 
+def trailing_z(scores: Floats, rows: int) -> Floats:
+    """The sum of the scores present in the last `rows` rows, over the root of their number; or NaN."""
+    return divided(trailing_sum(np.nan_to_num(scores), rows), np.sqrt(trailing_sum(~np.isnan(scores), rows)))
+
+
 def last_row_where(condition: Bools) -> Ints:
     """The latest row so far in which the condition held, or -1."""
     rows = np.arange(len(condition), dtype=np.int32)[:, None]

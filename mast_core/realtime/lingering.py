@@ -5,7 +5,7 @@ import numpy as np
 
 from mast_core.arrays import Floats
 from mast_core.realtime.parameters import MONTH, Parameters
-from mast_core.windows import divided, trailing_mean, trailing_sum
+from mast_core.windows import trailing_mean, trailing_sum, trailing_z
 
 
 def widening(score: Floats, figures: Floats, step_days: int, parameters: Parameters) -> Floats:
@@ -23,7 +23,7 @@ def widening(score: Floats, figures: Floats, step_days: int, parameters: Paramet
 
 def _factors(score: Floats, month: int, past: int, parameters: Parameters) -> Floats:
     score = np.clip(score, -parameters.largest_z, parameters.largest_z)
-    sums = divided(trailing_sum(np.nan_to_num(score), month), np.sqrt(trailing_sum(~np.isnan(score), month)))
+    sums = trailing_z(score, month)
     variance = bottleneck.move_var(sums, past, min_count=1, axis=0) / parameters.usual_sum_variance
     months, prior = trailing_sum(~np.isnan(sums), past) / month, parameters.lingering_prior_months
     factors = np.clip((months * variance + prior) / (months + prior), 1, parameters.largest_widening)

@@ -48,7 +48,7 @@ def estimate_noise(ratios: Ratios, days: Floats, quantum: Floats, step_days: int
     sd = np.maximum(scale * shape, poisson)
     fell = ratios.count < parameters.drop_factor * ratios.week_before
     first_fall = fell & (previous_value(np.where(np.isnan(ratios.count), np.nan, fell)) != 1)
-    collapsed = (step_days == 1) & _collapsed(ratios, parameters)
+    collapsed = _collapsed(ratios, parameters) if step_days == 1 else np.zeros_like(fell)
     return Noise(sd, scale * unit, *_outliers(ratios, expected, sd, parameters), first_fall, collapsed)
 
 

@@ -15,7 +15,7 @@ from mast_core.parallel import each_block
 from mast_core.realtime.increments import onset_increment
 from mast_core.realtime.parameters import MONTH, Parameters
 from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
-from mast_core.windows import carried_forward, divided, trailing_mean, trailing_sum
+from mast_core.windows import carried_forward, trailing_mean, trailing_sum, trailing_z
 
 # The points at which risk curves are computed: mean decline in SDs, days per report, and band width in SDs.
 DECLINES = np.array([0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1, 1.3, 1.7, 2.2, 3])
@@ -100,7 +100,7 @@ def _quiet_history(
     score = np.clip(score, -parameters.largest_z, parameters.largest_z)
     present = ~np.isnan(score)
     month = MONTH // step_days
-    monthly_z = divided(trailing_sum(np.nan_to_num(score), month), np.sqrt(trailing_sum(present, month)))
+    monthly_z = trailing_z(score, month)
     quiet = trailing_sum(monthly_z > parameters.growth_sds, parameters.quiet_days // step_days) == 0
     rows, regions = np.nonzero(informative & present & quiet)
     spans = days[rows, regions]

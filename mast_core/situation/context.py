@@ -117,8 +117,7 @@ def _shortfall(nowcast: Nowcast | None, dates: pd.DatetimeIndex, regions: pd.Ind
     known = nowcast.shortfall
     rows = len(known) - 1 - (known.index[-1] - dates).days.to_numpy() // WEEK
     rows = np.where(rows < len(known), rows, -1)[:, None]
-    shortfall = at_rows(known.to_numpy()[:, known.columns.get_indexer(regions)], rows)
-    return np.nan_to_num(shortfall)
+    return np.nan_to_num(at_rows(known.to_numpy()[:, known.columns.get_indexer(regions)], rows))
 
 
 def reported_to(lead: Series, parts: Bools) -> pd.Timestamp:

@@ -43,7 +43,7 @@ def calls_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
     rates = found[["rate", "rate_low", "rate_high"]].where(found.doubles)
     population = np.array([place.population or np.nan for place in places])
     is_newest = found.last_report == lead.values.index[-1]
-    is_open = found.last_report > pd.Timestamp(inputs.complete_to or pd.Timestamp.max)
+    is_open = inputs.is_incomplete(found.last_report)
     table = dict(
         region=found.index,
         **{name: found[name] for name in _AS_ASSESSED},

@@ -185,7 +185,7 @@ def _changes(result: Result) -> Changes:
     context = stages.context(result.inputs)
     shown_to = result.last_date - (context.end - context.reported_to) - WEEK
     # If this week's newest reports are lower bounds, so were last week's.
-    is_open = (result.inputs.complete_to or date.max) < result.last_date and not result.settings.incomplete_days
+    is_open = result.inputs.is_incomplete(pd.Timestamp(result.last_date)) and not result.settings.incomplete_days
     try:
         if vintage:
             earlier = rewound(result, as_of=vintage)

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -86,6 +87,10 @@ class Inputs:
     @property
     def begun(self) -> list[Signal]:
         return [signal for signal in self.tested.signals if signal.values.index[0].date() <= self.until]
+
+    def is_incomplete(self, days: Any) -> Any:
+        """Of one timestamp or of several, whether the reports are still coming in."""
+        return days > pd.Timestamp(self.complete_to or pd.Timestamp.max)
 
     def has_reports(self, exclusion: Exclusion) -> bool:
         """Whether there is anything for it to leave out."""

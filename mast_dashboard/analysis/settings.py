@@ -69,13 +69,14 @@ def _several(value: Any) -> Any:
 
 
 def _holiday(text: str) -> str:
+    if (text := text.strip()).casefold() in ("", NO_HOLIDAYS):
+        return NO_HOLIDAYS
     try:
-        if text := "" if text.strip().casefold() == NO_HOLIDAYS else text.strip():
-            # A leap year has every day.
-            parse_day(text if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else f"2000-{text}")
+        # A leap year has every day.
+        parse_day(text if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else f"2000-{text}")
     except ValueError:
         raise ValueError("should be written as 12-25 for every year, as 2026-11-26, or as none") from None
-    return text or NO_HOLIDAYS
+    return text
 
 
 Day = Annotated[date, BeforeValidator(parse_day)]

@@ -36,7 +36,7 @@ def sparklines(result: Result, regions: list[str]) -> dict[str, str]:
 def _without_sag(result: Result, regions: list[str]) -> pd.DataFrame:
     """Weekly figures. A bare line would show a week that is still being reported as a fall."""
     weeks = amounts.weekly(result, regions)
-    is_open = weeks.index > pd.Timestamp(result.inputs.complete_to or pd.Timestamp.max)
+    is_open = result.inputs.is_incomplete(weeks.index)
     return weeks.mask((weeks < weeks.shift()) & is_open[:, None])
 
 

@@ -104,7 +104,7 @@ def _count_ceiling(series: pd.DataFrame) -> float:
 
 def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[go.Bar | go.Scatter]:
     signal, reported = detail.result.signal, series.reported
-    is_open = series.index > pd.Timestamp(detail.result.inputs.complete_to or pd.Timestamp.max)
+    is_open = detail.result.inputs.is_incomplete(series.index)
     is_provisional = is_open | (detail.row.provisional & (series.index == signal.values.index[-1]))
     hover = "%{x|%b %-d, %Y}: %{y:,}<extra></extra>"
     settled = style.over_time(reported[~is_provisional], 4)

@@ -112,12 +112,8 @@ def latest_figure(row: Any, result: Result) -> str:
     return "suppressed" if Flag.SUPPRESSED in flags else at_least + words.figure(row.latest, result.signal)
 
 
-def is_still_reported(row: Any, result: Result) -> bool:
-    return bool(result.inputs.complete_to and row.last_report > pd.Timestamp(result.inputs.complete_to))
-
-
 def latest_change(row: Any, result: Result, beside: str = "") -> str:
     """As in "down 34%". A week that is still being reported has not been seen to fall."""
-    if is_still_reported(row, result) and row.latest <= row.week_before:
+    if result.inputs.is_incomplete(row.last_report) and row.latest <= row.week_before:
         return "so far"
     return f"{change}{beside}" if (change := words.change(row.latest, row.week_before)) else ""

@@ -9,7 +9,7 @@ from mast_dashboard.analysis.alarm_dates import first_called, last_peak
 from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.present import words
-from mast_dashboard.present.columns import chance_of, is_still_reported, latest_change, latest_figure
+from mast_dashboard.present.columns import chance_of, latest_change, latest_figure
 from mast_dashboard.present.labels import ACTIVITIES, FLAGS, OBSTACLES
 
 
@@ -62,7 +62,7 @@ def warnings(row: pd.Series) -> list[str]:
 
 def provisional(row: pd.Series, result: Result) -> str:
     if pd.isna(row.nowcast):
-        if is_still_reported(row, result):
+        if result.inputs.is_incomplete(row.last_report):
             return "More reports may come for that week, so it can raise the call and cannot lower it."
         return "The newest week is provisional, and is often revised upward." if row.provisional else ""
     nowcast, low, high = (words.figure(one, result.signal) for one in (row.nowcast, row.nowcast_low, row.nowcast_high))

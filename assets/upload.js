@@ -33,11 +33,12 @@
     const day = byId("export-day");
     const workspace = day && new URLSearchParams(location.search).get("workspace");
     const more = day ? { workspace, as_of: day.value, ...once } : {};
+    const pairs = Object.entries(chosen).flatMap(([name, values]) => values.map((value) => [name, value]));
     isBusy = true;
     say(`Reading ${file.name}…`);
     const answer = file.size > largest
       ? { error: `It is over the limit of ${largest / 2 ** 20} MB. Split it, or leave out what is not needed.` }
-      : await call(`${route}?${new URLSearchParams({ name: file.name, ...chosen, ...more })}`, "POST", file);
+      : await call(`${route}?${new URLSearchParams([...Object.entries({ name: file.name, ...more }), ...pairs])}`, "POST", file);
     if (!answer.error && held?.reading?.id) await call(`${route}/${held.reading.id}`, "DELETE");
     held = { name: file.name, workspace, chosen, replaces: held?.reading?.id, reading: answer.error ? held?.reading ?? null : answer, refusal: answer.error ? answer : null };
     isBusy = false;
@@ -86,8 +87,16 @@
       sendAgain(clicks, ids, values) {
         const { triggered, triggered_id: button } = dash_clientside.callback_context;
         if (isBusy || triggered.length !== 1 || !triggered[0].value) return;
-        const given = ids.flatMap((id, place) => (id.in === button.send ? [[id.read, values[place]]] : []));
-        send(Object.fromEntries(Object.entries({ ...held.chosen, ...Object.fromEntries(given) }).filter(([, value]) => value)), button.send === "yes" ? { yes: 1 } : {});
+        const chosen = { ...held.chosen };
+        ids.forEach(({ read, in: part }, place) => {
+          if (part !== button.send) return;
+          const value = values[place] ?? [];
+          const given = (Array.isArray(value) ? value : read === "spec" ? [value.replace(/\s*\n\s*/g, " ")] : value.split("\n")).filter((one) => one.trim());
+          // Several questions may each add a rule.
+          const adds = part === "question" && ["where", "merged", "zero_flags"].includes(read);
+          if (part === "options" || given.length) chosen[read] = [...(adds ? chosen[read] ?? [] : []), ...given];
+        });
+        send(chosen, button.send === "yes" ? { yes: 1 } : {});
       },
     },
   });

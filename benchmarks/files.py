@@ -42,6 +42,17 @@ def case_rows() -> Iterator[str]:
         yield f"{number},{DAYS[number // 5000]},{('TX', 'OH', 'WA')[number % 3]},{number % 90}\n"
 
 
+def state_rows() -> Iterator[str]:
+    """87 counties, 30 diseases and five years."""
+    yield "case_id,date,report_date,county,district,disease,age,sex\n"
+    first = date(2021, 1, 1)
+    for number, (day, delay, county, disease, age) in enumerate(
+        RANDOM.integers([1826, 14, 87, 30, 90], size=(500_000, 5)).tolist()
+    ):
+        dates = f"{first + timedelta(day)},{first + timedelta(min(day + delay, 1825))}"
+        yield f"C{number},{dates},County {county},D{county % 8},Virus {disease},{age},{'FM'[number % 2]}\n"
+
+
 def timestamp_rows() -> Iterator[str]:
     yield "reported_date,state\n"
     for number in range(5_000_000):
@@ -87,6 +98,7 @@ CASES: dict[str, Callable[[Path], None]] = {
     "long": lambda path: text(path, long_rows()),
     "wide": lambda path: text(path, wide_rows()),
     "line-list": lambda path: text(path, case_rows()),
+    "state-list": lambda path: text(path, state_rows()),
     "timestamps": lambda path: text(path, timestamp_rows()),
     "xlsx": lambda path: sheet(path, sheet_rows()),
     "too-many-bytes": lambda path: text(path, ["x" * 2**20] * 200),

@@ -3,7 +3,7 @@
 from data_sources.archive import Archive
 from data_sources.dataset import Break, Dataset, Provenance, Signal
 from data_sources.errors import DataError, InputError, SourceUnavailableError
-from data_sources.files import AmbiguousFileError, Reading, ReadOptions, read_frame, read_path
+from data_sources.files import AmbiguousFileError, Reading, ReadOptions, ReadSpec, read_frame, read_path
 from data_sources.regions import Region
 from data_sources.registry import load
 
@@ -16,6 +16,7 @@ __all__ = [
     "InputError",
     "Provenance",
     "ReadOptions",
+    "ReadSpec",
     "Reading",
     "Region",
     "Signal",

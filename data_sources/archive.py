@@ -2,14 +2,14 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 from threading import Lock
 from typing import NamedTuple
 
-from data_sources import levels
+from data_sources import lazy, levels
 from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.errors import InputError
 from data_sources.regions import Region
@@ -19,8 +19,6 @@ _RECENT = 26
 SNAPSHOTS_KEPT, VIEWS_KEPT = 128, 16
 # Of a user's own data, the newest vintages that fit in these are kept in view. A cell takes eight bytes.
 MOST_VINTAGES, MOST_CELLS = 260, 16_000_000
-# With a file, these mean its own regions.
-_PUBLIC_LEVELS = ("state", "county", "country")
 
 # Signals by name, for each day of publication, oldest first.
 Vintages = Mapping[date, Mapping[str, Signal]]
@@ -33,13 +31,17 @@ class History:
     Given a `lag`, each report is taken to have come out that long after its date, also before the first vintage.
     """
 
-    versions: tuple[Signal, ...]
+    versions: Sequence[Signal]
     vintages: tuple[date, ...] = ()
     lag: timedelta = timedelta(0)
 
     @property
     def newest(self) -> Signal:
         return self.versions[-1]
+
+    def mapped(self, change: Callable[[Signal], Signal]) -> "History":
+        old = self.versions
+        return replace(self, versions=lazy.sequence(len(old), lambda place: change(old[place]), lazy.is_lazy(old)))
 
     def ending_with(self, current: Signal, publication_lag: timedelta) -> "History":
         """These vintages, brought up to date from a file that holds the current figures alone."""
@@ -87,7 +89,7 @@ class Archive:
     @classmethod
     def of(cls, dataset: Dataset) -> "Archive":
         """An archive of data with no past versions: `as_of` cuts the dates."""
-        histories = {name: History((signal,)) for name, signal in dataset.signals.items()}
+        histories = {name: History(_versions(name, [dataset.signals])) for name in dataset.signals}
         return cls(histories, dataset.regions, dataset.provenance, dataset.vintage, dataset.gazetteer)
 
     @classmethod
@@ -95,11 +97,16 @@ class Archive:
         """Of a user's own data. Counts are provisional if a vintage's newest report has been seen to change."""
         histories = {}
         for name in dict.fromkeys(name for signals in reversed(list(vintages.values())) for name in signals):
-            own = {day: signals[name] for day, signals in vintages.items() if name in signals}
-            *earlier, newest = own.values()
-            is_revised = newest.unit == "count" and any(_is_revised(one, newest) for one in earlier[-_RECENT:])
-            versions = map(_provisional, own.values()) if is_revised else own.values()
-            histories[name] = History(tuple(versions), tuple(own))
+            own = {day: signals for day, signals in vintages.items() if name in signals}
+            histories[name] = History(_versions(name, list(own.values())), tuple(own))
+        first = cache(lambda: _is_ever_revised(next(iter(histories.values()))))
+        # In a large line list, a rare disease's cases come as late as those of all together.
+        revised = [
+            name
+            for name, one in histories.items()
+            if (first() if lazy.is_lazy(one.versions) else _is_ever_revised(one))
+        ]
+        histories |= {name: histories[name].mapped(_provisional) for name in revised}
         return cls(histories, regions, provenance)
 
     def with_provenance(self, provenance: Provenance) -> "Archive":
@@ -118,7 +125,8 @@ class Archive:
     def at(self, level: str | None = None, group: str | None = None) -> "Archive":
         """A file's regions added up to a level, for everyone or for one group."""
         own = self.base.provenance.level
-        if level and not _spelled(level, self.levels) and _spelled(level, [own, *_PUBLIC_LEVELS]):
+        kinds = [region.kind for region in self.base.regions.values() if region.kind in ("state", "county", "country")]
+        if level and not _spelled(level, self.levels) and _spelled(level, [own, *set(kinds)]):
             level = None
         if level and _spelled(level, [levels.TOTAL]) and own and not self.levels:
             level = None
@@ -135,14 +143,22 @@ class Archive:
         regions = levels.of_group(self.regions, group) if group else self.regions
         members = levels.members_at(regions, level) if level else None
         histories, notes = {}, []
+
+        def viewed(signal: Signal) -> Signal | None:
+            own = signal.strata.get(group) if group else signal
+            return levels.added_up(own, members) if own and members else own
+
         for name, history in self.histories.items():
-            versions = [one.strata.get(group) if group else one for one in history.versions]
-            versions = [levels.added_up(one, members) if one and members else one for one in versions]
-            if newest := versions[-1]:
+            if not (newest := viewed(history.newest)):
+                continue
+            if lazy.is_lazy(history.versions):
+                histories[name] = history.mapped(lambda one: viewed(one) or _unreported(one, members))
+            else:
+                versions = [*map(viewed, history.versions[:-1]), newest]
                 vintages = tuple(day for day, one in zip(history.vintages, versions, strict=False) if one)
                 histories[name] = replace(history, versions=tuple(filter(None, versions)), vintages=vintages)
-                if members and (bounds := levels.count_lower_bounds(newest)):
-                    notes.append(f"{newest.label} ({name}): {levels.lower_bounds(bounds)}")
+            if members and (bounds := levels.count_lower_bounds(newest)):
+                notes.append(f"{newest.label} ({name}): {levels.lower_bounds(bounds)}")
         if not histories:
             raise InputError("Rates and proportions cannot be added up, and these data have no counts that can.")
         provenance = replace(
@@ -167,9 +183,10 @@ class Archive:
         """From a report's date to its release, where releases are dated that way; else zero."""
         return self.histories[signal].lag
 
-    def published(self, signal: str) -> dict[date, Signal]:
+    def published(self, signal: str, until: date = date.max) -> Mapping[date, Signal]:
         """The signal's figures by vintage, oldest first."""
-        return dict(zip(self.vintages(signal), self.histories[signal].versions, strict=False))
+        days, versions = [day for day in self.vintages(signal) if day <= until], self.histories[signal].versions
+        return lazy.mapping(days, lambda day: versions[bisect_right(days, day) - 1], lazy.is_lazy(versions))
 
     def as_of(self, day: date | None = None) -> Dataset:
         """What was known on `day`; None is the newest. A signal that had not begun is left out, with a note."""
@@ -182,12 +199,16 @@ class Archive:
             return self._snapshot(choices)
 
     def _build(self, choices: tuple[_Choice, ...]) -> Dataset:
-        signals, vintages, notes = {}, [], list[str]()
+        vintages, notes, chosen = [], list[str](), {choice.signal: choice for choice in choices}
+
+        def known(name: str) -> Signal:
+            signal = self.histories[name].versions[chosen[name].version]
+            return signal.until(cut) if (cut := chosen[name].cut) else signal
+
+        signals = lazy.mapping(chosen, known, lazy.is_lazy(*(one.versions for one in self.histories.values())))
         for name, version, cut in choices:
-            history = self.histories[name]
-            signal = history.versions[version]
-            signals[name] = signal.until(cut) if cut else signal
-            notes += filter(None, (omission.note(signals[name]) for omission in signal.omissions))
+            history, signal = self.histories[name], signals[name]
+            notes += filter(None, (omission.note(signal) for omission in signal.omissions))
             if cut and (history.vintages or signal.provisional):
                 notes.append(_revised_note(history, self.provenance.id == FILE))
             elif history.vintages:
@@ -201,13 +222,26 @@ def cells_of(signals: Mapping[str, Signal]) -> int:
     return sum(one.values.size for signal in signals.values() for one in (signal, *signal.strata.values()))
 
 
-def _is_revised(then: Signal, now: Signal) -> bool:
-    first = then.values.iloc[-1:]
-    return bool(((now.values.reindex_like(first) - first).abs() > 0).any(axis=None))
+def _versions(name: str, vintages: list[Mapping[str, Signal]]) -> Sequence[Signal]:
+    return lazy.sequence(len(vintages), lambda place: vintages[place][name], lazy.is_lazy(*vintages))
+
+
+def _is_ever_revised(history: History) -> bool:
+    newest, earlier = history.newest, range(len(history.versions) - 1)[-_RECENT:]
+    firsts = (history.versions[place].values.iloc[-1:] for place in earlier)
+    return newest.unit == "count" and any(
+        ((newest.values.reindex_like(one) - one).abs() > 0).any(axis=None) for one in firsts
+    )
 
 
 def _provisional(signal: Signal) -> Signal:
-    return replace(signal, provisional=True, strata={name: _provisional(one) for name, one in signal.strata.items()})
+    return replace(signal, provisional=True, strata=lazy.mapped(signal.strata, _provisional))
+
+
+def _unreported(signal: Signal, members: levels.Members | None) -> Signal:
+    """For a vintage that did not have the group in view."""
+    values = signal.values.iloc[:, :0].reindex(columns=list(members or signal.values))
+    return replace(signal, values=values.astype(float), suppressed=None, strata={})
 
 
 def _spelled(text: str, names: list[str]) -> str | None:

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from data_sources import lazy
 from data_sources.region_names import resolve_regions
 from data_sources.regions import Region
 
@@ -97,7 +98,7 @@ class Signal:
             self,
             values=self.values.loc[:end],
             suppressed=None if self.suppressed is None else self.suppressed.loc[:end],
-            strata={group: one.until(day) for group, one in self.strata.items()},
+            strata=lazy.mapped(self.strata, lambda one: one.until(day)),
         )
 
 
@@ -152,4 +153,4 @@ class Dataset:
 
     def until(self, day: date) -> "Dataset":
         """The same figures without the reports dated after `day`."""
-        return replace(self, signals={name: signal.until(day) for name, signal in self.signals.items()})
+        return replace(self, signals=lazy.mapped(self.signals, lambda signal: signal.until(day)))

@@ -112,11 +112,26 @@ def _sum(parts: np.ndarray, withheld: np.ndarray) -> tuple[np.ndarray, np.ndarra
     known = ~np.isnan(parts)
     figures = np.where(known, parts, 0)
     usual = np.maximum(figures.sum(axis=0) / np.maximum(known.sum(axis=0), 1), 0)
-    missing, sums = ~known & ~withheld, figures.sum(axis=1)
+    missing, sums = ~known & ~withheld & ~_replaced(figures, known | withheld), figures.sum(axis=1)
     is_gap = (missing @ usual > MOST_MISSING * usual.sum()) | missing.all(axis=1)
     is_withheld = withheld.any(axis=1) & ~is_gap
     sums[is_gap | (is_withheld & (sums == 0))] = np.nan
     return sums, is_withheld | (missing.any(axis=1) & ~is_gap & (sums > 0))
+
+
+def _replaced(figures: np.ndarray, reported: np.ndarray) -> np.ndarray:
+    """When boundaries change, new places begin as the old ones end, with about as many cases. Neither are missing."""
+    first, after = reported.argmax(axis=0), len(reported) - reported[::-1].argmax(axis=0)
+    replaced = np.zeros(reported.shape, bool)
+    for row in np.intersect1d(first, after).tolist():
+        old, new = after == row, first == row
+        was, now = (
+            figures[max(row - 3, 0) : row, old].mean(axis=0).sum(),
+            figures[row : row + 3, new].mean(axis=0).sum(),
+        )
+        if was / 2 - 2 <= now <= 2 * was + 2:
+            replaced[row:, old] = replaced[:row, new] = True
+    return replaced
 
 
 def count_lower_bounds(signal: Signal) -> int:

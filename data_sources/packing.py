@@ -4,17 +4,18 @@ import json
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from data_sources.case_counts import CaseCounts
 from data_sources.dataset import FILE, Dataset, Provenance, Signal
-from data_sources.files import Reading, ReadOptions
+from data_sources.files import Reading, ReadSpec
 from data_sources.files.advice import Advice, Message
-from data_sources.files.values.incomplete_reports import days_in_doubt
+from data_sources.files.read.incomplete_reports import days_in_doubt
 from data_sources.regions import Parent, Region
 
 Arrays = Mapping[str, Any]
@@ -25,8 +26,7 @@ UNREADABLE = (OSError, ValueError, LookupError, TypeError, EOFError, RuntimeErro
 
 def packed(reading: Reading) -> dict[str, Any]:
     source, arrays = reading.dataset.provenance, dict[str, Any]()
-    earlier = list(reading.vintages.values())[:-1]
-    about = {
+    about: dict[str, Any] = {
         "title": source.title,
         "summary": list(map(_packed_text, reading.summary)),
         "warnings": list(map(_packed_text, reading.warnings)),
@@ -35,21 +35,28 @@ def packed(reading: Reading) -> dict[str, Any]:
         "regions": [asdict(region) for region in reading.dataset.regions.values()],
         "level": source.level,
         "columns": reading.columns,
-        "options": reading.options.model_dump(mode="json", exclude_defaults=True),
+        "options": reading.options.stated(),
         "offered": reading.signals,
         "vintages": list(map(str, reading.vintages)),
-        "earlier": [_pack_signals(signals, f"v{place}-", arrays) for place, signals in enumerate(earlier)],
-        **_pack_signals(reading.dataset.signals, "", arrays),
     }
-    return arrays | {"about": np.frombuffer(json.dumps(about).encode(), np.uint8)}
+    if cases := reading.cases:
+        # The steps between keys compress far better than the keys.
+        arrays |= {"case_steps": np.diff(cases.keys, prepend=0), "case_counts": cases.counts}
+        about["cases"] = {one.name: getattr(cases, one.name) for one in fields(cases) if one.type is not np.ndarray}
+    else:
+        earlier = enumerate(list(reading.vintages.values())[:-1])
+        about["earlier"] = [_pack_signals(signals, f"v{place}-", arrays) for place, signals in earlier]
+        about |= _pack_signals(reading.dataset.signals, "", arrays)
+    return arrays | {"about": np.frombuffer(json.dumps(about, default=str).encode(), np.uint8)}
 
 
 def unpacked(arrays: Arrays) -> Reading:
     """Whatever an upload of format 1 did not store is read as having been absent."""
     about = json.loads(arrays["about"].tobytes())
     summary, warnings, notes = (tuple(map(_text, about[name])) for name in ("summary", "warnings", "notes"))
-    days, signals = about["suggested_incomplete_days"], _signals(about, "", arrays)
-    options, level = ReadOptions.model_validate(about.get("options", {})), about.get("level", "")
+    days, cases = about["suggested_incomplete_days"], _cases(about["cases"], arrays) if "cases" in about else None
+    signals = cases.newest() if cases else _signals(about, "", arrays)
+    options, level = ReadSpec.model_validate(about.get("options", {})), about.get("level", "")
     source = Provenance(FILE, about["title"], notes=notes, level=level, incomplete_days=days_in_doubt(options))
     versions = [*(_signals(one, f"v{place}-", arrays) for place, one in enumerate(about.get("earlier", ()))), signals]
     return Reading(
@@ -60,8 +67,19 @@ def unpacked(arrays: Arrays) -> Reading:
         options,
         days,
         tuple(about.get("offered", ())),
-        dict(zip(map(date.fromisoformat, about.get("vintages", ())), versions, strict=False)),
+        cases.vintages(signals)
+        if cases
+        else dict(zip(map(date.fromisoformat, about.get("vintages", ())), versions, strict=False)),
+        cases,
     )
+
+
+def _cases(about: dict[str, Any], arrays: Arrays) -> CaseCounts:
+    days: dict[str, Any] = {
+        "start": date.fromisoformat(about["start"]),
+        "published": list(map(date.fromisoformat, about["published"])),
+    }
+    return CaseCounts(**about | days, keys=arrays["case_steps"].cumsum(), counts=arrays["case_counts"])
 
 
 def _packed_text(text: str) -> Any:

@@ -82,6 +82,11 @@ def spelling_key(text: str) -> str:
     return letters if kept.isdigit() else kept
 
 
+def place_key(name: str) -> str:
+    """The same for 'St. Louis County, Minnesota' and 'Saint Louis, Minnesota'."""
+    return spelling_key(re.sub(r"(?i)(?<=\w) (county|parish|co\.?)(?=,|$)", "", name))
+
+
 def own_spellings(region: Region) -> list[str]:
     return [text for text in (region.name, region.postal, region.fips, region.code and region.id) if text]
 

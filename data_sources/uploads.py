@@ -22,10 +22,10 @@ from data_sources.fetching.cache import cache_folder, once_closed
 from data_sources.files import Reading
 from data_sources.packing import UNREADABLE, packed, unpacked
 
-FORMAT_VERSION = 2
-# Version 2 added parents, groups, suppressed cells, read options and vintages,
-# and a file without them reads as having none.
-READABLE_VERSIONS = (1, 2)
+FORMAT_VERSION = 3
+# Version 2 added parents, groups, suppressed cells, read options and vintages, and a file without them reads as having
+# none. Version 3 added the spec's new fields, and keeps a line list's counts without their zeros.
+READABLE_VERSIONS = (1, 2, 3)
 # A process holds one upload of this size at a time.
 LARGE_CELLS = 4_000_000
 

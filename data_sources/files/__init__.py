@@ -1,4 +1,4 @@
-"""A user's file: bytes → cells (decode) → dates and numbers (parse) → a table (layout) → signals (values)."""
+"""A user's file: bytes → cells (decode) → a ReadSpec, or questions (infer) → a Reading (read)."""
 
 from data_sources.files.errors import AmbiguousFileError
 from data_sources.files.limits import (
@@ -14,8 +14,9 @@ from data_sources.files.limits import (
     MAX_UNPACKED_BYTES,
     MAX_VALUES,
 )
-from data_sources.files.options import ReadOptions
-from data_sources.files.reading import TEMPLATE, Reading, read_file, read_frame, read_path
+from data_sources.files.read.result import Reading
+from data_sources.files.reading import TEMPLATE, read_file, read_frame, read_path, title_of
+from data_sources.files.spec import ReadOptions, ReadSpec
 
 __all__ = [
     "MAX_BYTES",
@@ -32,8 +33,10 @@ __all__ = [
     "TEMPLATE",
     "AmbiguousFileError",
     "ReadOptions",
+    "ReadSpec",
     "Reading",
     "read_file",
     "read_frame",
     "read_path",
+    "title_of",
 ]

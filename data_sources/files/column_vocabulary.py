@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 
 def _set(text: str) -> frozenset[str]:
@@ -42,6 +43,7 @@ DISEASE = _set(
 RESULT = _set("result results classification interpretation")
 PERSON = _set("case patient person record specimen sample subject report event client accession lab")
 CALENDAR = TIME | _set("month quarter season weekday dow mmwr epi iso cdc of number num no calendar")
+PERIOD = TIME | _set("month quarter season")
 BOUND = _set("lower upper ci lcl ucl se stderr lag latitude longitude lat lon lng")
 
 GENERIC = _set("count counts value values n number num total observation obs freq frequency anzahl wert valor")
@@ -59,7 +61,8 @@ SEVERE = _set(
 )
 VISITS = _set("visits patients encounters consultations attendances")
 NO_CASES = _set(
-    "tests tested test specimens samples swabs denominator negative negatives recovered doses providers sites"
+    "tests tested test specimens samples swabs denominator negative negatives recovered doses providers sites "
+    "reporters hospitals facilities laboratories labs practices"
 )
 OTHER_QUANTITY = _set("tests tested test recovered negative probable patients doses icu new daily weekly")
 CUMULATIVE = _set("cumulative cum cumul cumsum cml ytd running accumulated kumuliert acumulado acumulados")
@@ -83,6 +86,19 @@ _DISEASE_NAME = re.compile(
     r"(ella|coccus|bacter)\b|measles|mumps|pertussis|pox\b|fever|dengue|malaria|cholera|syphilis|chlamydia|gonorrh|"
     r"giardia|cryptospor|lyme|listeria|e\.? ?coli|pneumo|strep",
     re.I,
+)
+_COMPARISON = re.compile(
+    r"\b((last|previous|prior|prev) (year|yr|season|week|wk|\d+ (weeks|years))|(year|week) (ago|before|earlier)|"
+    r"same (week|period)|to date|ytd|cum|cumulative|running (total|sum)|expected|baseline|threshold|average|avg|mean|"
+    r"median|percent|change|difference)\b"
+)
+_BESIDE_COMPARISON = (
+    PERIOD
+    | QUANTITY
+    | _set(
+        "same time the of in for from vs versus on over s years yrs seasons three five ten historical historic "
+        "seasonal epidemic alert state statewide national moving rolling all"
+    )
 )
 _TOKEN = re.compile(r"[a-z0-9]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
@@ -112,6 +128,11 @@ def names_disease(text: str) -> bool:
     return _DISEASE_NAME.search(text) is not None
 
 
+def disease_named(text: str) -> str:
+    """The word that names it, or nothing."""
+    return next((word for word in text.split() if names_disease(word)), "")
+
+
 def is_breakdown(label: str) -> bool:
     """A label such as 'Age group', in a column that says how the next column splits the cases."""
     return bool(of(label) & GROUP - {"group"}) and of(label) <= GROUP | {"by", "and", "years", "band", "category"}
@@ -122,7 +143,16 @@ def is_vintage(name: str) -> bool:
 
 
 def is_day_of_report(name: str) -> bool:
-    return is_vintage(name) or re.search(r"\b(report|notif)", phrase(name)) is not None
+    return is_vintage(name) or re.search(r"\b(report|notif|received)", phrase(name)) is not None
+
+
+def is_comparison(name: str) -> bool:
+    """A column or a row that stands beside the regions, for comparison, and is none of them."""
+    rest, found = _COMPARISON.subn("", phrase(name))
+    # Change Islands is a place.
+    return found > 0 and all(
+        word in _BESIDE_COMPARISON or word[0].isdigit() or names_disease(word) for word in rest.split()
+    )
 
 
 def is_population(name: str) -> bool:
@@ -144,6 +174,14 @@ def is_seven_day(name: str) -> bool:
     return re.search(r"(?<!\d)(0?7|seven) ?(d\b|da|dma|tage)|\b(ma|avg|sum) ?7\b", phrase(name)) is not None
 
 
+def spelling(text: str) -> str:
+    """Without its case, spacing and joining marks."""
+    return re.sub(r"[\s_-]+", " ", text.strip()).casefold()
+
+
 def same(first: str, second: str) -> bool:
-    """Whether two spellings differ only in case, spacing and joining marks."""
-    return re.sub(r"[\s_-]+", " ", first.strip()).casefold() == re.sub(r"[\s_-]+", " ", second.strip()).casefold()
+    return spelling(first) == spelling(second)
+
+
+def among(text: str, others: Iterable[str]) -> bool:
+    return any(same(text, other) for other in others)

@@ -1,6 +1,8 @@
-"""The error that asks a question, and how messages quote a file."""
+"""The error that asks questions, and how messages quote a file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 from data_sources.errors import InputError
 from data_sources.files.advice import Advice, Message
@@ -9,20 +11,50 @@ _LONGEST_QUOTE = 40
 _LONGEST_LIST = 8
 
 
+class NoRowsError(InputError):
+    """The file has its headings, and no row that counts."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """Setting `option` to one of `choices` settles it. `outcomes` says what each choice would give."""
+
+    cause: str
+    option: str
+    choices: tuple[str, ...]
+    outcomes: Mapping[str, str] = field(default_factory=dict)
+
+    def message(self) -> Message:
+        # A rule is long, and must be typed as it stands.
+        choices = "one of these" if self.outcomes else listing(self.choices, "or")
+        lines = (f"\n    {choice}: {self.outcomes.get(choice, 'not tried')}" for choice in self.choices)
+        return Message(
+            self.cause, " Set ", Advice(self.option), f" to {choices}", *([":", *lines] if self.outcomes else ".")
+        )
+
+
 class AmbiguousFileError(InputError):
-    """The file can be read in more than one way. Setting `option` to one of `choices` settles it."""
+    """The file can be read in more than one way. `cause`, `option` and `choices` are of the first of `questions`."""
 
     # The file's headings, once they are known.
     columns: tuple[str, ...] = ()
 
     def __init__(self, cause: str, option: str, choices: Iterable[str]) -> None:
-        self.cause = cause
-        self.option = option
-        self.choices = tuple(choices)
-        super().__init__(Message(cause, " Set ", Advice(option), f" to {listing(self.choices, 'or')}."))
+        self.cause, self.option, self.choices = cause, option, tuple(choices)
+        self.questions: tuple[Question, ...] = (Question(cause, option, self.choices),)
+        super().__init__(self.questions[0].message())
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return type(self), (self.cause, self.option, self.choices)
+    @classmethod
+    def of(cls, questions: Sequence[Question], columns: tuple[str, ...]) -> "AmbiguousFileError":
+        error = cls(questions[0].cause, questions[0].option, questions[0].choices)
+        error.questions, error.columns = tuple(questions), columns
+        numbered = (Message(f"\n{number}. ", one.message()) for number, one in enumerate(questions, 1))
+        several = Message(f"The file leaves {len(questions)} questions open.", *numbered)
+        error.args = (several if len(questions) > 1 else questions[0].message(),)
+        return error
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.of, (self.questions, self.columns)
 
 
 def quote(text: str) -> str:

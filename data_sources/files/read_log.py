@@ -1,39 +1,43 @@
-"""The options given, and the log of how the file was read."""
+"""The spec so far, and the log of how the file was read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 from data_sources.files.advice import Advice, Message
-from data_sources.files.options import ReadOptions
+from data_sources.files.spec import ReadSpec
 
 
 @dataclass
 class ReadLog:
-    """`title` is any text above the header, which may say what the values are.
-
-    `signals` are all that could be chosen. With `guesses`, an unclear count is guessed at and not asked about.
-    """
-
-    options: ReadOptions
-    guesses: bool = False
-    title: str = ""
-    columns: tuple[str, ...] = ()
-    signals: tuple[str, ...] = ()
+    spec: ReadSpec
     summary: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    _found: dict[str, set[str]] = field(default_factory=dict)
 
     def say(self, *parts: str | Advice) -> None:
         if (sentence := Message(*parts)) not in self.summary:
             self.summary.append(sentence)
 
-    def warn(self, *parts: str | Advice, first: bool = False) -> None:
+    def warn(self, *parts: str | Advice) -> None:
         if (sentence := Message(*parts)) not in self.warnings:
-            self.warnings.insert(0 if first else len(self.warnings), sentence)
+            self.warnings.append(sentence)
 
-    def settle(self, option: str, value: str) -> None:
-        self._found.setdefault(option, set()).add(value)
 
-    def settled(self) -> ReadOptions:
-        """The user's options, and those worked out that hold for the whole file."""
-        found = {option: next(iter(values)) for option, values in self._found.items() if len(values) == 1}
-        return ReadOptions.model_validate(found | self.options.model_dump(exclude_defaults=True))
+class Draft(ReadLog):
+    """The log of `infer`, which alone may add to the spec."""
+
+    def __init__(self, given: ReadSpec) -> None:
+        super().__init__(given)
+        self.given = given
+
+    def extend(self, field: str, names: Iterable[str]) -> None:
+        """Adds to a list, unless it was given as empty: a later export may have more of them."""
+        if (held := getattr(self.spec, field)) != () or field in ("ignore", "where"):
+            self.amend(**{field: tuple(dict.fromkeys((*(held or ()), *names))) or held})
+
+    def propose(self, **fields: Any) -> None:
+        """Fills those of the fields that are still open. Having found nothing leaves one open, for a later export."""
+        self.amend(**{name: value for name, value in fields.items() if value and getattr(self.spec, name) is None})
+
+    def amend(self, **fields: Any) -> None:
+        self.spec = ReadSpec.model_validate(self.spec.model_dump() | fields)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from data_sources import Archive, Signal
 from data_sources.dataset import FILE
-from data_sources.files.values.incomplete_reports import incomplete_days_of
+from data_sources.files.read.incomplete_reports import incomplete_days_of
 from mast_core.realtime import Series
 from mast_core.realtime.holidays import dipping_holidays
 from mast_core.realtime.parameters import WEEK

@@ -131,7 +131,7 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
     dataset = archive.as_of(settings.as_of)
     signals = _signals(archive, dataset, settings)
     known_by = dataset.vintage or date.min
-    published = {day: signal for day, signal in archive.published(signals[0].name).items() if day <= known_by}
+    published = archive.published(signals[0].name, known_by)
     if published:
         signals = _no_later_than(known_by, signals)
     only = dataset.find(regions)

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from data_sources import Archive, InputError, Provenance, Region, Signal
-from data_sources.archive import History
 from data_sources.dataset import FILE
 from mast_dashboard.analysis.settings import Exclusion
 
@@ -38,7 +37,7 @@ class RestrictedArchive(Archive):
         self.whole, self.restriction = whole, restriction
         shown = set(restriction.regions or whole.regions)
         regions = {name: region for name, region in whole.regions.items() if name in shown}
-        histories = {name: self._shown_history(one) for name, one in whole.histories.items()}
+        histories = {name: one.mapped(self._shown) for name, one in whole.histories.items()}
         histories = {name: one for name, one in histories.items() if len(one.newest.values.columns)}
         if not histories:
             raise InputError("The regions that this link shows are no longer in the data. Ask for a new link.")
@@ -67,9 +66,6 @@ class RestrictedArchive(Archive):
         if self.restriction.regions and view.provenance.level != own:
             raise InputError(f"This link shows chosen regions at the level {own}, and no other level.")
         return root if view is root.whole else _view(view, self.restriction, root)
-
-    def _shown_history(self, history: History) -> History:
-        return replace(history, versions=tuple(map(self._shown, history.versions)))
 
     def _shown(self, signal: Signal) -> Signal:
         values, hidden = signal.values, signal.suppressed

@@ -23,7 +23,7 @@ from mast_dashboard.analysis.state import state_named, state_report
 from mast_dashboard.brief.bulletin import bulletin
 from mast_dashboard.brief.paper import paper_figures, paper_result
 from mast_dashboard.brief.report import brief
-from mast_dashboard.cli.flags import query_of, read_options, scope_of
+from mast_dashboard.cli.flags import file_options, query_of, read_options, scope_of
 from mast_dashboard.present.caveats import caveats
 from mast_dashboard.present.forecast_words import forecast_warnings
 from mast_dashboard.present.formats import printable, to_csv, to_json, to_text
@@ -166,6 +166,15 @@ def _note_doubts(result: Result, view: View, told: tuple[str, ...] = ()) -> None
         note(f"{len(problems) - MOST_PROBLEMS_LISTED:,} more regions could not be tested.")
 
 
+def inspect(arguments: Namespace) -> None:
+    if not (path := arguments.path or arguments.file):
+        raise SettingError("Name a file: mast inspect FILE.")
+    reading = read_path(path, file_options(arguments, tuple(arguments.signal or ())))
+    for sentence in (*reading.warnings, *reading.summary):
+        note(sentence)
+    out(reading.options.to_json())
+
+
 def _archive(arguments: Namespace, scope: Scope) -> Archive:
     asked = scope.request
     options = read_options(arguments, asked.settings.signal)
@@ -175,7 +184,7 @@ def _archive(arguments: Namespace, scope: Scope) -> Archive:
         return scope.archive(progress=True)
     if asked.origin.source:
         raise SettingError("Give --source or --file, not both.")
-    reading = read_path(arguments.file, options, guess=True)
+    reading = read_path(arguments.file, options)
     for sentence in (*reading.dataset.provenance.notes, *reading.summary):
         note(sentence)
     return reading.archive.at(asked.origin.given_level, asked.origin.group)

@@ -5,16 +5,18 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
-from data_sources import ReadOptions
+from data_sources import ReadSpec
 from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.analysis.read_request import spec_of
 from mast_dashboard.analysis.request import NAMES, Query
-from mast_dashboard.analysis.settings import Origin, Settings, View, explain
+from mast_dashboard.analysis.settings import Origin, Settings, View
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.scope import Scope
 
-FILE_OPTIONS = tuple(name for name in ReadOptions.model_fields if name != "signal")
+FILE_OPTIONS = tuple(name for name in ReadSpec.model_fields if name != "signal")
+_SPEC_ONLY = ("measures", "default_signal", "value_columns")
 
 
 def add_flags(parser: ArgumentParser, title: str, model: type[BaseModel], names: Iterable[str]) -> None:
@@ -36,7 +38,7 @@ def add_analysis_flags(parser: ArgumentParser, workspace: bool = True) -> None:
     if workspace:
         add_workspace_flag(parser)
     add_setting_flags(parser)
-    add_flags(parser, "how to read --file, where that is ambiguous", ReadOptions, FILE_OPTIONS)
+    add_read_flags(parser, "how to read --file")
 
 
 def add_workspace_flag(parser: ArgumentParser) -> None:
@@ -67,15 +69,23 @@ def scope_of(arguments: Namespace) -> Scope:
     return Scope({**query_of(arguments), "workspace": [store.by_name(name).edit_key]})
 
 
-def read_options(arguments: Namespace, signal: tuple[str, ...]) -> ReadOptions:
-    if not arguments.file and (given := [name for name in FILE_OPTIONS if getattr(arguments, name)]):
+def add_read_flags(parser: ArgumentParser, title: str, names: Iterable[str] = FILE_OPTIONS) -> None:
+    add_flags(parser, title, ReadSpec, [name for name in names if name not in _SPEC_ONLY])
+    parser.add_argument(
+        "--spec", action="append", metavar="FILE", help="A spec from `mast inspect`. Flags beside it win."
+    )
+
+
+def read_options(arguments: Namespace, signal: tuple[str, ...]) -> ReadSpec:
+    if not arguments.file and (given := [name for name in (*FILE_OPTIONS, "spec") if getattr(arguments, name, None)]):
         raise SettingError(f"--{given[0].replace('_', '-')} says how to read a file: give one with --file.")
     return file_options(arguments, signal)
 
 
-def file_options(arguments: Namespace, signal: tuple[str, ...]) -> ReadOptions:
-    given = {name: values[-1] for name in FILE_OPTIONS if (values := getattr(arguments, name))}
+def file_options(arguments: Namespace, signal: tuple[str, ...]) -> ReadSpec:
+    given = {name: values for name in FILE_OPTIONS if (values := getattr(arguments, name, None))}
     try:
-        return ReadOptions(signal=signal, **given)
-    except ValidationError as error:
-        raise SettingError(explain(error)) from None
+        saved = [Path(path).read_bytes() for path in arguments.spec or ()]
+    except OSError as error:
+        raise SettingError(f"Cannot read the spec {error.filename}: {error.strerror}.") from None
+    return spec_of({**given, "signal": signal, "spec": saved})

@@ -10,11 +10,19 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
+from data_sources import AmbiguousFileError
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.analysis.settings import Settings, View
 from mast_dashboard.brief.paper import PAPER_SOURCE
 from mast_dashboard.cli import commands, doctor, workspace, workspace_flags
-from mast_dashboard.cli.flags import add_analysis_flags, add_flags, add_format_flag, add_workspace_flag
+from mast_dashboard.cli.flags import (
+    FILE_OPTIONS,
+    add_analysis_flags,
+    add_flags,
+    add_format_flag,
+    add_read_flags,
+    add_workspace_flag,
+)
 from mast_dashboard.config import DEFAULT_PORT
 from mast_dashboard.process import tune_process
 
@@ -45,7 +53,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = _parser().parse_args(argv)
         arguments.run(arguments)
     except USER_ERRORS as error:
-        commands.note(f"mast: {error}")
+        # Only a list of questions has lines of its own.
+        text = f"mast: {error}"
+        for line in text.split("\n") if isinstance(error, AmbiguousFileError) else [text]:
+            commands.note(line)
         return statuses(error).exit
     except BrokenPipeError:
         # The reader has had enough, as `head` does.
@@ -81,6 +92,14 @@ def _parser() -> Parser:
         add_analysis_flags(own)
         if name == "replay":
             add_flags(own, "the replay", View, ["weeks"])
+
+    own = command(
+        "inspect", "Print how a file is read, as JSON, or list the questions that it leaves open.", commands.inspect
+    )
+    own.usage = "%(prog)s FILE [flags]"
+    own.add_argument("path", nargs="?", type=Path, metavar="FILE")
+    own.add_argument("--file", type=Path, help="The same as naming it.")
+    add_read_flags(own, "how to read it", ["signal", *FILE_OPTIONS])
 
     report = command("report", "Write the brief, as one HTML file.", commands.report)
     report.add_argument("--output", type=Path, required=True, metavar="FILE")

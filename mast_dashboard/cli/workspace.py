@@ -38,11 +38,11 @@ def create(arguments: Namespace) -> None:
     editing.known_channels(arguments.channel or ())
     if day and not arguments.file:
         raise SettingError("--as-of is the day of --file. A workspace always follows the newest data.")
-    has_options = bool(options.model_fields_set - {"signal"})
+    has_options = bool(options.stated().keys() - {"signal"})
     if "source" in query and (arguments.file or has_options):
         raise SettingError("Give --source, or else --file and how to read it.")
     if arguments.file or has_options:
-        first = _told(read_path(arguments.file, options, guess=True)) if arguments.file else options
+        first = _told(read_path(arguments.file, options)) if arguments.file else options
         workspace = editing.create_from_file(name, query, first, day)
     elif "state" in query and not query.keys() & {"source", "level", "region"}:
         workspace = store.create(editing.following_state(name, query, query["state"][-1]))
@@ -62,7 +62,7 @@ def create(arguments: Namespace) -> None:
 def add(arguments: Namespace) -> None:
     workspace, day = store.by_name(arguments.name), _day(arguments)
     given = file_options(arguments, tuple(arguments.signal or ()))
-    reading = _told(exports.read_next(workspace, partial(read_path, arguments.file, guess=True), given))
+    reading = _told(exports.read_next(workspace, partial(read_path, arguments.file), given, arguments.file.name))
     try:
         added = exports.add(workspace, reading, day)
     except exports.DifferentExportError as error:

@@ -5,10 +5,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import get_args
 
-from data_sources import ReadOptions
 from mast_dashboard.analysis.settings import Origin, Settings
 from mast_dashboard.cli import workspace
-from mast_dashboard.cli.flags import FILE_OPTIONS, add_analysis_flags, add_flags, add_format_flag, add_setting_flags
+from mast_dashboard.cli.flags import (
+    FILE_OPTIONS,
+    add_analysis_flags,
+    add_flags,
+    add_format_flag,
+    add_read_flags,
+    add_setting_flags,
+)
 from mast_dashboard.workspaces.records import Verdict
 
 Command = Callable[[str, str, Callable[[Namespace], None]], ArgumentParser]
@@ -36,7 +42,7 @@ def add_commands(command: Command) -> None:
     own = named("add", "Add an export, read as the last one was.", workspace.add, asks=True)
     own.add_argument("--file", type=Path, required=True)
     own.add_argument("--as-of", action="append", metavar="DAY", help=_DAY)
-    add_flags(own, "how to read it, where that has changed", ReadOptions, ["signal", *FILE_OPTIONS])
+    add_read_flags(own, "how to read it, where that has changed", ["signal", *FILE_OPTIONS])
 
     own = named("take-back", "Remove an export: the one added last, or that of a day.", workspace.take_back, asks=True)
     own.add_argument("--as-of", action="append", metavar="DAY", help="The export's day.")

@@ -3,26 +3,35 @@
 from typing import NamedTuple
 
 from data_sources.files.advice import Advice, Message
-from data_sources.files.options import NO_COLUMN
+from data_sources.files.spec import NO_COLUMN
 from mast_dashboard.analysis import settings
 
 
 class Control(NamedTuple):
-    """`choices` maps each value to its label. With `columns`, the columns of the file are choices too."""
+    """`choices` maps each value to its label. With `columns`, the columns of the file are choices too.
+
+    One that `is_rare` has no control of its own, and is set in a spec or by answering a question.
+    """
 
     label: str
     choices: dict[str, str]
     columns: bool = False
     hint: str = ""
+    is_rare: bool = False
 
 
 CONTROLS = {
-    "date_column": Control("Date column", {}, columns=True),
+    "date_column": Control("Date column", {NO_COLUMN: "None: the dates are headings"}, columns=True),
     "region_column": Control("Region column", {NO_COLUMN: "None: the file is one region"}, columns=True),
     "signal": Control("Column or disease to test", {}, columns=True),
     "layout": Control(
         "Layout",
-        {"long": "A row per date and region", "wide": "A column per region", "line-list": "A row per case"},
+        {
+            "long": "A row per date and region",
+            "wide": "A column per region",
+            "line-list": "A row per case",
+            "seasons": "A column per season",
+        },
     ),
     "values": Control(
         "Kind of values",
@@ -43,12 +52,20 @@ CONTROLS = {
             "year-first": "Year first (25/12/31)",
         },
     ),
-    "week_system": Control("Week numbers", {"mmwr": "MMWR (Sunday to Saturday)", "iso": "ISO (Monday to Sunday)"}),
+    "week_system": Control(
+        "Week numbers",
+        {
+            "mmwr": "MMWR (Sunday to Saturday)",
+            "iso": "ISO (Monday to Sunday)",
+            "jan1-sunday": "From January 1, then from each Sunday",
+            "jan1-monday": "From January 1, then from each Monday",
+        },
+    ),
     "week_date": Control("Date of a week", {"start": "Its first day", "end": "Its last day"}),
     "decimal": Control("Decimal mark", {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}),
     "groups": Control("Groups, such as ages", {"sum": "Add them up", "separate": "Test each on its own"}),
     "duplicates": Control(
-        "Two values for one date", {"sum": "Add them up", "first": "Keep the first", "last": "Keep the last"}
+        "Repeated rows or cases", {"sum": "Count them all", "first": "Keep the first", "last": "Keep the last"}
     ),
     "absent": Control("Dates without a row", {"zero": "Zero", "gap": "A gap: not reported"}),
     "sheet": Control("Sheet", {}),
@@ -65,13 +82,25 @@ CONTROLS = {
             "gb18030": "Chinese (GB 18030)",
         },
     ),
-    "total": Control("Region that is the total", {}, hint=f"Its name, or {NO_COLUMN}"),
+    "total": Control(
+        "Region that is the total", {NO_COLUMN: "None: each is a region"}, hint=f"Its name, or {NO_COLUMN}"
+    ),
     "disease_column": Control("Disease column", {NO_COLUMN: "None: the list is of one disease"}, columns=True),
     "result_column": Control("Result column", {NO_COLUMN: "None: every row is a case"}, columns=True),
     "last_date": Control("Last day covered", {}, hint="YYYY-MM-DD"),
     "proportions": Control(
         "Proportions are in", {"percent": "Per cent (3 is 3%)", "fractions": "Fractions (0.03 is 3%)"}
     ),
+    "where": Control("Rows to count", {}, hint="A rule to a line: case_status=Confirmed,Probable or county!=Unknown"),
+    "ignore": Control("Columns to leave out", {}, columns=True),
+    "age_bands": Control("Age bands", {}, hint="Each band's first year, as in 0,1,5,18"),
+    "level_columns": Control("Columns that are levels", {}, columns=True),
+    "group_columns": Control("Columns that are groups", {}, columns=True),
+    "merged": Control("Merged regions", {NO_COLUMN: "None: keep them apart"}, hint=f"NEW=OLD,OLD, or {NO_COLUMN}"),
+    "zero_flags": Control("Flag that means zero", {NO_COLUMN: "None: a blank is a gap"}, is_rare=True),
+    "season_start": Control("First week of a season", {}, is_rare=True),
+    "weekday": Control("Day that stands for its week", {}, is_rare=True),
+    "spec": Control("A saved spec", {}, hint="Paste its text. The controls above win over it."),
 }
 
 

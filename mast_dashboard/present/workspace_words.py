@@ -21,7 +21,9 @@ def added_sentence(added: Added) -> str:
     export = added.export
     if not added.is_new:
         said = f"Nothing was changed: these figures are already here, as the export of {words.day(export.day)}."
-        return said + " A later export's figures stand over them, unless you take that back." * added.is_overlaid
+        if added.is_overlaid:
+            return f"{said} A later export's figures stand over them, unless you take that back."
+        return f"{said} If it is a later export with no new case, give its day." if added.is_list else said
     said = (
         f"Added {export.title} as the export of {words.day(export.day)}, with figures to {words.day(export.last_date)}."
     )

@@ -7,14 +7,13 @@ from functools import partial
 from threading import Lock
 
 from flask import Blueprint, Response, abort, jsonify, request
-from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
-from data_sources import InputError, Reading, ReadOptions, uploads
-from data_sources.files import TEMPLATE, AmbiguousFileError, read_file
+from data_sources import InputError, Reading, ReadSpec, uploads
+from data_sources.files import TEMPLATE, AmbiguousFileError, read_file, title_of
 from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.analysis.read_request import spec_of
 from mast_dashboard.analysis.request import parse
-from mast_dashboard.analysis.settings import explain
 from mast_dashboard.present.reading_words import for_page
 from mast_dashboard.present.workspace_words import added_sentence
 from mast_dashboard.web.receiving import BUSY, received
@@ -58,7 +57,7 @@ def _upload() -> tuple[Response, int]:
         warnings=warnings,
         suggested_incomplete_days=reading.suggested_incomplete_days,
         columns=reading.columns,
-        options=reading.options.model_dump(mode="json", exclude_defaults=True),
+        options=reading.options.stated(),
         signals=reading.signals,
     )
     return answer, 201
@@ -69,7 +68,7 @@ def _add_export() -> tuple[Response, int]:
     workspace, options = Scope.of(request.args.get("workspace", "")).editable, _options("workspace", "as_of", "yes")
     day = parse({"as_of": request.args.getlist("as_of")}).settings.as_of
     with _received() as read:
-        reading = exports.read_next(workspace, read, options)
+        reading = exports.read_next(workspace, read, options, title_of(request.args.get("name", "")))
     added = exports.add(workspace, reading, day, request.args.get("yes", "").lower() in ("1", "true", "yes"))
     answer = jsonify(
         added=added.is_new,
@@ -108,24 +107,17 @@ def _refuse_other_sites() -> None:
         abort(403, "Another site's page cannot send or delete uploads. Use the Data page.")
 
 
-def _options(*others: str) -> ReadOptions:
-    given: dict[str, str | list[str]] = {}
-    for name, texts in request.args.lists():
-        if name not in (known := ("name", *others, *ReadOptions.model_fields)):
-            raise SettingError(f"There is no option called {name[:80]!r}. There are: {', '.join(known)}.")
-        values = list(dict.fromkeys(filter(None, texts)))
-        if len(values) > 1 and name != "signal":
-            raise SettingError(f"{name} is given more than once, with different values.")
-        if values and name in ReadOptions.model_fields:
-            given[name] = values if name == "signal" else values[0]
-    try:
-        return ReadOptions.model_validate(given)
-    except ValidationError as error:
-        raise SettingError(explain(error)) from None
+def _options(*others: str) -> ReadSpec:
+    fields = ("spec", *ReadSpec.model_fields)
+    for name in request.args.keys() - {"name", *others, *fields}:
+        raise SettingError(
+            f"There is no option called {name[:80]!r}. There are: {', '.join(('name', *others, *fields))}."
+        )
+    return spec_of({name: texts for name, texts in request.args.lists() if name in fields})
 
 
 @contextmanager
-def _received() -> Iterator[Callable[[ReadOptions], Reading]]:
+def _received() -> Iterator[Callable[[ReadSpec], Reading]]:
     """What reads the file in the request's body, for as long as it is this request's turn."""
     if request.mimetype.startswith("multipart/"):
         raise SettingError("Send the file itself as the body, not a form: with curl, --data-binary @FILE.")
@@ -144,8 +136,11 @@ def _refusal(error: Exception) -> tuple[Response, int]:
     elif isinstance(error, exports.DifferentExportError):
         answer, status = jsonify(error=str(error), differences=error.differences), 409
     elif isinstance(error, AmbiguousFileError):
-        cause = for_page(error.cause)
-        answer, status = jsonify(error=cause, option=error.option, choices=error.choices, columns=error.columns), 400
+        questions = [
+            {"error": for_page(one.cause), "option": one.option, "choices": one.choices, "outcomes": one.outcomes}
+            for one in error.questions
+        ]
+        answer, status = jsonify(**questions[0], questions=questions, columns=error.columns), 400
     else:
         answer, status = (
             jsonify(error=for_page(error.args[0] if isinstance(error, InputError) else str(error))),

@@ -7,7 +7,7 @@ from typing import Any
 
 from data_sources import Archive, InputError, Reading, ReadOptions
 from data_sources.dataset import FILE
-from data_sources.exports import archive_of
+from data_sources.export_archive import archive_of
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.analyse import PATIENCE, open_origin
 from mast_dashboard.analysis.changes import alarm_now, event_dates

@@ -4,14 +4,24 @@ import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 
-from data_sources import Archive, InputError, Reading, ReadOptions
+from data_sources import Archive, InputError, Reading, ReadSpec
 from data_sources.archive import MOST_CELLS
-from data_sources.exports import archive_of, differences, digest, last_date, read_as_before, weeks_in_part
+from data_sources.export_archive import archive_of
+from data_sources.exports import (
+    differences,
+    digest,
+    is_too_quiet,
+    last_date,
+    read_as_before,
+    under_known_names,
+    weeks_in_part,
+)
+from data_sources.files.errors import NoRowsError
 from data_sources.packing import UNREADABLE, packed, unpacked
 from mast_dashboard.analysis.cache import Cache
 from mast_dashboard.workspaces import store
@@ -49,6 +59,7 @@ class Added:
     is_new: bool
     is_overlaid: bool = False
     part_weeks: tuple[date, ...] = ()
+    is_list: bool = False
 
 
 def archive(workspace: Workspace) -> Archive:
@@ -79,12 +90,21 @@ def unpack(export: Export, content: bytes) -> Reading:
         raise StoreError(f"The export of {export.day} is damaged. Take it back, and add it again.") from None
 
 
-def read_next(workspace: Workspace, read: Callable[[ReadOptions], Reading], given: ReadOptions) -> Reading:
+def read_next(workspace: Workspace, read: Callable[[ReadSpec], Reading], given: ReadSpec, name: str) -> Reading:
     """As the last export was read, but for the options given."""
     if workspace.kind != "exports":
         raise InputError(f"{workspace.name!r} follows public data, and takes no exports. Make a workspace from a file.")
-    held = store.exports(workspace.edit_key)
-    return read_as_before(read, reading_of(workspace.edit_key, held[-1]).options if held else workspace.options, given)
+    if not (held := store.exports(workspace.edit_key)):
+        return read_as_before(read, workspace.options, given)
+    last = reading_of(workspace.edit_key, held[-1])
+    try:
+        return under_known_names(read_as_before(read, last.options, given), archive(workspace).regions)
+    except NoRowsError:
+        if not last.cases or held[-1] != by_day(held)[-1]:
+            raise
+    # A list of the recent cases has no row in a quiet week.
+    dataset = replace(last.dataset, provenance=replace(last.dataset.provenance, title=name))
+    return replace(last, dataset=dataset, summary=("The file lists no case.",))
 
 
 def add(workspace: Workspace, reading: Reading, day: date | None = None, is_confirmed: bool = False) -> Added:
@@ -96,9 +116,11 @@ def add(workspace: Workspace, reading: Reading, day: date | None = None, is_conf
 
 def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Added:
     held = store.exports(key)
+    if reading.cases and held:
+        reading, day = _with_quiet_days(key, reading, day, by_day(held)[-1], is_confirmed)
     export, content = prepared(reading, day, held)
     if same := next((one for one in held if one.digest == export.digest), None):
-        return Added(same, is_new=False, is_overlaid=same != by_day(held)[-1])
+        return Added(same, is_new=False, is_overlaid=same != by_day(held)[-1], is_list=bool(reading.cases))
     in_part = []
     if held:
         # One that is dated is compared with the export before that day.
@@ -110,6 +132,28 @@ def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Ad
             raise DifferentExportError(found)
     store.add_export(key, export, content, held)
     return Added(export, is_new=True, part_weeks=tuple(in_part))
+
+
+def _with_quiet_days(
+    key: str, reading: Reading, day: date | None, last: Export, is_confirmed: bool
+) -> tuple[Reading, date | None]:
+    """A later line list with no newer case has zeros for the days since the last export, and says so by its day."""
+    today, end = date.today(), last_date(reading)
+    stamp = max(reading.vintages) if len(reading.vintages) == 1 else date.max
+    stated = day or min(stamp, _day_in_name(reading.dataset.provenance.title, end, today))
+    # Undated, it may as well be the last export again.
+    is_dated = stated <= today
+    is_due = LONGEST_LAG < today - last.day <= LONGEST_NAMED_LAG and day is None
+    made = stated if is_dated else today if is_due else date.min
+    if not reading.cases or end > last.last_date or made <= last.day or not reading.options.implies_zeros(True):
+        return reading, day
+    days = (made - last.day).days
+    if not is_confirmed and (not is_dated or is_too_quiet(reading_of(key, last), days)):
+        until = last.last_date + timedelta(days)
+        raise DifferentExportError(
+            [f"It has no case after {end}. As the export of {made}, it says that there was none up to {until}."]
+        )
+    return reading.with_cases(reading.cases.extended((last.last_date - end).days + days)), made
 
 
 def _day_in_name(name: str, earliest: date, last: date) -> date:

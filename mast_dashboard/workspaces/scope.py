@@ -125,6 +125,11 @@ class Scope:
         origin, sharing = self.request.origin, self.sharing
         if self.workspace and self.shows_exports:
             whole, level = exports.archive(self.workspace), origin.given_level
+            # A stored view may name a public source's level, and means the file's own regions by it.
+            if level in {"state", "county", "country"} - set(whole.levels) and (level,) == self.workspace.view.get(
+                "level"
+            ):
+                level = None
         else:
             whole, level = open_origin(origin, patience=patience, progress=progress), None
             if not sharing.is_restricted:

@@ -10,6 +10,7 @@ from tests.dashboard.pages import show
 from tests.data.files.samples import LONG, SAMPLES
 
 EXPORT = SAMPLES / "weekly/export-2026-05-27.csv"
+START = "--week-date=start"
 
 
 @pytest.fixture
@@ -29,7 +30,7 @@ def status(mast, file, *flags):
 
 @pytest.mark.parametrize("group", ["", "65+"])
 def test_districts_are_called_alike_by_the_command_and_the_route(mast, client, upload, group):
-    table = status(mast, EXPORT, "--week-date=start", "--level=district", f"--group={group}")
+    table = status(mast, EXPORT, START, "--level=district", f"--group={group}")
     assert (table.status == "growing").to_dict() == {"North": True, "South": False, "West": True}
     # Unescaped, as people type it.
     route = f"/api/v1/status?{upload(EXPORT, 'week_date=start')}&level=district&group={group}&format=csv"
@@ -39,25 +40,27 @@ def test_districts_are_called_alike_by_the_command_and_the_route(mast, client, u
 
 def test_the_overview_shows_the_total_and_no_table_gains_a_row(mast, upload):
     rows = pd.read_csv(EXPORT)
-    assert sorted(status(mast, EXPORT).index) == sorted(set(rows.county))
+    assert sorted(status(mast, EXPORT, START).index) == sorted(set(rows.county))
     latest = rows.admissions[rows.week == rows.week.max()].sum()
-    assert f"The latest week had {latest:,}" in show(f"/?{upload(EXPORT)}").text
-    assert status(mast, EXPORT, "--level=total").latest.to_dict() == {"Total": latest}
+    assert f"The latest week had {latest:,}" in show(f"/?{upload(EXPORT, 'week_date=start')}").text
+    assert status(mast, EXPORT, START, "--level=total").latest.to_dict() == {"Total": latest}
 
 
 def test_a_region_with_too_few_counts_shows_its_parents_call(mast, upload):
-    table = status(mast, EXPORT, "--group=0-17")
+    table = status(mast, EXPORT, START, "--group=0-17")
     few = table[table.standing == "cannot-tell"]
-    wider = pd.concat(status(mast, EXPORT, "--group=0-17", f"--level={level}") for level in ("district", "total"))
+    wider = pd.concat(
+        status(mast, EXPORT, START, "--group=0-17", f"--level={level}") for level in ("district", "total")
+    )
     # Where its district has too few as well, the total stands in.
     assert "Total" in set(few.parent) != {"Total"} and list(few.parent_standing) == list(wider.standing[few.parent])
     assert table.parent[table.standing != "cannot-tell"].isna().all()
-    view, (name, parent) = f"{upload(EXPORT)}&group=0-17", next(few.parent.items())
+    view, (name, parent) = f"{upload(EXPORT, 'week_date=start')}&group=0-17", next(few.parent.items())
     assert f"{parent}: " in show(f"/?{view}").text and f"It is part of {parent}" in show(f"/region/{name}?{view}").text
 
 
 def test_a_regions_page_shows_its_groups_together(upload):
-    page = show(f"/region/North?{upload(EXPORT)}&level=district")
+    page = show(f"/region/North?{upload(EXPORT, 'week_date=start')}&level=district")
     assert [trace.name for trace in page.figures["region-groups"].data] == ["0-17", "18-64", "65+"]
     assert "Growing" in page.text_of("region-group-calls.children")
 
@@ -73,13 +76,6 @@ def test_a_suppressed_latest_week_reads_so(mast, upload):
 def test_the_headline_names_what_was_tested(mast):
     done = mast("status", "--file", SAMPLES / "default-signal-is-tests-not-detections.csv")
     assert "Detections are rising in both countries" in done.err
-
-
-def test_the_command_warns_first_of_all_of_a_guessed_count_where_the_page_asks(mast, client, tmp_path):
-    LONG.rename(columns={"count": "a"}).assign(b=LONG["count"] // 3).to_csv(file := tmp_path / "file.csv", index=False)
-    done = mast("status", "--file", file)
-    assert done.status == 0 and all(part in done.err.splitlines()[0] for part in ("'a'", "'b'", "--signal"))
-    assert client.post("/api/v1/uploads", data=file.read_bytes()).json["option"] == "signal"
 
 
 def test_one_early_reporter_makes_no_other_region_stale(mast):

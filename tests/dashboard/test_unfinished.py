@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from data_sources import ReadOptions, read_frame, read_path
-from data_sources.exports import archive_of
+from data_sources.export_archive import archive_of
 from mast_core.evaluation import score_calls
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
@@ -110,7 +110,8 @@ def test_simulated_lists_that_double_in_twelve_days_are_growing():
 
 
 def test_a_list_with_two_dates_learns_its_own_delay():
-    reading = read_path(SAMPLES / "list-pertussis.csv", ReadOptions(date_column="onset_date", region_column="county"))
+    spec = ReadOptions(date_column="onset_date", where="case_status=Confirmed,Probable")
+    reading = read_path(SAMPLES / "list-pertussis.csv", spec)
     result = analyse(reading.archive.at("district"))
     row = result.status.set_index("region").loc["Southeast"]
     assert (row.standing, row.warning) == ("growing", "last days still being reported")
@@ -193,7 +194,9 @@ def test_the_data_page_offers_to_declare_the_newest_week_complete(client):
 
 def test_a_level_that_is_kept_against_its_band_is_explained(client):
     body = (SAMPLES / "weekly/export-2026-04-29.csv").read_bytes()
-    text = show(f"/region/Birch?upload={client.post('/api/v1/uploads', data=body).json['id']}&newest=complete").text
+    text = show(
+        f"/region/Birch?upload={client.post('/api/v1/uploads?week_date=start', data=body).json['id']}&newest=complete"
+    ).text
     assert "at a moderate level" in text and "The week lies in the band “High”" in text
 
 

@@ -217,11 +217,13 @@ def test_the_signals_download_as_csv(client):
 
 
 def test_every_option_has_a_control_and_no_advice_names_a_flag():
-    assert CONTROLS.keys() == ReadOptions.model_fields.keys()
+    assert CONTROLS.keys() - ReadOptions.model_fields.keys() == {"spec"}
     source = "".join(
         path.read_text("utf-8") for path in Path(files.__file__).parent.rglob("*.py") if path.stem != "advice"
     )
     assert not re.findall(r".*--[a-z].*", source)
+    asked = {option for option in ReadOptions.model_fields if re.search(rf'Error\(\s*.*,\s*"{option}",', source)}
+    assert {"where", "merged", "week_date", "zero_flags"} < asked <= CONTROLS.keys()
     assert set(re.findall(r'Advice\("(\w+)"', source)) <= {*CONTROLS, *settings.CONTROLS}
     assert for_page(Message("Set ", Advice("values", ("new",)), ".")) == "Set “Kind of values” to “New counts”."
     assert for_page(Message("Set ", Advice("signal"), " for one.")) == "Set “Column or disease to test” for one."

@@ -7,7 +7,11 @@ import pytest
 from data_sources import Archive, InputError, uploads
 from tests.data.files.samples import SAMPLES, read
 
-EXPORT = pd.read_csv(SAMPLES / "weekly/export-2026-05-27.csv").assign(state="Minnesota")
+EXPORT = (
+    pd.read_csv(SAMPLES / "weekly/export-2026-05-27.csv")
+    .assign(state="Minnesota")
+    .rename(columns={"week": "week_start"})
+)
 
 
 def at(table, level=None, group=None, **options):
@@ -19,7 +23,7 @@ def at(table, level=None, group=None, **options):
 @pytest.mark.parametrize("level", ["county", "district", "state", "total"])
 def test_counts_and_populations_are_the_sums_of_the_rows(level, group):
     rows = EXPORT[EXPORT.age_group == group] if group else EXPORT
-    sums = rows.assign(total="Total").pivot_table(["admissions", "population"], "week", level, "sum")
+    sums = rows.assign(total="Total").pivot_table(["admissions", "population"], "week_start", level, "sum")
     signal, regions = at(EXPORT, level, group)
     assert [name.partition(",")[0] for name in signal.values] == list(sums.admissions)
     np.testing.assert_array_equal(signal.values, sums.admissions)
@@ -37,7 +41,7 @@ def test_a_column_groups_regions_by_what_it_holds():
 
 
 def test_a_files_own_total_is_not_added_in():
-    whole = EXPORT.groupby(["week", "age_group"], as_index=False)[["population", "admissions"]].sum()
+    whole = EXPORT.groupby(["week_start", "age_group"], as_index=False)[["population", "admissions"]].sum()
     table = pd.concat([EXPORT.drop(columns="state"), whole.assign(county="Total")])
     for level in ("district", "total"):
         np.testing.assert_array_equal(at(table, level)[0].values, at(EXPORT, level)[0].values)
@@ -57,7 +61,7 @@ def test_suppressed_cells_make_a_lower_bound_and_never_a_zero():
 
 
 def test_a_large_part_with_no_report_makes_a_gap_and_not_a_fall():
-    table = EXPORT[(EXPORT.county != "Alder") | (EXPORT.week != "2026-05-17")]
+    table = EXPORT[(EXPORT.county != "Alder") | (EXPORT.week_start != "2026-05-17")]
     assert at(table, "district")[0].values.iloc[-1].isna().tolist() == [True, False, False]
 
 

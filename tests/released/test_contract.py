@@ -12,6 +12,8 @@ from mast_dashboard.web.app import create_app
 from tests.released import snapshot
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+# Each has its upgrade step in CHANGELOG.md.
+WITHDRAWN = {("data_sources.read_path", "*guess=False")}
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
@@ -31,7 +33,8 @@ def interfaces(recorded):
 
 def test_functions_and_classes_take_the_same_arguments_and_new_ones_are_optional(interfaces):
     then, now = (interface["callables"] for interface in interfaces)
-    for name, arguments in then.items():
+    for name, given in then.items():
+        arguments = [one for one in given if (name, one) not in WITHDRAWN]
         assert now[name][: len(arguments)] == arguments, name
         assert all("=" in added for added in now[name][len(arguments) :]), name
 

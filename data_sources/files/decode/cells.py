@@ -61,6 +61,15 @@ class Grid:
     def texts(self, codes: np.ndarray) -> list[str]:
         return self.pool.take(np.ascontiguousarray(codes)).to_pylist()
 
+    def all_differ(self, codes: np.ndarray) -> bool:
+        """True only if no two of these cells have the same text. Millions of ids are compared by their digests."""
+        parts = (
+            self.pool.take(codes[at : at + BATCH]).to_numpy(zero_copy_only=False) for at in range(0, len(codes), BATCH)
+        )
+        digests = np.concatenate([np.fromiter(map(hash, part), np.int64, len(part)) for part in parts])
+        digests.sort()
+        return bool((digests[1:] != digests[:-1]).all())
+
     def cells(self, codes: np.ndarray) -> Cells:
         used = np.zeros(len(self.pool), bool)
         used[codes] = True

@@ -4,12 +4,10 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice
 
 import charset_normalizer
+import clevercsv
 
 from data_sources.errors import InputError
 from data_sources.files.advice import Advice, Message
@@ -17,11 +15,10 @@ from data_sources.files.decode.cells import Grid, check_shape, grid_of
 from data_sources.files.errors import quote
 from data_sources.files.read_log import ReadLog
 
-# In order of preference: a file of semicolons may have a comma in every row too.
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 # Unrestricted, the detector misreads "Doña Ana". UTF-32 is tried only on a file that declares it.
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
-_BLOCK = 2**20
+_BLOCK, _SNIFFED = 2**20, 2**14
 _NOT_A_TABLE = re.compile(r'\s*(<([!?]|html|table)|\{\s*"|\[\s*[\[{]|%PDF)', re.I)
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 
@@ -33,9 +30,9 @@ class _BrokenQuoteError(InputError):
 
 
 def read_text(content: bytes, log: ReadLog) -> Grid:
-    encoding = log.options.encoding or _encoding(content)
+    encoding = log.spec.encoding or _encoding(content)
     try:
-        delimiter = _delimiter(_open(content, encoding).read(_BLOCK // 2))
+        delimiter = _delimiter(_open(content, encoding).read(_SNIFFED))
         check_shape(content.count(b"\n") if encoding == "utf-8" else 0, 1)
         try:
             grid = grid_of(_rows(content, encoding, delimiter, strict=True), delimiter)
@@ -48,9 +45,8 @@ def read_text(content: bytes, log: ReadLog) -> Grid:
     except UnicodeError:
         cause = f"The file is not valid {quote(encoding)} text. Set "
         raise InputError(Message(cause, Advice("encoding"), ", or save it as UTF-8.")) from None
-    log.settle("encoding", encoding)
     log.say(f"The file is {encoding} text, separated by {_DELIMITERS[delimiter]}.")
-    if encoding == "cp1252" and not log.options.encoding:
+    if encoding == "cp1252" and not log.spec.encoding:
         log.say("cp1252 is a guess. If names look garbled, set ", Advice("encoding"), ".")
     return grid
 
@@ -74,22 +70,8 @@ def _delimiter(start: str) -> str:
     """csv.Sniffer gives up on ragged rows, and on a short table between a title and notes."""
     if _NOT_A_TABLE.match(start) or len(_CONTROLS.findall(start)) > 2 + len(start) / 50:
         raise InputError("The file is not a table of text. Save it as CSV or as an Excel workbook (.xlsx).")
-    if (declared := re.match(r'"?sep=(.)', start, re.I)) and declared[1] in _DELIMITERS:
-        return declared[1]
-    shares = {delimiter: _regularity(start, delimiter) for delimiter in _DELIMITERS}
-    best = max(shares.values())
-    return next(delimiter for delimiter, share in shares.items() if share >= 0.9 * best) if best else ","
-
-
-def _regularity(start: str, delimiter: str) -> float:
-    """The share of rows that the delimiter splits into the same number of cells."""
-    widths: Counter[int] = Counter()
-    with suppress(csv.Error):
-        for row in islice(csv.reader(io.StringIO(start), delimiter=delimiter, skipinitialspace=True), 500):
-            if any(row):
-                # A tab that only pads the end or the start of a line splits nothing.
-                widths[len(row) if sum(map(bool, row)) > 1 else 1] += 1
-    return max((count for width, count in widths.items() if width > 1), default=0) / max(widths.total(), 1)
+    dialect = clevercsv.Detector().detect(start, delimiters=list(_DELIMITERS))
+    return (dialect and dialect.delimiter) or ","
 
 
 def _rows(content: bytes, encoding: str, delimiter: str, strict: bool) -> Iterator[list[str]]:

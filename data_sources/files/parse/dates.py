@@ -5,6 +5,7 @@ pandas.to_datetime takes the order of day and month from one cell, and so misrea
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -18,7 +19,6 @@ from data_sources.files import limits
 from data_sources.files.advice import Advice
 from data_sources.files.decode.cells import BATCH, Cells, release_memory
 from data_sources.files.errors import AmbiguousFileError, quote
-from data_sources.files.read_log import ReadLog
 
 UNIX_EPOCH = date(1970, 1, 1).toordinal()
 SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d+(?:e0)?)?", re.A)
@@ -34,6 +34,11 @@ _TIME = (
 _LEAD = re.compile(
     r"^(?:(?:week|wk) (?:ending|ended|of|starting|beginning)|w/[ec]|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|"
     r"cases|deaths|fatalities|count)[\W_]+|^x(?=\d)"
+)
+_REMARK = re.compile(
+    r"(?<=\d)(?: ?[(\[][a-z][^()]*[)\]]|"
+    r"[ ,:–-]+(?:prov|prelim|partial|incomplete|to date|so far|revised)[a-z. ]*)?[*†‡ ]*$",
+    re.I,
 )
 _NUMERIC = re.compile(r"(\d{1,4}) ?[-/._ 年] ?(\d{1,2}) ?[-/._ 月] ?(\d{1,4})[.日z]?", re.A)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:\.0+|t\d{4,6}z?)?", re.A)
@@ -70,7 +75,7 @@ class Readings(NamedTuple):
     year_first: int
 
 
-_ORDERS = [name.replace("_", "-") for name in Readings._fields]
+ORDERS = [name.replace("_", "-") for name in Readings._fields]
 _NONE = Readings(0, 0, 0)
 
 
@@ -85,36 +90,57 @@ def day_of(year: int, month: int, day: int) -> int:
         return 0
 
 
+def without_remark(text: str) -> str:
+    """'12/26/2026 (provisional)' → '12/26/2026'."""
+    return _REMARK.sub("", text)
+
+
 def is_date(text: str) -> bool:
     """Serial numbers and epochs do not count: they pass for dates only in a column known to hold dates."""
     return 6 <= len(text) <= 60 and any(_written(re.sub(_TIME, "", text)))
 
 
-def read_days(cells: Cells, locate: Callable[[int], str], log: ReadLog) -> np.ndarray:
-    """`locate` describes a position in the cells."""
-    cells = cells.relabel(_without_times)
-    release_memory()
-    limits.check(
-        len(cells.labels), _MOST_SPELLINGS, "different texts in its column of dates", "Set ", Advice("date_column"), "."
-    )
-    texts = cells.labels.to_pylist()
-    readings = np.array([_readings(text) for text in texts], np.int32).reshape(-1, 3)
-    open_to_order = (readings != readings[:, :1]).any(axis=1)
-    if not open_to_order.any():
-        return readings[:, 0][cells.codes]
+@dataclass(frozen=True)
+class DateCells:
+    """Cells, and for each of their labels the day that it names in each of ORDERS."""
 
-    def point_at(labels: np.ndarray) -> str:
-        position = int(labels[cells.codes].argmax())
-        return f"{locate(position)} holds {quote(cells.text(position))}"
+    cells: Cells
+    readings: np.ndarray
+    locate: Callable[[int], str]
 
-    order = log.options.date_order or _order(readings, open_to_order, point_at)
-    days = readings[:, _ORDERS.index(order)]
-    if (unfit := open_to_order & (days == 0)).any():
-        raise InputError(f"{point_at(unfit)}, which is not a {order} date. Write all dates in one order.")
-    _check_not_swapped(days[open_to_order], days[~open_to_order & (days > 0)], texts)
-    log.settle("date_order", order)
-    log.say(f"Dates were read {order}.")
-    return days[cells.codes]
+    @classmethod
+    def of(cls, cells: Cells, locate: Callable[[int], str]) -> "DateCells":
+        """`locate` describes a position in the cells."""
+        cells = cells.relabel(_without_times)
+        release_memory()
+        limits.check(
+            len(cells.labels),
+            _MOST_SPELLINGS,
+            "different texts in its column of dates",
+            "Set ",
+            Advice("date_column"),
+            ".",
+        )
+        return cls(cells, np.array(list(map(_readings, cells.labels.to_pylist())), np.int32).reshape(-1, 3), locate)
+
+    @property
+    def open_to_order(self) -> np.ndarray:
+        return (self.readings != self.readings[:, :1]).any(axis=1)
+
+    def point_at(self, labels: np.ndarray) -> str:
+        position = int(labels[self.cells.codes].argmax())
+        return f"{self.locate(position)} holds {quote(self.cells.text(position))}"
+
+    def days(self, order: str | None) -> np.ndarray:
+        if not (is_open := self.open_to_order).any():
+            return self.readings[:, 0][self.cells.codes]
+        if order is None:
+            raise AmbiguousFileError(f"{self.point_at(is_open)}, in no stated order.", "date_order", ORDERS)
+        days = self.readings[:, ORDERS.index(order)]
+        if (unfit := is_open & (days == 0)).any():
+            raise InputError(f"{self.point_at(unfit)}, which is not a {order} date. Write all dates in one order.")
+        _check_not_swapped(days[is_open], days[~is_open & (days > 0)], self.cells.text(0))
+        return days[self.cells.codes]
 
 
 def _without_times(labels: pa.Array) -> pa.Array:
@@ -138,7 +164,7 @@ def _readings(text: str) -> Readings:
 
 
 def _written(text: str) -> Readings:
-    text = text.lower().rstrip("*†‡ ")
+    text = without_remark(text.lower())
     if any(whole := _single(text)):
         return whole
     parts = _RANGE.split(text)
@@ -169,27 +195,7 @@ def _with_month_name(text: str) -> int:
     return day_of(int(year), months[0], int(day)) if len(year) in (2, 4) else 0
 
 
-def _order(readings: np.ndarray, open_to_order: np.ndarray, point_at: Callable[[np.ndarray], str]) -> str:
-    days = dict(zip(_ORDERS, readings[open_to_order].T, strict=True))
-    most = max(np.count_nonzero(read) for read in days.values())
-    fitting = [order for order, read in days.items() if np.count_nonzero(read) == most]
-    if "year-first" in fitting and len(fitting) > 1:
-        # Taking days for years scatters a series over decades.
-        spans = {order: np.ptp(days[order][days[order] > 0]) for order in fitting}
-        others = min(span for order, span in spans.items() if order != "year-first")
-        if spans["year-first"] >= others:
-            fitting.remove("year-first")
-        elif others > 10 * 365 and others > 3 * spans["year-first"]:
-            fitting = ["year-first"]
-    if most < open_to_order.sum() or all(np.array_equal(days[order], days[fitting[0]]) for order in fitting):
-        return fitting[0]
-    differs = readings[:, _ORDERS.index(fitting[0])] != readings[:, _ORDERS.index(fitting[-1])]
-    example = point_at(differs if differs.any() else open_to_order)
-    cause = f"Every date fits more than one order of day and month. {example}."
-    raise AmbiguousFileError(cause, "date_order", fitting)
-
-
-def _check_not_swapped(typed: np.ndarray, converted: np.ndarray, texts: list[str]) -> None:
+def _check_not_swapped(typed: np.ndarray, converted: np.ndarray, example: str) -> None:
     """A spreadsheet set to the other order converts the days up to the 12th, wrongly, and leaves the rest as text."""
     plain = [date.fromordinal(day) for day in converted.tolist()]
     if len(plain) < 6 or max(day.day for day in plain) > 12:
@@ -197,7 +203,7 @@ def _check_not_swapped(typed: np.ndarray, converted: np.ndarray, texts: list[str
     swapped = [day_of(day.year, day.day, day.month) for day in plain]
     if _breaks(np.append(typed, swapped)) < _breaks(np.append(typed, converted)) - 2:
         raise InputError(
-            f"The dates are in two forms, such as {quote(texts[0])}, and a spreadsheet seems to have swapped day and "
+            f"The dates are in two forms, such as {quote(example)}, and a spreadsheet seems to have swapped day and "
             "month in those up to the 12th. Export the file again with dates as YYYY-MM-DD."
         )
 

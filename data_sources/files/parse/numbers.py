@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -9,9 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data_sources.errors import InputError
-from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.decode.cells import BATCH, Cells, matching
-from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.errors import AmbiguousFileError, counted, quote
 from data_sources.files.read_log import ReadLog
 
 
@@ -27,8 +27,9 @@ class Mark(IntEnum):
     AT_LEAST = 5
 
 
+_FORMULA_ERROR = r"(?:#[a-z/0_]+[!?]|#n/a|#nv|err:\d+)"
 MISSING = (
-    r"^(?:|[-–—._?]+|#?n[./]?[adr]\.?|#[a-z/0]+[!?]|nan|nat|<na>|null|none|\\n|missing|unknown|unk|pending|no data|"
+    rf"^(?:|[-–—._?]+|#?n[./]?[adr]\.?|{_FORMULA_ERROR}|nan|nat|<na>|null|none|\\n|missing|unknown|unk|pending|no data|"
     r"no report|not (?:available|reported|applicable|collected|calculated)|(?:data )?unavailable|\(blank\)|"
     r"-9{3,5}(?:[.,]0+)?)$"
 )
@@ -48,38 +49,63 @@ def is_absent(text: str) -> bool:
     return _IS_ABSENT.match(text) is not None
 
 
+def is_suppressed(text: str) -> bool:
+    return re.match(_SUPPRESSED, text, re.I) is not None
+
+
 def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(re.sub(_NOTE, "", text)) is not None
 
 
-def read_numbers(
-    cells: Cells, names: list[str], delimiter: str | None, locate: Callable[[int, int], str], log: ReadLog
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each cell's value and Mark. `locate` describes a position in the cells."""
+@dataclass(frozen=True)
+class NumberCells:
+    """Cells, and for each of their labels its Mark and its `bare` digits."""
 
-    def point_at(labels: np.ndarray) -> str:
-        row, column = np.unravel_index(labels[cells.codes].argmax(), cells.codes.shape)
-        return f"{locate(int(row), int(column))} holds {quote(cells.text(int(row), int(column)))}"
+    cells: Cells
+    marks: np.ndarray
+    bare: pa.ChunkedArray
+    locate: Callable[[int, int], str]
 
-    marks = _marks(cells.labels)
-    bare = pa.chunked_array([_bare(cells.labels[at : at + BATCH]) for at in range(0, len(marks), BATCH)])
-    written = marks >= Mark.NUMBER
-    decimal = log.options.decimal or _decimal(bare, written, names, delimiter, point_at)
-    values = np.empty(len(marks))
-    for number, part in enumerate(bare.chunks):
-        values[number * BATCH : (number + 1) * BATCH] = _parse(part, decimal)
-    if (unreadable := written & ~((values < _LARGEST) & (values > -_LARGEST))).any():
-        raise InputError(
-            f"{point_at(unreadable)}, which is not a number with a decimal {decimal}, or is too large. "
-            "Correct it, or leave it empty if it is not known."
-        )
-    # Whole numbers under a thousand say nothing of how the next export will write a larger one.
-    if (written & matching(bare, "[.,]")).any():
-        log.settle("decimal", decimal)
-    if decimal == "comma":
-        log.say("Numbers were read with a decimal comma: 1.234,5.")
-    values[~written] = np.nan
-    return values[cells.codes], marks[cells.codes]
+    @classmethod
+    def of(cls, cells: Cells, locate: Callable[[int, int], str]) -> "NumberCells":
+        """`locate` describes a position in the cells."""
+        bare = pa.chunked_array([_bare(cells.labels[at : at + BATCH]) for at in range(0, len(cells.labels), BATCH)])
+        return cls(cells, _marks(cells.labels), bare, locate)
+
+    @property
+    def with_mark(self) -> np.ndarray:
+        """The labels that hold a point or a comma, whose meaning the spec must give."""
+        return (self.marks >= Mark.NUMBER) & matching(self.bare, "[.,]") & ~matching(self.bare, _EXPONENT)
+
+    def fit(self, decimal: str) -> np.ndarray:
+        return matching(self.bare, _pattern(decimal))
+
+    def point_at(self, labels: np.ndarray) -> str:
+        row, column = map(int, np.unravel_index(labels[self.cells.codes].argmax(), self.cells.codes.shape))
+        return f"{self.locate(row, column)} holds {quote(self.cells.text(row, column))}"
+
+    def ask(self, labels: np.ndarray) -> AmbiguousFileError:
+        cause = f"{self.point_at(labels)}, where the mark could separate thousands or decimals."
+        return AmbiguousFileError(cause, "decimal", _MARKS)
+
+    def read(self, decimal: str | None, log: ReadLog) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's value and Mark."""
+        if decimal is None and self.with_mark.any():
+            raise self.ask(self.with_mark)
+        decimal, written = decimal or "point", self.marks >= Mark.NUMBER
+        values = np.concatenate([_parse(part, decimal) for part in self.bare.chunks])
+        if (unreadable := written & ~((values < _LARGEST) & (values > -_LARGEST))).any():
+            raise InputError(
+                f"{self.point_at(unreadable)}, which is not a number with a decimal {decimal}, or is too large. "
+                "Correct it, or leave it empty if it is not known."
+            )
+        if decimal == "comma":
+            log.say("Numbers were read with a decimal comma: 1.234,5.")
+        if (failed := matching(self.cells.labels, f"^{_FORMULA_ERROR}$")).any():
+            cells = counted(int(failed[self.cells.codes].sum()), "cell")
+            log.warn(f"A spreadsheet's formula failed in {cells}, read as missing. {self.point_at(failed)}.")
+        values[~written] = np.nan
+        return values[self.cells.codes], self.marks[self.cells.codes]
 
 
 def _marks(labels: pa.Array) -> np.ndarray:
@@ -109,26 +135,3 @@ def _parse(bare: pa.Array, decimal: str) -> np.ndarray:
     plain = pc.replace_substring(pc.replace_substring_regex(bare, f"[{_MARKS[decimal][1]}'’ ]", ""), ",", ".")
     readable = pc.if_else(matching(bare, _pattern(decimal)), plain, "nan")
     return pc.if_else(matching(bare, _EXPONENT), bare, readable).cast(pa.float64()).to_numpy()
-
-
-def _decimal(
-    bare: pa.Array, written: np.ndarray, names: list[str], delimiter: str | None, point_at: Callable[[np.ndarray], str]
-) -> str:
-    marked = written & matching(bare, "[.,]") & ~matching(bare, _EXPONENT)
-    point, comma = (marked & matching(bare, _pattern(decimal)) for decimal in _MARKS)
-    only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
-    if only_point or only_comma or not point.any():
-        return "comma" if only_comma > only_point else "point"
-    # Every mark is followed by exactly three digits.
-    has_commas, has_points = (point & matching(bare, ",")).any(), (point & matching(bare, r"\.")).any()
-    fractional = any(
-        vocabulary.is_rate(name) or vocabulary.of(name) & (vocabulary.PROPORTION | vocabulary.AVERAGE) for name in names
-    )
-    hundreds = (written & matching(bare, r"^[1-9]\d\d$")).sum()
-    ungrouped = (written & matching(bare, r"^\d{4,}$")).any()
-    if not fractional and not ungrouped and has_commas != has_points and min(point.sum(), hundreds) >= 5:
-        return "point" if has_commas else "comma"
-    if delimiter != ";" and (fractional if has_points else delimiter != "\t" or not fractional):
-        return "point"
-    cause = f"{point_at(point)}, where the mark could separate thousands or decimals."
-    raise AmbiguousFileError(cause, "decimal", _MARKS)

@@ -1,10 +1,11 @@
 """Bringing a file. assets/upload.js keeps it in the browser and streams it; the answers come here, in `upload-answer`.
 
-That store holds the file's `name`, the options `chosen` for it, its last good `reading`, the id that this
+That store holds the file's `name`, the options `chosen` for it, each a list, its last good `reading`, the id that this
 `replaces`, and any `refusal` since. For an export, it holds the key of its `workspace` too.
 """
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import dash
@@ -13,6 +14,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html,
 from dash.exceptions import PreventUpdate
 
 from data_sources import files, uploads
+from data_sources.files.spec import LISTS
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.inputs import select
 from mast_dashboard.present import words
@@ -96,8 +98,8 @@ def register(app: Dash) -> None:
     app.clientside_callback(
         ClientsideFunction("upload", "sendAgain"),
         Input({"send": ALL}, "n_clicks"),
-        State({"read": ALL, "in": ALL}, "id"),
-        State({"read": ALL, "in": ALL}, "value"),
+        State({"read": ALL, "in": ALL, "place": ALL}, "id"),
+        State({"read": ALL, "in": ALL, "place": ALL}, "value"),
         prevent_initial_call=True,
     )
 
@@ -123,7 +125,8 @@ def register(app: Dash) -> None:
                 None,
                 None,
             )
-        return _refusal(held), False, f"Correct how {held['name']} is read", [_option(name, held) for name in CONTROLS]
+        controls = [_option(name, held) for name, control in CONTROLS.items() if not control.is_rare]
+        return _refusal(held), False, f"Correct how {held['name']} is read", controls
 
     @app.callback(
         Output("url", "search", allow_duplicate=True),
@@ -197,29 +200,42 @@ def _refusal(held: dict[str, Any]) -> Any:
             dmc.Button("Add it all the same", id={"send": "yes"}),
         ]
         return html.Div(parts, id="upload-question")
-    if not (option := refusal.get("option")):
+    if not (questions := refusal.get("questions")):
         again = " again, so the earlier reading stands" * bool(held["reading"])
         text = f"{held['name']} was not {'added' if held['workspace'] else 'read'}{again}. {refusal['error']}"
         return html.P(text, id="upload-error", className="caveat warning", role="alert", tabIndex=-1)
-    control = CONTROLS[option]
-    radios = [dmc.Radio(label=control.choices.get(value, value), value=value, my="xs") for value in refusal["choices"]]
-    question = [html.Strong(f"One question about {held['name']}"), refusal["error"], html.Strong(f"{control.label}:")]
-    fields = html.Fieldset(
-        [html.Legend(question, tabIndex=-1), dmc.RadioGroup(radios, id={"read": option, "in": "question"})]
-    )
-    return html.Div([fields, dmc.Button("Read the file this way", id={"send": "question"})], id="upload-question")
+    title = ("One question" if len(questions) == 1 else f"{len(questions)} questions") + f" about {held['name']}"
+    fields = [_question(one, place, title if not place else "") for place, one in enumerate(questions)]
+    return html.Div([*fields, dmc.Button("Read the file this way", id={"send": "question"})], id="upload-question")
 
 
-def _option(name: str, held: dict[str, Any]) -> dmc.Select | dmc.TextInput:
-    control, chosen, reading = CONTROLS[name], held["chosen"].get(name), held["reading"] or {}
+def _question(question: dict[str, Any], place: int, title: str) -> html.Fieldset:
+    control = CONTROLS[question["option"]]
+    radios = [
+        dmc.Radio(
+            label=control.choices.get(value, value), description=question["outcomes"].get(value), value=value, my="xs"
+        )
+        for value in question["choices"]
+    ]
+    legend = [*([html.Strong(title)] if title else []), question["error"], html.Strong(f"{control.label}:")]
+    group = dmc.RadioGroup(radios, id={"read": question["option"], "in": "question", "place": place})
+    return html.Fieldset([html.Legend(legend, tabIndex=-1), group])
+
+
+def _option(name: str, held: dict[str, Any]) -> Any:
+    control, chosen, reading = CONTROLS[name], held["chosen"].get(name, []), held["reading"] or {}
     found = reading.get("options", {}).get(name)
-    found = ", ".join(found) if isinstance(found, list) else found
+    found = ", ".join(map(str, found)) if isinstance(found, list) else found
     automatic = f"Automatic: {control.choices.get(found, found)}" if found and not chosen else "Automatic"
-    shared: Any = {"id": {"read": name, "in": "options"}, "label": control.label, "placeholder": automatic}
-    if not (control.choices or control.columns):
-        return dmc.TextInput(value=chosen or "", description=control.hint or None, **shared)
+    shared: Any = {"id": {"read": name, "in": "options", "place": 0}, "label": control.label, "placeholder": automatic}
+    if control.hint or not (control.choices or control.columns):
+        has_lines = name in (*LISTS, "spec")
+        kind = partial(dmc.Textarea, autosize=True, maxRows=6) if has_lines else dmc.TextInput
+        return kind(value="\n".join(chosen), description=control.hint or None, **shared)
     columns = (held["refusal"] or {}).get("columns") or reading.get("columns", []) if control.columns else []
     if name == "signal" and reading.get("signals"):
         columns = reading["signals"]
-    labels = {value: value for value in (*columns, chosen) if value} | control.choices
-    return dmc.Select(data=options(labels), value=chosen, **shared | clearable(control.label))
+    labels = options({value: value for value in (*columns, *chosen)} | control.choices)
+    if name in LISTS and name != "signal":
+        return dmc.MultiSelect(data=labels, value=chosen, **shared)
+    return dmc.Select(data=labels, value=next(iter(chosen), None), **shared | clearable(control.label))

@@ -2,13 +2,14 @@
 
 from datetime import date, datetime
 from typing import Any
+from urllib.parse import quote
 
 import dash
 import dash_mantine_components as dmc
 import pandas as pd
 from dash import Dash, dcc, html
 
-from data_sources import Dataset, Signal, uploads
+from data_sources import Dataset, ReadSpec, Signal, uploads
 from data_sources.registry import SOURCES, source_rows
 from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.inputs import select
@@ -139,7 +140,7 @@ def _account(context: PageContext, upload: uploads.Upload) -> list[Any]:
         link = dcc.Link(label, href=context.plain_links.here(**changes), scrollToTop=False, className="button small")
         return html.P([f"{text} ", link], className="offer")
 
-    children: list[Any] = [html.Ul(list(map(html.Li, upload.reading.summary)))]
+    children: list[Any] = [html.Ul(list(map(html.Li, upload.reading.summary))), _spec(upload.reading.options)]
     if days := context.settings.incomplete_days:
         left_out = f"The last {words.counted(days, 'day')} will be left out of the test."
         children.append(offer(left_out, "Keep them in", incomplete_days=None))
@@ -150,6 +151,20 @@ def _account(context: PageContext, upload: uploads.Upload) -> list[Any]:
         children.append(offer(bounds, "They are complete", newest="complete"))
     kept = f"Kept until {words.day(upload.expires_at)}, {upload.expires_at:%H:%M %Z}."
     return [*children, caption(f"{kept} Anyone with this page's address can see the counts, and delete them.")]
+
+
+def _spec(spec: ReadSpec) -> html.Details:
+    text = spec.to_json()
+    save = html.A(
+        "Save the spec",
+        href=f"data:application/json,{quote(text)}",
+        download="mast-spec.json",
+        className="button small",
+    )
+    use = caption(
+        "Give it back with next week's file, under “Correct the reading” or with --spec, to read that the same way."
+    )
+    return html.Details([html.Summary("The spec: this reading as JSON"), html.Pre(text), use, save], id="data-spec")
 
 
 def _preview(dataset: Dataset, signal: Signal) -> Updates:

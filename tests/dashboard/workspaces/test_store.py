@@ -126,7 +126,7 @@ def test_the_operators_limits_are_named(weekly, mast, monkeypatch, name, value, 
     weekly(2)
     with monkeypatch.context() as patch:
         patch.setenv(name, value)
-        assert cause in mast("workspace", "create", "X", "--file", export(DAYS[0])).err
+        assert cause in mast("workspace", "create", "X", "--file", export(DAYS[0]), "--week-date=start").err
     assert len(store.every()) == 1
 
 

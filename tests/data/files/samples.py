@@ -7,7 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from data_sources.exports import digest
 from data_sources.files import AmbiguousFileError, ReadOptions, read_file
+from data_sources.files.read import read as read_by_spec
+from data_sources.files.read_log import Draft
+from data_sources.files.reading import cells_of
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 STATES = ["Alabama", "Ohio", "Texas"]
@@ -31,11 +35,26 @@ LONG = long(DAILY)
 def read(table, **options):
     if isinstance(table, pd.DataFrame):
         table = table.to_csv(index=table.index.name is not None)
-    return read_file(table.encode() if isinstance(table, str) else table, "sample.csv", ReadOptions(**options))
+    content = table.encode() if isinstance(table, str) else table
+    reading = read_file(content, "sample.csv", ReadOptions(**options))
+    # Whatever is read, its saved spec reads the same with no guessing.
+    spec = ReadOptions.model_validate_json(reading.options.to_json())
+    assert digest(read_by_spec(cells_of(content, Draft(spec)), spec)) == digest(reading)
+    return reading
+
+
+def sample(name, **options):
+    return read((SAMPLES / name).read_bytes(), **options)
+
+
+def cases(table):
+    """A row for each case that a wide table counts."""
+    rows = long(table)
+    return rows.loc[rows.index.repeat(rows["count"])].drop(columns="count").reset_index(drop=True)
 
 
 def signal(reading):
-    return next(iter(reading.dataset.signals.values()))
+    return next(iter(getattr(reading, "dataset", reading).signals.values()))
 
 
 def assert_reads(reading, expected):

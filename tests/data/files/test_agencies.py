@@ -8,11 +8,23 @@ import pytest
 
 from data_sources import InputError, ReadOptions, read_path
 from data_sources.files import read_file
-from tests.data.files.samples import DAILY, LONG, SAMPLES, WEEKLY, assert_reads, counts, long, question, read, signal
+from tests.data.files.samples import (
+    DAILY,
+    LONG,
+    SAMPLES,
+    WEEKLY,
+    assert_reads,
+    cases,
+    counts,
+    long,
+    question,
+    read,
+    signal,
+)
 
 FLU = {"signal": ("Influenza A",)}
 FEW = counts(level=4)
-CASES = long(FEW).loc[lambda table: table.index.repeat(table["count"])].drop(columns="count").reset_index(drop=True)
+CASES = cases(FEW)
 
 
 def clean(name):
@@ -40,17 +52,32 @@ def clean(name):
         ("list-disease-after-classification.csv", FLU),
         ("list-with-negative-results.csv", FLU),
         ("list-disease-ends-early.csv", {"signal": ("Norovirus",)}),
+        ("reporters-before-the-count.csv", {"signal": "ili"}),
+        ("diseases-under-unknown-heading.csv", FLU),
+        ("placeholder-region.csv", {}),
+        ("county-codes-unknown-heading.csv", {}),
+        ("weeks-dated-sunday.csv", {"week_date": "start"}),
+        ("list-one-column-per-pathogen.csv", {"signal": "Flu A Result"}),
+        ("list-repeated-case-ids.csv", {"duplicates": "first"}),
+        ("list-onset-often-blank.csv", {"date_column": "report_date"}),
+        ("new-year-week-split-in-two.csv", {"week_system": "jan1-sunday"}),
+        ("region-renamed-same-code.csv", {}),
+        ("regions-merged.csv", {}),
+        ("blank-with-dash-flag-is-zero.csv", {}),
+        ("subtotal-rows.csv", {"where": "region!=TOTAL"}),
+        ("side-note-beside-table.csv", {}),
     ],
 )
 def test_a_sample_gives_its_clean_file_under_any_name(name, options):
     content = (SAMPLES / name).read_bytes()
     assert_reads(read_file(content, "cumulative_7day_rate_by_county.xlsx", ReadOptions(**options)), clean(name))
+    assert_reads(read(content, **read(content, **options).options.stated()), clean(name))
 
 
 @pytest.mark.parametrize(
     ("name", "said"),
     [
-        ("zero-days-omitted-no-hint.csv", "--absent zero"),
+        ("county-spelt-two-ways.xlsx", "'Ramsey County' are counted as those of 'Ramsey'"),
         ("template-with-empty-coming-weeks.csv", "not yet filled in"),
         ("list-with-negative-results.csv", "Not counted as cases"),
     ],
@@ -103,11 +130,10 @@ def test_three_measures_of_different_sizes_are_no_estimate_and_its_bounds():
     assert question(table).option == "signal"
 
 
-def test_of_unknown_counts_a_guess_is_made_only_on_request_and_is_the_first_warning():
-    table = LONG.rename(columns={"count": "sairaat"}).assign(kuolleet=NOISE)
-    assert question(table).choices == ("sairaat", "kuolleet")
-    guessed = read_file(table.to_csv(index=False).encode() + b"2042-01-01,Ohio,1,1", "", guess=True)
-    assert "'kuolleet'" in guessed.warnings[0] and "--signal" in guessed.warnings[0] and len(guessed.warnings) == 2
+@pytest.mark.parametrize("names", [("sairaat", "kuolleet"), ("cases", "n"), ("admissions", "total")])
+def test_of_several_counts_none_is_guessed(names):
+    table = LONG[["date", "region"]].assign(**{names[1]: NOISE // 20, names[0]: LONG["count"]})
+    assert set(question(table).choices) == set(names)
 
 
 def test_columns_of_different_kinds_are_not_taken_for_regions():

@@ -9,12 +9,12 @@ import pytest
 from data_sources.errors import InputError
 from data_sources.files import read_frame, read_path
 from data_sources.regions import Region
-from tests.data.files.samples import DAILY, LONG, assert_reads, counts, long, question, read, signal
+from tests.data.files.samples import DAILY, LONG, assert_reads, cases, counts, long, question, read, signal
 
 YOUNG = LONG.assign(count=LONG["count"] // 3)
 OLD = LONG.assign(count=LONG["count"] - YOUNG["count"])
 FEW = counts(level=4)
-CASES = long(FEW).loc[lambda table: table.index.repeat(table["count"])].drop(columns="count").reset_index(drop=True)
+CASES = cases(FEW)
 
 
 def regions(**columns):
@@ -179,7 +179,8 @@ def test_a_line_list_is_counted(table):
 def test_absent_dates():
     assert_reads(read(CASES, absent="gap"), FEW.replace(0, np.nan))
     rows = long(FEW).query("count > 0")
-    assert_reads(read(rows), FEW.replace(0, np.nan))
+    assert question(rows).option == "absent"
+    assert_reads(read(rows, absent="gap"), FEW.replace(0, np.nan))
     assert_reads(read(rows, absent="zero"), FEW)
 
 

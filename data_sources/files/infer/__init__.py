@@ -1,0 +1,63 @@
+"""Cells → the spec that reads them, or the questions that remain. All guessing is here, and it only proposes."""
+
+from collections.abc import Callable
+
+from data_sources.files.infer import (
+    dates,
+    keys,
+    line_lists,
+    measures,
+    numbers,
+    roles,
+    signals,
+    statuses,
+    totals,
+    versions,
+)
+from data_sources.files.infer.mergers import propose_mergers
+from data_sources.files.infer.questions import settled
+from data_sources.files.read import cases, counts, filters, rows
+from data_sources.files.read.result import Reading
+from data_sources.files.read.seasons import stacked
+from data_sources.files.read.timeline import read_timeline
+from data_sources.files.read_log import Draft
+from data_sources.files.spec import ReadSpec
+from data_sources.files.table import Table
+
+
+def infer(cells: Table, given: ReadSpec | None = None) -> ReadSpec:
+    """What is `given` stands. Raises AmbiguousFileError, with every open question."""
+    return inferred_reading(lambda draft: cells, given or ReadSpec(), "file").options
+
+
+def inferred_reading(decode: Callable[[Draft], Table], given: ReadSpec, title: str) -> Reading:
+    """`read(cells, infer(cells))` in one pass over the cells, with the reasons for each proposal in its summary."""
+    return settled(lambda cells, draft: _attempt(cells, draft, title), decode, given)
+
+
+def _attempt(cells: Callable[[], Table], draft: Draft, title: str) -> Reading:
+    """The steps of `read`, each after the proposals that it needs."""
+    table = cells()
+    columns = table.labels
+    dates.propose_seasons(table, draft)
+    table = stacked(table, draft.spec)
+    visible = table.without(draft.spec.ignore)
+    dating = dates.propose_dates(visible, draft)
+    timeline = read_timeline(visible, draft)
+    found = roles.propose_roles(visible, timeline, dating, draft)
+    statuses.propose_statuses(visible, found, draft)
+    table, timeline = rows.data_rows(visible, timeline, filters.kept_rows(table, draft), draft)
+    if not found.values:
+        line_lists.propose_list(table, timeline, found, dating, draft)
+        return cases.read_cases(table, timeline, columns, title, draft)
+    keys.propose_keys(table, timeline, found, draft)
+    numbers.propose_numbers(table, timeline, draft)
+    versions.propose_versions(table, timeline, dating, draft)
+    gathered, clues = counts.gather(table, timeline, draft), measures.clues_of(table, timeline, dating, draft)
+    # Millions of rows are let go before the signals are built.
+    del table, visible, timeline
+    signals.propose_default(gathered, draft)
+    measures.propose_measures(gathered, clues, draft)
+    propose_mergers(gathered, draft)
+    totals.propose_totals(gathered, draft)
+    return counts.finish(gathered, columns, title, draft)

@@ -1,0 +1,137 @@
+"""Regions that are totals or subtotals of others."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import nnls
+
+from data_sources.dataset import Signal
+from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.read.counts import Gathered, default_part, with_successors
+from data_sources.files.read.signals import build_signal
+from data_sources.files.read.sums import LARGEST_SUPPRESSED, sum_of_the_rest
+from data_sources.files.read_log import Draft, ReadLog
+from data_sources.files.spec import NO_COLUMN
+from data_sources.regions import Region, find_state
+
+_MOST_REGIONS, _MOST_FITTED, _MOST_DATES = 600, 150, 200
+# A total may hold up to this share more than its regions, for the cases of no known place.
+_MOST_UNPLACED = 0.5
+
+
+def propose_totals(gathered: Gathered, draft: Draft) -> None:
+    cross, aside = default_part(gathered, draft), ReadLog(draft.spec)
+    if draft.spec.total == NO_COLUMN or draft.spec.measure(cross.series[0].signal).unit != "count":
+        return
+    shape = with_successors(gathered.shape, aside)
+    signal, regions = build_signal("", cross, shape, aside), shape.regions
+    # In the file's order, where a subtotal's parts stand together.
+    parts = [name for name in regions if name in signal.values and regions[name].kind != "total"]
+    subtotals = _of_families(parts, regions, signal)
+    parts = [name for name in parts if name not in subtotals and name != draft.spec.total]
+    if len(parts) <= _MOST_REGIONS:
+        named = [name for name in regions if name in signal.values and regions[name].kind == "total"]
+        subtotals += _of_some(parts, named, regions, signal)
+    if draft.spec.subtotals != ():
+        draft.extend("subtotals", subtotals)
+        parts = [name for name in parts if name not in subtotals]
+    if draft.spec.total is None:
+        draft.propose(total=_sum_of(parts, regions, signal) or _with_unplaced(parts, regions, signal))
+
+
+def _arrays(names: list[str], signal: Signal) -> tuple[np.ndarray, np.ndarray]:
+    values = signal.values.tail(_MOST_DATES)[names].to_numpy()
+    return values, np.zeros(values.shape, bool) if signal.suppressed is None else signal.suppressed.tail(_MOST_DATES)[
+        names
+    ].to_numpy()
+
+
+def _sum_of(names: list[str], regions: dict[str, Region], signal: Signal) -> str | None:
+    hidden = None if signal.suppressed is None else signal.suppressed[names].to_numpy()
+    found = sum_of_the_rest(signal.values[names].to_numpy(), hidden)
+    return None if found is None or regions[names[found]].kind == "state" else names[found]
+
+
+def _of_families(parts: list[str], regions: dict[str, Region], signal: Signal) -> list[str]:
+    """Of the regions that share a parent."""
+    families = defaultdict(list)
+    for name in parts:
+        for parent in regions[name].parents:
+            families[parent].append(name)
+    found = (_sum_of(family, regions, signal) for family in families.values() if len(family) < len(parts))
+    return sorted(set(filter(None, found)))
+
+
+def _of_some(parts: list[str], named: list[str], regions: dict[str, Region], signal: Signal) -> list[str]:
+    """Those that are the sum of some of the others, but not of all. The smallest first, so that none is a part."""
+    names = [*parts, *named]
+    values, hidden = _arrays(names, signal)
+    figures, found = np.nan_to_num(values), dict[int, int]()
+    is_part = np.arange(len(names)) < len(parts)
+    for at in np.argsort(figures.sum(axis=0), kind="stable").tolist():
+        known = ~np.isnan(values[:, at]) & ~hidden[:, at]
+        could_be = np.flatnonzero(
+            is_part & (figures[known] <= figures[known, at, None]).all(axis=0) & (np.arange(len(names)) != at)
+        )
+        if regions[names[at]].kind == "state" or len(could_be) < 2 or known.sum() < 5:
+            continue
+        own, others, withheld = figures[known, at], figures[known][:, could_be], hidden[known][:, could_be]
+        for members, ways in _subsets(own, others + 2.5 * withheld, others.sum(axis=0)):
+            if _adds_up(own, others[:, members], withheld[:, members].sum(axis=1), ways):
+                found[at], is_part[at] = len(members), False
+                break
+    return [names[at] for at, members in found.items() if members < is_part.sum()]
+
+
+def _subsets(own: np.ndarray, others: np.ndarray, sums: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
+    """Likely parts, each with the log of the number of such sets: those that stand together, and the best fit."""
+    ends = np.append(0, sums.cumsum())
+    for start, stop in enumerate(np.searchsorted(ends, ends + own.sum()).tolist()):
+        if stop < len(ends) and ends[stop] - ends[start] == own.sum():
+            yield np.arange(start, stop), 2 * np.log(len(sums))
+    if len(sums) <= _MOST_FITTED:
+        members = np.flatnonzero(nnls(others, own, maxiter=50 * len(sums))[0] > 0.5)
+        yield members, len(members) * np.log(len(sums))
+
+
+def _adds_up(own: np.ndarray, parts: np.ndarray, hidden: np.ndarray, ways: float) -> bool:
+    """Too closely to be chance, among so many `ways` to choose the parts."""
+    excess, slack = own - parts.sum(axis=1), LARGEST_SUPPRESSED * hidden
+    agrees, telling = (excess >= 0) & (excess <= slack), (parts > 0).sum(axis=1) >= 2
+    if telling.sum() < 5 or agrees[own > 0].mean() < 0.9:
+        return False
+    # Made-up regions that are multiples of one curve add up too.
+    varies = np.ptp(parts[telling].max(axis=1) / own[telling]) > 0.002
+    evidence = np.log(np.sqrt(1 + 4 * np.pi * own) / (1 + slack))[agrees & telling].clip(0).sum()
+    return bool(varies and evidence > 12 + ways)
+
+
+def _with_unplaced(parts: list[str], regions: dict[str, Region], signal: Signal) -> str | None:
+    """A total that includes cases of no county is a little over the others' sum, and shares all of its noise."""
+    if len(parts) < 3:
+        return None
+    values, _ = _arrays(parts, signal)
+    at = int(np.nansum(values, axis=0).argmax())
+    own = values[~np.isnan(values[:, at]), at]
+    rest = np.nansum(values[~np.isnan(values[:, at])], axis=1) - own
+    if regions[parts[at]].kind == "state" or len(own) < 4 or np.mean(own >= rest) < 0.95 or rest.sum() < 20:
+        return None
+    if (ratio := own.sum() / rest.sum()) > 1 + _MOST_UNPLACED:
+        return None
+    if (
+        regions[parts[at]].kind == "county"
+        and find_state(parts[at].partition(",")[0])
+        and ratio < 1.2
+        and (own >= rest).all()
+    ):
+        return parts[at]
+    # As shares of what they would be in counts that are independent.
+    apart = np.mean(np.diff(own - ratio * rest) ** 2 / (2 * (own + ratio**2 * rest)[1:].clip(1)))
+    noise = np.median(np.diff(rest, 2) ** 2 / (6 * rest[1:-1].clip(1))) / 0.455
+    if apart > 0.3 or noise < 0.2:
+        return None
+    if len(own) < 15:
+        cause = f"{quote(parts[at])} is always a little over the other regions' sum, as their total would be."
+        raise AmbiguousFileError(cause, "total", (parts[at], NO_COLUMN))
+    return parts[at]

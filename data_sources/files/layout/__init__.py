@@ -1,1 +1,0 @@
-"""From cells to a table: its header, what each column is for, and its places."""

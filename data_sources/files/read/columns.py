@@ -1,0 +1,40 @@
+"""The columns of values, by the spec."""
+
+from data_sources.errors import InputError
+from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files.advice import Advice, Message
+from data_sources.files.read.timeline import Timeline
+from data_sources.files.spec import COLUMNS, ReadSpec
+from data_sources.files.table import Table
+
+
+def named_columns(table: Table, spec: ReadSpec) -> list[int]:
+    return table.find_all(*(getattr(spec, name) for name in COLUMNS))
+
+
+def signal_columns(table: Table, spec: ReadSpec) -> list[int]:
+    """Those that `signal` names, if it names columns and not labels."""
+    named = [column for name in spec.signal if (column := table.search(name)) is not None]
+    has_labels = spec.signal_columns or vocabulary.of(" ".join(table.names)) & vocabulary.MEASURE
+    return table.find_all(spec.signal) if named and (len(named) == len(spec.signal) or not has_labels) else []
+
+
+def value_columns(table: Table, timeline: Timeline, spec: ReadSpec) -> list[int]:
+    """A wide file's are all its other columns of figures, so that a new region is read. A line list has none."""
+    if spec.layout == "line-list":
+        return []
+    if timeline.across:
+        return timeline.columns
+    values = signal_columns(table, spec) or table.find_all(spec.value_columns)
+    if not values and spec.layout == "wide":
+        taken, ignored = set(named_columns(table, spec)), set(spec.ignore)
+        others = (c for c, label in enumerate(table.labels) if c not in taken and label not in ignored)
+        values = [column for column in others if table.kind(column) in ("number", "absent")]
+    if not values:
+        line_list = Advice("layout", ("line-list",))
+        raise InputError(
+            Message("No column holds counts. Name it with ", Advice("signal"), ", or set ", line_list, ".")
+        )
+    if set(values) & {*timeline.columns, *table.find_all(spec.region_column)}:
+        raise InputError("A column cannot be both a signal and the dates or the regions.")
+    return values

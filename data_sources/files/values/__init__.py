@@ -1,1 +1,0 @@
-"""From a table to signals: groups, totals, cadence and the type of the values."""

@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
-from data_sources.files.decode.cells import Cells, Grid
+from data_sources.files.decode.cells import Cells, Change, Grid
 from data_sources.files.errors import listing, quote
 from data_sources.files.parse import dates, numbers, weeks
 from data_sources.files.spec import NO_COLUMN
@@ -43,8 +43,8 @@ class Table:
             self.parsed[key] = parse()
         return self.parsed[key]
 
-    def column(self, column: int) -> Cells:
-        return self.grid.cells(self.grid.codes[self.rows, column])
+    def column(self, column: int, change: Change | None = None) -> Cells:
+        return self.grid.cells(self.grid.codes[self.rows, column], change)
 
     def block(self, columns: list[int]) -> Cells:
         return self.grid.cells(self.grid.codes[self.rows[:, None], columns])
@@ -62,7 +62,7 @@ class Table:
         codes = codes[codes > 0]
         size = min(max(SAMPLED_CELLS // len(self.names), 12), 500)
         if len(codes) > size:
-            codes = codes[np.sort(np.random.default_rng(0).integers(len(codes), size=size))]
+            codes = codes[_spread(len(codes), size)]
         return self.grid.texts(codes)
 
     def at(self, positions: np.ndarray, column: int) -> list[str]:
@@ -93,10 +93,14 @@ class Table:
         return f"Row {self.number(position):,} of {quote(self.label(column))}"
 
     def search(self, name: str) -> int | None:
-        labels = self.labels
-        if name in labels:
-            return labels.index(name)
-        return next((column for column, label in enumerate(labels) if vocabulary.same(label, name)), None)
+        exact, alike = self._columns
+        return exact.get(name, alike.get(vocabulary.spelling(name)))
+
+    @cached_property
+    def _columns(self) -> tuple[dict[str, int], dict[str, int]]:
+        """The first of each label, and of each spelling."""
+        backwards = list(enumerate(self.labels))[::-1]
+        return {label: at for at, label in backwards}, {vocabulary.spelling(label): at for at, label in backwards}
 
     def find(self, name: str) -> int:
         if (column := self.search(name)) is None:
@@ -123,6 +127,11 @@ class Table:
             tuple("" if c in dropped else text for c, text in enumerate(own)) for own in (self.names, self.upper)
         )
         return replace(self, grid=replace(self.grid, codes=codes), names=headings, upper=upper)
+
+
+@lru_cache(maxsize=8)
+def _spread(length: int, size: int) -> np.ndarray:
+    return np.sort(np.random.default_rng(0).integers(length, size=size))
 
 
 def kind_of(text: str) -> Kind:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +16,12 @@ import pyarrow.compute as pc
 from data_sources.errors import InputError
 from data_sources.files import limits
 
+Change = Callable[[pa.Array], pa.Array]
+
 BATCH = 200_000
+# A few rows at a time are quicker than one, and no more can be held if they are very wide.
+ROWS_AT_ONCE = 32
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _MOST_LABELS_TO_MERGE = 500_000
 _UNTIDY = r"""[^ -~]|^[ ']| $|  |^="""
 # Removed before normalising, which would turn the footnote mark of 12² into a digit.
@@ -33,7 +39,7 @@ class Cells:
     def text(self, *position: int) -> str:
         return self.labels[int(self.codes[position])].as_py()
 
-    def relabel(self, change: Callable[[pa.Array], pa.Array]) -> "Cells":
+    def relabel(self, change: Change) -> "Cells":
         """Change the labels, and merge those that become the same."""
         encoded = change(self.labels).dictionary_encode()
         return Cells(encoded.indices.to_numpy()[self.codes], encoded.dictionary)
@@ -62,34 +68,36 @@ class Grid:
         return self.pool.take(np.ascontiguousarray(codes)).to_pylist()
 
     def all_differ(self, codes: np.ndarray) -> bool:
-        """True only if no two of these cells have the same text. Millions of ids are compared by their digests."""
-        parts = (
-            self.pool.take(codes[at : at + BATCH]).to_numpy(zero_copy_only=False) for at in range(0, len(codes), BATCH)
-        )
-        digests = np.concatenate([np.fromiter(map(hash, part), np.int64, len(part)) for part in parts])
+        """True only if no two of these cells have the same text. Millions of ids are compared by their last 24 bytes."""
+        digests = np.empty(len(codes), np.uint64)
+        for at in range(0, len(codes), BATCH):
+            ends = pc.binary_slice(pc.ascii_lpad(self.pool.take(codes[at : at + BATCH]), 24).cast(pa.binary()), -24)
+            words = np.frombuffer(ends.buffers()[2], np.uint64, 3 * len(ends)).reshape(-1, 3)
+            digests[at : at + BATCH] = words[:, 2] ^ words[:, 1] * _MIXER ^ words[:, 0] * _MIXER * _MIXER
         digests.sort()
         return bool((digests[1:] != digests[:-1]).all())
 
-    def cells(self, codes: np.ndarray) -> Cells:
+    def cells(self, codes: np.ndarray, change: Change | None = None) -> Cells:
+        """A `change` is made to their texts as they are merged, so that they are never all held twice."""
         used = np.zeros(len(self.pool), bool)
         used[codes] = True
-        merged, labels = _merge(self.pool, used)
+        merged, labels = _merge(self.pool, used, change or (lambda texts: texts))
         return Cells(merged[codes], labels)
 
 
-def _merge(pool: pa.Array, used: np.ndarray) -> tuple[np.ndarray, pa.Array]:
+def _merge(pool: pa.Array, used: np.ndarray, change: Change) -> tuple[np.ndarray, pa.Array]:
     """The used texts, each once, and the new code of every old one."""
     merged, labels = np.zeros(len(pool), np.int32), pool[:0]
     for start in range(0, len(pool), 5 * BATCH):
         part = slice(start, start + 5 * BATCH)
-        encoded = pa.concat_arrays([labels, pool[part].filter(used[part])]).dictionary_encode()
+        encoded = pa.concat_arrays([labels, change(pool[part].filter(used[part]))]).dictionary_encode()
         merged[part][used[part]] = encoded.indices.to_numpy()[len(labels) :]
         labels = encoded.dictionary
         if len(labels) > _MOST_LABELS_TO_MERGE:
             limits.check(int(used.sum()), limits.MAX_DIFFERENT_VALUES, "different values")
             np.cumsum(used, out=merged)
             merged -= 1
-            return merged, pool.filter(used)
+            return merged, change(pool.filter(used))
     return merged, labels
 
 
@@ -170,9 +178,10 @@ def as_text(value: object) -> str:
 def _batches(rows: Iterable[Sequence[str]]) -> Iterable[tuple[list[str], list[int]]]:
     texts: list[str] = []
     lengths: list[int] = []
-    for row in rows:
-        texts += row or [""]
-        lengths.append(len(row) or 1)
+    rest = iter(rows)
+    while some := list(islice(rest, ROWS_AT_ONCE)):
+        texts += chain.from_iterable(some)
+        lengths += map(len, some)
         if len(texts) >= BATCH:
             yield texts, lengths
             texts, lengths = [], []

@@ -5,13 +5,14 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 
 import charset_normalizer
 import clevercsv
 
 from data_sources.errors import InputError
 from data_sources.files.advice import Advice, Message
-from data_sources.files.decode.cells import Grid, check_shape, grid_of
+from data_sources.files.decode.cells import ROWS_AT_ONCE, Grid, check_shape, grid_of
 from data_sources.files.errors import quote
 from data_sources.files.read_log import ReadLog
 
@@ -76,23 +77,31 @@ def _delimiter(start: str) -> str:
 
 def _rows(content: bytes, encoding: str, delimiter: str, strict: bool) -> Iterator[list[str]]:
     """Without `strict`, text may follow a closing quote; then no cell may span lines, or rows could be swallowed."""
-    text = _open(content, encoding)
-    number = 0
+    text, done, rows = _open(content, encoding), 0, list[list[str]]()
 
-    def lines() -> Iterator[str]:
+    def blocks() -> Iterator[io.StringIO]:
         started = -1
         while block := text.read(_BLOCK):
             block += (rest := text.readline(_BLOCK))
-            if len(rest) == _BLOCK or number == started:
-                raise InputError(f"Row {number + 1:,} is too long: the limit is {_BLOCK:,} characters.")
-            started = number
-            yield from io.StringIO(block)
+            if len(rest) == _BLOCK or done + len(rows) == started:
+                raise InputError(f"Row {done + len(rows) + 1:,} is too long: the limit is {_BLOCK:,} characters.")
+            started = done + len(rows)
+            yield io.StringIO(block)
 
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    try:
-        for number, row in enumerate(reader, 1):
-            if not strict and reader.line_num != number:
-                raise _BrokenQuoteError(number)
-            yield row
-    except csv.Error:
-        raise _BrokenQuoteError(number + 1) from None
+    def batches() -> Iterator[list[list[str]]]:
+        nonlocal done
+        reader = csv.reader(chain.from_iterable(blocks()), delimiter=delimiter, skipinitialspace=True, strict=strict)
+        while True:
+            try:
+                rows.extend(islice(reader, ROWS_AT_ONCE if strict else 1))
+            except csv.Error:
+                raise _BrokenQuoteError(done + len(rows) + 1) from None
+            if not rows:
+                return
+            if not strict and reader.line_num != done + 1:
+                raise _BrokenQuoteError(done + 1)
+            yield rows
+            done += len(rows)
+            rows.clear()
+
+    return chain.from_iterable(batches())

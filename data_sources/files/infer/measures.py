@@ -144,7 +144,7 @@ def _unit(cross: CrossTable, kind: Values, said: Hints, is_signed: bool, draft: 
         return "proportion" if largest <= 100 else "rate"
     if said.unit:
         return said.unit
-    fractions = value_type.share_of_fractions(cross.values)
+    fractions = value_type.share_of_fractions(value_type.sample(cross.values))
     if kind == "seven-day-average" or fractions == 0:
         return "count"
     if fractions <= 0.05:

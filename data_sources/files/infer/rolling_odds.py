@@ -9,7 +9,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import toeplitz
 from scipy.ndimage import median_filter
 
 _FEWEST_DAYS, _MOST_DAYS, _MOST_SERIES = 21, 120, 30
@@ -58,15 +57,12 @@ def _likelihood(bends: np.ndarray, model: _Model) -> float:
 
 @lru_cache(maxsize=4)
 def _families(days: int) -> list[list[_Model]]:
-    lags, white = np.arange(days), np.eye(days)
-    week, bend = toeplitz(lags % 7 == 0).astype(float), np.diff(white, 3, axis=0)
+    lags, white = np.abs(np.subtract.outer(range(days), range(days))), np.eye(days)
+    week, bend = (lags % 7 == 0).astype(float), np.diff(white, 3, axis=0)
     noises = [
-        [toeplitz((7 - lags).clip(0) / 7) + 0.01 * white],
+        [(7 - lags).clip(0) / 7 + 0.01 * white],
         [white + size * week for size in _WEEKDAYS],
-        [
-            toeplitz(memory**lags) + more * white + size * week
-            for memory, more, size in product((0.6, 0.85), (0, 0.2), (0, 1))
-        ],
+        [memory**lags + more * white + size * week for memory, more, size in product((0.6, 0.85), (0, 0.2), (0, 1))],
     ]
 
     def model(noise: np.ndarray, trend: float) -> _Model:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import nnls
 
 from data_sources.dataset import Signal
 from data_sources.files.errors import AmbiguousFileError, quote
@@ -48,8 +47,7 @@ def _arrays(names: list[str], signal: Signal) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _sum_of(names: list[str], regions: dict[str, Region], signal: Signal) -> str | None:
-    hidden = None if signal.suppressed is None else signal.suppressed[names].to_numpy()
-    found = sum_of_the_rest(signal.values[names].to_numpy(), hidden)
+    found = sum_of_the_rest(*_arrays(names, signal))
     return None if found is None or regions[names[found]].kind == "state" else names[found]
 
 
@@ -91,6 +89,9 @@ def _subsets(own: np.ndarray, others: np.ndarray, sums: np.ndarray) -> Iterator[
         if stop < len(ends) and ends[stop] - ends[start] == own.sum():
             yield np.arange(start, stop), 2 * np.log(len(sums))
     if len(sums) <= _MOST_FITTED:
+        # Few files come this far, and the module takes 20 MB.
+        from scipy.optimize import nnls
+
         members = np.flatnonzero(nnls(others, own, maxiter=50 * len(sums))[0] > 0.5)
         yield members, len(members) * np.log(len(sums))
 

@@ -17,7 +17,7 @@ from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
 from data_sources.files.advice import Advice
-from data_sources.files.decode.cells import BATCH, Cells, release_memory
+from data_sources.files.decode.cells import BATCH, Cells
 from data_sources.files.errors import AmbiguousFileError, quote
 
 UNIX_EPOCH = date(1970, 1, 1).toordinal()
@@ -110,9 +110,7 @@ class DateCells:
 
     @classmethod
     def of(cls, cells: Cells, locate: Callable[[int], str]) -> "DateCells":
-        """`locate` describes a position in the cells."""
-        cells = cells.relabel(_without_times)
-        release_memory()
+        """The cells are `without_times`. `locate` describes a position in them."""
         limits.check(
             len(cells.labels),
             _MOST_SPELLINGS,
@@ -143,12 +141,12 @@ class DateCells:
         return days[self.cells.codes]
 
 
-def _without_times(labels: pa.Array) -> pa.Array:
+def without_times(labels: pa.Array) -> pa.Array:
     def cut(part: pa.Array) -> pa.Array:
         part = pc.replace_substring_regex(part, _TIME, "")
         return pc.replace_substring_regex(part, r"^(\d{5})[.,]\d+(?:e0)?$", r"\1")
 
-    return pa.concat_arrays([cut(labels[at : at + BATCH]) for at in range(0, len(labels), BATCH)])
+    return pa.concat_arrays([cut(labels[at : at + BATCH]) for at in range(0, len(labels) or 1, BATCH)])
 
 
 def _plain(day: int) -> Readings:

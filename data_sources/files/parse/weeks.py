@@ -27,6 +27,8 @@ _SEASON = re.compile(r"(?:season )?((?:19|20)\d\d) ?[-–/_] ?((?:19|20)?\d\d)(?
 
 def year_and_week(text: str, bare: bool = True) -> Numbered | None:
     """`bare` admits forms without a word for week, such as 202405, which could as well be a month."""
+    if len(text) < 6:
+        return None
     text = without_remark(text)
     for pattern in _WORDED + _BARE if bare else _WORDED:
         if match := pattern.fullmatch(text):

@@ -11,6 +11,7 @@ from data_sources.case_counts import CASES, CaseCounts
 from data_sources.errors import InputError
 from data_sources.files import limits
 from data_sources.files.advice import Advice
+from data_sources.files.decode.cells import release_memory
 from data_sources.files.errors import counted, listing, quote
 from data_sources.files.parse.dates import show
 from data_sources.files.read import cadence
@@ -30,7 +31,7 @@ from data_sources.files.read_log import ReadLog
 from data_sources.files.table import Table
 from data_sources.regions import Region
 
-MOST_GROUPS = 500
+_MOST_GROUPS, _ROWS_AT_ONCE = 500, 500_000
 
 
 def read_cases(table: Table, timeline: Timeline, columns: list[str], title: str, log: ReadLog) -> Reading:
@@ -48,10 +49,13 @@ def read_cases(table: Table, timeline: Timeline, columns: list[str], title: str,
     check_names(places.regions, log)
     regions = {one.name: one for one in sorted(places.regions, key=lambda one: one.name)}
     ranks = {name: rank for rank, name in enumerate(regions)}
-    ends, periods = _periods(timeline, log)
+    table.parsed.clear()
+    release_memory()
+    ends, cells = _periods(timeline, log)
     limits.check(len(ends) * len(regions), limits.MAX_VALUES, "combinations of date and region")
-    cells = periods * len(regions) + np.array([ranks[one.name] for one in places.regions], np.int32)[places.codes]
-    is_case &= (periods >= 0) & (periods < len(ends))
+    is_case &= (cells >= 0) & (cells < len(ends))
+    cells *= len(regions)
+    cells += np.array([ranks[one.name] for one in places.regions], np.int32)[places.codes]
     published, lengths, added = _vintages(table, timeline, ends, len(regions), log)
 
     kinds = {name: rows & is_case for name, rows in positives.items()} or _by_disease(diseases, is_case)
@@ -112,7 +116,7 @@ def _by_disease(diseases: Labels | None, is_case: np.ndarray) -> dict[str, np.nd
 
 def _in_order(labels: Labels) -> Labels:
     texts = sorted(labels.texts, key=label_order)
-    limits.check(len(texts), MOST_GROUPS, f"groups in {quote(labels.heading)}", "Choose another column.")
+    limits.check(len(texts), _MOST_GROUPS, f"groups in {quote(labels.heading)}", "Choose another column.")
     codes = np.array([texts.index(text) for text in labels.texts], labels.codes.dtype)[labels.codes]
     return replace(labels, codes=codes, texts=texts)
 
@@ -171,11 +175,15 @@ def _tallied(
 ) -> CaseCounts:
     """`signals` has each one's rows."""
     parts = []
-    for signal, rows in enumerate(signals):
-        vintage, first = added[rows] if isinstance(added, np.ndarray) else added, 0
-        for labels in (None, *groups):
-            group = labels.codes[rows].astype(np.int32) + first if labels else 0
-            parts.append(np.unique(counts.key(signal, group, vintage) + cells[rows], return_counts=True))
-            first += len(labels.texts) if labels else 1
+    for signal, own in enumerate(signals):
+        rows = np.flatnonzero(own).astype(np.int32) if own.dtype == bool else own
+        for some in np.array_split(rows, len(rows) // _ROWS_AT_ONCE + 1):
+            vintage, first = added[some] if isinstance(added, np.ndarray) else added, 0
+            for labels in (None, *groups):
+                group = labels.codes[some].astype(np.int32) + first if labels else 0
+                parts.append(np.unique(counts.key(signal, group, vintage) + cells[some], return_counts=True))
+                first += len(labels.texts) if labels else 1
     keys, numbers = map(np.concatenate, zip(*parts, strict=True))
-    return replace(counts, keys=keys, counts=numbers.astype(np.int32))
+    # A key may recur, since a table adds up all of its own.
+    order = np.argsort(keys, kind="stable")
+    return replace(counts, keys=keys[order], counts=numbers[order].astype(np.int32))

@@ -96,7 +96,7 @@ def combine(columns: Iterable[np.ndarray], length: int) -> np.ndarray:
     """A code for each combination, numbered in order of appearance."""
     codes = np.zeros(length, np.int32)
     for column in columns:
-        joined = codes.astype(np.int64)
+        joined = codes.astype(np.int64 if codes.any() else np.int32)
         joined *= int(column.max()) + 1
         joined += column
         codes = pd.factorize(joined, size_hint=1024)[0].astype(np.int32)
@@ -105,7 +105,8 @@ def combine(columns: Iterable[np.ndarray], length: int) -> np.ndarray:
 
 def first_rows(codes: np.ndarray) -> np.ndarray:
     """The first row of each of `combine`'s codes."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    highest = np.maximum.accumulate(codes)
+    return np.append(0, np.flatnonzero(highest[1:] != highest[:-1]) + 1)
 
 
 def count_combinations(columns: Iterable[np.ndarray], length: int) -> int:

@@ -14,10 +14,10 @@ from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
 from data_sources.files.advice import Advice, Message
-from data_sources.files.decode.cells import Cells
+from data_sources.files.decode.cells import Cells, release_memory
 from data_sources.files.errors import AmbiguousFileError, listing, quote
 from data_sources.files.parse import weeks
-from data_sources.files.parse.dates import DateCells
+from data_sources.files.parse.dates import DateCells, without_times
 from data_sources.files.read_log import ReadLog
 from data_sources.files.spec import NO_COLUMN, ReadSpec
 from data_sources.files.table import Table, dates_across
@@ -61,8 +61,8 @@ def stamps_of(table: Table, spec: ReadSpec) -> Stamps:
     if spec.date_column == NO_COLUMN:
         return _across(table)
     columns = table.find_all(spec.year_column, spec.month_column, spec.date_column)
-    cells = _joined(table, columns) if len(columns) > 1 else _filled(table, columns[0])
     are_weeks = not spec.month_column and (len(columns) > 1 or holds_weeks(table, columns[0]))
+    cells = _joined(table, columns) if len(columns) > 1 else _filled(table, columns[0])
     return Stamps(cells, columns, partial(table.locate, column=columns[-1]), are_weeks)
 
 
@@ -103,7 +103,9 @@ def _filled(table: Table, column: int) -> Cells:
     # In a line list, a blank date is unknown and not the one above.
     counted = any(found & vocabulary.COUNT and table.kind(c) == "number" for c, found in enumerate(named))
     is_pivoted = counted and any(found & vocabulary.PLACE for found in named)
-    return table.column(column).filled_down() if is_pivoted else table.column(column)
+    cells = table.column(column, without_times)
+    release_memory()
+    return cells.filled_down() if is_pivoted else cells
 
 
 def _across(table: Table) -> Stamps:
@@ -115,7 +117,7 @@ def _across(table: Table) -> Stamps:
             cause = f"Column {column + 1:,} is headed {quote(name)}, which is not a date. Correct it, or set "
             raise InputError(Message(cause, Advice("ignore"), "."))
     names = [table.names[column] for column in columns]
-    cells = Cells(np.arange(len(names)), pa.array(names, pa.string()))
+    cells = Cells(np.arange(len(names)), without_times(pa.array(names, pa.string())))
 
     def locate(position: int) -> str:
         return f"The header of column {columns[position] + 1:,}"

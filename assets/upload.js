@@ -93,7 +93,7 @@
           const value = values[place] ?? [];
           const given = (Array.isArray(value) ? value : read === "spec" ? [value.replace(/\s*\n\s*/g, " ")] : value.split("\n")).filter((one) => one.trim());
           // Several questions may each add a rule.
-          const adds = part === "question" && ["where", "merged", "zero_flags"].includes(read);
+          const adds = part === "question" && ["where", "merged", "subtotals", "zero_flags"].includes(read);
           if (part === "options" || given.length) chosen[read] = [...(adds ? chosen[read] ?? [] : []), ...given];
         });
         send(chosen, button.send === "yes" ? { yes: 1 } : {});

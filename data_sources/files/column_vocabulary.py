@@ -22,7 +22,8 @@ STATE = _set("state states st jurisdiction territory statename stateabbr stusps 
 COUNTY = _set("county counties admin2 parish countyname cnty countyfips countyfp")
 COUNTRY = _set("country countries nation countryname iso2 iso3 pais pays")
 FIPS = _set("fips geoid statefp statefips countyfips countyfp fipscode")
-LOCAL = _set("city town zip zipcode zcta postcode hospital facility site school ward clinic tract borough municipality")
+SITES = _set("zip zipcode zcta postcode hospital facility site school ward clinic tract")
+LOCAL = SITES | _set("city town borough municipality")
 AREA = _set(
     "region regions location geography geo area district province place locality lhd sewershed "
     "bundesland land landkreis kreis canton departement estado provincia municipio comuna regione"
@@ -90,7 +91,7 @@ _DISEASE_NAME = re.compile(
 _COMPARISON = re.compile(
     r"\b((last|previous|prior|prev) (year|yr|season|week|wk|\d+ (weeks|years))|(year|week) (ago|before|earlier)|"
     r"same (week|period)|to date|ytd|cum|cumulative|running (total|sum)|expected|baseline|threshold|average|avg|mean|"
-    r"median|percent|change|difference)\b"
+    r"median|percent|change|difference|vorjahr|vorwoche|vorsaison|(ano|semana) anterior)\b"
 )
 _BESIDE_COMPARISON = (
     PERIOD

@@ -140,6 +140,7 @@ class ReadSpec(BaseModel):
     merged: Rules | None = _about("A region and those that it took the place of, as NEW=OLD,OLD.")
     subtotals: Names | None = _about("A region that is the sum of some others.")
     zero_flags: Names | None = _about("A flag that says that the blank beside it is zero.")
+    other_results: Literal["positive", "no-case"] | None = _about("A result that is not known as positive or negative.")
     year_column: str | None = _about("The years or seasons, where the dates are in parts.")
     month_column: str | None = _about("The months, where the dates are in parts.")
     season_start: int | None = Field(default=None, ge=1, le=53, description="The week that begins a season.")

@@ -98,6 +98,8 @@ CONTROLS = {
     "group_columns": Control("Columns that are groups", {}, columns=True),
     "merged": Control("Merged regions", {NO_COLUMN: "None: keep them apart"}, hint=f"NEW=OLD,OLD, or {NO_COLUMN}"),
     "zero_flags": Control("Flag that means zero", {NO_COLUMN: "None: a blank is a gap"}, is_rare=True),
+    "other_results": Control("Those results are", {"positive": "Positive", "no-case": "No cases"}, is_rare=True),
+    "subtotals": Control("Subtotal", {NO_COLUMN: "None: it is a region"}, is_rare=True),
     "season_start": Control("First week of a season", {}, is_rare=True),
     "weekday": Control("Day that stands for its week", {}, is_rare=True),
     "spec": Control("A saved spec", {}, hint="Paste its text. The controls above win over it."),

@@ -10,7 +10,7 @@ from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.workspaces import exports, store
 from mast_dashboard.workspaces.records import Delivery, Export, Note, Workspace, new_key
 
-FORMAT, VERSION = "mast-workspace", 1
+FORMAT, VERSION = "mast-workspace", 2
 
 
 class Bundle(BaseModel):

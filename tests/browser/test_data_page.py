@@ -1,13 +1,11 @@
 """Bringing a file, in the browser."""
 
-from pathlib import Path
-
 import requests
 from playwright.sync_api import expect
 
 from tests.browser import looking
 from tests.browser.looking import overflows, query, serious_findings, settle, traces, visit
-from tests.data.files.samples import DAILY, LONG, counts, long
+from tests.data.files.samples import DAILY, LONG, SAMPLES, counts, long
 from tests.servers import running
 
 
@@ -52,7 +50,9 @@ def test_a_file_is_previewed_corrected_analysed_and_deleted(page, site):
 
 def test_a_correction_keeps_the_level_and_the_group(page, site):
     visit(page, f"{site}/data?source=demo")
-    page.set_input_files("#upload-file", Path(__file__).parents[1] / "samples/weekly/export-2026-05-27.csv")
+    page.set_input_files("#upload-file", SAMPLES / "weekly/export-2026-05-27.csv")
+    page.get_by_role("radio", name="Its last day").check()
+    page.get_by_role("button", name="Read the file this way").click()
     expect(page.locator("h1:visible")).to_have_text("export-2026-05-27.csv")
     looking.choose(page, "level", "District")
     looking.choose(page, "group", "65+")
@@ -64,6 +64,27 @@ def test_a_correction_keeps_the_level_and_the_group(page, site):
     expect(page.locator("#data-account")).to_contain_text("dates weeks by their first day")
     assert query(page)["upload"] != before["upload"]
     assert (query(page)["level"], query(page)["group"]) == (["district"], ["65+"])
+
+
+def test_all_questions_are_answered_at_once_and_the_spec_is_saved_and_given_back(page, site):
+    visit(page, f"{site}/data?source=demo")
+    page.set_input_files("#upload-file", SAMPLES / "list-pertussis.csv")
+    expect(page.locator("#upload-question")).to_contain_text("596 in all")
+    for group in page.locator("#upload-question").get_by_role("radiogroup").all():
+        group.get_by_role("radio").first.check()
+    page.get_by_role("button", name="Read the file this way").click()
+    expect(page.locator("#data-account")).to_contain_text("each of 596 rows is one case")
+    page.get_by_text("The spec: this reading as JSON").click()
+    with page.expect_download() as saved:
+        page.get_by_role("link", name="Save the spec").click()
+
+    page.set_input_files("#upload-file", SAMPLES / "list-pertussis.csv")
+    page.locator("#upload-summary").click()
+    expect(page.locator("#upload-question")).to_be_visible()
+    page.get_by_label("A saved spec").fill(saved.value.path().read_text())
+    page.get_by_label("Age bands").fill("0,1,5,18")
+    page.get_by_role("button", name="Read the file again").click()
+    expect(page.locator("#data-account")).to_contain_text("'<1', '1-4', '5-17' and '18+'")
 
 
 def test_a_question_is_answered_by_keyboard_on_a_phone(page, site):

@@ -115,11 +115,12 @@ def test_next_weeks_export_follows_the_stored_definition(add):
 
 
 def test_a_place_keeps_its_series_through_a_new_name_or_a_merger(add):
-    rows = long(table := known(1)).assign(code=lambda own: "X" + own.region.str[0].map(ord).astype(str))
+    rows = long(table := (longer := known(1, 33))[:30]).assign(
+        code=lambda own: "X" + own.region.str[0].map(ord).astype(str)
+    )
     add(rows[rows.date < table.index[25]])
     assert add(rows[rows.date >= table.index[22]].replace({"region": {"Elm": "Elm and Oak"}})).status == 0
     assert newest().to_numpy().tolist() == table.to_numpy().tolist()
-    longer = pd.concat([table, known(2, 3, table.index[-1] + timedelta(7))])
     merged = longer.drop(columns=["Alder", "Birch"]).assign(Newton=longer.Alder + longer.Birch)
     later = pd.concat([long(longer[26:30]), long(merged[30:])])
     assert add(later.assign(code="X" + later.region.str[0].map(ord).astype(str))).status == 0

@@ -68,7 +68,7 @@ class Grid:
         return self.pool.take(np.ascontiguousarray(codes)).to_pylist()
 
     def all_differ(self, codes: np.ndarray) -> bool:
-        """True only if no two of these cells have the same text. Millions of ids are compared by their last 24 bytes."""
+        """True only if no two of these cells have the same text. Ids are compared by their last 24 bytes."""
         digests = np.empty(len(codes), np.uint64)
         for at in range(0, len(codes), BATCH):
             ends = pc.binary_slice(pc.ascii_lpad(self.pool.take(codes[at : at + BATCH]), 24).cast(pa.binary()), -24)

@@ -25,6 +25,8 @@ def claim_of(name: str) -> Claim:
         return Claim.RATE
     if named & vocabulary.NO_CASES and not named & (_POSITIVE | {"cases"}):
         return Claim.NO_CASES
+    if vocabulary.names_disease(name) and len(named) <= 2 and not named & vocabulary.CUMULATIVE:
+        return Claim.COUNT
     if named & vocabulary.OUTCOME or (named & vocabulary.GENERIC and named <= vocabulary.GENERIC | vocabulary.NEW):
         return Claim.COUNT
     return Claim.LIKELY if named & (vocabulary.QUANTITY | vocabulary.DETECTION) else Claim.UNKNOWN

@@ -63,7 +63,9 @@ def propose_regions(
     if main:
         _check_all_are_places(main, spec)
         propose_places(main, columns, None if timeline.across else timeline.days, draft)
-    draft.propose(region_column=NO_COLUMN)
+    elif not any(vocabulary.of(name) & vocabulary.PLACE for name in table.names[:_MOST_LABEL_COLUMNS]):
+        # A column of places that is blank today may be filled next week.
+        draft.propose(region_column=NO_COLUMN)
     if places := table.once("places", lambda: named_places(table, timeline, draft)):
         propose_levels(places, columns, roles.numeric, table, draft)
     return places
@@ -109,6 +111,10 @@ def _propose_columns(table: Table, roles: Roles, has_places: bool, draft: Draft)
     could_be_regions = not has_places and spec.layout in (None, "wide")
     rows = header_rows(table, values) if could_be_regions else None
     places = [label for label in labels if not vocabulary.is_comparison(label)]
+    years = [label for label in places if re.fullmatch(r"(19|20)\d\d", label)]
+    places = [
+        label for label in places if label not in years or any(one.isdecimal() for one in places if one not in years)
+    ]
     places = places if len(places) >= max(2, len(labels) / 2) else labels
     are_groups = sum(bool(_GROUP_LABEL.fullmatch(label)) for label in labels) >= 2 and all(map(_is_group_label, labels))
     is_summed = could_be_regions and not rows and spec.groups == "sum" and len(values) > 1 and spec.layout is None

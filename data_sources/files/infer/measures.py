@@ -114,13 +114,10 @@ def _kind(cross: CrossTable, step: int, name: str, said: Hints, given: Measure, 
     evidence = "sure" if repeated or said.seven_day else seven_day.rolling_evidence(cross.values)
     if evidence == "sure" or (averaged and not said.average):
         too_smooth = not fractional and not repeated and not said.total and seven_day.is_smooth(cross.values, 0.3)
-        if not averaged and not said.total:
-            draft.say(
-                "Whether seven-day values are totals or averages was judged from their size: see ",
-                Advice("values"),
-                ".",
-            )
-        return "seven-day-average" if averaged or too_smooth else "seven-day-total"
+        if too_smooth and not averaged:
+            cause = f"{quote(name)} covers seven days, and is so smooth that it may be an average and not a total."
+            raise AmbiguousFileError(cause, "values", ("seven-day-total", "seven-day-average"))
+        return "seven-day-average" if averaged else "seven-day-total"
     is_lasting = evidence == "plausible"
     if said.average or (is_lasting and "daily" not in vocabulary.of(name)):
         sign = "is named as an average" if said.average else "is smoother than daily figures usually are"

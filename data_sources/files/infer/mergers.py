@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.errors import AmbiguousFileError, listing, quote
 from data_sources.files.parse.numbers import Mark
 from data_sources.files.read.counts import Gathered, default_part
@@ -15,6 +16,8 @@ from data_sources.regions import Region, place_key
 
 # Levels are compared over so many reports on each side of a change.
 _REPORTS = 3
+# The independent cities of the US that share their name with a county.
+_ALSO_CITIES = frozenset({"baltimore", "stlouis", "fairfax", "franklin", "richmond", "roanoke"})
 
 
 def propose_spellings(regions: list[Region], sizes: np.ndarray, reported: np.ndarray | None, draft: Draft) -> None:
@@ -26,7 +29,16 @@ def propose_spellings(regions: list[Region], sizes: np.ndarray, reported: np.nda
     for key, own in alike.items():
         codes = {regions[at].fips or regions[at].code for at in own} - {None}
         if key and len(own) > 1 and len(codes) < 2 and (reported is None or reported[:, own].sum(axis=1).max() == 1):
-            _merge(regions[own[0]], [regions[at] for at in own[1:]], draft)
+            heir, *former = (regions[at] for at in own)
+            if reported is None and not codes and place_key(heir.name.partition(",")[0]) in _ALSO_CITIES:
+                _ask(
+                    heir,
+                    former,
+                    f"{listing(regions[at].name for at in own)} may be one county, or a county and a city.",
+                    draft,
+                )
+            else:
+                _merge(heir, former, draft)
 
 
 def propose_mergers(gathered: Gathered, draft: Draft) -> None:
@@ -46,6 +58,8 @@ def propose_mergers(gathered: Gathered, draft: Draft) -> None:
     is_open = [one.kind in ("county", "other") and one.name not in {*merged, *merged.values()} for one in regions]
     is_open &= reported.sum(axis=1) >= 0.9 * (after - first)
     is_count = draft.spec.measure(cross.series[0].signal).unit == "count"
+    # Hospitals and other sites come and go without merging.
+    are_areas = not vocabulary.of(gathered.level) & vocabulary.SITES
     ending = defaultdict(list)
     for at in np.flatnonzero(is_open & (after < reported.shape[1]) & (after - first >= _REPORTS)).tolist():
         ending[after[at], regions[at].state, regions[at].parents].append(at)
@@ -56,11 +70,17 @@ def propose_mergers(gathered: Gathered, draft: Draft) -> None:
             values[:, row : row + _REPORTS].mean(axis=1),
         )
         gone, begun, former = before[ended].sum(), [at for at in kin if first[at] == row], [regions[at] for at in ended]
+        ending_said = f"As the reports of {listing(one.name for one in former)} end,"
         if len(begun) == 1 and (is_count or len(ended) == 1) and gone / 2 - 2 <= since[begun[0]] <= 2 * gone + 2:
-            if len(ended) > 1 and gone >= 10:
+            if are_areas and len(ended) > 1 and abs(since[begun[0]] - gone) < 0.15 * gone + 2 * np.sqrt(gone) < gone:
                 _merge(regions[begun[0]], former, draft)
             else:
-                _ask(regions[begun[0]], former, "begins", draft)
+                _ask(
+                    regions[begun[0]],
+                    former,
+                    f"{ending_said} {quote(regions[begun[0]].name)} begins: it may have taken their place.",
+                    draft,
+                )
         elif not begun and is_count and len(values[0, row:]) > 1:
             steps = values[:, row] - before
             is_step = (
@@ -69,7 +89,12 @@ def propose_mergers(gathered: Gathered, draft: Draft) -> None:
                 & (gone > 3 * np.sqrt(since.clip(1)))
             )
             if len(heirs := [at for at in kin if is_step[at] and first[at] < row < after[at]]) == 1:
-                _ask(regions[heirs[0]], former, "rises by as much", draft)
+                _ask(
+                    regions[heirs[0]],
+                    former,
+                    f"{ending_said} {quote(regions[heirs[0]].name)} rises by as much: it may have absorbed them.",
+                    draft,
+                )
 
 
 def _rule(heir: Region, former: list[Region]) -> str:
@@ -81,8 +106,6 @@ def _merge(heir: Region, former: list[Region], draft: Draft) -> None:
         draft.extend("merged", [_rule(heir, former)])
 
 
-def _ask(heir: Region, former: list[Region], sign: str, draft: Draft) -> None:
+def _ask(heir: Region, former: list[Region], cause: str, draft: Draft) -> None:
     if draft.spec.merged != () and not re.search("=|!$", heir.name):
-        names = listing(one.name for one in former)
-        cause = f"As the reports of {names} end, {quote(heir.name)} {sign}: it may have taken their place."
         raise AmbiguousFileError(cause, "merged", (_rule(heir, former), NO_COLUMN))

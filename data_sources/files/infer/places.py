@@ -12,7 +12,6 @@ from data_sources.files.read.region_names import are_states, county_fips, is_pla
 from data_sources.files.read_log import Draft
 from data_sources.files.spec import NO_COLUMN, PlaceKind
 
-_TOWNS = frozenset({"city", "town", "borough", "municipality"})
 _GEOMETRY = re.compile(r"(multi)?(point|polygon) ?\(|[(\[]?-?\d+\.\d+[ ,;]+-?\d+\.\d+|\{|https?:", re.I)
 
 
@@ -35,8 +34,10 @@ def choose_place(columns: list[Labels], unnamed: list[Labels], line_list: bool) 
     if len(varying) == 1:
         return varying[0]
     rows = first_rows(combine((labels.codes for labels in varying), len(varying[0].codes)))
-    # A label such as "Total" recurs in every district.
-    is_total = np.logical_or.reduce([labels.where(vocabulary.is_total)[rows] for labels in varying])
+    # A label such as "Total" recurs in every district, and a blank beside any code.
+    is_total = np.logical_or.reduce(
+        [labels.where(lambda text: not text or vocabulary.is_total(text))[rows] for labels in varying]
+    )
     rows = rows if is_total.all() else rows[~is_total]
 
     def splits(labels: Labels) -> int:
@@ -50,7 +51,7 @@ def choose_place(columns: list[Labels], unnamed: list[Labels], line_list: bool) 
         return counties[0]
     # Hospitals or ZIP codes within counties: either could be meant.
     wider = [labels for labels in varying if labels not in finest and (line_list or not labels.states)]
-    if chosen is None or (chosen.named & vocabulary.LOCAL - _TOWNS and wider):
+    if chosen is None or (chosen.named & vocabulary.SITES and wider):
         choices = [*(labels.heading for labels in varying), NO_COLUMN]
         raise AmbiguousFileError("Several columns could be the region.", "region_column", choices)
     return chosen
@@ -88,7 +89,7 @@ def _is_own_code(code: Labels, main: Labels, days: np.ndarray | None) -> bool:
         return False
     if len(code.texts) < 0.5 * len(main.texts) or code.named & vocabulary.LOCAL - main.named:
         return False
-    known, when = ~code.where(is_placeholder), [] if days is None else [days - days.min()]
+    known, when = ~code.where(is_placeholder) & main.where(bool), [] if days is None else [days - days.min()]
 
     def distinct(*parts: np.ndarray) -> int:
         return count_combinations((part[known] for part in parts), int(known.sum()))

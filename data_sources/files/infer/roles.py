@@ -11,10 +11,10 @@ from data_sources.files.errors import quote
 from data_sources.files.infer.county_codes import are_county_codes
 from data_sources.files.infer.dates import Dating
 from data_sources.files.read.columns import named_columns, signal_columns
-from data_sources.files.read.filters import marks_void
 from data_sources.files.read.labels import count_combinations
 from data_sources.files.read.region_names import are_states
 from data_sources.files.read.timeline import Timeline
+from data_sources.files.read.verdicts import marks_void
 from data_sources.files.read_log import Draft
 from data_sources.files.table import Table
 
@@ -159,7 +159,21 @@ def _values(table: Table, numeric: list[int]) -> list[int]:
         )
 
     values = list(filter(is_value, numeric))
+    unknown = [column for column in values if not vocabulary.of(table.names[column]) & vocabulary.QUANTITY]
+    if len(unknown) >= max(2, len(values) - 1) and not any(table.kind(c) == "text" for c in range(len(table.names))):
+        # Among regions' names, SE, Upper and Day are names too.
+        plain = set(values)
+        values = [c for c in numeric if c in plain or (table.names[c] and _moves_like_counts(table, c))]
     return values if any(table.kind(c) == "number" or vocabulary.of(table.names[c]) & _TALLY for c in values) else []
+
+
+def _moves_like_counts(table: Table, column: int) -> bool:
+    """A calendar's numbers, and a row's, move in steady steps."""
+    if vocabulary.of(table.names[column]) & {"id", "uid"} or is_identifier(table.names[column]):
+        return False
+    texts = table.at(np.arange(min(len(table.rows), 60)), column)
+    steps = np.diff([int(text) for text in texts if text.isdecimal() and len(text) < 10])
+    return len(steps) >= 8 and (steps < 0).mean() > 0.2 and (steps > 0).mean() > 0.2
 
 
 def _counts_rows(table: Table, column: int) -> bool:
@@ -189,7 +203,10 @@ def is_identifier(name: str) -> bool:
         return True
     last = vocabulary.phrase(name).rpartition(" ")[2]
     return bool(
-        named & vocabulary.PERSON and last in vocabulary.CODE and not named & (vocabulary.PLACE | vocabulary.NEW)
+        named & vocabulary.PERSON
+        and last in vocabulary.CODE
+        and not named
+        & (vocabulary.PLACE - ({"state"} if last != "code" and "case" in named else set()) | vocabulary.NEW)
     )
 
 

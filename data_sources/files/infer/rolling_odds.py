@@ -47,7 +47,7 @@ def _is_noisy(values: np.ndarray) -> bool:
     """A rounded curve, as a model gives, turns seldom and bends by no more than its rounding."""
     steps = np.diff(values)
     turns = np.count_nonzero(np.diff(np.sign(steps[steps != 0])))
-    return bool(np.median(np.abs(np.diff(values, 6))) > 14 or (turns >= 3 and np.median(values) < 8))
+    return bool(np.quantile(np.abs(np.diff(values, 6)), 0.7) > 14 or (turns >= 3 and np.median(values) < 8))
 
 
 def _likelihood(bends: np.ndarray, model: _Model) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from data_sources.dataset import Signal
-from data_sources.files.errors import AmbiguousFileError, quote
+from data_sources.files.errors import AmbiguousFileError, listing, quote
 from data_sources.files.read.counts import Gathered, default_part, with_successors
 from data_sources.files.read.signals import build_signal
 from data_sources.files.read.sums import LARGEST_SUPPRESSED, sum_of_the_rest
@@ -31,7 +31,7 @@ def propose_totals(gathered: Gathered, draft: Draft) -> None:
     parts = [name for name in parts if name not in subtotals and name != draft.spec.total]
     if len(parts) <= _MOST_REGIONS:
         named = [name for name in regions if name in signal.values and regions[name].kind == "total"]
-        subtotals += _of_some(parts, named, regions, signal)
+        subtotals += _of_some(parts, named, regions, signal, draft)
     if draft.spec.subtotals != ():
         draft.extend("subtotals", subtotals)
         parts = [name for name in parts if name not in subtotals]
@@ -61,10 +61,13 @@ def _of_families(parts: list[str], regions: dict[str, Region], signal: Signal) -
     return sorted(set(filter(None, found)))
 
 
-def _of_some(parts: list[str], named: list[str], regions: dict[str, Region], signal: Signal) -> list[str]:
+def _of_some(parts: list[str], named: list[str], regions: dict[str, Region], signal: Signal, draft: Draft) -> list[str]:
     """Those that are the sum of some of the others, but not of all. The smallest first, so that none is a part."""
     names = [*parts, *named]
     values, hidden = _arrays(names, signal)
+    # A subtotal may be published before its parts.
+    missing = (np.isnan(values) & ~hidden).sum(axis=1)
+    values, hidden = (own[missing <= np.median(missing)] for own in (values, hidden))
     figures, found = np.nan_to_num(values), dict[int, int]()
     is_part = np.arange(len(names)) < len(parts)
     for at in np.argsort(figures.sum(axis=0), kind="stable").tolist():
@@ -79,6 +82,12 @@ def _of_some(parts: list[str], named: list[str], regions: dict[str, Region], sig
             if _adds_up(own, others[:, members], withheld[:, members].sum(axis=1), ways):
                 found[at], is_part[at] = len(members), False
                 break
+            is_open = draft.spec.subtotals != () and names[at] not in (draft.spec.subtotals or ()) and is_part[at]
+            is_of_some = len(members) > 1 and 2 * own.sum() < figures[known][:, is_part].sum()
+            if is_open and is_of_some and len(own) >= 15 and _follows(own, others[:, members].sum(axis=1), 0.1):
+                listed = listing(names[one] for one in could_be[members])
+                cause = f"{quote(names[at])} is always a little over the sum of {listed}."
+                raise AmbiguousFileError(cause, "subtotals", (names[at], NO_COLUMN))
     return [names[at] for at, members in found.items() if members < is_part.sum()]
 
 
@@ -116,23 +125,24 @@ def _with_unplaced(parts: list[str], regions: dict[str, Region], signal: Signal)
     at = int(np.nansum(values, axis=0).argmax())
     own = values[~np.isnan(values[:, at]), at]
     rest = np.nansum(values[~np.isnan(values[:, at])], axis=1) - own
-    if regions[parts[at]].kind == "state" or len(own) < 4 or np.mean(own >= rest) < 0.95 or rest.sum() < 20:
+    if regions[parts[at]].kind == "state" or len(own) < 4:
         return None
-    if (ratio := own.sum() / rest.sum()) > 1 + _MOST_UNPLACED:
-        return None
-    if (
-        regions[parts[at]].kind == "county"
-        and find_state(parts[at].partition(",")[0])
-        and ratio < 1.2
-        and (own >= rest).all()
-    ):
+    is_named = regions[parts[at]].kind == "county" and find_state(parts[at].partition(",")[0])
+    if is_named and (own >= rest).all() and own.sum() < 1.2 * rest.sum():
         return parts[at]
-    # As shares of what they would be in counts that are independent.
-    apart = np.mean(np.diff(own - ratio * rest) ** 2 / (2 * (own + ratio**2 * rest)[1:].clip(1)))
-    noise = np.median(np.diff(rest, 2) ** 2 / (6 * rest[1:-1].clip(1))) / 0.455
-    if apart > 0.3 or noise < 0.2:
+    if not _follows(own, rest, 0.3):
         return None
     if len(own) < 15:
         cause = f"{quote(parts[at])} is always a little over the other regions' sum, as their total would be."
         raise AmbiguousFileError(cause, "total", (parts[at], NO_COLUMN))
     return parts[at]
+
+
+def _follows(own: np.ndarray, rest: np.ndarray, most_apart: float) -> bool:
+    """Whether `own` is a little over `rest`, and shares its noise."""
+    if rest.sum() < 20 or np.mean(own >= rest) < 0.95 or (ratio := own.sum() / rest.sum()) > 1 + _MOST_UNPLACED:
+        return False
+    # As shares of what they would be in counts that are independent.
+    apart = np.mean(np.diff(own - ratio * rest) ** 2 / (2 * (own + ratio**2 * rest)[1:].clip(1)))
+    noise = np.median(np.diff(rest, 2) ** 2 / (6 * rest[1:-1].clip(1))) / 0.455
+    return bool(apart <= most_apart and noise >= 0.2)

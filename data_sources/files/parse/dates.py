@@ -37,7 +37,7 @@ _LEAD = re.compile(
 )
 _REMARK = re.compile(
     r"(?<=\d)(?: ?[(\[][a-z][^()]*[)\]]|"
-    r"[ ,:–-]+(?:prov|prelim|partial|incomplete|to date|so far|revised)[a-z. ]*)?[*†‡ ]*$",
+    r"[ ,:–-]+(?:prov|prelim|partial|incomplete|to date|so far|revised)[a-z.,; ]*)?[*†‡ ]*$",
     re.I,
 )
 _NUMERIC = re.compile(r"(\d{1,4}) ?[-/._ 年] ?(\d{1,2}) ?[-/._ 月] ?(\d{1,4})[.日z]?", re.A)

@@ -8,6 +8,7 @@ import numpy as np
 
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
+from data_sources.files.advice import Advice, Message
 from data_sources.files.errors import listing, quote
 from data_sources.files.parse.numbers import is_absent
 from data_sources.files.read.labels import Labels, combine, first_rows
@@ -25,6 +26,8 @@ _UNITS = {
     r"d|dys?|days?|tage?": 365.25,
     r"h|hrs?|hours?": 365.25 * 24,
 }
+# AGETYPE in CDC's NETSS record, known by its code 0.
+_NETSS_UNITS = {"0": "years", "1": "months", "2": "weeks", "3": "days"}
 _PART = r"(\d{1,5}(?:[.,]\d+)?)(?:e0)?\+? ?([^\W\d_][^\s\d,.]*)?\.?"
 _AGE = re.compile(rf"(< ?|under )?{_PART}(?:,? ?\d+ ?[a-z]+\.?)?(?: old)?", re.I)
 
@@ -84,12 +87,18 @@ def _years(table: Table, column: int, log: ReadLog) -> tuple[list[float | None],
     usual, cells = next(filter(None, stated), 1), table.column(column)
     if not (beside := table.find_all(log.spec.age_unit_column)):
         return [years_of(text, usual) for text in cells.labels.to_pylist()], cells.codes
-    units = table.column(beside[0])
-    for text in units.labels.to_pylist():
-        if not per_year(text) and not is_absent(text) and not vocabulary.is_unknown(text) and text not in ("U", "u"):
-            raise InputError(
-                f"{quote(table.label(beside[0]))} holds {quote(text)}, which is not years, months, weeks or days."
+    units, heading = table.column(beside[0]), table.label(beside[0])
+    texts = units.labels.to_pylist()
+    codes = _NETSS_UNITS if "0" in texts else {}
+    for text in texts:
+        if not per_year(codes.get(text, text)) and not (
+            is_absent(text) or vocabulary.is_unknown(text) or text in ("U", "9")
+        ):
+            cause = (
+                f"{quote(heading)} holds {quote(text)}, which is not years, months, weeks or days. Correct it, or set "
             )
+            raise InputError(Message(cause, Advice("ignore"), f" to {quote(table.label(column))} to do without ages."))
+    log.say(f"Each age's unit comes from {quote(heading)}.")
     rows = combine([cells.codes, units.codes], len(table.rows))
     pairs = ((cells.text(row), units.text(row)) for row in first_rows(rows))
-    return [years_of(age, per_year(unit) if unit else usual) for age, unit in pairs], rows
+    return [years_of(age, per_year(codes.get(unit, unit)) if unit else usual) for age, unit in pairs], rows

@@ -1,58 +1,25 @@
 """Which rows count: those that the spec's `where` keeps, and that no column marks as void."""
 
-import re
-
 import numpy as np
 
 from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.advice import Advice
 from data_sources.files.errors import counted, listing, quote
-from data_sources.files.parse.numbers import is_absent
+from data_sources.files.read.verdicts import is_void
 from data_sources.files.read_log import ReadLog
 from data_sources.files.spec import Rule
 from data_sources.files.table import Table
 
-YES = re.compile(r"(y|yes|t|true|1|1\.0|x|ja|oui|s[ií])$", re.I)
-NO = re.compile(r"(n|no|f|false|0|0\.0|nein|non)$", re.I)
-_VOID = re.compile(
-    r"(log(ically)? ?)?del(eted?)?$|void|dup(licate\w*|e)?\b|merged|cancel|withdrawn|retracted|revoked|rescinded|"
-    r"removed|superseded|(entered )?in error|erroneous|test (record|patient)|not? (a )?case\b|non ?case|ruled out|"
-    r"discarded|does not meet|denotified",
-    re.I,
-)
-_MARKS_VOID = frozenset({"deleted", "delete", "void", "voided", "duplicate", "dup", "cancelled", "canceled", "removed"})
 _MOST_QUOTED = 8
-_MARKS_VALID = frozenset({"active", "valid"})
-_MARK_WORDS = frozenset({"is", "flag", "ind", "indicator", "yn", "record", "row", "case", "report", "marked", "as"})
-_MARK_WORDS |= {"of", "at", "on", "date", "id"}
-
-
-def marks_void(heading: str) -> bool:
-    """Whether it is a heading such as `is_deleted`, `duplicate_of` or `record_valid`."""
-    named = vocabulary.of(heading) - _MARK_WORDS
-    is_valid = "valid" in named or vocabulary.of(heading) & {"is", "record", "row", "ind", "flag"}
-    return len(named) == 1 and bool(
-        named & _MARKS_VOID or (named & _MARKS_VALID and is_valid and "case" not in heading.lower())
-    )
-
-
-def is_void(heading: str, text: str) -> bool:
-    """By the cell's own words, or as an answer to its heading."""
-    if not marks_void(heading):
-        return _VOID.match(vocabulary.phrase(text)) is not None
-    if vocabulary.of(heading) & _MARKS_VALID:
-        return NO.match(text) is not None
-    return not (
-        NO.match(text) or (is_absent(text) and not YES.match(text)) or re.match(r"not?\b|unique|original", text, re.I)
-    )
 
 
 def kept_rows(table: Table, log: ReadLog) -> np.ndarray:
-    """A column that `where` names is judged by that alone."""
+    """A column whose values `where` lists to keep is judged by that alone."""
     kept, ruled = np.ones(len(table.rows), bool), []
     for rule in map(Rule.parse, log.spec.where):
-        ruled.append(column := table.find(rule.name))
+        column = table.find(rule.name)
+        ruled += [column] if rule.keep else []
         cells = table.column(column)
         texts, wanted = cells.labels.to_pylist(), set(map(vocabulary.spelling, rule.values))
         is_named = np.array([vocabulary.spelling(text) in wanted for text in texts])
@@ -70,10 +37,9 @@ def kept_rows(table: Table, log: ReadLog) -> np.ndarray:
         is_out = np.array([is_void(heading, text) for text in texts])
         if rows := int((own := is_out[cells.codes]).sum()):
             kept &= ~own
-            marks = [text for text, out in zip(texts, is_out, strict=True) if out]
-            which = f"is {listing(marks, 'or')}" if len(marks) <= _MOST_QUOTED else "is filled"
-            cause = f"Not counted: {counted(rows, 'row')} whose {quote(heading)} {which}. To choose the rows, set "
-            log.warn(cause, Advice("where"), ".")
+            # Its cells are not quoted: one may say whose duplicate the row is.
+            cause = f"Not counted: {counted(rows, 'row')} that {quote(heading)} marks as deleted, duplicate or no case."
+            log.warn(cause, " To choose the rows, set ", Advice("where"), ".")
     return kept
 
 

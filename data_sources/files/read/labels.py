@@ -96,7 +96,7 @@ def combine(columns: Iterable[np.ndarray], length: int) -> np.ndarray:
     """A code for each combination, numbered in order of appearance."""
     codes = np.zeros(length, np.int32)
     for column in columns:
-        joined = codes.astype(np.int64 if codes.any() else np.int32)
+        joined: np.ndarray = codes.astype(np.int64 if codes.any() else np.int32)
         joined *= int(column.max()) + 1
         joined += column
         codes = pd.factorize(joined, size_hint=1024)[0].astype(np.int32)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -16,10 +17,12 @@ from data_sources.files.read.region_names import ONE_REGION, Place, is_placehold
 from data_sources.files.read.timeline import Timeline
 from data_sources.files.read_log import ReadLog
 from data_sources.files.table import Table
-from data_sources.regions import Parent, Region, spelling_key
+from data_sources.regions import Parent, Region, place_key, spelling_key
 
 # A column groups the regions if this share of the rows bear their region's usual label.
 NESTED = 0.8
+# Cases that are reported late may bear a new name, with a date from before the change.
+_LATE_DAYS = 21
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ def named_places(table: Table, timeline: Timeline, log: ReadLog) -> Places | Non
     if len(places) == 1 and not any(places[0][1:]) and is_placeholder(places[0].label):
         return None
     if family[2]:
-        places = _one_name_each(places, _standing(codes, timeline, spec.layout == "line-list"), log)
+        places = _one_name_each(places, codes, timeline, log)
     log.say(f"Regions come from {listing(labels.heading for labels in family if labels)}.")
     return Places(codes, [], found[0].heading).renamed(name_regions(places, spec.places or "other"))
 
@@ -118,29 +121,37 @@ def split_by(places: Places, columns: list[Labels], as_levels: bool) -> Places:
     return Places(codes, regions, " and ".join([places.level, *(labels.heading for labels in columns)]))
 
 
-def _standing(codes: np.ndarray, timeline: Timeline, is_list: bool) -> np.ndarray:
-    """Of a place's names, a table's latest is its own, and a list's commonest."""
-    if is_list or timeline.across:
-        return np.bincount(codes)
-    latest = np.zeros(codes.max() + 1, timeline.days.dtype)
-    np.maximum.at(latest, codes, timeline.days)
-    return latest
-
-
-def _one_name_each(places: list[Place], standing: np.ndarray, log: ReadLog) -> list[Place]:
-    """A place is its code, whatever it has been called."""
+def _one_name_each(places: list[Place], codes: np.ndarray, timeline: Timeline, log: ReadLog) -> list[Place]:
+    """A place is its code, whatever it has been called. Names that are in use at one time are different places."""
+    days, is_list = np.zeros(len(codes), np.int32) if timeline.across else timeline.days, log.spec.layout == "line-list"
+    first, last = np.full(len(places), days.max()), np.zeros(len(places), days.dtype)
+    np.minimum.at(first, codes, days)
+    np.maximum.at(last, codes, days)
+    # Of a place's names, a table's latest is its own, and a list's commonest.
+    standing, slack = (np.bincount(codes), _LATE_DAYS) if is_list else (last, 0)
+    known = defaultdict(set)
+    for place in (one for one in places if not is_placeholder(one.code)):
+        known[place[:2]].add(place.code)
+    named = [
+        one._replace(code=min(known[one[:2]])) if is_placeholder(one.code) and len(known[one[:2]]) == 1 else one
+        for one in places
+    ]
     sharing = defaultdict(list)
-    for at, place in enumerate(places):
-        is_real = not vocabulary.is_unknown(place.label) and not vocabulary.is_total(place.label)
+    for at, place in enumerate(named):
+        is_real = not place.label or not (vocabulary.is_unknown(place.label) or vocabulary.is_total(place.label))
         if is_real and not is_placeholder(place.code):
             sharing[spelling_key(place.code), place.parent].append(at)
-    named = list(places)
-    for (code, _), own in sharing.items():
-        best = places[max(reversed(own), key=standing.__getitem__)]
+    for own in sharing.values():
+        best = named[max(reversed(own), key=lambda at: (bool(named[at].label), standing[at]))]
+        pairs = (
+            (a, b)
+            for a, b in combinations([at for at in own if named[at].label], 2)
+            if place_key(named[a].label) != place_key(named[b].label)
+        )
+        if any(min(last[a], last[b]) - max(first[a], first[b]) >= slack for a, b in pairs):
+            continue
+        if others := sorted({named[at].label for at in own} - {best.label, ""}):
+            log.say(f"{listing(others)} and {quote(best.label)} are one place, with the code {quote(best.code)}.")
         for at in own:
             named[at] = best
-        if others := sorted({places[at].label for at in own} - {best.label}):
-            log.say(
-                f"{listing(others)} and {quote(best.label)} are one place, with the code {quote(best.code or code)}."
-            )
     return named

@@ -1,34 +1,16 @@
 """In a line list: which rows are cases, and of what."""
 
-import re
-
 import numpy as np
 
-from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
 from data_sources.files.advice import Advice
 from data_sources.files.errors import AmbiguousFileError, counted, listing, quote
 from data_sources.files.parse.numbers import MISSING
-from data_sources.files.read.filters import YES
 from data_sources.files.read.labels import Labels, combine, labels_in
+from data_sources.files.read.verdicts import result_of
 from data_sources.files.read_log import ReadLog
-from data_sources.files.spec import NO_COLUMN
+from data_sources.files.spec import NO_COLUMN, ReadSpec
 from data_sources.files.table import Table
-
-NEGATIVE = re.compile(
-    r"n[eé]g(ati\w+|\.)?\b|(not|non|un|no)[ -]?(detect|react|isolat|a case|case\b|growth)|"
-    r"ruled out|discarded|.*\bnot detected$",
-    re.I,
-)
-UNSETTLED = re.compile(r"(inconclusive|indeterminate|equivocal|invalid|pending|not (tested|done|performed))\b", re.I)
-POSITIVE = re.compile(
-    r"(presumptive |weak(ly)? )?(pos(iti\w+|\.)?\b|detect|reactive|confirm|probable|suspect|present)|\+$", re.I
-)
-
-
-def is_positive(text: str) -> bool:
-    """In one pathogen's column, where a positive may be written as its type."""
-    return not NEGATIVE.match(text) and bool(POSITIVE.match(text) or YES.match(text) or vocabulary.names_disease(text))
 
 
 def cases_of(table: Table, log: ReadLog) -> tuple[np.ndarray, Labels | None, dict[str, np.ndarray]]:
@@ -36,20 +18,30 @@ def cases_of(table: Table, log: ReadLog) -> tuple[np.ndarray, Labels | None, dic
     spec = log.spec
     is_case = np.ones(len(table.rows), bool)
     for result in labels_in(table, spec.result_column, spec):
-        others = [text for text in result.texts if NEGATIVE.match(text) or UNSETTLED.match(text)]
-        is_case = result.where(lambda text: text not in others)  # noqa: B023
-        if others:
+        is_case = _positives(result, spec) | result.where(lambda text: result_of(text) == "blank")
+        if others := [text for code, text in enumerate(result.texts) if not is_case[result.codes == code].any()]:
             rows = f"{counted(int((~is_case).sum()), 'row')} whose {quote(result.heading)} is {listing(others, 'or')}"
             log.warn(f"Not counted as cases: {rows}. To count them, set ", Advice("result_column", (NO_COLUMN,)), ".")
     diseases = next(iter(labels_in(table, spec.disease_column, spec)), None)
     if diseases:
         limits.check(len(diseases.texts), limits.MAX_SIGNALS, "diseases", "Choose some with ", Advice("where"), ".")
-    positives = {one.heading: is_case & one.where(is_positive) for one in labels_in(table, spec.pathogen_columns, spec)}
+    positives = {one.heading: is_case & _positives(one, spec) for one in labels_in(table, spec.pathogen_columns, spec)}
     if positives:
         positives = {name: _once_each(table, rows, None, log) for name, rows in positives.items()}
         is_case = np.logical_or.reduce(list(positives.values()))
         log.say(f"The positives in each of {listing(positives)} are a signal. A row with none is no case.")
     return _once_each(table, is_case, diseases, log), diseases, positives
+
+
+def _positives(results: Labels, spec: ReadSpec) -> np.ndarray:
+    # A header may be repeated among the rows.
+    others = [text for text in results.texts if result_of(text) == "other" and text != results.heading]
+    if others and spec.other_results is None:
+        cause = f"{quote(results.heading)} holds {listing(others)}, which may or may not be positive."
+        raise AmbiguousFileError(cause, "other_results", ("positive", "no-case"))
+    return results.where(
+        lambda text: result_of(text) == "positive" or (text in others and spec.other_results == "positive")
+    )
 
 
 def _once_each(table: Table, is_case: np.ndarray, diseases: Labels | None, log: ReadLog) -> np.ndarray:

@@ -13,7 +13,7 @@ from data_sources.files.errors import NoRowsError, counted, listing, quote
 from data_sources.files.parse import numbers
 from data_sources.files.parse.dates import show
 from data_sources.files.read.columns import named_columns, value_columns
-from data_sources.files.read.timeline import Timeline, date_cells, keep
+from data_sources.files.read.timeline import NEWEST, Timeline, date_cells, keep
 from data_sources.files.read_log import ReadLog
 from data_sources.files.spec import ReadSpec, Rule
 from data_sources.files.table import Table
@@ -21,6 +21,8 @@ from data_sources.files.table import Table
 _DATE_LIKE = r"^\W?(?:\d+ ?[-/. ] ?(?:\d+|[a-z]{3,9}\W+\d+|[a-z]{3}$)|[a-z]{3,9}\.? \d+,? \d+$|\d{4,}$).{0,22}$"
 _NUMBER_LIKE = r"^[-+(]?[\d.,][\d.,' ]*(?:e[-+]?\d+)?[)%*]?$"
 _FAR_DAYS = 183
+# Databases write an unknown date as their first: 1900-01-01, or 1970-01-01.
+_EARLIEST = date(1970, 1, 2).toordinal()
 
 
 def data_rows(table: Table, timeline: Timeline, is_kept: np.ndarray, log: ReadLog) -> tuple[Table, Timeline]:
@@ -71,9 +73,12 @@ def _with_other_dates(table: Table, timeline: Timeline, is_kept: np.ndarray, log
     if not log.spec.other_dates:
         return timeline
     column, today, days = timeline.columns[-1], date.today().toordinal(), timeline.days.copy()
-    is_open = (days > today) | _are_strays(days, (days > 0) & (days <= today))
+    is_open = (
+        (days > today) | ((days > 0) & (days < _EARLIEST)) | _are_strays(days, (days >= _EARLIEST) & (days <= today))
+    )
     if not days.all():
-        is_open |= (days == 0) & ~table.column(column).matches(r"\d")
+        # 99/99/9999 stands for unknown. Other figures are a mistyped date, to be corrected.
+        is_open |= (days == 0) & ~table.column(column).matches("[1-8]")
     placed = {}
     for other in table.find_all(log.spec.other_dates) if is_open.any() else ():
         own = date_cells(table, other).days(log.spec.date_order)
@@ -115,7 +120,7 @@ def _check_undated(table: Table, timeline: Timeline, values: list[int], log: Rea
     is_data &= np.array([not vocabulary.same(text, table.names[column]) for text in cells.labels.to_pylist()])[
         cells.codes
     ]
-    if (unreadable := is_data & ~blank & (inside | cells.matches(_DATE_LIKE))).any():
+    if (unreadable := is_data & ~blank & (inside | cells.matches(f"{_DATE_LIKE}|{NEWEST}"))).any():
         position = int(unreadable.argmax())
         # In a line list the cell could be anything about a person.
         shown = f" holds {quote(cells.text(position))}, which" if values else ""

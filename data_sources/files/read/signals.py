@@ -124,7 +124,9 @@ def _regions_only(cross: CrossTable, shape: Shape, log: ReadLog) -> CrossTable:
     ]
     if subtotals:
         log.say(f"Left out as subtotals of other regions: {listing(subtotals)}.")
-    return cross.columns([column for column, one in enumerate(cross.series) if one.region not in subtotals])
+    if not (kept := [column for column, one in enumerate(cross.series) if one.region not in subtotals]):
+        raise InputError("Every region is named as a subtotal.")
+    return cross.columns(kept)
 
 
 def _merged(cross: CrossTable, summable: bool, log: ReadLog) -> CrossTable:

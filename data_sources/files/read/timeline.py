@@ -22,6 +22,8 @@ from data_sources.files.read_log import ReadLog
 from data_sources.files.spec import NO_COLUMN, ReadSpec
 from data_sources.files.table import Table, dates_across
 
+# What the newest week may be called, in place of its date.
+NEWEST = r"^\W*(?:(?:current|this|latest) week|provisional|preliminary)\W*$"
 _SYSTEMS = {
     "mmwr": "MMWR weeks, dated by their Saturday",
     "iso": "ISO weeks, dated by their Sunday",
@@ -113,7 +115,10 @@ def _across(table: Table) -> Stamps:
         raise InputError(Message("The headings are not dates. Set ", Advice("date_column"), "."))
     for column in sorted(set(range(columns[0], len(table.names))) - set(columns)):
         name = table.names[column]
-        if re.match(r"\d+[-/.]\w+[-/.]?\d*$|.*\d+[-/.]\d+[-/.]\d+", name) and not vocabulary.is_total(name):
+        is_like_a_date = re.match(r"\d+[-/.]\w+[-/.]?\d*( |$)|.*\d+[-/.]\d+[-/.]\d+", name) or re.match(
+            NEWEST, name, re.I
+        )
+        if is_like_a_date and not vocabulary.is_total(name) and not vocabulary.is_comparison(name):
             cause = f"Column {column + 1:,} is headed {quote(name)}, which is not a date. Correct it, or set "
             raise InputError(Message(cause, Advice("ignore"), "."))
     names = [table.names[column] for column in columns]

@@ -37,9 +37,11 @@ def test_two_diseases_of_one_person_and_rows_with_no_id_are_no_repeats():
     assert_reads(read(CASES.assign(case_id=CASES.case_id.mask(CASES.index % 5 == 0, "unknown"))), FEW)
 
 
-@pytest.mark.parametrize("missing", ["", "Unknown", "asymptomatic", "2062-01-05", "1961-03-02"])
+@pytest.mark.parametrize(
+    "missing", ["", "Unknown", "asymptomatic", "2062-01-05", "1961-03-02", "99/99/9999", "1900-01-01"]
+)
 def test_a_case_with_no_onset_is_placed_by_its_next_best_date(missing):
-    lost = CASES.index.isin([5, 6, 7]) | ((CASES.index > 1500) & (not missing[:1].isdigit()))
+    lost = CASES.index.isin([5, 6, 7]) | ((CASES.index > 1500) & (missing[:3] not in ("206", "196")))
     rows = CASES.rename(columns={"date": "onset"}).assign(
         reported=CASES.date + pd.to_timedelta(CASES.index % 3 + 4, "D")
     )
@@ -69,6 +71,8 @@ AGES = {
         "age_months": np.where(IS_INFANT, MONTHS, np.nan),
         "age_years": np.where(IS_INFANT, np.nan, MONTHS // 12),
     },
+    "codes": {"mother_age": 30, "age": np.where(IS_INFANT, MONTHS, MONTHS // 12), "agetype": IS_INFANT * 1},
+    "a ward": {"unit": "M", "age": MONTHS // 12, "vaccine_type": "D"},
     "heading": {"age_in_months": MONTHS},
     "fractions": {"age": (MONTHS / 12).round(2)},
 }
@@ -88,12 +92,36 @@ def test_the_samples_of_infants(name):
     np.testing.assert_array_equal(signal(sample(f"{name}.csv")).strata["0-4"].values, clean)
 
 
-@pytest.mark.parametrize("words", [("Detected", "Not detected"), ("POS", "neg"), (1, 0)])
+@pytest.mark.parametrize(
+    "words", [("Detected", "Not detected"), ("POS", "neg"), (1, 0), ("P", "N"), ("H3N2", "Specimen rejected, absent")]
+)
 def test_each_pathogens_positives_are_a_signal(words):
     flu, rsv = CASES.index % 3 == 0, CASES.index % 4 == 0
     rows = CASES.assign(flu_a=np.where(flu, *words), rsv=np.where(rsv, *words))
     assert totals(read(rows).dataset.signals) == {"cases": (flu | rsv).sum(), "flu_a": flu.sum(), "rsv": rsv.sum()}
     assert totals(read(rows, signal="rsv").dataset.signals) == {"rsv": rsv.sum()}
+
+
+def test_a_result_in_unknown_words_is_asked_about():
+    rows = CASES.assign(result=np.resize(["Positive", "Negative", "See comment", "QNS"], len(CASES)))
+    assert question(rows).option == "other_results"
+    for answer, words in (("positive", ["Positive", "See comment"]), ("no-case", ["Positive"])):
+        assert totals(read(rows, other_results=answer).dataset.signals) == {"cases": rows.result.isin(words).sum()}
+
+
+def test_a_column_that_was_blank_is_read_once_it_is_filled():
+    rows = CASES.assign(flu_a="Negative", rsv=np.resize(["Positive", "Negative"], len(CASES)), flu_b="Positive")
+    spec = read(rows.assign(region="", flu_b="")).options
+    assert_reads(read(rows, **spec.stated()), FEW)
+
+
+def test_ids_and_notes_are_no_places_or_diseases():
+    rows = CASES.rename(columns={"case_id": "state_id", "region": "county"}).assign(
+        illness_notes=np.resize(["Jo has HIV", "Al has TB"], len(CASES))
+    )
+    reading = read(rows)
+    assert list(reading.dataset.signals) == ["cases"] and reading.options.id_column == "state_id"
+    assert_reads(reading, FEW)
 
 
 def test_which_test_makes_a_case_is_asked():

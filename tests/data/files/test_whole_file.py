@@ -123,6 +123,56 @@ def test_rows_marked_as_void_are_not_counted(layout, column, live, void):
     assert "40 rows" in reading.warnings[0]
 
 
+@pytest.mark.parametrize("layout", ["long", "list"])
+@pytest.mark.parametrize("text", ["Voided urine", "Removed from isolation", "Duplicates removed", "Cancelled"])
+def test_a_void_word_about_something_else_drops_no_row(layout, text):
+    rows = LAYOUTS[layout](table := known(2, level=9))
+    assert_reads(read(rows.assign(detail=np.where(rows.index % 3, "", text))), table)
+
+
+def test_a_void_rows_note_is_not_quoted_and_a_rule_that_drops_others_keeps_it_out():
+    rows = cases(table := known(2, level=9))
+    more = [rows[:9].assign(status="Duplicate of Jane Doe"), rows[:5].assign(status="Suspect")]
+    reading = read(pd.concat([rows.assign(status="Confirmed"), *more]), where="status!=Suspect")
+    assert_reads(reading, table)
+    assert "Jane" not in repr((reading.summary, reading.warnings, reading.options))
+
+
+@pytest.mark.parametrize(
+    ("column", "live", "doubtful"),
+    [
+        ("INV_CASE_STATUS", "C", "N"),
+        ("record_status", "Active", "Inactive"),
+        ("possible_duplicate", "N", "Y"),
+        ("kind", "Confirmed", "Contact"),
+    ],
+)
+def test_rows_that_may_be_void_are_asked_about(column, live, doubtful):
+    rows = cases(table := known(2, level=9))
+    rows = pd.concat([rows.assign(**{column: live}), rows[-40:].assign(**{column: doubtful})])
+    assert_reads(read(rows, where=question(rows).choices[0]), table)
+
+
+def test_a_region_may_be_called_anything():
+    table = known(7).set_axis(["SE", "Upper", "Day", "Change Islands", "Elm", "Fir"], axis=1)
+    assert_reads(read(table), table)
+
+
+@pytest.mark.parametrize("layout", ["long", "list"])
+def test_places_that_share_a_code_stay_apart_and_a_blank_splits_none(layout):
+    rows = LAYOUTS[layout](table := known(8, level=9)).rename(columns={"region": "county"})
+    rows["county_code"] = rows.county.map(lambda name: f"E0{min(COUNTIES.index(name), 4)}")
+    rows.loc[rows.index[-4:], "county_code"] = rows.loc[rows.index[:2], "county"] = ""
+    assert_reads(read(rows), table)
+
+
+def test_a_subtotal_with_unplaced_cases_is_asked_about():
+    table = known(9)
+    rows = long(table.assign(Metro=table.Alder + table.Cedar + np.random.default_rng(0).poisson(5, len(table))))
+    assert question(rows).choices == ("Metro", "none")
+    assert_reads(read(rows, subtotals="Metro"), table)
+
+
 @pytest.mark.parametrize(("flag", "value"), [("-", 0), ("zero", 0), ("U", np.nan), ("*", np.nan)])
 def test_a_flag_says_what_its_blank_is(flag, value):
     rows = long(table := known(3), "cases").assign(flag="")
@@ -228,6 +278,9 @@ def test_a_place_that_may_have_been_renamed_or_absorbed_is_asked_about():
         assert question(rows).choices == (rule, "none")
         assert_reads(read(rows, merged=rule), later)
         assert "Elm" in read(rows, merged="none").dataset.regions
+    joined = table.drop(columns=["Elm", "Fir"]).assign(Oak=table.Elm + table.Fir)
+    sites = pd.concat([long(table[:20]), long(joined[20:])]).rename(columns={"region": "hospital"})
+    assert question(sites).option == "merged"
 
 
 @pytest.mark.parametrize("heading", ["geo_value", "kennung"])

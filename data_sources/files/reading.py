@@ -12,7 +12,7 @@ from data_sources.files.decode.text import read_text
 from data_sources.files.decode.workbook import read_workbook
 from data_sources.files.header import find_table
 from data_sources.files.infer import inferred_reading
-from data_sources.files.infer.dates import dated_cells
+from data_sources.files.infer.date_columns import dated_cells
 from data_sources.files.read.result import Reading
 from data_sources.files.read_log import Draft
 from data_sources.files.spec import ReadSpec

@@ -153,7 +153,7 @@ class ReadSpec(BaseModel):
     value_columns: Names | None = _about("In a long layout, the columns of values.")
     signal_columns: Names | None = _about("The columns whose labels name the signals.")
     default_signal: str | None = _about("The signal that is tested unless another is chosen.")
-    flag_columns: Names | None = _about("The columns that say what a blank in the column before them means.")
+    flag_columns: Names | None = _about("The columns that say what a blank among the values means.")
     population_column: str | None = _about("The regions' populations.")
     id_column: str | None = _about("In a line list, each case's id.")
     status_columns: Names | None = _about("The columns that mark a row as deleted, void, duplicate or no case.")

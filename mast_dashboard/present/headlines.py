@@ -69,6 +69,9 @@ def overall_headline(rows: pd.DataFrame, result: Result, state: str | None) -> s
     # A calm headline must not pass over a wave that has not been seen to peak.
     if not growing and cresting and story in (Category.VERY_LOW, Category.LEVEL):
         also = f", but may be levelling off after a rise in {cresting:,}"
+    # A file has no map to show where its one outbreak is.
+    if story == Category.GROWING and len(told) == 1 and result.dataset.provenance.id == FILE:
+        where += f" ({told.region.iloc[0]})"
     level = _level(story, list(told.call))
     return f"{words.capitalised(measure(result))} {CATEGORIES[story].heading} in {share} {many}{where}{level}{also}"
 

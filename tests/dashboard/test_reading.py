@@ -36,7 +36,7 @@ def test_a_saved_spec_is_given_back_and_flags_beside_it_win(mast, client, tmp_pa
         "case_status=Confirmed"
     ]
     done = mast("status", "--file", PERTUSSIS, "--spec", spec, "--level=district")
-    assert "Pertussis cases are rising in 1 of 5 districts" in done.err
+    assert "Pertussis cases are rising in 1 of 5 districts (Southeast)" in done.err
     assert done.out.splitlines()[-1].split()[:2] == ["Southeast", "growing"]
     assert mast("status", "--file", PERTUSSIS, "--spec", spec, "--level=total", "--group=<1").status == 0
     answer = client.post("/api/v1/uploads", query_string={"spec": json.dumps(saved)}, data=PERTUSSIS.read_bytes())

@@ -61,7 +61,9 @@ def _open(content: bytes, encoding: str) -> io.TextIOWrapper:
 
 
 def _encoding(content: bytes) -> str:
-    if (found := charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS).best()) is None:
+    fitting = charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS)
+    # Any bytes fit cp1252, and may look the tidier for it.
+    if (found := min(fitting, key=lambda one: one.encoding == "cp1252", default=None)) is None:
         cause = "The file is not a table of text in UTF-8, UTF-16 or cp1252. If it is in another encoding, set "
         raise InputError(Message(cause, Advice("encoding"), ". Or save it as UTF-8 CSV, or as .xlsx."))
     return codecs.lookup(found.encoding).name
@@ -71,7 +73,7 @@ def _delimiter(start: str) -> str:
     """csv.Sniffer gives up on ragged rows, and on a short table between a title and notes."""
     if _NOT_A_TABLE.match(start) or len(_CONTROLS.findall(start)) > 2 + len(start) / 50:
         raise InputError("The file is not a table of text. Save it as CSV or as an Excel workbook (.xlsx).")
-    dialect = clevercsv.Detector().detect(start, delimiters=list(_DELIMITERS))
+    dialect = clevercsv.Detector().detect(start.replace("\0", ""), delimiters=list(_DELIMITERS))
     return (dialect and dialect.delimiter) or ","
 
 

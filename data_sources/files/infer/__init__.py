@@ -14,6 +14,7 @@ from data_sources.files.infer import (
     totals,
     versions,
 )
+from data_sources.files.infer.date_columns import propose_seasons
 from data_sources.files.infer.mergers import propose_mergers
 from data_sources.files.infer.questions import settled
 from data_sources.files.read import cases, counts, filters, rows
@@ -39,7 +40,7 @@ def _attempt(cells: Callable[[], Table], draft: Draft, title: str) -> Reading:
     """The steps of `read`, each after the proposals that it needs."""
     table = cells()
     columns = table.labels
-    dates.propose_seasons(table, draft)
+    propose_seasons(table, draft)
     table = stacked(table, draft.spec)
     visible = table.without(draft.spec.ignore)
     dating = dates.propose_dates(visible, draft)

@@ -6,7 +6,7 @@ from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.decode.cells import matching
 from data_sources.files.errors import AmbiguousFileError, quote
 from data_sources.files.parse.numbers import Mark, NumberCells, is_absent
-from data_sources.files.read.columns import value_columns
+from data_sources.files.read.columns import flagged_column, value_columns
 from data_sources.files.read.cross_table import number_cells
 from data_sources.files.read.labels import labels_in
 from data_sources.files.read.timeline import Timeline
@@ -28,12 +28,10 @@ def propose_numbers(table: Table, timeline: Timeline, draft: Draft) -> None:
         names = [table.title] if draft.spec.layout == "wide" else [*labelled, *map(table.label, values)]
         draft.propose(decimal=_decimal(cells, names, table.grid.delimiter))
     for flags in labels_in(table, draft.spec.flag_columns, draft.spec):
-        if flags.column - 1 not in values or draft.spec.zero_flags == ():
+        if (column := flagged_column(table, flags.column, values)) is None or draft.spec.zero_flags == ():
             continue
-        has_zeros = table.column(flags.column - 1).matches(r"^0+([.,]0*)?$").any()
-        for flag in sorted(
-            set(flags.at((~table.filled(flags.column - 1)).nonzero()[0])) - {"", *(draft.spec.zero_flags or ())}
-        ):
+        has_zeros = table.column(column).matches(r"^0+([.,]0*)?$").any()
+        for flag in sorted(set(flags.at((~table.filled(column)).nonzero()[0])) - {"", *(draft.spec.zero_flags or ())}):
             if _ZERO.match(flag) or (_DASH.match(flag) and not has_zeros):
                 draft.extend("zero_flags", [flag])
             elif _DASH.match(flag) or not (has_zeros or is_absent(flag) or _NOT_KNOWN.match(flag)):

@@ -10,7 +10,7 @@ from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.errors import quote
 from data_sources.files.infer.county_codes import are_county_codes
 from data_sources.files.infer.dates import Dating
-from data_sources.files.read.columns import named_columns, signal_columns
+from data_sources.files.read.columns import flagged_column, named_columns, signal_columns
 from data_sources.files.read.labels import count_combinations
 from data_sources.files.read.region_names import are_states
 from data_sources.files.read.timeline import Timeline
@@ -64,7 +64,8 @@ def propose_roles(whole: Table, timeline: Timeline, dating: Dating, draft: Draft
     elif not timeline.across:
         values = table.find_all(spec.value_columns) if spec.value_columns and not is_named else values
         _check_overflow(whole, values)
-        flags = [column + 1 for column in values if _is_flag(table, column + 1)]
+        counted = [column for column in values if table.kind(column) == "number"] or values
+        flags = [column for column in rest if table.kind(column) != "number" and _is_flag(table, column, counted)]
         values = [column for column in values if column not in flags]
         draft.extend("flag_columns", map(table.label, flags))
         draft.propose(value_columns=not is_named and list(map(table.label, values)))
@@ -86,11 +87,11 @@ def _is_list(table: Table, values: list[int], is_named: bool, draft: Draft) -> b
     return not values or bool(draft.spec.signal and table.kind(values[0]) == "text") or _lists_people(table, values)
 
 
-def _is_flag(table: Table, column: int) -> bool:
-    """It is named as one, or filled just where the column before it is blank."""
-    if column >= len(table.names) or table.kind(column) == "number" or not (is_filled := table.filled(column)).any():
+def _is_flag(table: Table, column: int, values: list[int]) -> bool:
+    """It is named as one, or filled just where its column of values is blank."""
+    if (flagged := flagged_column(table, column, values)) is None:
         return False
-    is_blank = ~table.filled(column - 1)
+    is_filled, is_blank = table.filled(column), ~table.filled(flagged)
     is_named = bool(vocabulary.of(table.names[column]) & _FLAG) and (is_filled & is_blank).any()
     is_mark = table.names[column] and max(map(len, table.sample(column))) <= 2 and not (is_filled & ~is_blank).any()
     return bool(is_named or is_mark)

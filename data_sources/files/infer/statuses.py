@@ -50,7 +50,7 @@ def _check_definition(labels: Labels, draft: Draft) -> None:
         wider = sorted([*kept, *(text for text in doubtful if re.match(r"(?i)s$|suspect", text))])
         choices = dict.fromkeys(str(Rule(labels.heading, tuple(own))) for own in (kept, wider, texts))
         cause = (
-            f"Some rows' {quote(labels.heading)} is {listing(doubtful, 'or')}, and agencies differ on counting those."
+            f"In some rows {quote(labels.heading)} is {listing(doubtful, 'or')}, and agencies differ on counting those."
         )
         raise AmbiguousFileError(cause, "where", choices)
 

@@ -28,7 +28,7 @@ _UNITS = {
 }
 # AGETYPE in CDC's NETSS record, known by its code 0.
 _NETSS_UNITS = {"0": "years", "1": "months", "2": "weeks", "3": "days"}
-_PART = r"(\d{1,5}(?:[.,]\d+)?)(?:e0)?\+? ?([^\W\d_][^\s\d,.]*)?\.?"
+_PART = r"(\d{1,5}(?:[.,]\d+)?(?:e[-+]?\d\d?)?)\+? ?([^\W\d_][^\s\d,.]*)?\.?"
 _AGE = re.compile(rf"(< ?|under )?{_PART}(?:,? ?\d+ ?[a-z]+\.?)?(?: old)?", re.I)
 
 

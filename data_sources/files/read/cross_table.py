@@ -12,6 +12,7 @@ from data_sources.files.decode.cells import release_memory
 from data_sources.files.errors import AmbiguousFileError, counted, quote
 from data_sources.files.parse.dates import show
 from data_sources.files.parse.numbers import Mark, NumberCells, is_suppressed
+from data_sources.files.read.columns import flagged_column
 from data_sources.files.read.labels import labels_in
 from data_sources.files.read.series import Plan, SeriesKey
 from data_sources.files.read.timeline import Timeline, days_in
@@ -132,10 +133,10 @@ def target_cells(timeline: Timeline, plan: Plan) -> tuple[np.ndarray, np.ndarray
 
 
 def _apply_flags(table: Table, columns: list[int], values: np.ndarray, marks: np.ndarray, log: ReadLog) -> None:
-    """A flag says that the blank before it is zero, or is suppressed."""
+    """A flag says that the blank beside it is zero, or is suppressed."""
     for flags in labels_in(table, log.spec.flag_columns, log.spec):
-        if flags.column - 1 in columns:
-            at = columns.index(flags.column - 1)
+        if (column := flagged_column(table, flags.column, columns)) is not None:
+            at = columns.index(column)
             is_blank = marks[:, at] == Mark.EMPTY
             marks[is_blank & flags.where(is_suppressed), at] = Mark.SUPPRESSED
             if (is_zero := is_blank & flags.where((log.spec.zero_flags or ()).__contains__)).any():

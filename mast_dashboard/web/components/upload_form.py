@@ -213,13 +213,21 @@ def _question(question: dict[str, Any], place: int, title: str) -> html.Fieldset
     control = CONTROLS[question["option"]]
     radios = [
         dmc.Radio(
-            label=control.choices.get(value, value), description=question["outcomes"].get(value), value=value, my="xs"
+            label=control.choices.get(value) or _spaced(question["option"], value),
+            description=question["outcomes"].get(value),
+            value=value,
+            my="xs",
         )
         for value in question["choices"]
     ]
     legend = [*([html.Strong(title)] if title else []), question["error"], html.Strong(f"{control.label}:")]
     group = dmc.RadioGroup(radios, id={"read": question["option"], "in": "question", "place": place})
     return html.Fieldset([html.Legend(legend, tabIndex=-1), group])
+
+
+def _spaced(option: str, choice: str) -> str:
+    """A rule is one long word, which a phone would break anywhere."""
+    return choice.replace("=", ": ", 1).replace(",", ", ") if option in ("where", "merged") else choice
 
 
 def _option(name: str, held: dict[str, Any]) -> Any:

@@ -28,6 +28,7 @@ FORMS = {
     "clean": CLEAN,
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "carriage returns": CLEAN.replace("\n", "\r"),
+    "a stray NUL": CLEAN.replace("Ohio", "Oh\0io", 1),
     "tabs": CLEAN.replace(",", "\t"),
     "declared separator": "sep=;\n" + CLEAN.replace(",", ";"),
     "padded": CLEAN.replace(",", " , "),
@@ -111,6 +112,11 @@ def test_paths(tmp_path):
     assert (reading.dataset.provenance.id, reading.dataset.provenance.title) == ("file", "mine.csv")
     assert reading.columns == ("date", "region", "count")
     assert read_file(TEMPLATE.encode(), r"C:\Users\me\a.csv").dataset.provenance.title == "a.csv"
+
+
+def test_utf_8_with_only_a_few_signs_is_not_taken_for_cp1252():
+    table = LONG.assign(change=np.where(LONG.index % 9, "4", "−17"))
+    assert "utf-8" in read(table).summary[0]
 
 
 def test_accents_survive_cp1252():

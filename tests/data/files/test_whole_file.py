@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from data_sources import InputError
-from tests.data.files.samples import WEEKLY, assert_reads, cases, counts, long, question, read, sample, signal
+from tests.data.files.samples import SAMPLES, WEEKLY, assert_reads, cases, counts, long, question, read, sample, signal
 
 COUNTIES = ["Alder", "Birch", "Cedar", "Dogwood", "Elm", "Fir"]
 seeded = settings(max_examples=5, derandomize=True, deadline=None, database=None)
@@ -178,6 +178,11 @@ def test_a_flag_says_what_its_blank_is(flag, value):
     rows = long(table := known(3), "cases").assign(flag="")
     rows.loc[[6, 179], ["cases", "flag"]] = [np.nan, flag]
     assert_reads(read(rows), table.mask(np.isin(np.arange(table.size), [6, 179]).reshape(table.shape), value))
+
+
+def test_a_flag_and_its_count_of_the_current_week_may_stand_in_any_order():
+    rows = pd.read_csv(SAMPLES / (name := "blank-with-dash-flag-is-zero.csv"), dtype=str)
+    assert_reads(read(rows.iloc[:, ::-1]), signal(sample(name)).values)
 
 
 def test_an_unknown_flag_is_asked_about():

@@ -62,8 +62,9 @@ class CaseCounts:
         is_large = self.cells > MOST_CELLS
 
         def with_strata(name: str) -> Signal:
+            is_lazy = is_large or vintage < len(self.lengths) - 1
             strata = lazy.mapping(
-                self.groups, lambda one: self._signal(name, self.groups.index(one) + 1, vintage), is_large
+                self.groups, lambda one: self._signal(name, self.groups.index(one) + 1, vintage), is_lazy
             )
             return replace(self._signal(name, 0, vintage), strata=strata)
 

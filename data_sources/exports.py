@@ -77,7 +77,8 @@ def under_known_names(reading: Reading, known: Mapping[str, Region]) -> Reading:
 def digest(reading: Reading) -> str:
     """The same for the same figures, however the file was named, ordered or saved."""
     found = hashlib.sha256(repr(sorted(reading.dataset.regions.items())).encode())
-    earlier = [] if lazy.is_lazy(reading.dataset.signals) else list(reading.vintages.values())[:-1]
+    earlier = [] if reading.cases else list(reading.vintages.values())[:-1]
+    found.update(repr(reading.cases.published).encode() if reading.cases and len(reading.vintages) > 1 else b"")
     for signals in [*earlier, reading.dataset.signals]:
         for signal in signals.values():
             for group, one in sorted({"": signal, **signal.strata}.items()):

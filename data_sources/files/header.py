@@ -9,7 +9,7 @@ import numpy as np
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.decode.cells import Grid
 from data_sources.files.errors import NoRowsError
-from data_sources.files.table import SAMPLED_CELLS, Kind, Table, dates_across, kind_of, usual_kind
+from data_sources.files.table import SAMPLED_CELLS, Kind, Table, dates_across, kinds_of, usual_kind
 
 _HEAD_ROWS = 300
 # "#", "# of cases" and "#date" are headings.
@@ -21,7 +21,8 @@ def find_table(grid: Grid) -> Table:
     filled = np.flatnonzero(grid.codes.any(axis=1)).astype(np.int32)
     depth = min(max(SAMPLED_CELLS // grid.codes.shape[1], 30), _HEAD_ROWS)
     head = [grid.texts(grid.codes[row]) for row in filled[:depth]]
-    kinds = [[kind_of(text) for text in row] for row in head]
+    by_column = (kinds_of(list(column)) for column in zip(*head, strict=True))
+    kinds = [list(row) for row in zip(*by_column, strict=True)]
     usual = [usual_kind(list(column)) for column in zip(*kinds[len(kinds) // 3 :], strict=True)]
     at = _across_header(head, kinds)
     if at is None:
@@ -38,7 +39,8 @@ def find_table(grid: Grid) -> Table:
 
 def _across_header(head: list[list[str]], kinds: list[list[Kind]]) -> int | None:
     for at, row in enumerate(head[:-1]):
-        if len(dated := dates_across(row)) > 0.2 * sum(map(bool, row)):
+        could_be = kinds[at].count("date") >= 3 or len(row) >= 5
+        if could_be and len(dated := dates_across(row)) > 0.2 * sum(map(bool, row)):
             under = Counter(below[column] for below in kinds[at + 1 : at + 20] for column in dated)
             beside = any("date" in below for below in kinds[at + 1 : at + 3]) and "date" not in kinds[at]
             return at if under["number"] + under["absent"] > 5 * under["date"] and not beside else None

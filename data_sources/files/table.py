@@ -70,7 +70,7 @@ class Table:
 
     def kind(self, column: int) -> Kind:
         if column not in self._kinds:
-            self._kinds[column] = usual_kind([kind_of(text) for text in self.sample(column)])
+            self._kinds[column] = usual_kind(kinds_of(self.sample(column)))
         return self._kinds[column]
 
     def keep(self, wanted: np.ndarray) -> "Table":
@@ -134,6 +134,11 @@ def _spread(length: int, size: int) -> np.ndarray:
     return np.sort(np.random.default_rng(0).integers(length, size=size))
 
 
+def kinds_of(texts: list[str]) -> list[Kind]:
+    kinds = {text: kind_of(text) for text in set(texts)}
+    return [kinds[text] for text in texts]
+
+
 def kind_of(text: str) -> Kind:
     if not text:
         return "empty"
@@ -148,7 +153,7 @@ def kind_of(text: str) -> Kind:
 
 def dates_across(names: tuple[str, ...] | list[str]) -> list[int]:
     """The columns that are headed by a date, if there are enough for dates to run across."""
-    dated = [column for column, name in enumerate(names) if kind_of(name) == "date"]
+    dated = [column for column, name in enumerate(names) if len(name) > 5 and kind_of(name) == "date"]
     if len(dated) >= 3:
         return dated
     serials = {column: int(match[1]) for column, name in enumerate(names) if (match := dates.SERIAL.fullmatch(name))}

@@ -10,6 +10,8 @@ def test_three_weeks_a_note_and_a_colleague(page, browser, site):
     page.on("dialog", lambda question: question.accept())
     visit(page, f"{site}/data?source=demo")
     page.set_input_files("#upload-file", export(DAYS[0]))
+    page.get_by_role("radio", name="Its first day").check()
+    page.get_by_role("button", name="Read the file this way").click()
     expect(page.locator("h1:visible")).to_have_text(export(DAYS[0]).name)
     settle(page)
     page.get_by_role("button", name="Keep as a workspace").click()

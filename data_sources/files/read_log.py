@@ -32,7 +32,7 @@ class Draft(ReadLog):
 
     def extend(self, field: str, names: Iterable[str]) -> None:
         """Adds to a list, unless it was given as empty: a later export may have more of them."""
-        if (held := getattr(self.spec, field)) != () or field in ("ignore", "where"):
+        if (held := getattr(self.spec, field)) != () or field == "ignore":
             self.amend(**{field: tuple(dict.fromkeys((*(held or ()), *names))) or held})
 
     def propose(self, **fields: Any) -> None:

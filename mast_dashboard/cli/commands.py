@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from data_sources import Archive, SourceUnavailableError, read_path
+from data_sources import Archive, Reading, SourceUnavailableError, read_path
 from data_sources.registry import SOURCES, fetch_all, refresh_if_due, source_rows
 from mast_core import calibrate
 from mast_core.situation import Flag
@@ -169,10 +169,14 @@ def _note_doubts(result: Result, view: View, told: tuple[str, ...] = ()) -> None
 def inspect(arguments: Namespace) -> None:
     if not (path := arguments.path or arguments.file):
         raise SettingError("Name a file: mast inspect FILE.")
-    reading = read_path(path, file_options(arguments, tuple(arguments.signal or ())))
+    out(reported(read_path(path, file_options(arguments, tuple(arguments.signal or ())))).options.to_json())
+
+
+def reported(reading: Reading) -> Reading:
+    """With its warnings and its summary printed."""
     for sentence in (*reading.warnings, *reading.summary):
         note(sentence)
-    out(reading.options.to_json())
+    return reading
 
 
 def _archive(arguments: Namespace, scope: Scope) -> Archive:
@@ -184,10 +188,7 @@ def _archive(arguments: Namespace, scope: Scope) -> Archive:
         return scope.archive(progress=True)
     if asked.origin.source:
         raise SettingError("Give --source or --file, not both.")
-    reading = read_path(arguments.file, options)
-    for sentence in (*reading.dataset.provenance.notes, *reading.summary):
-        note(sentence)
-    return reading.archive.at(asked.origin.given_level, asked.origin.group)
+    return reported(read_path(arguments.file, options)).archive.at(asked.origin.given_level, asked.origin.group)
 
 
 def show(rows: pd.DataFrame, form: str) -> None:

@@ -11,13 +11,13 @@ from typing import Any
 
 import pandas as pd
 
-from data_sources import DataError, Reading, read_path
+from data_sources import DataError, read_path
 from mast_dashboard.alerts.notify import notify
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.request import Query
 from mast_dashboard.analysis.settings import Settings
-from mast_dashboard.cli.commands import note, out, show
+from mast_dashboard.cli.commands import note, out, reported, show
 from mast_dashboard.cli.flags import (
     file_options,
     query_of,
@@ -42,7 +42,7 @@ def create(arguments: Namespace) -> None:
     if "source" in query and (arguments.file or has_options):
         raise SettingError("Give --source, or else --file and how to read it.")
     if arguments.file or has_options:
-        first = _told(read_path(arguments.file, options)) if arguments.file else options
+        first = reported(read_path(arguments.file, options)) if arguments.file else options
         workspace = editing.create_from_file(name, query, first, day)
     elif "state" in query and not query.keys() & {"source", "level", "region"}:
         workspace = store.create(editing.following_state(name, query, query["state"][-1]))
@@ -62,7 +62,7 @@ def create(arguments: Namespace) -> None:
 def add(arguments: Namespace) -> None:
     workspace, day = store.by_name(arguments.name), _day(arguments)
     given = file_options(arguments, tuple(arguments.signal or ()))
-    reading = _told(exports.read_next(workspace, partial(read_path, arguments.file), given, arguments.file.name))
+    reading = reported(exports.read_next(workspace, partial(read_path, arguments.file), given, arguments.file.name))
     try:
         added = exports.add(workspace, reading, day)
     except exports.DifferentExportError as error:
@@ -226,12 +226,6 @@ def send_news(arguments: Namespace) -> None:
 
 def _day(arguments: Namespace) -> date | None:
     return Settings(as_of=arguments.as_of[-1]).as_of if arguments.as_of else None
-
-
-def _told(reading: Reading) -> Reading:
-    for sentence in (*reading.warnings, *reading.summary):
-        note(sentence)
-    return reading
 
 
 def _confirm(arguments: Namespace, question: str, otherwise: str) -> None:

@@ -52,12 +52,10 @@ def propose_roles(whole: Table, timeline: Timeline, dating: Dating, draft: Draft
     numeric = [column for column in rest if column not in taken and _is_numeric(table, column)]
     values = _values(table, numeric)
     codes = [] if timeline.across else _codes(table, timeline.days[timeline.days > 0], values, rest)
-    values = timeline.columns if timeline.across else [column for column in values if column not in codes]
-    values = (
-        signal_columns(table, spec) if not timeline.across and spec.signal and signal_columns(table, spec) else values
-    )
+    wanted = signal_columns(table, spec)
+    values = timeline.columns if timeline.across else wanted or [column for column in values if column not in codes]
     asked = {*codes, *table.find_all(spec.region_column, spec.disease_column, spec.result_column, spec.group_columns)}
-    is_named = bool(signal_columns(table, spec)) and any(table.kind(column) != "text" for column in values)
+    is_named = bool(wanted) and any(table.kind(column) != "text" for column in values)
     if not timeline.across and _is_list(table, values, is_named, draft):
         draft.propose(layout="line-list", other_dates=list(map(table.label, dating.next_best)))
         values = []

@@ -21,11 +21,11 @@ def kept_rows(table: Table, log: ReadLog) -> np.ndarray:
         column = table.find(rule.name)
         ruled += [column] if rule.keep else []
         cells = table.column(column)
-        texts, wanted = cells.labels.to_pylist(), set(map(vocabulary.spelling, rule.values))
-        is_named = np.array([vocabulary.spelling(text) in wanted for text in texts])
+        held = list(map(vocabulary.spelling, cells.labels.to_pylist()))
+        wanted = set(map(vocabulary.spelling, rule.values))
+        is_named = np.array([text in wanted for text in held])
         if rule.keep and not is_named.any():
             raise InputError(f"No row's {quote(rule.name)} is {listing(rule.values, 'or')}. {_holds(table, column)}")
-        held = set(map(vocabulary.spelling, texts))
         if rule.keep and (absent := [one for one in rule.values if vocabulary.spelling(one) not in held]):
             log.warn(f"No row's {quote(rule.name)} is {listing(absent, 'or')}. {_holds(table, column)}")
         kept &= (own := (is_named == rule.keep)[cells.codes])

@@ -7,7 +7,6 @@ from datetime import date
 from functools import partial
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from data_sources.errors import InputError
@@ -18,6 +17,7 @@ from data_sources.files.decode.cells import Cells, release_memory
 from data_sources.files.errors import AmbiguousFileError, listing, quote
 from data_sources.files.parse import weeks
 from data_sources.files.parse.dates import DateCells, without_times
+from data_sources.files.read.labels import combine, first_rows
 from data_sources.files.read_log import ReadLog
 from data_sources.files.spec import NO_COLUMN, ReadSpec
 from data_sources.files.table import Table, dates_across
@@ -132,11 +132,9 @@ def _across(table: Table) -> Stamps:
 
 def _joined(table: Table, columns: list[int]) -> Cells:
     parts = [table.column(column).filled_down() for column in columns]
-    codes = np.zeros(len(table.rows), np.int64)
-    for part in parts:
-        codes = pd.factorize(codes * len(part.labels) + part.codes)[0]
+    codes = combine((part.codes for part in parts), len(table.rows))
     limits.check(int(codes.max()), limits.MAX_SPAN_DAYS, "different dates")
-    texts = [[part.text(row).removesuffix(".0") for part in parts] for row in np.unique(codes, return_index=True)[1]]
+    texts = [[part.text(row).removesuffix(".0") for part in parts] for row in first_rows(codes)]
     return Cells(codes, pa.array([" ".join(row).strip() for row in texts], pa.string()))
 
 
@@ -184,7 +182,7 @@ def _week_ends(stamps: Stamps, log: ReadLog) -> np.ndarray:
     parts: dict[int, tuple[weeks.Numbered | None, bool]] = {}
     for code, end in enumerate(ends):
         if end and parts.setdefault(end, (found[code], is_moved[code])) != (found[code], is_moved[code]):
-            ends[code] = min(date(date.fromordinal(end).year - 1, 12, 31).toordinal(), end) if _cuts(end) else end
+            ends[code] = date(date.fromordinal(end).year - 1, 12, 31).toordinal() if _cuts(end) else end
     if log.spec.season_start and season_weeks(stamps):
         log.say(
             f"Weeks from {log.spec.season_start} on lie in their season's first year, and the others in its second."

@@ -87,11 +87,10 @@ def propose_list(table: Table, timeline: Timeline, roles: Roles, dating: Dating,
 
 def _is_personal(labels: Labels) -> bool:
     """Ids, addresses, notes and facts about other people are no places, diseases or groups."""
+    if labels.named & vocabulary.COUNTY or labels.states:
+        return False
     filled = labels.share(bool) * len(labels.codes)
-    is_each_own = (
-        filled >= 30 and len(labels.texts) > filled / 2 and not labels.named & vocabulary.COUNTY and not labels.states
-    )
-    return is_each_own or bool(labels.named & _OF_OTHERS)
+    return (filled >= 30 and len(labels.texts) > filled / 2) or bool(labels.named & _OF_OTHERS)
 
 
 def _check_is_list(days: np.ndarray, dates: int, series: list[np.ndarray]) -> None:

@@ -124,6 +124,11 @@ def test_ids_and_notes_are_no_places_or_diseases():
     assert_reads(reading, FEW)
 
 
+@pytest.mark.parametrize("heading", ["patient_address_county", "address_state"])
+def test_the_county_or_state_of_an_address_is_a_place(heading):
+    assert_reads(read(CASES.rename(columns={"region": heading})), FEW)
+
+
 def test_which_test_makes_a_case_is_asked():
     results = {
         name: np.where(CASES.index % step, "Positive", "Negative")

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 
-PATIENCE_SECONDS = 180
+TURN_SECONDS = 180
 PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 
 
@@ -15,7 +15,7 @@ def fetched() -> bool:
     # A session of its own, so that the processes that it starts can be stopped with it.
     process = subprocess.Popen(command, start_new_session=True, stderr=subprocess.DEVNULL)
     try:
-        return process.wait(PATIENCE_SECONDS) == 0
+        return process.wait(TURN_SECONDS) == 0
     except subprocess.TimeoutExpired:
         return False
     finally:

@@ -5,8 +5,8 @@ from data_sources import Dataset, Provenance, Region, Signal, load
 from fitting.training_sets import FLU_UNTIL, ilinet
 from mast_core.evaluation import score_calls
 from mast_dashboard import Result, Settings, analyse
-from mast_dashboard.analysis.record import final_counts
-from mast_dashboard.analysis.replay import replay_vintages, replayed_status
+from mast_dashboard.track_record.replay import replay_vintages, replayed_status
+from mast_dashboard.track_record.scores import final_counts
 
 
 def unrevised() -> dict[str, tuple[Result, int]]:

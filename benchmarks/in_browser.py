@@ -13,7 +13,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.measuring import MIRROR, Row, server, timed_row
 from benchmarks.serving import VIEWS, warm
-from mast_dashboard.present.links import PAPER_VIEW, search
+from mast_dashboard.text.links import PAPER_VIEW, search
 from tests.browser.conftest import CHROMIUM, OFFLINE, QUIET
 from tests.browser.looking import settle, visit
 from tests.data.test_real_files import live_shaped

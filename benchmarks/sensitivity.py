@@ -7,7 +7,7 @@ from mast_core import Mast, realtime
 from mast_core.evaluation import score
 from mast_core.realtime.parameters import DEFAULTS, Parameters
 from mast_dashboard import Result, analyse
-from mast_dashboard.analysis.record import truth_of
+from mast_dashboard.track_record.scores import truth_of
 
 SOURCES = ("nyt", "cdc-covid", "cdc-flu")
 MAIN_CONSTANTS = (

@@ -36,15 +36,15 @@ class Forecast:
 
 
 def newest_forecast(
-    source: Source, ensemble: Ensemble, day: date, last_report: date, patience: float | None = None
+    source: Source, ensemble: Ensemble, day: date, last_report: date, timeout: float | None = None
 ) -> tuple[Forecast | None, list[str]]:
     """With notes on why a newer one may have been missed. A failure to fetch is never an error."""
     files = weekly_files(source, ensemble, day, last_report)
     if (week := _first_not_absent(files)) and _is_due(files[week]):
-        if patience is None:
+        if timeout is None:
             _fetch(files)
         else:
-            wait_for(*in_background(files[week], partial(_fetch, files)), patience)
+            wait_for(*in_background(files[week], partial(_fetch, files)), timeout)
     notes: list[str] = []
     for week, file in files.items():
         record = file.slot.record()

@@ -26,7 +26,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_locks.clear)
 
 
-def load_archive(source: Source, level: str, progress: bool, patience: float | None) -> Archive:
+def load_archive(source: Source, level: str, progress: bool, timeout: float | None) -> Archive:
     key = (source.id, level)
     if source.simulate:
         with _locks.setdefault(key, Lock()):
@@ -36,7 +36,7 @@ def load_archive(source: Source, level: str, progress: bool, patience: float | N
     files = cached_files(source, level)
     # A copy can be replaced, or prove damaged, between reading its record and reading its bytes.
     for _ in range(3):
-        records = current_records(files, progress, patience)
+        records = current_records(files, progress, timeout)
         with _locks.setdefault(key, Lock()):
             if archive := _archive(source, level, files, records):
                 return archive

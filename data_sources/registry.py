@@ -32,12 +32,12 @@ class FetchReport:
     usable: bool
 
 
-def load(source: str, level: str = "state", *, progress: bool = False, patience: float | None = None) -> Archive:
+def load(source: str, level: str = "state", *, progress: bool = False, timeout: float | None = None) -> Archive:
     """A source's archive, fetched first only if no good copy from the present publisher or mirror is cached.
 
-    After `patience` seconds SourceUnavailableError is raised, and the download carries on in the background.
+    After `timeout` seconds SourceUnavailableError is raised, and the download carries on in the background.
     """
-    return load_archive(find_source(source, level), level, progress, patience)
+    return load_archive(find_source(source, level), level, progress, timeout)
 
 
 def fetch(source: str, *, progress: bool = False, force: bool = False, level: str | None = None) -> FetchReport:

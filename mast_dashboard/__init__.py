@@ -6,8 +6,8 @@
 """
 
 from mast_dashboard.analysis.analyse import analyse
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.errors import SettingError
+from mast_dashboard.query.settings import Settings
 
 __all__ = ["Result", "SettingError", "Settings", "analyse"]

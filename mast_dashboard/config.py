@@ -12,7 +12,7 @@ from pydantic_settings import NoDecode
 
 from data_sources.config import DataConfig, Folder
 from data_sources.regions import NATION, Region, find_state
-from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.errors import SettingError
 
 LOGO_TYPES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".svg": "image/svg+xml"}
 LARGEST_LOGO = 2**20

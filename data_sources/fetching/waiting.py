@@ -29,33 +29,33 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_forget_parents_threads)
 
 
-def current_records(files: Sequence[CachedFile], progress: bool, patience: float | None) -> list[Record]:
+def current_records(files: Sequence[CachedFile], progress: bool, timeout: float | None) -> list[Record]:
     """Each file's record, after fetching those with no good copy from the present origin.
 
-    A caller with a limit to its `patience` never waits for the download of an optional file.
+    A caller with a limit to its `timeout` never waits for the download of an optional file.
     """
     records = [file.slot.record() for file in files]
     needed = [(file, record) for file, record in zip(files, records, strict=True) if _needs_fetching(file, record)]
     if not needed:
         return records
-    if patience is None:
+    if timeout is None:
         for file, _ in needed:
             file.refresh(progress=progress)
     else:
         if any(_failed_lately(file, record) for file, record in needed if not file.file.optional):
-            patience = min(patience, SECOND_CHANCE_SECONDS)
+            timeout = min(timeout, SECOND_CHANCE_SECONDS)
         # Patience runs from the download's start, so only the first visitor waits for a server that hangs.
         downloads = [(file, in_background(file, partial(file.refresh, progress=progress))) for file, _ in needed]
         for file, download in downloads:
             if not (file.file.optional and isinstance(file.origin, WebOrigin)):
-                wait_for(*download, patience)
+                wait_for(*download, timeout)
     return [file.slot.record() for file in files]
 
 
-def wait_for(download: Thread, started: float, patience: float) -> None:
+def wait_for(download: Thread, started: float, timeout: float) -> None:
     """When many are waiting already, the next waits only a moment, or they would take all of a server's threads."""
     has_place = _places.acquire(blocking=False)
-    download.join(max(0, started + (patience if has_place else SECOND_CHANCE_SECONDS) - time.monotonic()))
+    download.join(max(0, started + (timeout if has_place else SECOND_CHANCE_SECONDS) - time.monotonic()))
     if has_place:
         _places.release()
 

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from mast_core.situation.agency_level import periods_at_level
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import Validated
+from mast_dashboard.query.settings import Validated
 
 
 class AgencyLevel(Validated):

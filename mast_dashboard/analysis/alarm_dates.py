@@ -10,8 +10,8 @@ from mast_core.evaluation.matching import MAX_MOVE_DAYS
 from mast_core.windows import trailing_mean
 from mast_dashboard.analysis.analyse import rewound
 from mast_dashboard.analysis.changes import alarm_now, event_dates
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.result import Result
+from mast_dashboard.errors import SettingError
 
 _known: WeakKeyDictionary[Result, date | None] = WeakKeyDictionary()
 

@@ -9,15 +9,16 @@ import pandas as pd
 
 from data_sources import Archive, Dataset, Reading, ReadOptions, Signal, load, read_frame, read_path, uploads
 from mast_core import realtime
-from mast_dashboard.analysis import stages, workload
+from mast_dashboard import workload
+from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings
+from mast_dashboard.query.settings import DEFAULT_SOURCE, Origin, Settings
 
 Data: TypeAlias = str | PathLike[str] | pd.DataFrame | Reading | Dataset | Archive
 
 # Seconds to wait for a download, which then goes on in the background.
-PATIENCE = 45
+DOWNLOAD_TIMEOUT = 45
 
 
 def analyse(data: Data = DEFAULT_SOURCE, settings: Settings | None = None, regions: Sequence[str] = ()) -> Result:
@@ -60,10 +61,10 @@ def by_size(dataset: Dataset, signal: Signal) -> list[str]:
     return sorted(places, key=lambda name: (places[name].kind == "total", -sizes[name], -sums.get(name, 0)))
 
 
-def open_origin(origin: Origin, *, progress: bool = False, patience: float | None = None) -> Archive:
+def open_origin(origin: Origin, *, progress: bool = False, timeout: float | None = None) -> Archive:
     if origin.upload:
         return uploads.load(origin.upload).reading.archive.at(origin.given_level, origin.group)
-    return load(origin.source or DEFAULT_SOURCE, origin.level, progress=progress, patience=patience).at(
+    return load(origin.source or DEFAULT_SOURCE, origin.level, progress=progress, timeout=timeout).at(
         None, origin.group
     )
 

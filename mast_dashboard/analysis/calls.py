@@ -12,7 +12,7 @@ from mast_core.situation import HELD_BACK, Flag, Nowcast, Obstacle, assess, flag
 from mast_core.windows import at_rows, last_row_where
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import Inputs
-from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.query.settings import Settings
 
 _AS_ASSESSED = (
     *("last_report", "latest", "week_before", "set_aside", "year_ago"),

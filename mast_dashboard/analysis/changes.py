@@ -14,9 +14,9 @@ from mast_core.evaluation.matching import MAX_MOVE_DAYS
 from mast_core.situation import Category
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.analyse import rewound
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.status import standing
+from mast_dashboard.errors import SettingError
 
 WEEK = timedelta(weeks=1)
 # Publication days slip by a day or two.

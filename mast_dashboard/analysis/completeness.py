@@ -15,8 +15,8 @@ from mast_core.realtime.holidays import dipping_holidays
 from mast_core.realtime.parameters import WEEK
 from mast_core.situation.completeness import incomplete_weeks, to_learn_from
 from mast_core.situation.context import reported_to
-from mast_dashboard.analysis.cache import Cache
-from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.caching import Cache
+from mast_dashboard.query.settings import Settings
 
 USUAL_HOLIDAYS = ("12-25", "01-01")
 # The regions that are checked one by one for a sag, largest first, and the days that this takes.

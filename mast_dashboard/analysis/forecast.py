@@ -7,7 +7,7 @@ import pandas as pd
 
 from data_sources.forecasts import Forecast, newest_forecast
 from data_sources.registry import SOURCES
-from mast_dashboard.analysis.analyse import PATIENCE
+from mast_dashboard.analysis.analyse import DOWNLOAD_TIMEOUT
 from mast_dashboard.analysis.result import Result
 
 COLUMNS = ["region", "date", "median", "low", "high", "published", "low_50", "high_50"]
@@ -41,7 +41,7 @@ class WeeksAhead:
         return rows[rows.index > pd.Timestamp(self.last_report)].astype(float)
 
 
-def weeks_ahead(result: Result, patience: float | None = PATIENCE) -> WeeksAhead:
+def weeks_ahead(result: Result, timeout: float | None = DOWNLOAD_TIMEOUT) -> WeeksAhead:
     source, settings, last = SOURCES.get(result.dataset.provenance.id), result.settings, result.last_date
     day = settings.as_of or date.today()
     if source is None or source.ensemble is None or source.ensemble.signal != result.signal.name:
@@ -49,5 +49,5 @@ def weeks_ahead(result: Result, patience: float | None = PATIENCE) -> WeeksAhead
     if settings.end and settings.end < result.signal.values.index[-1].date():
         # A later forecast was made from reports that the window leaves out.
         day = min(day, last + timedelta(days=6))
-    forecast, notes = newest_forecast(source, source.ensemble, day, last, patience)
+    forecast, notes = newest_forecast(source, source.ensemble, day, last, timeout)
     return WeeksAhead(day, last, True, forecast, tuple(notes))

@@ -13,11 +13,11 @@ from data_sources import Archive, Dataset, InputError, Signal
 from data_sources.dataset import FILE
 from mast_core.arrays import Bools
 from mast_core.realtime import Series
-from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.completeness import LateRegions, complete_to, holidays_of
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction
-from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
+from mast_dashboard.caching import cached_property
+from mast_dashboard.errors import SettingError
+from mast_dashboard.query.settings import EVERY_REGION, Exclusion, Settings
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ import numpy as np
 from mast_core.realtime.level_risk import risk_on_level_counts
 from mast_core.realtime.parameters import MONTH
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.query.settings import Settings
 
 # About the SD of a state's log ratio in weekly admissions.
 USUAL_SD = 0.25

@@ -9,9 +9,9 @@ from data_sources import Archive, Region
 from data_sources.levels import TOTAL
 from mast_core.situation import Call
 from mast_dashboard.analysis.analyse import analyse
-from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.settings import EVERY_REGION, Exclusion
 
 MOST_GROUPS = 12
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from data_sources import Archive, InputError, Provenance, Region, Signal
 from data_sources.dataset import FILE
-from mast_dashboard.analysis.settings import Exclusion
+from mast_dashboard.query.settings import Exclusion
 
 FILE_WARNINGS = "The file was read with warnings, which the workspace's editors can see."
 

@@ -9,12 +9,12 @@ import pandas as pd
 from data_sources import Archive, Dataset, Signal
 from mast_core import realtime
 from mast_core.published import PublishedRun
-from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.calls import calls_table, event_flags, without_small_counts
-from mast_dashboard.analysis.errors import NeedsRealtimeError
 from mast_dashboard.analysis.inputs import Inputs
-from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.analysis.status import status_table, warning
+from mast_dashboard.caching import cached_property
+from mast_dashboard.errors import NeedsRealtimeError
+from mast_dashboard.query.settings import Settings
 
 UNTESTED = {
     "too-short": "Too few reports to test: it takes about 30 daily or 11 weekly ones, at most 15 days apart.",

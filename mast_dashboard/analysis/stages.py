@@ -6,11 +6,11 @@ from dataclasses import replace
 from mast_core import published, realtime, situation
 from mast_core.arrays import Floats
 from mast_core.situation.completeness import to_learn_from
-from mast_dashboard.analysis import workload
-from mast_dashboard.analysis.cache import Cache
-from mast_dashboard.analysis.errors import NeedsDailyDataError, SettingError
+from mast_dashboard import workload
 from mast_dashboard.analysis.inputs import Inputs
-from mast_dashboard.analysis.settings import Settings
+from mast_dashboard.caching import Cache
+from mast_dashboard.errors import NeedsDailyDataError, SettingError
+from mast_dashboard.query.settings import Settings
 
 Prepare = Callable[[Inputs], realtime.Prepared]
 

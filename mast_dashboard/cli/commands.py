@@ -14,22 +14,22 @@ from mast_core import calibrate
 from mast_core.situation import Flag
 from mast_dashboard.analysis.analyse import analyse, open_origin
 from mast_dashboard.analysis.calls import has
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.forecast import weeks_ahead
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Origin, Settings, View
-from mast_dashboard.analysis.side_by_side import LIVE
-from mast_dashboard.analysis.state import state_named, state_report
-from mast_dashboard.brief.bulletin import bulletin
-from mast_dashboard.brief.paper import paper_figures, paper_result
-from mast_dashboard.brief.report import brief
 from mast_dashboard.cli.flags import file_options, query_of, read_options, scope_of
-from mast_dashboard.present.caveats import caveats
-from mast_dashboard.present.forecast_words import forecast_warnings
-from mast_dashboard.present.formats import printable, to_csv, to_json, to_text
-from mast_dashboard.present.state_words import StateSummary
-from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import TABLES, in_scope
+from mast_dashboard.documents.brief import brief
+from mast_dashboard.errors import SettingError
+from mast_dashboard.paper.document import paper_figures, paper_result
+from mast_dashboard.query.settings import DEFAULT_SOURCE, Origin, Settings, View
+from mast_dashboard.state_report.bulletin import bulletin
+from mast_dashboard.state_report.diseases import state_named, state_report
+from mast_dashboard.state_report.panels import LIVE
+from mast_dashboard.state_report.state_words import StateSummary
+from mast_dashboard.text.caveats import caveats
+from mast_dashboard.text.forecast_words import forecast_warnings
+from mast_dashboard.text.formats import printable, to_csv, to_json, to_text
+from mast_dashboard.text.rows import TABLES, in_scope
+from mast_dashboard.text.summary import Summary
 from mast_dashboard.workspaces.scope import Scope
 
 MOST_PROBLEMS_LISTED = 20
@@ -80,7 +80,7 @@ def state_bulletin(arguments: Namespace) -> None:
     for source in LIVE:
         for level in source.levels:
             refresh_if_due(source.id, level, progress=True)
-    found = state_report(state, asked, patience=None)
+    found = state_report(state, asked, timeout=None)
     panels = (panel for disease in found.diseases for panel in (disease.admissions, disease.visits, disease.areas))
     for error in dict.fromkeys(str(panel.error) for panel in panels if panel.error):
         note(error)

@@ -20,16 +20,16 @@ from data_sources.fetching.refresh import CachedFile
 from data_sources.forecasts import weekly_files
 from data_sources.registry import SOURCES, find_source
 from data_sources.source import Source
-from mast_dashboard.alerts import channels
-from mast_dashboard.analysis.errors import USER_ERRORS, SettingError
-from mast_dashboard.analysis.request import parse
-from mast_dashboard.analysis.settings import DEFAULT_SOURCE
 from mast_dashboard.cli.commands import out, show
 from mast_dashboard.config import Config, agency, config
-from mast_dashboard.present import words
-from mast_dashboard.present.caveats import OLD_AFTER_DAYS
-from mast_dashboard.present.formats import printable
+from mast_dashboard.errors import USER_ERRORS, SettingError
+from mast_dashboard.query.request import parse
+from mast_dashboard.query.settings import DEFAULT_SOURCE
+from mast_dashboard.text import words
+from mast_dashboard.text.caveats import OLD_AFTER_DAYS
+from mast_dashboard.text.formats import printable
 from mast_dashboard.workspaces import database, store
+from mast_dashboard.workspaces.alerts import channels
 
 LEAST_FREE_MB = 500
 

@@ -8,10 +8,10 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from data_sources import ReadSpec
-from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.analysis.read_request import spec_of
-from mast_dashboard.analysis.request import NAMES, Query
-from mast_dashboard.analysis.settings import Origin, Settings, View
+from mast_dashboard.errors import SettingError
+from mast_dashboard.query.read_request import spec_of
+from mast_dashboard.query.request import NAMES, Query
+from mast_dashboard.query.settings import Origin, Settings, View
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.scope import Scope
 

@@ -11,9 +11,6 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from data_sources import AmbiguousFileError
-from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
-from mast_dashboard.analysis.settings import Settings, View
-from mast_dashboard.brief.paper import PAPER_SOURCE
 from mast_dashboard.cli import commands, doctor, workspace, workspace_flags
 from mast_dashboard.cli.flags import (
     FILE_OPTIONS,
@@ -24,7 +21,10 @@ from mast_dashboard.cli.flags import (
     add_workspace_flag,
 )
 from mast_dashboard.config import DEFAULT_PORT
+from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.paper.document import PAPER_SOURCE
 from mast_dashboard.process import tune_process
+from mast_dashboard.query.settings import Settings, View
 
 TABLE_COMMANDS = {
     "status": ("status", "Where each region stands now."),

@@ -12,23 +12,23 @@ from typing import Any
 import pandas as pd
 
 from data_sources import DataError, read_path
-from mast_dashboard.alerts.notify import notify
 from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.analysis.request import Query
-from mast_dashboard.analysis.settings import Settings
 from mast_dashboard.cli.commands import note, out, reported, show
 from mast_dashboard.cli.flags import (
     file_options,
     query_of,
 )
 from mast_dashboard.config import config
-from mast_dashboard.present.formats import printable
-from mast_dashboard.present.links import home_of
-from mast_dashboard.present.workspace_words import added_sentence, ending_sentences, follows
+from mast_dashboard.errors import SettingError
+from mast_dashboard.query.request import Query
+from mast_dashboard.query.settings import Settings
+from mast_dashboard.text.formats import printable
+from mast_dashboard.text.links import home_of
 from mast_dashboard.workspaces import editing, exports, store, transfer
+from mast_dashboard.workspaces.alerts.notify import notify
 from mast_dashboard.workspaces.records import Workspace
 from mast_dashboard.workspaces.scope import Scope
+from mast_dashboard.workspaces.workspace_words import added_sentence, ending_sentences, follows
 
 
 def create(arguments: Namespace) -> None:

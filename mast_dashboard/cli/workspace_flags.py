@@ -5,7 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import get_args
 
-from mast_dashboard.analysis.settings import Origin, Settings
 from mast_dashboard.cli import workspace
 from mast_dashboard.cli.flags import (
     FILE_OPTIONS,
@@ -15,6 +14,7 @@ from mast_dashboard.cli.flags import (
     add_read_flags,
     add_setting_flags,
 )
+from mast_dashboard.query.settings import Origin, Settings
 from mast_dashboard.workspaces.records import Verdict
 
 Command = Callable[[str, str, Callable[[Namespace], None]], ArgumentParser]

@@ -12,26 +12,26 @@ from flask import Blueprint, Response, copy_current_request_context, current_app
 
 from data_sources import Dataset
 from data_sources.registry import source_rows
-from mast_dashboard.analysis.analyse import PATIENCE
-from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.analysis.analyse import DOWNLOAD_TIMEOUT
 from mast_dashboard.analysis.forecast import weeks_ahead
-from mast_dashboard.analysis.request import NAMES, Query, mistyped
-from mast_dashboard.analysis.side_by_side import panels
-from mast_dashboard.analysis.state import state_named, state_report
-from mast_dashboard.analysis.workload import CostlyWork, cheap_work_only
-from mast_dashboard.brief.bulletin import bulletin
-from mast_dashboard.brief.feed import cached_feed
-from mast_dashboard.brief.report import brief
+from mast_dashboard.charts.outlines import geojson
 from mast_dashboard.config import home_state
-from mast_dashboard.figures.outlines import geojson
-from mast_dashboard.present.forecast_words import forecast_warnings
-from mast_dashboard.present.formats import to_csv, to_json
-from mast_dashboard.present.links import Links
-from mast_dashboard.present.tables import TABLES, side_by_side_table
-from mast_dashboard.present.templates import render
+from mast_dashboard.documents.brief import brief
+from mast_dashboard.documents.feed import cached_feed
+from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.query.request import NAMES, Query, mistyped
+from mast_dashboard.state_report.bulletin import bulletin
+from mast_dashboard.state_report.diseases import state_named, state_report
+from mast_dashboard.state_report.panels import panels
+from mast_dashboard.text.forecast_words import forecast_warnings
+from mast_dashboard.text.formats import to_csv, to_json
+from mast_dashboard.text.links import Links
+from mast_dashboard.text.rows import TABLES, side_by_side_table
+from mast_dashboard.text.templates import render
 from mast_dashboard.web import work_queue
 from mast_dashboard.web.hosting import site_address
 from mast_dashboard.web.receiving import has_hung_up
+from mast_dashboard.workload import CostlyWork, cheap_work_only
 from mast_dashboard.workspaces.scope import Scope
 
 SHAPES_SECONDS = 86_400
@@ -58,7 +58,7 @@ def routes(root: str) -> Blueprint:
     @_taking_turns
     def side_by_side() -> Response:
         asked = Scope(_query("format")).public_request
-        return _table(side_by_side_table(panels(asked, PATIENCE), asked.view), "side-by-side")
+        return _table(side_by_side_table(panels(asked, DOWNLOAD_TIMEOUT), asked.view), "side-by-side")
 
     @api.get("/api/", defaults={"name": ""})
     @api.get("/api/<path:name>")
@@ -68,7 +68,7 @@ def routes(root: str) -> Blueprint:
             known = ", ".join([*TABLES, "side-by-side", "sources"])
             return jsonify(error=f"There is no such route. Under /api/v1/ there are: {known}."), 404
         scope = Scope(_query("format"))
-        result = scope.result(scope.request.view.region, PATIENCE)
+        result = scope.result(scope.request.view.region, DOWNLOAD_TIMEOUT)
         rows = TABLES[name](result, scope.request.view)
         notes = forecast_warnings(weeks_ahead(result)) if name == "forecast" else []
         return _table(rows, name, result.dataset, notes)
@@ -77,7 +77,7 @@ def routes(root: str) -> Blueprint:
     @_taking_turns
     def the_brief() -> Response:
         scope = Scope(_settings_in_link())
-        result = scope.result(patience=PATIENCE)
+        result = scope.result(timeout=DOWNLOAD_TIMEOUT)
         text = brief(result, scope.request.view, scope.judgement)
         return _document(text, _file_name(f"brief-{result.last_date}.html", result.dataset))
 
@@ -87,7 +87,7 @@ def routes(root: str) -> Blueprint:
         scope, home = Scope(_settings_in_link()), home_state()
         asked = scope.public_request
         state = state_named(asked.view.state or (home.name if home else None))
-        report, message = state_report(state, asked, PATIENCE), request.args.get("message", "")
+        report, message = state_report(state, asked, DOWNLOAD_TIMEOUT), request.args.get("message", "")
         text = bulletin(report, asked.settings, message, scope.judgement)
         return _document(text, f"mast-bulletin-{state.postal}-{asked.settings.as_of or date.today()}.html")
 
@@ -97,7 +97,7 @@ def routes(root: str) -> Blueprint:
         scope = Scope(_settings_in_link())
         links = Links(site_address(root), scope.query, saved=scope.saved)
         links = links.with_key(scope.workspace.read_key) if scope.workspace else links
-        archive = scope.archive(PATIENCE)
+        archive = scope.archive(DOWNLOAD_TIMEOUT)
         text = cached_feed(archive, scope.settings(archive), scope.request.view, links)
         return Response(text, mimetype="application/atom+xml")
 

@@ -8,12 +8,12 @@ from dash import ALL, Dash, State
 from flask import redirect, request
 from werkzeug import Response
 
-from mast_dashboard.analysis.request import NAMES, site_defaults
+from mast_dashboard.charts import style
 from mast_dashboard.config import config, home_state
-from mast_dashboard.figures import style
-from mast_dashboard.present.links import Links
-from mast_dashboard.present.templates import ASSETS
 from mast_dashboard.process import tune_process
+from mast_dashboard.query.request import NAMES, site_defaults
+from mast_dashboard.text.links import Links
+from mast_dashboard.text.templates import ASSETS
 from mast_dashboard.web import api, hosting, jobs, settings_sync, shell, uploading
 from mast_dashboard.web.pages import PAGES
 

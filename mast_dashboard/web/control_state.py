@@ -7,12 +7,12 @@ from typing import Any
 
 from data_sources import Archive, Dataset
 from data_sources.registry import SOURCES
-from mast_dashboard.analysis.cache import cached_property
-from mast_dashboard.analysis.errors import USER_ERRORS
-from mast_dashboard.analysis.request import Query, Request
-from mast_dashboard.analysis.settings import CONTROLS, DEFAULT_SOURCE, RISK_RANGES, Origin, Settings, View
-from mast_dashboard.analysis.side_by_side import LIVE
-from mast_dashboard.present import words
+from mast_dashboard.caching import cached_property
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.request import Query, Request
+from mast_dashboard.query.settings import CONTROLS, DEFAULT_SOURCE, RISK_RANGES, Origin, Settings, View
+from mast_dashboard.state_report.panels import LIVE
+from mast_dashboard.text import words
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, RISK_PRESETS, options
 from mast_dashboard.web.page_context import MOST_PASSED_OVER, PageContext
 from mast_dashboard.workspaces.scope import Scope

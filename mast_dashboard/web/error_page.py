@@ -6,8 +6,8 @@ import dash_mantine_components as dmc
 from dash import html
 
 from data_sources import SourceUnavailableError
-from mast_dashboard.analysis.errors import NeedsDailyDataError, NeedsRealtimeError, NoAreasError
-from mast_dashboard.present.links import Links
+from mast_dashboard.errors import NeedsDailyDataError, NeedsRealtimeError, NoAreasError
+from mast_dashboard.text.links import Links
 from mast_dashboard.web.components.text import actions, link_button
 from mast_dashboard.workspaces.exports import NoExportsError
 from mast_dashboard.workspaces.scope import RestrictedError

@@ -10,9 +10,9 @@ from threading import Thread
 
 from data_sources import uploads
 from data_sources.registry import refresh_live_sources
-from mast_dashboard.alerts.notify import notify
 from mast_dashboard.config import DEFAULT_PORT, config
 from mast_dashboard.web import work_queue
+from mast_dashboard.workspaces.alerts.notify import notify
 
 LOOK_SECONDS, PURGE_SECONDS, TICK_SECONDS = 30, 600, 1
 

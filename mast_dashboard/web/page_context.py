@@ -8,19 +8,19 @@ from urllib.parse import parse_qs, unquote
 import dash
 
 from data_sources import Archive, InputError, SourceUnavailableError, load
-from mast_dashboard.analysis.analyse import PATIENCE, analyse
-from mast_dashboard.analysis.cache import cached_property
-from mast_dashboard.analysis.errors import USER_ERRORS, SettingError
-from mast_dashboard.analysis.request import NAMES, Query, Request, mistyped
+from mast_dashboard.analysis.analyse import DOWNLOAD_TIMEOUT, analyse
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import Settings, View
-from mast_dashboard.present.caveats import Caveat, why_simulated
-from mast_dashboard.present.links import Links
-from mast_dashboard.workspaces.saved_view import expanded
+from mast_dashboard.caching import cached_property
+from mast_dashboard.errors import USER_ERRORS, SettingError
+from mast_dashboard.query.request import NAMES, Query, Request, mistyped
+from mast_dashboard.query.saved_view import expanded
+from mast_dashboard.query.settings import Settings, View
+from mast_dashboard.text.caveats import Caveat, why_simulated
+from mast_dashboard.text.links import Links
 from mast_dashboard.workspaces.scope import Scope
 
 # Seconds to wait for a first download. It goes on in the background afterwards.
-PATIENCE_BEFORE_DEMO = 4
+TIMEOUT_BEFORE_DEMO = 4
 # Of unknown regions, and of unknown settings. Each costs a search for what was meant.
 MOST_PASSED_OVER = 60
 
@@ -85,9 +85,9 @@ class PageContext:
     def _opened(self) -> tuple[Archive, str]:
         origin = self.request.origin
         if origin.source or origin.upload or origin.workspace or origin.level != "state":
-            return self.scope.archive(PATIENCE), ""
+            return self.scope.archive(DOWNLOAD_TIMEOUT), ""
         try:
-            return self.scope.archive(PATIENCE_BEFORE_DEMO), ""
+            return self.scope.archive(TIMEOUT_BEFORE_DEMO), ""
         except SourceUnavailableError as error:
             return load("demo"), str(error)
 

@@ -7,8 +7,8 @@ import sys
 from flask import Flask
 
 from data_sources.files.limits import MAX_BYTES
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.config import config
+from mast_dashboard.errors import SettingError
 from mast_dashboard.web import jobs
 
 # Most only wait: for costly work, for a download or for an upload. Each kind has a bound, which leaves some free.

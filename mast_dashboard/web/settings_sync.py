@@ -8,16 +8,16 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx
 from dash.exceptions import PreventUpdate
 
 from data_sources.dataset import FILE
-from mast_dashboard.analysis.request import Query
-from mast_dashboard.analysis.settings import CONTROLS, FIELDS, parse_day
-from mast_dashboard.analysis.side_by_side import LIVE_IDS
-from mast_dashboard.present import words
-from mast_dashboard.present.links import DATA_BOUND, merged, search
+from mast_dashboard.query.request import Query
+from mast_dashboard.query.saved_view import contracted, expanded
+from mast_dashboard.query.settings import CONTROLS, FIELDS, parse_day
+from mast_dashboard.state_report.panels import LIVE_IDS
+from mast_dashboard.text import words
+from mast_dashboard.text.links import DATA_BOUND, merged, search
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, control_id, picker
 from mast_dashboard.web.components.updates import as_updates, checksum
 from mast_dashboard.web.control_state import UPLOAD, ControlState, risk_at
 from mast_dashboard.web.page_context import context_at
-from mast_dashboard.workspaces.saved_view import contracted, expanded
 
 CALENDARS = {f"{name}-calendar": name for name in DATES}
 SIDEBAR = (*IN_SIDEBAR, "also", "preset", *CALENDARS)

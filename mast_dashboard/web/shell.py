@@ -10,10 +10,10 @@ import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from data_sources.regions import NATION, find_state
-from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.inputs import select
-from mast_dashboard.analysis.settings import CONTROLS
 from mast_dashboard.config import home_state
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.settings import CONTROLS
 from mast_dashboard.web.components import workspace_bar
 from mast_dashboard.web.components.controls import boxed, control_id, picker, risk_presets, sidebar_control
 from mast_dashboard.web.components.text import aria, caption

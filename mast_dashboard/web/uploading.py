@@ -11,16 +11,16 @@ from werkzeug.exceptions import HTTPException
 
 from data_sources import InputError, Reading, ReadSpec, uploads
 from data_sources.files import TEMPLATE, AmbiguousFileError, read_file, title_of
-from mast_dashboard.analysis.errors import USER_ERRORS, SettingError, statuses
-from mast_dashboard.analysis.read_request import spec_of
-from mast_dashboard.analysis.request import parse
-from mast_dashboard.present.reading_words import for_page
-from mast_dashboard.present.workspace_words import added_sentence
+from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.query.read_request import spec_of
+from mast_dashboard.query.request import parse
+from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.web.receiving import BUSY, received
 from mast_dashboard.workspaces import exports
 from mast_dashboard.workspaces.scope import Scope
+from mast_dashboard.workspaces.workspace_words import added_sentence
 
-PATIENCE_SECONDS = 60
+TURN_SECONDS = 60
 # The Data page sends this. No other site's page can, since that takes a permission which is never given.
 PAGE_HEADER = "X-Mast-Page"
 
@@ -122,7 +122,7 @@ def _received() -> Iterator[Callable[[ReadSpec], Reading]]:
     if request.mimetype.startswith("multipart/"):
         raise SettingError("Send the file itself as the body, not a form: with curl, --data-binary @FILE.")
     with received() as content:
-        if not _reading.acquire(timeout=PATIENCE_SECONDS):
+        if not _reading.acquire(timeout=TURN_SECONDS):
             abort(503, BUSY)
         try:
             yield partial(read_file, content, request.args.get("name", ""))

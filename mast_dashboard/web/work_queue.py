@@ -19,7 +19,8 @@ from typing import NamedTuple
 from filelock import FileLock, Timeout
 
 from data_sources import DataError
-from mast_dashboard.analysis import cache, workload
+from mast_dashboard import caching as cache
+from mast_dashboard import workload
 from mast_dashboard.config import config
 
 # In each worker. Every request that waits takes one of its threads.

@@ -9,18 +9,18 @@ from data_sources import Archive, InputError, Reading, ReadOptions
 from data_sources.dataset import FILE
 from data_sources.export_archive import archive_of
 from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.analyse import PATIENCE, open_origin
+from mast_dashboard.analysis.analyse import DOWNLOAD_TIMEOUT, open_origin
 from mast_dashboard.analysis.changes import alarm_now, event_dates
-from mast_dashboard.analysis.errors import USER_ERRORS, NeedsRealtimeError, SettingError
 from mast_dashboard.analysis.inputs import select
-from mast_dashboard.analysis.request import SITE_SETTINGS, Query, Request, parse
-from mast_dashboard.analysis.settings import DEFAULT_SOURCE, Exclusion
-from mast_dashboard.analysis.side_by_side import LIVE_IDS
-from mast_dashboard.analysis.state import state_named
 from mast_dashboard.config import config
+from mast_dashboard.errors import USER_ERRORS, NeedsRealtimeError, SettingError
+from mast_dashboard.query.request import SITE_SETTINGS, Query, Request, parse
+from mast_dashboard.query.saved_view import SAVED, contracted, expanded
+from mast_dashboard.query.settings import DEFAULT_SOURCE, Exclusion
+from mast_dashboard.state_report.diseases import state_named
+from mast_dashboard.state_report.panels import LIVE_IDS
 from mast_dashboard.workspaces import exports, store
 from mast_dashboard.workspaces.records import Note, SavedExclusion, SavedLevel, Sharing, Subject, Workspace, new_key
-from mast_dashboard.workspaces.saved_view import SAVED, contracted, expanded
 from mast_dashboard.workspaces.scope import Scope
 
 _OF_DATA = ("source", "level", "group", "signal", "region", "state")
@@ -28,7 +28,7 @@ _OF_DATA = ("source", "level", "group", "signal", "region", "state")
 
 def following_source(name: str, query: Query) -> Workspace:
     asked = _realtime(parse(query))
-    archive = open_origin(asked.origin, patience=PATIENCE)
+    archive = open_origin(asked.origin, timeout=DOWNLOAD_TIMEOUT)
     view = _view(query, asked, archive) | {"source": (asked.origin.source or DEFAULT_SOURCE,)}
     view |= {"level": (asked.origin.level,), "signal": asked.settings.signal or (Scope(query).subject(archive).signal,)}
     return Workspace(name=name, kind="source", view=view, exclusions=_exclusions(asked, archive))
@@ -37,7 +37,7 @@ def following_source(name: str, query: Query) -> Workspace:
 def following_state(name: str, query: Query, state: str) -> Workspace:
     asked, place = _realtime(parse(query)), state_named(state).name
     view = {name: values for name, values in _view(query, asked).items() if name not in _OF_DATA}
-    excluded = _exclusions(asked, open_origin(asked.origin, patience=PATIENCE)) if asked.settings.exclude else ()
+    excluded = _exclusions(asked, open_origin(asked.origin, timeout=DOWNLOAD_TIMEOUT)) if asked.settings.exclude else ()
     return Workspace(name=name, kind="state", view=view | {"region": (place,), "state": (place,)}, exclusions=excluded)
 
 
@@ -77,7 +77,7 @@ def save_view(scope: Scope) -> None:
     if not _is_own_data(scope):
         raise InputError("Nothing was saved: a workspace follows one source. Keep this view as another workspace.")
     own = {name: values for name, values in contracted(scope.query, scope.saved).items() if name in (*SAVED, "without")}
-    archive = scope.archive(PATIENCE)
+    archive = scope.archive(DOWNLOAD_TIMEOUT)
     excluded = _exclusions(_realtime(scope.request), archive)
 
     def change(now: Workspace) -> Workspace:
@@ -104,7 +104,7 @@ def undo_exclusion(scope: Scope, saved: SavedExclusion) -> None:
 
 def add_note(scope: Scope, region: str, day: Any, **written: Any) -> None:
     """On the alarm of that day, or else on the region. `written` are its verdict, reason and author."""
-    workspace, result = scope.editable, scope.result([region], PATIENCE)
+    workspace, result = scope.editable, scope.result([region], DOWNLOAD_TIMEOUT)
     note = Note(subject=Subject.of_result(result), region=result.inputs.regions[0], alarm=day, **written)
     if note.alarm and not alarm_now(event_dates(result).get(note.region, []), note.alarm):
         raise InputError(f"{note.region} has no alarm on or near {note.alarm}.")
@@ -148,7 +148,7 @@ def sharing_of(workspace: Workspace, regions: Sequence[str], hide_under: Any) ->
 def shared_archive(workspace: Workspace) -> Archive:
     """At the level of the regions that the reading link is narrowed to, or else at the saved one."""
     level = [workspace.sharing.level] if workspace.sharing.regions else workspace.view.get("level", ())
-    return Scope({"workspace": [workspace.edit_key], "level": level, "without": ["group"]}).archive(PATIENCE)
+    return Scope({"workspace": [workspace.edit_key], "level": level, "without": ["group"]}).archive(DOWNLOAD_TIMEOUT)
 
 
 def levels_with(workspace: Workspace, source: str | None, rule: AgencyLevel | None) -> tuple[SavedLevel, ...]:
@@ -192,7 +192,7 @@ def revoke(workspace: Workspace) -> Workspace:
 
 def _saved_data(workspace: Workspace, source: str | None = None) -> tuple[Archive, Subject]:
     scope = Scope.of(workspace.edit_key, (source or "") * (workspace.kind == "state"))
-    archive = scope.archive(PATIENCE)
+    archive = scope.archive(DOWNLOAD_TIMEOUT)
     return archive, scope.subject(archive)
 
 

@@ -23,7 +23,7 @@ from data_sources.exports import (
 )
 from data_sources.files.errors import NoRowsError
 from data_sources.packing import UNREADABLE, packed, unpacked
-from mast_dashboard.analysis.cache import Cache
+from mast_dashboard.caching import Cache
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.database import StoreError
 from mast_dashboard.workspaces.records import Export, Workspace

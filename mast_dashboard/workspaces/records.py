@@ -11,7 +11,7 @@ from data_sources.dataset import FILE
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.restriction import RestrictedArchive
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import Day, Exclusion, Validated
+from mast_dashboard.query.settings import Day, Exclusion, Validated
 
 LONGEST_NAME, LONGEST_REASON = 80, 1000
 

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 from data_sources import Archive, InputError
 from data_sources.dataset import FILE
 from mast_dashboard.analysis.analyse import analyse, open_origin
-from mast_dashboard.analysis.cache import cached_property
 from mast_dashboard.analysis.inputs import applicable
 from mast_dashboard.analysis.relatives import for_parents
-from mast_dashboard.analysis.request import Query, Request, parse
 from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction, restricted
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import EVERY_REGION, Exclusion, Settings
+from mast_dashboard.caching import cached_property
+from mast_dashboard.disclosure.judgement import Judgement
+from mast_dashboard.query.request import Query, Request, parse
+from mast_dashboard.query.saved_view import expanded
+from mast_dashboard.query.settings import EVERY_REGION, Exclusion, Settings
 from mast_dashboard.workspaces import exports, store
-from mast_dashboard.workspaces.judgement import Judgement
 from mast_dashboard.workspaces.records import Export, Note, Sharing, Subject, Workspace
-from mast_dashboard.workspaces.saved_view import expanded
 
 
 class RestrictedError(InputError):
@@ -121,7 +121,7 @@ class Scope:
             ),
         )
 
-    def archive(self, patience: float | None = None, progress: bool = False) -> Archive:
+    def archive(self, timeout: float | None = None, progress: bool = False) -> Archive:
         origin, sharing = self.request.origin, self.sharing
         if self.workspace and self.shows_exports:
             whole, level = exports.archive(self.workspace), origin.given_level
@@ -131,7 +131,7 @@ class Scope:
             ):
                 level = None
         else:
-            whole, level = open_origin(origin, patience=patience, progress=progress), None
+            whole, level = open_origin(origin, timeout=timeout, progress=progress), None
             if not sharing.is_restricted:
                 return whole
         if not sharing.is_restricted:
@@ -147,8 +147,8 @@ class Scope:
         saved = applicable(self._exclusions(archive), archive)
         return settings.changed(exclude=tuple(dict.fromkeys([*saved, *settings.exclude]))) if saved else settings
 
-    def result(self, regions: Sequence[str] = (), patience: float | None = None) -> Result:
-        archive = self.archive(patience)
+    def result(self, regions: Sequence[str] = (), timeout: float | None = None) -> Result:
+        archive = self.archive(timeout)
         return analyse(archive, self.settings(archive), regions)
 
     def subject(self, archive: Archive) -> Subject:

@@ -6,8 +6,8 @@ from sqlite3 import Connection
 from typing import TypeVar
 
 from data_sources import InputError
-from mast_dashboard.analysis.settings import Validated
 from mast_dashboard.config import config
+from mast_dashboard.query.settings import Validated
 from mast_dashboard.workspaces.database import StoreError, transaction
 from mast_dashboard.workspaces.records import LONGEST_NAME, Delivery, Export, Note, Workspace
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from data_sources import DataError, InputError
-from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.errors import SettingError
 from mast_dashboard.workspaces import exports, store
 from mast_dashboard.workspaces.records import Delivery, Export, Note, Workspace, new_key
 

@@ -19,8 +19,8 @@ from mast_core.situation.chance import coefficients
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.analyse import rewound
 from mast_dashboard.analysis.changes import changes
-from mast_dashboard.analysis.record import final_counts
-from mast_dashboard.analysis.replay import replay_vintages, replayed_status
+from mast_dashboard.track_record.replay import replay_vintages, replayed_status
+from mast_dashboard.track_record.scores import final_counts
 
 LEVELS = list(Activity)
 SOURCES = ("cdc-covid", "cdc-flu", "cdc-rsv")

@@ -11,11 +11,11 @@ from data_sources.archive import History
 from mast_core.situation import Flag
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
-from mast_dashboard.analysis.region import RegionDetail
-from mast_dashboard.analysis.settings import View
-from mast_dashboard.present import explanation
-from mast_dashboard.present.caveats import caveats
-from mast_dashboard.present.summary import Summary
+from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.query.settings import View
+from mast_dashboard.text import explanation
+from mast_dashboard.text.caveats import caveats
+from mast_dashboard.text.summary import Summary
 
 WEEKS = pd.date_range("2024-01-06", periods=70, freq="7D", name="date")
 NAMES = [f"{letter}ton" for letter in "ABCDEFGHIJ"]

@@ -8,7 +8,7 @@ import pytest
 
 from mast_dashboard import Settings, analyse
 from mast_dashboard.cli import main
-from mast_dashboard.present.formats import to_csv
+from mast_dashboard.text.formats import to_csv
 
 ALARM_COLUMNS = ["region", "event", "date", "known_on", "change_date", "statistic", "threshold", "sigma", "warning"]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from mast_dashboard.config import Config
-from mast_dashboard.present.tables import TABLES
+from mast_dashboard.text.rows import TABLES
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md")]

@@ -14,12 +14,13 @@ import pytest
 
 from data_sources import read_frame, uploads
 from mast_dashboard import Settings, analyse
-from mast_dashboard.analysis import cache, stages
+from mast_dashboard import caching as cache
+from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.analysis.status import standing
-from mast_dashboard.present import words
-from mast_dashboard.present.labels import CATEGORIES
-from mast_dashboard.present.tables import TABLES
+from mast_dashboard.text import words
+from mast_dashboard.text.labels import CATEGORIES
+from mast_dashboard.text.rows import TABLES
 from tests.dashboard.pages import show
 
 HOSTILE = '=<img src=x onerror="a()">, Añasco/&%{x}'

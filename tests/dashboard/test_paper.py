@@ -14,12 +14,12 @@ import pytest
 from mast_core import Mast, Page, calibrate
 from mast_core.calibration.operating import OperatingCurve
 from mast_core.scenarios import operating_curve
-from mast_dashboard.analysis import experiments as experiments_module
-from mast_dashboard.analysis.example import TURN_DAY, example, typical_delays
-from mast_dashboard.analysis.experiments import Experiment, experiments
-from mast_dashboard.analysis.settings import Settings, View
 from mast_dashboard.cli import main
-from mast_dashboard.present.links import PAPER_STATES
+from mast_dashboard.paper import experiments as experiments_module
+from mast_dashboard.paper.example import TURN_DAY, example, typical_delays
+from mast_dashboard.paper.experiments import Experiment, experiments
+from mast_dashboard.query.settings import Settings, View
+from mast_dashboard.text.links import PAPER_STATES
 from tests.dashboard.pages import show
 
 

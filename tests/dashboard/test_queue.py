@@ -8,9 +8,10 @@ from threading import Event
 
 import pytest
 
-from mast_dashboard.analysis import cache, workload
-from mast_dashboard.analysis.cache import Cache, cached_property
-from mast_dashboard.analysis.request import MOST_REPEATS
+from mast_dashboard import caching as cache
+from mast_dashboard import workload
+from mast_dashboard.caching import Cache, cached_property
+from mast_dashboard.query.request import MOST_REPEATS
 from mast_dashboard.web import work_queue
 from mast_dashboard.web.work_queue import Progress
 from tests.dashboard.pages import show

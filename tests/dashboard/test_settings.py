@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from mast_dashboard import SettingError, Settings
-from mast_dashboard.analysis.request import parse
+from mast_dashboard.query.request import parse
 
 
 @pytest.mark.parametrize(

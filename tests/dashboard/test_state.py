@@ -13,10 +13,10 @@ from data_sources import load
 from data_sources.regions import STATES
 from mast_dashboard import SettingError, Settings, analyse
 from mast_dashboard.analysis.changes import changes
-from mast_dashboard.analysis.replay import replayed_status
-from mast_dashboard.present import words
-from mast_dashboard.present.labels import ACTIVITIES, CATEGORIES
-from mast_dashboard.present.tables import TABLES
+from mast_dashboard.text import words
+from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES
+from mast_dashboard.text.rows import TABLES
+from mast_dashboard.track_record.replay import replayed_status
 from mast_dashboard.web.app import create_app
 from tests.dashboard.pages import show
 from tests.data.socrata import AREAS_FILE, OLMSTED, area_rows, as_csv

@@ -10,8 +10,8 @@ import pytest
 from data_sources import load
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
-from mast_dashboard.analysis.record import record_of
-from mast_dashboard.analysis.replay import replay_vintages
+from mast_dashboard.track_record.replay import replay_vintages
+from mast_dashboard.track_record.scores import record_of
 
 DATA_SETS = {"nyt": "nyt-cases", "cdc-covid": "cdc-covid-admissions", "cdc-flu": "cdc-flu-admissions"}
 LONGEST_DELAYS = {"nyt": 24, "cdc-covid": 35, "cdc-flu": 42}

@@ -11,9 +11,9 @@ from data_sources.export_archive import archive_of
 from mast_core.evaluation import score_calls
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
-from mast_dashboard.analysis.errors import SettingError
-from mast_dashboard.analysis.settings import View
-from mast_dashboard.present.summary import Summary
+from mast_dashboard.errors import SettingError
+from mast_dashboard.query.settings import View
+from mast_dashboard.text.summary import Summary
 from tests.dashboard.pages import show
 from tests.data.files.samples import SAMPLES
 

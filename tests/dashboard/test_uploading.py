@@ -14,8 +14,8 @@ import requests
 
 from data_sources import ReadOptions, files
 from data_sources.files.advice import Advice, Message
-from mast_dashboard.analysis import settings
-from mast_dashboard.present.reading_words import CONTROLS, for_page
+from mast_dashboard.query import settings
+from mast_dashboard.text.reading_words import CONTROLS, for_page
 from mast_dashboard.web import receiving
 from mast_dashboard.web.app import create_app
 from mast_dashboard.web.pages import data

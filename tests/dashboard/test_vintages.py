@@ -11,10 +11,10 @@ from data_sources import Archive, Provenance, Region, Signal
 from data_sources.archive import History
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
-from mast_dashboard.analysis.replay import replay_vintages
-from mast_dashboard.analysis.settings import View
-from mast_dashboard.brief.feed import feed
-from mast_dashboard.present.links import Links
+from mast_dashboard.documents.feed import feed
+from mast_dashboard.query.settings import View
+from mast_dashboard.text.links import Links
+from mast_dashboard.track_record.replay import replay_vintages
 
 WEEKS = pd.date_range("2025-01-04", periods=52, freq="7D")
 VINTAGES = tuple(day.date() + timedelta(4) for day in WEEKS[30:])

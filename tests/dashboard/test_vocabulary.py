@@ -9,7 +9,7 @@ from mast_core.situation import Category
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.analysis.level_risk import level_risk
-from mast_dashboard.present.labels import CATEGORIES
+from mast_dashboard.text.labels import CATEGORIES
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.web.shell import STEPS, _steps
 from tests.dashboard.pages import show

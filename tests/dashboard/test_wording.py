@@ -6,13 +6,13 @@ import pytest
 from data_sources.registry import SOURCES
 from mast_core.situation import Alarm, Call
 from mast_dashboard import analyse
-from mast_dashboard.analysis.settings import CONTROLS, FIELDS, Settings
-from mast_dashboard.figures.maps import SHADES, shaded
-from mast_dashboard.present import words
-from mast_dashboard.present.headlines import overall_headline
-from mast_dashboard.present.labels import CATEGORIES
-from mast_dashboard.present.record_words import risk_verdict
-from mast_dashboard.present.templates import ASSETS
+from mast_dashboard.charts.maps import SHADES, shaded
+from mast_dashboard.query.settings import CONTROLS, FIELDS, Settings
+from mast_dashboard.text import words
+from mast_dashboard.text.headlines import overall_headline
+from mast_dashboard.text.labels import CATEGORIES
+from mast_dashboard.text.templates import ASSETS
+from mast_dashboard.track_record.record_words import risk_verdict
 from tests.dashboard.pages import show
 
 

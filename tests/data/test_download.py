@@ -169,11 +169,11 @@ def test_patience_runs_out_and_the_download_carries_on(server):
     before = set(threading.enumerate())
     for _ in range(3):
         with pytest.raises(SourceUnavailableError, match="still going on"):
-            load("nyt", patience=0.1)
+            load("nyt", timeout=0.1)
     assert [thread.name for thread in set(threading.enumerate()) - before].count("mast-download") == 1
     server.released.set()
     wait_until(lambda: nyt_row()["fetched_at"])
-    assert load("nyt", patience=0).provenance.notes == ()
+    assert load("nyt", timeout=0).provenance.notes == ()
     assert server.statuses == [200]
 
 

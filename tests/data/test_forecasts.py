@@ -13,8 +13,8 @@ from tests.data.servers import wait_until
 COVID = SOURCES["cdc-covid"]
 
 
-def newest(day, patience=None):
-    return forecasts.newest_forecast(COVID, COVID.ensemble, date.fromisoformat(day), date(2025, 3, 22), patience)
+def newest(day, timeout=None):
+    return forecasts.newest_forecast(COVID, COVID.ensemble, date.fromisoformat(day), date(2025, 3, 22), timeout)
 
 
 @pytest.fixture
@@ -65,9 +65,9 @@ def test_a_failure_is_a_note_beside_the_last_good_forecast(hub, content, cause):
 
 def test_a_visitor_does_not_wait_for_a_host_that_hangs(hub):
     hub.faults = ["hang"]
-    assert newest("2025-03-27", patience=0.05) == (
+    assert newest("2025-03-27", timeout=0.05) == (
         None,
         ["The newest forecast could not be had: the download is still going on."],
     )
     hub.released.set()
-    wait_until(lambda: newest("2025-03-27", patience=0.05)[0])
+    wait_until(lambda: newest("2025-03-27", timeout=0.05)[0])

@@ -71,11 +71,11 @@ def test_no_visitor_waits_for_its_download(server):
     with pytest.MonkeyPatch.context() as patch:
         # As in a new process, which tries again at once.
         patch.setattr("data_sources.fetching.waiting._failed_lately", lambda *_: False)
-        archive = load("cdc-flu", patience=600)
+        archive = load("cdc-flu", timeout=600)
     assert (archive.vintages("admissions"), newest_in_ohio(archive)) == ((), ("03-08", 30))
     assert "no past versions" in archive.provenance.notes[0]
     server.released.set()
-    wait_until(lambda: load("cdc-flu", patience=600).vintages("admissions"))
+    wait_until(lambda: load("cdc-flu", timeout=600).vintages("admissions"))
     assert load("cdc-flu").provenance.notes == ()
 
 

@@ -19,9 +19,9 @@ from data_sources import load, read_frame, uploads
 from data_sources.fetching.refresh import cached_files, files_in_use
 from data_sources.registry import SOURCES, fetch
 from mast_dashboard import Settings, analyse
-from mast_dashboard.analysis.request import NAMES
 from mast_dashboard.cli import main
 from mast_dashboard.config import Config
+from mast_dashboard.query.request import NAMES
 from mast_dashboard.web.app import create_app
 from tests.data import published
 

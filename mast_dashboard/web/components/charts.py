@@ -7,9 +7,9 @@ from typing import Any
 import dash
 from dash import Dash, Input, Output, dcc, html, no_update
 
-from mast_dashboard.figures import style
-from mast_dashboard.figures.maps import SHADES, shaded
-from mast_dashboard.present.labels import ACTIVITIES, SHADING
+from mast_dashboard.charts import style
+from mast_dashboard.charts.maps import SHADES, shaded
+from mast_dashboard.text.labels import ACTIVITIES, SHADING
 
 PICTURE_WIDTH, MAP_HEIGHT = 1200, 800
 

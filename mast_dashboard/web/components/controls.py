@@ -7,8 +7,8 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from mast_dashboard.analysis.request import REPEATABLE
-from mast_dashboard.analysis.settings import CONTROLS, FIELDS, Day
+from mast_dashboard.query.request import REPEATABLE
+from mast_dashboard.query.settings import CONTROLS, FIELDS, Day
 from mast_dashboard.web.components.text import aria
 
 # Their choices depend on the data. `also` holds the signals after the first.

@@ -8,7 +8,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
-from mast_dashboard.analysis.errors import USER_ERRORS
+from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.web.components.updates import EDITED, output_of, state_of
 from mast_dashboard.web.page_context import context_at
 from mast_dashboard.workspaces.store import ConflictError

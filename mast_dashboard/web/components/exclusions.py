@@ -5,12 +5,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, ctx, dcc, html
 
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.inputs import applicable, select
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import Exclusion, parse_day
-from mast_dashboard.present.caveats import exclusion
-from mast_dashboard.present.links import merged, search
+from mast_dashboard.errors import SettingError
+from mast_dashboard.query.settings import Exclusion, parse_day
+from mast_dashboard.text.caveats import exclusion
+from mast_dashboard.text.links import merged, search
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.text import actions, unseen
 from mast_dashboard.web.page_context import PageContext

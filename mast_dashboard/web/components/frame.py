@@ -12,20 +12,20 @@ from dash.exceptions import PreventUpdate
 from flask import copy_current_request_context
 from plotly.io.json import to_json_plotly
 
-from mast_dashboard.analysis.cache import MOST_CELLS
-from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import View
-from mast_dashboard.analysis.workload import CostlyWork, cheap_work_only
-from mast_dashboard.present import words
-from mast_dashboard.present.caveats import Caveat, caveats
-from mast_dashboard.present.credits import credit
+from mast_dashboard.caching import MOST_CELLS
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.settings import View
+from mast_dashboard.text import words
+from mast_dashboard.text.caveats import Caveat, caveats
+from mast_dashboard.text.credits import credit
 from mast_dashboard.web import work_queue
 from mast_dashboard.web.components import record_note
 from mast_dashboard.web.components.text import banner, progress_card
 from mast_dashboard.web.components.updates import EDITED, Updates, checksum, output_of, show_rest
 from mast_dashboard.web.error_page import ErrorPage, error_page
 from mast_dashboard.web.page_context import PageContext, context_at, page_name
+from mast_dashboard.workload import CostlyWork, cheap_work_only
 
 Content = Callable[[PageContext], Updates]
 # These updates are of the frame itself.

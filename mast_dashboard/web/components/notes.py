@@ -8,11 +8,11 @@ import flask
 from dash import Dash, Input, dcc, html
 
 from data_sources import InputError
-from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.config import config
-from mast_dashboard.present import words
-from mast_dashboard.present.judgement_words import VERDICTS, NoteLine, note_line
-from mast_dashboard.present.links import Links
+from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.text import words
+from mast_dashboard.text.judgement_words import VERDICTS, NoteLine, note_line
+from mast_dashboard.text.links import Links
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.text import actions, card, card_head

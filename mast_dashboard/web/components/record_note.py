@@ -5,12 +5,12 @@ from typing import Any
 
 from dash import dcc, html
 
-from mast_dashboard.analysis.errors import USER_ERRORS
-from mast_dashboard.analysis.record import record_of
-from mast_dashboard.analysis.workload import CostlyWork
-from mast_dashboard.present.caveats import level_risk_sentence
-from mast_dashboard.present.record_words import REVISED, pooling_sentence, record_sentences
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.text.caveats import level_risk_sentence
+from mast_dashboard.track_record.record_words import REVISED, pooling_sentence, record_sentences
+from mast_dashboard.track_record.scores import record_of
 from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.workload import CostlyWork
 
 BLANK = dict.fromkeys(("record-note.children", "pooling-note.children", "level-risk-note.children"))
 

@@ -7,8 +7,8 @@ import dash_ag_grid as dag
 import dash_mantine_components as dmc
 from dash import html
 
-from mast_dashboard.present.columns import Cell, Column
-from mast_dashboard.present.labels import CATEGORIES
+from mast_dashboard.text.columns import Cell, Column
+from mast_dashboard.text.labels import CATEGORIES
 from mast_dashboard.web.components.text import aria
 
 ROW_HEIGHT, SHORT_ROW_HEIGHT, WARNING_HEIGHT = 46, 32, 17

@@ -8,9 +8,9 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from mast_core.situation import Category
-from mast_dashboard.present.caveats import Caveat
-from mast_dashboard.present.labels import CATEGORIES
-from mast_dashboard.present.reading_words import for_page
+from mast_dashboard.text.caveats import Caveat
+from mast_dashboard.text.labels import CATEGORIES
+from mast_dashboard.text.reading_words import for_page
 
 
 def aria(**attributes: Any) -> dict[str, Any]:

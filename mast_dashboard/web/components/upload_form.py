@@ -15,11 +15,11 @@ from dash.exceptions import PreventUpdate
 
 from data_sources import files, uploads
 from data_sources.files.spec import LISTS
-from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.inputs import select
-from mast_dashboard.present import words
-from mast_dashboard.present.links import DATA_BOUND, PASSING, merged, search
-from mast_dashboard.present.reading_words import CONTROLS
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.text import words
+from mast_dashboard.text.links import DATA_BOUND, PASSING, merged, search
+from mast_dashboard.text.reading_words import CONTROLS
 from mast_dashboard.web.components.controls import clearable, options
 from mast_dashboard.web.components.text import caption, card, card_head
 from mast_dashboard.web.page_context import PageContext, query_of

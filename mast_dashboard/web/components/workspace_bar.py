@@ -7,19 +7,19 @@ from dash import Dash, Input, Output, State, dcc, html, no_update
 
 from data_sources import uploads
 from mast_dashboard.analysis.analyse import analyse
-from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.inputs import select
-from mast_dashboard.analysis.settings import Settings
-from mast_dashboard.analysis.state import state_named
 from mast_dashboard.config import config
-from mast_dashboard.present import words
-from mast_dashboard.present.headlines import measure
-from mast_dashboard.present.links import Links, home_of, merged, search
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.saved_view import SAVED
+from mast_dashboard.query.settings import Settings
+from mast_dashboard.state_report.diseases import state_named
+from mast_dashboard.text import words
+from mast_dashboard.text.headlines import measure
+from mast_dashboard.text.links import Links, home_of, merged, search
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing, store
 from mast_dashboard.workspaces.records import LONGEST_NAME, Workspace
-from mast_dashboard.workspaces.saved_view import SAVED
 
 # The workspaces that this browser has opened, as names by key. It stays in the browser.
 KNOWN = "known-workspaces"

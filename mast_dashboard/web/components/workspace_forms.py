@@ -6,18 +6,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, html
 
-from mast_dashboard.analysis.errors import USER_ERRORS
-from mast_dashboard.analysis.side_by_side import LIVE
 from mast_dashboard.config import config
-from mast_dashboard.present import words
-from mast_dashboard.present.judgement_words import LEVEL
-from mast_dashboard.present.links import home_of
-from mast_dashboard.present.workspace_words import (
-    delivery_sentence,
-    ending_sentences,
-    failure_sentence,
-    sharing_sentence,
-)
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.state_report.panels import LIVE
+from mast_dashboard.text import words
+from mast_dashboard.text.judgement_words import LEVEL
+from mast_dashboard.text.links import home_of
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import clearable, options
 from mast_dashboard.web.components.text import actions, caption, card, card_head
@@ -26,6 +20,12 @@ from mast_dashboard.web.hosting import site_address
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing, store
 from mast_dashboard.workspaces.records import LONGEST_NAME, Workspace
+from mast_dashboard.workspaces.workspace_words import (
+    delivery_sentence,
+    ending_sentences,
+    failure_sentence,
+    sharing_sentence,
+)
 
 FORMS = {"links": "Links", "alerts": "Alerts", "level": LEVEL, "name": "Name, and deleting"}
 # The workspace as this page shows it, so that a save never overwrites what a colleague has changed since.

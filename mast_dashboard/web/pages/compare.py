@@ -6,21 +6,21 @@ import dash
 from dash import Dash, html
 
 from mast_dashboard.analysis.analyse import analyse, by_size
-from mast_dashboard.analysis.errors import SettingError
 from mast_dashboard.analysis.inputs import select
-from mast_dashboard.analysis.request import parse
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.figures.amounts import has_rates
-from mast_dashboard.figures.compare import statistics_figure
-from mast_dashboard.figures.timeline import timeline_figure
-from mast_dashboard.figures.timespan import Span, shown_span
-from mast_dashboard.present import words
-from mast_dashboard.present.caveats import Caveat
-from mast_dashboard.present.columns import Cell, Column
-from mast_dashboard.present.credits import picture_caption
-from mast_dashboard.present.headlines import signal_label
-from mast_dashboard.present.links import PAPER_VIEW
-from mast_dashboard.present.tables import chosen_state
+from mast_dashboard.charts.amounts import has_rates
+from mast_dashboard.charts.compare import statistics_figure
+from mast_dashboard.charts.timeline import timeline_figure
+from mast_dashboard.charts.timespan import Span, shown_span
+from mast_dashboard.errors import SettingError
+from mast_dashboard.query.request import parse
+from mast_dashboard.text import words
+from mast_dashboard.text.caveats import Caveat
+from mast_dashboard.text.columns import Cell, Column
+from mast_dashboard.text.credits import picture_caption
+from mast_dashboard.text.headlines import signal_label
+from mast_dashboard.text.links import PAPER_VIEW
+from mast_dashboard.text.rows import chosen_state
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.controls import page_control
 from mast_dashboard.web.components.frame import follow_url, frame, result_margins

@@ -11,13 +11,13 @@ from dash import Dash, dcc, html
 
 from data_sources import Dataset, ReadSpec, Signal, uploads
 from data_sources.registry import SOURCES, source_rows
-from mast_dashboard.analysis.errors import USER_ERRORS
 from mast_dashboard.analysis.inputs import select
-from mast_dashboard.figures.preview import MOST_REGIONS, preview_figure
-from mast_dashboard.present import words
-from mast_dashboard.present.caveats import Caveat, data_caveats
-from mast_dashboard.present.credits import credit
-from mast_dashboard.present.formats import csv_link
+from mast_dashboard.charts.preview import MOST_REGIONS, preview_figure
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.text import words
+from mast_dashboard.text.caveats import Caveat, data_caveats
+from mast_dashboard.text.credits import credit
+from mast_dashboard.text.formats import csv_link
 from mast_dashboard.web.components import upload_form
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.frame import follow_url, frame, margins

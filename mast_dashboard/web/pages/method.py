@@ -7,15 +7,15 @@ import dash
 from dash import Dash, dcc, html
 
 from mast_core.scenarios import SCENARIOS
-from mast_dashboard.analysis import example as simulated
-from mast_dashboard.analysis.errors import USER_ERRORS
-from mast_dashboard.analysis.experiments import experiments, extrapolation_errors
-from mast_dashboard.figures.method import example_figure, operating_figure
-from mast_dashboard.present import method_words as prose
-from mast_dashboard.present import words
-from mast_dashboard.present.caveats import Caveat, data_caveats
-from mast_dashboard.present.credits import settings_line
-from mast_dashboard.present.formats import csv_link
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.paper import example as simulated
+from mast_dashboard.paper import method_words as prose
+from mast_dashboard.paper.charts import example_figure, operating_figure
+from mast_dashboard.paper.experiments import experiments, extrapolation_errors
+from mast_dashboard.text import words
+from mast_dashboard.text.caveats import Caveat, data_caveats
+from mast_dashboard.text.credits import settings_line
+from mast_dashboard.text.formats import csv_link
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.controls import page_control
 from mast_dashboard.web.components.frame import follow_url, frame, margins

@@ -5,7 +5,7 @@ from typing import Any
 import dash
 from dash import Dash, html
 
-from mast_dashboard.analysis.errors import SettingError
+from mast_dashboard.errors import SettingError
 from mast_dashboard.web.components.frame import follow_url, frame
 from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PageContext

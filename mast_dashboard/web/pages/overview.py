@@ -11,22 +11,22 @@ from dash import Dash, Input, Output, State, dcc, html
 from data_sources import InputError
 from data_sources.levels import TOTAL
 from mast_dashboard.analysis.relatives import total_of
-from mast_dashboard.analysis.request import departures
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import View
-from mast_dashboard.analysis.side_by_side import LIVE_IDS
-from mast_dashboard.figures.drawings import sparklines
-from mast_dashboard.figures.maps import map_figure, status_map, why_no_map
-from mast_dashboard.present import words
-from mast_dashboard.present.caveats import unusual_settings
-from mast_dashboard.present.columns import Cell, Column, latest_change, latest_figure, status_cells, status_columns
-from mast_dashboard.present.credits import picture_caption
-from mast_dashboard.present.headlines import region_headline
-from mast_dashboard.present.judgement_words import current_verdicts, level_sentence, recent_notes
-from mast_dashboard.present.labels import CATEGORIES, NO_CHANGE
-from mast_dashboard.present.links import Links, merged, search
-from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import call_rows, sorted_calls
+from mast_dashboard.charts.drawings import sparklines
+from mast_dashboard.charts.maps import map_figure, status_map, why_no_map
+from mast_dashboard.query.request import departures
+from mast_dashboard.query.settings import View
+from mast_dashboard.state_report.panels import LIVE_IDS
+from mast_dashboard.text import words
+from mast_dashboard.text.caveats import unusual_settings
+from mast_dashboard.text.columns import Cell, Column, latest_change, latest_figure, status_cells, status_columns
+from mast_dashboard.text.credits import picture_caption
+from mast_dashboard.text.headlines import region_headline
+from mast_dashboard.text.judgement_words import current_verdicts, level_sentence, recent_notes
+from mast_dashboard.text.labels import CATEGORIES, NO_CHANGE
+from mast_dashboard.text.links import Links, merged, search
+from mast_dashboard.text.rows import call_rows, sorted_calls
+from mast_dashboard.text.summary import Summary
 from mast_dashboard.web.components import notes
 from mast_dashboard.web.components.charts import Chart, activity_key
 from mast_dashboard.web.components.controls import page_control

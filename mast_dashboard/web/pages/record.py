@@ -6,17 +6,18 @@ import dash
 import pandas as pd
 from dash import Dash, html
 
-from mast_dashboard.analysis.backtest import Backtest, backtest
-from mast_dashboard.analysis.record import Record, false_alarms, missed_waves, record_of
-from mast_dashboard.analysis.replay import Replay, replay_vintages
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.figures.record import reliability_figure, risk_figure, tradeoff_figure
-from mast_dashboard.present import record_words, words
-from mast_dashboard.present.columns import Cell, Column
-from mast_dashboard.present.credits import picture_caption
-from mast_dashboard.present.links import Links
-from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import comparison_rows, narrowed
+from mast_dashboard.text import words
+from mast_dashboard.text.columns import Cell, Column
+from mast_dashboard.text.credits import picture_caption
+from mast_dashboard.text.links import Links
+from mast_dashboard.text.rows import comparison_rows, narrowed
+from mast_dashboard.text.summary import Summary
+from mast_dashboard.track_record import record_words
+from mast_dashboard.track_record.backtest import Backtest, backtest
+from mast_dashboard.track_record.charts import reliability_figure, risk_figure, tradeoff_figure
+from mast_dashboard.track_record.replay import Replay, replay_vintages
+from mast_dashboard.track_record.scores import Record, false_alarms, missed_waves, record_of
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.frame import follow_url, frame, result_margins
 from mast_dashboard.web.components.tables import column_defs, grid, row_data, table

@@ -11,27 +11,27 @@ from mast_core.situation import Category
 from mast_dashboard.analysis.agency_level import AgencyLevel
 from mast_dashboard.analysis.analyse import analyse
 from mast_dashboard.analysis.forecast import weeks_ahead
-from mast_dashboard.analysis.region import RegionDetail
 from mast_dashboard.analysis.relatives import at_level, groups_of, parents_calls
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.side_by_side import LIVE_IDS
-from mast_dashboard.figures.amounts import has_rates
-from mast_dashboard.figures.evidence import evidence_figure
-from mast_dashboard.figures.groups import groups_figure
-from mast_dashboard.figures.region import counts_figure
-from mast_dashboard.figures.seasons import seasons_figure
-from mast_dashboard.figures.timespan import Span, shown_span
-from mast_dashboard.present import explanation, words
-from mast_dashboard.present.caveats import Caveat
-from mast_dashboard.present.columns import status_cells
-from mast_dashboard.present.credits import picture_caption
-from mast_dashboard.present.focus import focus_of
-from mast_dashboard.present.forecast_words import forecast_sentence
-from mast_dashboard.present.headlines import measure, region_headline
-from mast_dashboard.present.judgement_words import LEVEL, current_verdicts, level_periods, level_sentence
-from mast_dashboard.present.labels import CATEGORIES, REASONS
-from mast_dashboard.present.links import Links
-from mast_dashboard.present.summary import Summary
+from mast_dashboard.charts.amounts import has_rates
+from mast_dashboard.charts.evidence import evidence_figure
+from mast_dashboard.charts.groups import groups_figure
+from mast_dashboard.charts.region import counts_figure
+from mast_dashboard.charts.seasons import seasons_figure
+from mast_dashboard.charts.timespan import Span, shown_span
+from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.state_report.panels import LIVE_IDS
+from mast_dashboard.text import explanation, words
+from mast_dashboard.text.caveats import Caveat
+from mast_dashboard.text.columns import status_cells
+from mast_dashboard.text.credits import picture_caption
+from mast_dashboard.text.forecast_words import forecast_sentence
+from mast_dashboard.text.headlines import measure, region_headline
+from mast_dashboard.text.judgement_words import LEVEL, current_verdicts, level_periods, level_sentence
+from mast_dashboard.text.labels import CATEGORIES, REASONS
+from mast_dashboard.text.links import Links
+from mast_dashboard.text.summary import Summary
+from mast_dashboard.track_record.focus import focus_of
 from mast_dashboard.web.components import exclusions, notes
 from mast_dashboard.web.components.charts import Chart
 from mast_dashboard.web.components.controls import page_control
@@ -49,7 +49,7 @@ from mast_dashboard.web.components.text import (
     link_button,
 )
 from mast_dashboard.web.components.updates import Updates
-from mast_dashboard.web.page_context import PATIENCE_BEFORE_DEMO, PageContext
+from mast_dashboard.web.page_context import TIMEOUT_BEFORE_DEMO, PageContext
 
 NAME = "region"
 COUNTS, SEASONS, EVIDENCE = Chart("region-counts"), Chart("region-seasons"), Chart("region-evidence")
@@ -101,7 +101,7 @@ def content(context: PageContext) -> Updates:
     headline, about = region_headline(row, result), picture_caption(result)
     warnings = [Caveat("warning", "", warning) for warning in explanation.warnings(row)]
     title = card_head(f"{words.capitalised(measure(result))} in {detail.name}")
-    ahead, in_view = weeks_ahead(result, PATIENCE_BEFORE_DEMO), []
+    ahead, in_view = weeks_ahead(result, TIMEOUT_BEFORE_DEMO), []
     if focus:
         back = dcc.Link("Back to the latest weeks", href=links.here(focus=None), scrollToTop=False)
         in_view = [html.P([html.Strong(f"{focus.name}: "), f"{focus.text} ", back], className="focus")]

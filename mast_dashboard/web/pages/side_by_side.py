@@ -9,26 +9,26 @@ from dash import Dash, dcc, html
 
 from data_sources import InputError
 from data_sources.registry import SOURCES
-from mast_dashboard.analysis.analyse import PATIENCE
+from mast_dashboard.analysis.analyse import DOWNLOAD_TIMEOUT
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import View
-from mast_dashboard.analysis.side_by_side import Panel, panels, shown_level
-from mast_dashboard.figures.maps import map_figure, status_map
-from mast_dashboard.present import words
-from mast_dashboard.present.caveats import Caveat, shared_caveats
-from mast_dashboard.present.columns import Cell, Column, standing_cell
-from mast_dashboard.present.credits import credit, picture_caption
-from mast_dashboard.present.headlines import measure, signal_label
-from mast_dashboard.present.labels import ACTIVITIES, CHOOSE_A_STATE
-from mast_dashboard.present.links import Links
-from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.tables import in_scope
+from mast_dashboard.charts.maps import map_figure, status_map
+from mast_dashboard.query.settings import View
+from mast_dashboard.state_report.panels import Panel, panels, shown_level
+from mast_dashboard.text import words
+from mast_dashboard.text.caveats import Caveat, shared_caveats
+from mast_dashboard.text.columns import Cell, Column, standing_cell
+from mast_dashboard.text.credits import credit, picture_caption
+from mast_dashboard.text.headlines import measure, signal_label
+from mast_dashboard.text.labels import ACTIVITIES, CHOOSE_A_STATE
+from mast_dashboard.text.links import Links
+from mast_dashboard.text.rows import in_scope
+from mast_dashboard.text.summary import Summary
 from mast_dashboard.web.components.charts import Chart, activity_key
 from mast_dashboard.web.components.frame import follow_url, frame, margins
 from mast_dashboard.web.components.tables import column_defs, grid, row_data
 from mast_dashboard.web.components.text import caption, card, card_head, csv_button, heading
 from mast_dashboard.web.components.updates import Updates
-from mast_dashboard.web.page_context import PATIENCE_BEFORE_DEMO, PageContext
+from mast_dashboard.web.page_context import TIMEOUT_BEFORE_DEMO, PageContext
 
 NAME = "side-by-side"
 MAPS = {
@@ -60,7 +60,7 @@ def layout(open_pages: list[Any], **_query: Any) -> html.Div:
 def content(context: PageContext) -> Updates:
     asked = context.scope.public_request
     level = shown_level(asked)
-    found = panels(asked, PATIENCE_BEFORE_DEMO if level == "state" else PATIENCE)
+    found = panels(asked, TIMEOUT_BEFORE_DEMO if level == "state" else DOWNLOAD_TIMEOUT)
     view = View(state=None if level == "state" else asked.view.state)
     chosen = _chosen(asked.view.region, found)
     results = {

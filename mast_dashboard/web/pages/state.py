@@ -12,20 +12,21 @@ from dash import Dash, Input, Output, dcc, html
 from data_sources.regions import find_state
 from mast_core.situation import Category, Obstacle
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.settings import View
-from mast_dashboard.analysis.side_by_side import LIVE
-from mast_dashboard.analysis.state import state_named, state_report
-from mast_dashboard.brief.bulletin import LONGEST_MESSAGE
-from mast_dashboard.figures.maps import map_figure, status_map
-from mast_dashboard.figures.seasons import seasons_figure
-from mast_dashboard.present import words
-from mast_dashboard.present.caveats import unusual_settings
-from mast_dashboard.present.columns import standing_cell
-from mast_dashboard.present.credits import picture_caption
-from mast_dashboard.present.judgement_words import level_history, recent_notes
-from mast_dashboard.present.labels import ACTIVITIES
-from mast_dashboard.present.links import Links
-from mast_dashboard.present.state_words import ABOUT_AREAS, ABOUT_FIGURES, DiseaseSummary, StateSummary
+from mast_dashboard.charts.maps import map_figure, status_map
+from mast_dashboard.charts.seasons import seasons_figure
+from mast_dashboard.disclosure.judgement import Judgement
+from mast_dashboard.query.settings import View
+from mast_dashboard.state_report.bulletin import LONGEST_MESSAGE
+from mast_dashboard.state_report.diseases import state_named, state_report
+from mast_dashboard.state_report.panels import LIVE
+from mast_dashboard.state_report.state_words import ABOUT_AREAS, ABOUT_FIGURES, DiseaseSummary, StateSummary
+from mast_dashboard.text import words
+from mast_dashboard.text.caveats import unusual_settings
+from mast_dashboard.text.columns import standing_cell
+from mast_dashboard.text.credits import picture_caption
+from mast_dashboard.text.judgement_words import level_history, recent_notes
+from mast_dashboard.text.labels import ACTIVITIES
+from mast_dashboard.text.links import Links
 from mast_dashboard.web.components import notes
 from mast_dashboard.web.components.charts import Chart, activity_key
 from mast_dashboard.web.components.frame import PROMPT, follow_url, frame, margins
@@ -44,11 +45,10 @@ from mast_dashboard.web.components.text import (
 )
 from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.page_context import PageContext
-from mast_dashboard.workspaces.judgement import Judgement
 
 NAME = "state"
 # Seconds to wait for a first download. What has not come by then is said to be missing.
-PATIENCE = 15
+DOWNLOAD_TIMEOUT = 15
 # Room for the longest key, so that the maps are all of one size. assets/site.css allows for it.
 KEY_HEIGHT = 160
 CURVES = {source.id: Chart(f"state-{source.id}-curve") for source in LIVE}
@@ -130,7 +130,7 @@ def _bulletin_form(state_name: str) -> html.Div:
 def content(context: PageContext) -> Updates:
     asked, links = context.scope.public_request, context.plain_links
     state = state_named(context.state)
-    summary = StateSummary(state_report(state, asked, PATIENCE))
+    summary = StateSummary(state_report(state, asked, DOWNLOAD_TIMEOUT))
     answers = [
         lead([badge(one.category, one.headline + f" ({one.dated})" * bool(one.dated))]) for one in summary.diseases
     ]

@@ -7,17 +7,16 @@ import dash
 from dash import ALL, Dash, Input, Output, ctx, dcc, html
 
 from data_sources.dataset import FILE
-from mast_dashboard.analysis.analyse import PATIENCE
-from mast_dashboard.analysis.errors import USER_ERRORS
-from mast_dashboard.brief.report import settings_lines
+from mast_dashboard.analysis.analyse import DOWNLOAD_TIMEOUT
 from mast_dashboard.config import config
-from mast_dashboard.present import words
-from mast_dashboard.present.caveats import Caveat, exclusion
-from mast_dashboard.present.judgement_words import VERDICTS, NoteLine, signature
-from mast_dashboard.present.links import Links, home_of, merged
-from mast_dashboard.present.reading_words import for_page
-from mast_dashboard.present.summary import Summary
-from mast_dashboard.present.workspace_words import follows, moment
+from mast_dashboard.documents.brief import settings_lines
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.text import words
+from mast_dashboard.text.caveats import Caveat, exclusion
+from mast_dashboard.text.judgement_words import VERDICTS, NoteLine, signature
+from mast_dashboard.text.links import Links, home_of, merged
+from mast_dashboard.text.reading_words import for_page
+from mast_dashboard.text.summary import Summary
 from mast_dashboard.web.components import edits, notes, upload_form, workspace_forms
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.frame import follow_url, frame, margins
@@ -29,6 +28,7 @@ from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import database, exports, store
 from mast_dashboard.workspaces.records import Note, Subject, Workspace
 from mast_dashboard.workspaces.scope import Scope
+from mast_dashboard.workspaces.workspace_words import follows, moment
 
 NAME = "workspace"
 MOST_NOTES = 200
@@ -116,7 +116,7 @@ def content(context: PageContext) -> Updates:
     saved, problems, latest = Scope.of(scope.key), [], []
     if workspace.kind != "state":
         try:
-            summary = Summary(saved.result(patience=PATIENCE), PageContext(context.root, "", saved.given).view)
+            summary = Summary(saved.result(timeout=DOWNLOAD_TIMEOUT), PageContext(context.root, "", saved.given).view)
             latest = [f"{summary.headline}, in the data to {words.day(summary.result.last_date)}. {summary.news}"]
         except USER_ERRORS as error:
             problems.append(Caveat("warning", "", str(error)))

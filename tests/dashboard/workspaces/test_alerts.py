@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 from mast_dashboard import analyse
-from mast_dashboard.alerts import channels
-from mast_dashboard.alerts.news import Followed, news_of
-from mast_dashboard.alerts.notify import notify
 from mast_dashboard.workspaces import store
+from mast_dashboard.workspaces.alerts import channels
+from mast_dashboard.workspaces.alerts.news import Followed, news_of
+from mast_dashboard.workspaces.alerts.notify import notify
 from mast_dashboard.workspaces.records import Subject, Told
 from tests.dashboard.pages import show
 from tests.dashboard.workspaces.receivers import SECRET, Mailbox, Webhook

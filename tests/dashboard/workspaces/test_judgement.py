@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mast_core.situation.agency_level import periods_at_level
+from mast_dashboard.query.saved_view import contracted, expanded
 from mast_dashboard.web.components import notes
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing, store
-from mast_dashboard.workspaces.saved_view import contracted, expanded
 from mast_dashboard.workspaces.scope import Scope
 from tests.dashboard.pages import show
 from tests.dashboard.workspaces.weekly import DAYS, export

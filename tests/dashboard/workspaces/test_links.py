@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mast_dashboard.present.tables import TABLES
+from mast_dashboard.text.rows import TABLES
 from mast_dashboard.web.control_state import ControlState
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import store

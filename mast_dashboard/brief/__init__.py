@@ -1,1 +1,0 @@
-"""What leaves the site: the brief, the bulletin and the feed."""

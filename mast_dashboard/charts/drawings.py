@@ -1,0 +1,94 @@
+"""The map and small charts as SVG, for table rows and for the brief."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from mast_core.arrays import Floats
+from mast_dashboard.analysis.agency_level import AgencyLevel
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.charts import amounts, style
+from mast_dashboard.charts.agency_level import level_height, periods_in
+from mast_dashboard.charts.maps import Map
+from mast_dashboard.charts.timespan import doubts, shown_span
+from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.query.settings import View
+from mast_dashboard.text.labels import SET_ASIDE
+from mast_dashboard.text.templates import render
+
+SPARK_WEEKS, SPARK_WIDTH, SPARK_HEIGHT = 26, 84, 24
+LEFT, RIGHT, COUNTS_TOP, COUNTS_FOOT, STATISTIC_TOP, STATISTIC_FOOT = 52, 474, 20, 120, 146, 196
+
+
+def sparklines(result: Result, regions: list[str]) -> dict[str, str]:
+    """Each region's last half year as an SVG path, scaled from zero to its own peak."""
+    weeks = _without_sag(result, regions).iloc[-SPARK_WEEKS:].clip(lower=0)
+    heights = (weeks / weeks.max().where(lambda peak: peak > 0, 1)).to_numpy()
+    x = np.linspace(1, SPARK_WIDTH - 1, len(weeks))
+    return {
+        name: svg_path(x, SPARK_HEIGHT - 2 - (SPARK_HEIGHT - 4) * heights[:, place])
+        for place, name in enumerate(regions)
+    }
+
+
+def _without_sag(result: Result, regions: list[str]) -> pd.DataFrame:
+    """Weekly figures. A bare line would show a week that is still being reported as a fall."""
+    weeks = amounts.weekly(result, regions)
+    is_open = result.inputs.is_incomplete(weeks.index)
+    return weeks.mask((weeks < weeks.shift()) & is_open[:, None])
+
+
+def map_drawing(drawn: Map) -> Markup:
+    return render(
+        "parts/map.html",
+        places=drawn.places,
+        frame=drawn.frame,
+        borders=svg_path(*drawn.borders.T) if drawn.borders is not None else "",
+    )
+
+
+def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None) -> Markup:
+    """Weekly figures above, and the statistic with its threshold below."""
+    result, span = detail.result, shown_span(detail.result, view)
+    factors, suffix = amounts.unit(result, [detail.name], view)
+    counts = _without_sag(result, [detail.name])[detail.name].loc[span.first : span.last] * factors[detail.name]
+    series = detail.series().loc[span.first : span.last]
+    level = level_height(rule, result) * factors[detail.name]
+    peak = max(float(counts.max()) if counts.max() > 0 else 1.0, level)
+    ceiling = style.THRESHOLDS_SHOWN * np.nan_to_num(series.threshold.max(), nan=1)
+    x = partial(span.positions, left=LEFT, right=RIGHT)
+
+    def line(values: pd.Series, top: int, foot: int, highest: float) -> str:
+        return svg_path(x(values.index), foot - (foot - top) * values.clip(0, highest).to_numpy(float) / highest)
+
+    waves = detail.waves().assign(end=lambda table: table.end.fillna(span.last))
+    waves = waves[(waves.end >= span.first) & (waves.onset <= span.last)]
+    ticks = span.month_ticks(most=6)
+    notes = result.notes[result.notes.reason.isin([*SET_ASIDE, "drop"])]
+    return render(
+        "parts/drawing.html",
+        name=detail.name,
+        style=style,
+        suffix=suffix,
+        peak=peak,
+        level=level and round(COUNTS_FOOT - (COUNTS_FOOT - COUNTS_TOP) * level / peak, 1),
+        level_on=[x(period) for period in periods_in(rule, result, span)] if rule else [],
+        box=(LEFT, RIGHT, COUNTS_TOP, COUNTS_FOOT, STATISTIC_TOP, STATISTIC_FOOT),
+        counts=line(counts, COUNTS_TOP, COUNTS_FOOT, peak),
+        statistic=line(series.statistic, STATISTIC_TOP, STATISTIC_FOOT, ceiling),
+        threshold=line(series.threshold, STATISTIC_TOP, STATISTIC_FOOT, ceiling),
+        waves=zip(x(waves.onset), x(waves.end), waves.onset >= span.first, strict=True),
+        doubts=[(*x([first, last]), name) for first, last, name in doubts(result, [detail.name], span)],
+        set_aside=x(notes.date[notes.date.between(*span)]),
+        ticks=zip(x(ticks), ticks.strftime("%b %Y"), strict=True),
+    )
+
+
+def svg_path(x: Floats, y: Floats) -> str:
+    """A missing value lifts the pen."""
+    present = ~np.isnan(y)
+    continues = np.append(False, present[:-1])[: len(y)]
+    points = zip(x[present].tolist(), y[present].tolist(), continues[present].tolist(), strict=True)
+    return "".join(f"{'L' if joined else 'M'}{across:.1f},{down:.1f}" for across, down, joined in points)

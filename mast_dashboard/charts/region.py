@@ -1,0 +1,163 @@
+"""One region's figures against its activity bands, with its forecast."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mast_dashboard.analysis.agency_level import AgencyLevel
+from mast_dashboard.analysis.forecast import WeeksAhead
+from mast_dashboard.charts import amounts, style
+from mast_dashboard.charts.agency_level import level_height, level_traces
+from mast_dashboard.charts.forecast import forecast_traces
+from mast_dashboard.charts.timespan import Span, doubt_bands
+from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.query.settings import View
+from mast_dashboard.text import words
+from mast_dashboard.text.labels import ACTIVITIES, REASONS, SET_ASIDE
+from mast_dashboard.track_record.focus import Focus
+
+# Legend entry, marker and colour of the reports that were not taken at face value.
+_MARKS = {
+    ("Set aside", "x", style.CAUTION): SET_ASIDE,
+    ("Abrupt drop", "triangle-down-open", style.CAUTION): ("drop",),
+    ("Spread over silent days", "diamond-open", style.MUTED): ("spread",),
+    ("No report", "line-ns-open", style.MUTED): ("silent", "missing"),
+}
+_BAND_WASHES = (0, 0.04, 0.09, 0.15, 0.22)
+# A band thinner than this share of the chart has no room for its name.
+THINNEST_NAMED = 0.045
+
+
+def counts_figure(
+    detail: RegionDetail,
+    view: View,
+    span: Span,
+    focus: Focus | None,
+    ahead: WeeksAhead,
+    level: AgencyLevel | None = None,
+) -> go.Figure:
+    result, series, row = detail.result, detail.series().loc[span.first : span.last], detail.row
+    factors, suffix = amounts.unit(result, [detail.name], view)
+    factor, signal = factors[detail.name], result.signal
+    series[["reported", "cleaned"]] *= factor
+    # The bands and the nowcast are a week's, and a bar may be a day's.
+    per_bar = factor * (signal.step_days / 7 if signal.unit == "count" else 1)
+    bands = [per_bar * start for start in detail.activity_bands()]
+    nowcast = row[["nowcast", "nowcast_low", "nowcast_high"]].astype(float) * per_bar
+    has_nowcast = nowcast.notna().all() and span.first <= row.last_report <= span.last
+    weeks = ahead.unreported(detail.name).iloc[: None if span.last.date() >= result.last_date else 0] * factor
+    top = max(
+        _count_ceiling(series), nowcast.nowcast_high if has_nowcast else 0, *np.multiply(bands[:1], 1.15), *weeks.high
+    )
+    top = max(top, per_bar * level_height(level, result))
+    traces = [*_counts(detail, series, top), _alarms(detail, series, top), *forecast_traces(weeks, ahead)]
+    traces += level_traces(level, result, span, per_bar)
+    if has_nowcast:
+        traces.append(nowcast_trace(row.last_report, *nowcast))
+    figure = style.figure(
+        traces,
+        height=400,
+        barmode="overlay",
+        bargap=0.15,
+        xaxis={
+            "type": "date",
+            "range": Span(span.first, max([span.last, *weeks.index])).axis_range(),
+            "showgrid": False,
+        },
+        yaxis={
+            "title": {"text": f"A {'week' if signal.step_days == 7 else 'day'}{suffix}"},
+            "range": [-0.02 * top, 1.1 * top],
+            "fixedrange": True,
+            "showgrid": not bands,
+        },
+        shapes=doubt_bands(result, [detail.name], span) + focus_marks(focus),
+    )
+    if bands:
+        _add_bands(figure, [0, *bands], 1.1 * top)
+    return figure
+
+
+def focus_marks(focus: Focus | None) -> list[dict]:
+    if focus is None:
+        return []
+    label = {"text": focus.name, "textposition": "top left", "textangle": 0, "xanchor": "left"}
+    mark = style.band(focus.first, focus.last, "rgba(20,85,123,0.10)", focus.name, in_legend=False)
+    return [mark | {"layer": "above", "line": {"color": style.ACCENT, "width": 1.5, "dash": "dot"}, "label": label}]
+
+
+def _add_bands(figure: go.Figure, starts: list[float], top: float) -> None:
+    for name, wash, low, high in zip(ACTIVITIES.values(), _BAND_WASHES, starts, [*starts[1:], top], strict=True):
+        if (high := min(high, top)) > low:
+            area = {"xref": "paper", "x0": 0, "x1": 1, "y0": low, "y1": high, "layer": "below", "line_width": 0}
+            figure.add_shape(type="rect", name=name, fillcolor=f"rgba(224,160,16,{wash})", **area)
+        if high - low > THINNEST_NAMED * top:
+            beside = {"xref": "paper", "x": 1, "xanchor": "left", "y": (low + high) / 2, "showarrow": False}
+            figure.add_annotation(text=name, font={"size": 11, "color": style.MUTED}, **beside)
+    figure.layout.margin.r = 62
+
+
+def _count_ceiling(series: pd.DataFrame) -> float:
+    """A dump may run off the top, where its marker stays, so that it does not flatten everything else."""
+    ceiling = np.fmin(series.reported.max(), 2.5 * series.cleaned.max())
+    return float(ceiling) if ceiling > 0 else 1.0
+
+
+def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[go.Bar | go.Scatter]:
+    signal, reported = detail.result.signal, series.reported
+    is_open = detail.result.inputs.is_incomplete(series.index)
+    is_provisional = is_open | (detail.row.provisional & (series.index == signal.values.index[-1]))
+    hover = "%{x|%b %-d, %Y}: %{y:,}<extra></extra>"
+    settled = style.over_time(reported[~is_provisional], 4)
+    marker = {"color": style.PALE, "line": {"width": 0}}
+    traces = [go.Bar(**settled, name="Reported", marker=marker, showlegend=False, hovertemplate=hover)]
+    if signal.cadence == "daily":
+        # Without its small days, a week's mean would be too high.
+        mean = series.cleaned.rolling(7, min_periods=7 if detail.result.hides_counts else 4).mean()
+        traces.append(style.line(mean[~is_open], "7-day mean, cleaned", style.ACCENT))
+    if is_provisional.any():
+        pattern = {"shape": "/", "fgcolor": style.ACCENT, "size": 5}
+        hatched = {
+            "color": "white",
+            "pattern": pattern,
+            "line": {"color": style.ACCENT, "width": 1 if signal.step_days > 1 else 0.5},
+        }
+        width = 0.85 * signal.step_days * style.DAY_MILLISECONDS
+        newest = style.over_time(reported[is_provisional], 4)
+        traces.append(go.Bar(**newest, name="Provisional", marker=hatched, width=width, hovertemplate=hover))
+    notes = detail.result.notes.set_index("date").reindex(series.index).dropna().join(reported)
+    for (name, symbol, colour), reasons in _MARKS.items():
+        if len(own := notes[notes.reason.isin(reasons)]):
+            traces.append(
+                go.Scatter(
+                    **style.over_time(own.reported.fillna(0).clip(0, top), 4),
+                    mode="markers",
+                    name=name,
+                    marker={"symbol": symbol, "color": colour, "size": 6 if colour == style.MUTED else 9},
+                    text=[f"{words.number(note.reported)}<br>{REASONS[note.reason]}" for note in own.itertuples()],
+                    hovertemplate="%{x|%b %-d, %Y}: %{text}<extra></extra>",
+                )
+            )
+    return traces
+
+
+def _alarms(detail: RegionDetail, series: pd.DataFrame, top: float) -> go.Scatter:
+    onsets = series.reported[series.index.isin(detail.waves().onset)]
+    return go.Scatter(
+        **style.over_time(onsets.fillna(0).clip(0, top) + 0.06 * top, 4),
+        mode="markers",
+        name="Alarm",
+        marker={"symbol": "triangle-up", "color": style.ALARM, "size": 12},
+        hovertemplate="Alarm on %{x|%b %-d, %Y}<extra></extra>",
+    )
+
+
+def nowcast_trace(day: pd.Timestamp, estimate: float, low: float, high: float) -> go.Scatter:
+    return go.Scatter(
+        **style.over_time(pd.Series([estimate], [day]), 4),
+        mode="markers",
+        name="Nowcast (90%)",
+        marker={"symbol": "diamond", "color": style.INK, "size": 8},
+        error_y={"array": [high - estimate], "arrayminus": [estimate - low], "color": style.INK, "thickness": 1.5},
+        cliponaxis=False,
+        hovertemplate="Nowcast: {} ({} to {})<extra></extra>".format(*map(words.number, (estimate, low, high))),
+    )

@@ -1,0 +1,119 @@
+"""One region's present season over its earlier ones, which run on past today's place in them."""
+
+from typing import Any, NamedTuple
+
+import pandas as pd
+import plotly.graph_objects as go
+from markupsafe import Markup
+
+from mast_dashboard.analysis.agency_level import AgencyLevel
+from mast_dashboard.analysis.forecast import WeeksAhead
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.charts import amounts, style
+from mast_dashboard.charts.agency_level import level_traces
+from mast_dashboard.charts.drawings import svg_path
+from mast_dashboard.charts.forecast import INTERVALS, forecast_name, forecast_traces, outline
+from mast_dashboard.charts.region import nowcast_trace
+from mast_dashboard.charts.timespan import Span
+from mast_dashboard.query.settings import View
+from mast_dashboard.text import words
+from mast_dashboard.text.templates import render
+
+BACK, AHEAD = pd.Timedelta(weeks=39), pd.Timedelta(weeks=13)
+# The present season's, then each earlier one's: colour, Plotly's dash and SVG's.
+_LINES = (
+    (style.ACCENT, "solid", "none"),
+    ("#d55e00", "solid", "none"),
+    ("#009e73", "dash", "5 3"),
+    ("#882255", "dot", "1.5 2.5"),
+    ("#8a94a0", "dashdot", "6 2 1.5 2"),
+)
+FEWEST_WEEKS = 4
+LEFT, RIGHT, TOP, FOOT = 42, 392, 20, 150
+
+
+class Season(NamedTuple):
+    """`weeks` bear the present season's dates, so many `years` later than their own."""
+
+    name: str
+    years: int
+    weeks: pd.Series
+
+
+def seasons(result: Result, factor: float = 1) -> list[Season]:
+    """For a result of one region."""
+    weeks, found = amounts.weekly(result, result.inputs.regions).iloc[:, 0].clip(lower=0) * factor, []
+    for years in range(len(_LINES)):
+        shift = pd.Timedelta(weeks=52 * years)
+        first, end = (pd.Timestamp(result.last_date) - shift + reach for reach in (-BACK, AHEAD))
+        if (season := weeks.loc[first:end]).count() >= (FEWEST_WEEKS if years else 1):
+            name = f"{first.year}–{end:%y}" if first.year != end.year else str(end.year)
+            found.append(Season(name, years, season.set_axis(season.index + shift)))
+    return found
+
+
+def seasons_figure(
+    result: Result, view: View, ahead: WeeksAhead | None = None, level: AgencyLevel | None = None
+) -> go.Figure | None:
+    """With `ahead` it has the nowcast and the forecast too. Without, it is None unless there is an earlier year."""
+    (name,) = result.inputs.regions
+    factors, suffix = amounts.unit(result, [name], view)
+    traces = [_trace(season) for season in seasons(result, factors[name])]
+    if len(traces) < (1 if ahead else 2):
+        return None
+    if ahead:
+        row = result.calls.iloc[0]
+        if pd.notna(row.nowcast):
+            nowcast = row[["nowcast", "nowcast_low", "nowcast_high"]] * factors[name]
+            traces.append(nowcast_trace(row.last_report, *nowcast))
+        traces += forecast_traces(ahead.unreported(name) * factors[name], ahead)
+    last = pd.Timestamp(result.last_date)
+    traces += level_traces(level, result, Span(last - BACK, last + AHEAD), factors[name])
+    yaxis = {"title": {"text": f"{'Admissions a' if ahead else 'A'} week{suffix}"}, "rangemode": "tozero"}
+    return style.figure(
+        traces, height=400 if ahead else 340, xaxis={"type": "date", "tickformat": "%b"}, yaxis=yaxis, showlegend=True
+    )
+
+
+def _trace(season: Season) -> go.Scatter:
+    colour, dash, _ = _LINES[season.years]
+    days = season.weeks.index - pd.Timedelta(weeks=52 * season.years)
+    return go.Scatter(
+        **style.over_time(season.weeks, 4),
+        mode="lines",
+        name=season.name,
+        line={"color": colour, "dash": dash, "width": 1.5 if season.years else 3},
+        text=[f"{words.week_label(day)}, to {words.day(day)}" for day in days],
+        hovertemplate="%{text}: %{y:,}<extra></extra>",
+    )
+
+
+def seasons_drawing(result: Result, ahead: WeeksAhead) -> Markup:
+    """The same as SVG, for the bulletin."""
+    row, last = result.calls.iloc[0], pd.Timestamp(result.last_date)
+    drawn, weeks, span = seasons(result), ahead.unreported(row.region), Span(last - BACK, last + AHEAD)
+    highest = pd.Series([1, row.nowcast_high, *weeks.high, *(season.weeks.max() for season in drawn)]).max()
+    levels = style.round_levels(highest)
+
+    def points(values: pd.Series) -> tuple[Any, Any]:
+        return span.positions(values.index, LEFT, RIGHT), FOOT - (FOOT - TOP) * values.to_numpy(float) / levels[-1]
+
+    months = span.month_ticks(most=7)
+    nowcast = row[["nowcast", "nowcast_low", "nowcast_high"]].set_axis([row.last_report] * 3).dropna()
+    return render(
+        "parts/seasons.html",
+        style=style,
+        subject=result.signal.label,
+        box=(LEFT, RIGHT, TOP, FOOT),
+        levels=[(FOOT - (FOOT - TOP) * level / levels[-1], level) for level in levels],
+        ticks=zip(span.positions(months, LEFT, RIGHT), months.strftime("%b"), strict=True),
+        lines=[(season, *_LINES[season.years][::2], svg_path(*points(season.weeks))) for season in drawn],
+        nowcast=list(zip(*points(nowcast), strict=True)),
+        bands=[
+            (name, colour, svg_path(*points(outline(weeks, *edges))))
+            for name, *edges, colour in INTERVALS
+            if len(weeks)
+        ],
+        medians=list(zip(*points(weeks["median"]), strict=True)),
+        forecast=forecast_name(ahead),
+    )

@@ -1,0 +1,51 @@
+"""Every region's alarms on one time axis."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.charts import style
+from mast_dashboard.charts.timespan import Span, doubt_bands
+from mast_dashboard.text import words
+from mast_dashboard.text.links import Links
+
+ROW_HEIGHT, LONGEST_NAME = 16, 26
+
+
+def timeline_figure(result: Result, regions: list[str], chosen: list[str], span: Span, links: Links) -> go.Figure:
+    """A row per region, in order of its last onset. A bar runs while the alarm stood, and leads to its page."""
+    events = result.alarms[result.alarms.region.isin(regions)]
+    is_live = result.settings.method == "realtime"
+    ends = events.groupby("region").date.shift(-1).fillna(span.last) if is_live else events.date
+    waves = events.assign(until=ends)[events.event == "onset"]
+    waves = waves[(waves.until >= span.first) & (waves.date <= span.last)]
+    order = waves.groupby("region").date.max().reindex(regions).sort_values(kind="stable").index
+    shared = {
+        "y": order.get_indexer(waves.region).tolist(),
+        "hovertext": [f"{style.text(wave.region)}: alarm on {words.day(wave.date)}" for wave in waves.itertuples()],
+        "customdata": [
+            links.region(one.region, focus=one.date.date()) if is_live else "" for one in waves.itertuples()
+        ],
+        "hovertemplate": "%{hovertext}<extra></extra>",
+    }
+    lengths = ((waves.until - waves.date) // pd.Timedelta(milliseconds=1)).tolist()
+    bars = go.Bar(base=style.days(waves.date), x=lengths, orientation="h", width=0.55, marker_color="#ecc3b9", **shared)
+    marker = {"symbol": "triangle-up", "color": style.ALARM, "size": 10}
+    alarms = go.Scatter(x=style.days(waves.date), mode="markers", name="Alarm", marker=marker, **shared)
+    names = [style.text(name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…") for name in order]
+    ticks = [f"<b>{name}</b>" if region in chosen else name for name, region in zip(names, order, strict=True)]
+    return style.figure(
+        [bars, alarms],
+        height=80 + ROW_HEIGHT * max(len(order), 3),
+        showlegend=False,
+        margin={"t": 50},
+        xaxis={"type": "date", "range": span.axis_range(), "side": "top", "fixedrange": True},
+        yaxis={
+            "tickvals": list(range(len(order))),
+            "ticktext": ticks,
+            "range": [len(order), -1],
+            "fixedrange": True,
+            "tickfont": {"size": 11},
+        },
+        shapes=doubt_bands(result, [], span),
+    )

@@ -1,0 +1,1 @@
+"""The paper's method explained: its worked example, experiments and figures."""

@@ -1,0 +1,1 @@
+"""Every setting, parsed once for flags, addresses and the API."""

@@ -1,0 +1,1 @@
+"""CDC's three diseases together: for one state, or side by side."""

@@ -1,0 +1,82 @@
+"""A state's bulletin: its page as one HTML file with no script, for two sheets of paper."""
+
+import math
+from datetime import date
+from itertools import chain
+from textwrap import shorten
+
+from data_sources.regions import POPULATION_CREDIT, naming_only
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.charts.drawings import map_drawing
+from mast_dashboard.charts.maps import status_map
+from mast_dashboard.charts.seasons import seasons_drawing
+from mast_dashboard.config import agency
+from mast_dashboard.disclosure.judgement import NO_JUDGEMENT, Judgement
+from mast_dashboard.documents.brief import settings_lines
+from mast_dashboard.errors import SettingError
+from mast_dashboard.query.settings import Settings
+from mast_dashboard.state_report import state_words
+from mast_dashboard.state_report.diseases import StateReport
+from mast_dashboard.text.caveats import unusual_settings
+from mast_dashboard.text.formats import printable
+from mast_dashboard.text.judgement_words import level_sentence, recent_notes
+from mast_dashboard.text.templates import render
+
+# What two pages have room for.
+LONGEST_MESSAGE, MOST_PARAGRAPHS = 600, 3
+# The type shrinks as the message and the warnings take more lines: the most lines for each size, in pixels.
+PRINT_SIZES, LINE_LENGTH = ((6, 11.5), (14, 10.5), (26, 9.5), (math.inf, 8.5)), 110
+
+
+def message_paragraphs(message: str) -> list[str]:
+    """Lines past the last paragraph run on in it."""
+    lines = [line for text in message.splitlines() if (line := " ".join(printable(text).split()))]
+    if (length := len(" ".join(lines))) > LONGEST_MESSAGE:
+        raise SettingError(f"message has {length:,} characters, and the bulletin has room for {LONGEST_MESSAGE}.")
+    return list(filter(None, [*lines[: MOST_PARAGRAPHS - 1], " ".join(lines[MOST_PARAGRAPHS - 1 :])]))
+
+
+def bulletin(report: StateReport, settings: Settings, message: str = "", judgement: Judgement = NO_JUDGEMENT) -> str:
+    summary = state_words.StateSummary(report)
+    maps = {one: one.areas and status_map(one.areas.result, one.areas.rows) for one in summary.diseases}
+    paragraphs, caveats = message_paragraphs(message), unusual_settings(settings) + summary.caveats
+    warnings = [text for one in summary.diseases for text in one.warnings]
+    judged = {one: _judged(judgement, one.result) if one.result else [] for one in summary.diseases}
+    texts = (
+        *paragraphs,
+        *warnings,
+        *chain(*judged.values()),
+        *(one.title + one.text for one in (*caveats, *summary.area_caveats)),
+    )
+    extra = sum(math.ceil(len(text) / LINE_LENGTH) for text in texts)
+    return render(
+        "bulletin.html",
+        agency=agency(),
+        message=paragraphs,
+        summary=summary,
+        judged=judged,
+        prose=state_words,
+        caveats=caveats,
+        state=report.state.name,
+        naming_only=naming_only,
+        print_size=next(size for most, size in PRINT_SIZES if extra <= most),
+        curves={
+            one: seasons_drawing(one.result, one.disease.ahead)
+            for one in summary.diseases
+            if one.result and one.disease.ahead
+        },
+        maps={one: (drawn, map_drawing(drawn)) for one, drawn in maps.items() if drawn},
+        settings=settings_lines(settings),
+        population_credit=POPULATION_CREDIT,
+        today=date.today(),
+    ).lstrip()
+
+
+def _judged(judgement: Judgement, result: Result) -> list[str]:
+    """The agency's level, and the newest note: there is no room for more."""
+    regions = result.inputs.regions
+    notes = [
+        f"{one.verdict}: {shorten(one.reason, 2 * LINE_LENGTH, placeholder='…')} ({one.signature})"
+        for one in recent_notes(judgement, result, regions)[:1]
+    ]
+    return list(filter(None, [level_sentence(judgement.level_for(result), result, regions), *notes]))

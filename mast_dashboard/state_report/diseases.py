@@ -1,0 +1,94 @@
+"""One state's three diseases: admissions, emergency visits, local areas and forecasts, each standing on its own."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import NamedTuple
+
+import pandas as pd
+
+from data_sources.regions import NATION, Region, find_state
+from data_sources.source import Source
+from mast_dashboard.analysis.forecast import WeeksAhead, weeks_ahead
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.errors import NeedsRealtimeError, SettingError
+from mast_dashboard.query.request import Request
+from mast_dashboard.state_report.panels import LIVE, Panel, panels_of
+
+
+@dataclass(frozen=True, eq=False)
+class Disease:
+    name: str
+    admissions: Panel
+    visits: Panel
+    areas: Panel
+    ahead: WeeksAhead | None
+
+
+class CombinedRate(NamedTuple):
+    """Admissions for all the diseases, in the newest week that each has reported. `before` may be NaN."""
+
+    week: date
+    admissions: float
+    before: float
+    per_100k: float
+
+
+@dataclass(frozen=True, eq=False)
+class StateReport:
+    state: Region
+    diseases: list[Disease]
+
+    @property
+    def combined(self) -> CombinedRate | None:
+        """None unless every disease is in it: a part must not pass for the whole."""
+        results = [disease.admissions.result for disease in self.diseases]
+        if None in results:
+            return None
+        totals = pd.concat([_reported(result) for result in results if result], axis=1, sort=True).sum(
+            axis=1, skipna=False
+        )
+        if (week := totals.last_valid_index()) is None:
+            return None
+        before = totals.get(week - pd.Timedelta(weeks=1), float("nan"))
+        return CombinedRate(week.date(), totals[week], before, 100_000 * totals[week] / self.state.population)
+
+    def visits_are_silent(self, week: pd.Timestamp) -> bool:
+        """No state has a week without one visit for any of the diseases: its feed had stopped."""
+        results = [disease.visits.result for disease in self.diseases]
+        shares = [result.signal.values.get(self.state.name, {}).get(week) for result in results if result]
+        return shares.count(0) == len(results)
+
+
+def state_named(text: str | None) -> Region:
+    state = find_state(text or "")
+    if state is None or state is NATION:
+        given = f"There is no state called {text[:80]!r}. " if text else ""
+        raise SettingError(f"{given}Name a state, as Minnesota or MN.")
+    return state
+
+
+def state_report(state: Region, asked: Request, timeout: float | None) -> StateReport:
+    """It fails only if no disease has any figures for the state."""
+    if asked.settings.method != "realtime":
+        raise NeedsRealtimeError("The published method gives no status. Use the realtime method for that.")
+
+    def own(source: Source) -> Disease:
+        admissions, visits = panels_of(source, "state", asked, timeout, state.name)
+        ahead = weeks_ahead(admissions.result, timeout) if admissions.result else None
+        return Disease(source.disease, admissions, visits, Panel(source.id, visits.signal), ahead)
+
+    # Side by side, so that slow downloads are waited for once.
+    with ThreadPoolExecutor(2 * len(LIVE)) as pool:
+        areas = pool.map(lambda source: panels_of(source, "hsa", asked, timeout, state.name)[0], LIVE)
+        diseases = [replace(disease, areas=local) for disease, local in zip(pool.map(own, LIVE), areas, strict=True)]
+    errors = [panel.error for disease in diseases for panel in (disease.admissions, disease.visits) if panel.error]
+    if len(errors) == 2 * len(diseases) and not any(disease.areas.result for disease in diseases):
+        raise errors[0]
+    return StateReport(state, diseases)
+
+
+def _reported(result: Result) -> pd.Series:
+    """Without the weeks that were excluded, or whose zero is read as no report."""
+    prepared = result.live.prepared
+    return prepared.lead.values.iloc[:, 0].where(prepared.evidence.span[:, 0] > 0)

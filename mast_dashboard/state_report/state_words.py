@@ -1,0 +1,270 @@
+"""A state's report in words, as its page and its bulletin both give it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from mast_core.situation import Category, Flag
+from mast_dashboard.analysis.changes import ANNOUNCED, Kind
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.caching import cached_property
+from mast_dashboard.errors import NoAreasError
+from mast_dashboard.query.settings import View
+from mast_dashboard.state_report.diseases import Disease, StateReport
+from mast_dashboard.state_report.panels import Panel
+from mast_dashboard.text import explanation, words
+from mast_dashboard.text.caveats import REPLAY, Caveat, shared_caveats
+from mast_dashboard.text.change_words import alarm_news
+from mast_dashboard.text.columns import chance_of, standing_cell
+from mast_dashboard.text.explanation import KeyFigure
+from mast_dashboard.text.forecast_words import forecast_sentence
+from mast_dashboard.text.headlines import measure, region_headline, state_headline
+from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES
+from mast_dashboard.text.summary import MOST_NAMED, Summary
+
+# How far from even a chance is called likely, and the least change that is called a move.
+LIKELY, MOVE = 0.25, 0.05
+# Under this, a change in per cent would only alarm.
+FEWEST_FOR_A_CHANGE = 10
+ABOUT_AREAS = (
+    "Each disease's share of emergency visits, by health service area: a group of counties that share hospitals."
+)
+ABOUT_FIGURES = (
+    "The chance of a rise is that the next two weeks total more than the last two; it does not see a peak coming. "
+    "Activity runs from the state's own baseline to its past peaks. The newest week is provisional."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class DiseaseSummary:
+    disease: Disease
+    report: StateReport
+
+    @property
+    def title(self) -> str:
+        return words.capitalised(self.disease.name)
+
+    @property
+    def result(self) -> Result | None:
+        return self.disease.admissions.result
+
+    @cached_property
+    def row(self) -> pd.Series | None:
+        return self.result.calls.iloc[0] if self.result else None
+
+    @property
+    def category(self) -> Category:
+        return Category.CANNOT_TELL if self.row is None else self.row.category
+
+    @property
+    def headline(self) -> str:
+        return (
+            region_headline(self.row, self.result) if self.result else f"No figures for {self.disease.name} admissions"
+        )
+
+    @property
+    def dated(self) -> str:
+        return "" if self.row is None or pd.isna(self.row.last_report) else f"week to {words.day(self.row.last_report)}"
+
+    @property
+    def figures(self) -> list[KeyFigure]:
+        admissions = _admissions(self.row, self.result) if self.result and self.dated else []
+        return [*admissions, self._visits]
+
+    @property
+    def _visits(self) -> KeyFigure:
+        label, result = "Share of emergency visits", self.disease.visits.result
+        if result is None or pd.isna((row := result.calls.iloc[0]).latest):
+            return KeyFigure(label, words.DASH, "no figures")
+        near = self.result.last_date if self.result else date.min
+        week = f"week to {words.short_day(row.last_report, near)}"
+        if row.latest == 0 and self.report.visits_are_silent(row.last_report):
+            return KeyFigure(label, words.DASH, f"no report: all three diseases read zero, {week}")
+        cell = standing_cell(row, result)
+        how = "; ".join(
+            filter(None, [cell.note if row.category == Category.CANNOT_TELL else cell.text.lower(), cell.warning])
+        )
+        return KeyFigure(label, words.figure(row.latest, result.signal), f"{week}; {how}")
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.result is None:
+            return [str(self.disease.admissions.error)]
+        doubt = [explanation.verdict(self.row, self.result)] * (self.category == Category.CANNOT_TELL)
+        error = self.disease.visits.error
+        return [*doubt, *explanation.warnings(self.row), *([str(error)] if error else [])]
+
+    @property
+    def forecast(self) -> str:
+        return forecast_sentence(self.disease.ahead, self.report.state.name) if self.disease.ahead else ""
+
+    @property
+    def disagreement(self) -> str:
+        """Where the figures beside the chance of a rise seem to say otherwise."""
+        if self.row is None or self.disease.ahead is None or not abs((chance := chance_of(self.row)) - 0.5) >= LIKELY:
+            return ""
+        row, way, remarks = self.row, 1 if chance > 0.5 else -1, []
+        if way * (row.latest - row.week_before) < -MOVE * row.week_before:
+            remarks.append(
+                f"The latest week {'fell' if way > 0 else 'rose'}, but the chance also weighs the weeks before, "
+                "emergency visits and the rest of the country."
+            )
+        coming, past = self.disease.ahead.unreported(row.region)["median"].iloc[:2], row.latest + row.week_before
+        if len(coming) == 2 and way * (coming.sum() - past) < -MOVE * past:
+            remarks.append(f"The hub's forecast points the other way, to a {'fall' if way > 0 else 'rise'}.")
+        return " ".join(remarks)
+
+    @cached_property
+    def areas(self) -> Summary | None:
+        result = self.disease.areas.result
+        return Summary(result, View(state=self.report.state.name)) if result else None
+
+    @property
+    def areas_dated(self) -> str:
+        """By the state's own areas, whose reports may have stopped before the nation's."""
+        last = self.areas.rows.last_report.max() if self.areas else pd.NaT
+        return self.title + ("" if pd.isna(last) else f", week to {words.day(last)}")
+
+    @property
+    def changes(self) -> list[tuple[str, str]]:
+        """What, and how it changed."""
+        results = (panel.result for panel in (self.disease.admissions, self.disease.visits))
+        found = [_state_change(result) for result in results if result and result.calls.latest.notna().any()]
+        return found + ([_area_change(self.areas)] if self.areas else [])
+
+
+@dataclass(frozen=True, eq=False)
+class StateSummary:
+    report: StateReport
+
+    @cached_property
+    def diseases(self) -> list[DiseaseSummary]:
+        return [DiseaseSummary(disease, self.report) for disease in self.report.diseases]
+
+    @property
+    def names(self) -> str:
+        return words.listing(disease.name for disease in self.report.diseases)
+
+    @property
+    def last_date(self) -> date:
+        return max(result.last_date for result in self._results("admissions") or self._results("visits", "areas"))
+
+    @property
+    def subject(self) -> str:
+        return f"{self.names}, data to the week ending {words.day(self.last_date)}"
+
+    @property
+    def headline(self) -> str:
+        def named(one: DiseaseSummary) -> str:
+            is_behind = one.result and one.result.last_date < self.last_date
+            behind = (
+                f" (to {words.short_day(one.result.last_date, self.last_date)})" if one.result and is_behind else ""
+            )
+            return one.disease.name + behind
+
+        return state_headline(self.report.state.name, {named(one): one.category for one in self.diseases})
+
+    @property
+    def combined(self) -> str:
+        if (found := self.report.combined) is None:
+            return f"There is no combined rate: it needs one week's admissions for {self.names}."
+        moved = f", {change} on the week before" if (change := words.change(found.admissions, found.before)) else ""
+        behind = " That is the newest week that all three have." * (found.week < self.last_date)
+        rows = {one.disease.name: one.row for one in self.diseases if one.row is not None}
+        if short := [
+            name
+            for name, row in rows.items()
+            if Flag.INCOMPLETE in row.call.flags and row.last_report.date() == found.week
+        ]:
+            behind += f" It may be too low: that week's {words.listing(short)} figure looks incomplete."
+        return (
+            f"{words.number(found.per_100k)} admissions per 100,000 in the week to {words.day(found.week)} "
+            f"({words.number(found.admissions)} in all{moved}).{behind}"
+        )
+
+    @cached_property
+    def caveats(self) -> list[Caveat]:
+        """Those of the emergency visits are given only where the admissions do not have them too."""
+        admissions, visits = self._results("admissions"), self._results("visits")
+        found = shared_caveats(admissions)
+        told = {caveat for result in admissions for caveat in shared_caveats({result: ""})}
+        return found + _untold(visits, told, "Emergency visits:")
+
+    @property
+    def area_caveats(self) -> list[Caveat]:
+        told = {caveat for result in self._results("admissions") for caveat in shared_caveats({result: ""})}
+        return _untold(self._results("areas"), told, "Local areas:")
+
+    @property
+    def why_no_areas(self) -> str:
+        """Empty if any disease has them."""
+        panels = [disease.areas for disease in self.report.diseases]
+        if any(panel.result for panel in panels):
+            return ""
+        error = next((panel.error for panel in panels if panel.error), None)
+        return f"The local areas cannot be shown. {error}" if error else str(NoAreasError(self.report.state.name))
+
+    @property
+    def credits(self) -> list[str]:
+        """Of each publisher's data set, with the day that its figures came out."""
+        lines = {}
+        for result in self._results("admissions", "visits", "areas"):
+            source, vintage = result.dataset.provenance, result.dataset.vintage
+            published = f", as published on {words.day(vintage)}" if vintage else ""
+            lines[source.url] = f"{source.credit}{published} ({source.licence})."
+        return list(lines.values())
+
+    def _results(self, *kinds: str) -> dict[Result, str]:
+        """Each with its disease's name."""
+        panels: list[tuple[Panel, str]] = [
+            (getattr(one, kind), one.name) for kind in kinds for one in self.report.diseases
+        ]
+        return {panel.result: name for panel, name in panels if panel.result}
+
+
+def _untold(results: dict[Result, str], told: set[Caveat], subject: str) -> list[Caveat]:
+    found = (one for one in shared_caveats(results, without=told) if one.title != REPLAY)
+    return [one._replace(title=f"{subject} {one.title}".strip()) for one in found]
+
+
+def _admissions(row: pd.Series, result: Result) -> list[KeyFigure]:
+    week, before = (words.short_day(row.last_report - pd.Timedelta(weeks=back), result.last_date) for back in (0, 1))
+    chance = words.likelihood(chance_of(row)) or "no direction can be told"
+    level = ACTIVITIES.get(row.call.activity)
+    moved = words.change(row.latest, row.week_before) * bool(row.week_before >= FEWEST_FOR_A_CHANGE)
+    interval = f"90%: {words.number(row.nowcast_low)} to {words.number(row.nowcast_high)}"
+    return [
+        KeyFigure("Chance of a rise", words.percent(chance_of(row)), chance),
+        KeyFigure("Activity", level or words.DASH, "" if level else "cannot be said"),
+        KeyFigure(f"Admissions, week to {week}", words.number(row.latest), moved),
+        KeyFigure("Likely once revised", words.number(row.nowcast), "no nowcast" if pd.isna(row.nowcast) else interval),
+        KeyFigure("The week before", words.number(row.week_before), f"to {before}"),
+        KeyFigure("Per 100,000", words.number(row.per_100k), f"week to {week}"),
+        explanation.alarm_figure(row, result),
+    ]
+
+
+def _state_change(result: Result) -> tuple[str, str]:
+    summary, near = Summary(result, View()), result.last_date
+    row, changes = result.calls.iloc[0], summary.changes
+    news = list(filter(None, (alarm_news(change, near) for change in changes.found)))
+    for was in changes.calls_were.call:
+        if was.category != row.category:
+            news.append(f"from “{CATEGORIES[was.category].label}” to “{CATEGORIES[row.category].label}”")
+        levels = [ACTIVITIES.get(call.activity, "").lower() for call in (was, row.call)]
+        if all(levels) and levels[0] != levels[1]:
+            news.append("activity from {} to {}".format(*levels))
+    news = news or ["no change in the call"]
+    if pd.notna(row.since) and not changes.regions(*ANNOUNCED, Kind.MOVED):
+        news.append(f"the alarm of {words.short_day(row.since, near)} stands")
+    return words.capitalised(measure(result)), f"since {summary.since}: {'; '.join(news)}."
+
+
+def _area_change(areas: Summary) -> tuple[str, str]:
+    if areas.counts[Category.CANNOT_TELL] == len(areas.rows):
+        return "Local areas", "none of which can be judged."
+    peaked = areas.changes.regions(Kind.PAST_PEAK)
+    kinds = {"newly growing": areas.newly_growing, "newly past the peak": peaked}
+    news = [f"{kind} in {areas.listing(names, MOST_NAMED)}" for kind, names in kinds.items() if names]
+    return "Local areas", f"since {areas.since}: {', and '.join(news) or 'none is newly growing or past its peak'}."

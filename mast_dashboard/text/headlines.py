@@ -1,0 +1,108 @@
+"""What was tested, and the answer in one line: the measure, its direction and its level."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from data_sources.dataset import FILE
+from mast_core.situation import Call, Category
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.text import words
+from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES
+
+_NOUNS = {
+    frozenset({"state"}): ("state", "states"),
+    frozenset({"state", "territory"}): ("state or territory", "states and territories"),
+    frozenset({"county"}): ("county", "counties"),
+    frozenset({"hsa"}): ("area", "areas"),
+    frozenset({"country"}): ("country", "countries"),
+}
+# A file's column may be called anything, and these have a known plural.
+_LEVEL_NOUNS = ("district", "coalition", "province", "hospital", "site")
+
+
+def signal_label(result: Result) -> str:
+    """It begins with a capital. A column's heading alone would not say whose figures these are."""
+    label, source = " with ".join(signal.label for signal in result.inputs.signals), result.dataset.provenance
+    return words.capitalised(label) + _of_group(result) + (f" in {source.title}" if source.id == FILE else "")
+
+
+def measure(result: Result) -> str:
+    """A plural name for what was tested. A file's column may be called anything."""
+    signal = result.signal
+    is_plural = result.dataset.provenance.id != FILE or (signal.label.isalpha() and signal.label.endswith("s"))
+    return (signal.measure or (signal.label if is_plural else f"figures for “{signal.label}”")) + _of_group(result)
+
+
+def _of_group(result: Result) -> str:
+    return f" ({group})" if (group := result.dataset.provenance.group) else ""
+
+
+def region_headline(row: Any, result: Result) -> str:
+    if row.category == Category.CANNOT_TELL:
+        return f"Cannot tell for {row.region} where {measure(result)} are heading"
+    level = _level(row.category, [row.call])
+    return f"{words.capitalised(measure(result))} {CATEGORIES[row.category].heading} in {row.region}{level}"
+
+
+def overall_headline(rows: pd.DataFrame, result: Result, state: str | None) -> str:
+    """Growth leads unless more regions fall or level off; then the commonest story does."""
+    if len(rows) == 1:
+        return region_headline(rows.iloc[0], result)
+    (one, many), where = _nouns(rows, result.dataset.provenance.level), f" in {state}" if state else ""
+    counts = Counter(rows.category)
+    if counts[Category.CANNOT_TELL] == len(rows):
+        return f"Cannot tell for any {one}{where} where {measure(result)} are heading"
+    stories: dict[Category, list[Category]] = {kind: [kind] for kind in Category if kind != Category.CANNOT_TELL}
+    falling = [Category.PAST_PEAK, Category.DECLINING]
+    if counts[Category.DECLINING]:
+        stories[Category.DECLINING] = falling
+    growing, cresting = counts[Category.GROWING], counts[Category.LEVELLING_OFF]
+    leads = growing and growing >= max(sum(counts[kind] for kind in falling), cresting)
+    story = Category.GROWING if leads else max(stories, key=lambda kind: sum(counts[one] for one in stories[kind]))
+    told = rows[rows.category.isin(stories[story])]
+    every = "both" if len(rows) == 2 else f"all {len(rows):,}"
+    share = every if len(told) == len(rows) else f"{len(told):,} of {len(rows):,}"
+    also = f", but rising in {growing:,}" if growing and not leads and story != Category.GROWING else ""
+    # A calm headline must not pass over a wave that has not been seen to peak.
+    if not growing and cresting and story in (Category.VERY_LOW, Category.LEVEL):
+        also = f", but may be levelling off after a rise in {cresting:,}"
+    # A file has no map to show where its one outbreak is.
+    if story == Category.GROWING and len(told) == 1 and result.dataset.provenance.id == FILE:
+        where += f" ({told.region.iloc[0]})"
+    level = _level(story, list(told.call))
+    return f"{words.capitalised(measure(result))} {CATEGORIES[story].heading} in {share} {many}{where}{level}{also}"
+
+
+def state_headline(state: str, categories: Mapping[str, Category]) -> str:
+    """From each disease's category, the most pressing first."""
+    clauses: list[str] = []
+    for category, wording in CATEGORIES.items():
+        if diseases := [disease for disease, own in categories.items() if own == category]:
+            clauses.append(f"{words.listing(diseases)} admissions {wording.heading.removesuffix(',')}")
+    return f"{state}: {'; '.join(clauses)}"
+
+
+def _level(category: Category, calls: list[Call]) -> str:
+    """The level of them all, or of most, or else the range of the middle half."""
+    names = [label.lower() for label in ACTIVITIES.values()]
+    places = pd.Series([list(ACTIVITIES).index(call.activity) for call in calls if call.activity])
+    if category == Category.VERY_LOW or len(places) <= len(calls) / 2:
+        return ""
+    commonest = places.mode().max()
+    share = (places == commonest).sum() / len(calls)
+    low, high = places.quantile(0.25, interpolation="lower"), places.quantile(0.75, interpolation="higher")
+    if share > 0.5 or low == high:
+        low = high = commonest
+    level = f"a {names[low]} level" if low == high else f"{names[low]} to {names[high]} levels"
+    is_rising = category in (Category.GROWING, Category.RISING)
+    mostly = "" if places.between(low, high).sum() == len(calls) else "mostly "
+    return f", {mostly}{'from' if is_rising and high < 2 else 'at'} {level}"
+
+
+def _nouns(rows: pd.DataFrame, level: str) -> tuple[str, str]:
+    noun = level.lower() if level.lower() in _LEVEL_NOUNS else "region"
+    one, many = _NOUNS.get(frozenset(rows.kind), (noun, f"{noun}s"))
+    return one, "states (with DC)" if many == "states" and "District of Columbia" in set(rows.region) else many

@@ -1,0 +1,1 @@
+"""The method's record on the loaded data: its scores, words and charts."""

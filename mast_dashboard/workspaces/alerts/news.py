@@ -1,0 +1,128 @@
+"""What a channel has not been told yet, going by what it was last told."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import pandas as pd
+
+from mast_core.situation import Category
+from mast_dashboard.analysis.agency_level import AgencyLevel
+from mast_dashboard.analysis.changes import ANNOUNCED, RECENT, Change, Kind, Shown, changes_since, shown
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.text.caveats import is_old
+from mast_dashboard.workspaces.records import Export, LastSent, Stage, Subject, Told
+
+_STAGES: dict[Stage, Category] = {"growing": Category.GROWING, "past-peak": Category.PAST_PEAK}
+
+# A weekly export is overdue three days after it was expected.
+OVERDUE = timedelta(days=10)
+# One that is added later than this after its own day is of the past, and no sign that data are arriving.
+BACK_FILLED = timedelta(weeks=2)
+
+
+class Crossing(NamedTuple):
+    """Of the agency's level. It has no `day` if revised figures never reached that."""
+
+    region: str
+    is_on: bool
+    day: date | None
+
+
+@dataclass(frozen=True, eq=False)
+class Followed:
+    """A result that a workspace follows, the regions of it that matter, and the newest export behind it."""
+
+    result: Result
+    regions: list[str]
+    level: AgencyLevel | None = None
+    export: Export | None = None
+
+    @property
+    def figures(self) -> str:
+        """It changes with each vintage that brings other figures."""
+        return hashlib.sha256(repr([one.fingerprint for one in self.result.inputs.signals]).encode()).hexdigest()
+
+    @property
+    def has_stopped(self) -> bool:
+        is_stale = is_old(self.result.signal, self.result.settings)
+        if self.export is None:
+            return is_stale
+        day, added = self.export.day, self.export.added_at.date()
+        return date.today() - (added if added - day <= BACK_FILLED else day) > OVERDUE
+
+
+@dataclass(frozen=True, eq=False)
+class News:
+    """`told` is what the channel will know once it has this. `has_stopped` is set only the first time."""
+
+    followed: Followed
+    changes: list[Change]
+    crossings: list[Crossing]
+    has_stopped: bool
+    told: Told
+
+    def __bool__(self) -> bool:
+        return bool(self.changes or self.crossings or self.has_stopped)
+
+
+def news_of(followed: Followed, known: tuple[Told, ...]) -> News:
+    """A channel that knows nothing yet is told of every alarm that stands."""
+    subject, has_stopped = Subject.of_result(followed.result), followed.has_stopped
+    told = next((one for one in known if one.subject == subject), Told(subject=subject, figures=""))
+    changes, crossings, calls = (
+        ([], [], told.calls) if told.figures == followed.figures else _compared(followed, told.calls)
+    )
+    now = Told(subject=subject, figures=followed.figures, calls=calls, has_stopped=has_stopped)
+    return News(followed, changes, crossings, has_stopped and not told.has_stopped, now)
+
+
+def _compared(
+    followed: Followed, told: dict[str, LastSent]
+) -> tuple[list[Change], list[Crossing], dict[str, LastSent]]:
+    result, regions = followed.result, set(followed.regions)
+    before = {
+        region: Shown(_STAGES.get(sent.stage, Category.LEVEL), sent.alarm, sent.stage not in ("none", "ended"))
+        for region, sent in told.items()
+    }
+    found = [
+        one
+        for one in changes_since(before, result.last_date, result)
+        if (one.region in regions or one.region not in result.dataset.regions) and _is_urgent(one, result.last_date)
+    ]
+    periods = followed.level.periods(result).drop_duplicates("region", keep="last") if followed.level else None
+    levels = {} if periods is None else {row.region: row for row in periods.itertuples()}
+    crossings, sent_now, renewed = [], {}, {one.region for one in found if one.kind in ANNOUNCED}
+    for region, now in shown(result).items():
+        if region not in regions:
+            continue
+        was, period = told.get(region, LastSent()), levels.get(region)
+        is_at_level = period is not None and pd.isna(period.off)
+        if followed.level and is_at_level != was.is_at_level:
+            day = None if period is None else (period.on if is_at_level else period.off).date()
+            crossings.append(Crossing(region, is_at_level, day))
+        sent = _last_sent(LastSent() if region in renewed else was, now).changed(is_at_level=is_at_level)
+        if sent != LastSent():
+            sent_now[region] = sent
+    return found, crossings, sent_now
+
+
+def _is_urgent(change: Change, last_date: date) -> bool:
+    """A page lists every change. A message is for those that someone may have to act on."""
+    if change.kind in ANNOUNCED:
+        return change.now.stands
+    if change.kind == Kind.WITHDRAWN:
+        is_active = change.before.stands and change.before.category != Category.PAST_PEAK
+        return is_active or (change.was or date.min) >= last_date - RECENT
+    if change.kind == Kind.ENDED:
+        return change.before.category != Category.PAST_PEAK
+    return change.kind in (Kind.GROWING, Kind.PAST_PEAK) and change.before.stands
+
+
+def _last_sent(was: LastSent, now: Shown) -> LastSent:
+    """A week of levelling off is not told, so that growth after it is not told again."""
+    if not now.stands:
+        return LastSent(alarm=now.alarm, stage="ended") if was.alarm and now.alarm else LastSent()
+    stage = next((stage for stage, category in _STAGES.items() if category == now.category), None)
+    return LastSent(alarm=now.alarm, stage=stage or (was.stage if was.stage in _STAGES else "raised"))

@@ -1,0 +1,158 @@
+"""One round of alerts: each workspace's news, to each of its channels, once."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+from typing import Literal, NamedTuple
+
+from filelock import FileLock, Timeout
+
+from data_sources import InputError
+from data_sources.registry import refresh_if_due
+from mast_dashboard.analysis.result import Result
+from mast_dashboard.config import config
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.settings import View
+from mast_dashboard.state_report.panels import LIVE_IDS
+from mast_dashboard.text.links import home_of
+from mast_dashboard.text.rows import in_scope
+from mast_dashboard.workspaces import database, exports, store
+from mast_dashboard.workspaces.alerts import channels
+from mast_dashboard.workspaces.alerts.message import Message, Part, message
+from mast_dashboard.workspaces.alerts.news import Followed, News, news_of
+from mast_dashboard.workspaces.records import Delivery, Workspace, now
+from mast_dashboard.workspaces.scope import Scope
+
+# The server waits this long after a failure, twice as long after the next, and so on.
+FIRST_WAIT, LONGEST_WAIT = timedelta(minutes=1), timedelta(hours=1)
+TURN_SECONDS = 600
+
+log = logging.getLogger(__name__)
+
+
+class Outcome(NamedTuple):
+    workspace: str
+    channel: str
+    outcome: Literal["sent", "due", "failed"]
+    problem: str = ""
+    message: Message | None = None
+
+
+def notify(site: str, *, dry_run: bool = False, is_unattended: bool = False) -> Iterator[Outcome]:
+    """`site` is where the links lead. One round runs at a time, across processes.
+
+    The server's own round `is_unattended`: it gives way to any other, and waits before it tries a channel again.
+    """
+    if not (keys := store.keys()):
+        return
+    try:
+        turn = FileLock(database.path().with_name("notify.lock"), mode=0o600).acquire(
+            0 if is_unattended else TURN_SECONDS
+        )
+    except Timeout:
+        if is_unattended:
+            return
+        raise database.StoreError(f"Another process has been sending for over {TURN_SECONDS // 60} minutes.") from None
+    except OSError as error:
+        raise database.StoreError(f"The MAST_DATA folder cannot be written: {error.strerror}.") from error
+    with turn:
+        for key in keys:
+            name = ""
+            try:
+                name = (workspace := store.by_key(key)).name
+                yield from _of_workspace(workspace, site, dry_run, is_unattended)
+            except Exception as error:
+                # One workspace's fault must not silence the others.
+                if not isinstance(error, USER_ERRORS):
+                    log.exception("The alerts of the workspace %r failed", name)
+                yield Outcome(
+                    name, "", "failed", str(error) if isinstance(error, USER_ERRORS) else "an unexpected fault"
+                )
+
+
+def _of_workspace(workspace: Workspace, site: str, dry_run: bool, is_unattended: bool) -> Iterator[Outcome]:
+    key, known = workspace.edit_key, store.deliveries(workspace.edit_key)
+    due = [known.get(name, Delivery(channel=name)) for name in workspace.channels]
+    if not (due := [one for one in due if not (is_unattended and _is_waiting(one))]):
+        return
+    followed, problems = _followed(workspace, refreshes=not is_unattended)
+    for delivery in due:
+        found = {source: news_of(one, delivery.told) for source, one in followed.items()}
+        # Of a source that cannot be had just now, what was told still stands.
+        kept = (
+            one
+            for one in delivery.told
+            if one.subject.source not in {news.told.subject.source for news in found.values()}
+        )
+        after = delivery.changed(told=(*kept, *(news.told for news in found.values())), failures=0, problem="")
+        problem, said = " ".join(problems), None
+        if any(found.values()):
+            try:
+                parts = [_part(workspace, source, news) for source, news in found.items() if news]
+                said = message(workspace.name, parts, home_of(workspace, site, workspace.read_key))
+            except USER_ERRORS as error:
+                after, problem = delivery, f"The message was not sent, as its reading link shows nothing. {error}"
+        if said:
+            if dry_run:
+                yield Outcome(workspace.name, delivery.channel, "due", message=said)
+            else:
+                # If nothing can be recorded, nothing is sent: it would be sent again in every round.
+                store.put_delivery(key, _failed(delivery, "Sending was interrupted."))
+                if fault := channels.send(delivery.channel, said):
+                    after, problem = delivery, f"The message was not sent: {fault}."
+                else:
+                    after = after.changed(sent_at=now(), sent_title=said.title)
+        after = _failed(after.changed(failures=delivery.failures), problem) if problem else after
+        if not dry_run and after != delivery:
+            store.put_delivery(key, after)
+        if said and not dry_run and after.told != delivery.told:
+            yield Outcome(workspace.name, delivery.channel, "sent", message=said)
+        if problem:
+            yield Outcome(workspace.name, delivery.channel, "failed", problem)
+
+
+def _failed(delivery: Delivery, problem: str) -> Delivery:
+    return delivery.changed(failures=delivery.failures + 1, failed_at=now(), problem=problem)
+
+
+def _is_waiting(delivery: Delivery) -> bool:
+    wait = min(FIRST_WAIT * 2 ** min(max(delivery.failures - 1, 0), 10), LONGEST_WAIT)
+    wait = min(wait, timedelta(seconds=12 * config().notify_seconds))
+    return bool(delivery.failures and delivery.failed_at and delivery.failed_at <= now() < delivery.failed_at + wait)
+
+
+def _view(scope: Scope, result: Result) -> View:
+    """Without any saved region that the data no longer have."""
+    view, regions = scope.request.view, []
+    for name in view.region:
+        with suppress(InputError):
+            regions += result.dataset.find([name])
+    return View(region=tuple(regions), state=view.state)
+
+
+def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed], list[str]]:
+    """By source, or under "" for the workspace's only one; and why any could not be checked."""
+    found, problems = {}, []
+    newest = exports.by_day(store.exports(workspace.edit_key))[-1:]
+    if workspace.kind == "exports" and not newest:
+        return {}, []
+    for source in LIVE_IDS if workspace.kind == "state" else [""]:
+        try:
+            scope = Scope.of(workspace.edit_key, source)
+            if refreshes and (origin := scope.request.origin).source:
+                refresh_if_due(origin.source, origin.level)
+            result = scope.result()
+            if not result.dataset.provenance.simulated:
+                view = _view(scope, result)
+                regions = list(view.region or in_scope(result.calls, result, view).region)
+                found[source] = Followed(result, regions, scope.judgement.level_for(result), *newest)
+        except USER_ERRORS as error:
+            problems.append(f"The data could not be checked. {error}")
+    return found, problems
+
+
+def _part(workspace: Workspace, source: str, news: News) -> Part:
+    scope = Scope.of(workspace.read_key, source)
+    shown = scope.result()
+    return Part(news, shown, _view(scope, shown))

@@ -3,15 +3,22 @@ PYTHON ?= $(shell python3.11 -c '' 2>/dev/null && echo python3.11 || echo python
 PORT ?= 8050
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --quiet
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run test lint bench
+.PHONY: run test test-all lint docs bench
 
 run: .venv/run-ready
 	$(BIN)/mast serve --port $(PORT) $(ARGS)
 
 test: .venv/dev-ready
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-all: .venv/dev-ready
 	@$(BIN)/python .ci/get_chromium.py
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) $(ARGS)
+
+docs: .venv/dev-ready
+	$(BIN)/python -X utf8 -m mast_dashboard.tables > docs/columns.md
 
 lint: .venv/dev-ready
 	$(BIN)/ruff check .

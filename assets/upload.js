@@ -3,7 +3,9 @@
 (() => {
   const byId = (id) => document.getElementById(id);
   const say = (children) => byId("upload") && dash_clientside.set_props("upload-status", { children });
-  let file, held, isBusy;
+  // `id` is the upload that a new reading replaces, and `toCorrect` the one whose file is being chosen again.
+  let file, held, id, toCorrect, isBusy;
+  const inView = () => new URLSearchParams(location.search).get("upload");
 
   async function call(url, method, body) {
     try {
@@ -38,25 +40,24 @@
     say(`Reading ${file.name}…`);
     const answer = file.size > largest
       ? { error: `It is over the limit of ${largest / 2 ** 20} MB. Split it, or leave out what is not needed.` }
-      : await call(`${route}?${new URLSearchParams([...Object.entries({ name: file.name, ...more }), ...pairs])}`, "POST", file);
-    if (!answer.error && held?.reading?.id) await call(`${route}/${held.reading.id}`, "DELETE");
-    held = { name: file.name, workspace, chosen, replaces: held?.reading?.id, reading: answer.error ? held?.reading ?? null : answer, refusal: answer.error ? answer : null };
+      : await call(`${route}${id ? `/${id}` : ""}?${new URLSearchParams([...Object.entries({ name: file.name, ...more }), ...pairs])}`, id ? "PUT" : "POST", file);
+    const isChanged = !answer.error && (day || id);
+    id = answer.id ?? id;
+    held = { name: file.name, workspace, chosen, reading: answer.error ? held?.reading ?? null : answer, refusal: answer.error ? answer : null };
     isBusy = false;
     if (!byId("upload")) return;
     say("");
     focusWhenDrawn(answer.error ? "#upload legend, #upload-error" : day ? "#upload-added" : "h1");
-    if (day && !answer.error) {
-      // So that next week's export does not get this one's day.
-      dash_clientside.set_props("export-day", { value: "" });
-      dash_clientside.set_props("edited", { data: `${Date.now()}` });
-    }
+    // So that next week's export does not get this one's day.
+    if (day && !answer.error) dash_clientside.set_props("export-day", { value: "" });
+    if (isChanged) dash_clientside.set_props("edited", { data: `${Date.now()}` });
     dash_clientside.set_props("upload-answer", { data: held });
   }
 
   function take(files) {
     if (isBusy || !files.length) return;
     if (files.length > 1) return say("Drop one file at a time.");
-    [file, held] = [files[0], null];
+    [file, held, id, toCorrect] = [files[0], null, toCorrect && toCorrect === inView() ? toCorrect : null, null];
     send({});
   }
 
@@ -80,6 +81,9 @@
     upload: {
       choose(clicks) {
         if (clicks) byId("upload-file").click();
+      },
+      correct(clicks) {
+        if (clicks && inView() !== id) toCorrect = inView();
       },
       reveal(isOpen) {
         if (isOpen) requestAnimationFrame(() => byId("upload-controls").querySelector("input")?.focus());

@@ -5,6 +5,7 @@ from data_sources import Dataset, Provenance, Region, Signal, load
 from fitting.training_sets import FLU_UNTIL, ilinet
 from mast_core.evaluation import score_calls
 from mast_dashboard import Result, Settings, analyse
+from mast_dashboard.disclosure.report import disclose
 from mast_dashboard.track_record.replay import replay_vintages, replayed_status
 from mast_dashboard.track_record.scores import final_counts
 
@@ -28,11 +29,13 @@ def main() -> None:
     scores = {}
     for source in ("cdc-covid", "cdc-flu", "cdc-rsv"):
         for pooling in ("on", "off"):
-            calls = scores[f"`{source}`"] = replay_vintages(analyse(source, Settings(pooling=pooling))).calls
+            calls = scores[f"`{source}`"] = replay_vintages(disclose(analyse(source, Settings(pooling=pooling)))).calls
             alarms = f"{calls.alarms.false_alarms} / {calls.quiet_days / 1000:.1f}, delay {calls.alarms.mean_delay:.1f}"
             print(f"{source}, pooling {pooling}: {alarms}, {calls.alarms.caught:.0%} of {calls.alarms.waves} caught")
     for name, (result, weeks) in unrevised().items():
-        scores[name] = score_calls(final_counts(result), result.signal.step_days, replayed_status(result, weeks))
+        scores[name] = score_calls(
+            final_counts(result), result.signal.step_days, replayed_status(disclose(result), weeks)
+        )
     print("| data | growing but falling | past peak but rising | rises shown | Brier | worst calibration |")
     print("|---" * 6 + "|")
     for name, found in scores.items():

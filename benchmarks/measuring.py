@@ -70,7 +70,7 @@ def own_folders() -> Iterator[Path]:
 @contextmanager
 def server(mirror: Path = MIRROR) -> Iterator[str]:
     """`mast serve` with its default workers and an empty cache."""
-    with TemporaryDirectory() as cache, running(MAST_MIRROR=mirror, MAST_CACHE=cache) as url:
+    with TemporaryDirectory() as cache, running(MAST_MIRROR=mirror, MAST_CACHE=cache, MAST_DATA=cache) as url:
         yield url
 
 

@@ -90,6 +90,6 @@ def slow_download(unit: float) -> Iterator[Row]:
         mirror.fault = None
         mirror.released.set()
 
-    with TemporaryDirectory() as cache, running(MAST_MIRROR=mirror.url, MAST_CACHE=cache) as site:
+    with TemporaryDirectory() as cache, running(MAST_MIRROR=mirror.url, MAST_CACHE=cache, MAST_DATA=cache) as site:
         yield from _under("20 requests waiting on a slow download", site, [wait_for_download] * 20, unit)
     mirror.stop()

@@ -54,30 +54,31 @@ class Visitor:
     def show(self, path: str, search: str) -> None:
         name = path.split("/")[1] or "overview"
         answered, values = f'{{"answered":"{name}"}}', {"pathname": path, "search": search}
-        page, shell = (
-            next(one for one in self.callbacks if f".{key}." in one["output"])
-            for key in (f"{name}-banner.children", "brand.href")
-        )
-        later = next(one for one in self.callbacks if [own["id"] for own in one["inputs"]] == [f"{name}-rest"])
-        self._call(shell, values)
+        for output in ("brand.href", "bar-text.children"):
+            self._call(self._giving(output)[0], values)
         pause = 0
         while True:
-            answer = self._call(page, values)
+            answer = self._call(self._giving(f"{name}-banner.children")[0], values)
             values["data"] = state = answer["response"][answered]["data"]
-            if "since" not in state:
+            if not state["waiting_since"]:
                 break
             pause = answer["response"].get(f"{name}-again", {}).get("interval", pause)
             time.sleep(pause / 1000)
-        if f"{name}-rest" in answer["response"]:
-            self._call(later, values | {"data": path + search})
+        for below in self._giving(f"{name}-below.hidden"):
+            self._call(below, values)
+        [note] = self._giving("record-note.children")
+        self._call(note, values, inputs=[[_dependency(answered, "data") | {"value": state}]])
 
-    def _call(self, callback: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+    def _giving(self, output: str) -> list[dict[str, Any]]:
+        return [one for one in self.callbacks if f".{output}." in one["output"]]
+
+    def _call(self, callback: dict[str, Any], values: dict[str, Any], **given: Any) -> dict[str, Any]:
         named = [] if callback.get("no_output") else callback["output"].strip(".").split("...")
         body = {
             part: [_dependency(**one) | {"value": values.get(one["property"])} for one in callback[part]]
             for part in ("inputs", "state")
         }
-        body |= {"output": callback["output"], "outputs": [_dependency(*one.split(".")) for one in named]}
+        body |= given | {"output": callback["output"], "outputs": [_dependency(*one.split(".")) for one in named]}
         response = self.session.post(f"{self.site}/_dash-update-component", json=body, timeout=120)
         if not response.ok or "card error" in response.text:
             raise RuntimeError(f"{values} failed")

@@ -45,10 +45,10 @@ class History:
 
     def ending_with(self, current: Signal, publication_lag: timedelta) -> "History":
         """These vintages, brought up to date from a file that holds the current figures alone."""
-        own, last = (signal.values.index[-1].date() for signal in (self.newest, current))
-        if last < own:
+        last_kept, last = (signal.values.index[-1].date() for signal in (self.newest, current))
+        if last < last_kept:
             return self
-        if last == own:
+        if last == last_kept:
             return History((*self.versions[:-1], current), self.vintages)
         published = max(last + publication_lag, self.vintages[-1] + timedelta(1))
         return History((*self.versions, current), (*self.vintages, published))
@@ -97,8 +97,8 @@ class Archive:
         """Of a user's own data. Counts are provisional if a vintage's newest report has been seen to change."""
         histories = {}
         for name in dict.fromkeys(name for signals in reversed(list(vintages.values())) for name in signals):
-            own = {day: signals for day, signals in vintages.items() if name in signals}
-            histories[name] = History(_versions(name, list(own.values())), tuple(own))
+            with_signal = {day: signals for day, signals in vintages.items() if name in signals}
+            histories[name] = History(_versions(name, list(with_signal.values())), tuple(with_signal))
         first = cache(lambda: _is_ever_revised(next(iter(histories.values()))))
         # In a large line list, a rare disease's cases come as late as those of all together.
         revised = [
@@ -124,14 +124,18 @@ class Archive:
 
     def at(self, level: str | None = None, group: str | None = None) -> "Archive":
         """A file's regions added up to a level, for everyone or for one group."""
-        own = self.base.provenance.level
+        base_level = self.base.provenance.level
         kinds = [region.kind for region in self.base.regions.values() if region.kind in ("state", "county", "country")]
-        if level and not _spelled(level, self.levels) and _spelled(level, [own, *set(kinds)]):
+        if level and not _spelled(level, self.levels) and _spelled(level, [base_level, *set(kinds)]):
             level = None
-        if level and _spelled(level, [levels.TOTAL]) and own and not self.levels:
+        if level and _spelled(level, [levels.TOTAL]) and base_level and not self.levels:
             level = None
         if level and not _spelled(level, self.levels):
-            choices = f"Choose from: {', '.join([own, *self.levels])}." if own else "Its regions cannot be added up."
+            choices = (
+                f"Choose from: {', '.join([base_level, *self.levels])}."
+                if base_level
+                else "Its regions cannot be added up."
+            )
             raise InputError(f"These data have no level {level[:80]!r}. {choices}")
         if group and not _spelled(group, self.groups):
             choices = f"Choose from: {', '.join(self.groups)}." if self.groups else "They are not split by age or sex."
@@ -145,8 +149,8 @@ class Archive:
         histories, notes = {}, []
 
         def viewed(signal: Signal) -> Signal | None:
-            own = signal.strata.get(group) if group else signal
-            return levels.added_up(own, members) if own and members else own
+            stratum = signal.strata.get(group) if group else signal
+            return levels.added_up(stratum, members) if stratum and members else stratum
 
         for name, history in self.histories.items():
             if not (newest := viewed(history.newest)):
@@ -190,8 +194,8 @@ class Archive:
 
     def as_of(self, day: date | None = None) -> Dataset:
         """What was known on `day`; None is the newest. A signal that had not begun is left out, with a note."""
-        found = (_choose(name, history, day) for name, history in self.histories.items())
-        choices = tuple(choice for choice in found if choice)
+        candidates = (_choose(name, history, day) for name, history in self.histories.items())
+        choices = tuple(choice for choice in candidates if choice)
         if not choices:
             first = min(history.versions[0].values.index[0] for history in self.histories.values())
             raise InputError(f"There are no figures as of {day}: the first are dated {first.date()}.")

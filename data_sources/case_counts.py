@@ -72,9 +72,11 @@ class CaseCounts:
 
     def _signal(self, name: str, group: int, vintage: int) -> Signal:
         bounds = self.key(list(self.signals).index(name), group, np.array([0, vintage + 1]))
-        own, shape = slice(*np.searchsorted(self.keys, bounds)), (self.lengths[vintage], len(self.regions))
+        entries, shape = slice(*np.searchsorted(self.keys, bounds)), (self.lengths[vintage], len(self.regions))
         size = shape[0] * shape[1]
-        values = np.bincount(self.keys[own] % 2**_CELL_BITS, self.counts[own], size)[:size].astype(float, copy=False)
+        values = np.bincount(self.keys[entries] % 2**_CELL_BITS, self.counts[entries], size)[:size].astype(
+            float, copy=False
+        )
         if self.has_gaps:
             values[values == 0] = np.nan
         dates, regions = self._axes

@@ -6,14 +6,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
-from platformdirs import user_cache_path
+from platformdirs import user_cache_path, user_data_path
 from pydantic import AfterValidator, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from data_sources.errors import InputError
 
 PREFIX = "MAST_"
-LONGEST_UPLOAD_HOURS = 24 * 366 * 10
 
 Folder = Annotated[Path, AfterValidator(Path.expanduser)]
 
@@ -28,12 +27,10 @@ class DataConfig(BaseSettings):
     error: ClassVar[type[Exception]] = InputError
 
     cache: Folder = Field(default_factory=lambda: user_cache_path("mast-dashboard", appauthor=False))
+    data: Folder = Field(default_factory=lambda: user_data_path("mast-dashboard", appauthor=False) / "data")
     mirror: str = ""
     refresh_seconds: int = Field(default=3600, ge=1, le=10**9)
     socrata_token: SecretStr = SecretStr("")
-    uploads: bool = True
-    upload_hours: float = Field(default=24, gt=0)
-    upload_quota_mb: float = Field(default=1024, gt=0)
 
     @classmethod
     def current(cls) -> Self:
@@ -50,10 +47,6 @@ class DataConfig(BaseSettings):
     @property
     def refresh_interval(self) -> timedelta:
         return timedelta(seconds=self.refresh_seconds)
-
-    @property
-    def upload_lifetime(self) -> timedelta:
-        return timedelta(hours=min(self.upload_hours, LONGEST_UPLOAD_HOURS))
 
 
 @lru_cache(maxsize=2)

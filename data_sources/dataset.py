@@ -141,11 +141,11 @@ class Dataset:
     @cached_property
     def members(self) -> Mapping[str, list[Region]]:
         """By the name of a region, the places of the gazetteer that make it up."""
-        found: dict[str, list[Region]] = {}
+        by_parent: dict[str, list[Region]] = {}
         for place in self.gazetteer.values():
             for parent in place.parents:
-                found.setdefault(parent.name, []).append(place)
-        return found
+                by_parent.setdefault(parent.name, []).append(place)
+        return by_parent
 
     def find(self, wanted: Iterable[str]) -> list[str]:
         """The full names of the regions that these names or codes stand for, in the order asked, each once."""

@@ -104,8 +104,8 @@ def _hold_back(counts: Array, start: int, report: int) -> None:
 def _signal(name: str, counts: Array, regions: list[Region]) -> Signal:
     states = np.array([region.state or region.name for region in regions])
     for state in ENDINGS:
-        own = np.flatnonzero(states == state)
-        _add_faults(counts[own[0] : own[-1] + 1], state)
+        in_state = np.flatnonzero(states == state)
+        _add_faults(counts[in_state[0] : in_state[-1] + 1], state)
     values = pd.DataFrame(counts.T, DATES, [region.name for region in regions], copy=False)
     return Signal(name, f"Simulated {name}", values, "daily")
 

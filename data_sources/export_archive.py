@@ -38,9 +38,9 @@ def archive_of(exports: Iterable[tuple[date, Reading]], title: str) -> Archive:
                 # Its days of report give the earlier vintages too, without the memory of the earlier exports.
                 vintages, sizes = {}, {}
         before, newest = known, max(vintages, default=date.min)
-        earlier = [(then, own) for then, own in list(reading.vintages.items())[:-1] if newest < then < day]
-        for then, own in [*earlier, (day, reading.dataset.signals)]:
-            vintages[then] = known = _continued(before, own, reading, then)
+        earlier = [(then, published) for then, published in list(reading.vintages.items())[:-1] if newest < then < day]
+        for then, published in [*earlier, (day, reading.dataset.signals)]:
+            vintages[then] = known = _continued(before, published, reading, then)
             sizes[then] = (reading.cells if then == day else 0) if lazy.is_lazy(known) else cells_of(known)
             limits.check(sizes[then], 2 * limits.MAX_VALUES, "values, with the earlier exports", "Start a new one.")
             while len(sizes) > 1 and (len(sizes) > MOST_VINTAGES or sum(sizes.values()) > MOST_CELLS):
@@ -63,16 +63,16 @@ def _restates(reading: Reading, known: Signals) -> bool:
 
 
 def _continued(known: Signals, signals: Signals, reading: Reading, day: date) -> Signals:
-    own = with_absent_diseases(renamed(signals, known), known, reading)
+    aligned = with_absent_diseases(renamed(signals, known), known, reading)
 
     def continued(name: str) -> Signal:
         # A signal that this export lacks stays in view, as old as it is.
-        if name not in own or name not in known:
-            return own.get(name) or known[name]
-        old, new = known[name], own[name]
+        if name not in aligned or name not in known:
+            return aligned.get(name) or known[name]
+        old, new = known[name], aligned[name]
         return _joined(old, without_weeks(new, part_weeks(old, new, day)), reading)
 
-    return lazy.mapping([*known, *own], continued, lazy.is_lazy(known, own))
+    return lazy.mapping([*known, *aligned], continued, lazy.is_lazy(known, aligned))
 
 
 def with_mergers(values: pd.DataFrame, regions: pd.Index, spec: ReadSpec) -> pd.DataFrame:

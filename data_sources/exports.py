@@ -76,15 +76,15 @@ def under_known_names(reading: Reading, known: Mapping[str, Region]) -> Reading:
 
 def digest(reading: Reading) -> str:
     """The same for the same figures, however the file was named, ordered or saved."""
-    found = hashlib.sha256(repr(sorted(reading.dataset.regions.items())).encode())
+    checksum = hashlib.sha256(repr(sorted(reading.dataset.regions.items())).encode())
     earlier = [] if reading.cases else list(reading.vintages.values())[:-1]
-    found.update(repr(reading.cases.published).encode() if reading.cases and len(reading.vintages) > 1 else b"")
+    checksum.update(repr(reading.cases.published).encode() if reading.cases and len(reading.vintages) > 1 else b"")
     for signals in [*earlier, reading.dataset.signals]:
         for signal in signals.values():
             for group, one in sorted({"": signal, **signal.strata}.items()):
-                found.update(f"{group}{one.fingerprint}".encode())
-                found.update(b"" if one.suppressed is None else one.suppressed.to_numpy(bool).tobytes())
-    return found.hexdigest()
+                checksum.update(f"{group}{one.fingerprint}".encode())
+                checksum.update(b"" if one.suppressed is None else one.suppressed.to_numpy(bool).tobytes())
+    return checksum.hexdigest()
 
 
 def is_too_quiet(last: Reading, days: int) -> bool:
@@ -112,27 +112,27 @@ def differences(last: Reading, new: Reading, day: date) -> list[str]:
         raise InputError(f"It has none of the last export's signals, {listing(before)}, but {listing(now)}.")
     for name in shared:
         check_joinable(before[name], now[name])
-    old, own = before[shared[0]], now[shared[0]]
-    old = replace(old, values=with_mergers(old.values, own.values.columns, new.options), suppressed=None)
+    old, current = before[shared[0]], now[shared[0]]
+    old = replace(old, values=with_mergers(old.values, current.values.columns, new.options), suppressed=None)
     regions = [name for name in last.dataset.regions if name not in before[shared[0]].values] + list(old.values)
-    found = _added_and_missing("columns", last.columns, new.columns) if last.columns else []
+    warnings = _added_and_missing("columns", last.columns, new.columns) if last.columns else []
     if list(now) != list(new.dataset.signals):
-        found.append(f"Its {listing(new.dataset.signals)} would continue {listing(before)}.")
-    elif not found:
-        quiet = {name for name, one in before.items() if not _is_expected(one, own).any()}
+        warnings.append(f"Its {listing(new.dataset.signals)} would continue {listing(before)}.")
+    elif not warnings:
+        quiet = {name for name, one in before.items() if not _is_expected(one, current).any()}
         # A list of one disease has the same figures under its name, and as all cases.
         added = [name for name in now if name in before or len(now) != 2 or not new.cases]
-        found = _added_and_missing("signals", before, added, with_absent_diseases(now, before, new).keys() & quiet)
+        warnings = _added_and_missing("signals", before, added, with_absent_diseases(now, before, new).keys() & quiet)
     # In a list of cases, a region or a group that had none in these weeks has no row.
     has_zeros = has_implied_zeros(new)
-    expected = _is_expected(old, own) if has_zeros else old.values.notna().any()
-    found += _added_and_missing("regions", regions, new.dataset.regions, expected.index[~expected])
-    rare = [group for group, one in old.strata.items() if has_zeros and not _is_expected(one, own).any()]
-    found += _added_and_missing("groups", old.strata, own.strata, rare)
+    expected = _is_expected(old, current) if has_zeros else old.values.notna().any()
+    warnings += _added_and_missing("regions", regions, new.dataset.regions, expected.index[~expected])
+    rare = [group for group, one in old.strata.items() if has_zeros and not _is_expected(one, current).any()]
+    warnings += _added_and_missing("groups", old.strata, current.strata, rare)
     if last_date(new) < last_date(last):
-        found.append(f"It ends on {last_date(new)}, and the last export ran to {last_date(last)}.")
-    in_part = part_weeks(old, own, day)
-    return found + _other_size(without_weeks(old, in_part), without_weeks(own, in_part), new)
+        warnings.append(f"It ends on {last_date(new)}, and the last export ran to {last_date(last)}.")
+    in_part = part_weeks(old, current, day)
+    return warnings + _other_size(without_weeks(old, in_part), without_weeks(current, in_part), new)
 
 
 def _is_expected(old: Signal, new: Signal) -> pd.Series:

@@ -38,8 +38,8 @@ class LazySequence(Sequence[V]):
         self._items = LazyMapping(range(length), build)
 
     def __getitem__(self, place: Any) -> Any:
-        found = range(len(self))[place]
-        return [self._items[one] for one in found] if isinstance(found, range) else self._items[found]
+        position = range(len(self))[place]
+        return [self._items[one] for one in position] if isinstance(position, range) else self._items[position]
 
     def __len__(self) -> int:
         return len(self._items)

@@ -23,7 +23,7 @@ def levels_of(regions: Regions) -> list[str]:
     """Those above the regions, the finest first."""
     parts = [region for region in regions.values() if region.kind != "total"]
     names = dict.fromkeys(
-        level for region in parts for level in (*dict(region.parents), *["state"] * bool(region.state))
+        level for region in parts for level in (*dict(region.parents), *(["state"] if region.state else []))
     )
     sizes = {level: len({region.parent(level) for region in parts}) for level in names if level.casefold() != TOTAL}
     return [*sorted(sizes, key=lambda level: -sizes[level]), TOTAL] if len(parts) > 1 else []
@@ -37,8 +37,8 @@ def members_at(regions: Regions, level: str) -> Members:
     """The file's own total serves where it has just one: it includes what is suppressed."""
     parts = [region for region in regions.values() if region.kind != "total"]
     if level == TOTAL:
-        own = [region for region in regions.values() if region.kind == "total"]
-        return {own[0].name: own} if len(own) == 1 and not _is_subtotal(own[0], parts) else {"Total": parts}
+        totals = [region for region in regions.values() if region.kind == "total"]
+        return {totals[0].name: totals} if len(totals) == 1 and not _is_subtotal(totals[0], parts) else {"Total": parts}
     members = defaultdict(list)
     for region in parts:
         members[parent_at(region, level)].append(region)
@@ -90,20 +90,20 @@ def added_up(signal: Signal, members: Members) -> Signal | None:
     places = {name: place for place, name in enumerate(signal.values.columns)}
     cells = signal.values.to_numpy(float)
     withheld = np.zeros(cells.shape, bool) if signal.suppressed is None else signal.suppressed.to_numpy(bool)
-    found = {
+    by_region = {
         name: _sum(cells[:, columns], withheld[: len(cells), columns])
         for name, parts in members.items()
         if (columns := [places[part.name] for part in parts if part.name in places])
     }
-    if not found:
+    if not by_region:
         return None
-    sums, hidden = (np.column_stack(own) for own in zip(*found.values(), strict=True))
+    sums, hidden = (np.column_stack(figures) for figures in zip(*by_region.values(), strict=True))
     # A few regions that report early give no sum yet.
     reported = np.flatnonzero((~np.isnan(sums) | hidden).any(axis=1))
     if not len(reported):
         return None
-    rows, names = slice(reported[-1] + 1), pd.Index(list(found))
-    values, suppressed = (pd.DataFrame(own[rows], signal.values.index[rows], names) for own in (sums, hidden))
+    rows, names = slice(reported[-1] + 1), pd.Index(list(by_region))
+    values, suppressed = (pd.DataFrame(figures[rows], signal.values.index[rows], names) for figures in (sums, hidden))
     return replace(signal, values=values, suppressed=suppressed if hidden.any() else None, strata={})
 
 

@@ -9,14 +9,14 @@ from data_sources import omissions
 from data_sources.archive import Archive, History
 from data_sources.dataset import Provenance
 from data_sources.errors import SourceUnavailableError
-from data_sources.fetching.cache import Copy, Record
+from data_sources.fetching.cache import Copy, SlotRecord
 from data_sources.fetching.checks import read_checked
 from data_sources.fetching.notes import notes_on, problem_of
 from data_sources.fetching.origin import NO_FILE
 from data_sources.fetching.refresh import CachedFile, cached_files
 from data_sources.fetching.waiting import current_records
 from data_sources.regions import Region
-from data_sources.source import Credit, FormatError, Part, Source
+from data_sources.source import Credit, FormatError, LevelContents, Source
 
 # By source and level: the hashes of the files that were parsed, the result, and the notes on what it leaves out.
 _parsed: dict[tuple[str, str], tuple[list[str], Archive, tuple[str, ...]]] = {}
@@ -43,7 +43,7 @@ def load_archive(source: Source, level: str, progress: bool, timeout: float | No
     raise _unavailable(source, level, "its cached copy is damaged and cannot be replaced; empty the MAST_CACHE folder")
 
 
-def _archive(source: Source, level: str, files: Sequence[CachedFile], records: Sequence[Record]) -> Archive | None:
+def _archive(source: Source, level: str, files: Sequence[CachedFile], records: Sequence[SlotRecord]) -> Archive | None:
     pairs = list(zip(files, records, strict=True))
     copies = {
         file: _good_copy(source, level, file, record) for file, record in pairs if record.good or not file.file.optional
@@ -70,7 +70,7 @@ def _archive(source: Source, level: str, files: Sequence[CachedFile], records: S
 
 
 def _histories(
-    source: Source, level: str, parts: Sequence[Part], regions: Mapping[str, Region]
+    source: Source, level: str, parts: Sequence[LevelContents], regions: Mapping[str, Region]
 ) -> tuple[dict[str, History], tuple[str, ...]]:
     """By signal, without the source's known faults, and a note on any that is all faults."""
     histories: dict[str, History] = {}
@@ -90,13 +90,13 @@ def _histories(
     return histories, tuple(notes)
 
 
-def _good_copy(source: Source, level: str, file: CachedFile, record: Record) -> Copy:
+def _good_copy(source: Source, level: str, file: CachedFile, record: SlotRecord) -> Copy:
     if record.good is None:
         raise _unavailable(source, level, problem_of(file, record) or "the download is slow, and is still going on")
     return record.good
 
 
-def _read(source: Source, level: str, file: CachedFile, copy: Copy) -> Part | None:
+def _read(source: Source, level: str, file: CachedFile, copy: Copy) -> LevelContents | None:
     content = file.slot.content(copy)
     if content is None:
         file.slot.discard(copy)
@@ -107,7 +107,7 @@ def _read(source: Source, level: str, file: CachedFile, copy: Copy) -> Part | No
         raise _unavailable(source, level, f"the cached {file.file.name} {error}") from error
 
 
-def _regions(parts: Sequence[Part]) -> dict[str, Region]:
+def _regions(parts: Sequence[LevelContents]) -> dict[str, Region]:
     regions = {name: region for part in parts for name, region in part.regions.items()}
     populations = {key: size for part in parts for key, size in part.populations.items()}
     return {
@@ -118,11 +118,11 @@ def _regions(parts: Sequence[Part]) -> dict[str, Region]:
 
 def _provenance(source: Source, level: str, copies: Sequence[Copy], notes: tuple[str, ...]) -> Provenance:
     held = {signal for copy in copies for signal in copy.extent.last_dates}
-    own = source.levels[level]
-    absent = [f"The publisher's file has no figures for {name}." for name in own.signals if name not in held]
+    declared = source.levels[level]
+    absent = [f"The publisher's file has no figures for {name}." for name in declared.signals if name not in held]
     return Provenance(
         source.id,
-        *own.credit or Credit(source.title, source.credit, source.licence, source.url),
+        *declared.credit or Credit(source.title, source.credit, source.licence, source.url),
         ended=not source.live,
         fetched_at=min(copy.fetched_at for copy in copies),
         notes=(*notes, *absent),

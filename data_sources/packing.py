@@ -96,19 +96,19 @@ def _pack_signals(signals: Mapping[str, Signal], prefix: str, arrays: dict[str, 
     """Adds their figures to `arrays`, and gives their description."""
     for number, signal in enumerate(signals.values()):
         arrays[f"{prefix}dates{number}"] = signal.values.index.to_numpy()
-        strata = {f"{number}-{place}": own for place, own in enumerate(signal.strata.values())}
-        for key, own in ({f"{number}": signal} | strata).items():
-            arrays[f"{prefix}values{key}"] = own.values.to_numpy(float)
-            if own.suppressed is not None:
-                arrays[f"{prefix}suppressed{key}"] = own.suppressed.to_numpy(bool)
+        strata = {f"{number}-{place}": one for place, one in enumerate(signal.strata.values())}
+        for key, one in ({f"{number}": signal} | strata).items():
+            arrays[f"{prefix}values{key}"] = one.values.to_numpy(float)
+            if one.suppressed is not None:
+                arrays[f"{prefix}suppressed{key}"] = one.suppressed.to_numpy(bool)
     return {
         "signals": [[s.name, s.label, s.cadence, s.unit, list(s.values.columns)] for s in signals.values()],
-        "strata": [{group: list(own.values.columns) for group, own in s.strata.items()} for s in signals.values()],
+        "strata": [{group: list(one.values.columns) for group, one in s.strata.items()} for s in signals.values()],
     }
 
 
 def _signals(about: dict[str, Any], prefix: str, arrays: Arrays) -> dict[str, Signal]:
-    return {own[0]: _signal(about, prefix, arrays, number) for number, own in enumerate(about["signals"])}
+    return {entry[0]: _signal(about, prefix, arrays, number) for number, entry in enumerate(about["signals"])}
 
 
 def _signal(about: dict[str, Any], prefix: str, arrays: Arrays, number: int) -> Signal:

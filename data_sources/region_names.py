@@ -27,8 +27,8 @@ def resolve_regions(wanted: Iterable[str], regions: Places, gazetteer: Places | 
     for name, place in (gazetteer or {}).items():
         if place.kind == "county" and not find_state(bare := name.rpartition(",")[0]):
             index[spelling_key(bare)].append(name)
-    found = (places[text] if text in places else places[_resolve(text, places, regions, index)] for text in texts)
-    return list(dict.fromkeys(_with_figures(place, regions) for place in found))
+    matches = (places[text] if text in places else places[_resolve(text, places, regions, index)] for text in texts)
+    return list(dict.fromkeys(_with_figures(place, regions) for place in matches))
 
 
 def _index(places: Places) -> defaultdict[str, list[str]]:
@@ -41,8 +41,8 @@ def _index(places: Places) -> defaultdict[str, list[str]]:
 
 def _with_figures(place: Region, regions: Places) -> str:
     parents = [parent.name for parent in place.parents]
-    if found := next((name for name in (place.name, *parents) if name in regions), None):
-        return found
+    if reported := next((name for name in (place.name, *parents) if name in regions), None):
+        return reported
     area = f", or for its area ({parents[0]})" if parents else ""
     raise InputError(f"No figures are published for {place.name}{area}.")
 

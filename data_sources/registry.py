@@ -40,40 +40,37 @@ def load(source: str, level: str = "state", *, progress: bool = False, timeout: 
     return load_archive(find_source(source, level), level, progress, timeout)
 
 
-def fetch(source: str, *, progress: bool = False, force: bool = False, level: str | None = None) -> FetchReport:
-    """Ask for a newer version now, of one level or of all that are in use.
+def fetch_all(
+    sources: Iterable[str], *, progress: bool = False, force: bool = False, level: str | None = None
+) -> list[FetchReport]:
+    """Ask for newer versions now, of one level or of all that are in use. A shared file is asked for once.
 
     `force` accepts one that is smaller than the good copy, or has conflicting rows.
     """
-    return fetch_all([source], progress=progress, force=force, level=level)[0]
-
-
-def fetch_all(sources: Iterable[str], *, progress: bool, force: bool, level: str | None) -> list[FetchReport]:
-    """A file that several of them share is asked for once."""
     refresh = cache(lambda file: file.refresh(progress=progress, force=force)[0])
     return [_report(find_source(source, level), level, refresh) for source in dict.fromkeys(sources)]
 
 
-def _report(found: Source, level: str | None, refresh: Callable[[CachedFile], Outcome]) -> FetchReport:
-    source, files = found.id, cached_files(found, level) if level else files_in_use(found)
+def _report(source: Source, level: str | None, refresh: Callable[[CachedFile], Outcome]) -> FetchReport:
+    files = cached_files(source, level) if level else files_in_use(source)
     if not files:
-        return FetchReport(source, "unchanged", "Simulated: there is nothing to fetch.", usable=True)
+        return FetchReport(source.id, "unchanged", "Simulated: there is nothing to fetch.", usable=True)
     outcomes = [refresh(file) for file in files]
     records = [file.slot.record() for file in files]
     notes = dict.fromkeys(note for file, record in zip(files, records, strict=True) for note in notes_on(file, record))
     usable = all(record.good or file.file.optional for file, record in zip(files, records, strict=True))
     if any(outcome == "failed" and not file.file.optional for file, outcome in zip(files, outcomes, strict=True)):
-        return FetchReport(source, "failed", " ".join(notes), usable)
+        return FetchReport(source.id, "failed", " ".join(notes), usable)
     if "updated" in outcomes:
-        return FetchReport(source, "updated", " ".join(["A new version is cached.", *notes]), usable)
-    return FetchReport(source, "unchanged", " ".join(["The cached copy is current.", *notes]), usable)
+        return FetchReport(source.id, "updated", " ".join(["A new version is cached.", *notes]), usable)
+    return FetchReport(source.id, "unchanged", " ".join(["The cached copy is current.", *notes]), usable)
 
 
 def refresh_if_due(source: str, level: str = "state", *, progress: bool = False) -> None:
     """Renew cached copies that are due for a check. A failure shows in the notes of the next `load`."""
-    found = find_source(source, level)
-    interval = refresh_interval() if found.live else None
-    for file in cached_files(found, level):
+    declared = find_source(source, level)
+    interval = refresh_interval() if declared.live else None
+    for file in cached_files(declared, level):
         if file.slot.record().good and file.is_due(interval):
             file.refresh(progress=progress)
 

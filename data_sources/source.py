@@ -20,7 +20,7 @@ class FormatError(DataError):
 
 
 @dataclass(frozen=True)
-class Part:
+class LevelContents:
     """What one file holds for one level. `populations` is keyed by FIPS code, or by name where there is none."""
 
     histories: tuple[History, ...] = ()
@@ -34,7 +34,7 @@ class Part:
 class Contents:
     """A file's parts by name. `conflicts` names the cells left missing because their rows disagree."""
 
-    parts: Mapping[str, Part]
+    parts: Mapping[str, LevelContents]
     conflicts: tuple[str, ...] = ()
 
 
@@ -51,7 +51,8 @@ class PublishedFile:
 
     A file with an `optional` feature, such as "past versions", is not waited for, and takes only that with it.
     One that several sources share has a `folder` of its own, in the cache and in a mirror.
-    `condense` turns a download, and the cached copy if there is one, into the copy to cache and `read`.
+    Where the publisher keeps no vintages, `condense` turns a download into the form that `read` takes, and `merge`
+    joins an older and a newer copy in that form. The result is kept in MAST_DATA.
     """
 
     urls: tuple[str, ...]
@@ -59,7 +60,8 @@ class PublishedFile:
     optional: str = ""
     folder: str = ""
     query: SocrataQuery | None = None
-    condense: Callable[[bytes, bytes | None], bytes] | None = None
+    condense: Callable[[bytes], bytes] | None = None
+    merge: Callable[[bytes, bytes], bytes] | None = None
 
     @property
     def name(self) -> str:

@@ -29,7 +29,7 @@ class Examples:
     """One training set, as weeks by regions. `usable` marks the weeks whose outcome, `rose`, is known and no tie."""
 
     source: TrainingSet
-    own: Movement
+    movement: Movement
     others: Peers
     rose: Bools
     usable: Bools
@@ -49,15 +49,16 @@ def examples(source: TrainingSet) -> Examples:
 
 
 def fit(sets: Sequence[TrainingSet]) -> chance.Coefficients:
-    found = [examples(source) for source in sets]
-    first_stage = [one for one in found if one.source.weight]
-    alone = [(one, chance.own_terms(one.own, one.others, DEFAULTS), 1.0) for one in first_stage]
+    all_examples = [examples(source) for source in sets]
+    first_stage = [one for one in all_examples if one.source.weight]
+    alone = [(one, chance.own_terms(one.movement, one.others, DEFAULTS), 1.0) for one in first_stage]
     among = [
-        (one, terms | chance.peer_terms(one.own, one.others, DEFAULTS), one.others.trust) for one, terms, _ in alone
+        (one, terms | chance.peer_terms(one.movement, one.others, DEFAULTS), one.others.trust)
+        for one, terms, _ in alone
     ]
     fitted = {"alone": _logistic(alone), "among": _logistic(among)}
     for name, leads in (("leading second signal", True), ("other second signal", False)):
-        paired = (one for one in found if one.source.second_leads == leads)
+        paired = (one for one in all_examples if one.source.second_leads == leads)
         fitted[name] = _logistic([_with_second(one, one.source.second, fitted) for one in paired if one.source.second])
         fitted[name][chance.FIRST_SIGNAL] = max(fitted[name][chance.FIRST_SIGNAL], LEAST_FIRST_WEIGHT)
     return fitted
@@ -72,10 +73,10 @@ def _with_second(
         realtime.Series(aligned, second.step_days, second.are_counts), lead.index[-1], EVERY_WEEK, DEFAULTS
     )
     moved = movement(totals, DEFAULTS)
-    log_odds = chance.log_odds(one.own, one.others, fitted, DEFAULTS)
+    log_odds = chance.log_odds(one.movement, one.others, fitted, DEFAULTS)
     return (
         one,
-        chance.second_terms(log_odds, one.own, moved, peers(totals, one.source.parts, DEFAULTS)),
+        chance.second_terms(log_odds, one.movement, moved, peers(totals, one.source.parts, DEFAULTS)),
         ~np.isnan(moved.change),
     )
 

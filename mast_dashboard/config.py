@@ -2,21 +2,24 @@
 
 import base64
 import re
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 from urllib.parse import urlsplit
 
-from platformdirs import user_data_path
 from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import NoDecode
 
-from data_sources.config import DataConfig, Folder
+from data_sources.config import DataConfig
 from data_sources.regions import NATION, Region, find_state
 from mast_dashboard.errors import SettingError
 
 LOGO_TYPES = {".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".svg": "image/svg+xml"}
 LARGEST_LOGO = 2**20
+LONGEST_UPLOAD_HOURS = 24 * 366 * 10
 DEFAULT_PORT = 8050
+# Seconds to wait for a download, which then goes on in the background.
+DOWNLOAD_TIMEOUT = 45
 
 
 class Config(DataConfig):
@@ -31,7 +34,9 @@ class Config(DataConfig):
     prefix: str = ""
     public_url: str = ""
     allowed_hosts: str = ""
-    data: Folder = Field(default_factory=lambda: user_data_path("mast-dashboard", appauthor=False) / "data")
+    uploads: bool = True
+    upload_hours: float = Field(default=24, gt=0)
+    upload_quota_mb: float = Field(default=1024, gt=0)
     workspaces: bool = True
     most_workspaces: int = Field(default=200, ge=1)
     workspace_quota_mb: float = Field(default=2048, gt=0)
@@ -88,11 +93,15 @@ class Config(DataConfig):
         return text
 
     @property
+    def upload_lifetime(self) -> timedelta:
+        return timedelta(hours=min(self.upload_hours, LONGEST_UPLOAD_HOURS))
+
+    @property
     def trusted_hosts(self) -> list[str] | None:
         """None allows any. The machine's own names stay, for health checks."""
         names = self.allowed_hosts.lower().replace(",", " ").split()
-        own = ["localhost", "127.0.0.1", *filter(None, [urlsplit(self.public_url).hostname])]
-        return [*names, *own] if names else None
+        local = ["localhost", "127.0.0.1", *filter(None, [urlsplit(self.public_url).hostname])]
+        return [*names, *local] if names else None
 
     def site(self, address: str = f"127.0.0.1:{DEFAULT_PORT}") -> str:
         """Where a link in a message leads. It is never taken from a request, whose host anyone can forge."""

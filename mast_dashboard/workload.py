@@ -1,40 +1,37 @@
-"""Telling costly work from cheap before it starts, and saying how far it has got. A server queues the costly kind."""
+"""Telling costly work from cheap before it starts. A server queues the costly kind."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from enum import Enum, auto
+from typing import NamedTuple
 
 # Dates by regions: about half a second of the onset test, and 50 MB.
 COSTLY_CELLS = 400_000
-
-_is_cheap_only = ContextVar("is_cheap_only", default=False)
-_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
-
-
-class CostlyWork(BaseException):
-    """It is no error, so that no handler of errors stops it on its way to the queue."""
+# In cells of the onset test: one region's Markov chain in the published method, and one replayed day's calls.
+CHAIN_CELLS, DAY_CELLS = 6000, 40_000
+# The record and the feed each run the test several times over.
+RUNS = 4
 
 
-@contextmanager
-def cheap_work_only() -> Iterator[None]:
-    token = _is_cheap_only.set(True)
-    try:
-        yield
-    finally:
-        _is_cheap_only.reset(token)
+class Effort(Enum):
+    STATUS = auto()
+    FEED = auto()
+    RECORD = auto()
+    REPLAY = auto()
 
 
-def expect(cells: float) -> None:
-    """Call it before work that takes as long as the onset test does on so many cells."""
-    if cells > COSTLY_CELLS and _is_cheap_only.get():
-        raise CostlyWork
+class Workload(NamedTuple):
+    """`cells` are those tested, and `all_cells` those of every region, which inform each call.
 
+    `weeks` are those that a replay would go through.
+    """
 
-def listen(listener: Callable[[str], None]) -> None:
-    """To this thread's steps."""
-    _listener.set(listener)
+    cells: int = 0
+    all_cells: int = 0
+    chains: int = 0
+    vintages: int = 0
+    weeks: int = 0
 
-
-def report(step: str) -> None:
-    if step and (listener := _listener.get()):
-        listener(step)
+    def is_costly(self, effort: Effort) -> bool:
+        once = max(self.cells, self.all_cells / 4, CHAIN_CELLS * self.chains)
+        days = {Effort.RECORD: self.vintages, Effort.REPLAY: self.weeks}.get(effort, 0)
+        runs = RUNS if effort in (Effort.FEED, Effort.RECORD) else 1
+        return max(runs * once, days * (DAY_CELLS + self.all_cells / 4)) > COSTLY_CELLS

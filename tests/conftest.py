@@ -36,3 +36,9 @@ def real_data(shared, monkeypatch):
     """Point the product at the publishers' files."""
     monkeypatch.setenv("MAST_MIRROR", str(shared / "data"))
     return shared / "data"
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"shared", "launch"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker("slow")

@@ -1,9 +1,6 @@
 """The cache: for each published file, its last good copy and a record of the last attempt to renew it."""
 
 import hashlib
-import os
-import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -12,6 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 from pydantic import BaseModel, ValidationError
 
+from data_sources.atomic import write_atomically
 from data_sources.config import DataConfig
 
 FORMAT_VERSION = 1
@@ -55,12 +53,11 @@ class Attempt(BaseModel, frozen=True):
     stamp: str | None
     at: datetime
     problem: str | None = None
-    failures: int = 0
     retry_at: datetime | None = None
     absent: bool = False
 
 
-class Record(BaseModel, frozen=True):
+class SlotRecord(BaseModel, frozen=True):
     good: Copy | None = None
     attempt: Attempt | None = None
 
@@ -71,16 +68,6 @@ _unsaved: dict[Path, Attempt] = {}
 
 def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
-
-
-def once_closed(change: Callable[[], object]) -> None:
-    """Windows refuses to replace or delete a file while a reader has it open."""
-    for _ in range(20):
-        with suppress(PermissionError):
-            change()
-            return
-        time.sleep(0.05)
-    change()
 
 
 @dataclass(frozen=True)
@@ -97,17 +84,17 @@ class Slot:
         self.folder.mkdir(parents=True, exist_ok=True)
         return FileLock(self.folder / "lock", timeout=timeout)
 
-    def record(self) -> Record:
+    def record(self) -> SlotRecord:
         """What is cached. A damaged record, or one whose copy is gone or cut short, counts as nothing."""
         try:
-            record = Record.model_validate_json((self.folder / "record.json").read_bytes())
+            record = SlotRecord.model_validate_json((self.folder / "record.json").read_bytes())
             if record.good and self._path(record.good).stat().st_size != record.good.size:
-                record = Record()
+                record = SlotRecord()
         except (OSError, ValidationError):
-            record = Record()
+            record = SlotRecord()
         unsaved = _unsaved.get(self.folder)
         if unsaved and not (record.attempt and record.attempt.at > unsaved.at):
-            return Record(good=record.good, attempt=unsaved)
+            return SlotRecord(good=record.good, attempt=unsaved)
         return record
 
     def content(self, copy: Copy) -> bytes | None:
@@ -118,10 +105,10 @@ class Slot:
             return None
         return content if digest(content) == copy.sha256 else None
 
-    def save(self, record: Record, content: bytes | None = None) -> None:
+    def save(self, record: SlotRecord, content: bytes | None = None) -> None:
         if record.good and content is not None:
-            self._write(self._path(record.good), content)
-        self._write(self.folder / "record.json", record.model_dump_json(indent=1).encode())
+            write_atomically(self._path(record.good), content)
+        write_atomically(self.folder / "record.json", record.model_dump_json(indent=1).encode())
         _unsaved.pop(self.folder, None)
         for path in self.folder.glob("*.data"):
             if record.good and path != self._path(record.good):
@@ -134,16 +121,15 @@ class Slot:
             if digest(self._path(copy).read_bytes()) != copy.sha256:
                 self._path(copy).unlink()
 
+    def settle(self) -> None:
+        """Put the good copy where it belongs. Most belong where they are."""
+
+    def notes(self) -> list[str]:
+        """What a reader should be told about where the good copy is."""
+        return []
+
     def remember(self, attempt: Attempt) -> None:
         _unsaved[self.folder] = attempt
 
     def _path(self, copy: Copy) -> Path:
         return self.folder / f"{copy.sha256[:16]}.data"
-
-    def _write(self, path: Path, content: bytes) -> None:
-        partial = self.folder / "partial"
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        once_closed(lambda: partial.replace(path))

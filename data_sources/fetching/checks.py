@@ -58,8 +58,8 @@ def measure(contents: Contents) -> Extent:
 
 def require_no_loss(new: Extent, good: Extent) -> None:
     for what, size in good.sizes.items():
-        if (found := new.sizes.get(what, 0)) < SMALLEST_SHARE * size:
-            raise FormatError(f"has shrunk from {size:,} {what} to {found:,}; {HOW_TO_ACCEPT}")
+        if (new_size := new.sizes.get(what, 0)) < SMALLEST_SHARE * size:
+            raise FormatError(f"has shrunk from {size:,} {what} to {new_size:,}; {HOW_TO_ACCEPT}")
     for signal, last in good.last_dates.items():
         if (ends := new.last_dates.get(signal, last)) < last:
             raise FormatError(f"has shrunk: its {signal} end on {ends}, not {last}; {HOW_TO_ACCEPT}")

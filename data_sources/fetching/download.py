@@ -1,4 +1,4 @@
-"""One file over HTTP: conditional, with time-outs, retries, fallback URLs and a progress bar."""
+"""One file over HTTP: conditional, with time-outs, fallback URLs and a progress bar. All retrying is urllib3's."""
 
 import codecs
 import time
@@ -47,17 +47,11 @@ class Service:
 
 
 class DownloadError(DataError):
-    """`passing` faults are worth another try at once. `throttled_for` is set on HTTP 429, to 0 if no wait is named.
+    """`retry_after` is the wait in seconds that the origin asked for. `absent` says that it has no such file."""
 
-    `absent` says that the origin has no such file.
-    """
-
-    def __init__(
-        self, message: str, *, passing: bool = False, throttled_for: float | None = None, absent: bool = False
-    ) -> None:
+    def __init__(self, message: str, *, retry_after: float = 0, absent: bool = False) -> None:
         super().__init__(message)
-        self.passing = passing
-        self.throttled_for = throttled_for
+        self.retry_after = retry_after
         self.absent = absent
 
 
@@ -80,19 +74,19 @@ def is_web_page(content: bytes) -> bool:
 
 
 def download(urls: Sequence[str], etag: str | None, progress: bool, service: Service | None = None) -> Download:
-    """The file from the first URL that gives it. Every URL has its turn before any is tried again."""
+    """The file from the first URL that gives it."""
     service = service or Service(RETRIES, SILENCE_SECONDS, LONGEST_PAUSE, {})
     errors: dict[str, DownloadError] = {}
-    for url, retries in [*((url, 0) for url in urls[:-1]), *((url, service.retries) for url in reversed(urls))]:
-        if url not in errors or errors[url].passing:
-            try:
-                return _get(url, etag, progress, service, retries)
-            except DownloadError as error:
-                errors[url] = error
-    waits = [error.throttled_for for error in errors.values() if error.throttled_for is not None]
-    message = "; ".join(f"{host_of(url)} {error}" for url, error in errors.items())
-    absent = all(error.absent for error in errors.values())
-    raise DownloadError(message, throttled_for=max(waits, default=None), absent=absent)
+    for url in urls:
+        try:
+            return _get(url, etag, progress, service)
+        except DownloadError as error:
+            errors[url] = error
+    raise DownloadError(
+        "; ".join(f"{host_of(url)} {error}" for url, error in errors.items()),
+        retry_after=max(error.retry_after for error in errors.values()),
+        absent=all(error.absent for error in errors.values()),
+    )
 
 
 def host_of(url: str) -> str:
@@ -103,9 +97,9 @@ def host_of(url: str) -> str:
         return "the mirror"
 
 
-def _get(url: str, etag: str | None, progress: bool, service: Service, retries: int) -> Download:
+def _get(url: str, etag: str | None, progress: bool, service: Service) -> Download:
     retry = _Retry(
-        retries,
+        service.retries,
         other=0,
         status_forcelist=PASSING,
         backoff_factor=BACKOFF_SECONDS,
@@ -119,7 +113,7 @@ def _get(url: str, etag: str | None, progress: bool, service: Service, retries: 
             "failed the TLS check; behind a proxy, REQUESTS_CA_BUNDLE must name its certificate"
         ) from error
     except (requests.ConnectionError, requests.Timeout, HTTPError) as error:
-        raise DownloadError(_failure(error), passing=True) from error
+        raise DownloadError(_failure(error)) from error
     except (requests.RequestException, ValueError) as error:
         raise DownloadError(f"could not be asked ({type(error).__name__})") from error
     except OSError as error:
@@ -159,14 +153,11 @@ def _failure(error: Exception) -> str:
 
 
 def _require_success(response: requests.Response, retry: urllib3.Retry) -> None:
-    status, wait = response.status_code, retry.get_retry_after(response.raw) or 0
-    passing = status in PASSING and wait <= retry.backoff_max
-    if status == 429:
-        raise DownloadError("is limiting requests (HTTP 429)", passing=passing, throttled_for=wait)
-    if status == 202:
-        raise DownloadError("is still preparing its answer (HTTP 202)", passing=passing)
+    status = response.status_code
     if status != 200:
-        raise DownloadError(f"answered HTTP {status}", passing=passing, absent=status in ABSENT)
+        meanings = {202: "is still preparing its answer", 429: "is limiting requests"}
+        problem = f"{meanings[status]} (HTTP {status})" if status in meanings else f"answered HTTP {status}"
+        raise DownloadError(problem, retry_after=retry.get_retry_after(response.raw) or 0, absent=status in ABSENT)
 
 
 def _body(response: requests.Response, name: str, progress: bool) -> bytes:

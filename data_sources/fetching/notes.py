@@ -2,25 +2,25 @@
 
 from datetime import datetime
 
-from data_sources.fetching.cache import Record
+from data_sources.fetching.cache import SlotRecord
 from data_sources.fetching.checks import describe_conflicts
 from data_sources.fetching.refresh import CachedFile, now
 
 
-def problem_of(file: CachedFile, record: Record) -> str | None:
+def problem_of(file: CachedFile, record: SlotRecord) -> str | None:
     """Why the last attempt on the present origin failed, if it did."""
     attempt = record.attempt
     return attempt.problem if attempt and attempt.origin == file.origin.id else None
 
 
-def notes_on(file: CachedFile, record: Record) -> list[str]:
+def notes_on(file: CachedFile, record: SlotRecord) -> list[str]:
     problem, copy = problem_of(file, record), record.good
     if copy is None and file.file.optional:
         cause = f"could not be fetched: {problem}" if problem else "has not been fetched yet"
         return [f"There are no {file.file.optional}, as {file.file.name} {cause}."]
     if copy is None:
         return [f"Could not fetch: {problem}."] if problem else []
-    notes = []
+    notes = file.slot.notes()
     foreign = copy.origin != file.origin.id
     if problem or foreign:
         cause = f"Could not refresh: {problem}. " if problem else ""

@@ -33,7 +33,7 @@ def _probe(file: CachedFile, origin: Origin, place: str) -> Probe:
     try:
         content = origin.get(None, progress=False).content or b""
         if condense := file.file.condense:
-            content = checks.checked(lambda new: condense(new, None), content)
+            content = checks.checked(condense, content)
         return Probe(place, checks.measure(checks.read_checked(file.file, content)))
     except (DownloadError, FormatError) as error:
         return Probe(place, error=error)

@@ -18,7 +18,7 @@ SILENCE_SECONDS, LONGEST_PAUSE = 30.0, 30.0
 RETRIES, STARTS = 5, 3
 
 
-class Page(NamedTuple):
+class CsvPage(NamedTuple):
     header: bytes
     rows: list[bytes]
     last_modified: str | None
@@ -54,12 +54,12 @@ class Pages:
         service = Service(RETRIES, SILENCE_SECONDS, LONGEST_PAUSE, self.headers)
         return download([f"{self.url}?{urlencode(asked, safe='$,', quote_via=quote)}"], etag, False, service)
 
-    def _page(self, offset: int) -> Page:
+    def _page(self, offset: int) -> CsvPage:
         got = self.request(offset, PAGE_ROWS)
         header, *rows = (got.content or b"").splitlines() or [b""]
-        return Page(header, rows, got.last_modified)
+        return CsvPage(header, rows, got.last_modified)
 
-    def _rows(self, first: Page, deadline: float, progress: bool) -> list[bytes] | None:
+    def _rows(self, first: CsvPage, deadline: float, progress: bool) -> list[bytes] | None:
         """None if the set changed on the way.
 
         Each page starts on the last row of the one before, so that a shift or a cut shows. A short page is not taken

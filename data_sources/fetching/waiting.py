@@ -6,12 +6,10 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from threading import BoundedSemaphore, Lock, Thread
 
-from data_sources.fetching.cache import Record
+from data_sources.fetching.cache import SlotRecord
 from data_sources.fetching.origin import WebOrigin
 from data_sources.fetching.refresh import CachedFile, now
 
-# An origin that has just failed gets only this long; its download still carries on.
-SECOND_CHANCE_SECONDS = 0.5
 MOST_WAITING = 32
 
 _process_start = now()
@@ -29,10 +27,11 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_forget_parents_threads)
 
 
-def current_records(files: Sequence[CachedFile], progress: bool, timeout: float | None) -> list[Record]:
+def current_records(files: Sequence[CachedFile], progress: bool, timeout: float | None) -> list[SlotRecord]:
     """Each file's record, after fetching those with no good copy from the present origin.
 
-    A caller with a limit to its `timeout` never waits for the download of an optional file.
+    A caller with a limit to its `timeout` never waits for the download of an optional file, nor on an origin whose
+    last answer was a failure.
     """
     records = [file.slot.record() for file in files]
     needed = [(file, record) for file, record in zip(files, records, strict=True) if _needs_fetching(file, record)]
@@ -43,8 +42,8 @@ def current_records(files: Sequence[CachedFile], progress: bool, timeout: float 
             file.refresh(progress=progress)
     else:
         if any(_failed_lately(file, record) for file, record in needed if not file.file.optional):
-            timeout = min(timeout, SECOND_CHANCE_SECONDS)
-        # Patience runs from the download's start, so only the first visitor waits for a server that hangs.
+            timeout = 0
+        # The timeout runs from the download's start, so only the first visitor waits for a server that hangs.
         downloads = [(file, in_background(file, partial(file.refresh, progress=progress))) for file, _ in needed]
         for file, download in downloads:
             if not (file.file.optional and isinstance(file.origin, WebOrigin)):
@@ -53,28 +52,30 @@ def current_records(files: Sequence[CachedFile], progress: bool, timeout: float 
 
 
 def wait_for(download: Thread, started: float, timeout: float) -> None:
-    """When many are waiting already, the next waits only a moment, or they would take all of a server's threads."""
-    has_place = _places.acquire(blocking=False)
-    download.join(max(0, started + (timeout if has_place else SECOND_CHANCE_SECONDS) - time.monotonic()))
-    if has_place:
+    """When many are waiting already, the next does not, or they would take all of a server's threads."""
+    if _places.acquire(blocking=False):
+        download.join(max(0, started + timeout - time.monotonic()))
         _places.release()
 
 
-def _needs_fetching(file: CachedFile, record: Record) -> bool:
+def _needs_fetching(file: CachedFile, record: SlotRecord) -> bool:
     if record.good and record.good.origin == file.origin.id:
         return file.origin.stamp() is not None and file.last_attempt(record) is None
     retry_at = record.attempt and record.attempt.retry_at
     return not (_failed_lately(file, record) and retry_at and now() < retry_at)
 
 
-def _failed_lately(file: CachedFile, record: Record) -> bool:
+def _failed_lately(file: CachedFile, record: SlotRecord) -> bool:
     """A new process tries for itself: its user may have just mended the cause."""
     attempt = file.last_attempt(record)
     return bool(attempt and attempt.problem and attempt.at >= _process_start)
 
 
 def in_background(key: Hashable, fetch: Callable[[], object]) -> tuple[Thread, float]:
-    """The one thread that is fetching this, and when it started."""
+    """The one thread that is fetching this, and when it started.
+
+    An executor's threads would keep the process from exiting while a publisher hangs.
+    """
     with _lock:
         if key not in _downloads or not _downloads[key][0].is_alive():
             thread = Thread(target=fetch, name="mast-download", daemon=True)

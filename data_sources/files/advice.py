@@ -39,7 +39,7 @@ class Message(str):
 
 def _as_flag(advice: Advice) -> str:
     flag = "--" + advice.option.replace("_", "-")
-    return f"{flag}{' to' * (len(advice.choices) > 1)} {' or '.join(advice.choices)}".rstrip()
+    return f"{flag}{' to' if len(advice.choices) > 1 else ''} {' or '.join(advice.choices)}".rstrip()
 
 
 def _joined(parts: tuple[str | Advice, ...], word: Callable[[Advice], str]) -> str:

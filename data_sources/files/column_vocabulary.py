@@ -149,9 +149,9 @@ def is_day_of_report(name: str) -> bool:
 
 def is_comparison(name: str) -> bool:
     """A column or a row that stands beside the regions, for comparison, and is none of them."""
-    rest, found = _COMPARISON.subn("", phrase(name))
+    rest, matches = _COMPARISON.subn("", phrase(name))
     # Change Islands is a place.
-    return found > 0 and all(
+    return matches > 0 and all(
         word in _BESIDE_COMPARISON or word[0].isdigit() or names_disease(word) for word in rest.split()
     )
 

@@ -20,7 +20,8 @@ _KNOWN = vocabulary.TIME | vocabulary.PLACE | vocabulary.QUANTITY | vocabulary.G
 def find_table(grid: Grid) -> Table:
     filled = np.flatnonzero(grid.codes.any(axis=1)).astype(np.int32)
     depth = min(max(SAMPLED_CELLS // grid.codes.shape[1], 30), _HEAD_ROWS)
-    head = [grid.texts(grid.codes[row]) for row in filled[:depth]]
+    texts, width = grid.texts(grid.codes[filled[:depth]].ravel()), grid.codes.shape[1]
+    head = [texts[start : start + width] for start in range(0, len(texts), width)]
     by_column = (kinds_of(list(column)) for column in zip(*head, strict=True))
     kinds = [list(row) for row in zip(*by_column, strict=True)]
     usual = [usual_kind(list(column)) for column in zip(*kinds[len(kinds) // 3 :], strict=True)]
@@ -66,10 +67,10 @@ def _header(head: list[list[str]], kinds: list[list[Kind]], usual: list[Kind]) -
         return (
             # A comment may hold any words, and as many separators as a header.
             not _COMMENT.match(head[at][0]),
-            any(found & vocabulary.TIME for found in known) and kinds[at][anchor] == "text",
+            any(terms & vocabulary.TIME for terms in known) and kinds[at][anchor] == "text",
             sum(kinds[at][column] == "text" for column in typed),
             covered(at),
-            sum(bool(found & _KNOWN) for found in known),
+            sum(bool(terms & _KNOWN) for terms in known),
             at,
         )
 

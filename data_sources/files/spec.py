@@ -185,8 +185,8 @@ class ReadSpec(BaseModel):
 
     def overlaid(self, given: "ReadSpec") -> Self:
         """With what is `given` in place of its own. Fields that followed from a changed one are open again."""
-        own, new = self.stated(), given.stated()
-        changed = [name for name in new if name in own and new[name] != own[name]]
+        saved, new = self.stated(), given.stated()
+        changed = [name for name in new if name in saved and new[name] != saved[name]]
         kept = self.without(one for name in changed for one in _FOLLOWERS.get(name, ())).stated()
         for name in ("where", "merged"):
             if new.get(name):

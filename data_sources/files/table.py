@@ -124,7 +124,8 @@ class Table:
         codes = self.grid.codes.copy()
         codes[:, dropped] = 0
         headings, upper = (
-            tuple("" if c in dropped else text for c, text in enumerate(own)) for own in (self.names, self.upper)
+            tuple("" if c in dropped else text for c, text in enumerate(header_row))
+            for header_row in (self.names, self.upper)
         )
         return replace(self, grid=replace(self.grid, codes=codes), names=headings, upper=upper)
 

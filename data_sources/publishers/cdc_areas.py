@@ -1,6 +1,6 @@
 """CDC's shares of emergency visits by health service area (HSA): one Socrata data set for all three diseases.
 
-The publisher keeps no past versions. So the cache holds, in place of the download, the last few that were fetched.
+The publisher keeps no past versions. So the last few that were fetched are kept, in place of the download.
 """
 
 import io
@@ -18,7 +18,7 @@ from data_sources.archive import History
 from data_sources.dataset import Omission
 from data_sources.publishers import cdc, tables
 from data_sources.regions import Parent, Region, find_state
-from data_sources.source import Contents, Credit, FormatError, Level, Part, PublishedFile, SocrataQuery
+from data_sources.source import Contents, Credit, FormatError, Level, LevelContents, PublishedFile, SocrataQuery
 
 VINTAGES_KEPT = 13
 DISEASES = {"COVID-19": "covid", "Influenza": "influenza", "RSV": "rsv"}
@@ -36,27 +36,33 @@ MISSOURI_VISITS = Omission(
 )
 
 
-def condense(download: bytes, cached: bytes | None) -> bytes:
-    """The download as the newest vintage, after the cached ones that end in earlier weeks."""
+def condense(download: bytes) -> bytes:
+    """The download as one vintage."""
     table = tables.read_csv(download, COLUMNS).select(list(COLUMNS))
     local = table.filter((pc.field("county") != WHOLE) & pc.field("hsa_nci_id").is_valid())
     if not local.num_rows:
         raise FormatError("has no rows for counties")
     shares, conflicts = _shares(local, _silent_weeks(table))
-    about, arrays = _unpacked(cached) if cached else ({"vintages": []}, [])
-    last = str(shares[0].index[-1].date())
-    kept = [pair for pair in zip(about["vintages"], arrays, strict=True) if pair[0]["last"] < last]
-    kept.append(({"last": last, "codes": list(shares[0].columns)}, np.array(shares)))
-    vintages, arrays = zip(*kept[-VINTAGES_KEPT:], strict=True)
-    # An area that has left the set keeps its name, for the vintages that have it.
     counties = _counties(local)
-    named = {row[3] for row in counties}
-    if unnamed := set(shares[0].columns) - named:
+    if unnamed := set(shares[0].columns) - {row[3] for row in counties}:
         raise FormatError(f"gives no name, or no county, for the area {min(unnamed)}")
-    counties = [row for row in about.get("counties", []) if row[3] not in named] + counties
-    about = {"vintages": vintages, "counties": counties, "conflicts": conflicts}
-    np.savez_compressed(packed := io.BytesIO(), *arrays, about=np.frombuffer(json.dumps(about).encode(), np.uint8))
-    return packed.getvalue()
+    vintage = {"last": str(shares[0].index[-1].date()), "codes": list(shares[0].columns)}
+    return _packed({"vintages": [vintage], "counties": counties, "conflicts": conflicts}, [np.array(shares)])
+
+
+def merge(older: bytes, newer: bytes) -> bytes:
+    """The newer copy's vintages, with the older one's of other weeks before its last."""
+    if older == newer:
+        return newer
+    (before, arrays_before), (about, arrays) = _unpacked(older), _unpacked(newer)
+    pairs = zip([*before["vintages"], *about["vintages"]], [*arrays_before, *arrays], strict=True)
+    by_week = {vintage["last"]: (vintage, shares) for vintage, shares in pairs}
+    weeks = sorted(week for week in by_week if week <= about["vintages"][-1]["last"])[-VINTAGES_KEPT:]
+    # An area that has left the set keeps its name, for the vintages that have it.
+    named = {row[3] for row in about["counties"]}
+    counties = [row for row in before["counties"] if row[3] not in named] + about["counties"]
+    about |= {"vintages": [by_week[week][0] for week in weeks], "counties": counties}
+    return _packed(about, [by_week[week][1] for week in weeks])
 
 
 def read(content: bytes) -> Contents:
@@ -76,8 +82,15 @@ def read(content: bytes) -> Contents:
             weeks = pd.date_range(end=vintage["last"], periods=shares.shape[1], freq="7D", unit="us")
             values = pd.DataFrame(shares[place], weeks, vintage["codes"]).reindex(columns=list(reported))
             versions.append(cdc.signal("ed-visits", disease, values.set_axis(list(regions), axis=1)))
-        parts[disease] = Part((History(tuple(versions), days, cdc.PUBLICATION_LAG),), regions, gazetteer=gazetteer)
+        parts[disease] = LevelContents(
+            (History(tuple(versions), days, cdc.PUBLICATION_LAG),), regions, gazetteer=gazetteer
+        )
     return Contents(parts, tuple(about["conflicts"]))
+
+
+def _packed(about: dict[str, Any], arrays: list[np.ndarray]) -> bytes:
+    np.savez_compressed(packed := io.BytesIO(), *arrays, about=np.frombuffer(json.dumps(about).encode(), np.uint8))
+    return packed.getvalue()
 
 
 def _unpacked(content: bytes) -> tuple[dict[str, Any], Any]:
@@ -149,6 +162,7 @@ FILE = PublishedFile(
     folder="cdc-nssp",
     query=SocrataQuery(tuple(COLUMNS), "week_end DESC,geography,county,fips"),
     condense=condense,
+    merge=merge,
 )
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data_sources.publishers import tables
-from data_sources.source import GITHUB_RAW, Contents, Ensemble, FormatError, Part, PublishedFile
+from data_sources.source import GITHUB_RAW, Contents, Ensemble, FormatError, LevelContents, PublishedFile
 
 QUANTILES = {0.05: "low", 0.25: "low_50", 0.5: "median", 0.75: "high_50", 0.95: "high"}
 
@@ -38,7 +38,7 @@ def read(content: bytes, code: str, saturday: date) -> Contents:
     wide = wide.reindex(columns=list(QUANTILES)).rename(columns=QUANTILES).rename_axis(columns=None)
     if not (wide.diff(axis=1).iloc[:, 1:] >= 0).all(axis=None):
         raise FormatError("has quantiles that are missing or out of order")
-    return Contents({"state": Part(forecast=wide.reset_index())})
+    return Contents({"state": LevelContents(forecast=wide.reset_index())})
 
 
 def ensemble(repository: str, team: str, code: str, hub: str) -> Ensemble:

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from data_sources.archive import History
 from data_sources.publishers import cdc, cdc_areas, cdc_ensemble, cdc_vintages, tables
-from data_sources.source import Contents, Level, Part, PublishedFile, Source
+from data_sources.source import Contents, Level, LevelContents, PublishedFile, Source
 
 REPOSITORY, BUCKET = "cdcepi/FluSight-forecast-hub", "cdcepi-flusight-forecast-hub"
 # Before this day, `as_of` is the Saturday on which the figures end, not the day on which they came out.
@@ -20,7 +20,7 @@ def read(content: bytes, signal: str) -> Contents:
     regions, columns = tables.places(table, "location")
     weeks, values = tables.days(table, "date"), tables.numbers(table, "value")
     frame, clashes = tables.grid(weeks, columns, values, pd.Index(regions), step=7)
-    part = Part((History((cdc.signal(signal, "Influenza", frame),)),), regions)
+    part = LevelContents((History((cdc.signal(signal, "Influenza", frame),)),), regions)
     return Contents({"state": part}, tuple(f"{signal} for {cell}" for cell in clashes))
 
 

@@ -13,7 +13,7 @@ from data_sources.archive import History
 from data_sources.dataset import Omission
 from data_sources.publishers import cdc, cdc_areas, cdc_ensemble, tables
 from data_sources.regions import Region
-from data_sources.source import Contents, FormatError, Level, Part, PublishedFile, Source
+from data_sources.source import Contents, FormatError, Level, LevelContents, PublishedFile, Source
 
 TARGETS = {"admissions": "wk inc {} hosp", "ed-visits": "wk inc {} prop ed visits"}
 
@@ -32,21 +32,21 @@ def read_vintages(table: pa.Table, code: str, disease: str) -> Contents:
         rows = table.filter(pc.and_(wanted, pc.is_finite(table["observation"].cast(pa.float64()))))
         if not rows.num_rows:
             continue
-        found, frames, clashes = _by_vintage(rows)
+        target_regions, frames, clashes = _by_vintage(rows)
         histories.append(History(tuple(cdc.signal(name, disease, frame) for frame in frames.values()), tuple(frames)))
-        regions |= found
+        regions |= target_regions
         conflicts += [f"{name} for {cell}" for cell in clashes]
     if not histories:
         raise FormatError(f"has no figures for the target {TARGETS['admissions'].format(code)!r}")
-    return Contents({"state": Part(tuple(histories), regions)}, tuple(conflicts))
+    return Contents({"state": LevelContents(tuple(histories), regions)}, tuple(conflicts))
 
 
 def _read_table(content: bytes) -> pa.Table:
-    found = parquet.read_schema(tables.stream(content)).names
+    headings = parquet.read_schema(tables.stream(content)).names
     # The hubs renamed `date` in 2026.
-    week = "date" if "date" in found and "target_end_date" not in found else "target_end_date"
+    week = "date" if "date" in headings and "target_end_date" not in headings else "target_end_date"
     needed = [week, "as_of", "location", "target", "observation"]
-    tables.require_columns(found, needed)
+    tables.require_columns(headings, needed)
     file = parquet.ParquetFile(tables.stream(content), read_dictionary=["location", "target"])
     return file.read(needed, use_threads=False).rename_columns({week: "target_end_date"})
 
@@ -60,9 +60,9 @@ def _by_vintage(rows: pa.Table) -> tuple[dict[str, Region], dict[date, pd.DataFr
     frames: dict[date, pd.DataFrame] = {}
     conflicts = []
     previous = None
-    for own in np.split(order, np.flatnonzero(np.diff(published[order])) + 1):
-        vintage = published[own[0]].item()
-        frame, clashes = tables.grid(weeks[own], columns[own], values[own], names, step=7)
+    for vintage_rows in np.split(order, np.flatnonzero(np.diff(published[order])) + 1):
+        vintage = published[vintage_rows[0]].item()
+        frame, clashes = tables.grid(weeks[vintage_rows], columns[vintage_rows], values[vintage_rows], names, step=7)
         frames[vintage] = previous = frame if previous is None else _with_earlier_weeks(frame, previous)
         conflicts += [f"{cell}, as published on {vintage}" for cell in clashes]
     return regions, frames, conflicts

@@ -12,7 +12,7 @@ from data_sources.archive import History
 from data_sources.dataset import Signal
 from data_sources.publishers import tables
 from data_sources.regions import NATION, Region, find_state
-from data_sources.source import GITHUB_RAW, Contents, FormatError, Level, Part, PublishedFile, Source
+from data_sources.source import GITHUB_RAW, Contents, FormatError, Level, LevelContents, PublishedFile, Source
 
 FOLDER = f"{GITHUB_RAW}/CSSEGISandData/COVID-19/master/csse_covid_19_data"
 SERIES = f"{FOLDER}/csse_covid_19_time_series/time_series_covid19"
@@ -48,7 +48,7 @@ def read_populations(content: bytes) -> Contents:
     countries = {
         _country_name(row["Country_Region"]): int(row["Population"]) for row in rows if not row["Province_State"]
     }
-    return Contents({"county": Part(populations=counties), "country": Part(populations=countries)})
+    return Contents({"county": LevelContents(populations=counties), "country": LevelContents(populations=countries)})
 
 
 def _country_name(text: str) -> str:
@@ -83,14 +83,14 @@ def _totals(table: pa.Table, keys: list[str], signal: str) -> tuple[list[dict], 
     return [rows[position] for position in kept], pd.DataFrame(totals[kept], columns=dates), tuple(conflicts)
 
 
-def _part(signal: str, totals: pd.DataFrame, owners: Sequence[Region | None]) -> Part:
+def _part(signal: str, totals: pd.DataFrame, owners: Sequence[Region | None]) -> LevelContents:
     """The signal for the regions that own the rows of `totals`."""
     regions = {region.name: region for region in owners if region}
     if not regions:
         raise FormatError("names no known places")
     summed = totals.groupby(np.array([region and region.name for region in owners])).sum(skipna=False)
     counts = tables.new_counts(summed.T.sort_index().asfreq("D"))
-    return Part((History((Signal(signal, f"COVID-19 {signal}", counts, "daily"),)),), regions)
+    return LevelContents((History((Signal(signal, f"COVID-19 {signal}", counts, "daily"),)),), regions)
 
 
 US_FILES = (

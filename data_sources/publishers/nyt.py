@@ -6,7 +6,7 @@ import pyarrow as pa
 from data_sources.archive import History
 from data_sources.dataset import Signal
 from data_sources.publishers import tables
-from data_sources.source import GITHUB_RAW, Contents, Level, Part, PublishedFile, Source
+from data_sources.source import GITHUB_RAW, Contents, Level, LevelContents, PublishedFile, Source
 
 LABELS = {"cases": "COVID-19 cases", "deaths": "COVID-19 deaths"}
 
@@ -27,7 +27,7 @@ def read(content: bytes) -> Contents:
         counts.iloc[0] = counts.iloc[0].where(counts.iloc[0] == 0)
         histories.append(History((Signal(name, label, counts, "daily"),)))
         conflicts += [f"{name} for {cell}" for cell in clashes]
-    return Contents({"state": Part(tuple(histories), regions)}, tuple(conflicts))
+    return Contents({"state": LevelContents(tuple(histories), regions)}, tuple(conflicts))
 
 
 FILE = PublishedFile((f"{GITHUB_RAW}/nytimes/covid-19-data/master/us-states.csv",), read)

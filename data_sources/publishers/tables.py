@@ -32,9 +32,9 @@ def read_csv(content: bytes, types: Mapping[str, pa.DataType]) -> pa.Table:
     return table
 
 
-def require_columns(found: Sequence[str], needed: Collection[str]) -> None:
-    if missing := [name for name in needed if name not in found]:
-        raise FormatError(f"has no column {missing[0]!r}; its columns are {', '.join(map(repr, found[:12]))[:300]}")
+def require_columns(headings: Sequence[str], needed: Collection[str]) -> None:
+    if missing := [name for name in needed if name not in headings]:
+        raise FormatError(f"has no column {missing[0]!r}; its columns are {', '.join(map(repr, headings[:12]))[:300]}")
 
 
 def filled(table: pa.Table, name: str) -> pa.ChunkedArray:
@@ -57,11 +57,11 @@ def numbers(table: pa.Table, name: str) -> NDArray[np.float64]:
 def places(table: pa.Table, name: str) -> tuple[dict[str, Region], NDArray[np.int32]]:
     """The column's regions in order of name, and each row's position among them. An unknown place is kept."""
     column = filled(table, name).cast(TEXT).combine_chunks()
-    found = [find_state(text) or Region(text) for text in column.dictionary.to_pylist()]
+    named = [find_state(text) or Region(text) for text in column.dictionary.to_pylist()]
     codes = column.indices.to_numpy()
-    used = sorted((found[code] for code in pd.unique(codes)), key=lambda region: region.name)
+    used = sorted((named[code] for code in pd.unique(codes)), key=lambda region: region.name)
     regions = {region.name: region for region in used}
-    positions = pd.Index(regions).get_indexer([region.name for region in found]).astype(np.int32)
+    positions = pd.Index(regions).get_indexer([region.name for region in named]).astype(np.int32)
     return regions, positions[codes]
 
 

@@ -55,5 +55,5 @@ CORI_RT = Rival(
     lambda counts, _: rt_above_one(counts),
     daily_only=True,
     # The 95% interval lies wholly above 1.
-    stock_cutoff=float(ndtri(0.975)),
+    usual_cutoff=float(ndtri(0.975)),
 )

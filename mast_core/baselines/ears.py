@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from mast_core.baselines.rival import Rival, moving
 
-STOCK_CUTOFF = float(ndtri(1 - 0.001))
+USUAL_CUTOFF = float(ndtri(1 - 0.001))
 
 
 def baseline(counts: pd.DataFrame, lag: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -34,7 +34,7 @@ EARS_C1 = Rival(
     "How unusual the day's count is beside the seven days before it.",
     lambda counts, _: excess(counts, lag=1),
     daily_only=True,
-    stock_cutoff=STOCK_CUTOFF,
+    usual_cutoff=USUAL_CUTOFF,
 )
 EARS_C2 = Rival(
     "ears-c2",
@@ -42,5 +42,5 @@ EARS_C2 = Rival(
     "How unusual the day's count is beside the week that ended three days earlier.",
     lambda counts, _: excess(counts, lag=3),
     daily_only=True,
-    stock_cutoff=STOCK_CUTOFF,
+    usual_cutoff=USUAL_CUTOFF,
 )

@@ -20,7 +20,7 @@ class Rival:
     statistic: Callable[[pd.DataFrame, int], pd.DataFrame]
     """From counts and their step in days to a frame of the same shape, using only the past. NaN where undefined."""
     daily_only: bool = False
-    stock_cutoff: float | None = None
+    usual_cutoff: float | None = None
 
 
 def trailing_total(counts: pd.DataFrame, days: int, step_days: int) -> pd.DataFrame:

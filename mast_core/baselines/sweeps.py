@@ -30,8 +30,8 @@ class Sweep:
     rearm_days: int
     cutoffs: tuple[float, ...]
     scores: tuple[Score, ...]
-    stock: Score | None
-    """At the rival's stock cut-off, if it has one."""
+    at_usual_cutoff: Score | None
+    """At the rival's usual cut-off, if it has one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,13 +81,13 @@ def sweep(
         raise MastError(f"{rival.name} needs daily counts.")
     if not (reported.index.equals(cleaned.index) and reported.columns.equals(cleaned.columns)):
         raise MastError("The days reported must have the same dates and regions as the counts.")
-    readings, stock = _readings(rival, cleaned, step_days, reported), rival.stock_cutoff
+    readings, usual = _readings(rival, cleaned, step_days, reported), rival.usual_cutoff
 
     def rearmed_after(days: int) -> Sweep:
         steps = _steps(readings, days // step_days, truth)
         cutoffs = _cutoffs(steps, truth)
-        scores = _scores(steps, cutoffs if stock is None else [*cutoffs, stock], truth)
-        return Sweep(days, cutoffs, tuple(scores[cutoff] for cutoff in cutoffs), scores.get(stock))
+        scores = _scores(steps, cutoffs if usual is None else [*cutoffs, usual], truth)
+        return Sweep(days, cutoffs, tuple(scores[cutoff] for cutoff in cutoffs), scores.get(usual))
 
     return tuple(map(rearmed_after, REARM_DAYS))
 
@@ -120,8 +120,8 @@ def _steps(readings: pd.DataFrame, rearm_rows: int, truth: Hindsight) -> _Steps:
     small = np.min_scalar_type(-max(len(places), len(truth.days), *np.abs(days)) - 1)
 
     def steps_of(block: slice) -> tuple[np.ndarray, ...]:
-        own = np.where(places[block, None] >= 0, values[places[block]], -np.inf)
-        recent_max = _trailing_max(np.pad(own, ((0, 0), (1, 0)), constant_values=-np.inf), rearm_rows)
+        block_readings = np.where(places[block, None] >= 0, values[places[block]], -np.inf)
+        recent_max = _trailing_max(np.pad(block_readings, ((0, 0), (1, 0)), constant_values=-np.inf), rearm_rows)
         region, row = np.nonzero(recent_max[:, 1:] != recent_max[:, :-1])
         now, before = recent_max[region, row + 1], recent_max[region, row]
         region, day = (region + block.start).astype(small), days[row].astype(small)

@@ -42,8 +42,8 @@ def calibrate(
 
     Each mean is a number, or a sequence that repeats; the change comes on a random day of the critical one.
 
-    >>> found = calibrate(Page(0.01), sigma=0.02, risk=1e-9, controlled_mean=0.99, critical_mean=1.01)
-    >>> round(found.threshold, 3), round(found.delay, 1)
+    >>> calibration = calibrate(Page(0.01), sigma=0.02, risk=1e-9, controlled_mean=0.99, critical_mean=1.01)
+    >>> round(calibration.threshold, 3), round(calibration.delay, 1)
     (18.872, 38.1)
     """
     check_risk(risk)

@@ -1,7 +1,6 @@
 """The record: alarms scored against hindsight, methods compared at equal risk, and calls replayed over vintages."""
 
 from mast_core.evaluation.calls import CallScore, score_calls
-from mast_core.evaluation.matching import match_onsets
 from mast_core.evaluation.revisions import Revisions, replay
 from mast_core.evaluation.scoring import Score, score
 from mast_core.evaluation.tradeoff import DelayDifference, OperatingPoint, at_risk, delay_difference
@@ -17,7 +16,6 @@ __all__ = [
     "at_risk",
     "delay_difference",
     "hindsight",
-    "match_onsets",
     "replay",
     "score",
     "score_calls",

@@ -124,7 +124,7 @@ def score(truth: Hindsight, events: pd.DataFrame) -> Score:
 def score_placed(truth: Hindsight, get_events: Callable[[], Events]) -> Score:
     """Score alarms that are already on the grid. A sweep has hundreds of scores, so none keeps its own alarms."""
     events = get_events()
-    raised, ends = (events.only(np.flatnonzero(own)) for own in (events.is_onset, ~events.is_onset))
+    raised, ends = (events.only(np.flatnonzero(is_kind)) for is_kind in (events.is_onset, ~events.is_onset))
     false = raised.on(truth.quiet)
     caught, delay = _catches(truth, raised)
     quiet_days, waves = int(truth.quiet_days.sum()), len(delay)
@@ -177,6 +177,8 @@ def _quiet_days_left_on(truth: Hindsight, events: Events) -> int:
     span = len(truth.days)
     onsets = np.flatnonzero(events.is_onset)
     region, days = np.append(events.region, -1), np.append(events.day, span).clip(0, span)
-    own, until = region[onsets], np.where(region[onsets + 1] == region[onsets], days[onsets + 1], span)
+    onset_regions, until = region[onsets], np.where(region[onsets + 1] == region[onsets], days[onsets + 1], span)
     before, regions = truth.quiet_before, len(truth.regions)
-    return int((before.take(until * regions + own) - before.take(days[onsets] * regions + own)).sum())
+    return int(
+        (before.take(until * regions + onset_regions) - before.take(days[onsets] * regions + onset_regions)).sum()
+    )

@@ -20,7 +20,7 @@ SMALL_TOTAL = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Waves:
+class TrueWaves:
     """Finished waves, in order of region and time. Regions and days are positions in a `Hindsight`."""
 
     region: Ints
@@ -48,7 +48,7 @@ class Hindsight:
     regions: pd.Index
     level: Floats
     start: Ints
-    waves: Waves
+    waves: TrueWaves
     quiet: Bools
     growth: Bools
     in_wave: Bools
@@ -83,10 +83,10 @@ def hindsight(counts: pd.DataFrame, step_days: int, first_day: pd.Timestamp | No
     quiet, growth, is_known = np.empty((3, *level.shape), bool)
 
     def judge(block: slice) -> None:
-        own = np.ascontiguousarray(level[:, block])
-        steepest = _around(own - _around(own, 21, 0, np.min), 14, 7, np.max)
+        block_level = np.ascontiguousarray(level[:, block])
+        steepest = _around(block_level - _around(block_level, 21, 0, np.min), 14, 7, np.max)
         quiet[:, block], is_known[:, block] = (steepest < LOG_SLIGHT) & scored[:, block], ~np.isnan(steepest)
-        weekly_gain = own - _around(own, 7, -7, np.min)
+        weekly_gain = block_level - _around(block_level, 7, -7, np.min)
         growth[:, block] = (_around(weekly_gain, 7, 14, np.min) >= LOG_SLIGHT) & scored[:, block]
 
     each_block(judge, counts.shape[1])
@@ -165,7 +165,7 @@ def _climbs(level: Floats) -> tuple[Ints, Ints]:
     return np.array(sorted(climbs), dtype=int).reshape(-1, 3), trough
 
 
-def _waves(level: Floats, start: Ints) -> tuple[Waves, Bools, Bools]:
+def _waves(level: Floats, start: Ints) -> tuple[TrueWaves, Bools, Bools]:
     """The scored waves, their days, and the days that may belong to a wave whose whole climb is not on record."""
     climbs, last_trough = _climbs(level)
     region, trough, peak = climbs.T
@@ -174,7 +174,7 @@ def _waves(level: Floats, start: Ints) -> tuple[Waves, Bools, Bools]:
     scored = doubled & ~cut_off & (trough >= start[region])
     unsettled = _days_of(climbs[(doubled | cut_off) & ~scored], level.shape)
     unsettled |= np.arange(len(level))[:, None] >= last_trough
-    return Waves(*climbs[scored].T), _days_of(climbs[scored], level.shape), unsettled
+    return TrueWaves(*climbs[scored].T), _days_of(climbs[scored], level.shape), unsettled
 
 
 def _days_of(climbs: Ints, shape: tuple[int, ...]) -> Bools:

@@ -10,7 +10,7 @@ from mast_core.calibration.curves import RiskCurve, risk_curve
 from mast_core.calibration.regime import MAX_SIGMA, MIN_SIGMA, Regime
 from mast_core.detectors import Detector
 from mast_core.errors import MastError
-from mast_core.published.series import HALF_WIDTH, Series
+from mast_core.published.series import HALF_WIDTH, GrowthRatios
 
 MIN_SMOOTHED_COUNT = 10
 WINDOW_DAYS = 210
@@ -30,7 +30,7 @@ class Monitoring:
 
 
 def monitor(
-    series: Series,
+    series: GrowthRatios,
     dates: pd.DatetimeIndex,
     detector: Detector,
     delta_low: float,
@@ -59,7 +59,7 @@ def is_daily(dates: pd.DatetimeIndex) -> bool:
     return len(dates) < 2 or bool(np.median(np.diff(dates.values) / np.timedelta64(1, "D")) < 2)
 
 
-def _check_counts(series: Series, dates: pd.DatetimeIndex) -> None:
+def _check_counts(series: GrowthRatios, dates: pd.DatetimeIndex) -> None:
     if len(series.rows) <= MIN_RATIOS:
         raise MastError(f"Too short: the method needs counts for {MIN_RATIOS + 1} days, and has {len(series.rows)}.")
     if not series.smoothed.any():
@@ -69,7 +69,7 @@ def _check_counts(series: Series, dates: pd.DatetimeIndex) -> None:
 
 
 def _first_controlled_day(
-    series: Series, dates: pd.DatetimeIndex, delta_low: float, end: pd.Timestamp | None
+    series: GrowthRatios, dates: pd.DatetimeIndex, delta_low: float, end: pd.Timestamp | None
 ) -> pd.Timestamp:
     begun = np.maximum.accumulate(series.smoothed) >= MIN_SMOOTHED_COUNT
     if not begun.any():

@@ -11,7 +11,7 @@ from mast_core.arrays import Floats, Ints
 from mast_core.detectors import Detector, Mast, require_positive
 from mast_core.errors import MastError
 from mast_core.published.monitoring import Monitoring, is_daily, monitor
-from mast_core.published.series import Series, prepare
+from mast_core.published.series import GrowthRatios, prepare
 from mast_core.recursion import statistic
 
 
@@ -74,7 +74,7 @@ def calibrate_regions(
     return PublishedCurves(frame(statistics), frame(smoothed), frame(ratios), tracks, problems)
 
 
-def _track(series: Series, monitoring: Monitoring, detector: Detector) -> Track:
+def _track(series: GrowthRatios, monitoring: Monitoring, detector: Detector) -> Track:
     increments = detector.increment(series.ratio[monitoring.window], monitoring.sigma)
     # A day with no ratio is no evidence either way.
     return Track(series.rows, monitoring, statistic(np.nan_to_num(increments)))

@@ -13,7 +13,7 @@ LOOK_AHEAD = HALF_WIDTH + 1
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class GrowthRatios:
     """A value per day that has a usable count; `rows` are those days' positions among all the dates."""
 
     rows: Ints
@@ -22,13 +22,13 @@ class Series:
     mean_ratio: Floats
 
 
-def prepare(counts: Floats) -> Series:
+def prepare(counts: Floats) -> GrowthRatios:
     """Drop negative and missing counts, and work by row. There is no ratio to a smoothed count of 0."""
     rows = np.flatnonzero(np.isfinite(counts) & (counts >= 0))
     smoothed = _centred_mean(counts[rows])
     ratio = np.full(len(rows), np.nan)
     np.divide(smoothed[1:], smoothed[:-1], out=ratio[:-1], where=smoothed[:-1] > 0)
-    return Series(rows, smoothed, ratio, np.where(np.isnan(ratio), np.nan, _centred_mean(ratio)))
+    return GrowthRatios(rows, smoothed, ratio, np.where(np.isnan(ratio), np.nan, _centred_mean(ratio)))
 
 
 def _centred_mean(values: Floats) -> Floats:

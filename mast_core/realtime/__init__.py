@@ -8,16 +8,16 @@ from mast_core.realtime.parameters import Parameters
 from mast_core.realtime.pipeline import HIGHEST_RISK, LOWEST_RISK, Calibrated, Run, alarms_by_risk, calibrate, run
 from mast_core.realtime.pooling import borrowed_evidence
 from mast_core.realtime.prepared import Prepared, prepare
-from mast_core.realtime.reports import Note
+from mast_core.realtime.reports import QualityFlag
 from mast_core.realtime.series import Series
 
 __all__ = [
     "HIGHEST_RISK",
     "LOWEST_RISK",
     "Calibrated",
-    "Note",
     "Parameters",
     "Prepared",
+    "QualityFlag",
     "Run",
     "Series",
     "alarms_by_risk",

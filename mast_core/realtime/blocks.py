@@ -30,7 +30,7 @@ def in_blocks(compute: Callable[[slice], Tree], regions: int) -> Tree:
 
     def widened(part: np.ndarray) -> np.ndarray:
         shape = (len(part), regions)
-        # A constant that takes no memory, as the quantum of counts does, stays one.
+        # A constant that takes no memory, as the resolution of counts does, stays one.
         whole = (
             np.empty(shape, part.dtype) if any(part.strides) or not part.size else np.broadcast_to(part[0, 0], shape)
         )

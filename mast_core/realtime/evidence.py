@@ -9,7 +9,7 @@ from mast_core.realtime.lingering import widening
 from mast_core.realtime.noise import estimate_noise
 from mast_core.realtime.parameters import MONTH, WEEK, Parameters
 from mast_core.realtime.ratios import compare
-from mast_core.realtime.reports import Note, read_reports
+from mast_core.realtime.reports import QualityFlag, read_reports
 from mast_core.realtime.series import Series
 from mast_core.windows import lagged
 
@@ -18,7 +18,7 @@ from mast_core.windows import lagged
 class Evidence:
     """Dates-by-regions arrays. `log_ratio` is NaN where a row adds nothing to the test.
 
-    `span`, `spread` and `quantum` are those of the reports, `dent` that of the ratios, and the rest of the noise.
+    `span`, `spread` and `resolution` are those of the reports, `dent` that of the ratios, and the rest of the noise.
     """
 
     log_ratio: Floats
@@ -29,28 +29,28 @@ class Evidence:
     dent: np.ndarray
     span: Ints
     spread: Floats
-    quantum: Floats
+    resolution: Floats
     scale: np.ndarray
 
     @property
     def dropped(self) -> Bools:
-        return self.note == Note.DROP
+        return self.note == QualityFlag.DROP
 
 
 def weigh(series: Series, parameters: Parameters) -> Evidence:
-    reports, eras = read_reports(series, parameters), series.eras()
-    ratios = compare(reports, eras, series.holiday_rows() & series.cleaned, parameters)
+    reports, periods = read_reports(series, parameters), series.reporting_periods()
+    ratios = compare(reports, periods, series.holiday_rows() & series.cleaned, parameters)
     days = np.maximum(reports.span, 1.0) * series.step_days
-    noise = estimate_noise(ratios, days, reports.quantum, series.step_days, parameters)
-    just_after_break = eras != lagged(eras.astype(float), MONTH // series.step_days, fill=eras[0])
+    noise = estimate_noise(ratios, days, reports.resolution, series.step_days, parameters)
+    just_after_break = periods != lagged(periods.astype(float), MONTH // series.step_days, fill=periods[0])
     note = reports.note
-    note[just_after_break[:, None] & (reports.span > 0) & np.isnan(ratios.log_ratio)] = Note.BREAK
+    note[just_after_break[:, None] & (reports.span > 0) & np.isnan(ratios.log_ratio)] = QualityFlag.BREAK
     if series.cleaned:
-        note[noise.dropped] = Note.DROP
-        note[noise.jumped] = Note.JUMP
-    log_ratio = np.where((note == Note.JUMP) | np.isnan(noise.sd), np.nan, ratios.log_ratio)
-    weekly = np.where(note == Note.JUMP, np.nan, ratios.count * WEEK / days)
-    level = (weekly + parameters.level_pseudocount) * reports.quantum
+        note[noise.dropped] = QualityFlag.DROP
+        note[noise.jumped] = QualityFlag.JUMP
+    log_ratio = np.where((note == QualityFlag.JUMP) | np.isnan(noise.sd), np.nan, ratios.log_ratio)
+    weekly = np.where(note == QualityFlag.JUMP, np.nan, ratios.count * WEEK / days)
+    level = (weekly + parameters.level_pseudocount) * reports.resolution
     return Evidence(
         log_ratio,
         noise.sd * widening(log_ratio / noise.sd, level, series.step_days, parameters),
@@ -60,6 +60,6 @@ def weigh(series: Series, parameters: Parameters) -> Evidence:
         ratios.dent,
         reports.span,
         reports.spread,
-        reports.quantum,
+        reports.resolution,
         noise.scale.astype(np.float32),
     )

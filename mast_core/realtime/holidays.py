@@ -27,8 +27,10 @@ class Dip(NamedTuple):
     passing: Floats
 
 
-def dips(values: Floats, quantum: Floats, is_holiday: Bools, step_days: int, parameters: Parameters) -> Iterator[Dip]:
-    """`quantum` is what one count is worth.
+def dips(
+    values: Floats, resolution: Floats, is_holiday: Bools, step_days: int, parameters: Parameters
+) -> Iterator[Dip]:
+    """`resolution` is what one count is worth.
 
     >>> weeks = np.array([[200.0], [110], [150], [260], [330]])
     >>> (dip,) = dips(weeks, np.ones((5, 1)), np.array([0, 1, 1, 0, 0], bool), 7, Parameters())
@@ -39,9 +41,11 @@ def dips(values: Floats, quantum: Floats, is_holiday: Bools, step_days: int, par
     runs = _runs(is_holiday, week)
     for (first, end), following in zip(runs, [*runs[1:, 0], len(values)], strict=False):
         rows = np.arange(first, min(end + parameters.catch_up_days // step_days, following))
-        own, usual = values[rows], values[first - week + (rows - first) % week]
-        excess = np.nan_to_num(own - usual)
-        is_dip = (rows < end)[:, None] & (-excess > parameters.dip_sds * np.sqrt(np.abs(own + usual) * quantum[rows]))
+        reported, usual = values[rows], values[first - week + (rows - first) % week]
+        excess = np.nan_to_num(reported - usual)
+        is_dip = (rows < end)[:, None] & (
+            -excess > parameters.dip_sds * np.sqrt(np.abs(reported + usual) * resolution[rows])
+        )
         short = np.where(is_dip, -excess, 0)
         owed = statistic(short - np.maximum(excess, 0))
         repaid = np.maximum(-np.diff(owed, axis=0, prepend=0), 0)
@@ -51,13 +55,13 @@ def dips(values: Floats, quantum: Floats, is_holiday: Bools, step_days: int, par
         # Until that week is known, a dip passes once the next week has something to set beside it.
         later[np.isnan(later) & ~np.isnan(next_week)] = np.inf
         later[(after - rows) * step_days > LAG_DAYS - WEEK] = np.inf
-        yield Dip(slice(first, rows[-1] + 1), short, repaid, np.nan_to_num(np.clip(later - own, 0, short)))
+        yield Dip(slice(first, rows[-1] + 1), short, repaid, np.nan_to_num(np.clip(later - reported, 0, short)))
 
 
-def evened(values: Floats, found: Iterable[Dip], fills: bool = True) -> Floats:
+def evened(values: Floats, holiday_dips: Iterable[Dip], fills: bool = True) -> Floats:
     """Without the catch-ups, and if it `fills`, without the passing dips."""
     result = values
-    for dip in found:
+    for dip in holiday_dips:
         result = result.copy() if result is values else result
         result[dip.rows] += (dip.passing if fills else 0) - dip.repaid
     return result

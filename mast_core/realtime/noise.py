@@ -32,10 +32,10 @@ def noise_shape(mean_count: Floats, days: Floats, parameters: Parameters) -> Flo
     return (2 / ((mean_count + parameters.pseudocount) * days)) ** parameters.noise_exponent
 
 
-def estimate_noise(ratios: Ratios, days: Floats, quantum: Floats, step_days: int, parameters: Parameters) -> Noise:
+def estimate_noise(ratios: Ratios, days: Floats, resolution: Floats, step_days: int, parameters: Parameters) -> Noise:
     """`days` is the span of each report, at least 1."""
     # An unrounded share's smallest step shrinks as figures come in. That is no growth in its count, and no less noise.
-    unit = quantum**-parameters.noise_exponent
+    unit = resolution**-parameters.noise_exponent
     mean_count = (ratios.count + ratios.baseline) / 2
     shape = noise_shape(mean_count, days, parameters) * unit
     least_variance = np.where(ratios.single, parameters.single_poisson, parameters.median_poisson)
@@ -57,7 +57,7 @@ def _collapsed(ratios: Ratios, parameters: Parameters) -> Bools:
     is_low = ratios.count < parameters.collapse_share * ratios.week_before
     was_low = previous_value(np.where(np.isnan(ratios.count), np.nan, is_low)) == 1
     week, week_before = (
-        trailing_sum(np.nan_to_num(own), WEEK) for own in (ratios.week_before, ratios.fortnight_before)
+        trailing_sum(np.nan_to_num(earlier), WEEK) for earlier in (ratios.week_before, ratios.fortnight_before)
     )
     return is_low & was_low & (week >= week_before)
 

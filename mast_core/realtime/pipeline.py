@@ -89,11 +89,11 @@ def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.Da
     """The region, event and known_on of each risk's `run`, all in one pass."""
     prepared, curves = calibrated.prepared, calibrated.curves
     thresholds = curves.weekly_thresholds(risks)
-    test, found = WaveTest(thresholds.shape[1:], prepared.parameters), []
+    test, turns = WaveTest(thresholds.shape[1:], prepared.parameters), []
     for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
         test.turn(turned := test.advance(row, thresholds[curves.week[place]]), row)
-        found.append([turned, np.full(len(turned), place), test.growing.take(turned)])
-    turned, rows, is_onset = np.concatenate(found, axis=1)
+        turns.append([turned, np.full(len(turned), place), test.growing.take(turned)])
+    turned, rows, is_onset = np.concatenate(turns, axis=1)
     risk, region = np.divmod(turned, len(prepared.regions))
     event = pd.Categorical.from_codes(is_onset, ["end", "onset"])
     table = pd.DataFrame(

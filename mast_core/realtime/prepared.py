@@ -12,7 +12,7 @@ from mast_core.realtime.blocks import columns_of, first_rows, in_blocks
 from mast_core.realtime.evidence import Evidence, weigh
 from mast_core.realtime.increments import end_increment, end_threshold, held_back
 from mast_core.realtime.parameters import DEFAULTS, LAG_DAYS, WEEK, Parameters
-from mast_core.realtime.reports import Note, over_covered_rows
+from mast_core.realtime.reports import QualityFlag, over_covered_rows
 from mast_core.realtime.series import Series, no_finer_than, shared_dates
 from mast_core.realtime.steps import Steps, join, placed, steps_of
 from mast_core.realtime.thresholds import usual
@@ -59,7 +59,7 @@ class Prepared:
     def cleaned(self) -> Floats:
         """The first signal with backlogs spread, and NaN for gaps and jumps. Proportions are in arbitrary units."""
         evidence = self.evidence
-        return over_covered_rows(np.where(evidence.note == Note.JUMP, np.nan, evidence.spread), evidence.span)
+        return over_covered_rows(np.where(evidence.note == QualityFlag.JUMP, np.nan, evidence.spread), evidence.span)
 
     def trusted(self) -> Floats:
         """`cleaned`, without the abrupt drops too, unless the figure a week later was as low."""
@@ -76,8 +76,10 @@ def prepare(signals: Sequence[Series], parameters: Parameters = DEFAULTS) -> Pre
     lead_rows = dates.get_loc(signals[0].values.index[-1]) + 1
 
     def prepare_block(block: slice) -> Prepared:
-        own, *others = (signal.of_regions(regions[block]) for signal in (lead, *signals[1:]))
-        return _prepare(own, lead_rows, [no_finer_than(other, dates, lead.step_days) for other in others], parameters)
+        block_lead, *others = (signal.of_regions(regions[block]) for signal in (lead, *signals[1:]))
+        return _prepare(
+            block_lead, lead_rows, [no_finer_than(other, dates, lead.step_days) for other in others], parameters
+        )
 
     return replace(in_blocks(prepare_block, len(regions)), lead=lead)
 
@@ -94,7 +96,7 @@ def _prepare(lead: Series, lead_rows: int, others: list[Series], parameters: Par
     usual_days = usual(steps.days, ~np.isnan(steps.log_ratio), step_days, otherwise=step_days)
     # A correction that takes back more than the last week's reports takes back the evidence they gave.
     last_week = trailing_sum(np.nan_to_num(evidence.spread), WEEK // step_days + 1)
-    restarts = (evidence.note == Note.NEGATIVE) & (lead.values.to_numpy(float) < -last_week) & lead.are_counts
+    restarts = (evidence.note == QualityFlag.NEGATIVE) & (lead.values.to_numpy(float) < -last_week) & lead.are_counts
     end_steps, end_thresholds = _end_test(lead, evidence, steps, usual_days, parameters)
     return Prepared(
         lead=lead,

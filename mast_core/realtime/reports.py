@@ -13,7 +13,7 @@ from mast_core.realtime.shares import lone_case, smallest_step, without_unit
 from mast_core.windows import at_rows, carried_forward, lagged, last_row_where, run_length, trailing_mean
 
 
-class Note(IntEnum):
+class QualityFlag(IntEnum):
     """Why a figure was not taken at face value."""
 
     NONE = 0
@@ -31,13 +31,13 @@ class Note(IntEnum):
 class Reports:
     """`span` is the number of rows that a row's report covers, 0 if it has none; `spread` shares it among them.
 
-    Dividing `spread` by `quantum` gives counts. It is 1, except for proportions and rates.
+    Dividing `spread` by `resolution` gives counts. It is 1, except for proportions and rates.
     """
 
     step_days: int
     span: Ints
     spread: Floats
-    quantum: Floats
+    resolution: Floats
     note: Ints
 
 
@@ -45,15 +45,15 @@ def read_reports(series: Series, parameters: Parameters) -> Reports:
     step_days, are_counts = series.step_days, series.are_counts
     values = np.array(series.values, dtype=float, order="C")
     values[np.isinf(values)] = np.nan
-    quantum = np.broadcast_to(1.0, values.shape)
+    resolution = np.broadcast_to(1.0, values.shape)
     if not are_counts:
         values = without_unit(values)
-        quantum = case_size(values, smallest_step(values), step_days, parameters)
+        resolution = case_size(values, smallest_step(values), step_days, parameters)
     if not series.cleaned:
         span = (~np.isnan(values)).astype(np.int8)
-        return Reports(step_days, span, np.maximum(values, 0), quantum, np.zeros_like(span))
+        return Reports(step_days, span, np.maximum(values, 0), resolution, np.zeros_like(span))
     missing, negative = np.isnan(values), values < 0
-    silent = _silent_zeros(values, quantum, step_days, parameters)
+    silent = _silent_zeros(values, resolution, step_days, parameters)
     reported = ~(missing | negative | silent)
 
     span = reported.astype(np.int32)
@@ -69,15 +69,15 @@ def read_reports(series: Series, parameters: Parameters) -> Reports:
         extend_over_gaps(span, values, absent, step_days, parameters)
 
     reasons = {
-        Note.MISSING: missing & (last_row_where(~missing) >= 0),
-        Note.NEGATIVE: negative,
-        Note.AFTER_SILENCE: after_silence,
-        Note.SPREAD: span > 1,
-        Note.SILENT: ~missing & (span == 0),
+        QualityFlag.MISSING: missing & (last_row_where(~missing) >= 0),
+        QualityFlag.NEGATIVE: negative,
+        QualityFlag.AFTER_SILENCE: after_silence,
+        QualityFlag.SPREAD: span > 1,
+        QualityFlag.SILENT: ~missing & (span == 0),
     }
-    note = np.select(list(reasons.values()), [np.int8(reason) for reason in reasons], np.int8(Note.NONE))
+    note = np.select(list(reasons.values()), [np.int8(reason) for reason in reasons], np.int8(QualityFlag.NONE))
     return Reports(
-        step_days, span.astype(np.int8), over_covered_rows(values / np.maximum(span, 1), span), quantum, note
+        step_days, span.astype(np.int8), over_covered_rows(values / np.maximum(span, 1), span), resolution, note
     )
 
 
@@ -100,7 +100,7 @@ def over_covered_rows(values: Floats, span: Ints) -> Floats:
     return covered
 
 
-def _silent_zeros(values: Floats, quantum: Floats, step_days: int, parameters: Parameters) -> Bools:
+def _silent_zeros(values: Floats, resolution: Floats, step_days: int, parameters: Parameters) -> Bools:
     """Runs of zeros that began too abruptly to be counts."""
     zero = values == 0
     usable = np.where(values >= 0, values, np.nan)
@@ -110,5 +110,5 @@ def _silent_zeros(values: Floats, quantum: Floats, step_days: int, parameters: P
         latest = carried_forward(usable)
         # The report before may be two rows back, when they come fortnightly.
         level = np.minimum(latest, np.fmax(lagged(latest, 1), lagged(latest, 2))) / parameters.silent_weekly_level
-    abrupt = at_rows(level / quantum, last_row_where(~zero)) >= 1 - 1e-6
+    abrupt = at_rows(level / resolution, last_row_where(~zero)) >= 1 - 1e-6
     return zero & abrupt & (run_length(zero) * step_days <= parameters.longest_silence_days)

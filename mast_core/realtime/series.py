@@ -68,7 +68,7 @@ class Series:
         """By row and region, the reports that can raise a call, and never lower one."""
         return self.holiday_rows()[:, None] | self.incomplete_rows()
 
-    def eras(self) -> Ints:
+    def reporting_periods(self) -> Ints:
         """A number for each row, which changes at every break. A week that holds a break has one of its own."""
         breaks = np.array(sorted(self.breaks), dtype="datetime64[D]")
         last_days = self.values.index.to_numpy("datetime64[D]")

@@ -66,7 +66,13 @@ def join(signals: Sequence[Steps], step_days: int, parameters: Parameters) -> St
         variance = variance + 2 * weights[one] * weights[other] * _correlation(scores[one], scores[other], parameters)
     weights = [divided(weight, np.sqrt(variance)) for weight in weights]
     shares = [weight * np.nan_to_num(score) for weight, score in zip(weights, scores, strict=True)]
-    precision = np.sum([weight * np.nan_to_num(own) for weight, own in zip(weights, precisions, strict=True)], axis=0)
+    precision = np.sum(
+        [
+            weight * np.nan_to_num(signal_precision)
+            for weight, signal_precision in zip(weights, precisions, strict=True)
+        ],
+        axis=0,
+    )
 
     # A signal that rises for reasons of its own must not raise the alarm while the first one falls.
     excess = np.fmax(np.sum(shares, axis=0) - scores[0] - parameters.largest_lift, 0)

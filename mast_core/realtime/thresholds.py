@@ -38,7 +38,7 @@ class RiskCurves:
     def weekly_thresholds(self, risks: Sequence[float]) -> Floats:
         """By week, risk and region. A risk beyond either end of a curve gets the threshold at that end."""
         weeks, regions, points = self.log_risk.shape
-        found = np.empty((weeks, len(risks), regions))
+        thresholds = np.empty((weeks, len(risks), regions))
 
         def fill(block: slice) -> None:
             curves = np.ascontiguousarray(self.log_risk[:, block])
@@ -48,10 +48,10 @@ class RiskCurves:
                 upper = np.clip(np.einsum("wrt->wr", (curves > target).view(np.uint8)), 1, points - 1).astype(int)
                 above, below = curves.take(starts + upper - 1), curves.take(starts + upper)
                 fraction = np.clip((above - target) / np.maximum(above - below, 1e-9), 0, 1)
-                found[:, place, block] = THRESHOLDS[upper - 1] + fraction * np.diff(THRESHOLDS)[upper - 1]
+                thresholds[:, place, block] = THRESHOLDS[upper - 1] + fraction * np.diff(THRESHOLDS)[upper - 1]
 
         each_block(fill, regions)
-        return found
+        return thresholds
 
 
 def week_numbers(dates: pd.DatetimeIndex) -> Ints:

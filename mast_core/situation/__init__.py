@@ -8,7 +8,7 @@ from mast_core.situation.call import HELD_BACK, Activity, Alarm, Call, Category,
 from mast_core.situation.context import Context, SecondSignal, context_of
 from mast_core.situation.describe import Description, describe
 from mast_core.situation.nowcast import Nowcast, nowcast
-from mast_core.situation.parameters import DEFAULTS, Parameters
+from mast_core.situation.parameters import DEFAULTS, CallParameters
 
 __all__ = [
     "DEFAULTS",
@@ -16,6 +16,7 @@ __all__ = [
     "Activity",
     "Alarm",
     "Call",
+    "CallParameters",
     "Category",
     "Context",
     "Description",
@@ -23,7 +24,6 @@ __all__ = [
     "Flag",
     "Nowcast",
     "Obstacle",
-    "Parameters",
     "SecondSignal",
     "assess",
     "context_of",

@@ -5,13 +5,13 @@ from scipy.special import gammaincinv, pdtrik
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.situation.call import Activity
-from mast_core.situation.parameters import YEAR, Parameters
+from mast_core.situation.parameters import YEAR, CallParameters
 from mast_core.windows import divided
 
 UNKNOWN = -1
 
 
-def activity_bands(totals: Floats, parameters: Parameters) -> tuple[Floats, Floats]:
+def activity_bands(totals: Floats, parameters: CallParameters) -> tuple[Floats, Floats]:
     """Where low, moderate, high and very high begin, and the past peaks: NaN without a year of past weeks."""
     age = np.arange(len(totals))[::-1, None]
     earlier = np.where(age >= parameters.recent_weeks, totals, np.nan)
@@ -29,7 +29,7 @@ def activity_bands(totals: Floats, parameters: Parameters) -> tuple[Floats, Floa
     return bands, np.maximum(top, bands[1])
 
 
-def activity_level(totals: Floats, bands: Floats, are_counts: bool, parameters: Parameters) -> Ints:
+def activity_level(totals: Floats, bands: Floats, are_counts: bool, parameters: CallParameters) -> Ints:
     """The last week's place among the levels, or UNKNOWN. A count's level moves only when chance cannot explain it."""
     weeks = totals[-parameters.recent_weeks :]
     margin = parameters.steady_sds * np.sqrt(weeks) if are_counts else 0
@@ -42,7 +42,7 @@ def activity_level(totals: Floats, bands: Floats, are_counts: bool, parameters: 
     return np.where(np.isnan(weeks[-1] + bands[0]), UNKNOWN, level)
 
 
-def is_surely_low(totals: Floats, top: Floats, parameters: Parameters) -> Bools:
+def is_surely_low(totals: Floats, top: Floats, parameters: CallParameters) -> Bools:
     """Few cases are low in themselves. A proportion may not be: 2 visits in 20 are the share of a season's peak."""
     return gammaincinv(totals[-2:].sum(axis=0) + 1, parameters.surely_low) / 2 <= parameters.low_share * top
 

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Bools, Floats, Ints
-from mast_core.realtime import Note, Run
+from mast_core.realtime import QualityFlag, Run
 from mast_core.realtime.waves import threshold_factor
 from mast_core.situation.activity import UNKNOWN
 from mast_core.situation.call import Activity, Alarm, Call, Direction, Flag, Obstacle
-from mast_core.situation.describe import Description, Reading
+from mast_core.situation.describe import Description, Indicators
 from mast_core.windows import at_rows
 
 FALLING, LEVEL, RISING = range(len(Direction))
@@ -35,10 +35,10 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     is_unanswered = since.between(complete_to, figures.last_report, "neither").to_numpy() & (not is_stall_test)
     directions, chances = _directions(description, alarm, is_unanswered)
     best = np.argmax(directions + np.nan_to_num(chances), axis=0)[None]
-    direction, chance = (at_rows(own, best)[0] for own in (directions, chances))
+    direction, chance = (at_rows(candidates, best)[0] for candidates in (directions, chances))
     # With no direction to keep, the highest of several chances would only be the luckiest.
     chance = np.where((directions == LEVEL).all(axis=0), chances.mean(axis=0), chance)
-    chosen = Reading(*(np.take_along_axis(own, best, axis=0)[0] for own in readings))
+    chosen = Indicators(*(np.take_along_axis(candidates, best, axis=0)[0] for candidates in readings))
 
     shares = at_rows(run.waves.statistic, readings.call_row) / at_rows(run.thresholds, readings.call_row)
     nearness = np.where(alarm | ~clear, np.nan, np.minimum(np.fmax.reduce(shares), 1))
@@ -48,7 +48,9 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     flags = _report_flags(description, is_held | (activity > readings.activity[0]), run.prepared.lead.are_counts)
     flags |= {Flag.STALL: alarm & is_stall_test, Flag.THRESHOLD_RAISED: (factor > 1) & ~np.isnan(nearness)}
     alarms = np.select([alarm, is_watched], [Alarm.RAISED, Alarm.WATCH], Alarm.NONE)
-    calls = map(_call, *(own.tolist() for own in (alarms, direction.astype(int), activity, figures.obstacle)))
+    calls = map(
+        _call, *(candidates.tolist() for candidates in (alarms, direction.astype(int), activity, figures.obstacle))
+    )
     table = {
         "call": flagged(list(calls), flags),
         **{name: figures[name] for name in _FIGURES},
@@ -77,10 +79,10 @@ def _report_flags(description: Description, is_held: Bools, are_counts: bool) ->
         Flag.STILL_REPORTING: is_held & ~is_holiday,
         Flag.HOLIDAY: is_held & is_holiday,
         Flag.INCOMPLETE: description.readings.looks_incomplete[0] & ~is_held,
-        Flag.JUMP: note == Note.JUMP,
-        Flag.CORRECTION: note == Note.NEGATIVE,
-        Flag.AFTER_SILENCE: note == Note.AFTER_SILENCE,
-        Flag.UNCOMPARED: is_uncompared.to_numpy() & (note != Note.AFTER_SILENCE) & are_counts,
+        Flag.JUMP: note == QualityFlag.JUMP,
+        Flag.CORRECTION: note == QualityFlag.NEGATIVE,
+        Flag.AFTER_SILENCE: note == QualityFlag.AFTER_SILENCE,
+        Flag.UNCOMPARED: is_uncompared.to_numpy() & (note != QualityFlag.AFTER_SILENCE) & are_counts,
         Flag.EXCLUDED: figures.newest_excluded.to_numpy(),
     }
 

@@ -74,6 +74,7 @@ class Flag(enum.Flag):
     """The alarm's δl is under 1, so it says that a decline has stalled, and not that growth has begun."""
     THRESHOLD_RAISED = auto()
     HIDDEN = auto()
+    ROUNDED = auto()
 
 
 NO_FLAGS = Flag(0)

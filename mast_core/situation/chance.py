@@ -13,7 +13,7 @@ from scipy.special import expit
 
 from mast_core.arrays import Floats
 from mast_core.situation.movement import Movement, Peers
-from mast_core.situation.parameters import Parameters
+from mast_core.situation.parameters import CallParameters
 from mast_core.windows import lagged
 
 Terms = dict[str, Floats]
@@ -27,44 +27,46 @@ def coefficients() -> Coefficients:
     return json.loads(files(__package__).joinpath("coefficients.json").read_text("utf-8"))
 
 
-def levelness(own: Movement, parameters: Parameters) -> Floats:
+def levelness(local: Movement, parameters: CallParameters) -> Floats:
     """From 0 to 1: how far the counts have only scattered about one level, where a high week foretells a fall."""
-    departure = np.abs(np.nan_to_num(own.departure))
-    is_scatter = np.interp(own.persistence, parameters.persistence_range, (1, 0))
+    departure = np.abs(np.nan_to_num(local.departure))
+    is_scatter = np.interp(local.persistence, parameters.persistence_range, (1, 0))
     return is_scatter * np.interp(departure, parameters.departure_range, (1, 0))
 
 
-def own_terms(own: Movement, others: Peers, parameters: Parameters) -> Terms:
-    level = levelness(own, parameters)
-    scale = (1 - level) / own.noise
-    changes = _lags("change", own.change, 4, scale)
+def own_terms(local: Movement, others: Peers, parameters: CallParameters) -> Terms:
+    level = levelness(local, parameters)
+    scale = (1 - level) / local.noise
+    changes = _lags("change", local.change, 4, scale)
     return changes | {
-        **_lags("small-count change", own.change, 2, scale * own.poisson),
-        "height": own.height * scale,
+        **_lags("small-count change", local.change, 2, scale * local.poisson),
+        "height": local.height * scale,
         "season": others.season * scale,
-        "departure from level": level * np.clip(own.departure, -1, 1),
+        "departure from level": level * np.clip(local.departure, -1, 1),
     }
 
 
-def peer_terms(own: Movement, others: Peers, parameters: Parameters) -> Terms:
-    epidemic = 1 - levelness(own, parameters)
+def peer_terms(local: Movement, others: Peers, parameters: CallParameters) -> Terms:
+    epidemic = 1 - levelness(local, parameters)
     direction = np.tanh((others.change + lagged(others.change, 1)) / 2 / parameters.clear_change)
-    return _lags("others' change", others.change, 3, epidemic / own.noise) | {"others' direction": epidemic * direction}
+    return _lags("others' change", others.change, 3, epidemic / local.noise) | {
+        "others' direction": epidemic * direction
+    }
 
 
-def second_terms(log_odds: Floats, own: Movement, second: Movement, its_others: Peers) -> Terms:
+def second_terms(log_odds: Floats, local: Movement, second: Movement, its_others: Peers) -> Terms:
     return {
         FIRST_SIGNAL: log_odds,
         **_lags("change", second.change, 3, 1 / second.noise),
-        **_lags("others' change", its_others.change, 2, its_others.trust / own.noise),
+        **_lags("others' change", its_others.change, 2, its_others.trust / local.noise),
     }
 
 
-def log_odds(own: Movement, others: Peers, fitted: Coefficients, parameters: Parameters) -> Floats:
+def log_odds(local: Movement, others: Peers, fitted: Coefficients, parameters: CallParameters) -> Floats:
     """From one signal: between the fit for a region alone and that for a region among others."""
-    terms = own_terms(own, others, parameters)
+    terms = own_terms(local, others, parameters)
     alone = weighted(terms, fitted["alone"])
-    among = weighted(terms | peer_terms(own, others, parameters), fitted["among"])
+    among = weighted(terms | peer_terms(local, others, parameters), fitted["among"])
     return alone + others.trust * (among - alone)
 
 
@@ -73,7 +75,7 @@ def weighted(terms: Terms, weights: Mapping[str, float]) -> Floats:
     return np.sum([weights[name] * np.nan_to_num(term) for name, term in terms.items()], axis=0)
 
 
-def as_chance(log_odds: Floats, parameters: Parameters) -> Floats:
+def as_chance(log_odds: Floats, parameters: CallParameters) -> Floats:
     return parameters.least_chance + (1 - 2 * parameters.least_chance) * expit(log_odds)
 
 

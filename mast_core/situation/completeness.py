@@ -9,11 +9,11 @@ import pandas as pd
 from mast_core.arrays import Floats
 from mast_core.realtime import Series
 from mast_core.realtime.parameters import WEEK
-from mast_core.situation.parameters import DEFAULTS, Parameters
+from mast_core.situation.parameters import DEFAULTS, CallParameters
 from mast_core.situation.weeks import resolution
 
 
-def to_learn_from(vintages: Sequence[date], parameters: Parameters = DEFAULTS) -> tuple[list[date], bool]:
+def to_learn_from(vintages: Sequence[date], parameters: CallParameters = DEFAULTS) -> tuple[list[date], bool]:
     """Given all that are known: the settled ones, and True; or while those are too few, all the earlier ones."""
     settled = [day for day in vintages if day <= vintages[-1] - timedelta(parameters.settled_days)]
     is_enough = len(settled) >= parameters.fewest_settled
@@ -39,19 +39,21 @@ def last_weeks(present: Series, frame: pd.DataFrame, end: pd.Timestamp, weeks: i
     per_week, regions = WEEK // present.step_days, present.values.columns
     rows = np.arange(1 - weeks * per_week, 1) + (end - frame.index[0]).days // present.step_days
     inside = (rows >= 0) & (rows < len(frame))
-    own = frame if frame.columns.equals(regions) else frame.reindex(columns=regions)
-    values = np.where(inside[:, None], own.to_numpy(float)[rows * inside], np.nan)
+    aligned = frame if frame.columns.equals(regions) else frame.reindex(columns=regions)
+    values = np.where(inside[:, None], aligned.to_numpy(float)[rows * inside], np.nan)
     return np.maximum(values.reshape(weeks, per_week, -1).sum(axis=1), 0)
 
 
-def incomplete_weeks(present: Series, earlier: Sequence[pd.DataFrame], parameters: Parameters = DEFAULTS) -> int | None:
+def incomplete_weeks(
+    present: Series, earlier: Sequence[pd.DataFrame], parameters: CallParameters = DEFAULTS
+) -> int | None:
     """How many of the newest weeks are usually far from complete. None until the vintages show it.
 
     It goes by all regions together, since the delay is the reporting system's and small counts cannot show it.
     """
     first, final = first_and_final(present, earlier, parameters.longest_delay_weeks)
     both = ~np.isnan(first + final)
-    first, final = (np.where(both, own, 0).sum(axis=(1, 2)) for own in (first, final))
+    first, final = (np.where(both, figures, 0).sum(axis=(1, 2)) for figures in (first, final))
     if both[-1].any(axis=1).sum() < parameters.fewest_vintages or final[-1] < parameters.fewest_counts:
         return None
     return int(np.cumprod((first < parameters.complete_share * final)[::-1]).sum())

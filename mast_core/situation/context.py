@@ -13,7 +13,7 @@ from mast_core.realtime.parameters import WEEK
 from mast_core.situation import chance
 from mast_core.situation.movement import Movement, Peers, movement, peers
 from mast_core.situation.nowcast import Nowcast
-from mast_core.situation.parameters import DEFAULTS, YEAR, Parameters
+from mast_core.situation.parameters import DEFAULTS, YEAR, CallParameters
 from mast_core.situation.skill import skill
 from mast_core.situation.weeks import repaired, reported_weeks
 from mast_core.windows import at_rows, last_row_where
@@ -32,7 +32,7 @@ class SecondSignal(NamedTuple):
 
 
 class SecondMovement(NamedTuple):
-    own: Movement
+    movement: Movement
     peers: Peers
     leads: bool
 
@@ -51,14 +51,14 @@ class Context:
     second: SecondMovement | None
     nowcast: Nowcast | None
     skill: Floats
-    parameters: Parameters
+    parameters: CallParameters
 
     def at(self, regions: pd.Index, last_reports: pd.DatetimeIndex) -> "Context":
         """For some regions, each as of the week of its own last report."""
         rows = np.arange(WEEKS_KEPT)[:, None] - (self.end - last_reports).days.to_numpy() // WEEK
         columns = self.regions.get_indexer(regions)
         second = self.second and self.second._replace(
-            own=_picked(self.second.own, rows, columns), peers=_picked(self.second.peers, rows, columns)
+            movement=_picked(self.second.movement, rows, columns), peers=_picked(self.second.peers, rows, columns)
         )
         peers = _picked(self.peers, rows, columns)
         return replace(self, regions=regions, peers=peers, second=second, skill=self.skill[columns])
@@ -73,7 +73,7 @@ def context_of(
     parts: Bools | None = None,
     second: SecondSignal | None = None,
     nowcast: Nowcast | None = None,
-    parameters: Parameters = DEFAULTS,
+    parameters: CallParameters = DEFAULTS,
 ) -> Context:
     """`parts` marks the regions that are no total of others; by default, all."""
     regions, end = lead.values.columns, lead.values.index[-1]
@@ -94,18 +94,18 @@ def context_of(
     return Context(regions, end, reported_to(lead, parts), recent(others), moved, nowcast, own_skill, parameters)
 
 
-def beyond_ignored(shortfall: Floats, parameters: Parameters) -> Floats:
+def beyond_ignored(shortfall: Floats, parameters: CallParameters) -> Floats:
     return shortfall - np.clip(shortfall, -parameters.ignored_shortfall, parameters.ignored_shortfall)
 
 
-def _past_skill(totals: Floats, others: Peers, parts: Bools, parameters: Parameters) -> Floats:
+def _past_skill(totals: Floats, others: Peers, parts: Bools, parameters: CallParameters) -> Floats:
     """The totals are as reported: a repair reads the week after, which was not known then."""
     weeks, regions = min(parameters.skill_weeks, len(totals)), np.arange(totals.shape[1])
     rows = np.arange(len(totals) - weeks, len(totals))[:, None]
 
     def log_odds(block: slice) -> Floats:
-        own = recent(movement(totals[-weeks - YEAR :, block], parameters), weeks)
-        return chance.log_odds(own, _picked(others, rows, regions[block]), chance.coefficients(), parameters)
+        local = recent(movement(totals[-weeks - YEAR :, block], parameters), weeks)
+        return chance.log_odds(local, _picked(others, rows, regions[block]), chance.coefficients(), parameters)
 
     chances = chance.as_chance(np.hstack(each_block(log_odds, len(regions))), parameters)
     return skill(chances, totals, parts, parameters)
@@ -123,12 +123,12 @@ def _shortfall(nowcast: Nowcast | None, dates: pd.DatetimeIndex, regions: pd.Ind
 def reported_to(lead: Series, parts: Bools) -> pd.Timestamp:
     """At most a week before the last date, and going by the regions that reported in that time."""
     recent = slice(-1 - WEEK // lead.step_days, None)
-    heard = lead.values.iloc[recent].notna().to_numpy()
+    has_report = lead.values.iloc[recent].notna().to_numpy()
     if lead.excluded is not None:
-        heard = heard | lead.excluded.iloc[recent].to_numpy(bool)
-    last = np.sort(last_row_where(heard[:, parts])[-1])
+        has_report = has_report | lead.excluded.iloc[recent].to_numpy(bool)
+    last = np.sort(last_row_where(has_report[:, parts])[-1])
     last = last[last >= 0]
-    return lead.values.index[recent][last[(len(last) - 1) // 2] if len(last) and heard[-1].any() else -1]
+    return lead.values.index[recent][last[(len(last) - 1) // 2] if len(last) and has_report[-1].any() else -1]
 
 
 def recent(arrays: Arrays, kept: int = WEEKS_KEPT) -> Arrays:

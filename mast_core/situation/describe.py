@@ -8,7 +8,7 @@ import pandas as pd
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.parallel import each_block
-from mast_core.realtime import Note, Prepared
+from mast_core.realtime import Prepared, QualityFlag
 from mast_core.realtime.parameters import WEEK
 from mast_core.situation import activity
 from mast_core.situation.call import Activity, Obstacle
@@ -16,14 +16,14 @@ from mast_core.situation.context import Context, beyond_ignored
 from mast_core.situation.growth import recent_growth
 from mast_core.situation.heading import NewestWeek, heading
 from mast_core.situation.obstacles import due_rows, obstacles
-from mast_core.situation.parameters import YEAR, Parameters
+from mast_core.situation.parameters import YEAR, CallParameters
 from mast_core.situation.weeks import count_size, weekly_totals, without_breaks, without_holiday_dips, worth_of_a_count
 from mast_core.windows import at_rows, carried_forward, last_row_where
 
 BANDS = [f"{level}_above" for level in list(Activity)[1:]]
 
 
-class Reading(NamedTuple):
+class Indicators(NamedTuple):
     """By region, what its figures say up to one week: its `Heading`, its activity and its growth a day.
 
     `call_row` is the row whose statistic goes with it.
@@ -51,8 +51,8 @@ class Description:
     """
 
     figures: pd.DataFrame
-    readings: Reading
-    parameters: Parameters
+    readings: Indicators
+    parameters: CallParameters
 
 
 def describe(prepared: Prepared, context: Context) -> Description:
@@ -65,18 +65,20 @@ def describe(prepared: Prepared, context: Context) -> Description:
         np.hstack([np.pad(part, ((0, most - len(part)), (0, 0)), "edge") for part in parts])
         for parts in zip(*readings, strict=True)
     )
-    return Description(pd.concat(figures), Reading(*joined), context.parameters)
+    return Description(pd.concat(figures), Indicators(*joined), context.parameters)
 
 
-def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Reading]:
+def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Indicators]:
     lead, evidence, parameters = prepared.lead, prepared.evidence, context.parameters
     per_week, rows = WEEK // lead.step_days, np.arange(len(prepared.dates))[:, None]
-    heard = (evidence.span > 0) | (evidence.note == Note.NEGATIVE) | (evidence.note == Note.AFTER_SILENCE)
+    has_report = (
+        (evidence.span > 0) | (evidence.note == QualityFlag.NEGATIVE) | (evidence.note == QualityFlag.AFTER_SILENCE)
+    )
     # A zero that is still being reported is no silence.
-    heard |= (evidence.note == Note.SILENT) & lead.incomplete_rows(everywhere=True)
-    last = last_row_where(heard)[-1]
+    has_report |= (evidence.note == QualityFlag.SILENT) & lead.incomplete_rows(everywhere=True)
+    last = last_row_where(has_report)[-1]
     due, excluded = due_rows(prepared, context.reported_to, parameters)
-    obstacle = obstacles(prepared, heard, last, due, parameters)
+    obstacle = obstacles(prepared, has_report, last, due, parameters)
     newest_note = np.take_along_axis(evidence.note, last[None], axis=0)[0]
 
     values, last_sound = _believed(prepared), at_rows(last_row_where(~lead.lower_bounds()), last[None])[0]
@@ -90,7 +92,7 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Readi
         earlier, _ = _reading(prepared, np.where(rows <= cut, values, np.nan), cut, obstacle, context)
         earlier = earlier._replace(call_row=np.minimum(earlier.call_row, cut))
         applies = (back <= weeks_bound) & ~np.isnan(earlier.chance)
-        readings.append(Reading(*(np.where(applies, *pair) for pair in zip(earlier, readings[-1], strict=True))))
+        readings.append(Indicators(*(np.where(applies, *pair) for pair in zip(earlier, readings[-1], strict=True))))
     figures = {
         "obstacle": obstacle,
         "boldness": np.maximum(context.skill[context.regions.get_indexer(prepared.regions)], 1),
@@ -103,27 +105,27 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Readi
         "set_aside": _week_set_aside(prepared, last),
         "year_ago": _week_as_reported(prepared, last - YEAR * per_week),
     } | dict(zip(BANDS, bands * worth_of_a_count(lead), strict=True))
-    return pd.DataFrame(figures, prepared.regions), Reading(*map(np.stack, zip(*readings, strict=True)))
+    return pd.DataFrame(figures, prepared.regions), Indicators(*map(np.stack, zip(*readings, strict=True)))
 
 
 def _reading(
     prepared: Prepared, values: Floats, last: Ints, obstacle: np.ndarray, context: Context
-) -> tuple[Reading, Floats]:
+) -> tuple[Indicators, Floats]:
     """With the bands of activity. `last` is the row of each region's last report, usable or not."""
     lead, parameters, per_week = prepared.lead, context.parameters, WEEK // prepared.lead.step_days
-    quantum = count_size(prepared, np.maximum(last, 0))
-    values = without_holiday_dips(values, quantum, lead)
+    resolution = count_size(prepared, np.maximum(last, 0))
+    values = without_holiday_dips(values, resolution, lead)
     usable = last_row_where(~np.isnan(values))[-1]
     context = context.at(prepared.regions, prepared.dates[usable])
     shortfall = context.shortfall(prepared.dates)
 
     def totals_of(rows: Floats) -> Floats:
         weeks = parameters.activity_weeks + parameters.recent_weeks
-        return without_breaks(weekly_totals(rows, usable, lead.step_days, weeks, parameters) / quantum, lead, usable)
+        return without_breaks(weekly_totals(rows, usable, lead.step_days, weeks, parameters) / resolution, lead, usable)
 
     newest = _newest_week(prepared, usable, shortfall, parameters)
     moved = heading(totals_of(values * np.exp(beyond_ignored(shortfall, parameters))), newest, context)
-    is_dropped_day = (at_rows(prepared.evidence.note, last[None])[0] == Note.DROP) & (per_week > 1)
+    is_dropped_day = (at_rows(prepared.evidence.note, last[None])[0] == QualityFlag.DROP) & (per_week > 1)
     before_drop = usable - per_week * newest.weeks_covered
     values = np.where(moved.looks_incomplete & (np.arange(len(values))[:, None] > before_drop), np.nan, values)
     totals = totals_of(values)
@@ -134,7 +136,7 @@ def _reading(
     level = activity.activity_level(totals, bands, lead.are_counts, parameters)
     few_and_low = (obstacle == Obstacle.TOO_FEW) & (level >= 0) & (level <= 1)
     is_low = activity.is_surely_low(totals, top, parameters) | (not lead.are_proportions)
-    reading = Reading(
+    reading = Indicators(
         **vars(moved) | {"looks_incomplete": (moved.looks_incomplete | is_dropped_day) & ~is_stale},
         activity=np.select([is_stale | (few_and_low & ~is_low), few_and_low], [activity.UNKNOWN, 0], level),
         rate=growth.rate,
@@ -150,10 +152,13 @@ def _believed(prepared: Prepared) -> Floats:
     return prepared.trusted() if prepared.lead.step_days == 1 else prepared.evidence.spread
 
 
-def _newest_week(prepared: Prepared, last: Ints, shortfall: Floats, parameters: Parameters) -> NewestWeek:
+def _newest_week(prepared: Prepared, last: Ints, shortfall: Floats, parameters: CallParameters) -> NewestWeek:
     evidence, per_week = prepared.evidence, WEEK // prepared.lead.step_days
     week = last - np.arange(per_week)[:, None]
-    spans, drops = np.nan_to_num(at_rows(evidence.span, week)).astype(int), at_rows(evidence.note, week) == Note.DROP
+    spans, drops = (
+        np.nan_to_num(at_rows(evidence.span, week)).astype(int),
+        at_rows(evidence.note, week) == QualityFlag.DROP,
+    )
     week_before = at_rows(evidence.spread, week - per_week)
     collapsed = drops & (at_rows(evidence.spread, week) < parameters.collapsed_day * week_before)
     # Where the newest week is always this short, the test calls it a drop every week.
@@ -184,5 +189,5 @@ def _week_as_reported(prepared: Prepared, last: Ints) -> Floats:
 def _week_set_aside(prepared: Prepared, last: Ints) -> Floats:
     """How much of the latest week's count is in jumps that the test did not use."""
     rows = last - np.arange(7 // prepared.lead.step_days)[:, None]
-    jumped = (at_rows(prepared.evidence.note, rows) == Note.JUMP) & prepared.lead.are_counts
+    jumped = (at_rows(prepared.evidence.note, rows) == QualityFlag.JUMP) & prepared.lead.are_counts
     return np.where(jumped, at_rows(prepared.lead.values.to_numpy(float), rows), 0).sum(axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 from mast_core.arrays import Floats, Ints
 from mast_core.realtime import Prepared
 from mast_core.realtime.noise import noise_shape
-from mast_core.situation.parameters import Parameters
+from mast_core.situation.parameters import CallParameters
 from mast_core.windows import at_rows, divided, last_row_where
 
 
@@ -30,7 +30,7 @@ class _Fit:
     misfit_error: Floats
 
 
-def recent_growth(prepared: Prepared, values: Floats, parameters: Parameters) -> Growth:
+def recent_growth(prepared: Prepared, values: Floats, parameters: CallParameters) -> Growth:
     """A line through the logs of the weekly totals of `values`, over the longest window that it fits."""
     last = last_row_where(~np.isnan(values))[-1]
     slope, margin = np.full((2, len(last)), np.nan)
@@ -48,9 +48,9 @@ def recent_growth(prepared: Prepared, values: Floats, parameters: Parameters) ->
 def _fit(prepared: Prepared, values: Floats, last: Ints, window: int) -> _Fit:
     evidence, step_days = prepared.evidence, prepared.lead.step_days
     rows = last + np.arange(1 - window * 7 // step_days, 1)[:, None]
-    eras = prepared.lead.eras()
-    rows = np.where(eras[np.maximum(rows, 0)] == eras[last], rows, -1)
-    counts = at_rows(values, rows) / at_rows(evidence.quantum, last[None])
+    periods = prepared.lead.reporting_periods()
+    rows = np.where(periods[np.maximum(rows, 0)] == periods[last], rows, -1)
+    counts = at_rows(values, rows) / at_rows(evidence.resolution, last[None])
     weeks = counts.reshape(window, -1, len(last))
     present = ~np.isnan(weeks)
     totals = np.nansum(weeks, axis=1)
@@ -86,7 +86,7 @@ def _excess_variance(prepared: Prepared, values: Floats, last: Ints, span: Float
     evidence, step_days = prepared.evidence, prepared.lead.step_days
     parameters = prepared.parameters
     rows = last - np.arange(max(parameters.noise_memory_days // step_days, parameters.noise_memory_reports))[:, None]
-    logs = np.log(at_rows(values, rows) * span / at_rows(evidence.quantum, last[None]) + 0.5)
+    logs = np.log(at_rows(values, rows) * span / at_rows(evidence.resolution, last[None]) + 0.5)
     usual = np.exp(divided(np.nansum(logs, axis=0), (~np.isnan(logs)).sum(axis=0)))
     scatter = at_rows(evidence.scale, last[None])[0] * noise_shape(usual, span * step_days, parameters)
     return np.maximum(scatter**2 / parameters.ratio_variance - 1 / usual, 0)

@@ -11,7 +11,7 @@ from mast_core.realtime.parameters import DEFAULTS as ONSET
 from mast_core.situation import chance
 from mast_core.situation.context import WEEKS_KEPT, Context, recent
 from mast_core.situation.movement import movement
-from mast_core.situation.parameters import HALF_YEAR, Parameters
+from mast_core.situation.parameters import HALF_YEAR, CallParameters
 from mast_core.situation.weeks import repaired
 from mast_core.windows import at_rows, carried_forward, last_row_where
 
@@ -59,21 +59,21 @@ def heading(totals: Floats, week: NewestWeek, context: Context) -> Heading:
     totals = repaired(totals, parameters)
     call_week = last_row_where(~np.isnan(totals[-WEEKS_KEPT:]))[-1:]
 
-    own, others, fitted = recent(movement(totals, parameters)), context.peers, chance.coefficients()
-    log_odds = chance.log_odds(own, others, fitted, parameters)
+    local, others, fitted = recent(movement(totals, parameters)), context.peers, chance.coefficients()
+    log_odds = chance.log_odds(local, others, fitted, parameters)
     if second := context.second:
-        terms = chance.second_terms(log_odds, own, second.own, second.peers)
+        terms = chance.second_terms(log_odds, local, second.movement, second.peers)
         joint = chance.weighted(terms, fitted["leading second signal" if second.leads else "other second signal"])
-        log_odds = np.where(np.isnan(second.own.change), log_odds, joint)
+        log_odds = np.where(np.isnan(second.movement.change), log_odds, joint)
 
     def then(values: Floats, back: int = 0) -> Floats:
         return at_rows(values[-WEEKS_KEPT:], call_week - back)[0]
 
     newest, before, earlier = (then(totals, back) for back in range(3))
     # A quiet past shows how the chance fares on noise, and says nothing of a move far beyond that.
-    changes = [np.zeros(totals.shape[1]), *(then(own.change, back) for back in range(parameters.move_weeks))]
+    changes = [np.zeros(totals.shape[1]), *(then(local.change, back) for back in range(parameters.move_weeks))]
     move = np.ptp(np.nancumsum(changes, axis=0), axis=0)
-    is_beyond = np.interp(np.nan_to_num(move / then(own.noise)), parameters.beyond_noise, (0, 1))
+    is_beyond = np.interp(np.nan_to_num(move / then(local.noise)), parameters.beyond_noise, (0, 1))
     lead = np.clip(context.skill, is_beyond, 1) * (chance.as_chance(then(log_odds), parameters) - 0.5)
     # A first sharp fall that nothing corroborates may be incomplete too, even within the noise.
     unconfirmed = (
@@ -85,14 +85,14 @@ def heading(totals: Floats, week: NewestWeek, context: Context) -> Heading:
     return Heading(
         chance=np.where(np.isnan(newest), np.nan, 0.5 + lead),
         looks_incomplete=incomplete,
-        scattering=then(chance.levelness(own, parameters)) > 0.5,
+        scattering=then(chance.levelness(local, parameters)) > 0.5,
         newest_rose=newest > (1 + parameters.least_move) * before,
         rose=newest > (1 + parameters.least_move) * np.fmin(before, earlier),
         fell=(newest < (1 - parameters.least_move) * np.fmax(before, earlier)) & ~unconfirmed,
     )
 
 
-def _dropped(totals: Floats, parameters: Parameters) -> Bools:
+def _dropped(totals: Floats, parameters: CallParameters) -> Bools:
     """Well under what the weeks before led one to expect, where the last of those had not fallen already."""
     earlier, before, newest = totals[-3:]
     # Medians of the four weeks before, so that a return to normal after a spike is no drop.
@@ -114,7 +114,9 @@ def _shared_fall(context: Context) -> Floats:
     parameters = context.parameters
     witnesses = [(context.peers.change[-1], parameters.peers_errors * context.peers.error[-1])]
     if context.second:
-        witnesses.append((context.second.own.change[-1], parameters.second_noises * context.second.own.noise[-1]))
+        witnesses.append(
+            (context.second.movement.change[-1], parameters.second_noises * context.second.movement.noise[-1])
+        )
     return np.min(
         [np.where(change < -np.maximum(noise, parameters.shared_fall), change, 0) for change, noise in witnesses],
         axis=0,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mast_core.arrays import Bools, Floats
-from mast_core.situation.parameters import HALF_YEAR, YEAR, Parameters
+from mast_core.situation.parameters import HALF_YEAR, YEAR, CallParameters
 from mast_core.windows import divided, lagged, trailing_mean, trailing_sum
 
 
@@ -43,7 +43,7 @@ class Peers:
     trust: Floats
 
 
-def movement(totals: Floats, parameters: Parameters) -> Movement:
+def movement(totals: Floats, parameters: CallParameters) -> Movement:
     logs = np.log(totals + parameters.pseudocount)
     change = logs - lagged(logs, 1)
     second = trailing_mean(np.minimum(np.abs(change - lagged(change, 1)), 1), HALF_YEAR)
@@ -62,22 +62,22 @@ def movement(totals: Floats, parameters: Parameters) -> Movement:
     )
 
 
-def peers(totals: Floats, parts: Bools, parameters: Parameters) -> Peers:
-    """`parts` marks the regions that are no total of others. A total hears the parts, and is not heard."""
-    own = movement(totals, parameters)
-    heard = parts & ~np.isnan(own.change)
+def peers(totals: Floats, parts: Bools, parameters: CallParameters) -> Peers:
+    """`parts` marks the regions that are no total of others. A total has the parts as peers, and is no peer itself."""
+    local = movement(totals, parameters)
+    is_peer = parts & ~np.isnan(local.change)
     weight = np.where(
-        heard, 1 / (1 / (trailing_mean(totals, 2) + parameters.pseudocount) + parameters.least_log_variance), 0
+        is_peer, 1 / (1 / (trailing_mean(totals, 2) + parameters.pseudocount) + parameters.least_log_variance), 0
     )
     others_weight = _others(weight) + parameters.peers_prior
-    change = _others(weight * own.change) / others_weight
-    fortnight = own.change + lagged(own.change, 1)
+    change = _others(weight * local.change) / others_weight
+    fortnight = local.change + lagged(local.change, 1)
     return Peers(
         change=change,
-        error=np.sqrt(np.maximum(_others((weight * own.noise) ** 2), 0)) / others_weight,
+        error=np.sqrt(np.maximum(_others((weight * local.noise) ** 2), 0)) / others_weight,
         season=np.broadcast_to(_season(totals, weight, parameters), totals.shape),
         trust=_coherence(fortnight, change + lagged(change, 1), parameters)
-        * np.minimum(_others(heard) / parameters.enough_peers, 1),
+        * np.minimum(_others(is_peer) / parameters.enough_peers, 1),
     )
 
 
@@ -87,7 +87,7 @@ def _others(values: Floats | Bools) -> Floats:
     return known.sum(axis=1, keepdims=True) - known
 
 
-def _season(totals: Floats, weight: Floats, parameters: Parameters) -> Floats:
+def _season(totals: Floats, weight: Floats, parameters: CallParameters) -> Floats:
     fortnights = np.log(totals + lagged(totals, 1) + 2 * parameters.pseudocount)
     change = np.clip(fortnights - lagged(fortnights, 2), -2 * parameters.largest_change, 2 * parameters.largest_change)
     seen = np.where(np.isnan(change), 0, weight)
@@ -96,7 +96,7 @@ def _season(totals: Floats, weight: Floats, parameters: Parameters) -> Floats:
     return np.nansum(years, axis=0) / np.maximum((~np.isnan(years)).sum(axis=0), 1)
 
 
-def _persistence(logs: Floats, mean: Floats, mean_square_change: Floats, parameters: Parameters) -> Floats:
+def _persistence(logs: Floats, mean: Floats, mean_square_change: Floats, parameters: CallParameters) -> Floats:
     """By von Neumann's ratio: the mean square change, over twice the variance."""
     ratio = divided(mean_square_change, 2 * (trailing_mean(logs**2, YEAR) - mean**2) - 1e-9)
     weeks = trailing_sum(~np.isnan(logs), YEAR)
@@ -105,9 +105,9 @@ def _persistence(logs: Floats, mean: Floats, mean_square_change: Floats, paramet
     )
 
 
-def _coherence(own: Floats, others: Floats, parameters: Parameters) -> Floats:
+def _coherence(local: Floats, others: Floats, parameters: CallParameters) -> Floats:
     """Twice the slope of a region's changes on the others', held from 0 to 1."""
-    products, squares = _last(own * others, HALF_YEAR), _last(others**2 + 0 * own, HALF_YEAR)
+    products, squares = _last(local * others, HALF_YEAR), _last(others**2 + 0 * local, HALF_YEAR)
     return np.clip(2 * (products + parameters.coherence_prior / 2) / (squares + parameters.coherence_prior), 0, 1)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from mast_core.arrays import Bools, Floats
 from mast_core.realtime import Series
 from mast_core.situation.completeness import first_and_final, last_weeks
-from mast_core.situation.parameters import DEFAULTS, Parameters
+from mast_core.situation.parameters import DEFAULTS, CallParameters
 from mast_core.situation.weeks import resolution, worth_of_a_count
 from mast_core.windows import divided, lagged
 
@@ -31,7 +31,7 @@ class Nowcast:
 
 
 def nowcast(
-    present: Series, earlier: Sequence[pd.DataFrame], are_settled: bool = True, parameters: Parameters = DEFAULTS
+    present: Series, earlier: Sequence[pd.DataFrame], are_settled: bool = True, parameters: CallParameters = DEFAULTS
 ) -> Nowcast | None:
     """`earlier` are the figures of earlier vintages, oldest first. None where they are too few.
 
@@ -73,11 +73,11 @@ def nowcast(
 
 def _pooled_share(first: Floats, final: Floats) -> Floats:
     """By week, the first figures of all vintages and regions over their final ones."""
-    first, final = (np.where(np.isnan(first + final), 0, own).sum(axis=(1, 2)) for own in (first, final))
+    first, final = (np.where(np.isnan(first + final), 0, figures).sum(axis=(1, 2)) for figures in (first, final))
     return (first + 1) / (final + 1)
 
 
-def _dips(weeks: Floats, parameters: Parameters) -> Floats:
+def _dips(weeks: Floats, parameters: CallParameters) -> Floats:
     """How far each week's log change lies under that of the median region: such weeks are revised most."""
     logs = np.log(weeks + parameters.pseudocount)
     change = logs - lagged(logs, 1)
@@ -85,7 +85,7 @@ def _dips(weeks: Floats, parameters: Parameters) -> Floats:
 
 
 def _revision(
-    first: Floats, final: Floats, dips: Floats, dip_now: Floats, tail: float, parameters: Parameters
+    first: Floats, final: Floats, dips: Floats, dip_now: Floats, tail: float, parameters: CallParameters
 ) -> Floats:
     """From vintages by regions, rows of log revisions: the usual one, its swing, this week's, and its interval.
 
@@ -118,16 +118,16 @@ def _revision(
     )
 
 
-def _has_helped(correction: Floats, revision: Floats, weight: Floats, size: float, parameters: Parameters) -> Bools:
+def _has_helped(correction: Floats, revision: Floats, weight: Floats, size: float, parameters: CallParameters) -> Bools:
     """Whether these corrections of past vintages came nearer their final figures than the first ones had.
 
     `size` is that of the median revision.
     """
     gain = weight * (np.abs(revision) - np.abs(revision - np.nan_to_num(correction)))
     helped_all = gain.sum() > 0 and size >= parameters.least_revision
-    own, vintages = gain.sum(axis=0), np.maximum((weight > 0).sum(axis=0), 1)
-    error = np.sqrt(np.maximum((gain**2).sum(axis=0) - own**2 / vintages, 0))
-    return np.where((vintages > 1) & (np.abs(own) > parameters.clear_gain * error), own > 0, helped_all)
+    total_gain, vintages = gain.sum(axis=0), np.maximum((weight > 0).sum(axis=0), 1)
+    error = np.sqrt(np.maximum((gain**2).sum(axis=0) - total_gain**2 / vintages, 0))
+    return np.where((vintages > 1) & (np.abs(total_gain) > parameters.clear_gain * error), total_gain > 0, helped_all)
 
 
 def _running_mean(values: Floats, weight: Floats, prior: float) -> Floats:

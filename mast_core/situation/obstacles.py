@@ -4,25 +4,25 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Bools, Ints
-from mast_core.realtime import Note, Prepared
+from mast_core.realtime import Prepared, QualityFlag
 from mast_core.realtime.parameters import MONTH
 from mast_core.situation.call import Obstacle
-from mast_core.situation.parameters import Parameters
+from mast_core.situation.parameters import CallParameters
 from mast_core.situation.weeks import count_size
 from mast_core.windows import at_rows, last_row_where, run_length
 
 
-def obstacles(prepared: Prepared, heard: Bools, last: Ints, due: Ints, parameters: Parameters) -> np.ndarray:
-    """An `Obstacle`, or empty. `heard` marks the rows with any report, and `last` the newest of them."""
+def obstacles(prepared: Prepared, has_report: Bools, last: Ints, due: Ints, parameters: CallParameters) -> np.ndarray:
+    """An `Obstacle`, or empty. `has_report` marks the rows with any report, and `last` the newest of them."""
     # Lower bounds cannot make a region too small to judge.
     ends = np.maximum(last, due), last_row_where(~prepared.lead.lower_bounds())[-1]
     too_few = np.all([_too_few(prepared, np.minimum(end, ends[0]), parameters) for end in ends], axis=0)
     return np.select(
-        [_stale(prepared, heard, last, due, parameters), _too_short(prepared), too_few], list(Obstacle), ""
+        [_stale(prepared, has_report, last, due, parameters), _too_short(prepared), too_few], list(Obstacle), ""
     )
 
 
-def due_rows(prepared: Prepared, reported_to: pd.Timestamp, parameters: Parameters) -> tuple[Ints, Bools]:
+def due_rows(prepared: Prepared, reported_to: pd.Timestamp, parameters: CallParameters) -> tuple[Ints, Bools]:
     """The row by which each region should have reported, and whether an exclusion has moved it back."""
     lead = prepared.lead
     # Another signal may be published a little ahead of the first.
@@ -35,11 +35,11 @@ def due_rows(prepared: Prepared, reported_to: pd.Timestamp, parameters: Paramete
     return due - left_out * carried, carried
 
 
-def _stale(prepared: Prepared, heard: Bools, last: Ints, due: Ints, parameters: Parameters) -> Bools:
+def _stale(prepared: Prepared, has_report: Bools, last: Ints, due: Ints, parameters: CallParameters) -> Bools:
     """Silent for longer than the region's rhythm: the second longest wait between its recent reports."""
     step_days = prepared.lead.step_days
     rows = np.maximum(last + np.arange(-parameters.rhythm_days // step_days, 1)[:, None], 0)
-    waits = np.diff(np.take_along_axis(last_row_where(heard), rows, axis=0), axis=0)
+    waits = np.diff(np.take_along_axis(last_row_where(has_report), rows, axis=0), axis=0)
     rhythm = np.clip(np.sort(waits, axis=0)[-2] * step_days, step_days, prepared.parameters.longest_report_days)
     return (last >= 0) & ((due - last) * step_days >= rhythm + (parameters.grace_days if step_days == 1 else 0))
 
@@ -48,10 +48,10 @@ def _too_short(prepared: Prepared) -> Bools:
     """Nothing to compare the last week's reports with: at the start, and after a long gap or a break."""
     last_report = last_row_where(prepared.evidence.span > 0)[-1]
     last_compared = last_row_where(~np.isnan(prepared.evidence.sd) | ~np.isnan(prepared.steps.sd))[-1]
-    returning = last_row_where(prepared.evidence.note == Note.AFTER_SILENCE)[-1] > last_compared
+    returning = last_row_where(prepared.evidence.note == QualityFlag.AFTER_SILENCE)[-1] > last_compared
     return (last_compared < 0) | returning | ((last_report - last_compared) * prepared.lead.step_days >= 7)
 
 
-def _too_few(prepared: Prepared, end: Ints, parameters: Parameters) -> Bools:
+def _too_few(prepared: Prepared, end: Ints, parameters: CallParameters) -> Bools:
     recent = at_rows(prepared.evidence.spread, end - np.arange(MONTH // prepared.lead.step_days)[:, None])
     return np.round(np.nansum(recent, axis=0) / count_size(prepared, end), 3) < parameters.fewest_counts

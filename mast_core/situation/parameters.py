@@ -6,7 +6,7 @@ YEAR, HALF_YEAR = 52, 26
 
 
 @dataclass(frozen=True)
-class Parameters:
+class CallParameters:
     """One set serves all data. A change is one in the log of a weekly total.
 
     The coefficients of the chance of a rise were fitted with the default movement and peers: refit if those change.
@@ -200,4 +200,4 @@ class Parameters:
     low_share: float = 0.25
 
 
-DEFAULTS = Parameters()
+DEFAULTS = CallParameters()

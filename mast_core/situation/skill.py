@@ -3,14 +3,14 @@
 import numpy as np
 
 from mast_core.arrays import Bools, Floats
-from mast_core.situation.parameters import Parameters
+from mast_core.situation.parameters import CallParameters
 from mast_core.windows import lagged
 
 
-def skill(chances: Floats, totals: Floats, parts: Bools, parameters: Parameters) -> Floats:
+def skill(chances: Floats, totals: Floats, parts: Bools, parameters: CallParameters) -> Floats:
     """By region, the share of its lead over a half that a chance keeps, by the share that scored best in the past.
 
-    Both arrays are weeks by regions. A total has its own score, and is not heard in that of all regions.
+    Both arrays are weeks by regions. A total has its own score, and does not count in that of all regions.
     """
     before = totals + lagged(totals, 1)
     after = lagged(before[::-1], 2)[::-1]
@@ -19,5 +19,5 @@ def skill(chances: Floats, totals: Floats, parts: Bools, parameters: Parameters)
     right, stated = np.nansum(lead * outcome, axis=0), np.nansum(lead**2, axis=0)
     prior, own_prior = parameters.pooled_skill_prior, parameters.own_skill_prior
     pooled = (right[parts].sum() + prior) / (stated[parts].sum() + prior)
-    own = (right + own_prior * pooled) / (stated + own_prior)
-    return np.interp(own, parameters.best_shares, parameters.kept_shares)
+    best_share = (right + own_prior * pooled) / (stated + own_prior)
+    return np.interp(best_share, parameters.best_shares, parameters.kept_shares)

@@ -10,7 +10,7 @@ from mast_core.realtime.holidays import dips, evened
 from mast_core.realtime.parameters import DEFAULTS as ONSET
 from mast_core.realtime.parameters import WEEK
 from mast_core.realtime.reports import case_size
-from mast_core.situation.parameters import Parameters
+from mast_core.situation.parameters import CallParameters
 from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where
 
 
@@ -28,7 +28,7 @@ def resolution(series: Series) -> Floats:
 
 def count_size(prepared: Prepared, rows: Ints) -> Floats:
     """`resolution` at these rows, in the unit of the prepared reports."""
-    return at_rows(prepared.evidence.quantum, rows[None])[0]
+    return at_rows(prepared.evidence.resolution, rows[None])[0]
 
 
 def worth_of_a_count(series: Series) -> Floats:
@@ -36,7 +36,7 @@ def worth_of_a_count(series: Series) -> Floats:
     return resolution(series) * (1 if series.are_counts else series.step_days / WEEK)
 
 
-def weekly_totals(values: Floats, last: Ints, step_days: int, weeks: int, parameters: Parameters) -> Floats:
+def weekly_totals(values: Floats, last: Ints, step_days: int, weeks: int, parameters: CallParameters) -> Floats:
     """Each region's weeks end on its own row of `last`. A missing day is taken to repeat that of the week before."""
     per_week = WEEK // step_days
     weeks = min(weeks, len(values) // per_week + 1)
@@ -48,24 +48,24 @@ def weekly_totals(values: Floats, last: Ints, step_days: int, weeks: int, parame
     return np.where(enough, per_week * divided(np.nansum(days, axis=1), (~np.isnan(days)).sum(axis=1)), np.nan)
 
 
-def reported_weeks(series: Series, end: pd.Timestamp, weeks: int, parameters: Parameters) -> Floats:
+def reported_weeks(series: Series, end: pd.Timestamp, weeks: int, parameters: CallParameters) -> Floats:
     """To the last report not after `end`, with no cleaning but that an abrupt zero is missing. It is quick."""
     last = np.full(series.values.shape[1], (end - series.values.index[0]).days // series.step_days)
     ahead = max(last[0] + 1 - len(series.values), 0)
-    quantum = resolution(series)
-    values = without_holiday_dips(series.values.to_numpy(float), quantum, series)
+    unit = resolution(series)
+    values = without_holiday_dips(series.values.to_numpy(float), unit, series)
     values = np.pad(values, ((0, ahead), (0, 0)), constant_values=np.nan) if ahead else values
-    totals = weekly_totals(values, last, series.step_days, weeks, parameters) / quantum
+    totals = weekly_totals(values, last, series.step_days, weeks, parameters) / unit
     totals[(totals < 0) | np.isinf(totals)] = np.nan
     before = carried_forward(np.where(totals > 0, totals, np.nan))
     totals[(totals == 0) & (before >= ONSET.silent_weekly_level)] = np.nan
     return without_breaks(totals, series, last)
 
 
-def without_holiday_dips(values: Floats, quantum: Floats, series: Series) -> Floats:
+def without_holiday_dips(values: Floats, unit: Floats, series: Series) -> Floats:
     """A dip is filled once the week after it is known, and its catch-up taken out."""
-    quantum = np.broadcast_to(quantum, values.shape)
-    return evened(values, dips(values, quantum, series.holiday_rows(), series.step_days, ONSET))
+    unit = np.broadcast_to(unit, values.shape)
+    return evened(values, dips(values, unit, series.holiday_rows(), series.step_days, ONSET))
 
 
 def without_breaks(totals: Floats, series: Series, last: Ints) -> Floats:
@@ -76,7 +76,7 @@ def without_breaks(totals: Floats, series: Series, last: Ints) -> Floats:
     return totals
 
 
-def repaired(totals: Floats, parameters: Parameters) -> Floats:
+def repaired(totals: Floats, parameters: CallParameters) -> Floats:
     """With lone dips, lone spikes and short gaps bridged. The newest week has no neighbour yet, and is left alone."""
     before, after = lagged(totals, 1), lagged(totals[::-1], 1)[::-1]
     lower, higher = np.minimum(before, after), np.maximum(before, after)

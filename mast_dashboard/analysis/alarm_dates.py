@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from datetime import date, timedelta
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 
@@ -13,17 +12,9 @@ from mast_dashboard.analysis.changes import alarm_now, event_dates
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.errors import SettingError
 
-_known: WeakKeyDictionary[Result, date | None] = WeakKeyDictionary()
-
 
 def first_called(result: Result) -> date | None:
     """For a result of one region: the first vintage that showed its standing alarm. None if none is so early."""
-    if result not in _known:
-        _known[result] = _first_called(result)
-    return _known[result]
-
-
-def _first_called(result: Result) -> date | None:
     row, vintages = result.calls.iloc[0], list(result.inputs.published)
     if pd.isna(row.since):
         return None

@@ -7,18 +7,14 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from data_sources import Archive, Dataset, Reading, ReadOptions, Signal, load, read_frame, read_path, uploads
+from data_sources import Archive, Dataset, Reading, ReadOptions, load, read_frame, read_path
 from mast_core import realtime
-from mast_dashboard import workload
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import select
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.query.settings import DEFAULT_SOURCE, Origin, Settings
+from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings
 
 Data: TypeAlias = str | PathLike[str] | pd.DataFrame | Reading | Dataset | Archive
-
-# Seconds to wait for a download, which then goes on in the background.
-DOWNLOAD_TIMEOUT = 45
 
 
 def analyse(data: Data = DEFAULT_SOURCE, settings: Settings | None = None, regions: Sequence[str] = ()) -> Result:
@@ -29,8 +25,6 @@ def analyse(data: Data = DEFAULT_SOURCE, settings: Settings | None = None, regio
     settings = settings or Settings()
     archive = _archive(data, settings)
     inputs = select(archive, settings, [regions] if isinstance(regions, str) else regions)
-    # Even from the caches, the tables of so many regions take time and memory.
-    workload.expect(inputs.cells)
     run = stages.realtime_run if settings.method == "realtime" else stages.published_run
     return Result(settings, archive, inputs, run(inputs, settings))
 
@@ -50,23 +44,8 @@ def rewound(result: Result, **earlier: Any) -> Result:
     if not is_revised and inputs.complete_to == result.inputs.complete_to:
         return Result(settings, result.archive, inputs, result.live.until(inputs.until))
     # Past the stages' caches, which a replay's many data sets would empty.
-    calibrated = stages.calibrate(inputs, settings, lambda own: realtime.prepare(own.series))
+    calibrated = stages.calibrate(inputs, settings, lambda tested: realtime.prepare(tested.series))
     return Result(settings, result.archive, inputs, realtime.run(calibrated, settings.risk, settings.start))
-
-
-def by_size(dataset: Dataset, signal: Signal) -> list[str]:
-    """The regions, largest first: by population, else by their counties, else by their figures. Totals come last."""
-    places, sums = dataset.regions, signal.values.sum().to_dict()
-    sizes = {name: place.population or len(dataset.members.get(name, ())) for name, place in places.items()}
-    return sorted(places, key=lambda name: (places[name].kind == "total", -sizes[name], -sums.get(name, 0)))
-
-
-def open_origin(origin: Origin, *, progress: bool = False, timeout: float | None = None) -> Archive:
-    if origin.upload:
-        return uploads.load(origin.upload).reading.archive.at(origin.given_level, origin.group)
-    return load(origin.source or DEFAULT_SOURCE, origin.level, progress=progress, timeout=timeout).at(
-        None, origin.group
-    )
 
 
 def _archive(data: Data, settings: Settings) -> Archive:

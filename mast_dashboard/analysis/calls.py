@@ -7,7 +7,7 @@ import pandas as pd
 
 from data_sources import Signal
 from mast_core.outlook import would_alarm
-from mast_core.realtime import Note, Run
+from mast_core.realtime import QualityFlag, Run
 from mast_core.situation import HELD_BACK, Flag, Nowcast, Obstacle, assess, flagged
 from mast_core.windows import at_rows, last_row_where
 from mast_dashboard.analysis import stages
@@ -22,64 +22,47 @@ _AS_ASSESSED = (
 
 def calls_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
     """A row per region. `category` is that of its `call`."""
-    found = assess(run, stages.described(inputs, run.prepared), settings.is_stall_test)
-    lead, places = inputs.signals[0], [inputs.dataset.regions[name] for name in found.index]
+    assessed = assess(run, stages.described(inputs, run.prepared), settings.is_stall_test)
+    lead, places = inputs.signals[0], [inputs.dataset.regions[name] for name in assessed.index]
     withheld, partly = _suppression(inputs)
     if withheld.any():
         # An older week's figures and call must not pass for this one's.
-        found.loc[withheld, ["latest", "week_before", "year_ago", "chance", "nearness"]] = np.nan
-        found.loc[withheld, "doubles"] = False
-        found.loc[withheld, "call"] = [
+        assessed.loc[withheld, ["latest", "week_before", "year_ago", "chance", "nearness"]] = np.nan
+        assessed.loc[withheld, "doubles"] = False
+        assessed.loc[withheld, "call"] = [
             replace(call, direction=None, activity=None, obstacle=Obstacle.STALE, flags=call.flags & ~HELD_BACK)
-            for call in found.call[withheld]
+            for call in assessed.call[withheld]
         ]
     flags = {Flag.SUPPRESSED: withheld, Flag.PARTLY_SUPPRESSED: partly}
-    calls = flagged(list(found.call), flags | _onset_flags(found.index, found.since, run, lead))
-    expected = _nowcasts(stages.context(inputs).nowcast, found)
-    revised = np.zeros(len(found), bool)
+    calls = flagged(list(assessed.call), flags | _onset_flags(assessed.index, assessed.since, run, lead))
+    expected = _nowcasts(stages.context(inputs).nowcast, assessed)
+    revised = np.zeros(len(assessed), bool)
     if expected.nowcast.notna().any():
-        factor = (expected.nowcast / found.latest.where(found.latest > 0)).to_numpy()
+        factor = (expected.nowcast / assessed.latest.where(assessed.latest > 0)).to_numpy()
         revised = would_alarm(run, factor, settings.make_detector(), stages.borrowed(inputs, settings))
-    rates = found[["rate", "rate_low", "rate_high"]].where(found.doubles)
+    rates = assessed[["rate", "rate_low", "rate_high"]].where(assessed.doubles)
     population = np.array([place.population or np.nan for place in places])
-    is_newest = found.last_report == lead.values.index[-1]
-    is_open = inputs.is_incomplete(found.last_report)
+    is_newest = assessed.last_report == lead.values.index[-1]
+    is_open = inputs.is_incomplete(assessed.last_report)
     table = dict(
-        region=found.index,
-        **{name: found[name] for name in _AS_ASSESSED},
+        region=assessed.index,
+        **{name: assessed[name] for name in _AS_ASSESSED},
         call=calls,
         category=[call.category for call in calls],
         kind=[place.kind for place in places],
-        chance_of_rise=found.chance.round(3),
-        growth_rate=np.expm1(found.rate),
-        growth_low=np.expm1(found.rate_low),
-        growth_high=np.expm1(found.rate_high),
+        chance_of_rise=assessed.chance.round(3),
+        growth_rate=np.expm1(assessed.rate),
+        growth_low=np.expm1(assessed.rate_low),
+        growth_high=np.expm1(assessed.rate_high),
         doubling_days=_doubling(rates.rate),
         doubling_low=_doubling(rates.rate_high),
         doubling_high=_doubling(rates.rate_low),
-        per_100k=found.latest / population * 100_000 if lead.unit == "count" else np.nan,
+        per_100k=assessed.latest / population * 100_000 if lead.unit == "count" else np.nan,
         provisional=(is_open | (lead.provisional & is_newest)) & (settings.newest != "complete"),
-        grows_if_revised=revised & found.rises_if_alarmed & ~withheld,
+        grows_if_revised=revised & assessed.rises_if_alarmed & ~withheld,
         **expected,
     )
     return pd.DataFrame(table).reset_index(drop=True)
-
-
-def has(calls: pd.DataFrame, flags: Flag) -> np.ndarray:
-    """The rows whose call has any of them."""
-    return np.array([bool(call.flags & flags) for call in calls.call], bool)
-
-
-def without_small_counts(calls: pd.DataFrame, least: float) -> pd.DataFrame:
-    """Masks counts under `least`, and the rates and nowcasts made from them."""
-    is_small = calls.latest < least
-    hidden = dict.fromkeys(("latest", "per_100k"), is_small) | {
-        **{name: calls[name] < least for name in ("week_before", "year_ago")},
-        **dict.fromkeys(("nowcast", "nowcast_low", "nowcast_high"), is_small | (calls.nowcast_low < least)),
-        "set_aside": is_small | calls.set_aside.between(0, least, inclusive="neither"),
-    }
-    masked = {name: calls[name].mask(marks) for name, marks in hidden.items()}
-    return calls.assign(call=flagged(list(calls.call), {Flag.HIDDEN: is_small}), **masked)
 
 
 def event_flags(run: Run, lead: Signal, settings: Settings) -> list[Flag]:
@@ -104,21 +87,21 @@ def _possible_backlogs(regions: pd.Index, days: pd.Series, run: Run) -> np.ndarr
         return np.zeros(len(days), bool)
     rows = prepared.dates.get_indexer(days) - np.arange(8)[:, None]
     notes = prepared.evidence.note[np.maximum(rows, 0), prepared.regions.get_indexer(regions)]
-    return ((notes == Note.JUMP) & (rows >= 0)).any(axis=0)
+    return ((notes == QualityFlag.JUMP) & (rows >= 0)).any(axis=0)
 
 
-def _nowcasts(nowcast: Nowcast | None, found: pd.DataFrame) -> pd.DataFrame:
+def _nowcasts(nowcast: Nowcast | None, assessed: pd.DataFrame) -> pd.DataFrame:
     """Of each region's latest week."""
     if nowcast is None:
-        return pd.DataFrame(np.nan, found.index, ["nowcast", "nowcast_low", "nowcast_high", "completeness"])
+        return pd.DataFrame(np.nan, assessed.index, ["nowcast", "nowcast_low", "nowcast_high", "completeness"])
     frames = {"nowcast": nowcast.estimate, "nowcast_low": nowcast.low, "nowcast_high": nowcast.high}
-    rows, columns = nowcast.low.index.get_indexer(found.last_report), nowcast.low.columns.get_indexer(found.index)
-    table = pd.DataFrame({name: frame.to_numpy()[rows, columns] for name, frame in frames.items()}, found.index)
+    rows, columns = nowcast.low.index.get_indexer(assessed.last_report), nowcast.low.columns.get_indexer(assessed.index)
+    table = pd.DataFrame({name: frame.to_numpy()[rows, columns] for name, frame in frames.items()}, assessed.index)
     # A report that is mostly missing is revised far more than usual.
-    is_short = found.is_drop & (found.week_before > table.nowcast_high)
-    table["nowcast_high"] = table.nowcast_high.mask(is_short, found.week_before)
-    is_current = np.array([call.obstacle != Obstacle.STALE for call in found.call])
-    return table.where(pd.Series(is_current & (rows >= 0), found.index)).assign(completeness=nowcast.completeness)
+    is_short = assessed.is_drop & (assessed.week_before > table.nowcast_high)
+    table["nowcast_high"] = table.nowcast_high.mask(is_short, assessed.week_before)
+    is_current = np.array([call.obstacle != Obstacle.STALE for call in assessed.call])
+    return table.where(pd.Series(is_current & (rows >= 0), assessed.index)).assign(completeness=nowcast.completeness)
 
 
 def _suppression(inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import pandas as pd
 
 from mast_core.evaluation.matching import MAX_MOVE_DAYS
-from mast_core.situation import Category
+from mast_core.situation import Call, Category
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.analyse import rewound
 from mast_dashboard.analysis.result import Result
@@ -42,7 +41,7 @@ class Kind(StrEnum):
 ANNOUNCED = (Kind.NEW, Kind.BACK_DATED, Kind.REOPENED)
 
 
-class Shown(NamedTuple):
+class Standing(NamedTuple):
     """What a reader knows of a region: its category, its latest alarm, and whether that still stands."""
 
     category: Category = Category.CANNOT_TELL
@@ -57,29 +56,29 @@ class Change(NamedTuple):
     kind: Kind
     day: date | None
     was: date | None
-    before: Shown
-    now: Shown
+    before: Standing
+    now: Standing
 
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """`since` is the day compared with, and `calls_were` the calls then.
+    """`since` is the day compared with, and `calls_were` the calls then, by region.
 
     `revised` says that it was compared with that day's own vintage, and `week_apart` that this was one week earlier.
     """
 
     since: date
     revised: bool
-    found: list[Change]
+    changes: list[Change]
     week_apart: bool
-    calls_were: pd.DataFrame
+    calls_were: dict[str, Call]
 
     @property
     def table(self) -> pd.DataFrame:
         """The documented columns, in which any other change is named for the new standing."""
         rows = [
             (one.region, now if one.kind == Kind.OTHER else one.kind.value, one.day, one.was, was, now)
-            for one in self.found
+            for one in self.changes
             for was, now in [(standing(one.before.category), standing(one.now.category))]
             if one.kind != Kind.OTHER or was != now
         ]
@@ -87,7 +86,7 @@ class Changes:
         return table.astype({"date": "datetime64[us]", "was": "datetime64[us]"})
 
     def regions(self, *kinds: Kind) -> list[str]:
-        return list(dict.fromkeys(one.region for one in self.found if one.kind in kinds))
+        return list(dict.fromkeys(one.region for one in self.changes if one.kind in kinds))
 
     @property
     def announced(self) -> list[str]:
@@ -96,46 +95,39 @@ class Changes:
 
     @property
     def newly_growing(self) -> list[str]:
-        return sorted({one.region for one in self.found if one.now.category == Category.GROWING != one.before.category})
+        return sorted(
+            {one.region for one in self.changes if one.now.category == Category.GROWING != one.before.category}
+        )
 
 
-_known: WeakKeyDictionary[Result, Changes] = WeakKeyDictionary()
-
-
-def changes(result: Result) -> Changes:
-    """Since the previous vintage, or where there is none, since a week before."""
-    if result not in _known:
-        _known[result] = _changes(result)
-    return _known[result]
-
-
-def shown(result: Result) -> dict[str, Shown]:
+def standings(result: Result) -> dict[str, Standing]:
     events, calls = event_dates(result), result.calls
     return {
-        region: Shown(call.category, own[::2][-1] if own else None, len(own) % 2 == 1)
+        region: Standing(call.category, dates[::2][-1] if dates else None, len(dates) % 2 == 1)
         for region, call in zip(calls.region.tolist(), calls.call, strict=True)
-        for own in [events.get(region, [])]
+        for dates in [events.get(region, [])]
     }
 
 
-def changes_since(before: Mapping[str, Shown], shown_to: date, result: Result) -> list[Change]:
+def changes_since(before: Mapping[str, Standing], shown_to: date, result: Result) -> list[Change]:
     """`shown_to` is the last date of the data that `before` rested on."""
-    found, events = [], event_dates(result)
-    for region, now in shown(result).items():
-        if (was := before.get(region, Shown())) == now:
+    differences, events = [], event_dates(result)
+    for region, now in standings(result).items():
+        if (was := before.get(region, Standing())) == now:
             continue
         news = list(_of_alarm(was, now, events.get(region, []), shown_to))
         is_told = any(kind != Kind.MOVED for kind, *_ in news)
         if was.category != now.category and (not is_told or now.category == Category.PAST_PEAK):
             named = {Category.GROWING: Kind.GROWING, Category.PAST_PEAK: Kind.PAST_PEAK}
             news.append((named.get(now.category, Kind.OTHER), result.last_date, None))
-        found += [Change(region, *one, was, now) for one in news]
+        differences += [Change(region, *one, was, now) for one in news]
     # As when the only export that had a region is taken back.
     gone = ((name, was) for name, was in before.items() if name not in result.dataset.regions and was.stands)
-    found += [Change(name, Kind.WITHDRAWN, None, was.alarm, was, Shown()) for name, was in gone]
+    differences += [Change(name, Kind.WITHDRAWN, None, was.alarm, was, Standing()) for name, was in gone]
     kinds, categories = list(Kind), list(Category)
     return sorted(
-        found, key=lambda one: (kinds.index(one.kind), one.kind == Kind.OTHER and categories.index(one.now.category))
+        differences,
+        key=lambda one: (kinds.index(one.kind), one.kind == Kind.OTHER and categories.index(one.now.category)),
     )
 
 
@@ -156,7 +148,7 @@ def alarm_now(events: list[date], was: date) -> date | None:
 
 
 def _of_alarm(
-    was: Shown, now: Shown, events: list[date], shown_to: date
+    was: Standing, now: Standing, events: list[date], shown_to: date
 ) -> Iterator[tuple[Kind, date | None, date | None]]:
     same, recent = was.alarm and alarm_now(events, was.alarm), shown_to - RECENT
     if was.alarm and not same and (was.stands or was.alarm >= recent):
@@ -179,7 +171,8 @@ def previous_vintage(result: Result) -> date | None:
     return next(reversed(list(result.inputs.published)[:-1]), None)
 
 
-def _changes(result: Result) -> Changes:
+def changes(result: Result) -> Changes:
+    """Since the previous vintage, or where there is none, since a week before."""
     vintage = previous_vintage(result)
     # A few regions that report early do not move everyone's last week.
     context = stages.context(result.inputs)
@@ -193,10 +186,11 @@ def _changes(result: Result) -> Changes:
             earlier = rewound(result, end=shown_to, newest="incomplete" if is_open else result.settings.newest)
     except SettingError:
         # Nothing was being tested then.
-        return Changes(shown_to, False, changes_since({}, shown_to, result), True, result.calls.iloc[:0])
+        return Changes(shown_to, False, changes_since({}, shown_to, result), True, {})
+    calls = dict(zip(earlier.calls.region, earlier.calls.call, strict=True))
     if not vintage:
-        return Changes(shown_to, False, changes_since(shown(earlier), shown_to, result), True, earlier.calls)
+        return Changes(shown_to, False, changes_since(standings(earlier), shown_to, result), True, calls)
     published_apart = max(result.inputs.published) - vintage
     data_apart = result.signal.values.index[-1] - earlier.signal.values.index[-1]
     week_apart = all(abs(apart - WEEK) <= SLIP for apart in (published_apart, data_apart))
-    return Changes(vintage, True, changes_since(shown(earlier), earlier.last_date, result), week_apart, earlier.calls)
+    return Changes(vintage, True, changes_since(standings(earlier), earlier.last_date, result), week_apart, calls)

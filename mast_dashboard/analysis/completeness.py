@@ -15,7 +15,7 @@ from mast_core.realtime.holidays import dipping_holidays
 from mast_core.realtime.parameters import WEEK
 from mast_core.situation.completeness import incomplete_weeks, to_learn_from
 from mast_core.situation.context import reported_to
-from mast_dashboard.caching import Cache
+from mast_dashboard.caching import memoised
 from mast_dashboard.query.settings import Settings
 
 USUAL_HOLIDAYS = ("12-25", "01-01")
@@ -23,9 +23,6 @@ USUAL_HOLIDAYS = ("12-25", "01-01")
 MOST_REGIONS, SAG_ROWS = 100, 42
 
 LateRegions = tuple[tuple[str, date], ...]
-
-_learnt: Cache[int | None] = Cache(entries=640)
-_sags: Cache[dict[str, int]] = Cache(entries=64)
 
 
 def holidays_of(signal: Signal, settings: Settings) -> tuple[date, ...]:
@@ -52,31 +49,32 @@ def complete_to(
     if not is_declared and (settings.newest == "complete" or archive.provenance.id != FILE):
         return None, ()
 
-    def as_exported(own: Archive, name: str) -> Signal:
+    def as_exported(view: Archive, name: str) -> Signal:
         # A replay's last days have later ones behind them, unless the user says otherwise.
-        whole = own.published(name).get(max(published, default=date.min), own.histories[name].versions[0])
+        whole = view.published(name).get(max(published, default=date.min), view.histories[name].versions[0])
         return whole.until(min(settings.end or date.max, signal.values.index[-1].date())) if is_declared else whole
 
-    own = as_exported(archive, signal.name)
-    series = Series(own.values, own.step_days, own.unit == "count")
-    last = reported_to(series, np.ones(own.values.shape[1], bool)).date()
+    exported = as_exported(archive, signal.name)
+    series = Series(exported.values, exported.step_days, exported.unit == "count")
+    last = reported_to(series, np.ones(exported.values.shape[1], bool)).date()
     earlier, are_settled = to_learn_from(list(published))
-    weeks = _learnt_weeks(series, own, [published[day] for day in earlier])
+    weeks = _learnt_weeks(series, exported, [published[day] for day in earlier])
     # Young vintages can show a delay, but not that it is over.
     unknown = 0 if weeks is not None and are_settled else max(WEEK, archive.provenance.incomplete_days)
-    is_running = bool(published) and own.cadence == "weekly" and max(published) <= last
+    is_running = bool(published) and exported.cadence == "weekly" and max(published) <= last
     # What shows in a whole file holds for a disease, a district or an age that is too small to show it.
     wider = (as_exported(archive.base, name) for name in {signal.name, next(iter(archive.base.histories))})
-    sag = max(map(incomplete_days_of, (own, *wider)))
-    if not unknown and own.cadence == "weekly":
+    sag = max(map(incomplete_days_of, (exported, *wider)))
+    if not unknown and exported.cadence == "weekly":
         # A week that has always been complete by now has truly fallen.
         sag = min(sag, WEEK)
     days = max(unknown, sag, WEEK * max(weeks or 0, is_running or is_declared))
-    sags = _sags.get(own.fingerprint, 0, lambda: _sagging_days(own))
+    sags = _sagging_days(exported)
     late_regions = tuple((name, last - timedelta(late)) for name, late in sags.items() if late > days)
     return last - timedelta(days) if days else None, late_regions
 
 
+@memoised(64, lambda signal: signal.fingerprint)
 def _sagging_days(signal: Signal) -> dict[str, int]:
     """By region. In weekly figures, a region's own sag cannot be told from a steep fall."""
     recent = signal.values.tail(SAG_ROWS)
@@ -84,8 +82,6 @@ def _sagging_days(signal: Signal) -> dict[str, int]:
     return {name: incomplete_days_of(replace(signal, values=recent[[name]])) for name in largest}
 
 
+@memoised(640, lambda _, signal, earlier: tuple(one.fingerprint for one in (*earlier, signal)))
 def _learnt_weeks(series: Series, signal: Signal, earlier: list[Signal]) -> int | None:
-    if not earlier:
-        return None
-    key = tuple(one.fingerprint for one in (*earlier, signal))
-    return _learnt.get(key, 0, lambda: incomplete_weeks(series, [one.values for one in earlier]))
+    return incomplete_weeks(series, [one.values for one in earlier]) if earlier else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -14,10 +14,10 @@ from data_sources.dataset import FILE
 from mast_core.arrays import Bools
 from mast_core.realtime import Series
 from mast_dashboard.analysis.completeness import LateRegions, complete_to, holidays_of
-from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction
 from mast_dashboard.caching import cached_property
 from mast_dashboard.errors import SettingError
-from mast_dashboard.query.settings import EVERY_REGION, Exclusion, Settings
+from mast_dashboard.query.settings import Settings
+from mast_dashboard.query.values import EVERY_REGION, Exclusion
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,6 @@ class Inputs:
     `second` informs the chance of a rise. `published` holds the first signal's vintages, up to that of these figures.
     Reports after `complete_to`, and those of the `holidays`, are lower bounds.
 
-    Under a reading link's `restriction`, all of those hold only what may be shown, and the test is run on `hidden`.
     """
 
     dataset: Dataset
@@ -41,25 +40,11 @@ class Inputs:
     holidays: tuple[date, ...] = ()
     complete_to: date | None = None
     late_regions: LateRegions = ()
-    restriction: Restriction = field(default_factory=Restriction)
-    hidden: "Inputs | None" = None
-
-    @property
-    def tested(self) -> "Inputs":
-        return self.hidden or self
 
     @property
     def key(self) -> Hashable:
-        own = self.tested
-        return (
-            tuple(signal.fingerprint for signal in own.signals),
-            own.only,
-            own.excluded,
-            own.until,
-            own.holidays,
-            own.complete_to,
-            own.late_regions,
-        )
+        figures = tuple(signal.fingerprint for signal in self.signals)
+        return figures, self.only, self.excluded, self.until, self.holidays, self.complete_to, self.late_regions
 
     @property
     def regions(self) -> list[str]:
@@ -68,7 +53,7 @@ class Inputs:
     @cached_property
     def everyone(self) -> "Inputs":
         """Whatever one region's call draws from the others, it draws from all of them."""
-        return replace(self.tested, only=()) if self.tested.only else self.tested
+        return replace(self, only=()) if self.only else self
 
     @cached_property
     def parts(self) -> Bools:
@@ -82,11 +67,11 @@ class Inputs:
     @cached_property
     def series(self) -> tuple[Series, ...]:
         """What the method sees. A further signal with nothing in the window is left out."""
-        return self.hidden.series if self.hidden else tuple(self.series_of(signal) for signal in self.begun)
+        return tuple(self.series_of(signal) for signal in self.begun)
 
     @property
     def begun(self) -> list[Signal]:
-        return [signal for signal in self.tested.signals if signal.values.index[0].date() <= self.until]
+        return [signal for signal in self.signals if signal.values.index[0].date() <= self.until]
 
     def is_incomplete(self, days: Any) -> Any:
         """Of one timestamp or of several, whether the reports are still coming in."""
@@ -94,7 +79,7 @@ class Inputs:
 
     def has_reports(self, exclusion: Exclusion) -> bool:
         """Whether there is anything for it to leave out."""
-        for signal in self.tested.signals:
+        for signal in self.signals:
             values = signal.values.loc[_dates_of(exclusion, signal)]
             if (
                 (values if exclusion.region == EVERY_REGION else values.filter([exclusion.region]))
@@ -135,7 +120,7 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
     if published:
         signals = _no_later_than(known_by, signals)
     only = dataset.find(regions)
-    excluded = tuple(_resolved(exclusion, dataset) for exclusion in settings.exclude)
+    excluded = tuple(with_full_name(exclusion, dataset) for exclusion in settings.exclude)
     first, last = (signals[0].values.index[end].date() for end in (0, -1))
     until = max(signal.values.index[-1].date() for signal in signals) - timedelta(settings.incomplete_days)
     # The published method smooths over days beyond its window.
@@ -148,23 +133,20 @@ def select(archive: Archive, settings: Settings, regions: Sequence[str] = ()) ->
     if settings.start and settings.start > min(last, until):
         raise SettingError(f"start ({settings.start}) is after the last report to test, of {min(last, until)}.")
     second = _second(archive, dataset, signals, known_by if published else None)
-    found = Inputs(dataset, signals, tuple(only), excluded, until, second, published, settings.newest != "complete")
-    if not isinstance(archive, RestrictedArchive):
-        day, late = complete_to(archive, signals[0], published, settings)
-        return replace(found, holidays=holidays_of(signals[0], settings), complete_to=day, late_regions=late)
-    rule = archive.restriction
-    whole = settings.changed(exclude=(*excluded, *applicable(rule.excluded, archive.whole)))
-    hidden = select(archive.whole, whole, found.regions if rule.regions else only)
-    return replace(found, holidays=hidden.holidays, complete_to=hidden.complete_to, restriction=rule, hidden=hidden)
+    is_revised, holidays = settings.newest != "complete", holidays_of(signals[0], settings)
+    completeness = complete_to(archive, signals[0], published, settings)
+    return Inputs(
+        dataset, signals, tuple(only), excluded, until, second, published, is_revised, holidays, *completeness
+    )
 
 
-def applicable(exclusions: Iterable[Exclusion], archive: Archive) -> list[Exclusion]:
+def applicable(exclusions: Iterable[Exclusion], dataset: Dataset) -> list[Exclusion]:
     """With full names, and without those of regions that are not here: a saved exclusion may outlast its region."""
-    found = []
+    kept = []
     for exclusion in exclusions:
         with suppress(InputError):
-            found.append(_resolved(exclusion, archive.as_of(None)))
-    return found
+            kept.append(with_full_name(exclusion, dataset))
+    return kept
 
 
 def _no_later_than(vintage: date, signals: Sequence[Signal]) -> tuple[Signal, ...]:
@@ -199,7 +181,7 @@ def _signals(archive: Archive, dataset: Dataset, settings: Settings) -> tuple[Si
     return tuple(dataset.signals[name] for name in dict.fromkeys(names) if name in dataset.signals)
 
 
-def _resolved(exclusion: Exclusion, dataset: Dataset) -> Exclusion:
+def with_full_name(exclusion: Exclusion, dataset: Dataset) -> Exclusion:
     if exclusion.region == EVERY_REGION:
         return exclusion
     return exclusion._replace(region=dataset.find([exclusion.region])[0])

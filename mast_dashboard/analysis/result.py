@@ -9,7 +9,7 @@ import pandas as pd
 from data_sources import Archive, Dataset, Signal
 from mast_core import realtime
 from mast_core.published import PublishedRun
-from mast_dashboard.analysis.calls import calls_table, event_flags, without_small_counts
+from mast_dashboard.analysis.calls import calls_table, event_flags
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.status import status_table, warning
 from mast_dashboard.caching import cached_property
@@ -19,7 +19,6 @@ from mast_dashboard.query.settings import Settings
 UNTESTED = {
     "too-short": "Too few reports to test: it takes about 30 daily or 11 weekly ones, at most 15 days apart.",
     "zeros": "Every report is zero, so there is no growth to find.",
-    "too-few": "There are too few cases to find any growth in.",
     "empty": "There are no reports.",
 }
 
@@ -41,15 +40,6 @@ class Result:
     def signal(self) -> Signal:
         """The first signal, as reported."""
         return self.inputs.signals[0]
-
-    @property
-    def hides_counts(self) -> bool:
-        """If so, no figure under `least_shown` may be taken from `run`, which has them all."""
-        return bool(self.inputs.restriction.hide_under)
-
-    @property
-    def least_shown(self) -> float:
-        return self.inputs.restriction.least_shown(self.signal)
 
     @cached_property
     def last_date(self) -> date:
@@ -76,9 +66,8 @@ class Result:
 
     @cached_property
     def calls(self) -> pd.DataFrame:
-        """A row per region, with its `Call` and its figures. Every page, table and message is worded from these."""
-        table = calls_table(self.inputs.tested, self.settings, self.live)
-        return without_small_counts(table, self.least_shown) if self.hides_counts else table
+        """A row per region, with its `Call` and its figures."""
+        return calls_table(self.inputs, self.settings, self.live)
 
     @cached_property
     def status(self) -> pd.DataFrame:
@@ -103,12 +92,11 @@ class Result:
     def problems(self) -> dict[str, str]:
         """The regions that could not be tested, each with the reason."""
         if isinstance(self.run, PublishedRun):
-            found = dict(self.run.regions.problem.dropna())
-            return dict.fromkeys(found, "The published method cannot test it.") if self.hides_counts else found
+            return dict(self.run.regions.problem.dropna())
         values = self.run.prepared.lead.values
         kinds = np.select(
             [values.isna().all(), values.fillna(0).eq(0).all(), ~self._monitored[-1]],
-            ["empty", "too-few" if self.hides_counts else "zeros", "too-short"],
+            ["empty", "zeros", "too-short"],
             "",
         )
         return {region: UNTESTED[kind] for region, kind in zip(values.columns, kinds, strict=True) if kind}
@@ -117,12 +105,8 @@ class Result:
     def notes(self) -> pd.DataFrame:
         """Every report of the first signal that was spread, set aside or read as a gap: region, date, reason, days."""
         prepared = self.live.prepared
-        noted = prepared.evidence.note
-        if self.hides_counts:
-            # A note may say that a report was zero.
-            noted = noted * ~(prepared.lead.values.to_numpy() < self.least_shown)
-        at = rows, columns = np.nonzero(noted)
-        reasons = np.array([note.name.lower().replace("_", "-") for note in realtime.Note])
+        at = rows, columns = np.nonzero(prepared.evidence.note)
+        reasons = np.array([note.name.lower().replace("_", "-") for note in realtime.QualityFlag])
         return pd.DataFrame(
             {
                 "region": prepared.regions[columns],

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from mast_core.situation import Activity, Call, Category, Flag
@@ -23,6 +24,7 @@ WARNINGS = {
     Flag.STALL: "alarm is for a decline that has stalled",
     Flag.THRESHOLD_RAISED: "threshold raised after unconfirmed waves",
     Flag.HIDDEN: "latest figure hidden",
+    Flag.ROUNDED: "latest figure rounded down",
 }
 # The categories that share a value of `standing` with another.
 _STANDINGS = {
@@ -66,3 +68,8 @@ def _of_call(call: Call) -> tuple[str | None, ...]:
     activity = Activity.LOW if call.activity == Activity.VERY_LOW else call.activity
     values = (call.obstacle or call.alarm, call.direction, activity, call.activity, standing(call.category))
     return tuple(str(value) if value else None for value in (*values, warning(call.flags)))
+
+
+def has(calls: pd.DataFrame, flags: Flag) -> np.ndarray:
+    """The rows whose call has any of them."""
+    return np.array([bool(call.flags & flags) for call in calls.call], bool)

@@ -3,30 +3,29 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.charts import style
 from mast_dashboard.charts.timespan import Span
-from mast_dashboard.text.judgement_words import LEVEL
+from mast_dashboard.disclosure import AgencyLevel, Report
+from mast_dashboard.text.annotation_words import LEVEL
 
 
-def level_height(rule: AgencyLevel | None, result: Result) -> float:
-    """A week's figure, for a result of one region; 0 if there is none to draw."""
-    return float(rule.in_reported_units(result).fillna(0).iloc[0]) if rule else 0
+def level_height(rule: AgencyLevel | None, report: Report) -> float:
+    """A week's figure, for a report on one region; 0 if there is none to draw."""
+    return float(rule.in_reported_units(report).fillna(0).iloc[0]) if rule else 0
 
 
-def periods_in(rule: AgencyLevel, result: Result, span: Span) -> list[Span]:
-    periods = rule.periods(result).fillna({"off": pd.Timestamp(result.last_date)})
+def periods_in(rule: AgencyLevel, report: Report, span: Span) -> list[Span]:
+    periods = rule.periods(report).fillna({"off": pd.Timestamp(report.last_date)})
     inside = periods[(periods.off >= span.first) & (periods.on <= span.last)]
     return [Span(max(row.on, span.first), min(row.off, span.last)) for row in inside.itertuples()]
 
 
-def level_traces(rule: AgencyLevel | None, result: Result, span: Span, factor: float) -> list[go.Scatter]:
+def level_traces(rule: AgencyLevel | None, report: Report, span: Span, factor: float) -> list[go.Scatter]:
     """`factor` turns a week's figure into the chart's unit."""
-    if rule is None or not (height := factor * level_height(rule, result)):
+    if rule is None or not (height := factor * level_height(rule, report)):
         return []
     line = {"color": style.LEVEL, "width": 1.5, "dash": "dash"}
-    ends = [day for period in periods_in(rule, result, span) for day in (*style.days(period), None)]
+    ends = [day for period in periods_in(rule, report, span) for day in (*style.days(period), None)]
     on = go.Scatter(
         x=ends,
         y=[day and height for day in ends],

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Bools
-from mast_core.published import PublishedRun
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.charts import amounts, style
-from mast_dashboard.charts.timespan import Span, doubt_bands
+from mast_dashboard.charts.timespan import Span, flagged_bands
+from mast_dashboard.disclosure import Report
 from mast_dashboard.query.settings import View
 from mast_dashboard.text import words
 
@@ -19,15 +18,15 @@ from mast_dashboard.text import words
 LOG_FLOOR = 0.04
 
 
-def statistics_figure(result: Result, regions: list[str], view: View, span: Span) -> dict[str, Any]:
+def statistics_figure(report: Report, regions: list[str], view: View, span: Span) -> dict[str, Any]:
     """A plain dict, which the tests have Plotly check. As a go.Figure, it took a quarter of a slider's whole wait."""
     statistic, thresholds = (
-        frame.loc[span.first : span.last, regions] for frame in (result.statistic, result.thresholds)
+        frame.loc[span.first : span.last, regions] for frame in (report.statistic, report.thresholds)
     )
-    factors, suffix = amounts.unit(result, regions, view)
-    counts = _smoothed(result, regions).loc[span.first : span.last] * factors
+    factors, suffix = amounts.unit(report, regions, view)
+    counts = report.smoothed(regions).loc[span.first : span.last] * factors
     monitored = statistic.notna().reindex(counts.index, fill_value=False)
-    onsets = result.alarms[(result.alarms.event == "onset") & result.alarms.date.between(*span)]
+    onsets = report.alarms[(report.alarms.event == "onset") & report.alarms.date.between(*span)]
     is_log = view.scale == "log"
     traces = []
     for region, colour in zip(regions, cycle(style.SERIES), strict=False):
@@ -47,7 +46,7 @@ def statistics_figure(result: Result, regions: list[str], view: View, span: Span
     if view.thresholds == "pair":
         traces += _threshold_pair(thresholds)
 
-    smoothing = "21-day mean" if result.settings.method == "published" else "a week"
+    smoothing = "21-day mean" if report.settings.method == "published" else "a week"
     titles = ["Evidence of growth (the statistic)", f"Reported, {smoothing}{suffix}"]
     layout = style.panels(titles, [2, 1])
     layout["xaxis"]["range"] = span.axis_range()
@@ -55,14 +54,7 @@ def statistics_figure(result: Result, regions: list[str], view: View, span: Span
         layout["yaxis"] |= _log_axis(thresholds.min().min() / 6, max(thresholds.max().max(), statistic.max().max()))
         layout["yaxis2"] |= _log_axis(counts.where(monitored).min().min() / 2, counts.max().max())
     layout |= {"height": 620, "margin": {"t": style.TOP_MARGIN}, "template": style.TEMPLATE}
-    return {"data": traces, "layout": layout | {"shapes": doubt_bands(result, regions, span)}}
-
-
-def _smoothed(result: Result, regions: list[str]) -> pd.DataFrame:
-    run = result.run
-    if not isinstance(run, PublishedRun):
-        return amounts.weekly(result, regions)
-    return run.smoothed[regions].mask(lambda means: means < result.least_shown)
+    return {"data": traces, "layout": layout | {"shapes": flagged_bands(report, regions, span)}}
 
 
 def _corners(steps: pd.Series) -> pd.Series:

@@ -15,18 +15,18 @@ SHARE_FOUND = 0.9
 
 
 def with_county_codes(regions: list[Region]) -> list[Region]:
-    found = [region if region.fips or region.kind == "total" else _as_county(region) for region in regions]
-    unnamed = [new for old, new in zip(regions, found, strict=True) if old.kind == "other" and not old.state]
+    coded = [region if region.fips or region.kind == "total" else _as_county(region) for region in regions]
+    unnamed = [new for old, new in zip(regions, coded, strict=True) if old.kind == "other" and not old.state]
     if sum(bool(region.fips) for region in unnamed) < SHARE_FOUND * len(unnamed):
-        found = [old if old.kind == "other" else new for old, new in zip(regions, found, strict=True)]
-    codes = [region.fips for region in found]
+        coded = [old if old.kind == "other" else new for old, new in zip(regions, coded, strict=True)]
+    codes = [region.fips for region in coded]
     # Two spellings of one county cannot both have its shape.
-    return [new if new is old or codes.count(new.fips) == 1 else old for old, new in zip(regions, found, strict=True)]
+    return [new if new is old or codes.count(new.fips) == 1 else old for old, new in zip(regions, coded, strict=True)]
 
 
 def _as_county(region: Region) -> Region:
     name, comma, ending = region.name.rpartition(",")
-    named = [region.state or "", ending * bool(comma), *(parent.name for parent in region.parents)]
+    named = [region.state or "", ending if comma else "", *(parent.name for parent in region.parents)]
     state = next((state for text in named if not text.strip().isdecimal() and (state := find_state(text))), NATION)
     county = name if comma and find_state(ending) is state else region.name
     fips = _codes(str(state.fips)).get(spelling_key(_COUNTY_WORD.sub("", county)))

@@ -7,13 +7,11 @@ import pandas as pd
 from markupsafe import Markup
 
 from mast_core.arrays import Floats
-from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.charts import amounts, style
 from mast_dashboard.charts.agency_level import level_height, periods_in
 from mast_dashboard.charts.maps import Map
-from mast_dashboard.charts.timespan import doubts, shown_span
-from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.charts.timespan import flagged_periods, shown_span
+from mast_dashboard.disclosure import AgencyLevel, RegionDetail, Report
 from mast_dashboard.query.settings import View
 from mast_dashboard.text.labels import SET_ASIDE
 from mast_dashboard.text.templates import render
@@ -22,9 +20,9 @@ SPARK_WEEKS, SPARK_WIDTH, SPARK_HEIGHT = 26, 84, 24
 LEFT, RIGHT, COUNTS_TOP, COUNTS_FOOT, STATISTIC_TOP, STATISTIC_FOOT = 52, 474, 20, 120, 146, 196
 
 
-def sparklines(result: Result, regions: list[str]) -> dict[str, str]:
+def sparklines(report: Report, regions: list[str]) -> dict[str, str]:
     """Each region's last half year as an SVG path, scaled from zero to its own peak."""
-    weeks = _without_sag(result, regions).iloc[-SPARK_WEEKS:].clip(lower=0)
+    weeks = _without_sag(report, regions).iloc[-SPARK_WEEKS:].clip(lower=0)
     heights = (weeks / weeks.max().where(lambda peak: peak > 0, 1)).to_numpy()
     x = np.linspace(1, SPARK_WIDTH - 1, len(weeks))
     return {
@@ -33,10 +31,10 @@ def sparklines(result: Result, regions: list[str]) -> dict[str, str]:
     }
 
 
-def _without_sag(result: Result, regions: list[str]) -> pd.DataFrame:
+def _without_sag(report: Report, regions: list[str]) -> pd.DataFrame:
     """Weekly figures. A bare line would show a week that is still being reported as a fall."""
-    weeks = amounts.weekly(result, regions)
-    is_open = result.inputs.is_incomplete(weeks.index)
+    weeks = report.weeks(regions)
+    is_open = report.is_incomplete(weeks.index)
     return weeks.mask((weeks < weeks.shift()) & is_open[:, None])
 
 
@@ -51,11 +49,11 @@ def map_drawing(drawn: Map) -> Markup:
 
 def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None) -> Markup:
     """Weekly figures above, and the statistic with its threshold below."""
-    result, span = detail.result, shown_span(detail.result, view)
-    factors, suffix = amounts.unit(result, [detail.name], view)
-    counts = _without_sag(result, [detail.name])[detail.name].loc[span.first : span.last] * factors[detail.name]
+    report, span = detail.report, shown_span(detail.report, view)
+    factors, suffix = amounts.unit(report, [detail.name], view)
+    counts = _without_sag(report, [detail.name])[detail.name].loc[span.first : span.last] * factors[detail.name]
     series = detail.series().loc[span.first : span.last]
-    level = level_height(rule, result) * factors[detail.name]
+    level = level_height(rule, report) * factors[detail.name]
     peak = max(float(counts.max()) if counts.max() > 0 else 1.0, level)
     ceiling = style.THRESHOLDS_SHOWN * np.nan_to_num(series.threshold.max(), nan=1)
     x = partial(span.positions, left=LEFT, right=RIGHT)
@@ -66,21 +64,24 @@ def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None) -
     waves = detail.waves().assign(end=lambda table: table.end.fillna(span.last))
     waves = waves[(waves.end >= span.first) & (waves.onset <= span.last)]
     ticks = span.month_ticks(most=6)
-    notes = result.notes[result.notes.reason.isin([*SET_ASIDE, "drop"])]
+    notes = report.notes[report.notes.reason.isin([*SET_ASIDE, "drop"])]
     return render(
         "parts/drawing.html",
         name=detail.name,
+        shows_evidence=detail.shows_evidence,
         style=style,
         suffix=suffix,
         peak=peak,
         level=level and round(COUNTS_FOOT - (COUNTS_FOOT - COUNTS_TOP) * level / peak, 1),
-        level_on=[x(period) for period in periods_in(rule, result, span)] if rule else [],
+        level_on=[x(period) for period in periods_in(rule, report, span)] if rule else [],
         box=(LEFT, RIGHT, COUNTS_TOP, COUNTS_FOOT, STATISTIC_TOP, STATISTIC_FOOT),
         counts=line(counts, COUNTS_TOP, COUNTS_FOOT, peak),
         statistic=line(series.statistic, STATISTIC_TOP, STATISTIC_FOOT, ceiling),
         threshold=line(series.threshold, STATISTIC_TOP, STATISTIC_FOOT, ceiling),
         waves=zip(x(waves.onset), x(waves.end), waves.onset >= span.first, strict=True),
-        doubts=[(*x([first, last]), name) for first, last, name in doubts(result, [detail.name], span)],
+        flagged_periods=[
+            (*x([first, last]), name) for first, last, name in flagged_periods(report, [detail.name], span)
+        ],
         set_aside=x(notes.date[notes.date.between(*span)]),
         ticks=zip(x(ticks), ticks.strftime("%b %Y"), strict=True),
     )

@@ -9,34 +9,35 @@ import plotly.graph_objects as go
 
 from mast_dashboard.charts import style
 from mast_dashboard.charts.region import focus_marks
-from mast_dashboard.charts.timespan import Span, doubt_bands
-from mast_dashboard.disclosure.region import RegionDetail
-from mast_dashboard.track_record.focus import Focus
+from mast_dashboard.charts.timespan import Focus, Span, flagged_bands
+from mast_dashboard.disclosure import RegionDetail
 
 
-def evidence_figure(detail: RegionDetail, span: Span, focus: Focus | None) -> go.Figure:
-    result, series = detail.result, detail.series().loc[span.first : span.last]
+def evidence_figure(detail: RegionDetail, span: Span, focus: Focus | None) -> go.Figure | None:
+    if not detail.shows_evidence:
+        return None
+    report, series = detail.report, detail.series().loc[span.first : span.last]
     shares = detail.contributions().loc[span.first : span.last]
     titles = ["Daily growth ratio, over three weeks", "Evidence of growth, cut off at 3 × threshold"]
-    titles += ["What each signal contributed, in SDs"] * bool(shares.shape[1])
+    titles += ["What each signal contributed, in SDs"] if shares.shape[1] else []
     layout = style.panels(titles, [1, 1.2, 1][: len(titles)], gap=0.11)
     layout["xaxis"]["range"] = span.axis_range()
     # Far into a wave the statistic dwarfs its threshold, and the crossing is what matters: it is cut off above.
     ceiling = style.THRESHOLDS_SHOWN * np.nan_to_num(series.threshold.max(), nan=1)
     layout["yaxis2"]["range"] = [-0.03 * ceiling, 1.05 * ceiling]
-    waves = detail.waves().assign(until=lambda table: table.end.fillna(pd.Timestamp(result.last_date)))
+    waves = detail.waves().assign(until=lambda table: table.end.fillna(pd.Timestamp(report.last_date)))
     waves = waves[(waves.until >= span.first) & (waves.onset <= span.last)]
     shapes = [
         style.band(wave.onset, wave.until, style.ALARM_WASH, "Alarm standing", in_legend=place == 0)
         for place, wave in enumerate(waves.itertuples())
     ]
     traces = [*_ratios(detail, series, span), *_statistic(series, waves, ceiling), *_shares(shares)]
-    shapes += doubt_bands(result, [detail.name], span) + focus_marks(focus)
+    shapes += flagged_bands(report, [detail.name], span) + focus_marks(focus)
     return style.figure(traces, height=130 + 160 * len(titles), shapes=shapes, barmode="relative", **layout)
 
 
 def _ratios(detail: RegionDetail, series: pd.DataFrame, span: Span) -> Iterator[go.Scatter]:
-    settings = detail.result.settings
+    settings = detail.report.settings
     low, high = (settings.delta_low, settings.delta_high) if settings.detector == "mast" else (1, 1)
     first, last = span.axis_range()
     yield go.Scatter(

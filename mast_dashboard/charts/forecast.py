@@ -3,8 +3,8 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from mast_dashboard.analysis.forecast import WeeksAhead
 from mast_dashboard.charts import style
+from mast_dashboard.disclosure import WeeksAhead
 from mast_dashboard.text import words
 
 # The interval's name, the columns of its edges, and its colour.

@@ -11,12 +11,11 @@ import plotly.graph_objects as go
 from data_sources.dataset import FILE
 from data_sources.regions import NATION, STATES, find_state
 from mast_core.arrays import Floats
-from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.status import warning
 from mast_dashboard.charts import style
 from mast_dashboard.charts.county_names import with_county_codes
 from mast_dashboard.charts.outlines import Outline, outlines
 from mast_dashboard.charts.shapes import as_degrees, borders
+from mast_dashboard.disclosure import Report, warning
 from mast_dashboard.text import words
 from mast_dashboard.text.columns import chance_of, latest_change, latest_figure
 from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES, CHOOSE_A_STATE
@@ -64,8 +63,8 @@ class Place:
 
     @property
     def lines(self) -> list[str]:
-        glyph = CATEGORIES[self.row.category].glyph if self.row else words.DASH * bool(self.county)
-        parts = list(filter(None, (self.outline.code, glyph * self.is_labelled)))
+        glyph = CATEGORIES[self.row.category].glyph if self.row else (words.DASH if self.county else "")
+        parts = list(filter(None, (self.outline.code, glyph if self.is_labelled else "")))
         return [" ".join(parts)] if self.outline.is_tile else parts
 
 
@@ -109,17 +108,17 @@ def shaded(colour: str, share: float) -> str:
     return "#" + bytes(round(255 - share * (255 - part)) for part in bytes.fromhex(colour[1:])).hex()
 
 
-def status_map(result: Result, rows: pd.DataFrame) -> Map | None:
+def status_map(report: Report, rows: pd.DataFrame) -> Map | None:
     """States, or the counties or areas of one state. None for anything else."""
-    regions = [result.dataset.regions[name] for name in rows.region]
-    if result.dataset.provenance.id == FILE and len(regions) <= MOST_COUNTIES:
+    regions = [report.dataset.regions[name] for name in rows.region]
+    if report.dataset.provenance.id == FILE and len(regions) <= MOST_COUNTIES:
         regions = with_county_codes(regions)
     states = {region.state for region in regions} - {None}
     whole = find_state(str(states.pop())) if len(states) == 1 else None
     if not (area := NATION if any(region.kind == "state" for region in regions) else whole):
         return None
     if whole and regions[0].kind == "hsa":
-        return _area_map(str(whole.fips), result, rows)
+        return _area_map(str(whole.fips), report, rows)
     by_fips = {region.fips: row for region, row in zip(regions, rows.itertuples(), strict=True)}
     absent = {state.fips: state.name for state in STATES if state.kind == "state"}
     places = [
@@ -132,13 +131,13 @@ def status_map(result: Result, rows: pd.DataFrame) -> Map | None:
     return Map(str(area.fips), places, unmapped) if drawn else None
 
 
-def why_no_map(result: Result, rows: pd.DataFrame) -> str:
+def why_no_map(report: Report, rows: pd.DataFrame) -> str:
     """For a view that has none."""
-    regions = [result.dataset.regions[name] for name in rows.region]
+    regions = [report.dataset.regions[name] for name in rows.region]
     states = {region.state for region in regions} - {None}
     if len(states) > 1:
         return CHOOSE_A_STATE
-    if result.dataset.provenance.id != FILE or len(regions) < 2:
+    if report.dataset.provenance.id != FILE or len(regions) < 2:
         return ""
     if not any(region.kind == "county" for region in regions):
         return "There is no map: only US states, and the counties of one state, can be drawn."
@@ -149,25 +148,25 @@ def why_no_map(result: Result, rows: pd.DataFrame) -> str:
     )
 
 
-def _area_map(state_fips: str, result: Result, rows: pd.DataFrame) -> Map | None:
+def _area_map(state_fips: str, report: Report, rows: pd.DataFrame) -> Map | None:
     shapes, by_name = outlines(state_fips), {row.region: row for row in rows.itertuples()}
     counties = {
         area: drawn
-        for area, own in result.dataset.members.items()
-        if (drawn := [county for county in own if county.id in shapes])
+        for area, members in report.dataset.members.items()
+        if (drawn := [county for county in members if county.id in shapes])
     }
     places = []
-    for area, own in counties.items():
-        centres = np.array([shapes[county.id].anchor for county in own])
-        middle = own[np.hypot(*(centres - centres.mean(axis=0)).T).argmin()]
-        places += [Place(one.id, area, shapes[one.id], by_name.get(area), one.name, one is middle) for one in own]
+    for area, members in counties.items():
+        centres = np.array([shapes[county.id].anchor for county in members])
+        middle = members[np.hypot(*(centres - centres.mean(axis=0)).T).argmin()]
+        places += [Place(one.id, area, shapes[one.id], by_name.get(area), one.name, one is middle) for one in members]
     if not places:
         return None
     lines = borders(state_fips, tuple((place.fips, place.name) for place in places))
     return Map(state_fips, places, [name for name in by_name if name not in counties], lines)
 
 
-def map_figure(drawn: Map, result: Result, root: str, link: Callable[[str], str]) -> go.Figure:
+def map_figure(drawn: Map, report: Report, root: str, link: Callable[[str], str]) -> go.Figure:
     """Each region carries the `link` to its page, for a click."""
     places = drawn.places
     colours = list(dict.fromkeys([NO_DATA, "#ffffff", *(place.colour for place in places)]))
@@ -181,7 +180,7 @@ def map_figure(drawn: Map, result: Result, root: str, link: Callable[[str], str]
         colorscale=colours,
         showscale=False,
         marker={"line": {"color": "#9aa6b2" if drawn.borders is None else "rgba(170,180,190,0.45)", "width": 0.6}},
-        text=[_hover(place, result) for place in places],
+        text=[_hover(place, report) for place in places],
         customdata=[link(place.name) if place.row else "" for place in places],
         hovertemplate="%{text}<extra></extra>",
     )
@@ -209,13 +208,13 @@ def map_figure(drawn: Map, result: Result, root: str, link: Callable[[str], str]
     )
 
 
-def _hover(place: Place, result: Result) -> str:
+def _hover(place: Place, report: Report) -> str:
     lines = [f"<b>{style.text(place.name)}: {place.label}</b>" if place.name else place.label]
     if place.county:
         lines.append(f"County: {style.text(place.county)}")
     if row := place.row:
-        moved = latest_change(row, result)
-        lines.append(f"Latest week: {latest_figure(row, result)}" + f", {moved}" * bool(moved))
+        moved = latest_change(row, report)
+        lines.append(f"Latest week: {latest_figure(row, report)}" + (f", {moved}" if moved else ""))
         if row.call.activity:
             lines.append(f"Activity: {ACTIVITIES[row.call.activity].lower()}")
         if sure := words.likelihood(chance_of(row)):

@@ -37,7 +37,7 @@ def outlines(area: str) -> dict[str, Outline]:
     """By FIPS code. Albers has no territories, so they are tiles."""
     if area != NATION.fips:
         return {fips: Outline((shape,), shape.centre) for fips, shape in county_shapes(area).items()}
-    shapes, found = state_shapes(), {}
+    shapes, by_fips = state_shapes(), {}
     territories = sorted(
         (state for state in STATES if state.fips not in shapes), key=lambda one: -(one.population or 0)
     )
@@ -45,14 +45,14 @@ def outlines(area: str) -> dict[str, Outline]:
         fips, code = str(state.fips), str(state.postal)
         if state in territories:
             spot = 958 - TILE_COLUMN * territories.index(state), 600
-            found[fips] = Outline((Shape.tile(*spot),), spot, code, is_tile=True)
+            by_fips[fips] = Outline((Shape.tile(*spot),), spot, code, is_tile=True)
         elif code in SMALL_STATES:
             spot = 958, 168 + TILE_ROW * SMALL_STATES.index(code)
-            found[fips] = Outline((shapes[fips], Shape.tile(*spot)), spot, code, is_tile=True)
+            by_fips[fips] = Outline((shapes[fips], Shape.tile(*spot)), spot, code, is_tile=True)
         else:
             (x, y), (right, down) = shapes[fips].centre, LABEL_NUDGES.get(code, (0, 0))
-            found[fips] = Outline((shapes[fips],), (x + right, y + down), code)
-    return found
+            by_fips[fips] = Outline((shapes[fips],), (x + right, y + down), code)
+    return by_fips
 
 
 def geojson(area: str) -> dict[str, Any]:

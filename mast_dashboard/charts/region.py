@@ -4,17 +4,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.forecast import WeeksAhead
 from mast_dashboard.charts import amounts, style
 from mast_dashboard.charts.agency_level import level_height, level_traces
 from mast_dashboard.charts.forecast import forecast_traces
-from mast_dashboard.charts.timespan import Span, doubt_bands
-from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.charts.timespan import Focus, Span, flagged_bands
+from mast_dashboard.disclosure import AgencyLevel, RegionDetail, WeeksAhead
 from mast_dashboard.query.settings import View
 from mast_dashboard.text import words
 from mast_dashboard.text.labels import ACTIVITIES, REASONS, SET_ASIDE
-from mast_dashboard.track_record.focus import Focus
 
 # Legend entry, marker and colour of the reports that were not taken at face value.
 _MARKS = {
@@ -36,22 +33,22 @@ def counts_figure(
     ahead: WeeksAhead,
     level: AgencyLevel | None = None,
 ) -> go.Figure:
-    result, series, row = detail.result, detail.series().loc[span.first : span.last], detail.row
-    factors, suffix = amounts.unit(result, [detail.name], view)
-    factor, signal = factors[detail.name], result.signal
-    series[["reported", "cleaned"]] *= factor
+    report, series, row = detail.report, detail.series().loc[span.first : span.last], detail.row
+    factors, suffix = amounts.unit(report, [detail.name], view)
+    factor, signal = factors[detail.name], report.signal
+    series[["reported", "cleaned", "weekly_mean"]] *= factor
     # The bands and the nowcast are a week's, and a bar may be a day's.
     per_bar = factor * (signal.step_days / 7 if signal.unit == "count" else 1)
     bands = [per_bar * start for start in detail.activity_bands()]
     nowcast = row[["nowcast", "nowcast_low", "nowcast_high"]].astype(float) * per_bar
     has_nowcast = nowcast.notna().all() and span.first <= row.last_report <= span.last
-    weeks = ahead.unreported(detail.name).iloc[: None if span.last.date() >= result.last_date else 0] * factor
+    weeks = ahead.unreported(detail.name).iloc[: None if span.last.date() >= report.last_date else 0] * factor
     top = max(
         _count_ceiling(series), nowcast.nowcast_high if has_nowcast else 0, *np.multiply(bands[:1], 1.15), *weeks.high
     )
-    top = max(top, per_bar * level_height(level, result))
+    top = max(top, per_bar * level_height(level, report))
     traces = [*_counts(detail, series, top), _alarms(detail, series, top), *forecast_traces(weeks, ahead)]
-    traces += level_traces(level, result, span, per_bar)
+    traces += level_traces(level, report, span, per_bar)
     if has_nowcast:
         traces.append(nowcast_trace(row.last_report, *nowcast))
     figure = style.figure(
@@ -70,7 +67,7 @@ def counts_figure(
             "fixedrange": True,
             "showgrid": not bands,
         },
-        shapes=doubt_bands(result, [detail.name], span) + focus_marks(focus),
+        shapes=flagged_bands(report, [detail.name], span) + focus_marks(focus),
     )
     if bands:
         _add_bands(figure, [0, *bands], 1.1 * top)
@@ -98,22 +95,24 @@ def _add_bands(figure: go.Figure, starts: list[float], top: float) -> None:
 
 def _count_ceiling(series: pd.DataFrame) -> float:
     """A dump may run off the top, where its marker stays, so that it does not flatten everything else."""
-    ceiling = np.fmin(series.reported.max(), 2.5 * series.cleaned.max())
+    ceiling = np.fmax(np.fmin(series.reported.max(), 2.5 * series.cleaned.max()), series.weekly_mean.max())
     return float(ceiling) if ceiling > 0 else 1.0
 
 
 def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[go.Bar | go.Scatter]:
-    signal, reported = detail.result.signal, series.reported
-    is_open = detail.result.inputs.is_incomplete(series.index)
+    signal, reported = detail.report.signal, series.reported
+    is_open = detail.report.is_incomplete(series.index)
     is_provisional = is_open | (detail.row.provisional & (series.index == signal.values.index[-1]))
     hover = "%{x|%b %-d, %Y}: %{y:,}<extra></extra>"
     settled = style.over_time(reported[~is_provisional], 4)
     marker = {"color": style.PALE, "line": {"width": 0}}
     traces = [go.Bar(**settled, name="Reported", marker=marker, showlegend=False, hovertemplate=hover)]
-    if signal.cadence == "daily":
-        # Without its small days, a week's mean would be too high.
-        mean = series.cleaned.rolling(7, min_periods=7 if detail.result.hides_counts else 4).mean()
-        traces.append(style.line(mean[~is_open], "7-day mean, cleaned", style.ACCENT))
+    if signal.cadence == "daily" and detail.shows_evidence:
+        traces.append(style.line(series.weekly_mean[~is_open], "7-day mean, cleaned", style.ACCENT))
+    elif signal.cadence == "daily":
+        # Where most days are hidden, their weeks may still be shown.
+        weeks = series.weekly_mean[series.index.isin(detail.report.weeks([detail.name]).index)]
+        traces.append(style.line(weeks, "A week's mean", style.ACCENT, mode="lines+markers"))
     if is_provisional.any():
         pattern = {"shape": "/", "fgcolor": style.ACCENT, "size": 5}
         hatched = {
@@ -124,16 +123,16 @@ def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[go.B
         width = 0.85 * signal.step_days * style.DAY_MILLISECONDS
         newest = style.over_time(reported[is_provisional], 4)
         traces.append(go.Bar(**newest, name="Provisional", marker=hatched, width=width, hovertemplate=hover))
-    notes = detail.result.notes.set_index("date").reindex(series.index).dropna().join(reported)
+    notes = detail.report.notes.set_index("date").reindex(series.index).dropna().join(reported)
     for (name, symbol, colour), reasons in _MARKS.items():
-        if len(own := notes[notes.reason.isin(reasons)]):
+        if len(marked := notes[notes.reason.isin(reasons)]):
             traces.append(
                 go.Scatter(
-                    **style.over_time(own.reported.fillna(0).clip(0, top), 4),
+                    **style.over_time(marked.reported.fillna(0).clip(0, top), 4),
                     mode="markers",
                     name=name,
                     marker={"symbol": symbol, "color": colour, "size": 6 if colour == style.MUTED else 9},
-                    text=[f"{words.number(note.reported)}<br>{REASONS[note.reason]}" for note in own.itertuples()],
+                    text=[f"{words.number(note.reported)}<br>{REASONS[note.reason]}" for note in marked.itertuples()],
                     hovertemplate="%{x|%b %-d, %Y}: %{text}<extra></extra>",
                 )
             )

@@ -6,15 +6,13 @@ import pandas as pd
 import plotly.graph_objects as go
 from markupsafe import Markup
 
-from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.forecast import WeeksAhead
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.charts import amounts, style
 from mast_dashboard.charts.agency_level import level_traces
 from mast_dashboard.charts.drawings import svg_path
 from mast_dashboard.charts.forecast import INTERVALS, forecast_name, forecast_traces, outline
 from mast_dashboard.charts.region import nowcast_trace
 from mast_dashboard.charts.timespan import Span
+from mast_dashboard.disclosure import AgencyLevel, Report, WeeksAhead
 from mast_dashboard.query.settings import View
 from mast_dashboard.text import words
 from mast_dashboard.text.templates import render
@@ -40,35 +38,35 @@ class Season(NamedTuple):
     weeks: pd.Series
 
 
-def seasons(result: Result, factor: float = 1) -> list[Season]:
-    """For a result of one region."""
-    weeks, found = amounts.weekly(result, result.inputs.regions).iloc[:, 0].clip(lower=0) * factor, []
+def seasons(report: Report, factor: float = 1) -> list[Season]:
+    """For a report on one region."""
+    weeks, drawn = report.weeks(report.regions).iloc[:, 0].clip(lower=0) * factor, []
     for years in range(len(_LINES)):
         shift = pd.Timedelta(weeks=52 * years)
-        first, end = (pd.Timestamp(result.last_date) - shift + reach for reach in (-BACK, AHEAD))
+        first, end = (pd.Timestamp(report.last_date) - shift + reach for reach in (-BACK, AHEAD))
         if (season := weeks.loc[first:end]).count() >= (FEWEST_WEEKS if years else 1):
             name = f"{first.year}–{end:%y}" if first.year != end.year else str(end.year)
-            found.append(Season(name, years, season.set_axis(season.index + shift)))
-    return found
+            drawn.append(Season(name, years, season.set_axis(season.index + shift)))
+    return drawn
 
 
 def seasons_figure(
-    result: Result, view: View, ahead: WeeksAhead | None = None, level: AgencyLevel | None = None
+    report: Report, view: View, ahead: WeeksAhead | None = None, level: AgencyLevel | None = None
 ) -> go.Figure | None:
     """With `ahead` it has the nowcast and the forecast too. Without, it is None unless there is an earlier year."""
-    (name,) = result.inputs.regions
-    factors, suffix = amounts.unit(result, [name], view)
-    traces = [_trace(season) for season in seasons(result, factors[name])]
+    (name,) = report.regions
+    factors, suffix = amounts.unit(report, [name], view)
+    traces = [_trace(season) for season in seasons(report, factors[name])]
     if len(traces) < (1 if ahead else 2):
         return None
     if ahead:
-        row = result.calls.iloc[0]
+        row = report.calls.iloc[0]
         if pd.notna(row.nowcast):
             nowcast = row[["nowcast", "nowcast_low", "nowcast_high"]] * factors[name]
             traces.append(nowcast_trace(row.last_report, *nowcast))
         traces += forecast_traces(ahead.unreported(name) * factors[name], ahead)
-    last = pd.Timestamp(result.last_date)
-    traces += level_traces(level, result, Span(last - BACK, last + AHEAD), factors[name])
+    last = pd.Timestamp(report.last_date)
+    traces += level_traces(level, report, Span(last - BACK, last + AHEAD), factors[name])
     yaxis = {"title": {"text": f"{'Admissions a' if ahead else 'A'} week{suffix}"}, "rangemode": "tozero"}
     return style.figure(
         traces, height=400 if ahead else 340, xaxis={"type": "date", "tickformat": "%b"}, yaxis=yaxis, showlegend=True
@@ -88,10 +86,10 @@ def _trace(season: Season) -> go.Scatter:
     )
 
 
-def seasons_drawing(result: Result, ahead: WeeksAhead) -> Markup:
+def seasons_drawing(report: Report, ahead: WeeksAhead) -> Markup:
     """The same as SVG, for the bulletin."""
-    row, last = result.calls.iloc[0], pd.Timestamp(result.last_date)
-    drawn, weeks, span = seasons(result), ahead.unreported(row.region), Span(last - BACK, last + AHEAD)
+    row, last = report.calls.iloc[0], pd.Timestamp(report.last_date)
+    drawn, weeks, span = seasons(report), ahead.unreported(row.region), Span(last - BACK, last + AHEAD)
     highest = pd.Series([1, row.nowcast_high, *weeks.high, *(season.weeks.max() for season in drawn)]).max()
     levels = style.round_levels(highest)
 
@@ -103,7 +101,7 @@ def seasons_drawing(result: Result, ahead: WeeksAhead) -> Markup:
     return render(
         "parts/seasons.html",
         style=style,
-        subject=result.signal.label,
+        subject=report.signal.label,
         box=(LEFT, RIGHT, TOP, FOOT),
         levels=[(FOOT - (FOOT - TOP) * level / levels[-1], level) for level in levels],
         ticks=zip(span.positions(months, LEFT, RIGHT), months.strftime("%b"), strict=True),

@@ -3,19 +3,19 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.charts import style
-from mast_dashboard.charts.timespan import Span, doubt_bands
+from mast_dashboard.charts.timespan import Span, flagged_bands
+from mast_dashboard.disclosure import Report
 from mast_dashboard.text import words
 from mast_dashboard.text.links import Links
 
-ROW_HEIGHT, LONGEST_NAME = 16, 26
+ROW_HEIGHT, LONGEST_LABEL = 16, 26
 
 
-def timeline_figure(result: Result, regions: list[str], chosen: list[str], span: Span, links: Links) -> go.Figure:
+def timeline_figure(report: Report, regions: list[str], chosen: list[str], span: Span, links: Links) -> go.Figure:
     """A row per region, in order of its last onset. A bar runs while the alarm stood, and leads to its page."""
-    events = result.alarms[result.alarms.region.isin(regions)]
-    is_live = result.settings.method == "realtime"
+    events = report.alarms[report.alarms.region.isin(regions)]
+    is_live = report.settings.method == "realtime"
     ends = events.groupby("region").date.shift(-1).fillna(span.last) if is_live else events.date
     waves = events.assign(until=ends)[events.event == "onset"]
     waves = waves[(waves.until >= span.first) & (waves.date <= span.last)]
@@ -32,7 +32,7 @@ def timeline_figure(result: Result, regions: list[str], chosen: list[str], span:
     bars = go.Bar(base=style.days(waves.date), x=lengths, orientation="h", width=0.55, marker_color="#ecc3b9", **shared)
     marker = {"symbol": "triangle-up", "color": style.ALARM, "size": 10}
     alarms = go.Scatter(x=style.days(waves.date), mode="markers", name="Alarm", marker=marker, **shared)
-    names = [style.text(name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…") for name in order]
+    names = [style.text(name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…") for name in order]
     ticks = [f"<b>{name}</b>" if region in chosen else name for name, region in zip(names, order, strict=True)]
     return style.figure(
         [bars, alarms],
@@ -47,5 +47,5 @@ def timeline_figure(result: Result, regions: list[str], chosen: list[str], span:
             "fixedrange": True,
             "tickfont": {"size": 11},
         },
-        shapes=doubt_bands(result, [], span),
+        shapes=flagged_bands(report, [], span),
     )

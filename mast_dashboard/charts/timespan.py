@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Floats
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.charts import style
-from mast_dashboard.query.settings import EVERY_REGION, View
+from mast_dashboard.disclosure import Report
+from mast_dashboard.query.settings import View
+from mast_dashboard.query.values import EVERY_REGION
 
 YEAR = pd.Timedelta(days=365)
 LEAD_IN = pd.Timedelta(days=45)
@@ -33,17 +34,24 @@ class Span(NamedTuple):
         return months[:: max(math.ceil(len(months) / most), 1)]
 
 
-class Doubt(NamedTuple):
+class Focus(NamedTuple):
+    first: pd.Timestamp
+    last: pd.Timestamp
+    name: str
+    text: str
+
+
+class FlaggedPeriod(NamedTuple):
     first: pd.Timestamp
     last: pd.Timestamp
     name: str
 
 
-def shown_span(result: Result, view: View) -> Span:
-    dates, settings = result.signal.values.index, result.settings
+def shown_span(report: Report, view: View) -> Span:
+    dates, settings = report.signal.values.index, report.settings
     first, last = dates[0], min(dates[-1], pd.Timestamp(settings.end or dates[-1]))
     if settings.method == "published":
-        monitored = result.statistic.dropna(how="all").index
+        monitored = report.statistic.dropna(how="all").index
         return Span(max(first, monitored[0] - LEAD_IN), monitored[-1]) if len(monitored) else Span(first, last)
     if view.focus and first <= (focus := pd.Timestamp(view.focus)) <= last:
         return Span(max(first, focus - YEAR / 2), min(last, focus + YEAR / 2))
@@ -54,28 +62,28 @@ def shown_span(result: Result, view: View) -> Span:
     return Span(max(first, pd.Timestamp(settings.start) - LEAD_IN if settings.start else last - YEAR), last)
 
 
-def doubts(result: Result, regions: list[str], span: Span) -> list[Doubt]:
+def flagged_periods(report: Report, regions: list[str], span: Span) -> list[FlaggedPeriod]:
     """Breaks in reporting, excluded dates and incomplete days, cut to the span."""
-    day, step = pd.Timedelta(days=1), pd.Timedelta(days=result.signal.step_days)
-    found = [
-        Doubt(pd.Timestamp(known.start), pd.Timestamp(known.end), "Break in reporting")
-        for signal in result.inputs.signals
+    day, step = pd.Timedelta(days=1), pd.Timedelta(days=report.signal.step_days)
+    periods = [
+        FlaggedPeriod(pd.Timestamp(known.start), pd.Timestamp(known.end), "Break in reporting")
+        for signal in report.signals
         for known in signal.breaks
     ]
-    found += [
-        Doubt(pd.Timestamp(first) - day, pd.Timestamp(last) + step, "Excluded")
-        for region, first, last in result.inputs.excluded
+    periods += [
+        FlaggedPeriod(pd.Timestamp(first) - day, pd.Timestamp(last) + step, "Excluded")
+        for region, first, last in report.excluded
         if region in (EVERY_REGION, *regions)
     ]
-    if result.settings.incomplete_days:
-        found.append(Doubt(pd.Timestamp(result.inputs.until), result.signal.values.index[-1], "Incomplete"))
-    inside = (doubt for doubt in found if doubt.last >= span.first and doubt.first <= span.last)
-    return [Doubt(max(first, span.first), min(last, span.last), name) for first, last, name in inside]
+    if report.settings.incomplete_days:
+        periods.append(FlaggedPeriod(pd.Timestamp(report.until), report.signal.values.index[-1], "Incomplete"))
+    inside = (period for period in periods if period.last >= span.first and period.first <= span.last)
+    return [FlaggedPeriod(max(first, span.first), min(last, span.last), name) for first, last, name in inside]
 
 
-def doubt_bands(result: Result, regions: list[str], span: Span) -> list[dict[str, Any]]:
+def flagged_bands(report: Report, regions: list[str], span: Span) -> list[dict[str, Any]]:
     label = {"font": {"size": 11, "color": style.MUTED}, "textposition": "top left", "textangle": 0, "xanchor": "left"}
     return [
         style.band(first, last, style.GREY_WASH, name, in_legend=False) | {"label": label | {"text": name}}
-        for first, last, name in doubts(result, regions, span)
+        for first, last, name in flagged_periods(report, regions, span)
     ]

@@ -8,33 +8,33 @@ from typing import Any
 
 import pandas as pd
 
-from data_sources import Archive, Reading, SourceUnavailableError, read_path
-from data_sources.registry import SOURCES, fetch_all, refresh_if_due, source_rows
+from data_sources import Archive, Reading, SourceUnavailableError, load, read_path
+from data_sources.atomic import write_atomically
+from data_sources.registry import SOURCES, fetch_all, refresh_if_due
 from mast_core import calibrate
 from mast_core.situation import Flag
-from mast_dashboard.analysis.analyse import analyse, open_origin
-from mast_dashboard.analysis.calls import has
-from mast_dashboard.analysis.forecast import weeks_ahead
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.cli.flags import file_options, query_of, read_options, scope_of
+from mast_dashboard.disclosure import Catalogue, Report, has, weeks_ahead
 from mast_dashboard.documents.brief import brief
 from mast_dashboard.errors import SettingError
-from mast_dashboard.paper.document import paper_figures, paper_result
-from mast_dashboard.query.settings import DEFAULT_SOURCE, Origin, Settings, View
+from mast_dashboard.paper.document import paper_figures, paper_report
+from mast_dashboard.query.request import LIVE, parse
+from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings, View
 from mast_dashboard.state_report.bulletin import bulletin
-from mast_dashboard.state_report.diseases import state_named, state_report
-from mast_dashboard.state_report.panels import LIVE
+from mast_dashboard.state_report.diseases import diseases_of, state_named
+from mast_dashboard.state_report.panels import shown_level
 from mast_dashboard.state_report.state_words import StateSummary
+from mast_dashboard.tables.registry import ApiTable
 from mast_dashboard.text.caveats import caveats
-from mast_dashboard.text.forecast_words import forecast_warnings
 from mast_dashboard.text.formats import printable, to_csv, to_json, to_text
-from mast_dashboard.text.rows import TABLES, in_scope
+from mast_dashboard.text.rows import in_scope
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.workspaces.scope import Scope
 
 MOST_PROBLEMS_LISTED = 20
 # What fits a terminal; CSV and JSON have every column.
 STATUS_COLUMNS = ["region", "standing", "status", "trend", "activity_level", "since", "last_report"]
+SOURCE_COLUMNS = ["id", "cadence", "last_date", "fetched_at", "signals", "levels", "licence", "credit", "problem"]
 PARENT_COLUMNS = ["parent", "parent_standing"]
 STATUS_DECIMALS = {"chance_of_rise": 2, "doubling_days": 0, "nearness": 2, "latest": 6, "nowcast": 6}
 
@@ -43,77 +43,74 @@ def note(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
-def table(name: str, arguments: Namespace) -> None:
-    scope = scope_of(arguments)
-    asked = scope.request
-    result = _result(arguments, scope, asked.view.region)
-    rows = TABLES[name](result, asked.view)
-    if name == "status" and arguments.format == "table":
-        summary = Summary(result, asked.view)
+def table(table: ApiTable, arguments: Namespace) -> None:
+    scope = _opened(arguments) if table.effort else scope_of(arguments)
+    if table.effort:
+        _note_caveats(scope.chosen, scope.request.view, scope.file)
+    elif table.takes_settings:
+        _refresh_diseases([shown_level(scope.public_request)])
+    rows = table.build(scope)
+    for text in table.notes(scope):
+        note(text)
+    if table.name == "forecast" and (forecast := weeks_ahead(scope.chosen).forecast):
+        note(f"From {forecast.credit}.")
+    show(_for_a_terminal(table, rows, scope) if arguments.format == "table" else rows, arguments.format)
+
+
+def _for_a_terminal(table: ApiTable, rows: pd.DataFrame, scope: Scope) -> pd.DataFrame:
+    if table.name == "sources":
+        return rows[SOURCE_COLUMNS]
+    if "status" in (table.name, table.extends):
+        kept = ["as_of", "source", "signal", *STATUS_COLUMNS, *STATUS_DECIMALS, *PARENT_COLUMNS, "warning"]
+        rows = rows.filter(kept).round(STATUS_DECIMALS)
+    if table.name == "status":
+        summary, calls = Summary(scope.chosen, scope.request.view), scope.chosen.calls
         note(f"{summary.subject}. {summary.headline}.")
-    if name == "forecast":
-        ahead = weeks_ahead(result)
-        for text in [*forecast_warnings(ahead), *([f"From {ahead.forecast.credit}."] if ahead.forecast else [])]:
-            note(text)
-    if name in ("status", "replay") and arguments.format == "table":
-        rows = rows.filter(["as_of", *STATUS_COLUMNS, *STATUS_DECIMALS, *PARENT_COLUMNS, "warning"]).round(
-            STATUS_DECIMALS
-        )
-    if name == "status" and arguments.format == "table":
-        is_suppressed = rows.region.isin(result.calls.region[has(result.calls, Flag.SUPPRESSED)])
+        is_suppressed = rows.region.isin(calls.region[has(calls, Flag.SUPPRESSED)])
         rows["latest"] = rows.latest.astype(object).mask(is_suppressed, "suppressed")
-    show(rows, arguments.format)
+    return rows
 
 
-def report(arguments: Namespace) -> None:
-    scope = scope_of(arguments)
-    asked = scope.request
+def write_brief(arguments: Namespace) -> None:
     if arguments.file and arguments.output.resolve() == arguments.file.resolve():
         raise SettingError("--output would overwrite --file. Give it another name.")
-    write(arguments.output, brief(_result(arguments, scope), asked.view, scope.judgement))
+    scope = _opened(arguments)
+    _note_caveats(report := scope.report(), scope.request.view, scope.file)
+    write(arguments.output, brief(report, scope.request.view, scope.annotations))
 
 
 def state_bulletin(arguments: Namespace) -> None:
     scope = scope_of(arguments)
     asked = scope.public_request
     state = state_named(asked.view.state)
-    for source in LIVE:
-        for level in source.levels:
-            refresh_if_due(source.id, level, progress=True)
-    found = state_report(state, asked, timeout=None)
-    panels = (panel for disease in found.diseases for panel in (disease.admissions, disease.visits, disease.areas))
+    _refresh_diseases(["state", "hsa"])
+    together = diseases_of(state, asked, timeout=None)
+    panels = (panel for disease in together.diseases for panel in (disease.admissions, disease.visits, disease.areas))
     for error in dict.fromkeys(str(panel.error) for panel in panels if panel.error):
         note(error)
-    for caveat in StateSummary(found).caveats:
+    for caveat in StateSummary(together).caveats:
         note(f"{caveat.title} {caveat.text}".strip())
-    write(arguments.output, bulletin(found, asked.settings, arguments.message, scope.judgement))
+    write(arguments.output, bulletin(together, asked.settings, arguments.message, scope.annotations))
 
 
 def paper(arguments: Namespace) -> None:
     refresh_if_due(arguments.source, progress=True)
-    result = paper_result(open_origin(Origin(source=arguments.source), progress=True))
-    _note_doubts(result, View())
-    write(arguments.output, paper_figures(result))
+    report = paper_report(Catalogue(load(arguments.source, progress=True)))
+    _note_caveats(report, View())
+    write(arguments.output, paper_figures(report))
 
 
 def threshold(arguments: Namespace) -> None:
     given: dict[str, Any] = {name: values[-1] for name, values in query_of(arguments).items()}
     settings = Settings(method="published", **given)
-    found = calibrate(
+    calibration = calibrate(
         settings.make_detector(),
         sigma=arguments.sigma,
         risk=settings.risk,
         controlled_mean=arguments.mean,
         critical_mean=arguments.critical_mean,
     )
-    show(pd.DataFrame([{"threshold": found.threshold, "delay": found.delay}]), arguments.format)
-
-
-def sources(arguments: Namespace) -> None:
-    rows = pd.DataFrame(source_rows())
-    if arguments.format == "table":
-        rows = rows[["id", "cadence", "last_date", "fetched_at", "signals", "levels", "licence", "credit", "problem"]]
-    show(rows, arguments.format)
+    show(pd.DataFrame([{"threshold": calibration.threshold, "delay": calibration.delay}]), arguments.format)
 
 
 def fetch_sources(arguments: Namespace) -> None:
@@ -136,30 +133,49 @@ def serve(arguments: Namespace) -> None:
     run(create_app().server, arguments.host, arguments.port, arguments.workers)
 
 
-def write(path: Path, text: str) -> None:
+def write(path: Path, text: str, mode: int = 0o666) -> None:
     try:
-        path.write_text(text, "utf-8")
+        if path.exists() and not path.is_file():
+            # Such as /dev/stdout, which must not be replaced.
+            path.write_text(text, "utf-8")
+        else:
+            write_atomically(path.resolve(), text.encode(), path.stat().st_mode & mode if path.exists() else mode)
     except OSError as error:
         raise SettingError(f"Cannot write {path}: {error.strerror}.") from None
     note(f"Wrote {path}.")
 
 
-def _result(arguments: Namespace, scope: Scope, regions: tuple[str, ...] = ()) -> Result:
-    archive = _archive(arguments, scope)
-    result = analyse(archive, scope.settings(archive), regions)
+def _opened(arguments: Namespace) -> Scope:
+    """With its file read, or its source brought up to date."""
+    signals = parse(query_of(arguments), own_file=bool(arguments.file)).settings.signal if arguments.file else ()
+    options = read_options(arguments, signals)
+    if arguments.file and arguments.workspace_name is not None:
+        raise SettingError("Give --workspace or --file, not both. `mast workspace add` adds a file to a workspace.")
+    if arguments.file and any(map(str.strip, arguments.source or ())):
+        raise SettingError("Give --source or --file, not both.")
+    if arguments.file:
+        return scope_of(arguments, reported(read_path(arguments.file, options)).archive)
+    scope = scope_of(arguments)
+    source = scope.request.origin.source or DEFAULT_SOURCE
+    if not scope.shows_exports:
+        refresh_if_due(source, scope.request.origin.level, progress=True)
     if scope.workspace and scope.workspace.kind == "state" and not arguments.source:
-        note(
-            f"The workspace follows three diseases. This is {result.dataset.provenance.id}: for another, give --source."
-        )
+        note(f"The workspace follows three diseases. This is {source}: for another, give --source.")
+    return scope
+
+
+def _refresh_diseases(levels: list[str]) -> None:
+    for source in LIVE:
+        for level in levels:
+            refresh_if_due(source.id, level, progress=True)
+
+
+def _note_caveats(report: Report, view: View, file: Archive | None = None) -> None:
     # A file's own warnings came first of all.
-    _note_doubts(result, scope.request.view, archive.base.provenance.notes if arguments.file else ())
-    return result
-
-
-def _note_doubts(result: Result, view: View, told: tuple[str, ...] = ()) -> None:
-    for caveat in (one for one in caveats(result, view) if one.text not in told):
+    told = file.provenance.notes if file else ()
+    for caveat in (one for one in caveats(report, view) if one.text not in told):
         note(f"{caveat.title} {caveat.text}".strip())
-    problems = in_scope(pd.DataFrame(result.problems.items(), columns=["region", "problem"]), result, view)
+    problems = in_scope(pd.DataFrame(report.problems.items(), columns=["region", "problem"]), report, view)
     for region, problem in problems.head(MOST_PROBLEMS_LISTED).itertuples(index=False):
         note(f"{region}: {problem}")
     if len(problems) > MOST_PROBLEMS_LISTED:
@@ -177,18 +193,6 @@ def reported(reading: Reading) -> Reading:
     for sentence in (*reading.warnings, *reading.summary):
         note(sentence)
     return reading
-
-
-def _archive(arguments: Namespace, scope: Scope) -> Archive:
-    asked = scope.request
-    options = read_options(arguments, asked.settings.signal)
-    if not arguments.file:
-        if not scope.shows_exports:
-            refresh_if_due(asked.origin.source or DEFAULT_SOURCE, asked.origin.level, progress=True)
-        return scope.archive(progress=True)
-    if asked.origin.source:
-        raise SettingError("Give --source or --file, not both.")
-    return reported(read_path(arguments.file, options)).archive.at(asked.origin.given_level, asked.origin.group)
 
 
 def show(rows: pd.DataFrame, form: str) -> None:

@@ -66,13 +66,13 @@ def _findings(sources: list[Source]) -> Iterator[Finding]:
     if site.agency_logo:
         yield _tried("MAST_AGENCY_LOGO", agency, "It can be read.")
     yield _folder("MAST_CACHE", site.cache)
+    yield _folder("MAST_DATA", site.data)
+    if site.data.resolve().is_relative_to(site.cache.resolve()):
+        yield Finding("warning", "MAST_DATA", "It lies in the cache, which people delete.", "Move it out.")
     if site.workspaces:
-        yield _folder("MAST_DATA", site.data)
-        if site.data.resolve().is_relative_to(site.cache.resolve()):
-            yield Finding("warning", "MAST_DATA", "It lies in the cache, which people delete.", "Move it out.")
         yield (stored := _tried("workspaces", _check_store, "The store opens, and is sound."))
         yield from _channels(
-            [] if stored.verdict == "problem" else [own for one in store.every() for own in one.channels]
+            [] if stored.verdict == "problem" else [channel for one in store.every() for channel in one.channels]
         )
     seen: set[CachedFile] = set()
     for source in sources:
@@ -127,8 +127,12 @@ def _folder(name: str, folder: Path) -> Finding:
     except OSError as error:
         mend = f"Give this user the right to write there, or set {name} to another folder."
         return Finding("problem", name, f"{folder} cannot be written: {error.strerror}.", mend)
-    found = f"{folder} can be written, with {free:,} MB free."
-    return Finding("ok", name, found) if free >= LEAST_FREE_MB else Finding("warning", name, found, "Make more room.")
+    observed = f"{folder} can be written, with {free:,} MB free."
+    return (
+        Finding("ok", name, observed)
+        if free >= LEAST_FREE_MB
+        else Finding("warning", name, observed, "Make more room.")
+    )
 
 
 def _channels(in_use: list[str]) -> Iterator[Finding]:
@@ -140,8 +144,8 @@ def _channels(in_use: list[str]) -> Iterator[Finding]:
         else:
             yield Finding("ok", f"channel {name}", "Apprise understands its address. No message was sent.")
     if names and not config().public_url:
-        found = "It is not set, so the links in alerts may open only on this machine."
-        yield Finding("warning", "MAST_PUBLIC_URL", found, "Set it to the site's address.")
+        observed = "It is not set, so the links in alerts may open only on this machine."
+        yield Finding("warning", "MAST_PUBLIC_URL", observed, "Set it to the site's address.")
 
 
 def _of_file(source: Source, file: CachedFile, probes: list[Probe]) -> Iterator[Finding]:
@@ -150,24 +154,24 @@ def _of_file(source: Source, file: CachedFile, probes: list[Probe]) -> Iterator[
     for one in probes:
         check = f"{file.slot.folder.parent.name}/{file.file.name} from {one.place}"
         if one.extent is None:
-            lost = f" Without it there are no {file.file.optional}." * bool(file.file.optional)
+            lost = f" Without it there are no {file.file.optional}." if file.file.optional else ""
             yield Finding("problem" if is_needed else "warning", check, _fault(one) + lost, _mend(one))
             continue
         last = max(one.extent.last_dates.values(), default=None)
-        found = "It has the columns expected" + f", with figures to {last}" * bool(last) + "."
+        observed = "It has the columns expected" + (f", with figures to {last}" if last else "") + "."
         if last and source.live and date.today() - last > timedelta(OLD_AFTER_DAYS[source.cadence]):
             mend = "Renew the mirror's copy." if config().mirror else "See whether the publisher has paused or moved."
-            yield Finding("warning", check, f"{found} That is old.", mend)
+            yield Finding("warning", check, f"{observed} That is old.", mend)
         else:
-            yield Finding("ok", check, found)
+            yield Finding("ok", check, observed)
 
 
 def _last_refresh(file: CachedFile, probes: list[Probe]) -> Iterator[Finding]:
     """A file can be sound in itself, and still be refused beside the good copy."""
     attempt = file.last_attempt(record := file.slot.record())
     if record.good and attempt and attempt.problem and any(one.extent for one in probes):
-        found = f"Its last refresh failed, so an older copy is in use: {attempt.problem}."
-        yield Finding("warning", f"the cached {file.file.name}", found, "Run `mast fetch`.")
+        observed = f"Its last refresh failed, so an older copy is in use: {attempt.problem}."
+        yield Finding("warning", f"the cached {file.file.name}", observed, "Run `mast fetch`.")
 
 
 def _of_forecast(source: Source, files: dict[date, CachedFile]) -> Finding:
@@ -178,8 +182,8 @@ def _of_forecast(source: Source, files: dict[date, CachedFile]) -> Finding:
             return Finding("ok", check, f"The newest is {file.file.name}, and has the columns expected.")
         if not (isinstance(first.error, DownloadError) and first.error.absent):
             return Finding("warning", check, f"{file.file.name}: {_fault(first)}", _mend(first))
-    found = "None was found for the half year before the last report, so none will be drawn."
-    return Finding("warning", check, found, "Add them to the mirror." * bool(config().mirror))
+    observed = "None was found for the half year before the last report, so none will be drawn."
+    return Finding("warning", check, observed, "Add them to the mirror." if config().mirror else "")
 
 
 def _fault(one: Probe) -> str:

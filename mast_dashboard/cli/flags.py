@@ -7,7 +7,7 @@ from typing import Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from data_sources import ReadSpec
+from data_sources import Archive, ReadSpec
 from mast_dashboard.errors import SettingError
 from mast_dashboard.query.read_request import spec_of
 from mast_dashboard.query.request import NAMES, Query
@@ -61,12 +61,11 @@ def query_of(arguments: Namespace) -> Query:
     return {name: values for name in NAMES if (values := getattr(arguments, name, None))}
 
 
-def scope_of(arguments: Namespace) -> Scope:
-    if (name := arguments.workspace_name) is None:
-        return Scope(query_of(arguments), own_file=bool(getattr(arguments, "file", None)))
-    if getattr(arguments, "file", None):
-        raise SettingError("Give --workspace or --file, not both. `mast workspace add` adds a file to a workspace.")
-    return Scope({**query_of(arguments), "workspace": [store.by_name(name).edit_key]})
+def scope_of(arguments: Namespace, file: Archive | None = None) -> Scope:
+    query = dict(query_of(arguments))
+    if (name := getattr(arguments, "workspace_name", None)) is not None:
+        query["workspace"] = [store.by_name(name).edit_key]
+    return Scope(query, timeout=None, file=file)
 
 
 def add_read_flags(parser: ArgumentParser, title: str, names: Iterable[str] = FILE_OPTIONS) -> None:

@@ -18,6 +18,7 @@ from mast_dashboard.cli.flags import (
     add_flags,
     add_format_flag,
     add_read_flags,
+    add_setting_flags,
     add_workspace_flag,
 )
 from mast_dashboard.config import DEFAULT_PORT
@@ -25,15 +26,9 @@ from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.paper.document import PAPER_SOURCE
 from mast_dashboard.process import tune_process
 from mast_dashboard.query.settings import Settings, View
+from mast_dashboard.tables.registry import TABLES
+from mast_dashboard.workload import Effort
 
-TABLE_COMMANDS = {
-    "status": ("status", "Where each region stands now."),
-    "detect": ("alarms", "Every onset and end of growth."),
-    "changes": ("changes", "What changed since last week."),
-    "backtest": ("backtest", "The record of each method and setting, scored in hindsight."),
-    "replay": ("replay", "Each week's status, as it stood on the day."),
-    "forecast": ("forecast", "The CDC hub's ensemble forecast of admissions, with its intervals."),
-}
 # The others name things in one data set, or the paper's method.
 BULLETIN_SETTINGS = [name for name in Settings.model_fields if name not in ("signal", "exclude", "method")]
 
@@ -67,11 +62,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _command(choices: Any, parent: str, name: str, summary: str, run: Callable[[Namespace], None]) -> ArgumentParser:
-    own = choices.add_parser(
+    flags = choices.add_parser(
         name, help=summary, description=summary, usage="%(prog)s [flags]", prog=f"{parent} {name}", allow_abbrev=False
     )
-    own.set_defaults(run=run)
-    return own
+    flags.set_defaults(run=run)
+    return flags
 
 
 def _parser() -> Parser:
@@ -86,22 +81,26 @@ def _parser() -> Parser:
     serve.add_argument("--port", type=int, default=DEFAULT_PORT, help="Default: %(default)s.")
     serve.add_argument("--workers", type=int, default=2, help="Processes, on Linux. Default: %(default)s.")
 
-    for name, (table, summary) in TABLE_COMMANDS.items():
-        own = command(name, summary, partial(commands.table, table))
-        add_format_flag(own)
-        add_analysis_flags(own)
-        if name == "replay":
-            add_flags(own, "the replay", View, ["weeks"])
+    for table in TABLES.values():
+        flags = command(table.command or table.name, table.summary, partial(commands.table, table))
+        add_format_flag(flags)
+        if table.effort:
+            add_analysis_flags(flags)
+        elif table.takes_settings:
+            add_workspace_flag(flags)
+            add_setting_flags(flags)
+        if table.effort == Effort.REPLAY:
+            add_flags(flags, "the replay", View, ["weeks"])
 
-    own = command(
+    flags = command(
         "inspect", "Print how a file is read, as JSON, or list the questions that it leaves open.", commands.inspect
     )
-    own.usage = "%(prog)s FILE [flags]"
-    own.add_argument("path", nargs="?", type=Path, metavar="FILE")
-    own.add_argument("--file", type=Path, help="The same as naming it.")
-    add_read_flags(own, "how to read it", ["signal", *FILE_OPTIONS])
+    flags.usage = "%(prog)s FILE [flags]"
+    flags.add_argument("path", nargs="?", type=Path, metavar="FILE")
+    flags.add_argument("--file", type=Path, help="The same as naming it.")
+    add_read_flags(flags, "how to read it", ["signal", *FILE_OPTIONS])
 
-    report = command("report", "Write the brief, as one HTML file.", commands.report)
+    report = command("report", "Write the brief, as one HTML file.", commands.write_brief)
     report.add_argument("--output", type=Path, required=True, metavar="FILE")
     add_analysis_flags(report)
     add_flags(report, "the brief's table and charts", View, ["show", "search", "sort", "counts", "history"])
@@ -121,9 +120,9 @@ def _parser() -> Parser:
     notify = command("notify", "Send each workspace's news that is due, and exit.", workspace.send_news)
     notify.add_argument("--dry-run", action="store_true", help="Print what is due, and send nothing.")
 
-    own = command("doctor", "Check the folders, the publishers' files and the channels.", doctor.run)
-    own.add_argument("--source", action="append", help="Check only this source's files. Default: all.")
-    add_format_flag(own)
+    flags = command("doctor", "Check the folders, the publishers' files and the channels.", doctor.run)
+    flags.add_argument("--source", action="append", help="Check only this source's files. Default: all.")
+    add_format_flag(flags)
 
     paper = command("paper", "Redraw both of the paper's figures, as one HTML file.", commands.paper)
     paper.add_argument("--output", type=Path, required=True, metavar="FILE")
@@ -138,7 +137,6 @@ def _parser() -> Parser:
     add_format_flag(threshold)
     add_flags(threshold, "settings", Settings, ["risk", "detector", "alpha", "delta_low", "delta_high"])
 
-    add_format_flag(command("sources", "The public sources, and how fresh their cached copies are.", commands.sources))
     fetch = command("fetch", "Download sources into the cache.", commands.fetch_sources)
     fetch.add_argument("names", nargs="*", metavar="SOURCE", help="Default: all.")
     fetch.add_argument("--source", action="append", help="The same as naming it.")

@@ -5,30 +5,28 @@ from argparse import Namespace
 from contextlib import suppress
 from datetime import date
 from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
 
 import pandas as pd
 
 from data_sources import DataError, read_path
-from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.cli.commands import note, out, reported, show
+from mast_dashboard.cli.commands import note, out, reported, show, write
 from mast_dashboard.cli.flags import (
     file_options,
     query_of,
 )
+from mast_dashboard.cli.links import first_links, main_links, print_links
 from mast_dashboard.config import config
+from mast_dashboard.disclosure import AgencyLevel
 from mast_dashboard.errors import SettingError
-from mast_dashboard.query.request import Query
 from mast_dashboard.query.settings import Settings
 from mast_dashboard.text.formats import printable
-from mast_dashboard.text.links import home_of
 from mast_dashboard.workspaces import editing, exports, store, transfer
 from mast_dashboard.workspaces.alerts.notify import notify
-from mast_dashboard.workspaces.records import Workspace
+from mast_dashboard.workspaces.reading_links import link_named, with_link
+from mast_dashboard.workspaces.records import READERS, Workspace
+from mast_dashboard.workspaces.saved_levels import level_in_force, typed_level, with_level
 from mast_dashboard.workspaces.scope import Scope
-from mast_dashboard.workspaces.workspace_words import added_sentence, ending_sentences, follows
+from mast_dashboard.workspaces.workspace_words import added_sentence, follows
 
 
 def create(arguments: Namespace) -> None:
@@ -49,14 +47,14 @@ def create(arguments: Namespace) -> None:
     else:
         workspace = store.create(editing.following_source(name, query))
     try:
-        workspace = _set_team_fields(workspace, arguments, unset=[], source=None)
+        workspace = store.save(workspace, _with_team_fields(workspace, arguments, unset=[], source=None))
     except BaseException:
         store.remove(workspace.edit_key)
         raise
     note(f"Made the workspace {workspace.name!r}. It follows {follows(workspace)}.")
     for held in store.exports(workspace.edit_key):
         note(added_sentence(exports.Added(held, is_new=True)))
-    _print_links(workspace)
+    print_links(workspace)
 
 
 def add(arguments: Namespace) -> None:
@@ -83,60 +81,49 @@ def take_back(arguments: Namespace) -> None:
 
 def set_(arguments: Namespace) -> None:
     workspace, unset = store.by_name(arguments.name), [name.lstrip("-").replace("-", "_") for name in arguments.without]
-    own = ("channel", "agency_level", "share_region", "hide_under", "exclude")
-    if unknown := [name for name in unset if name not in (*own, *workspace.view)]:
-        raise SettingError(f"--without takes one of {', '.join([*own, *workspace.view])}, not {unknown[0][:80]!r}.")
-    query = {**query_of(arguments), "without": [name for name in unset if name not in own]}
+    team_flags = ("channel", "agency_level", "share_region", "hide_under", "exclude")
+    if unknown := [name for name in unset if name not in (*team_flags, *workspace.view)]:
+        raise SettingError(
+            f"--without takes one of {', '.join([*team_flags, *workspace.view])}, not {unknown[0][:80]!r}."
+        )
+    query = {**query_of(arguments), "without": [name for name in unset if name not in team_flags]}
     if "as_of" in query:
         raise SettingError("--as-of is not saved: a workspace always follows the newest data.")
-    try:
-        changed = _changed(workspace, arguments, query, unset)
-    except BaseException:
-        # Only these two are saved before a later flag can be refused. The rest may be a colleague's doing.
-        store.edit(workspace.edit_key, lambda now: now.changed(view=workspace.view, exclusions=workspace.exclusions))
-        raise
-    _print_links(changed)
-
-
-def _changed(workspace: Workspace, arguments: Namespace, query: Query, unset: list[str]) -> Workspace:
-    if "exclude" in unset:
-        editing.set_fields(workspace, exclusions=())
+    changed = workspace.changed(exclusions=()) if "exclude" in unset else workspace
     if any(values for name, values in query.items() if name != "source" or workspace.kind != "state"):
-        editing.save_view(Scope({**query, "workspace": [workspace.edit_key]}))
-    source = arguments.source[-1] if arguments.source else None
-    renamed = {} if arguments.rename is None else {"name": arguments.rename}
-    workspace = _set_team_fields(store.by_key(workspace.edit_key), arguments, unset, source, **renamed)
-    return editing.revoke(workspace) if arguments.revoke else workspace
+        changed = editing.with_view(Scope.of_draft(changed, **query))
+    changed = _with_team_fields(changed, arguments, unset, arguments.source[-1] if arguments.source else None)
+    if arguments.revoke:
+        for name in first_links(changed):
+            changed = with_link(changed, name, revoke=True)
+    print_links(store.save(workspace, changed if arguments.rename is None else changed.changed(name=arguments.rename)))
 
 
 def _level(workspace: Workspace, arguments: Namespace, source: str | None) -> AgencyLevel:
-    saved = editing.level_in_force(workspace, source)
+    saved = level_in_force(workspace, source)
     weeks = arguments.weeks_below or (saved and saved.weeks_below)
     rest = {"weeks_below": weeks} if weeks else {}
     if arguments.agency_level:
         per_100k = bool(saved and saved.per_100k) if arguments.per_100k is None else arguments.per_100k
-        return editing.typed_level(workspace, on=arguments.agency_level, per_100k=per_100k, **rest)
+        return typed_level(workspace, on=arguments.agency_level, per_100k=per_100k, **rest)
     if saved is None or arguments.per_100k is not None:
         raise SettingError("Give --agency-level too.")
     return saved.changed(**rest)
 
 
-def _set_team_fields(
-    workspace: Workspace, arguments: Namespace, unset: list[str], source: str | None, **fields: Any
-) -> Workspace:
+def _with_team_fields(workspace: Workspace, arguments: Namespace, unset: list[str], source: str | None) -> Workspace:
     if arguments.channel or "channel" in unset:
-        fields["channels"] = editing.known_channels(arguments.channel or ())
+        workspace = editing.with_channels(workspace, arguments.channel or ())
     if arguments.agency_level or arguments.weeks_below or arguments.per_100k is not None:
-        fields["levels"] = editing.levels_with(workspace, source, _level(workspace, arguments, source))
+        workspace = with_level(workspace, source, _level(workspace, arguments, source))
     elif "agency_level" in unset:
-        fields["levels"] = editing.levels_with(workspace, source, None)
-    if arguments.share_region or arguments.hide_under or {"share_region", "hide_under"} & set(unset):
-        was = workspace.sharing
-        regions = arguments.share_region or was.regions * ("share_region" not in unset)
-        fields["sharing"] = editing.sharing_of(
-            workspace, regions, arguments.hide_under or was.hide_under * ("hide_under" not in unset)
-        )
-    return editing.set_fields(workspace, **fields) if fields else workspace
+        workspace = with_level(workspace, source, None)
+    if arguments.share_region or "share_region" in unset:
+        workspace = with_link(workspace, link_named(workspace, READERS).name, arguments.share_region or ())
+    if arguments.hide_under or "hide_under" in unset:
+        for name in first_links(workspace):
+            workspace = with_link(workspace, name, hide_under=arguments.hide_under or 0)
+    return workspace
 
 
 def write_note(arguments: Namespace) -> None:
@@ -154,10 +141,12 @@ def list_(arguments: Namespace) -> None:
     rows = []
     for one in store.every():
         days = [str(export.day) for export in store.exports(one.edit_key)]
-        problems = [own.problem for name, own in store.deliveries(one.edit_key).items() if name in one.channels]
+        problems = [
+            delivery.problem for name, delivery in store.deliveries(one.edit_key).items() if name in one.channels
+        ]
         problem = " ".join(dict.fromkeys(filter(None, problems))) or None
         rows.append(
-            (one.name, follows(one), len(days), max(days, default=None), list(one.channels), problem, *_links(one))
+            (one.name, follows(one), len(days), max(days, default=None), list(one.channels), problem, *main_links(one))
         )
     show(pd.DataFrame(rows, columns=columns), arguments.format)
 
@@ -173,21 +162,8 @@ def export(arguments: Namespace) -> None:
     if arguments.output is None:
         out(f"{text}\n")
         return
-    try:
-        _write_private(arguments.output.resolve(), text)
-    except OSError as error:
-        raise SettingError(f"Cannot write {arguments.output}: {error.strerror}.") from None
-    note(f"Wrote {arguments.output}. It holds the editing link, so keep it as you would the data.")
-
-
-def _write_private(path: Path, text: str) -> None:
-    """The last backup stays until this one is whole."""
-    if path.exists() and not path.is_file():
-        raise SettingError(f"Cannot write {path}: it is not a file.")
-    with TemporaryDirectory(dir=path.parent) as folder:
-        (draft := Path(folder, "draft")).touch(0o600)
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(path)
+    write(arguments.output, text, mode=0o600)
+    note("It holds the editing link, so keep it as you would the data.")
 
 
 def import_(arguments: Namespace) -> None:
@@ -199,7 +175,7 @@ def import_(arguments: Namespace) -> None:
         raise SettingError(f"Cannot read {path}: {error.strerror}.") from None
     workspace = transfer.imported(content, arguments.name)
     note(f"Imported the workspace {workspace.name!r}.")
-    _print_links(workspace)
+    print_links(workspace)
 
 
 def remove(arguments: Namespace) -> None:
@@ -215,9 +191,9 @@ def send_news(arguments: Namespace) -> None:
         outcomes.append(one.outcome)
         if one.message:
             head = printable(f"{'Would send' if arguments.dry_run else 'Sent'} to {one.channel}: {one.message.title}")
-            out(f"{head}\n" + f"\n{one.message.body}\n\n" * arguments.dry_run)
+            out(f"{head}\n" + (f"\n{one.message.body}\n\n" if arguments.dry_run else ""))
         else:
-            note(f"{one.workspace}{f', to {one.channel}' * bool(one.channel)}: {one.problem}")
+            note(f"{one.workspace}{f', to {one.channel}' if one.channel else ''}: {one.problem}")
     if not outcomes:
         note("Nothing is due.")
     if "failed" in outcomes:
@@ -238,13 +214,3 @@ def _confirm(arguments: Namespace, question: str, otherwise: str) -> None:
     if answer.strip().lower() not in ("y", "yes"):
         print(file=sys.stderr)
         raise SettingError(f"{otherwise} To go ahead without being asked, give --yes.")
-
-
-def _links(workspace: Workspace) -> list[str]:
-    return [home_of(workspace, config().site(), key) for key in (workspace.edit_key, workspace.read_key)]
-
-
-def _print_links(workspace: Workspace) -> None:
-    for sentence in ending_sentences(workspace):
-        note(sentence)
-    out("Editing link: {}\nReading link: {}\n".format(*_links(workspace)))

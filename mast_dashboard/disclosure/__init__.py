@@ -1,1 +1,49 @@
-"""What a reader may see."""
+"""What a reader may see, decided in one place: `disclose` makes a Report of a Result, and outputs use only that."""
+
+from mast_dashboard.analysis.changes import ANNOUNCED, RECENT, Change, Changes, Kind, Standing, alarm_now
+from mast_dashboard.analysis.level_risk import level_risk
+from mast_dashboard.analysis.status import has, standing, status_table, warning
+from mast_dashboard.disclosure.agency_level import AgencyLevel
+from mast_dashboard.disclosure.annotations import NO_ANNOTATIONS, Annotations, Note, PlacedNote
+from mast_dashboard.disclosure.catalogue import Catalogue
+from mast_dashboard.disclosure.forecast import WeeksAhead, weeks_ahead
+from mast_dashboard.disclosure.policy import EVERYTHING, Policy, RestrictedError
+from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.disclosure.relatives import at_level, groups_of, parents_calls, total_of, wider_levels
+from mast_dashboard.disclosure.report import Report, disclose
+from mast_dashboard.disclosure.subject import Subject
+
+__all__ = [
+    "ANNOUNCED",
+    "EVERYTHING",
+    "NO_ANNOTATIONS",
+    "RECENT",
+    "AgencyLevel",
+    "Annotations",
+    "Catalogue",
+    "Change",
+    "Changes",
+    "Kind",
+    "Note",
+    "PlacedNote",
+    "Policy",
+    "RegionDetail",
+    "Report",
+    "RestrictedError",
+    "Standing",
+    "Subject",
+    "WeeksAhead",
+    "alarm_now",
+    "at_level",
+    "disclose",
+    "groups_of",
+    "has",
+    "level_risk",
+    "parents_calls",
+    "standing",
+    "status_table",
+    "total_of",
+    "warning",
+    "weeks_ahead",
+    "wider_levels",
+]

@@ -2,18 +2,14 @@
 
 import re
 import uuid
-import weakref
 from calendar import SATURDAY
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import pandas as pd
 
-from data_sources import Archive
-from mast_dashboard.analysis.analyse import analyse, reanalyse
-from mast_dashboard.analysis.inputs import select
-from mast_dashboard.analysis.result import Result
-from mast_dashboard.caching import MOST_CELLS, Cache
+from mast_dashboard.caching import MOST_CELLS, memoised
+from mast_dashboard.disclosure import Catalogue, Report
 from mast_dashboard.query.saved_view import contracted
 from mast_dashboard.query.settings import Origin, Settings, View
 from mast_dashboard.text import words
@@ -28,8 +24,6 @@ MOST_WEEKS = 8
 _IDENTITY = {*Origin.model_fields, *Settings.model_fields, "region", "state"} - {"as_of"}
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
-_feeds: Cache[str] = Cache(entries=128, step="Writing each week's entry")
-
 
 @dataclass(frozen=True, eq=False)
 class Entry:
@@ -40,56 +34,55 @@ class Entry:
     caveats: list[Caveat]
 
 
-def cached_feed(archive: Archive, settings: Settings, view: View, links: Links) -> str:
-    """Feed readers ask again and again. New data make a new archive, and a feed says how old they are today."""
-    key = (weakref.ref(archive), settings, view, repr(links), date.today())
-    cost = MOST_WEEKS * select(archive, settings).cells / 2
-    return _feeds.get(key, 0, lambda: feed(analyse(archive, settings), view, links), cost)
+# Feed readers ask again and again. A feed says how old its data are today.
+@memoised(128, lambda data, settings, view, links: (data.identity, settings, view, repr(links), date.today()))
+def cached_feed(data: Catalogue, settings: Settings, view: View, links: Links) -> str:
+    return feed(data.report(settings), view, links)
 
 
-def feed(result: Result, view: View, links: Links) -> str:
+def feed(report: Report, view: View, links: Links) -> str:
     """An entry's id is made of the site, the view and its week, so a revision never announces a week twice."""
     # How a table is sorted or filtered, or a chart drawn, is no part of a feed.
     view = View(region=view.region, state=view.state)
     query, saved = ({name: one[name] for name in one if name in _IDENTITY} for one in (links.query, links.saved))
     links = replace(links, query=query, saved=saved)
-    weeks = min(MOST_WEEKS, max(MOST_CELLS // result.inputs.cells, 1))
-    entries = [_entry(result, view, week, published) for week, published in _weeks(result)[:weeks]]
-    places = result.dataset.find(view.region) or list(filter(None, [chosen_state(result.dataset, view)]))
+    weeks = min(MOST_WEEKS, max(MOST_CELLS // report.cells, 1))
+    entries = [_entry(report, view, week, published) for week, published in _weeks(report)[:weeks]]
+    places = report.dataset.find(view.region) or list(filter(None, [chosen_state(report.dataset, view)]))
     identity = links.root + search(dict(sorted(contracted(query, saved).items())))
     document = render(
         "feed.xml",
         id=uuid.uuid5(uuid.NAMESPACE_URL, identity),
-        title=signal_label(result) + (f" in {words.listing(places)}" if places else ""),
-        rights=result.dataset.provenance.credit,
-        updated=entries[0].published if entries else result.last_date,
+        title=signal_label(report) + (f" in {words.listing(places)}" if places else ""),
+        rights=report.dataset.provenance.credit,
+        updated=entries[0].published if entries else report.last_date,
         links=links,
         entries=entries,
     )
     return _NOT_XML.sub(" ", str(document)).lstrip()
 
 
-def _weeks(result: Result) -> list[tuple[date, date]]:
+def _weeks(report: Report) -> list[tuple[date, date]]:
     """Each week's last day, and the day whose figures its entry shows; newest first."""
-    signal = result.signal
-    left_out = timedelta(result.settings.incomplete_days)
+    signal = report.signal
+    left_out = timedelta(report.settings.incomplete_days)
     weeks: dict[date, date] = {}
-    for day, figures in result.inputs.published.items():
-        dates = figures.values.index
+    for day in report.vintages:
+        dates = report.dates_in(day)
         weeks |= {week.date(): day for week in dates[dates <= dates[-1] - left_out][-1:]}
-    if (lag := result.archive.lag(signal.name)) or not weeks:
+    if (lag := report.lag) or not weeks:
         # A part week would be announced once, and its later days never.
-        tested = (day.date() for day in result.live.prepared.dates if day >= signal.values.index[0])
+        tested = (day.date() for day in report.statistic.index if day >= signal.values.index[0])
         ends = (day for day in tested if signal.cadence == "weekly" or day.weekday() == SATURDAY)
         # As many whole reports later as are left out.
         wait = lag + timedelta(-(-left_out.days // signal.step_days) * signal.step_days)
         weeks = {day: day + wait for day in ends}
-    first = result.settings.start or date.min
-    return sorted((pair for pair in weeks.items() if first <= pair[0] <= result.last_date), reverse=True)
+    first = report.settings.start or date.min
+    return sorted((pair for pair in weeks.items() if first <= pair[0] <= report.last_date), reverse=True)
 
 
-def _entry(result: Result, view: View, week: date, published: date) -> Entry:
-    then = reanalyse(result, view.region, as_of=published)
+def _entry(report: Report, view: View, week: date, published: date) -> Entry:
+    then = report.of_regions(view.region).as_of(published)
     chosen = call_rows(then, view) if view.region else then.calls.iloc[:0]
     warnings = [caveat for caveat in unusual_settings(then.settings) + caveats(then, view) if caveat.title != REPLAY]
     return Entry(week, published, Summary(then, view, chosen_only=True), chosen, warnings)

@@ -70,11 +70,11 @@ def operating_figure(experiment: Experiment) -> go.Figure:
     for name, curve in experiment.curves.items():
         colour, symbol = _LOOKS[name]
         traces.append(_curve(name, curve, "", mode="lines", line={"color": colour, "width": 2.5}))
-        if found := experiment.extrapolations.get(name):
+        if extrapolation := experiment.extrapolations.get(name):
             marker, line = {"color": colour, "symbol": symbol, "size": 9}, {"color": colour, "width": 1.2}
             traces += [
-                _curve(name, found.simulated, ", simulated", mode="markers", marker=marker),
-                _curve(name, found.line, ", extrapolated", mode="lines", line=line | {"dash": "dash"}),
+                _curve(name, extrapolation.simulated, ", simulated", mode="markers", marker=marker),
+                _curve(name, extrapolation.line, ", extrapolated", mode="lines", line=line | {"dash": "dash"}),
             ]
     risk_axis = {"type": "log", "dtick": 2, "tickformat": ".0e", "range": [-10.2, -1.6]}
     return style.figure(

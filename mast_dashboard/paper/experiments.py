@@ -12,16 +12,13 @@ from mast_core.calibration.extrapolation import Extrapolation
 from mast_core.calibration.operating import OperatingCurve
 from mast_core.detectors import Detector
 from mast_core.scenarios import SCENARIOS, extrapolated_curve, operating_curve
-from mast_dashboard.caching import Cache
+from mast_dashboard.caching import memoised
 
 Value = TypeVar("Value")
 ByScenario = dict[int, dict[str, Value]]
 
-# Only α/σ matters, so every pair is computed at this σ, and pairs in the same ratio share a result.
+# Only α/σ matters, so every pair is computed at this σ, and pairs in the same ratio share a report.
 SIGMA = 0.05
-# Room for every position of the two sliders. An entry is a few kilobytes.
-_curves: Cache[ByScenario[OperatingCurve]] = Cache(128)
-_extrapolations: Cache[ByScenario[Extrapolation]] = Cache(128)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +44,12 @@ class Experiment:
 
 def experiments(alpha: float, sigma: float, extrapolated: bool = True) -> list[Experiment]:
     ratio = round(alpha / sigma, 9)
-    curves = _curves.get(ratio, 0, lambda: _each(operating_curve, ratio))
-    lines = _extrapolations.get(ratio, 0, lambda: _each(extrapolated_curve, ratio)) if extrapolated else {}
+    curves = _each(operating_curve, ratio)
+    lines = _each(extrapolated_curve, ratio) if extrapolated else {}
     return [Experiment(scenario, curves[scenario], lines.get(scenario, {})) for scenario in SCENARIOS]
 
 
-def extrapolation_errors(found: list[Experiment]) -> pd.DataFrame:
+def extrapolation_errors(trials: list[Experiment]) -> pd.DataFrame:
     """A row per scenario and detector: what the straight lines promise, and what their threshold really gives."""
     return pd.DataFrame(
         {
@@ -65,11 +62,13 @@ def extrapolation_errors(found: list[Experiment]) -> pd.DataFrame:
             "delay": line.delay,
             "true_delay": line.true_delay,
         }
-        for experiment in found
+        for experiment in trials
         for name, line in experiment.extrapolations.items()
     )
 
 
+# Room for every position of the two sliders. An entry is a few kilobytes.
+@memoised(256)
 def _each(compute: Callable[[int, Detector, float, float], Value], ratio: float) -> ByScenario[Value]:
     alpha = ratio * SIGMA
     detectors: dict[str, Detector] = {"MAST": Mast(), "Page": Page(alpha)}

@@ -12,8 +12,7 @@ Place = Literal["data", "risk", "wave", "replay", "advanced", "page"]
 class Control:
     """Its kind follows from the setting's type. `choices` labels each value, and `slider` is (lowest, highest, step).
 
-    It is hidden unless `applies` to the settings and the data's cadence. `outdates` names the settings that a change
-    to this one drops from the address.
+    It is hidden unless `applies` to the settings and the data's cadence.
     """
 
     label: str
@@ -22,4 +21,3 @@ class Control:
     choices: Mapping[str, str] = field(default_factory=dict)
     slider: tuple[float, float, float] | None = None
     applies: Callable[[Any, str], bool] = lambda settings, cadence: True
-    outdates: tuple[str, ...] = ()

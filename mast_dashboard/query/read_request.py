@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from data_sources import ReadSpec
 from data_sources.files.spec import LISTS
 from mast_dashboard.errors import SettingError
-from mast_dashboard.query.settings import explain
+from mast_dashboard.query.values import explain
 
 
 def spec_of(given: Mapping[str, Sequence[str] | Sequence[bytes]]) -> ReadSpec:

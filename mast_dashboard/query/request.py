@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any, get_origin
 from urllib.parse import parse_qs
 
+from data_sources.registry import SOURCES
 from mast_dashboard.config import config
 from mast_dashboard.errors import SettingError
-from mast_dashboard.query.settings import CONTROLS, FIELDS, Exclusion, Origin, Settings, View
+from mast_dashboard.query.resets import reset_by
+from mast_dashboard.query.settings import CONTROLS, FIELDS, Origin, Settings, View
+from mast_dashboard.query.values import Exclusion
 
 Query = Mapping[str, Sequence[str]]
 
@@ -82,16 +85,21 @@ def _values(query: Query) -> dict[str, Any]:
 
 def _applicable(defaults: dict[str, Any], given: dict[str, Any], own_file: bool) -> dict[str, Any]:
     """A site's signal and level belong to its source, and its risk to the realtime method."""
-    dropped = set()
-    if own_file or "upload" in given or given.get("source") not in (None, defaults.get("source")):
-        dropped |= {"source", "level", "signal"}
-    if given.get("method", "realtime") != "realtime":
-        dropped.add("risk")
-    return {name: value for name, value in defaults.items() if name not in dropped}
+    changed = {
+        "source": own_file or "upload" in given or given.get("source") not in (None, defaults.get("source")),
+        "method": given.get("method", "realtime") != "realtime",
+    }
+    dropped = reset_by(name for name in changed if changed[name])
+    return {name: value for name, value in defaults.items() if name not in dropped and not changed.get(name)}
 
 
 def _request(values: dict[str, Any]) -> Request:
-    def own(model: type[Origin | Settings | View]) -> dict[str, Any]:
+    def fields_of(model: type[Origin | Settings | View]) -> dict[str, Any]:
         return {name: value for name, value in values.items() if name in model.model_fields}
 
-    return Request(Origin(**own(Origin)), Settings(**own(Settings)), View(**own(View)))
+    return Request(Origin(**fields_of(Origin)), Settings(**fields_of(Settings)), View(**fields_of(View)))
+
+
+# CDC's three diseases.
+LIVE = tuple(source for source in SOURCES.values() if source.live)
+LIVE_IDS = tuple(source.id for source in LIVE)

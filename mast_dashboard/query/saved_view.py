@@ -1,6 +1,7 @@
 """A workspace's saved settings lie under those of an address, which need hold only what differs."""
 
 from mast_dashboard.query.request import Query
+from mast_dashboard.query.resets import reset_by
 from mast_dashboard.query.settings import Settings
 
 # Exclusions are kept apart, by what they are about. A replay's day is never saved.
@@ -11,8 +12,6 @@ SAVED = (
     *(name for name in Settings.model_fields if name not in ("as_of", "exclude")),
     *("region", "state", "counts", "history"),
 )
-_OF_ONE_SOURCE = ("level", "group", "signal", "incomplete_days", "newest", "start", "end")
-_OF_ONE_LEVEL = ("region", "state")
 
 
 def expanded(query: Query, saved: Query) -> Query:
@@ -26,12 +25,12 @@ def contracted(query: Query, saved: Query) -> Query:
     """The shortest address that `expanded` turns back into this query."""
     if "workspace" not in query:
         return query
-    own = {name: values for name, values in query.items() if list(values) != list(saved.get(name, ()))}
+    differing = {name: values for name, values in query.items() if list(values) != list(saved.get(name, ()))}
     unset = [name for name in ("source", "level", "method") if name in saved and name not in query]
-    under = _still_applying(saved, own | {"without": unset})
-    own = {name: values for name, values in query.items() if name in own or name not in under}
+    under = _still_applying(saved, differing | {"without": unset})
+    differing = {name: values for name, values in query.items() if name in differing or name not in under}
     unset = [name for name in under if name not in query]
-    return own | ({"without": unset} if unset else {})
+    return differing | ({"without": unset} if unset else {})
 
 
 def _still_applying(saved: Query, query: Query) -> dict:
@@ -39,13 +38,8 @@ def _still_applying(saved: Query, query: Query) -> dict:
         now = query.get(name) or ([usual] if name in query.get("without", ()) else saved.get(name, [usual]))
         return now[0].casefold() != saved.get(name, [usual])[0].casefold()
 
-    outdated: set[str] = set()
     # A state's workspace has no source of its own, and keeps its state in all three.
     is_state = "state" in saved and saved["state"] == saved.get("region")
-    if differs("source", "") and not is_state:
-        outdated |= {*_OF_ONE_SOURCE, *_OF_ONE_LEVEL}
-    if differs("level", "state"):
-        outdated |= {*_OF_ONE_LEVEL, *["signal"] * ("source" in saved)}
-    if differs("method", "realtime"):
-        outdated.add("risk")
+    usual = {"level": "state", "method": "realtime"} | ({} if is_state else {"source": ""})
+    outdated = reset_by((name for name in usual if differs(name, usual[name])), is_file="source" not in saved)
     return {name: values for name, values in saved.items() if name not in outdated}

@@ -3,120 +3,29 @@
 These models are the one table of settings: each field is a flag, a name in the URL and, with a `Control`, a control.
 """
 
-import re
-from datetime import date
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
-    PlainSerializer,
-    ValidationError,
     model_validator,
 )
 
 from mast_core import Mast, Page, realtime
 from mast_core.calibration import MAX_RISK, MIN_RISK
 from mast_core.detectors import Detector
-from mast_dashboard.errors import SettingError
 from mast_dashboard.query.control import Control
+from mast_dashboard.query.values import Day, Exclusions, Holidays, Names, Validated
 
 DEFAULT_SOURCE = "cdc-covid"
 DEFAULT_RISKS = {"realtime": 1e-3, "published": 1e-9}
 RISK_RANGES = {"realtime": (realtime.LOWEST_RISK, realtime.HIGHEST_RISK), "published": (MIN_RISK, MAX_RISK)}
-EVERY_REGION, NO_HOLIDAYS = "*", "none"
 DELTA_SLIDER = (0.97, 1.05, 0.005)
-
-
-def parse_day(value: Any) -> date:
-    """ISO dates only: left to itself, pydantic would read 0 as a timestamp."""
-    try:
-        day = date(value.year, value.month, value.day) if isinstance(value, date) else date.fromisoformat(value.strip())
-    except (AttributeError, ValueError):
-        raise ValueError("should be a date, written as 2025-01-31") from None
-    if not 1800 <= day.year <= 2200:
-        raise ValueError("should be a date between 1800 and 2200")
-    return day
-
-
-class Exclusion(NamedTuple):
-    """Dates of one region that the analyst knows to be wrong."""
-
-    region: str
-    first: date
-    last: date
-
-    def __str__(self) -> str:
-        return f"{self.region}:{self.first}" + (f"..{self.last}" if self.last != self.first else "")
-
-
-def _exclusion(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    if not (parts := re.fullmatch(r"(.+):\s*([\d-]+)\s*(?:\.\.\s*([\d-]+)\s*)?", value)):
-        raise ValueError("should be written as Texas:2020-09-21 or Texas:2020-09-21..2020-09-25")
-    first, last = parse_day(parts[2]), parse_day(parts[3] or parts[2])
-    if first > last:
-        raise ValueError("should give the earlier date first")
-    return Exclusion(parts[1].strip(), first, last)
-
-
-def _several(value: Any) -> Any:
-    return (value,) if isinstance(value, str) else value
-
-
-def _holiday(text: str) -> str:
-    if (text := text.strip()).casefold() in ("", NO_HOLIDAYS):
-        return NO_HOLIDAYS
-    try:
-        # A leap year has every day.
-        parse_day(text if re.fullmatch(r"\d{4}-\d\d-\d\d", text) else f"2000-{text}")
-    except ValueError:
-        raise ValueError("should be written as 12-25 for every year, as 2026-11-26, or as none") from None
-    return text
-
-
-Day = Annotated[date, BeforeValidator(parse_day)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_several)]
-Holidays = Annotated[tuple[Annotated[str, AfterValidator(_holiday)], ...], BeforeValidator(_several)]
-Exclusions = Annotated[
-    tuple[Annotated[Exclusion, BeforeValidator(_exclusion), PlainSerializer(str)], ...], BeforeValidator(_several)
-]
-
-
-def explain(error: ValidationError) -> str:
-    """The first fault, as one sentence that names the setting."""
-    fault = error.errors()[0]
-    message = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    if not fault["loc"]:
-        return message
-    if fault["type"] == "extra_forbidden":
-        return f"There is no setting called {fault['loc'][0]}."
-    if fault["type"].endswith("_parsing"):
-        message = message.partition(",")[0]
-    return f"{fault['loc'][0]} {message}, not {str(fault['input'])[:80]!r}."
-
-
-class Validated(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    def __init__(self, **values: Any) -> None:
-        try:
-            super().__init__(**values)
-        except ValidationError as error:
-            raise SettingError(explain(error)) from None
-
-    def changed(self, **values: Any) -> Self:
-        return type(self)(**dict(self) | values)
 
 
 class Origin(Validated):
     """What to load. It has no path field: a visitor can name only a source, an upload or a workspace."""
 
-    source: Annotated[str | None, Control("Data", "data", outdates=("state", "search", "focus"))] = Field(
+    source: Annotated[str | None, Control("Data", "data")] = Field(
         default=None, description=f"A public source, or demo. Default: {DEFAULT_SOURCE}."
     )
     upload: str | None = Field(default=None, description="The id of an uploaded file.")
@@ -126,7 +35,6 @@ class Origin(Validated):
             "Level",
             "data",
             choices={"state": "States", "county": "Counties", "country": "Countries", "hsa": "Local areas (HSAs)"},
-            outdates=("region", "signal", "state", "exclude", "search"),
         ),
     ] = Field(
         default="state",
@@ -155,14 +63,12 @@ class Origin(Validated):
 class Settings(Validated):
     """Everything that changes the numbers."""
 
-    signal: Annotated[Names, Control("Signal", "data", outdates=("exclude",))] = Field(
+    signal: Annotated[Names, Control("Signal", "data")] = Field(
         default=(), description="What to test. Repeat it to test several as one. Default: the first."
     )
     method: Annotated[
         Literal["realtime", "published"],
-        Control(
-            "Method", choices={"realtime": "Real time", "published": "As published in the paper"}, outdates=("risk",)
-        ),
+        Control("Method", choices={"realtime": "Real time", "published": "As published in the paper"}),
     ] = Field(default="realtime", description="realtime uses only the past; published reproduces the paper.")
     detector: Annotated[Literal["mast", "page"], Control("Test", choices={"mast": "MAST", "page": "Page's test"})] = (
         Field(default="mast", description="MAST, or Page's test.")
@@ -284,7 +190,7 @@ class View(Validated):
     region: Annotated[Names, Control("Regions", "data", hint="Add by name")] = Field(
         default=(), description="A name, postal code or FIPS code. Repeat it for several. Default: all."
     )
-    state: Annotated[str | None, Control("Within", "data", hint="Every state", outdates=("search",))] = Field(
+    state: Annotated[str | None, Control("Within", "data", hint="Every state")] = Field(
         default=None, description="At the county or hsa level, show this state's alone."
     )
     show: Annotated[
@@ -324,7 +230,6 @@ class View(Validated):
             "Dates",
             "page",
             choices={"quarter": "3 months", "year": "Year", "all": "Whole history"},
-            outdates=("focus",),
         ),
     ] = "year"
     focus: Day | None = None

@@ -6,20 +6,19 @@ from itertools import chain
 from textwrap import shorten
 
 from data_sources.regions import POPULATION_CREDIT, naming_only
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.charts.drawings import map_drawing
 from mast_dashboard.charts.maps import status_map
 from mast_dashboard.charts.seasons import seasons_drawing
 from mast_dashboard.config import agency
-from mast_dashboard.disclosure.judgement import NO_JUDGEMENT, Judgement
-from mast_dashboard.documents.brief import settings_lines
+from mast_dashboard.disclosure import NO_ANNOTATIONS, Annotations, Report
 from mast_dashboard.errors import SettingError
 from mast_dashboard.query.settings import Settings
 from mast_dashboard.state_report import state_words
-from mast_dashboard.state_report.diseases import StateReport
+from mast_dashboard.state_report.diseases import StateDiseases
+from mast_dashboard.text.annotation_words import level_sentence, recent_notes
 from mast_dashboard.text.caveats import unusual_settings
+from mast_dashboard.text.credits import settings_lines
 from mast_dashboard.text.formats import printable
-from mast_dashboard.text.judgement_words import level_sentence, recent_notes
 from mast_dashboard.text.templates import render
 
 # What two pages have room for.
@@ -36,12 +35,14 @@ def message_paragraphs(message: str) -> list[str]:
     return list(filter(None, [*lines[: MOST_PARAGRAPHS - 1], " ".join(lines[MOST_PARAGRAPHS - 1 :])]))
 
 
-def bulletin(report: StateReport, settings: Settings, message: str = "", judgement: Judgement = NO_JUDGEMENT) -> str:
-    summary = state_words.StateSummary(report)
-    maps = {one: one.areas and status_map(one.areas.result, one.areas.rows) for one in summary.diseases}
+def bulletin(
+    together: StateDiseases, settings: Settings, message: str = "", annotations: Annotations = NO_ANNOTATIONS
+) -> str:
+    summary = state_words.StateSummary(together)
+    maps = {one: one.areas and status_map(one.areas.report, one.areas.rows) for one in summary.diseases}
     paragraphs, caveats = message_paragraphs(message), unusual_settings(settings) + summary.caveats
     warnings = [text for one in summary.diseases for text in one.warnings]
-    judged = {one: _judged(judgement, one.result) if one.result else [] for one in summary.diseases}
+    judged = {one: _judged(annotations, one.report) if one.report else [] for one in summary.diseases}
     texts = (
         *paragraphs,
         *warnings,
@@ -57,13 +58,13 @@ def bulletin(report: StateReport, settings: Settings, message: str = "", judgeme
         judged=judged,
         prose=state_words,
         caveats=caveats,
-        state=report.state.name,
+        state=together.state.name,
         naming_only=naming_only,
         print_size=next(size for most, size in PRINT_SIZES if extra <= most),
         curves={
-            one: seasons_drawing(one.result, one.disease.ahead)
+            one: seasons_drawing(one.report, one.disease.ahead)
             for one in summary.diseases
-            if one.result and one.disease.ahead
+            if one.report and one.disease.ahead
         },
         maps={one: (drawn, map_drawing(drawn)) for one, drawn in maps.items() if drawn},
         settings=settings_lines(settings),
@@ -72,11 +73,11 @@ def bulletin(report: StateReport, settings: Settings, message: str = "", judgeme
     ).lstrip()
 
 
-def _judged(judgement: Judgement, result: Result) -> list[str]:
+def _judged(annotations: Annotations, report: Report) -> list[str]:
     """The agency's level, and the newest note: there is no room for more."""
-    regions = result.inputs.regions
+    regions = report.regions
     notes = [
         f"{one.verdict}: {shorten(one.reason, 2 * LINE_LENGTH, placeholder='…')} ({one.signature})"
-        for one in recent_notes(judgement, result, regions)[:1]
+        for one in recent_notes(annotations, report, regions)[:1]
     ]
-    return list(filter(None, [level_sentence(judgement.level_for(result), result, regions), *notes]))
+    return list(filter(None, [level_sentence(annotations.level_for(report), report, regions), *notes]))

@@ -9,11 +9,10 @@ import pandas as pd
 
 from data_sources.regions import NATION, Region, find_state
 from data_sources.source import Source
-from mast_dashboard.analysis.forecast import WeeksAhead, weeks_ahead
-from mast_dashboard.analysis.result import Result
+from mast_dashboard.disclosure import Report, WeeksAhead, weeks_ahead
 from mast_dashboard.errors import NeedsRealtimeError, SettingError
-from mast_dashboard.query.request import Request
-from mast_dashboard.state_report.panels import LIVE, Panel, panels_of
+from mast_dashboard.query.request import LIVE, Request
+from mast_dashboard.state_report.panels import Panel, panels_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +34,17 @@ class CombinedRate(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class StateReport:
+class StateDiseases:
     state: Region
     diseases: list[Disease]
 
     @property
     def combined(self) -> CombinedRate | None:
         """None unless every disease is in it: a part must not pass for the whole."""
-        results = [disease.admissions.result for disease in self.diseases]
-        if None in results:
+        reports = [disease.admissions.report for disease in self.diseases]
+        if None in reports:
             return None
-        totals = pd.concat([_reported(result) for result in results if result], axis=1, sort=True).sum(
+        totals = pd.concat([_reported(report) for report in reports if report], axis=1, sort=True).sum(
             axis=1, skipna=False
         )
         if (week := totals.last_valid_index()) is None:
@@ -55,9 +54,9 @@ class StateReport:
 
     def visits_are_silent(self, week: pd.Timestamp) -> bool:
         """No state has a week without one visit for any of the diseases: its feed had stopped."""
-        results = [disease.visits.result for disease in self.diseases]
-        shares = [result.signal.values.get(self.state.name, {}).get(week) for result in results if result]
-        return shares.count(0) == len(results)
+        reports = [disease.visits.report for disease in self.diseases]
+        shares = [report.signal.values.get(self.state.name, {}).get(week) for report in reports if report]
+        return shares.count(0) == len(reports)
 
 
 def state_named(text: str | None) -> Region:
@@ -68,27 +67,30 @@ def state_named(text: str | None) -> Region:
     return state
 
 
-def state_report(state: Region, asked: Request, timeout: float | None) -> StateReport:
+def diseases_of(state: Region, asked: Request, timeout: float | None) -> StateDiseases:
     """It fails only if no disease has any figures for the state."""
     if asked.settings.method != "realtime":
         raise NeedsRealtimeError("The published method gives no status. Use the realtime method for that.")
 
-    def own(source: Source) -> Disease:
+    def statewide(source: Source) -> Disease:
         admissions, visits = panels_of(source, "state", asked, timeout, state.name)
-        ahead = weeks_ahead(admissions.result, timeout) if admissions.result else None
+        ahead = weeks_ahead(admissions.report, timeout) if admissions.report else None
         return Disease(source.disease, admissions, visits, Panel(source.id, visits.signal), ahead)
 
     # Side by side, so that slow downloads are waited for once.
     with ThreadPoolExecutor(2 * len(LIVE)) as pool:
         areas = pool.map(lambda source: panels_of(source, "hsa", asked, timeout, state.name)[0], LIVE)
-        diseases = [replace(disease, areas=local) for disease, local in zip(pool.map(own, LIVE), areas, strict=True)]
+        diseases = [
+            replace(disease, areas=local) for disease, local in zip(pool.map(statewide, LIVE), areas, strict=True)
+        ]
     errors = [panel.error for disease in diseases for panel in (disease.admissions, disease.visits) if panel.error]
-    if len(errors) == 2 * len(diseases) and not any(disease.areas.result for disease in diseases):
+    if len(errors) == 2 * len(diseases) and not any(disease.areas.report for disease in diseases):
         raise errors[0]
-    return StateReport(state, diseases)
+    return StateDiseases(state, diseases)
 
 
-def _reported(result: Result) -> pd.Series:
+def _reported(report: Report) -> pd.Series:
     """Without the weeks that were excluded, or whose zero is read as no report."""
-    prepared = result.live.prepared
-    return prepared.lead.values.iloc[:, 0].where(prepared.evidence.span[:, 0] > 0)
+    gaps = report.notes.date[report.notes.reason.isin(["silent", "missing"])]
+    weeks = report.weeks(report.regions).iloc[:, 0]
+    return weeks.mask(weeks.index.isin(gaps))

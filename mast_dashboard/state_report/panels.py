@@ -1,32 +1,28 @@
 """COVID, flu and RSV under the same settings, admissions and ED visits apart."""
 
 from dataclasses import dataclass
-from functools import partial
+from typing import Any
+
+import pandas as pd
 
 from data_sources.registry import SOURCES, load
 from data_sources.source import Source
-from mast_dashboard.analysis.analyse import analyse
-from mast_dashboard.analysis.inputs import applicable
-from mast_dashboard.analysis.result import Result
-from mast_dashboard.caching import Cache
+from mast_dashboard.caching import memoised
+from mast_dashboard.disclosure import Catalogue, Report
 from mast_dashboard.errors import USER_ERRORS
-from mast_dashboard.query.request import Request
-from mast_dashboard.query.settings import DEFAULT_SOURCE
-
-LIVE = tuple(source for source in SOURCES.values() if source.live)
-LIVE_IDS = tuple(source.id for source in LIVE)
-
-# A state's page reads nine results, and most of its time would go on making their tables again.
-_of_states: Cache[Result] = Cache(entries=72)
+from mast_dashboard.query.request import LIVE, Request
+from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings, View
+from mast_dashboard.text.links import Links, merged
+from mast_dashboard.text.rows import status_rows
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """A signal's result, or else the reason that there is none."""
+    """A signal's report, or else the reason that there is none."""
 
     source: str
     signal: str
-    result: Result | None = None
+    report: Report | None = None
     error: Exception | None = None
 
 
@@ -42,23 +38,22 @@ def panels(asked: Request, timeout: float | None = None) -> list[Panel]:
 
 
 def panels_of(source: Source, level: str, asked: Request, timeout: float | None, state: str = "") -> list[Panel]:
-    """One for each signal. Given a `state`, they hold it or its parts alone, and no result if it has no parts."""
+    """One for each signal. Given a `state`, they hold it or its parts alone, and no report if it has no parts."""
 
     def panel(signal: str) -> Panel:
         # Dates excluded for one signal say nothing about another.
         is_in_view = (source.id, level, signal) == _signal_in_view(asked)
         try:
-            archive = load(source.id, level, timeout=timeout)
+            data = Catalogue(load(source.id, level, timeout=timeout))
             saved = asked.saved_exclusions.get((source.id, level, signal), ())
-            excluded = dict.fromkeys([*applicable(saved, archive), *asked.settings.exclude * is_in_view])
+            excluded = dict.fromkeys([*data.exclusions_here(saved), *(asked.settings.exclude if is_in_view else ())])
             settings = asked.settings.changed(signal=(signal,), exclude=tuple(excluded))
             if not state:
-                return Panel(source.id, signal, analyse(archive, settings))
-            regions = [name for name, place in archive.regions.items() if state in (name, place.state)]
+                return Panel(source.id, signal, data.report(settings))
+            regions = [name for name, place in data.dataset.regions.items() if state in (name, place.state)]
             if not regions and level != "state":
                 return Panel(source.id, signal)
-            compute = partial(analyse, archive, settings, regions or [state])
-            return Panel(source.id, signal, _of_states.get((archive, settings, state), 0, compute))
+            return Panel(source.id, signal, _of_state(data, settings, tuple(regions or [state])))
         except USER_ERRORS as error:
             return Panel(source.id, signal, error=error)
 
@@ -73,3 +68,41 @@ def _signal_in_view(asked: Request) -> tuple[str, str, str] | None:
     if source is None or level not in source.levels:
         return None
     return source.id, level, (*asked.settings.signal, *source.levels[level].signals)[0].casefold()
+
+
+# A state's page reads nine reports, and most of its time would go on making their tables again.
+@memoised(72, lambda data, *rest: (data.identity, *rest))
+def _of_state(data: Catalogue, settings: Settings, regions: tuple[str, ...]) -> Report:
+    return data.report(settings, regions)
+
+
+def panel_links(links: Links, panel: Panel, level: str = "state", /, **changes: Any) -> Links:
+    """With every setting that made the panel, so that a link opens the same call."""
+    applied = map(str, panel.report.settings.exclude if panel.report else ())
+    excluded = [one for one in applied if one in links.query.get("exclude", ()) or "workspace" not in links.query]
+    data = {
+        "source": panel.source,
+        "signal": panel.signal,
+        "exclude": excluded,
+        "upload": None,
+        "group": None,
+        "state": None,
+    }
+    query = merged(links.query, **data | {"level": None if level == "state" else level} | changes)
+    return Links(links.root, query, saved=links.saved)
+
+
+def side_by_side_table(every: list[Panel], view: View) -> pd.DataFrame:
+    """The panels' status tables, one under another. Any error is raised: a part must not pass for the whole."""
+    tables = []
+    for panel in every:
+        if panel.error:
+            raise panel.error
+        if panel.report:
+            status = status_rows(panel.report, View(region=view.region, state=view.state))
+            tables.append(status.assign(source=panel.source, signal=panel.signal))
+    table = pd.concat(tables, ignore_index=True)
+    # These two were released as the columns after `kind`, and newer ones go last.
+    for name in ("signal", "source"):
+        table.insert(table.columns.get_loc("kind") + 1, name, table.pop(name))
+    return table

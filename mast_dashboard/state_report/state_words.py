@@ -6,12 +6,11 @@ from datetime import date
 import pandas as pd
 
 from mast_core.situation import Category, Flag
-from mast_dashboard.analysis.changes import ANNOUNCED, Kind
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.caching import cached_property
+from mast_dashboard.disclosure import ANNOUNCED, Kind, Report
 from mast_dashboard.errors import NoAreasError
 from mast_dashboard.query.settings import View
-from mast_dashboard.state_report.diseases import Disease, StateReport
+from mast_dashboard.state_report.diseases import Disease, StateDiseases
 from mast_dashboard.state_report.panels import Panel
 from mast_dashboard.text import explanation, words
 from mast_dashboard.text.caveats import REPLAY, Caveat, shared_caveats
@@ -39,19 +38,19 @@ ABOUT_FIGURES = (
 @dataclass(frozen=True, eq=False)
 class DiseaseSummary:
     disease: Disease
-    report: StateReport
+    together: StateDiseases
 
     @property
     def title(self) -> str:
         return words.capitalised(self.disease.name)
 
     @property
-    def result(self) -> Result | None:
-        return self.disease.admissions.result
+    def report(self) -> Report | None:
+        return self.disease.admissions.report
 
     @cached_property
     def row(self) -> pd.Series | None:
-        return self.result.calls.iloc[0] if self.result else None
+        return self.report.calls.iloc[0] if self.report else None
 
     @property
     def category(self) -> Category:
@@ -60,7 +59,7 @@ class DiseaseSummary:
     @property
     def headline(self) -> str:
         return (
-            region_headline(self.row, self.result) if self.result else f"No figures for {self.disease.name} admissions"
+            region_headline(self.row, self.report) if self.report else f"No figures for {self.disease.name} admissions"
         )
 
     @property
@@ -69,35 +68,35 @@ class DiseaseSummary:
 
     @property
     def figures(self) -> list[KeyFigure]:
-        admissions = _admissions(self.row, self.result) if self.result and self.dated else []
+        admissions = _admissions(self.row, self.report) if self.report and self.dated else []
         return [*admissions, self._visits]
 
     @property
     def _visits(self) -> KeyFigure:
-        label, result = "Share of emergency visits", self.disease.visits.result
-        if result is None or pd.isna((row := result.calls.iloc[0]).latest):
+        label, report = "Share of emergency visits", self.disease.visits.report
+        if report is None or pd.isna((row := report.calls.iloc[0]).latest):
             return KeyFigure(label, words.DASH, "no figures")
-        near = self.result.last_date if self.result else date.min
+        near = self.report.last_date if self.report else date.min
         week = f"week to {words.short_day(row.last_report, near)}"
-        if row.latest == 0 and self.report.visits_are_silent(row.last_report):
+        if row.latest == 0 and self.together.visits_are_silent(row.last_report):
             return KeyFigure(label, words.DASH, f"no report: all three diseases read zero, {week}")
-        cell = standing_cell(row, result)
+        cell = standing_cell(row, report)
         how = "; ".join(
             filter(None, [cell.note if row.category == Category.CANNOT_TELL else cell.text.lower(), cell.warning])
         )
-        return KeyFigure(label, words.figure(row.latest, result.signal), f"{week}; {how}")
+        return KeyFigure(label, words.figure(row.latest, report.signal), f"{week}; {how}")
 
     @property
     def warnings(self) -> list[str]:
-        if self.result is None:
+        if self.report is None:
             return [str(self.disease.admissions.error)]
-        doubt = [explanation.verdict(self.row, self.result)] * (self.category == Category.CANNOT_TELL)
+        doubt = [explanation.verdict(self.row, self.report)] if self.category == Category.CANNOT_TELL else []
         error = self.disease.visits.error
         return [*doubt, *explanation.warnings(self.row), *([str(error)] if error else [])]
 
     @property
     def forecast(self) -> str:
-        return forecast_sentence(self.disease.ahead, self.report.state.name) if self.disease.ahead else ""
+        return forecast_sentence(self.disease.ahead, self.together.state.name) if self.disease.ahead else ""
 
     @property
     def disagreement(self) -> str:
@@ -117,8 +116,8 @@ class DiseaseSummary:
 
     @cached_property
     def areas(self) -> Summary | None:
-        result = self.disease.areas.result
-        return Summary(result, View(state=self.report.state.name)) if result else None
+        report = self.disease.areas.report
+        return Summary(report, View(state=self.together.state.name)) if report else None
 
     @property
     def areas_dated(self) -> str:
@@ -129,26 +128,26 @@ class DiseaseSummary:
     @property
     def changes(self) -> list[tuple[str, str]]:
         """What, and how it changed."""
-        results = (panel.result for panel in (self.disease.admissions, self.disease.visits))
-        found = [_state_change(result) for result in results if result and result.calls.latest.notna().any()]
-        return found + ([_area_change(self.areas)] if self.areas else [])
+        reports = (panel.report for panel in (self.disease.admissions, self.disease.visits))
+        statewide = [_state_change(report) for report in reports if report and report.calls.latest.notna().any()]
+        return statewide + ([_area_change(self.areas)] if self.areas else [])
 
 
 @dataclass(frozen=True, eq=False)
 class StateSummary:
-    report: StateReport
+    together: StateDiseases
 
     @cached_property
     def diseases(self) -> list[DiseaseSummary]:
-        return [DiseaseSummary(disease, self.report) for disease in self.report.diseases]
+        return [DiseaseSummary(disease, self.together) for disease in self.together.diseases]
 
     @property
     def names(self) -> str:
-        return words.listing(disease.name for disease in self.report.diseases)
+        return words.listing(disease.name for disease in self.together.diseases)
 
     @property
     def last_date(self) -> date:
-        return max(result.last_date for result in self._results("admissions") or self._results("visits", "areas"))
+        return max(report.last_date for report in self._results("admissions") or self._results("visits", "areas"))
 
     @property
     def subject(self) -> str:
@@ -157,82 +156,82 @@ class StateSummary:
     @property
     def headline(self) -> str:
         def named(one: DiseaseSummary) -> str:
-            is_behind = one.result and one.result.last_date < self.last_date
+            is_behind = one.report and one.report.last_date < self.last_date
             behind = (
-                f" (to {words.short_day(one.result.last_date, self.last_date)})" if one.result and is_behind else ""
+                f" (to {words.short_day(one.report.last_date, self.last_date)})" if one.report and is_behind else ""
             )
             return one.disease.name + behind
 
-        return state_headline(self.report.state.name, {named(one): one.category for one in self.diseases})
+        return state_headline(self.together.state.name, {named(one): one.category for one in self.diseases})
 
     @property
     def combined(self) -> str:
-        if (found := self.report.combined) is None:
+        if (rate := self.together.combined) is None:
             return f"There is no combined rate: it needs one week's admissions for {self.names}."
-        moved = f", {change} on the week before" if (change := words.change(found.admissions, found.before)) else ""
-        behind = " That is the newest week that all three have." * (found.week < self.last_date)
+        moved = f", {change} on the week before" if (change := words.change(rate.admissions, rate.before)) else ""
+        behind = " That is the newest week that all three have." if rate.week < self.last_date else ""
         rows = {one.disease.name: one.row for one in self.diseases if one.row is not None}
         if short := [
             name
             for name, row in rows.items()
-            if Flag.INCOMPLETE in row.call.flags and row.last_report.date() == found.week
+            if Flag.INCOMPLETE in row.call.flags and row.last_report.date() == rate.week
         ]:
             behind += f" It may be too low: that week's {words.listing(short)} figure looks incomplete."
         return (
-            f"{words.number(found.per_100k)} admissions per 100,000 in the week to {words.day(found.week)} "
-            f"({words.number(found.admissions)} in all{moved}).{behind}"
+            f"{words.number(rate.per_100k)} admissions per 100,000 in the week to {words.day(rate.week)} "
+            f"({words.number(rate.admissions)} in all{moved}).{behind}"
         )
 
     @cached_property
     def caveats(self) -> list[Caveat]:
         """Those of the emergency visits are given only where the admissions do not have them too."""
         admissions, visits = self._results("admissions"), self._results("visits")
-        found = shared_caveats(admissions)
-        told = {caveat for result in admissions for caveat in shared_caveats({result: ""})}
-        return found + _untold(visits, told, "Emergency visits:")
+        of_admissions = shared_caveats(admissions)
+        told = {caveat for report in admissions for caveat in shared_caveats({report: ""})}
+        return of_admissions + _untold(visits, told, "Emergency visits:")
 
     @property
     def area_caveats(self) -> list[Caveat]:
-        told = {caveat for result in self._results("admissions") for caveat in shared_caveats({result: ""})}
+        told = {caveat for report in self._results("admissions") for caveat in shared_caveats({report: ""})}
         return _untold(self._results("areas"), told, "Local areas:")
 
     @property
     def why_no_areas(self) -> str:
         """Empty if any disease has them."""
-        panels = [disease.areas for disease in self.report.diseases]
-        if any(panel.result for panel in panels):
+        panels = [disease.areas for disease in self.together.diseases]
+        if any(panel.report for panel in panels):
             return ""
         error = next((panel.error for panel in panels if panel.error), None)
-        return f"The local areas cannot be shown. {error}" if error else str(NoAreasError(self.report.state.name))
+        return f"The local areas cannot be shown. {error}" if error else str(NoAreasError(self.together.state.name))
 
     @property
     def credits(self) -> list[str]:
         """Of each publisher's data set, with the day that its figures came out."""
         lines = {}
-        for result in self._results("admissions", "visits", "areas"):
-            source, vintage = result.dataset.provenance, result.dataset.vintage
+        for report in self._results("admissions", "visits", "areas"):
+            source, vintage = report.dataset.provenance, report.dataset.vintage
             published = f", as published on {words.day(vintage)}" if vintage else ""
             lines[source.url] = f"{source.credit}{published} ({source.licence})."
         return list(lines.values())
 
-    def _results(self, *kinds: str) -> dict[Result, str]:
+    def _results(self, *kinds: str) -> dict[Report, str]:
         """Each with its disease's name."""
         panels: list[tuple[Panel, str]] = [
-            (getattr(one, kind), one.name) for kind in kinds for one in self.report.diseases
+            (getattr(one, kind), one.name) for kind in kinds for one in self.together.diseases
         ]
-        return {panel.result: name for panel, name in panels if panel.result}
+        return {panel.report: name for panel, name in panels if panel.report}
 
 
-def _untold(results: dict[Result, str], told: set[Caveat], subject: str) -> list[Caveat]:
-    found = (one for one in shared_caveats(results, without=told) if one.title != REPLAY)
-    return [one._replace(title=f"{subject} {one.title}".strip()) for one in found]
+def _untold(reports: dict[Report, str], told: set[Caveat], subject: str) -> list[Caveat]:
+    shared = (one for one in shared_caveats(reports, without=told) if one.title != REPLAY)
+    return [one._replace(title=f"{subject} {one.title}".strip()) for one in shared]
 
 
-def _admissions(row: pd.Series, result: Result) -> list[KeyFigure]:
-    week, before = (words.short_day(row.last_report - pd.Timedelta(weeks=back), result.last_date) for back in (0, 1))
+def _admissions(row: pd.Series, report: Report) -> list[KeyFigure]:
+    week, before = (words.short_day(row.last_report - pd.Timedelta(weeks=back), report.last_date) for back in (0, 1))
     chance = words.likelihood(chance_of(row)) or "no direction can be told"
     level = ACTIVITIES.get(row.call.activity)
-    moved = words.change(row.latest, row.week_before) * bool(row.week_before >= FEWEST_FOR_A_CHANGE)
+    moved = words.change(row.latest, row.week_before) if row.week_before >= FEWEST_FOR_A_CHANGE else ""
     interval = f"90%: {words.number(row.nowcast_low)} to {words.number(row.nowcast_high)}"
     return [
         KeyFigure("Chance of a rise", words.percent(chance_of(row)), chance),
@@ -241,24 +240,24 @@ def _admissions(row: pd.Series, result: Result) -> list[KeyFigure]:
         KeyFigure("Likely once revised", words.number(row.nowcast), "no nowcast" if pd.isna(row.nowcast) else interval),
         KeyFigure("The week before", words.number(row.week_before), f"to {before}"),
         KeyFigure("Per 100,000", words.number(row.per_100k), f"week to {week}"),
-        explanation.alarm_figure(row, result),
+        explanation.alarm_figure(row, report),
     ]
 
 
-def _state_change(result: Result) -> tuple[str, str]:
-    summary, near = Summary(result, View()), result.last_date
-    row, changes = result.calls.iloc[0], summary.changes
-    news = list(filter(None, (alarm_news(change, near) for change in changes.found)))
-    for was in changes.calls_were.call:
+def _state_change(report: Report) -> tuple[str, str]:
+    summary, near = Summary(report, View()), report.last_date
+    row, changes = report.calls.iloc[0], summary.changes
+    news = list(filter(None, (alarm_news(change, near) for change in changes.changes)))
+    for was in changes.calls_were.values():
         if was.category != row.category:
             news.append(f"from “{CATEGORIES[was.category].label}” to “{CATEGORIES[row.category].label}”")
-        levels = [ACTIVITIES.get(call.activity, "").lower() for call in (was, row.call)]
+        levels = [ACTIVITIES[call.activity].lower() if call.activity else "" for call in (was, row.call)]
         if all(levels) and levels[0] != levels[1]:
             news.append("activity from {} to {}".format(*levels))
     news = news or ["no change in the call"]
     if pd.notna(row.since) and not changes.regions(*ANNOUNCED, Kind.MOVED):
         news.append(f"the alarm of {words.short_day(row.since, near)} stands")
-    return words.capitalised(measure(result)), f"since {summary.since}: {'; '.join(news)}."
+    return words.capitalised(measure(report)), f"since {summary.since}: {'; '.join(news)}."
 
 
 def _area_change(areas: Summary) -> tuple[str, str]:

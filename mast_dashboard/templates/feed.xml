@@ -11,7 +11,7 @@
 {% for entry in entries %}
 <entry>
 <id>tag:mast-dashboard,2020:{{ id }}/{{ entry.week }}</id>
-<title>{{ "Simulated. " if entry.summary.result.dataset.provenance.simulated }}Week ending {{ words.day(entry.week) }}: {{ entry.summary.headline }}{% if entry.summary.chosen and entry.summary.growing %}. {{ entry.summary.growing }}{% endif %}</title>
+<title>{{ "Simulated. " if entry.summary.report.dataset.provenance.simulated }}Week ending {{ words.day(entry.week) }}: {{ entry.summary.headline }}{% if entry.summary.chosen and entry.summary.growing %}. {{ entry.summary.growing }}{% endif %}</title>
 <updated>{{ entry.published }}T00:00:00Z</updated>
 <link rel="alternate" href="{{ links.to('', as_of=entry.published) }}"/>
 <content type="html">{% filter forceescape %}

@@ -3,7 +3,7 @@
 from datetime import date
 
 from mast_core.situation import Call, Category
-from mast_dashboard.analysis.changes import ANNOUNCED, Change, Kind
+from mast_dashboard.disclosure import ANNOUNCED, Change, Kind
 from mast_dashboard.text import words
 from mast_dashboard.text.labels import CATEGORIES, OBSTACLES
 

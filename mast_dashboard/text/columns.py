@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from mast_core.situation import Category, Flag, Obstacle
-from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.status import warning
+from mast_dashboard.disclosure import Report, warning
 from mast_dashboard.text import words
 from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES, OBSTACLES
 
@@ -56,20 +55,20 @@ def status_columns(calls: pd.DataFrame) -> list[Column]:
     return [name._replace(width=AREA_WIDTH) if (calls.kind == "hsa").any() else name, *rest]
 
 
-def status_cells(row: Any, result: Result) -> dict[str, Cell]:
+def status_cells(row: Any, report: Report) -> dict[str, Cell]:
     """By column."""
-    near, signal, call = result.last_date, result.signal, row.call
+    near, signal, call = report.last_date, report.signal, row.call
     is_behind = pd.notna(row.latest) and row.last_report.date() < near
-    latest = [latest_change(row, result), f"to {words.short_day(row.last_report, near)}" if is_behind else ""]
+    latest = [latest_change(row, report), f"to {words.short_day(row.last_report, near)}" if is_behind else ""]
     began = "" if pd.isna(row.since) else f"rise from {row.rise_began:%b} {row.rise_began.day}"
     skips_latest = call.activity and Flag.INCOMPLETE in call.flags
     doubling = words.DASH if pd.isna(row.doubling_days) else words.counted(round(row.doubling_days), "day")
     return {
         "region": Cell(row.region, "total" if row.kind == "total" else ""),
-        "standing": standing_cell(row, result),
+        "standing": standing_cell(row, report),
         "chance_of_rise": Cell(words.percent(chance_of(row)), words.likelihood(chance_of(row))),
         "activity_level": Cell(ACTIVITIES.get(call.activity, words.DASH), "before drop" if skips_latest else ""),
-        "latest": Cell(latest_figure(row, result), ", ".join(filter(None, latest))),
+        "latest": Cell(latest_figure(row, report), ", ".join(filter(None, latest))),
         "per_100k": Cell(words.number(row.per_100k)),
         "year_ago": Cell(words.figure(row.year_ago, signal)),
         "since": Cell(words.short_day(row.since, near), "" if Flag.STALL in call.flags else began),
@@ -77,15 +76,15 @@ def status_cells(row: Any, result: Result) -> dict[str, Cell]:
     }
 
 
-def standing_cell(row: Any, result: Result) -> Cell:
+def standing_cell(row: Any, report: Report) -> Cell:
     call, note = row.call, ""
     if call.category == Category.CANNOT_TELL and Flag.SUPPRESSED not in call.flags:
-        since = f" since {words.short_day(row.last_report, result.last_date)}"
+        since = f" since {words.short_day(row.last_report, report.last_date)}"
         note = OBSTACLES[call.obstacle] + (since if call.obstacle == Obstacle.STALE else "")
-    elif call.category == Category.WATCH:
+    elif call.category == Category.WATCH and pd.notna(row.nearness):
         note = f"{words.nearness(row.nearness)} to an alarm"
     # The figure itself says these.
-    flags = call.flags & ~(Flag.PARTLY_SUPPRESSED | Flag.HIDDEN)
+    flags = call.flags & ~(Flag.PARTLY_SUPPRESSED | Flag.HIDDEN | Flag.ROUNDED)
     if call.category == Category.STALLED:
         flags &= ~Flag.STALL
     return Cell(CATEGORIES[call.category].label, parents_call(row) or note, warning(flags), call.category)
@@ -103,17 +102,21 @@ def chance_of(row: Any) -> float:
     return row.chance_of_rise if row.call.direction else math.nan
 
 
-def latest_figure(row: Any, result: Result) -> str:
+def latest_figure(row: Any, report: Report) -> str:
     flags = row.call.flags
     if Flag.HIDDEN in flags:
-        is_counted = result.signal.unit == "count" and Flag.PARTLY_SUPPRESSED not in flags
-        return f"under {result.least_shown:,}" if is_counted else "hidden"
+        is_counted = row.region not in report.withheld and Flag.PARTLY_SUPPRESSED not in flags
+        return f"under {report.band:,}" if is_counted else "hidden"
+    if Flag.ROUNDED in flags and Flag.PARTLY_SUPPRESSED not in flags:
+        return f"{words.number(row.latest)}–{words.number(row.latest + report.band_width(row.region))}"
     at_least = "at least " if Flag.PARTLY_SUPPRESSED in flags else ""
-    return "suppressed" if Flag.SUPPRESSED in flags else at_least + words.figure(row.latest, result.signal)
+    return "suppressed" if Flag.SUPPRESSED in flags else at_least + words.figure(row.latest, report.signal)
 
 
-def latest_change(row: Any, result: Result, beside: str = "") -> str:
+def latest_change(row: Any, report: Report, beside: str = "") -> str:
     """As in "down 34%". A week that is still being reported has not been seen to fall."""
-    if result.inputs.is_incomplete(row.last_report) and row.latest <= row.week_before:
+    if report.is_incomplete(row.last_report) and row.latest <= row.week_before:
         return "so far"
+    if not report.are_comparable(row.latest, row.week_before):
+        return ""
     return f"{change}{beside}" if (change := words.change(row.latest, row.week_before)) else ""

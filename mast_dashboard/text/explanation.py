@@ -5,9 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from mast_core.situation import DEFAULTS, HELD_BACK, Alarm, Flag, Obstacle
-from mast_dashboard.analysis.alarm_dates import first_called, last_peak
-from mast_dashboard.analysis.result import Result
-from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.disclosure import RegionDetail, Report
 from mast_dashboard.text import words
 from mast_dashboard.text.columns import chance_of, latest_change, latest_figure
 from mast_dashboard.text.labels import ACTIVITIES, FLAGS, OBSTACLES
@@ -19,40 +17,40 @@ class KeyFigure(NamedTuple):
     note: str
 
 
-def key_figures(row: pd.Series, result: Result) -> list[KeyFigure]:
-    """What a reader takes in at a glance. Here and below, `result` holds this region alone."""
-    signal, is_suppressed = result.signal, Flag.SUPPRESSED in row.call.flags
-    week = "Latest week" if is_suppressed else f"Week to {words.short_day(row.last_report, result.last_date)}"
-    found = [KeyFigure(week, latest_figure(row, result), latest_change(row, result, " on the week before"))]
+def key_figures(row: pd.Series, report: Report) -> list[KeyFigure]:
+    """What a reader takes in at a glance. Here and below, `report` holds this region alone."""
+    signal, is_suppressed = report.signal, Flag.SUPPRESSED in row.call.flags
+    week = "Latest week" if is_suppressed else f"Week to {words.short_day(row.last_report, report.last_date)}"
+    figures = [KeyFigure(week, latest_figure(row, report), latest_change(row, report, " on the week before"))]
     if pd.notna(row.nowcast):
         interval = f"90%: {words.figure(row.nowcast_low, signal)} to {words.figure(row.nowcast_high, signal)}"
-        found.append(KeyFigure("Likely once revised", words.figure(row.nowcast, signal), interval))
+        figures.append(KeyFigure("Likely once revised", words.figure(row.nowcast, signal), interval))
     if pd.notna(chance := chance_of(row)):
-        found.append(
+        figures.append(
             KeyFigure("Chance of a rise", words.percent(chance), f"{words.likelihood(chance)}, over two weeks")
         )
     if row.call.activity:
         rate = (
             "" if pd.isna(row.per_100k) or row.call.flags & HELD_BACK else f"{words.number(row.per_100k)} per 100,000"
         )
-        found.append(KeyFigure("Activity", ACTIVITIES[row.call.activity], rate))
-    return [*found, alarm_figure(row, result)]
+        figures.append(KeyFigure("Activity", ACTIVITIES[row.call.activity], rate))
+    return [*figures, alarm_figure(row, report)]
 
 
-def alarm_figure(row: pd.Series, result: Result) -> KeyFigure:
+def alarm_figure(row: pd.Series, report: Report) -> KeyFigure:
     if pd.notna(row.since):
-        notes = [f"first called {words.short_day(day, result.last_date)}"] if (day := first_called(result)) else []
+        notes = [f"first called {words.short_day(day, report.last_date)}"] if (day := report.first_called) else []
         if pd.notna(row.doubling_days):
             notes.append(f"lately doubling in {words.counted(round(row.doubling_days), 'day')}")
         label = f"{'Decline stalled' if Flag.STALL in row.call.flags else 'Alarm'}, on figures to"
-        return KeyFigure(label, words.short_day(row.since, result.last_date), "; ".join(notes))
+        return KeyFigure(label, words.short_day(row.since, report.last_date), "; ".join(notes))
     if pd.isna(row.nearness):
         return KeyFigure("Alarm", "None", OBSTACLES.get(row.call.obstacle, ""))
     return KeyFigure("Alarm", "None", f"{words.nearness(row.nearness)} of the way to one")
 
 
-def reasons(row: pd.Series, result: Result) -> list[str]:
-    sentences = (_level(row, result), provisional(row, result), _direction(row), verdict(row, result), _pace(row))
+def reasons(row: pd.Series, report: Report) -> list[str]:
+    sentences = (_level(row, report), provisional(row, report), _direction(row), verdict(row, report), _pace(row))
     return [sentence for sentence in sentences if sentence]
 
 
@@ -60,12 +58,12 @@ def warnings(row: pd.Series) -> list[str]:
     return [FLAGS[flag].format(factor=row.threshold_factor) for flag in row.call.flags if flag in FLAGS]
 
 
-def provisional(row: pd.Series, result: Result) -> str:
+def provisional(row: pd.Series, report: Report) -> str:
     if pd.isna(row.nowcast):
-        if result.inputs.is_incomplete(row.last_report):
+        if report.is_incomplete(row.last_report):
             return "More reports may come for that week, so it can raise the call and cannot lower it."
         return "The newest week is provisional, and is often revised upward." if row.provisional else ""
-    nowcast, low, high = (words.figure(one, result.signal) for one in (row.nowcast, row.nowcast_low, row.nowcast_high))
+    nowcast, low, high = (words.figure(one, report.signal) for one in (row.nowcast, row.nowcast_low, row.nowcast_high))
     alarm = " At that figure the alarm would be raised." if row.grows_if_revised else ""
     return f"Going by past revisions, the latest week will end up at about {nowcast} (90%: {low} to {high}).{alarm}"
 
@@ -76,16 +74,16 @@ def band_remark(detail: RegionDetail) -> str:
     if not (bands and row.call.activity and row.call.direction) or pd.isna(row.latest) or row.call.flags & HELD_BACK:
         return ""
     band = list(ACTIVITIES)[sum(row.latest > start for start in bands)]
-    if band == row.call.activity or detail.result.signal.unit != "count":
+    if band == row.call.activity or detail.report.signal.unit != "count":
         return ""
     return f"The week lies in the band “{ACTIVITIES[band]}”, but a level moves only when chance cannot explain that."
 
 
 def outlook(detail: RegionDetail) -> str:
     """What would raise the alarm, where there is none and one is possible."""
-    if detail.row.call.obstacle or detail.row.call.alarm == Alarm.RAISED:
+    if detail.row.call.obstacle or detail.row.call.alarm == Alarm.RAISED or not detail.shows_evidence:
         return ""
-    trigger, signal = detail.trigger(), detail.result.signal
+    trigger, signal = detail.trigger(), detail.report.signal
     if trigger is None:
         return "At this risk, no level of reports in the next three weeks would by itself raise the alarm."
     level = words.figure(float(f"{trigger.weekly:.2g}"), signal)
@@ -95,34 +93,36 @@ def outlook(detail: RegionDetail) -> str:
     return f"Reports running at {rate} would raise the alarm within {words.counted(trigger.days // 7, 'week')}."
 
 
-def verdict(row: pd.Series, result: Result) -> str:
+def verdict(row: pd.Series, report: Report) -> str:
     call = row.call
     open_alarm = "" if pd.isna(row.since) else f" An alarm raised on figures to {words.day(row.since)} has not ended."
     if Flag.SUPPRESSED in call.flags:
         return f"Its latest week is suppressed, so there is no figure to judge it by.{open_alarm}"
     if call.obstacle == Obstacle.STALE:
         return f"Its figures since {words.day(row.last_report)} are missing, suppressed or suddenly zero.{open_alarm}"
-    if row.region in result.problems:
-        return result.problems[row.region]
+    if row.region in report.problems:
+        return report.problems[row.region]
     if call.obstacle == Obstacle.TOO_SHORT:
         return (
             f"After a gap or a break in reporting, it takes three weeks to have something to compare with.{open_alarm}"
         )
     if call.obstacle == Obstacle.TOO_FEW:
         small = f"It had under {DEFAULTS.fewest_counts} in the last 28 days"
-        if result.signal.unit != "count":
+        if report.signal.unit != "count":
             small = "Its last four weeks rest on very few cases"
         return f"{small}, and chance alone moves figures that small.{open_alarm}"
     if call.alarm == Alarm.RAISED:
-        return _why_raised(row, result)
-    return f"The evidence stands at {words.nearness(row.nearness)} of what an alarm needs.{_last_wave(row, result)}"
+        return _why_raised(row, report)
+    if pd.isna(row.nearness):
+        return f"No alarm stands.{_last_wave(row, report)}"
+    return f"The evidence stands at {words.nearness(row.nearness)} of what an alarm needs.{_last_wave(row, report)}"
 
 
-def _why_raised(row: pd.Series, result: Result) -> str:
+def _why_raised(row: pd.Series, report: Report) -> str:
     raised = f"The alarm was raised on figures to {words.day(row.since)}"
-    called = f" It could first be called on {words.day(day)}." if (day := first_called(result)) else ""
+    called = f" It could first be called on {words.day(day)}." if (day := report.first_called) else ""
     if Flag.STALL in row.call.flags:
-        decline = words.weekly_fall(result.settings.delta_low)
+        decline = words.weekly_fall(report.settings.delta_low)
         return f"{raised}. By itself, it says only that reports no longer fall by {decline} a week.{called}"
     return (
         f"{raised}, when reports had run above those of three weeks earlier for longer than noise explains.{called} "
@@ -130,10 +130,10 @@ def _why_raised(row: pd.Series, result: Result) -> str:
     )
 
 
-def _last_wave(row: pd.Series, result: Result) -> str:
+def _last_wave(row: pd.Series, report: Report) -> str:
     if pd.isna(row.last_end):
         return ""
-    peak = None if result.settings.is_stall_test or result.hides_counts else last_peak(result)
+    peak = None if report.settings.is_stall_test else report.last_peak
     highest = f" That wave peaked in the week to {words.day(peak)}." if peak else ""
     return f" Its last alarm ended on figures to {words.day(row.last_end)}.{highest}"
 
@@ -155,13 +155,13 @@ def _pace(row: pd.Series) -> str:
     return f"{rose} (95% interval {low} to {high}), doubling in about {days}."
 
 
-def _level(row: pd.Series, result: Result) -> str:
+def _level(row: pd.Series, report: Report) -> str:
     if pd.isna(row.latest):
         return ""
     rate = "" if pd.isna(row.per_100k) else f" ({words.number(row.per_100k)} per 100,000)"
-    year_ago = "" if pd.isna(row.year_ago) else f", against {words.figure(row.year_ago, result.signal)} a year earlier"
-    moved = f", {change}" if (change := latest_change(row, result, " on the week before")) else ""
-    sentences = [f"The latest week had {latest_figure(row, result)}{rate}{moved}{year_ago}."]
+    year_ago = "" if pd.isna(row.year_ago) else f", against {words.figure(row.year_ago, report.signal)} a year earlier"
+    moved = f", {change}" if (change := latest_change(row, report, " on the week before")) else ""
+    sentences = [f"The latest week had {latest_figure(row, report)}{rate}{moved}{year_ago}."]
     if row.set_aside > 0:
         part = "That" if row.set_aside >= row.latest else f"Of that, {words.number(row.set_aside)}"
         sentences.append(f"{part} was an unusual jump, which the test set aside.")
@@ -169,7 +169,7 @@ def _level(row: pd.Series, result: Result) -> str:
         level = ACTIVITIES[row.call.activity].lower()
         if row.call.flags & (Flag.STILL_REPORTING | Flag.HOLIDAY):
             sentences.append(f"Going by the weeks before, activity is {level}.")
-        elif (row.set_aside > 0 and result.signal.cadence == "daily") or Flag.INCOMPLETE in row.call.flags:
+        elif (row.set_aside > 0 and report.signal.cadence == "daily") or Flag.INCOMPLETE in row.call.flags:
             sentences.append(f"Without the doubtful report, activity is {level}.")
         else:
             sentences.append(f"For this region, that is {level}.")

@@ -1,6 +1,6 @@
 """The hub's forecast in words: what it says, whose it is, and whether it is old or missing."""
 
-from mast_dashboard.analysis.forecast import WeeksAhead
+from mast_dashboard.disclosure import WeeksAhead
 from mast_dashboard.text import words
 
 
@@ -30,4 +30,4 @@ def forecast_warnings(ahead: WeeksAhead) -> list[str]:
     old = (
         f"This forecast is old: it was published on {words.day(ahead.forecast.published)}, and no newer one was found."
     )
-    return [*[old] * ahead.is_old, *ahead.notes]
+    return [*([old] if ahead.is_old else []), *ahead.notes]

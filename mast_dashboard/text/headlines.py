@@ -8,7 +8,7 @@ import pandas as pd
 
 from data_sources.dataset import FILE
 from mast_core.situation import Call, Category
-from mast_dashboard.analysis.result import Result
+from mast_dashboard.disclosure import Report
 from mast_dashboard.text import words
 from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES
 
@@ -23,38 +23,38 @@ _NOUNS = {
 _LEVEL_NOUNS = ("district", "coalition", "province", "hospital", "site")
 
 
-def signal_label(result: Result) -> str:
+def signal_label(report: Report) -> str:
     """It begins with a capital. A column's heading alone would not say whose figures these are."""
-    label, source = " with ".join(signal.label for signal in result.inputs.signals), result.dataset.provenance
-    return words.capitalised(label) + _of_group(result) + (f" in {source.title}" if source.id == FILE else "")
+    label, source = " with ".join(signal.label for signal in report.signals), report.dataset.provenance
+    return words.capitalised(label) + _of_group(report) + (f" in {source.title}" if source.id == FILE else "")
 
 
-def measure(result: Result) -> str:
+def measure(report: Report) -> str:
     """A plural name for what was tested. A file's column may be called anything."""
-    signal = result.signal
-    is_plural = result.dataset.provenance.id != FILE or (signal.label.isalpha() and signal.label.endswith("s"))
-    return (signal.measure or (signal.label if is_plural else f"figures for “{signal.label}”")) + _of_group(result)
+    signal = report.signal
+    is_plural = report.dataset.provenance.id != FILE or (signal.label.isalpha() and signal.label.endswith("s"))
+    return (signal.measure or (signal.label if is_plural else f"figures for “{signal.label}”")) + _of_group(report)
 
 
-def _of_group(result: Result) -> str:
-    return f" ({group})" if (group := result.dataset.provenance.group) else ""
+def _of_group(report: Report) -> str:
+    return f" ({group})" if (group := report.dataset.provenance.group) else ""
 
 
-def region_headline(row: Any, result: Result) -> str:
+def region_headline(row: Any, report: Report) -> str:
     if row.category == Category.CANNOT_TELL:
-        return f"Cannot tell for {row.region} where {measure(result)} are heading"
+        return f"Cannot tell for {row.region} where {measure(report)} are heading"
     level = _level(row.category, [row.call])
-    return f"{words.capitalised(measure(result))} {CATEGORIES[row.category].heading} in {row.region}{level}"
+    return f"{words.capitalised(measure(report))} {CATEGORIES[row.category].heading} in {row.region}{level}"
 
 
-def overall_headline(rows: pd.DataFrame, result: Result, state: str | None) -> str:
+def overall_headline(rows: pd.DataFrame, report: Report, state: str | None) -> str:
     """Growth leads unless more regions fall or level off; then the commonest story does."""
     if len(rows) == 1:
-        return region_headline(rows.iloc[0], result)
-    (one, many), where = _nouns(rows, result.dataset.provenance.level), f" in {state}" if state else ""
+        return region_headline(rows.iloc[0], report)
+    (one, many), where = _nouns(rows, report.dataset.provenance.level), f" in {state}" if state else ""
     counts = Counter(rows.category)
     if counts[Category.CANNOT_TELL] == len(rows):
-        return f"Cannot tell for any {one}{where} where {measure(result)} are heading"
+        return f"Cannot tell for any {one}{where} where {measure(report)} are heading"
     stories: dict[Category, list[Category]] = {kind: [kind] for kind in Category if kind != Category.CANNOT_TELL}
     falling = [Category.PAST_PEAK, Category.DECLINING]
     if counts[Category.DECLINING]:
@@ -70,17 +70,17 @@ def overall_headline(rows: pd.DataFrame, result: Result, state: str | None) -> s
     if not growing and cresting and story in (Category.VERY_LOW, Category.LEVEL):
         also = f", but may be levelling off after a rise in {cresting:,}"
     # A file has no map to show where its one outbreak is.
-    if story == Category.GROWING and len(told) == 1 and result.dataset.provenance.id == FILE:
+    if story == Category.GROWING and len(told) == 1 and report.dataset.provenance.id == FILE:
         where += f" ({told.region.iloc[0]})"
     level = _level(story, list(told.call))
-    return f"{words.capitalised(measure(result))} {CATEGORIES[story].heading} in {share} {many}{where}{level}{also}"
+    return f"{words.capitalised(measure(report))} {CATEGORIES[story].heading} in {share} {many}{where}{level}{also}"
 
 
 def state_headline(state: str, categories: Mapping[str, Category]) -> str:
     """From each disease's category, the most pressing first."""
     clauses: list[str] = []
     for category, wording in CATEGORIES.items():
-        if diseases := [disease for disease, own in categories.items() if own == category]:
+        if diseases := [disease for disease, its_category in categories.items() if its_category == category]:
             clauses.append(f"{words.listing(diseases)} admissions {wording.heading.removesuffix(',')}")
     return f"{state}: {'; '.join(clauses)}"
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from mast_core.situation import Activity, Category, Flag, Obstacle
-from mast_dashboard.analysis.changes import Kind
+from mast_dashboard.disclosure import Kind
 
 
 class Wording(NamedTuple):

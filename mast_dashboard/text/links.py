@@ -7,9 +7,8 @@ from urllib.parse import quote, urlencode
 
 from data_sources.regions import STATES
 from mast_dashboard.query.request import Query
+from mast_dashboard.query.resets import OF_ONE_SOURCE, PASSING
 from mast_dashboard.query.saved_view import contracted
-from mast_dashboard.state_report.panels import Panel
-from mast_dashboard.workspaces.records import Workspace
 
 # The paper names no states, so its figure is drawn for the most populous.
 PAPER_STATES = [state.name for state in sorted(STATES, key=lambda state: -(state.population or 0))[:10]]
@@ -21,13 +20,6 @@ PAPER_VIEW: Query = {
     "thresholds": ["pair"],
     "region": PAPER_STATES,
 }
-# These describe a place within one page, and would only confuse the next.
-PASSING = ("page", "focus", "search", "show", "sort")
-# These name things in one data set, and mean nothing in another.
-DATA_BOUND = (
-    *("source", "upload", "workspace", "without", "level", "group", "signal", "state"),
-    *("exclude", "incomplete_days", "newest", "start", "end"),
-)
 
 
 def merged(query: Query, **changes: Any) -> dict[str, Sequence[str]]:
@@ -41,12 +33,6 @@ def merged(query: Query, **changes: Any) -> dict[str, Sequence[str]]:
 
 def search(query: Query) -> str:
     return f"?{urlencode(query, doseq=True, safe=':,*')}" if query else ""
-
-
-def home_of(workspace: Workspace, root: str, key: str) -> str:
-    """The page that one of its two links opens."""
-    links = Links(root, {"workspace": [key]})
-    return links.state(workspace.view["state"][0]) if workspace.kind == "state" else links.to("")
 
 
 @dataclass(frozen=True)
@@ -74,23 +60,8 @@ class Links:
     def state(self, name: str, /, **changes: Any) -> str:
         return self.to(f"state/{quote(name)}", **changes)
 
-    def of_panel(self, panel: Panel, level: str = "state", /, **changes: Any) -> "Links":
-        """With every setting that made the panel, so that a link opens the same call."""
-        applied = map(str, panel.result.settings.exclude if panel.result else ())
-        excluded = [one for one in applied if one in self.query.get("exclude", ()) or "workspace" not in self.query]
-        data = {
-            "source": panel.source,
-            "signal": panel.signal,
-            "exclude": excluded,
-            "upload": None,
-            "group": None,
-            "state": None,
-        }
-        query = merged(self.query, **data | {"level": None if level == "state" else level} | changes)
-        return Links(self.root, query, saved=self.saved)
-
     def other_data(self, path: str, /, **changes: Any) -> str:
-        return self.to(path, **dict.fromkeys(DATA_BOUND) | changes)
+        return self.to(path, **dict.fromkeys(OF_ONE_SOURCE) | changes)
 
     def file(self, path: str, /, **changes: Any) -> str:
         """For a download, which never falls back on other data by itself."""

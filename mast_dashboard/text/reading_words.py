@@ -7,7 +7,7 @@ from data_sources.files.spec import NO_COLUMN
 from mast_dashboard.query import settings
 
 
-class Control(NamedTuple):
+class ReadControl(NamedTuple):
     """`choices` maps each value to its label. With `columns`, the columns of the file are choices too.
 
     One that `is_rare` has no control of its own, and is set in a spec or by answering a question.
@@ -21,10 +21,10 @@ class Control(NamedTuple):
 
 
 CONTROLS = {
-    "date_column": Control("Date column", {NO_COLUMN: "None: the dates are headings"}, columns=True),
-    "region_column": Control("Region column", {NO_COLUMN: "None: the file is one region"}, columns=True),
-    "signal": Control("Column or disease to test", {}, columns=True),
-    "layout": Control(
+    "date_column": ReadControl("Date column", {NO_COLUMN: "None: the dates are headings"}, columns=True),
+    "region_column": ReadControl("Region column", {NO_COLUMN: "None: the file is one region"}, columns=True),
+    "signal": ReadControl("Column or disease to test", {}, columns=True),
+    "layout": ReadControl(
         "Layout",
         {
             "long": "A row per date and region",
@@ -33,7 +33,7 @@ CONTROLS = {
             "seasons": "A column per season",
         },
     ),
-    "values": Control(
+    "values": ReadControl(
         "Kind of values",
         {
             "new": "New counts",
@@ -42,9 +42,9 @@ CONTROLS = {
             "seven-day-average": "Seven-day averages",
         },
     ),
-    "unit": Control("Unit", {"count": "Counts", "proportion": "Proportions or percentages", "rate": "Rates"}),
-    "cadence": Control("Daily or weekly", {"daily": "Daily", "weekly": "Weekly"}),
-    "date_order": Control(
+    "unit": ReadControl("Unit", {"count": "Counts", "proportion": "Proportions or percentages", "rate": "Rates"}),
+    "cadence": ReadControl("Daily or weekly", {"daily": "Daily", "weekly": "Weekly"}),
+    "date_order": ReadControl(
         "Order of day and month",
         {
             "month-first": "Month first (12/31/25)",
@@ -52,7 +52,7 @@ CONTROLS = {
             "year-first": "Year first (25/12/31)",
         },
     ),
-    "week_system": Control(
+    "week_system": ReadControl(
         "Week numbers",
         {
             "mmwr": "MMWR (Sunday to Saturday)",
@@ -61,15 +61,15 @@ CONTROLS = {
             "jan1-monday": "From January 1, then from each Monday",
         },
     ),
-    "week_date": Control("Date of a week", {"start": "Its first day", "end": "Its last day"}),
-    "decimal": Control("Decimal mark", {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}),
-    "groups": Control("Groups, such as ages", {"sum": "Add them up", "separate": "Test each on its own"}),
-    "duplicates": Control(
+    "week_date": ReadControl("Date of a week", {"start": "Its first day", "end": "Its last day"}),
+    "decimal": ReadControl("Decimal mark", {"point": "Point (1,234.5)", "comma": "Comma (1.234,5)"}),
+    "groups": ReadControl("Groups, such as ages", {"sum": "Add them up", "separate": "Test each on its own"}),
+    "duplicates": ReadControl(
         "Repeated rows or cases", {"sum": "Count them all", "first": "Keep the first", "last": "Keep the last"}
     ),
-    "absent": Control("Dates without a row", {"zero": "Zero", "gap": "A gap: not reported"}),
-    "sheet": Control("Sheet", {}),
-    "encoding": Control(
+    "absent": ReadControl("Dates without a row", {"zero": "Zero", "gap": "A gap: not reported"}),
+    "sheet": ReadControl("Sheet", {}),
+    "encoding": ReadControl(
         "Text encoding",
         {
             "utf-8": "UTF-8",
@@ -82,27 +82,29 @@ CONTROLS = {
             "gb18030": "Chinese (GB 18030)",
         },
     ),
-    "total": Control(
+    "total": ReadControl(
         "Region that is the total", {NO_COLUMN: "None: each is a region"}, hint=f"Its name, or {NO_COLUMN}"
     ),
-    "disease_column": Control("Disease column", {NO_COLUMN: "None: the list is of one disease"}, columns=True),
-    "result_column": Control("Result column", {NO_COLUMN: "None: every row is a case"}, columns=True),
-    "last_date": Control("Last day covered", {}, hint="YYYY-MM-DD"),
-    "proportions": Control(
+    "disease_column": ReadControl("Disease column", {NO_COLUMN: "None: the list is of one disease"}, columns=True),
+    "result_column": ReadControl("Result column", {NO_COLUMN: "None: every row is a case"}, columns=True),
+    "last_date": ReadControl("Last day covered", {}, hint="YYYY-MM-DD"),
+    "proportions": ReadControl(
         "Proportions are in", {"percent": "Per cent (3 is 3%)", "fractions": "Fractions (0.03 is 3%)"}
     ),
-    "where": Control("Rows to count", {}, hint="A rule to a line: case_status=Confirmed,Probable or county!=Unknown"),
-    "ignore": Control("Columns to leave out", {}, columns=True),
-    "age_bands": Control("Age bands", {}, hint="Each band's first year, as in 0,1,5,18"),
-    "level_columns": Control("Columns that are levels", {}, columns=True),
-    "group_columns": Control("Columns that are groups", {}, columns=True),
-    "merged": Control("Merged regions", {NO_COLUMN: "None: keep them apart"}, hint=f"NEW=OLD,OLD, or {NO_COLUMN}"),
-    "zero_flags": Control("Flag that means zero", {NO_COLUMN: "None: a blank is a gap"}, is_rare=True),
-    "other_results": Control("Those results are", {"positive": "Positive", "no-case": "No cases"}, is_rare=True),
-    "subtotals": Control("Subtotal", {NO_COLUMN: "None: it is a region"}, is_rare=True),
-    "season_start": Control("First week of a season", {}, is_rare=True),
-    "weekday": Control("Day that stands for its week", {}, is_rare=True),
-    "spec": Control("A saved spec", {}, hint="Paste its text. The controls above win over it."),
+    "where": ReadControl(
+        "Rows to count", {}, hint="A rule to a line: case_status=Confirmed,Probable or county!=Unknown"
+    ),
+    "ignore": ReadControl("Columns to leave out", {}, columns=True),
+    "age_bands": ReadControl("Age bands", {}, hint="Each band's first year, as in 0,1,5,18"),
+    "level_columns": ReadControl("Columns that are levels", {}, columns=True),
+    "group_columns": ReadControl("Columns that are groups", {}, columns=True),
+    "merged": ReadControl("Merged regions", {NO_COLUMN: "None: keep them apart"}, hint=f"NEW=OLD,OLD, or {NO_COLUMN}"),
+    "zero_flags": ReadControl("Flag that means zero", {NO_COLUMN: "None: a blank is a gap"}, is_rare=True),
+    "other_results": ReadControl("Those results are", {"positive": "Positive", "no-case": "No cases"}, is_rare=True),
+    "subtotals": ReadControl("Subtotal", {NO_COLUMN: "None: it is a region"}, is_rare=True),
+    "season_start": ReadControl("First week of a season", {}, is_rare=True),
+    "weekday": ReadControl("Day that stands for its week", {}, is_rare=True),
+    "spec": ReadControl("A saved spec", {}, hint="Paste its text. The controls above win over it."),
 }
 
 
@@ -112,12 +114,12 @@ def for_page(text: str, is_elsewhere: bool = False) -> str:
     def name_control(advice: Advice) -> str:
         label, choices = (CONTROLS[advice.option] if advice.rereads else _setting(advice.option))[:2]
         values = " or ".join(f"“{choices.get(value, value)}”" for value in advice.choices)
-        where = " (under “Correct the reading”, on the Data page)" * (advice.rereads and is_elsewhere)
+        where = " (under “Correct the reading”, on the Data page)" if advice.rereads and is_elsewhere else ""
         return f"“{label}”{values and ' to '}{values}{where}"
 
     return text.worded(name_control) if isinstance(text, Message) else text
 
 
-def _setting(name: str) -> Control:
+def _setting(name: str) -> ReadControl:
     about = settings.CONTROLS[name]
-    return Control(f"Advanced › {about.label}" if about.place == "advanced" else about.label, dict(about.choices))
+    return ReadControl(f"Advanced › {about.label}" if about.place == "advanced" else about.label, dict(about.choices))

@@ -7,10 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from mast_core.situation import Category, Flag
-from mast_dashboard.analysis.calls import has
-from mast_dashboard.analysis.changes import ANNOUNCED, Changes, Kind, changes
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.caching import cached_property
+from mast_dashboard.disclosure import ANNOUNCED, Changes, Kind, Report, has
 from mast_dashboard.query.settings import View
 from mast_dashboard.text import words
 from mast_dashboard.text.caveats import is_old, is_pause
@@ -38,28 +36,28 @@ class ChangeGroup(NamedTuple):
 class Summary:
     """Of every region in scope, or with `chosen_only` of the view's regions, if it names any."""
 
-    result: Result
+    report: Report
     view: View
     chosen_only: bool = False
 
     @cached_property
     def chosen(self) -> list[str]:
-        return self.result.dataset.find(self.view.region) if self.chosen_only else []
+        return self.report.dataset.find(self.view.region) if self.chosen_only else []
 
     def _in_scope(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table[table.region.isin(self.chosen)] if self.chosen else in_scope(table, self.result, self.view)
+        return table[table.region.isin(self.chosen)] if self.chosen else in_scope(table, self.report, self.view)
 
     @cached_property
     def rows(self) -> pd.DataFrame:
         """The regions that are counted: a total is not one of them, unless there is nothing else."""
-        table = self._in_scope(self.result.calls)
+        table = self._in_scope(self.report.calls)
         parts = table[table.kind != "total"]
         return table if parts.empty else parts
 
     @property
     def regions(self) -> list[str]:
         """Totals too."""
-        return list(self._in_scope(self.result.calls).region)
+        return list(self._in_scope(self.report.calls).region)
 
     @cached_property
     def counts(self) -> dict[Category, int]:
@@ -67,8 +65,8 @@ class Summary:
 
     @cached_property
     def changes(self) -> Changes:
-        every, regions = changes(self.result), set(self.regions)
-        return replace(every, found=[one for one in every.found if one.region in regions])
+        every, regions = self.report.changes, set(self.regions)
+        return replace(every, changes=[one for one in every.changes if one.region in regions])
 
     @cached_property
     def newly_growing(self) -> list[str]:
@@ -77,24 +75,24 @@ class Summary:
     @property
     def since(self) -> str:
         """What the changes are counted from."""
-        result, found = self.result, self.changes
-        is_whole = result.last_date >= result.signal.values.index[-1].date()
+        report, changes = self.report, self.changes
+        is_whole = report.last_date >= report.signal.values.index[-1].date()
         is_current = (
-            is_whole and not is_old(result.signal, result.settings) and not is_pause(result.dataset, result.settings)
+            is_whole and not is_old(report.signal, report.settings) and not is_pause(report.dataset, report.settings)
         )
-        if found.week_apart and is_current:
+        if changes.week_apart and is_current:
             return "last week"
-        return f"the figures published on {words.day(found.since)}" if found.revised else words.day(found.since)
+        return f"the figures published on {words.day(changes.since)}" if changes.revised else words.day(changes.since)
 
     @property
     def subject(self) -> str:
-        return f"{signal_label(self.result)}, data to {words.period(self.result.last_date, self.result.signal)}"
+        return f"{signal_label(self.report)}, data to {words.period(self.report.last_date, self.report.signal)}"
 
     @cached_property
     def headline(self) -> str:
         if self.chosen and len(self.rows) > 1:
-            return f"{words.listing(self.chosen, 5)}: {overall_headline(self.rows, self.result, None)}"
-        return overall_headline(self.rows, self.result, chosen_state(self.result.dataset, self.view))
+            return f"{words.listing(self.chosen, 5)}: {overall_headline(self.rows, self.report, None)}"
+        return overall_headline(self.rows, self.report, chosen_state(self.report.dataset, self.view))
 
     @property
     def growing(self) -> str:
@@ -108,7 +106,7 @@ class Summary:
             return f"Newly growing since {self.since}: {self.listing(self.newly_growing, 12)}."
         judged = (row.region for row in self.rows.itertuples() if row.call.direction)
         if alarmed := sorted(set(judged).intersection(self.changes.announced)):
-            label = change_group(Kind.NEW, self.result.settings.is_stall_test).label
+            label = change_group(Kind.NEW, self.report.settings.is_stall_test).label
             return f"{label} since {self.since}: {self.listing(alarmed, 12)}."
         return (
             f"None is newly growing since {self.since}." if self.counts[Category.GROWING] and len(self.rows) > 1 else ""
@@ -132,7 +130,7 @@ class Summary:
 
     @property
     def whole(self) -> str:
-        table = self._in_scope(self.result.calls)
+        table = self._in_scope(self.report.calls)
         totals = table[(table.kind == "total") & ~table.region.isin(self.rows.region)].head(1)
         return "".join(
             f"{row.region}, as a whole: {CATEGORIES[row.category].label.lower()}." for row in totals.itertuples()
@@ -142,12 +140,12 @@ class Summary:
     def to_check(self) -> str:
         """Figures that may be the first sign of a wave, though the test could not use them."""
         reasons = {Flag.JUMP: "an unusual jump", Flag.UNCOMPARED: "counts that cannot be tested yet"}
-        found = {what: self.rows.region[has(self.rows, flag)] for flag, what in reasons.items()}
-        parts = [f"{what} in {self.listing(regions, 6)}" for what, regions in found.items() if len(regions)]
+        flagged = {what: self.rows.region[has(self.rows, flag)] for flag, what in reasons.items()}
+        parts = [f"{what} in {self.listing(regions, 6)}" for what, regions in flagged.items() if len(regions)]
         return f"To verify: {'; '.join(parts)}." if parts else ""
 
     def listing(self, regions: Iterable[str], most: int) -> str:
-        state = chosen_state(self.result.dataset, self.view)
+        state = chosen_state(self.report.dataset, self.view)
         return words.listing((words.within_state(name, state) if state else name for name in regions), most)
 
     @property
@@ -170,17 +168,17 @@ class Summary:
 
     @property
     def compared_with(self) -> str:
-        return f"Since {'the figures published on ' * self.changes.revised}{words.day(self.changes.since)}."
+        return f"Since {'the figures published on ' if self.changes.revised else ''}{words.day(self.changes.since)}."
 
     @property
     def change_groups(self) -> list[ChangeGroup]:
-        result, is_stall_test = self.result, self.result.settings.is_stall_test
-        calls = dict(zip(result.calls.region, result.calls.call, strict=True))
+        report, is_stall_test = self.report, self.report.settings.is_stall_test
+        calls = dict(zip(report.calls.region, report.calls.call, strict=True))
         groups = [change_group(kind, is_stall_test) for kind in CHANGES]
         lines: dict[Group, list[tuple[str, str]]] = {one: [] for one in [*groups[:3], UNSURE, *groups[3:]]}
-        for change in self.changes.found:
+        for change in self.changes.changes:
             call = calls.get(change.region)
             is_unsure = change.kind in ANNOUNCED and call and call.obstacle
             group = UNSURE if is_unsure else change_group(change.kind, is_stall_test)
-            lines[group].append((change.region, what_happened(change, call, result.last_date)))
+            lines[group].append((change.region, what_happened(change, call, report.last_date)))
         return [ChangeGroup(group, regions) for group, regions in lines.items() if regions]

@@ -45,6 +45,10 @@ def number(value: float, digits: int = 2) -> str:
     return f"{value:.{digits - 1 - math.floor(math.log10(abs(value)))}f}"
 
 
+def tenths(value: float) -> str:
+    return DASH if pd.isna(value) else f"{value:.1f}"
+
+
 def figure(value: float, signal: Signal) -> str:
     """A value of the signal. A proportion that a publisher gives as a fraction reads better as a percentage."""
     if pd.isna(value) or signal.unit == "count":
@@ -112,7 +116,7 @@ def level_noun(level: str) -> str:
 
 def within_state(name: str, state: str) -> str:
     """A county's or an area's name without its state's, or that state's code."""
-    code = found.postal if (found := find_state(state)) else state
+    code = place.postal if (place := find_state(state)) else state
     return name.removesuffix(f", {state}").replace(f", {code}", "").replace(" - ", "–")
 
 

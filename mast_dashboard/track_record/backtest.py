@@ -3,17 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mast_core import realtime
 from mast_core.baselines import RIVALS, best_sweep, sweep
-from mast_core.evaluation import DelayDifference, Hindsight, OperatingPoint, Score, at_risk, delay_difference
+from mast_core.evaluation import DelayDifference, OperatingPoint, Score, at_risk, delay_difference
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.caching import Cache
+from mast_dashboard.caching import memoised
+from mast_dashboard.disclosure import Report
+from mast_dashboard.disclosure.report import unmasked
 from mast_dashboard.query.settings import Settings
 from mast_dashboard.track_record.scores import Record, as_counts, record_at, truth_of
 
@@ -21,9 +24,6 @@ Signals = Sequence[realtime.Series]
 
 RISKS = (1e-2, 7e-3, 5e-3, 4e-3, 3e-3, 2e-3, 1.5e-3, 1e-3, 7e-4, 5e-4, 3e-4, 2e-4, 1e-4, 3e-5, 1e-5)
 VARIANT_CELLS = 450_000
-
-_own: Cache[tuple[Record, ...]] = Cache(entries=12, step="Scoring the method at other risks")
-_rivals: Cache[dict] = Cache(entries=4, step="Scoring the other rules")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Contender:
     settings: tuple[float, ...]
     scores: tuple[Score, ...]
     rearm_days: int | None = None
-    stock: tuple[float, Score] | None = None
+    at_usual_cutoff: tuple[float, Score] | None = None
 
     def at(self, realised_risk: float) -> OperatingPoint:
         return at_risk(self.scores, realised_risk)
@@ -56,39 +56,52 @@ class Backtest:
     gain: DelayDifference | None
 
 
-def backtest(result: Result) -> Backtest:
+def backtest(report: Report) -> Backtest:
+    result = unmasked(report)
     inputs, settings, truth = result.inputs, result.settings, truth_of(result)
     name = "MAST" if settings.detector == "mast" else "Page's test"
 
-    def records(variant: str, vary: Callable[[Signals], Signals] | None) -> tuple[Record, ...]:
-        def compute() -> tuple[Record, ...]:
-            if vary is None:
-                alarms = realtime.alarms_by_risk(stages.calibrated(inputs, settings), RISKS)
-            else:
-                alarms = _alarms_of_variant(inputs.tested, settings, vary)
-            return tuple(record_at(risk, truth, own) for risk, own in zip(RISKS, alarms, strict=True))
+    def contender(id: str, name: str, description: str, scored: Sequence[Record]) -> Contender:
+        return Contender(id, name, description, tuple(r.risk for r in scored), tuple(r.score for r in scored))
 
-        return _own.get((stages.onset_key(inputs, settings), variant), inputs.cells // 4, compute)
-
-    def contender(id: str, name: str, description: str, found: Sequence[Record]) -> Contender:
-        return Contender(id, name, description, tuple(r.risk for r in found), tuple(r.score for r in found))
-
-    own = records("as set", None)
+    records = _records(result, None)
     if settings.risk not in RISKS:
         [chosen] = realtime.alarms_by_risk(stages.calibrated(inputs, settings), [settings.risk])
-        own = tuple(sorted((*own, record_at(settings.risk, truth, chosen)), key=lambda record: -record.risk))
-    raw = records("raw", lambda signals: [replace(series, cleaned=False, breaks=()) for series in signals])
+        records = tuple(sorted((*records, record_at(settings.risk, truth, chosen)), key=lambda record: -record.risk))
+    raw = _records(result, _at_face_value)
     contenders = [
-        contender("realtime", name, "This dashboard's method, at the present settings.", own),
+        contender("realtime", name, "This dashboard's method, at the present settings.", records),
         contender("no-cleaning", f"{name} without cleaning", "Every figure taken at face value.", raw),
     ]
     gain = None
     if len(inputs.series) > 1:
-        alone = records("first signal", lambda signals: signals[:1])
+        alone = _records(result, _first_alone)
         contenders.append(contender("first-signal", f"{name}, first signal alone", result.signal.label, alone))
         gain = delay_difference(contenders[0].scores, contenders[-1].scores, settings.risk)
     daily_only = tuple(rival.name for rival in RIVALS if rival.daily_only and result.signal.step_days > 1)
-    return Backtest(settings.risk, own, (*contenders, *_rival_contenders(result, truth)), daily_only, gain)
+    return Backtest(settings.risk, records, (*contenders, *_rival_contenders(result)), daily_only, gain)
+
+
+def _at_face_value(signals: Signals) -> Signals:
+    return [replace(series, cleaned=False, breaks=()) for series in signals]
+
+
+def _first_alone(signals: Signals) -> Signals:
+    return signals[:1]
+
+
+@memoised(
+    12,
+    lambda result, vary: (stages.onset_key(result.inputs, result.settings), vary),
+    lambda result, _: result.inputs.cells // 4,
+)
+def _records(result: Result, vary: Callable[[Signals], Signals] | None) -> tuple[Record, ...]:
+    """At each of RISKS."""
+    if vary is None:
+        alarms = realtime.alarms_by_risk(stages.calibrated(result.inputs, result.settings), RISKS)
+    else:
+        alarms = _alarms_of_variant(result.inputs, result.settings, vary)
+    return tuple(record_at(risk, truth_of(result), events) for risk, events in zip(RISKS, alarms, strict=True))
 
 
 def _alarms_of_variant(inputs: Inputs, settings: Settings, vary: Callable[[Signals], Signals]) -> list[pd.DataFrame]:
@@ -98,36 +111,66 @@ def _alarms_of_variant(inputs: Inputs, settings: Settings, vary: Callable[[Signa
     size = math.ceil(len(regions) / math.ceil(inputs.cells / VARIANT_CELLS))
     for first in range(0, len(regions), size):
         part = replace(inputs, only=tuple(regions[first : first + size])) if size < len(regions) else inputs
-        own = stages.calibrate(part, settings, lambda one: realtime.prepare(vary(one.series)))
-        alarms = realtime.alarms_by_risk(own, RISKS)
+        calibrated = stages.calibrate(part, settings, lambda one: realtime.prepare(vary(one.series)))
+        alarms = realtime.alarms_by_risk(calibrated, RISKS)
         parts.append([one.assign(region=one.region.cat.set_categories(names)) for one in alarms])
-        del own
+        del calibrated
     return list(map(pd.concat, zip(*parts, strict=True)))
 
 
-def _rival_contenders(result: Result, truth: Hindsight) -> list[Contender]:
+@memoised(4, lambda result: result.inputs.key, lambda result: result.inputs.cells)
+def _sweeps(result: Result) -> list[tuple[Any, Any]]:
+    """Each rival that can read these data, with its scores over its settings."""
     prepared, step_days = result.live.prepared, result.signal.step_days
-    able = [rival for rival in RIVALS if step_days == 1 or not rival.daily_only]
+    cleaned = as_counts(result, _without_break_echoes(prepared))
+    reported = pd.DataFrame(prepared.evidence.span > 0, prepared.dates, prepared.regions).reindex_like(cleaned)
+    able = (rival for rival in RIVALS if step_days == 1 or not rival.daily_only)
+    return [(rival, sweep(rival, cleaned, step_days, truth_of(result), reported)) for rival in able]
 
-    def compute() -> dict:
-        cleaned = as_counts(result, _without_break_echoes(prepared))
-        reported = pd.DataFrame(prepared.evidence.span > 0, prepared.dates, prepared.regions).reindex_like(cleaned)
-        return {rival.id: sweep(rival, cleaned, step_days, truth, reported) for rival in able}
 
-    sweeps = _rivals.get(result.inputs.key, result.inputs.cells, compute, 3 * result.inputs.cells)
+def _rival_contenders(result: Result) -> list[Contender]:
     contenders = []
-    for rival in able:
-        best = best_sweep(sweeps[rival.id], result.settings.risk)
-        stock = (rival.stock_cutoff, best.stock) if best.stock and rival.stock_cutoff is not None else None
+    for rival, sweeps in _sweeps(result):
+        best = best_sweep(sweeps, result.settings.risk)
+        cutoff, score = rival.usual_cutoff, best.at_usual_cutoff
+        usual = (cutoff, score) if score and cutoff is not None else None
         contenders.append(
-            Contender(rival.id, rival.name, rival.description, best.cutoffs, best.scores, best.rearm_days, stock)
+            Contender(rival.id, rival.name, rival.description, best.cutoffs, best.scores, best.rearm_days, usual)
         )
     return contenders
 
 
 def _without_break_echoes(prepared: realtime.Prepared) -> np.ndarray:
     """The rivals get the method's cleaning, and its protection from a known break: no baseline just before it."""
-    cleaned, eras = prepared.cleaned(), prepared.lead.eras()
+    cleaned, eras = prepared.cleaned(), prepared.lead.reporting_periods()
     for row in np.flatnonzero(np.diff(eras)) + 1:
         cleaned[max(row - 28 // prepared.lead.step_days, 0) : row] = np.nan
     return cleaned
+
+
+def backtest_rows(contest: Backtest) -> pd.DataFrame:
+    """`risk` is the one asked of MAST; a rival has a `cutoff` and a rule for re-arming instead."""
+    rows = []
+    for contender in contest.contenders:
+        is_rival = contender.rearm_days is not None
+        settings = [*zip(contender.settings, contender.scores, strict=True), *filter(None, [contender.at_usual_cutoff])]
+        for place, (setting, score) in enumerate(settings):
+            low, high = score.risk_interval
+            rows.append(
+                {"method": contender.id, "risk": None if is_rival else setting, "cutoff": setting if is_rival else None}
+                | {"rearm_days": contender.rearm_days, "stock": place == len(contender.scores)}
+                | score.row()
+                | {"realised_low": float(f"{low:.3g}"), "realised_high": float(f"{high:.3g}")}
+            )
+    return pd.DataFrame(rows).astype({"rearm_days": "Int64"})
+
+
+def comparison_rows(contest: Backtest) -> pd.DataFrame:
+    """Each method at a realised risk equal to R, soonest first."""
+    rows = [
+        (one.id, one.name, one.description, contest.risk, point.delay, point.caught)
+        for one in contest.contenders
+        for point in [one.at(contest.risk)]
+    ]
+    table = pd.DataFrame(rows, columns=["method", "name", "description", "realised_risk", "mean_delay", "caught"])
+    return table.sort_values("mean_delay", kind="stable")

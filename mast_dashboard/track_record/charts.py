@@ -36,9 +36,9 @@ def reliability_figure(calls: CallScore) -> go.Figure | None:
     )
 
 
-def risk_figure(found: Backtest) -> go.Figure | None:
+def risk_figure(contest: Backtest) -> go.Figure | None:
     """Only the risks that these data have enough quiet days to check."""
-    records = [record for record in found.records if not record.model_only]
+    records = [record for record in contest.records if not record.model_only]
     if not records:
         return None
     asked = np.array([record.risk for record in records])
@@ -52,7 +52,7 @@ def risk_figure(found: Backtest) -> go.Figure | None:
         y=realised.tolist(),
         mode="markers",
         name="Realised, with its 95% interval",
-        marker={"color": style.ACCENT, "size": [13 if risk == found.risk else 7 for risk in asked]},
+        marker={"color": style.ACCENT, "size": [13 if risk == contest.risk else 7 for risk in asked]},
         error_y=bars | {"color": style.ACCENT, "thickness": 1, "width": 0},
         text=[f"{one.score.false_alarms} false alarms, {one.expected_false_alarms:.0f} allowed" for one in records],
         hovertemplate="R = %{x:.1e}: %{text}<extra></extra>",
@@ -70,10 +70,10 @@ def _diagonal(ends: list[float], name: str) -> go.Scatter:
     return go.Scatter(x=ends, y=ends, mode="lines", name=name, line=line, hoverinfo="skip")
 
 
-def tradeoff_figure(found: Backtest, measure: Literal["mean_delay", "caught"]) -> go.Figure | None:
+def tradeoff_figure(contest: Backtest, measure: Literal["mean_delay", "caught"]) -> go.Figure | None:
     traces = []
     looks = zip(cycle((style.ACCENT, style.ACCENT, *style.SERIES[1:])), cycle(_SYMBOLS))
-    for place, (contender, (colour, symbol)) in enumerate(zip(found.contenders, looks, strict=False)):
+    for place, (contender, (colour, symbol)) in enumerate(zip(contest.contenders, looks, strict=False)):
         points = sorted((s.realised_risk, getattr(s, measure)) for s in contender.scores if s.false_alarms and s.waves)
         if points:
             risks, values = zip(*points, strict=True)
@@ -85,7 +85,7 @@ def tradeoff_figure(found: Backtest, measure: Literal["mean_delay", "caught"]) -
     yaxis = {"title": {"text": "Share of waves caught"}, "tickformat": ".0%", "range": [0, 1.03]}
     if measure == "mean_delay":
         yaxis = {"title": {"text": "Mean delay, days"}, "rangemode": "tozero", "hoverformat": ".1f"}
-    rule = {"type": "line", "x0": found.risk, "x1": found.risk, "yref": "paper", "y0": 0, "y1": 1}
+    rule = {"type": "line", "x0": contest.risk, "x1": contest.risk, "yref": "paper", "y0": 0, "y1": 1}
     return style.figure(
         traces,
         height=440,

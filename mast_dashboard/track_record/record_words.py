@@ -4,11 +4,9 @@ import math
 
 from mast_core.evaluation import CallScore, Revisions
 from mast_core.evaluation.scoring import poisson_interval
-from mast_dashboard.analysis.analyse import reanalyse
-from mast_dashboard.analysis.result import Result
+from mast_dashboard.disclosure import Report
 from mast_dashboard.text import words
-from mast_dashboard.text.rows import comparison_rows
-from mast_dashboard.track_record.backtest import Backtest
+from mast_dashboard.track_record.backtest import Backtest, comparison_rows
 from mast_dashboard.track_record.scores import FEWEST_EXPECTED_FALSE_ALARMS, Record, record_of
 
 REVISED = "Scored on revised data: calls made on the day do somewhat worse."
@@ -31,8 +29,8 @@ RIVALS = (
 
 def allowance(record: Record) -> str:
     score, allowed = record.score, words.number(record.expected_false_alarms)
-    found = f"{words.counted(score.false_alarms, 'false alarm')} in {score.quiet_days:,} quiet days"
-    return f"{found}, where R allows {allowed}." if score.quiet_days else ""
+    counted = f"{words.counted(score.false_alarms, 'false alarm')} in {score.quiet_days:,} quiet days"
+    return f"{counted}, where R allows {allowed}." if score.quiet_days else ""
 
 
 def record_sentences(record: Record) -> list[str]:
@@ -97,9 +95,9 @@ def on_the_day_sentences(calls: CallScore, risk: float) -> list[str]:
     return sentences
 
 
-def pooling_sentence(result: Result) -> str:
+def pooling_sentence(report: Report) -> str:
     """What pooling gains and costs on these data, at this R."""
-    alone, pooled = (record_of(reanalyse(result, pooling=choice)) for choice in ("off", "on"))
+    alone, pooled = (record_of(report, pooling=choice) for choice in ("off", "on"))
     if not (alone.score.waves and alone.score.quiet_days):
         return "These data have too few waves or quiet days to say what it gains."
     days = alone.score.mean_delay - pooled.score.mean_delay
@@ -110,16 +108,16 @@ def pooling_sentence(result: Result) -> str:
     )
 
 
-def rival_verdict(found: Backtest) -> str:
-    rivals = {contender.id for contender in found.contenders if contender.rearm_days}
-    table = comparison_rows(found).dropna(subset="mean_delay").set_index("method")
-    method, risk = found.contenders[0], words.risk(found.risk)
+def rival_verdict(contest: Backtest) -> str:
+    rivals = {contender.id for contender in contest.contenders if contender.rearm_days}
+    table = comparison_rows(contest).dropna(subset="mean_delay").set_index("method")
+    method, risk = contest.contenders[0], words.risk(contest.risk)
     if not (method.scores[0].waves and method.scores[0].quiet_days):
         return "These data have too few waves or quiet days to compare methods."
     ranked = table[table.index.isin(rivals)]
     if "realtime" not in table.index:
         realised = [score.realised_risk for score in method.scores]
-        side, edge = ("high", max(realised)) if max(realised) < found.risk else ("low", min(realised))
+        side, edge = ("high", max(realised)) if max(realised) < contest.risk else ("low", min(realised))
         best = "".join(
             f" The best rival there, “{row.name}”, takes {row.mean_delay:.1f} days."
             for row in ranked.head(1).itertuples()
@@ -130,23 +128,23 @@ def rival_verdict(found: Backtest) -> str:
         )
     if len(table) < 2:
         return f"No other method realises a risk of {risk} here, so there is none to compare with."
-    own = table.loc["realtime"]
-    sooner = table[table.mean_delay < own.mean_delay - 0.05]
+    ours = table.loc["realtime"]
+    sooner = table[table.mean_delay < ours.mean_delay - 0.05]
     wins = [
-        f"“{row['name']}” was sooner by {own.mean_delay - row.mean_delay:.1f} days." for _, row in sooner.iterrows()
+        f"“{row['name']}” was sooner by {ours.mean_delay - row.mean_delay:.1f} days." for _, row in sooner.iterrows()
     ]
     if len(ranked) and not rivals & set(sooner.index):
         best = ranked.iloc[0]
-        lead = best.mean_delay - own.mean_delay
+        lead = best.mean_delay - ours.mean_delay
         wins.insert(
             0,
-            f"{own['name']} was {lead:.1f} days sooner than the best rival, “{best['name']}”.",
+            f"{ours['name']} was {lead:.1f} days sooner than the best rival, “{best['name']}”.",
         )
     return " ".join([f"At a realised risk of {risk}:", *wins])
 
 
-def gain_sentence(found: Backtest) -> str:
-    gain = found.gain
+def gain_sentence(contest: Backtest) -> str:
+    gain = contest.gain
     if gain is None:
         return ""
     if math.isnan(gain.estimate):
@@ -160,21 +158,22 @@ def gain_sentence(found: Backtest) -> str:
     return f"{sentence} ({interval}).{doubt}"
 
 
-def revision_sentences(found: Revisions) -> list[str]:
-    if not found.calls:
-        return [f"No alarm was raised on the day in these {found.vintages} vintages."]
+def revision_sentences(revisions: Revisions) -> list[str]:
+    if not revisions.calls:
+        return [f"No alarm was raised on the day in these {revisions.vintages} vintages."]
     withdrawn, moved, backdated = (
-        f"{count:,} ({count / found.calls:.0%})" for count in (found.withdrawn, found.moved, found.backdated)
+        f"{count:,} ({count / revisions.calls:.0%})"
+        for count in (revisions.withdrawn, revisions.moved, revisions.backdated)
     )
     sentences = [
-        f"Replaying {found.vintages} vintages gives {words.counted(found.calls, 'alarm')} raised on the day. "
+        f"Replaying {revisions.vintages} vintages gives {words.counted(revisions.calls, 'alarm')} raised on the day. "
         f"Later revisions withdrew {withdrawn} and moved {moved} to another date.",
         f"{backdated} were back-dated when first raised, to a week already published without an alarm.",
     ]
-    if not math.isnan(found.mean_days_late):
+    if not math.isnan(revisions.mean_days_late):
         sentences.append(
-            f"Half were published within {found.table.days_after_known.median():.0f} days of the date that revised "
-            f"data give them. The mean is {found.mean_days_after_known:.1f} days: revisions account for "
-            f"{found.mean_days_late:.1f}, and the wait for publication, with any pauses in it, for the rest."
+            f"Half were published within {revisions.table.days_after_known.median():.0f} days of the date that revised "
+            f"data give them. The mean is {revisions.mean_days_after_known:.1f} days: revisions account for "
+            f"{revisions.mean_days_late:.1f}, and the wait for publication, with any pauses in it, for the rest."
         )
     return sentences

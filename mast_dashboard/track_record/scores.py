@@ -1,6 +1,8 @@
 """The method's record on the loaded data, scored against hindsight."""
 
+import weakref
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,12 +10,12 @@ import pandas as pd
 from mast_core.evaluation import Hindsight, Score, hindsight, score
 from mast_dashboard.analysis.analyse import reanalyse
 from mast_dashboard.analysis.result import Result
-from mast_dashboard.caching import Cache
+from mast_dashboard.caching import memoised
+from mast_dashboard.disclosure import Report
+from mast_dashboard.disclosure.report import unmasked
 
 # With fewer expected, even no false alarm at all would not show that R holds.
 FEWEST_EXPECTED_FALSE_ALARMS = 3
-
-_truths: Cache[Hindsight] = Cache(entries=16, step="Finding the waves in hindsight")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,7 @@ def scored_regions(result: Result) -> list[str]:
 def as_counts(result: Result, values: np.ndarray) -> pd.DataFrame:
     """A proportion is scored in its own smallest steps, as the method reads it."""
     prepared = result.live.prepared
-    values = values if prepared.lead.are_counts else values / prepared.evidence.quantum[-1]
+    values = values if prepared.lead.are_counts else values / prepared.evidence.resolution[-1]
     counts = pd.DataFrame(values, prepared.dates, prepared.regions, copy=False)
     counts, regions = counts.loc[result.signal.values.index[0] : pd.Timestamp(result.last_date)], scored_regions(result)
     return counts if regions == list(counts.columns) else counts[regions]
@@ -64,25 +66,32 @@ def final_counts(result: Result) -> pd.DataFrame:
     return as_counts(result, values)
 
 
+@memoised(16, lambda result: result.inputs.key, lambda result: result.inputs.cells)
 def truth_of(result: Result) -> Hindsight:
-    inputs = result.inputs
-    return _truths.get(inputs.key, inputs.cells, lambda: hindsight(final_counts(result), result.signal.step_days))
+    return hindsight(final_counts(result), result.signal.step_days)
 
 
-def record_of(result: Result) -> Record:
-    """Over all the data, whatever `start` is: a wave before it would otherwise count as missed."""
-    whole = reanalyse(result, start=None) if result.settings.start else result
-    return record_at(result.settings.risk, truth_of(whole), whole.live.events)
+@memoised(4, lambda report, **changes: (weakref.ref(report), *changes.items()))
+def record_of(report: Report, **changes: Any) -> Record:
+    """At its own settings, but for any `changes`."""
+    whole = _from_the_start(report, **changes)
+    return record_at(whole.settings.risk, truth_of(whole), whole.live.events)
 
 
-def false_alarms(result: Result) -> pd.DataFrame:
-    return record_of(result).score.onset_table.query("verdict == 'false'").drop(columns="verdict")
+def _from_the_start(report: Report, **changes: Any) -> Result:
+    """Whatever `start` is: a wave before it would otherwise count as missed."""
+    result = unmasked(report)
+    return reanalyse(result, start=None, **changes) if result.settings.start or changes else result
 
 
-def missed_waves(result: Result) -> pd.DataFrame:
+def false_alarms(report: Report) -> pd.DataFrame:
+    return record_of(report).score.onset_table.query("verdict == 'false'").drop(columns="verdict")
+
+
+def missed_waves(report: Report) -> pd.DataFrame:
     """`under_alarm` marks a wave that began while an earlier alarm still stood, and so could raise no new one."""
-    waves = record_of(result).score.wave_table.query("not caught")[["region", "trough", "peak"]]
-    run = (reanalyse(result, start=None) if result.settings.start else result).live
+    waves = record_of(report).score.wave_table.query("not caught")[["region", "trough", "peak"]]
+    run = _from_the_start(report).live
     rows = run.prepared.dates.searchsorted(waves.trough, side="right") - 1
     return waves.assign(under_alarm=run.waves.growing[rows, run.prepared.regions.get_indexer(waves.region)])
 

@@ -15,7 +15,7 @@ from mast_dashboard.query.request import NAMES, site_defaults
 from mast_dashboard.text.links import Links
 from mast_dashboard.text.templates import ASSETS
 from mast_dashboard.web import api, hosting, jobs, settings_sync, shell, uploading
-from mast_dashboard.web.pages import PAGES
+from mast_dashboard.web.pages import pages
 
 # Far above any callback's needs. An upload's route sets its own limit.
 LARGEST_REQUEST_BYTES = 2**20
@@ -56,7 +56,7 @@ def create_app(chores: bool = True) -> Dash:
     hosting.register_media_types()
     tune_process()
     # Mantine 3 draws nothing on Dash's default React.
-    dash._dash_renderer._set_react_version("19.2.4")
+    dash._dash_renderer._set_react_version("19.2.4")  # noqa: SLF001
     prefix = config().prefix or None
     app = Dash(
         __name__,
@@ -74,8 +74,8 @@ def create_app(chores: bool = True) -> Dash:
     )
     root, server = app.config.requests_pathname_prefix, app.server
     app.index_string = _INDEX.replace("ROOT", root)
-    for page in PAGES:
-        page.register(app)
+    for order, page in enumerate(pages()):
+        page.register(app, order)
     app.layout = dmc.MantineProvider(shell.layout(), theme=_THEME, forceColorScheme="light")
     shell.register(app)
     settings_sync.register(app)

@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from data_sources import Archive, Dataset
+from data_sources import Dataset
 from data_sources.registry import SOURCES
 from mast_dashboard.caching import cached_property
+from mast_dashboard.disclosure import Catalogue
 from mast_dashboard.errors import USER_ERRORS
-from mast_dashboard.query.request import Query, Request
+from mast_dashboard.query.request import LIVE, Query, Request
 from mast_dashboard.query.settings import CONTROLS, DEFAULT_SOURCE, RISK_RANGES, Origin, Settings, View
-from mast_dashboard.state_report.panels import LIVE
 from mast_dashboard.text import words
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, RISK_PRESETS, options
 from mast_dashboard.web.page_context import MOST_PASSED_OVER, PageContext
@@ -29,6 +29,9 @@ SOURCE_NAMES = {
 BOXES = (*IN_SIDEBAR, "also", "preset")
 # What does nothing on a page that has its own data, and what also does nothing on a state's.
 OF_OTHER_DATA, OF_OTHER_REGIONS = ("source", "group", "signal", "also"), ("level", "state", "region")
+# What a link that hides small counts keeps as it was saved.
+FIXED = (*Settings.model_fields.keys() - {"signal", "as_of"}, "also", "preset")
+ADVANCED = [name for name, control in CONTROLS.items() if control.place == "advanced"]
 
 
 def risk_at(position: float) -> float:
@@ -40,7 +43,7 @@ def risk_at(position: float) -> float:
 class ControlState:
     context: PageContext
     request: Request
-    archive: Archive | None
+    data: Catalogue | None
 
     @classmethod
     def at(cls, page: PageContext, query: Query) -> "ControlState":
@@ -55,12 +58,25 @@ class ControlState:
                 break
         context = replace(page, given=valid)
         with suppress(*USER_ERRORS):
-            return cls(context, request, context.archive)
+            return cls(context, request, context.data)
         return cls(context, request, None)
 
     @property
     def dataset(self) -> Dataset | None:
-        return self.archive.as_of(None) if self.archive else None
+        return self.data.dataset if self.data else None
+
+    @property
+    def identity(self) -> list[Any]:
+        """It changes whenever the regions on offer may have."""
+        revision = self.context.scope.revision if self.data else ""
+        others = [name for name in self.values["region"] if not self.dataset or name not in self.dataset.regions]
+        return [
+            self.request.origin.model_dump(mode="json"),
+            self.values["source"],
+            self.values["signal"],
+            revision,
+            others,
+        ]
 
     @property
     def lacks_region(self) -> bool:
@@ -102,16 +118,17 @@ class ControlState:
             "region": self._region_labels,
             "state": {name: name for name in self._states},
         }
-        found = {}
+        by_picker = {}
         for name, labels in offered.items():
             # Mantine silently drops a value that is not on offer, which would rewrite a bad link.
             held = values[name] if isinstance(values[name], list) else filter(None, [values[name]])
-            found[name] = options(labels | {value: value for value in held if value not in labels})
-        current = [option for option in found["source"] if option["value"] not in ended]
-        return found | {"source": [*current, {"group": "No longer updated", "items": options(ended)}]}
+            by_picker[name] = options(labels | {value: value for value in held if value not in labels})
+        current = [option for option in by_picker["source"] if option["value"] not in ended]
+        return by_picker | {"source": [*current, {"group": "No longer updated", "items": options(ended)}]}
 
     @property
-    def looks(self) -> dict[str, Any]:
+    def looks(self) -> dict[str, dict[str, Any]]:
+        """By component, the properties that follow the address."""
         settings, dataset, values = self.request.settings, self.dataset, self.values
         source = SOURCES.get(values["source"])
         signal = dataset.signals.get(values["signal"]) if dataset else None
@@ -127,33 +144,38 @@ class ControlState:
         with suppress(*USER_ERRORS):
             if workspace := self.context.scope.workspace:
                 shown["source"] = workspace.kind == "state"
-                shown["level"] &= not self.context.scope.sharing.regions
+                shown["level"] &= not self.context.scope.shown_regions
+            if self.data and self.data.fixes_settings(settings):
+                shown |= dict.fromkeys(FIXED, False)
         if has_own_data:
             idle = (
-                ("level", "state") * (source not in LIVE) if self.context.path == "side-by-side" else OF_OTHER_REGIONS
+                (("level", "state") if source not in LIVE else ())
+                if self.context.path == "side-by-side"
+                else OF_OTHER_REGIONS
             )
             shown |= dict.fromkeys((*OF_OTHER_DATA, *idle), False)
         newest = str(signal.values.index[-1].date()) if signal else None
         level = values["level"] if shown["level"] or not has_own_data else "state"
         noun = words.level_noun(level) if source or has_own_data else "region"
-        return {f"box-{name}.hidden": not shown[name] for name in BOXES} | {
-            "readout-risk.children": words.false_alarms(settings.risk, noun, settings.stall_under),
-            "readout-delta_low.children": words.ignored_growth(settings.delta_low),
-            "readout-delta_high.children": words.wave_growth(settings.delta_high),
-            **{f"control-{name}-calendar.defaultDate": values[name] or newest for name in DATES},
-            "control-risk.min": math.log10(RISK_RANGES[settings.method][0]),
+        return {f"box-{name}": {"hidden": not shown[name]} for name in BOXES} | {
+            "readout-risk": {"children": words.false_alarms(settings.risk, noun, settings.stall_under)},
+            "readout-delta_low": {"children": words.ignored_growth(settings.delta_low)},
+            "readout-delta_high": {"children": words.wave_growth(settings.delta_high)},
+            **{f"control-{name}-calendar": {"defaultDate": values[name] or newest} for name in DATES},
+            "advanced": {"hidden": not any(shown[name] for name in BOXES if name in ADVANCED)},
+            "control-risk": {"min": math.log10(RISK_RANGES[settings.method][0])},
         }
 
     @property
     def _level_labels(self) -> dict[str, str]:
-        if self.archive and (own := self.archive.base.provenance.level):
-            return {level: words.capitalised(level) for level in (own, *self.archive.levels)}
+        if self.data and self.data.levels:
+            return {level: words.capitalised(level) for level in self.data.levels}
         source = SOURCES.get(self.values["source"])
         return {level: CONTROLS["level"].choices[level] for level in (source.levels if source else ["state"])}
 
     @property
     def _groups(self) -> list[str]:
-        return self.archive.groups if self.archive else []
+        return self.data.groups if self.data else []
 
     @property
     def _region_labels(self) -> dict[str, str]:

@@ -6,11 +6,11 @@ import dash_mantine_components as dmc
 from dash import html
 
 from data_sources import SourceUnavailableError
+from mast_dashboard.disclosure import RestrictedError
 from mast_dashboard.errors import NeedsDailyDataError, NeedsRealtimeError, NoAreasError
 from mast_dashboard.text.links import Links
 from mast_dashboard.web.components.text import actions, link_button
 from mast_dashboard.workspaces.exports import NoExportsError
-from mast_dashboard.workspaces.scope import RestrictedError
 from mast_dashboard.workspaces.store import GoneError
 
 
@@ -38,11 +38,11 @@ def error_page(error: Exception, links: Links) -> ErrorPage:
     if isinstance(error, NoAreasError):
         ways = {f"See {error.state} as a whole": links.state(error.state, level=None, state=None, region=None)}
         return ErrorPage("No local figures", str(error), ways | {"See the other states' areas": links.here(state=None)})
-    own = Links(links.root, {"workspace": links.query.get("workspace", ())})
+    saved_view = Links(links.root, {"workspace": links.query.get("workspace", ())})
     if isinstance(error, NoExportsError):
-        return ErrorPage("No data yet", str(error), {"Open the workspace": own.to("workspace")})
+        return ErrorPage("No data yet", str(error), {"Open the workspace": saved_view.to("workspace")})
     if isinstance(error, RestrictedError):
-        return ErrorPage("This link does not show that", str(error), {"Back to what it shows": own.to("")})
+        return ErrorPage("This link does not show that", str(error), {"Back to what it shows": saved_view.to("")})
     if isinstance(error, GoneError):
         ways = {"Look at the public data": links.root}
         return ErrorPage("This link no longer works", f"{error} Ask whoever gave it to you for a new one.", ways)
@@ -58,5 +58,5 @@ def error_page(error: Exception, links: Links) -> ErrorPage:
     if links.path.startswith("region"):
         ways["Back to the overview"] = links.to("")
     if links.saved:
-        ways |= {"Back to the saved view": own.to(""), "Open the workspace": own.to("workspace")}
+        ways |= {"Back to the saved view": saved_view.to(""), "Open the workspace": saved_view.to("workspace")}
     return ErrorPage("This view cannot be shown", str(error), ways | {"Start afresh": links.root})

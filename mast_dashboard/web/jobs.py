@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from threading import Thread
 
-from data_sources import uploads
 from data_sources.registry import refresh_live_sources
 from mast_dashboard.config import DEFAULT_PORT, config
-from mast_dashboard.web import work_queue
+from mast_dashboard.workspaces import uploads
 from mast_dashboard.workspaces.alerts.notify import notify
 
 LOOK_SECONDS, PURGE_SECONDS, TICK_SECONDS = 30, 600, 1
@@ -60,8 +59,7 @@ def _start(_process: int) -> None:
     jobs = [
         Job("refresh", refresh_live_sources, min(LOOK_SECONDS, site.refresh_seconds)),
         Job("purge", uploads.purge_expired, PURGE_SECONDS),
-        Job("answers", work_queue.purge, work_queue.ANSWER_SECONDS),
-        *[Job("alerts", _send_alerts, site.notify_seconds)] * bool(site.workspaces and site.notify_seconds),
+        *([Job("alerts", _send_alerts, site.notify_seconds)] if site.workspaces and site.notify_seconds else []),
     ]
     Thread(target=_loop, args=[jobs], name="jobs", daemon=True).start()
 

@@ -1,22 +1,24 @@
 """One look at one page: its address parsed, and its data found."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import parse_qs, unquote
 
 import dash
 
-from data_sources import Archive, InputError, SourceUnavailableError, load
-from mast_dashboard.analysis.analyse import DOWNLOAD_TIMEOUT, analyse
-from mast_dashboard.analysis.result import Result
+from data_sources import InputError, SourceUnavailableError, load
 from mast_dashboard.caching import cached_property
+from mast_dashboard.disclosure import Catalogue, Report
 from mast_dashboard.errors import USER_ERRORS, SettingError
 from mast_dashboard.query.request import NAMES, Query, Request, mistyped
 from mast_dashboard.query.saved_view import expanded
 from mast_dashboard.query.settings import Settings, View
 from mast_dashboard.text.caveats import Caveat, why_simulated
 from mast_dashboard.text.links import Links
+from mast_dashboard.workload import Workload
+from mast_dashboard.workspaces.records import Link
 from mast_dashboard.workspaces.scope import Scope
 
 # Seconds to wait for a first download. It goes on in the background afterwards.
@@ -82,52 +84,53 @@ class PageContext:
         return self.scope.request
 
     @cached_property
-    def _opened(self) -> tuple[Archive, str]:
+    def _opened(self) -> tuple[Scope, Catalogue, str]:
         origin = self.request.origin
         if origin.source or origin.upload or origin.workspace or origin.level != "state":
-            return self.scope.archive(DOWNLOAD_TIMEOUT), ""
+            return self.scope, self.scope.data, ""
         try:
-            return self.scope.archive(TIMEOUT_BEFORE_DEMO), ""
+            return (hurried := replace(self.scope, timeout=TIMEOUT_BEFORE_DEMO)), hurried.data, ""
         except SourceUnavailableError as error:
-            return load("demo"), str(error)
+            return self.scope, Catalogue(load("demo")), str(error)
 
     @property
-    def archive(self) -> Archive:
-        return self._opened[0]
+    def data(self) -> Catalogue:
+        return self._opened[1]
 
     @property
     def why_demo(self) -> str:
         """Why simulated data stand in for the default source, if they do."""
-        return self._opened[1]
+        return self._opened[2]
 
     @cached_property
     def settings(self) -> Settings:
-        settings = self.scope.settings(self.archive)
-        if self.why_demo and not set(settings.signal) <= self.archive.as_of(None).signals.keys():
+        settings = self._opened[0].settings
+        if self.why_demo and not set(settings.signal) <= self.data.dataset.signals.keys():
             return settings.changed(signal=())
         return settings
 
     @cached_property
-    def result(self) -> Result:
-        return analyse(self.archive, self.settings)
+    def report(self) -> Report:
+        return self.data.report(self.settings)
 
-    @property
-    def has_result(self) -> bool:
-        """Whether `result` has been asked for."""
-        return "result" in vars(self)
+    def workload(self, regions: Sequence[str] = ()) -> Workload:
+        """It is nil where there is a fault, which the page itself reports."""
+        with suppress(*USER_ERRORS):
+            return self.data.workload(self.settings, regions)
+        return Workload()
 
     @cached_property
     def _regions(self) -> tuple[list[str], list[str]]:
         """The chosen regions that these data have, and why each of the others is passed over."""
-        found, problems = [], []
+        names, problems = [], []
         for text in self.request.view.region:
             try:
-                found += self.archive.as_of(None).find([text])
+                names += self.data.dataset.find([text])
             except InputError as error:
                 problems.append(str(error))
             if len(problems) > MOST_PASSED_OVER:
                 raise SettingError(f"Many of the chosen regions are not in these data. {problems[0]}")
-        return list(dict.fromkeys(found)), problems
+        return list(dict.fromkeys(names)), problems
 
     @cached_property
     def view(self) -> View:
@@ -136,8 +139,8 @@ class PageContext:
     @property
     def caveats(self) -> list[Caveat]:
         """Where the page is not what its address asks for."""
-        found = [why_simulated(self.why_demo)] if self.why_demo else []
-        return found + [Caveat("warning", "A chosen region is left out.", problem) for problem in self._regions[1]]
+        stand_in = [why_simulated(self.why_demo)] if self.why_demo else []
+        return stand_in + [Caveat("warning", "A chosen region is left out.", problem) for problem in self._regions[1]]
 
     @property
     def ignored(self) -> list[Caveat]:
@@ -163,15 +166,22 @@ class PageContext:
     def passed_on(self, links: Links, path: str, /, **changes: Any) -> str:
         """A document's address gets printed and forwarded, so it never holds an editing key.
 
-        Where the reading link would show less than the editor sees, the document is downloaded instead.
+        Where the team's link would show less than the editor sees, the document is downloaded instead.
         """
         if not (workspace := self.scope.workspace) or not self.scope.may_edit:
             return links.file(path, **changes)
-        if not workspace.sharing.is_restricted:
-            return links.with_key(workspace.read_key).file(path, **changes)
+        team = workspace.team_link
+        if not (team.regions or (team.hide_under and self._hides_from(team))):
+            return links.with_key(team.key).file(path, **changes)
         if path == "feed.atom":
-            return Links(self.root, {"workspace": [workspace.read_key]}).to(path)
+            return Links(self.root, {"workspace": [team.key]}).to(path)
         return links.file(path, **changes | {"download": 1})
+
+    def _hides_from(self, link: Link) -> bool:
+        as_reader = Scope({**self.scope.given, "workspace": [link.key]})
+        with suppress(*USER_ERRORS):
+            return self.has_own_data or as_reader.data.fixes_settings(as_reader.settings)
+        return True
 
 
 def context_at(app: dash.Dash, pathname: str | None, search: str | None) -> PageContext:

@@ -8,26 +8,30 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx
 from dash.exceptions import PreventUpdate
 
 from data_sources.dataset import FILE
-from mast_dashboard.query.request import Query
+from mast_dashboard.query.request import LIVE_IDS, Query
+from mast_dashboard.query.resets import ORIGINS, reset_by
 from mast_dashboard.query.saved_view import contracted, expanded
-from mast_dashboard.query.settings import CONTROLS, FIELDS, parse_day
-from mast_dashboard.state_report.panels import LIVE_IDS
+from mast_dashboard.query.settings import CONTROLS, FIELDS
+from mast_dashboard.query.values import parse_day
 from mast_dashboard.text import words
-from mast_dashboard.text.links import DATA_BOUND, merged, search
+from mast_dashboard.text.links import merged, search
 from mast_dashboard.web.components.controls import DATES, IN_SIDEBAR, control_id, picker
-from mast_dashboard.web.components.updates import as_updates, checksum
+from mast_dashboard.web.components.sections import EDITED
 from mast_dashboard.web.control_state import UPLOAD, ControlState, risk_at
 from mast_dashboard.web.page_context import context_at
 
 CALENDARS = {f"{name}-calendar": name for name in DATES}
 SIDEBAR = (*IN_SIDEBAR, "also", "preset", *CALENDARS)
 ON_PAGE = {"setting": ALL, "on": ALL}
+# A longer list of choices is not sent back with each move, but known by the data that it is of.
+FEW_OPTIONS = 60
 NO_DATE = "Not applied. Write a real date, as 2025-01-31."
 
 
 def register(app: Dash) -> None:
     inputs = {
         "_moved_to": Input("controls-address", "data"),
+        "edited": Input(EDITED, "data"),
         "values": {name: Input(control_id(name), "value") for name in SIDEBAR},
         "on_page": Input(ON_PAGE, "value"),
     }
@@ -49,6 +53,7 @@ def register(app: Dash) -> None:
     )
     def follow(
         _moved_to: int,
+        edited: str | None,
         pathname: str,
         address: str,
         values: dict[str, Any],
@@ -58,7 +63,7 @@ def register(app: Dash) -> None:
         page_ids = {one["id"]["setting"]: dict(one["id"]) for one in ctx.args_grouping["on_page"]}
         page_names = list(page_ids)
         values = values | dict(zip(page_names, on_page, strict=True))
-        if seen and (seen["address"], seen["values"]) == (pathname + (address or ""), values):
+        if seen and (seen["address"], seen["values"], seen["edited"]) == (pathname + (address or ""), values, edited):
             raise PreventUpdate
         # What differs from the last exchange is the user's doing, even if Dash dropped the call that carried it.
         before = seen["values"] if seen else {}
@@ -78,38 +83,39 @@ def register(app: Dash) -> None:
         # A file stays on offer after a look at another source.
         upload = state.request.origin.upload or (seen["upload"] if seen else None)
         options = state.options(upload)
-        marks = {name: checksum(listed) for name, listed in options.items()}
-        outdated = (name for name in options if not seen or seen["options"][name] != marks[name])
+        offered = {name: listed if len(listed) <= FEW_OPTIONS else state.identity for name, listed in options.items()}
+        outdated = (name for name in options if not seen or seen["options"][name] != offered[name])
         fresh = {name: picker(name, options[name], (values | moved)[name]) for name in outdated}
-        looks = state.looks | {f"{control_id(name)}.error": name in mistyped and NO_DATE for name in DATES}
+        looks = state.looks | {control_id(name): {"error": name in mistyped and NO_DATE} for name in DATES}
         is_lost = bool(applied) and state.lacks_region
         target = search(query) if query != here.given and not is_lost else address or ""
-        now = {"address": pathname + target, "values": values | moved, "options": marks, "looks": looks}
+        now = {"address": pathname + target, "values": values | moved, "options": offered, "looks": looks}
+
         # Only what differs is sent: the browser redraws every control that it hears of.
-        changes = {
-            "controls-seen.data": now | {"upload": upload},
-            **({"url.search": target} if target != (address or "") else {}),
-            **({"go.href": here.root + search(query)} if is_lost else {}),
-            **{f"{control_id(name)}.value": moved[name] for name in SIDEBAR if name in moved and name not in fresh},
-            **{f"box-{name}.children": control for name, control in fresh.items()},
-            **{key: look for key, look in looks.items() if not seen or seen["looks"][key] != look},
-        }
-        return [*as_updates(changes), *((id, {"value": moved[name]}) for name, id in page_ids.items() if name in moved)]
+        changes: list[tuple[Any, dict[str, Any]]] = [
+            ("controls-seen", {"data": now | {"upload": upload, "edited": edited}})
+        ]
+        if target != (address or ""):
+            changes.append(("url", {"search": target}))
+        if is_lost:
+            changes.append(("go", {"href": here.root + search(query)}))
+        changes += [(id, look) for id, look in looks.items() if not seen or seen["looks"][id] != look]
+        changes += [
+            (page_ids.get(name, control_id(name)), {"value": moved[name]}) for name in moved if name not in fresh
+        ]
+        return changes + [(f"box-{name}", {"children": control}) for name, control in fresh.items()]
 
 
 def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]) -> Query:
     """The query after these controls were changed, without the settings that they outdate."""
     changes = {name: value for name, value in touched.items() if name in CONTROLS and name != "source"}
-    outdated = ["page", *(other for name in touched if name in CONTROLS for other in CONTROLS[name].outdates)]
+    outdated = ["page", *reset_by(touched, is_file="upload" in query or values["source"] == FILE)]
     changes |= {name: touched[calendar] for calendar, name in CALENDARS.items() if calendar in touched}
     changes |= {
         name: None for name in changes if CONTROLS[name].place == "page" and changes[name] == FIELDS[name].default
     }
     if "risk" in touched or touched.get("preset"):
         changes["risk"] = touched.get("preset") or words.risk(risk_at(touched["risk"]))
-    if "level" in touched and ("upload" in query or values["source"] == FILE):
-        # A file has the same signals at every level.
-        outdated.remove("signal")
     if "method" in touched and values["delta_high"] < 1:
         outdated += ["delta_low", "delta_high"]
     if touched.keys() & {"signal", "also"}:
@@ -124,10 +130,10 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
         keeps_states = not ("upload" in query or source.startswith(UPLOAD)) and values["level"] == "state"
         # The three diseases share their local areas.
         keeps_areas = values["level"] == "hsa" and source in LIVE_IDS
-        kept = ("region", "level", "state") if keeps_areas else ("region",) * keeps_states
+        kept = ["region", "level", "state"] if keeps_areas else ["region"] if keeps_states else []
         # Only a state's workspace offers a choice of source, and it holds for all three.
-        kept += ("workspace",) * (not source.startswith(UPLOAD))
-        outdated = [name for name in (*outdated, *DATA_BOUND, "region") if name not in kept]
+        kept += [] if source.startswith(UPLOAD) else ["workspace"]
+        outdated = [name for name in (*outdated, *ORIGINS) if name not in kept]
         changes |= {"upload": source.removeprefix(UPLOAD)} if source.startswith(UPLOAD) else {"source": source}
     return merged(query, **dict.fromkeys(outdated) | changes)
 

@@ -7,17 +7,16 @@ from urllib.parse import unquote
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html
+from dash import ALL, Dash, Input, Output, dcc, html
 
 from data_sources.regions import NATION, find_state
-from mast_dashboard.analysis.inputs import select
 from mast_dashboard.config import home_state
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.settings import CONTROLS
-from mast_dashboard.web.components import workspace_bar
+from mast_dashboard.web.components import record_note, workspace_bar
 from mast_dashboard.web.components.controls import boxed, control_id, picker, risk_presets, sidebar_control
+from mast_dashboard.web.components.sections import EDITED
 from mast_dashboard.web.components.text import aria, caption
-from mast_dashboard.web.components.updates import EDITED, REST, output_of
 from mast_dashboard.web.page_context import PageContext, context_at
 from mast_dashboard.web.settings_sync import SIDEBAR
 
@@ -61,7 +60,6 @@ def layout() -> list[Any]:
         dcc.Store("controls-address"),
         dcc.Store("upload-answer"),
         dcc.Store(EDITED),
-        dcc.Store(REST),
         html.Header(
             [
                 html.A("Skip to the content", href="#main", className="skip"),
@@ -108,7 +106,6 @@ def register(app: Dash) -> None:
         "menu": [
             [Output(f"nav-{page['id']}", name) for name in ("href", "aria-current", "display")] for page in _menu()
         ],
-        "bar": list(map(output_of, workspace_bar.OUTPUTS)),
         "steps": [[Output(f"step-{place}", name) for name in ("href", "style")] for place in range(len(STEPS))],
     }
 
@@ -131,10 +128,10 @@ def register(app: Dash) -> None:
         here, closed = context.path.partition("/")[0], set[str]()
         # The page itself reports any fault.
         with suppress(*USER_ERRORS):
-            closed = {"state", "side-by-side"} if context.scope.sharing.is_restricted else closed
+            closed = {"state", "side-by-side"} if context.scope.is_restricted else closed
             steps = _steps(context)
+            closed |= {"record"} if context.data.fixes_settings(context.settings) else set()
         return {
-            "bar": list(workspace_bar.content(context)),
             "brand": links.state(home.name) if home else links.to(""),
             "menu": [
                 [hrefs[path], "page" if path == here else "false", "none" if path in closed else None] for path in paths
@@ -145,12 +142,7 @@ def register(app: Dash) -> None:
         }
 
     workspace_bar.register(app)
-    app.clientside_callback(
-        ClientsideFunction("updates", "ifCurrent"),
-        Input(REST, "data"),
-        State("url", "pathname"),
-        State("url", "search"),
-    )
+    record_note.register(app)
 
     @app.callback(Output("advanced", "open"), Input("url", "pathname"))
     def open_advanced(pathname: str) -> Any:
@@ -179,12 +171,12 @@ def register(app: Dash) -> None:
 
 def _steps(context: PageContext) -> dict[str, date | None]:
     """From release to release, so that each is compared with the one that was last shown. Without any, by weeks."""
-    archive, day = context.archive, context.settings.as_of
-    signal = select(archive, context.settings.changed(as_of=None)).signals[0]
-    releases = archive.vintages(signal.name)
+    data, day = context.data, context.settings.as_of
+    signal = data.dataset.signals[data.subject(context.settings).signal]
+    releases = data.vintages(signal.name)
     last = max(releases, default=signal.values.index[-1].date())
     # A site keeps only the weeks that it fetched of a source with a lag.
-    releases = () if archive.lag(signal.name) else releases
+    releases = () if data.lag(signal.name) else releases
     known = [one for one in releases if one <= (day or last)]
     back = known[-2] if len(known) > 1 else min([*known, day or last]) - WEEK
     if day is None:

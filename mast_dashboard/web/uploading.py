@@ -9,14 +9,15 @@ from threading import Lock
 from flask import Blueprint, Response, abort, jsonify, request
 from werkzeug.exceptions import HTTPException
 
-from data_sources import InputError, Reading, ReadSpec, uploads
+from data_sources import InputError, Reading, ReadSpec
 from data_sources.files import TEMPLATE, AmbiguousFileError, read_file, title_of
+from mast_dashboard.config import config
 from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.query.read_request import spec_of
 from mast_dashboard.query.request import parse
 from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.web.receiving import BUSY, received
-from mast_dashboard.workspaces import exports
+from mast_dashboard.workspaces import exports, uploads
 from mast_dashboard.workspaces.scope import Scope
 from mast_dashboard.workspaces.workspace_words import added_sentence
 
@@ -31,6 +32,7 @@ _reading = Lock()
 def routes() -> Blueprint:
     api = Blueprint("uploading", __name__)
     api.add_url_rule("/api/v1/uploads", view_func=_upload, methods=["POST"])
+    api.add_url_rule("/api/v1/uploads/<id>", "correct", _upload, methods=["PUT"])
     api.add_url_rule("/api/v1/uploads/<id>", view_func=_delete, methods=["DELETE"])
     api.add_url_rule("/api/v1/exports", view_func=_add_export, methods=["POST"])
     api.add_url_rule("/api/v1/template.csv", view_func=_template)
@@ -40,7 +42,8 @@ def routes() -> Blueprint:
     return api
 
 
-def _upload() -> tuple[Response, int]:
+def _upload(id: str = "") -> tuple[Response, int]:
+    """With an id, it takes that upload's place."""
     _admit()
     options = _options()
     with _received() as read:
@@ -49,7 +52,8 @@ def _upload() -> tuple[Response, int]:
     source = reading.dataset.provenance
     source = replace(source, notes=tuple(for_page(note, is_elsewhere=True) for note in source.notes))
     dataset = replace(reading.dataset, provenance=source)
-    upload = uploads.save(replace(reading, dataset=dataset, summary=summary, warnings=warnings))
+    worded = replace(reading, dataset=dataset, summary=summary, warnings=warnings)
+    upload = uploads.correct(id, worded) if id else uploads.save(worded)
     answer = jsonify(
         id=upload.id,
         expires_at=upload.expires_at.isoformat(timespec="seconds"),
@@ -60,7 +64,7 @@ def _upload() -> tuple[Response, int]:
         options=reading.options.stated(),
         signals=reading.signals,
     )
-    return answer, 201
+    return answer, 200 if id else 201
 
 
 def _add_export() -> tuple[Response, int]:
@@ -94,7 +98,7 @@ def _template() -> Response:
 
 
 def _admit() -> None:
-    if not uploads.enabled():
+    if not config().uploads:
         abort(403, "Uploads are turned off on this server.")
     _refuse_other_sites()
 

@@ -23,7 +23,7 @@ from data_sources.exports import (
 )
 from data_sources.files.errors import NoRowsError
 from data_sources.packing import UNREADABLE, packed, unpacked
-from mast_dashboard.caching import Cache
+from mast_dashboard.caching import memoised
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.database import StoreError
 from mast_dashboard.workspaces.records import Export, Workspace
@@ -31,8 +31,6 @@ from mast_dashboard.workspaces.records import Export, Workspace
 # An undated export is taken to have been made within a week of its last date.
 LONGEST_LAG, LONGEST_NAMED_LAG = timedelta(days=6), timedelta(weeks=4)
 TRIES = 5
-
-_archives: Cache[Archive] = Cache(entries=32, cells=2 * MOST_CELLS)
 
 
 class NoExportsError(InputError):
@@ -43,9 +41,9 @@ class NoExportsError(InputError):
 class DifferentExportError(InputError):
     """It is not like the last one, and is added only if the user says so."""
 
-    def __init__(self, found: list[str]) -> None:
-        super().__init__(f"This export differs from the last. {' '.join(found)}")
-        self.differences = found
+    def __init__(self, differences: list[str]) -> None:
+        super().__init__(f"This export differs from the last. {' '.join(differences)}")
+        self.differences = differences
 
 
 @dataclass(frozen=True)
@@ -63,15 +61,31 @@ class Added:
 
 
 def archive(workspace: Workspace) -> Archive:
-    key, held = workspace.edit_key, by_day(store.exports(workspace.edit_key))
-    if not held:
+    if workspace.expires_at:
+        return uploaded(workspace).archive
+    if not (held := by_day(store.exports(workspace.edit_key))):
         raise NoExportsError
+    return _merged(workspace.edit_key, workspace.name, tuple(held))
 
-    def merged() -> Archive:
-        return archive_of(((one.day, reading_of(key, one)) for one in held), f"the workspace “{workspace.name}”")
 
-    cells = min(len(held) * max(one.cells for one in held), MOST_CELLS)
-    return _archives.get((key, workspace.name, tuple(one.id for one in held)), cells, merged)
+def uploaded(upload: Workspace) -> Reading:
+    if not (held := store.exports(upload.edit_key)):
+        raise store.GoneError
+    return _uploaded(upload.edit_key, held[0])
+
+
+@memoised(4, cells=lambda _, export: export.cells)
+def _uploaded(key: str, export: Export) -> Reading:
+    return reading_of(key, export)
+
+
+@memoised(
+    32,
+    cells=lambda _key, _name, held: min(len(held) * max(one.cells for one in held), MOST_CELLS),
+    most_cells=2 * MOST_CELLS,
+)
+def _merged(key: str, name: str, held: tuple[Export, ...]) -> Archive:
+    return archive_of(((one.day, reading_of(key, one)) for one in held), f"the workspace “{name}”")
 
 
 def by_day(exports: list[Export]) -> list[Export]:
@@ -126,10 +140,10 @@ def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Ad
         # One that is dated is compared with the export before that day.
         earlier = [one for one in by_day(held) if day is None or one.day <= day]
         last = reading_of(key, (earlier or by_day(held)[:1])[-1])
-        found = differences(last, reading, export.day)
+        unlike = differences(last, reading, export.day)
         in_part = weeks_in_part(last, reading, export.day) if earlier else []
-        if found and not is_confirmed:
-            raise DifferentExportError(found)
+        if unlike and not is_confirmed:
+            raise DifferentExportError(unlike)
     store.add_export(key, export, content, held)
     return Added(export, is_new=True, part_weeks=tuple(in_part))
 

@@ -1,65 +1,18 @@
 """What a workspace holds. Each record is stored as JSON, so a new field needs a default, or else a migration."""
 
-import secrets
-from datetime import UTC, date, datetime
-from typing import Annotated, Literal, NamedTuple
+from datetime import date
+from typing import Literal, Self
 
-from pydantic import AfterValidator, AwareDatetime, Field
+from pydantic import AliasChoices, AwareDatetime, Field, model_validator
 
-from data_sources import Archive, ReadOptions
-from data_sources.dataset import FILE
-from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.restriction import RestrictedArchive
-from mast_dashboard.analysis.result import Result
-from mast_dashboard.query.settings import Day, Exclusion, Validated
+from data_sources import ReadOptions
+from mast_dashboard.disclosure import Subject
+from mast_dashboard.disclosure.annotations import Key, Name, SavedLevel, new_key, now
+from mast_dashboard.query.values import Exclusion, Validated
 
-LONGEST_NAME, LONGEST_REASON = 80, 1000
-
-Verdict = Literal["confirmed", "reporting-artefact", "watching"]
-
-
-def new_key() -> str:
-    return secrets.token_hex(16)
-
-
-def now() -> datetime:
-    return datetime.now(UTC).replace(microsecond=0)
-
-
-def _line(longest: int) -> AfterValidator:
-    def checked(text: str) -> str:
-        line = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
-        if not 0 < len(line) <= longest:
-            raise ValueError(f"should have from 1 to {longest:,} characters")
-        return line
-
-    return AfterValidator(checked)
-
-
-Name = Annotated[str, _line(LONGEST_NAME)]
-Key = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
-
-
-class Subject(NamedTuple):
-    """The figures that a note, an exclusion or a level is about. A file's own regions have no `level`."""
-
-    source: str
-    level: str
-    signal: str
-    group: str = ""
-
-    @classmethod
-    def of(cls, archive: Archive, signal: str) -> "Subject":
-        whole = archive.whole if isinstance(archive, RestrictedArchive) else archive
-        about = whole.provenance
-        if about.id == FILE:
-            return cls(FILE, "" if about.level == whole.base.provenance.level else about.level, signal, about.group)
-        kinds = {region.kind for region in whole.regions.values()}
-        return cls(about.id, next((kind for kind in ("hsa", "county", "country") if kind in kinds), "state"), signal)
-
-    @classmethod
-    def of_result(cls, result: Result) -> "Subject":
-        return cls.of(result.archive, result.signal.name)
+# On a user's own data, a new link hides counts from 1 to 4.
+HIDE_UNDER = 5
+READERS, TEAM = "Readers", "Team"
 
 
 class SavedExclusion(Validated):
@@ -69,29 +22,37 @@ class SavedExclusion(Validated):
     exclusion: Exclusion
 
 
-class SavedLevel(Validated):
-    subject: Subject
-    rule: AgencyLevel
+class Link(Validated):
+    """A reading link, and what it shows. `regions` are of `level`, and none means all.
 
-    def holds_for(self, subject: Subject) -> bool:
-        """A rate holds at any level of the same data, and a count only where it was set."""
-        return self.subject == (subject._replace(level=self.subject.level) if self.rule.per_100k else subject)
+    The one that `is_team` goes in the team's own alerts, feed and briefs.
+    """
 
-
-class Sharing(Validated):
-    """What the reading link shows. `regions` are of `level`, and none means all."""
-
+    name: Name
+    key: Key = Field(default_factory=new_key, repr=False)
     regions: tuple[str, ...] = ()
     level: str = ""
     hide_under: int = Field(default=0, ge=0, le=1000)
+    is_team: bool = False
 
     @property
     def is_restricted(self) -> bool:
         return bool(self.regions or self.hide_under)
 
 
+def new_link(name: str, kind: str, is_team: bool = False) -> Link:
+    return Link(name=name, hide_under=HIDE_UNDER if kind == "exports" else 0, is_team=is_team)
+
+
+def folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
 class Workspace(Validated):
-    """`view` is its saved settings, as in an address. `options` say how to read its first export."""
+    """`view` is its saved settings, as in an address. `options` say how to read its first export.
+
+    One that expires is an upload.
+    """
 
     name: Name
     kind: Literal["source", "state", "exports"]
@@ -99,11 +60,29 @@ class Workspace(Validated):
     options: ReadOptions = ReadOptions()
     exclusions: tuple[SavedExclusion, ...] = ()
     levels: tuple[SavedLevel, ...] = ()
-    sharing: Sharing = Sharing()
+    links: tuple[Link, ...] = Field(
+        default_factory=lambda given: (new_link(READERS, given["kind"]), new_link(TEAM, given["kind"], is_team=True))
+    )
     channels: tuple[str, ...] = ()
     edit_key: Key = Field(default_factory=new_key, repr=False)
-    read_key: Key = Field(default_factory=new_key, repr=False)
     created_at: AwareDatetime = Field(default_factory=now)
+    expires_at: AwareDatetime | None = None
+
+    @model_validator(mode="after")
+    def _links_can_be_told_apart(self) -> Self:
+        if len({folded(link.name) for link in self.links}) < len(self.links):
+            raise ValueError("Two links have the same name.")
+        if not self.expires_at and sum(link.is_team for link in self.links) != 1:
+            raise ValueError("A workspace has one link for its team.")
+        return self
+
+    @property
+    def team_link(self) -> Link:
+        return next(link for link in self.links if link.is_team)
+
+    def link(self, name: str) -> Link | None:
+        wanted = folded(Link(name=name).name)
+        return next((link for link in self.links if folded(link.name) == wanted), None)
 
 
 class Export(Validated):
@@ -118,23 +97,6 @@ class Export(Validated):
     added_at: AwareDatetime = Field(default_factory=now)
 
 
-class Note(Validated):
-    """`alarm` is the date that its alarm bore then; without one it is about the region.
-
-    An author who `is_signed_in` was named by the proxy. Any other typed their own name.
-    """
-
-    id: Key = Field(default_factory=new_key)
-    subject: Subject
-    region: str
-    alarm: Day | None = None
-    verdict: Verdict
-    reason: Annotated[str, _line(LONGEST_REASON)]
-    author: Name
-    is_signed_in: bool = False
-    written_at: AwareDatetime = Field(default_factory=now)
-
-
 Stage = Literal["none", "raised", "growing", "past-peak", "ended"]
 
 
@@ -146,7 +108,7 @@ class LastSent(Validated):
     is_at_level: bool = False
 
 
-class Told(Validated):
+class SubjectSent(Validated):
     """What a channel has been told of one subject, and the figures that this was last checked against."""
 
     subject: Subject
@@ -159,7 +121,7 @@ class Delivery(Validated):
     """How things stand with one channel. `problem` is that of the last attempt, if it failed."""
 
     channel: str
-    told: tuple[Told, ...] = ()
+    last_sent: tuple[SubjectSent, ...] = Field(default=(), validation_alias=AliasChoices("last_sent", "told"))
     sent_at: AwareDatetime | None = None
     sent_title: str = ""
     failures: int = 0

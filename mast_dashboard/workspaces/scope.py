@@ -1,44 +1,51 @@
-"""A query resolved against its workspace: the saved view, the data, and what may be shown."""
+"""A query resolved: the data that it names, its workspace's saved view, and what its visitor may see."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from uuid import NAMESPACE_OID, uuid5
 
-from data_sources import Archive, InputError
+from data_sources import Archive, InputError, load
 from data_sources.dataset import FILE
-from mast_dashboard.analysis.analyse import analyse, open_origin
-from mast_dashboard.analysis.inputs import applicable
-from mast_dashboard.analysis.relatives import for_parents
-from mast_dashboard.analysis.restriction import RestrictedArchive, Restriction, restricted
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.caching import cached_property
-from mast_dashboard.disclosure.judgement import Judgement
+from mast_dashboard.config import DOWNLOAD_TIMEOUT
+from mast_dashboard.disclosure import Annotations, Catalogue, Note, Policy, Report, RestrictedError, Subject
+from mast_dashboard.disclosure.relatives import for_parents
 from mast_dashboard.query.request import Query, Request, parse
+from mast_dashboard.query.resets import reset_by
 from mast_dashboard.query.saved_view import expanded
-from mast_dashboard.query.settings import EVERY_REGION, Exclusion, Settings
-from mast_dashboard.workspaces import exports, store
-from mast_dashboard.workspaces.records import Export, Note, Sharing, Subject, Workspace
+from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings
+from mast_dashboard.query.values import Exclusion
+from mast_dashboard.workspaces import exports, store, uploads
+from mast_dashboard.workspaces.records import Export, Link, Workspace
 
-
-class RestrictedError(InputError):
-    def __init__(self) -> None:
-        super().__init__("This link shows only a part of its workspace's own data, and nothing else.")
+_ONLY_A_PART = "This link shows only a part of its workspace's own data, and nothing else."
 
 
 @dataclass(frozen=True, eq=False)
 class Scope:
     """Without a workspace, it is just what `given` says. Any property may raise one of the user errors.
 
-    `own_file` says that the data come from elsewhere than the query.
+    `file` is a command's own. `draft` stands in for the stored workspace, to try a change before it is saved.
+    With no `timeout`, a download is waited for, and shows its progress.
     """
 
     given: Query
-    own_file: bool = False
+    timeout: float | None = DOWNLOAD_TIMEOUT
+    file: Archive | None = None
+    draft: Workspace | None = None
 
     @classmethod
-    def of(cls, key: str, source: str = "") -> "Scope":
+    def of(cls, key: str, source: str = "", timeout: float | None = DOWNLOAD_TIMEOUT) -> "Scope":
         """`source` is one of a state's three."""
-        return cls({"workspace": [key], **({"source": [source]} if source else {})})
+        return cls({"workspace": [key], **({"source": [source]} if source else {})}, timeout)
+
+    @classmethod
+    def of_draft(cls, workspace: Workspace, **given: Sequence[str]) -> "Scope":
+        return cls({"workspace": [workspace.edit_key], **given}, draft=workspace)
+
+    # Who is asking
 
     @property
     def key(self) -> str:
@@ -46,15 +53,21 @@ class Scope:
 
     @cached_property
     def workspace(self) -> Workspace | None:
-        return store.by_key(self.key) if self.key else None
+        return self.draft or (store.by_key(self.key) if self.key else None)
 
     @property
-    def last_change(self) -> str:
-        """It differs after any change to the workspace, and after none to another."""
-        if not (workspace := self.workspace):
-            return ""
-        held: list[Export | Note] = [*store.exports(workspace.edit_key), *store.notes(workspace.edit_key)]
-        return workspace.model_dump_json() + "".join(one.id for one in held)
+    def link(self) -> Link | None:
+        """The reading link that was opened, if it was one."""
+        return next((one for one in self.workspace.links if one.key == self.key), None) if self.workspace else None
+
+    @property
+    def is_restricted(self) -> bool:
+        return bool(self.link and self.link.is_restricted)
+
+    @property
+    def shown_regions(self) -> tuple[str, ...]:
+        """None means all."""
+        return self.link.regions if self.link else ()
 
     @property
     def may_edit(self) -> bool:
@@ -66,18 +79,15 @@ class Scope:
             raise InputError("Nothing was changed: that takes the workspace's editing link.")
         return self.workspace
 
-    @property
-    def sharing(self) -> Sharing:
-        """What holds for this visitor."""
-        return self.workspace.sharing if self.workspace and not self.may_edit else Sharing()
+    # What is asked
 
     @cached_property
     def saved(self) -> Query:
         """For a narrowed link, it names no region that the link hides."""
-        view, sharing = dict(self.workspace.view) if self.workspace else {}, self.sharing
-        if sharing.regions:
-            view |= {"level": (sharing.level,) * bool(sharing.level), "state": ()}
-            view["region"] = tuple(name for name in view.get("region", ()) if name in sharing.regions)
+        view = dict(self.workspace.view) if self.workspace else {}
+        if (link := self.link) and link.regions:
+            view |= {"level": (link.level,) if link.level else (), "state": ()}
+            view["region"] = tuple(name for name in view.get("region", ()) if name in link.regions)
         return {name: values for name, values in view.items() if values}
 
     @cached_property
@@ -91,97 +101,124 @@ class Scope:
     @cached_property
     def request(self) -> Request:
         # The site's default signal and level are not those of a state's page.
-        is_state = bool(self.workspace and self.workspace.kind == "state")
-        asked = parse(self.query, self.own_file or self.shows_exports or is_state)
-        if self.sharing.hide_under and asked.settings.exclude:
-            raise InputError("This link hides small counts, so it cannot leave out dates: that would give one away.")
-        if self.sharing.is_restricted and not self.shows_exports:
-            own = parse(self.saved).origin
-            is_other = (self.workspace and self.workspace.kind == "exports") or asked.origin.source != own.source
-            if is_other or (self.sharing.regions and asked.origin.level != own.level):
-                raise RestrictedError
+        kind = self.workspace and self.workspace.kind
+        asked = parse(self.query, bool(self.file) or self.shows_exports or kind == "state")
+        if self.is_restricted and not self.shows_exports:
+            saved = parse(self.saved).origin
+            is_other = kind == "exports" or asked.origin.source != saved.source
+            if is_other or (self.shown_regions and asked.origin.level != saved.level):
+                raise RestrictedError(_ONLY_A_PART)
         return asked
 
     @property
     def public_request(self) -> Request:
         """For the pages that show CDC's three diseases, whatever data are chosen."""
-        if self.sharing.is_restricted:
-            raise RestrictedError
-        found = defaultdict[tuple[str, str, str], tuple[Exclusion, ...]](tuple)
+        if self.is_restricted:
+            raise RestrictedError(_ONLY_A_PART)
+        saved = defaultdict[tuple[str, str, str], tuple[Exclusion, ...]](tuple)
         for one in self.workspace.exclusions if self.workspace else ():
-            found[one.subject[:3]] += (one.exclusion,)
-        asked = replace(self.request, saved_exclusions=found)
+            saved[one.subject[:3]] += (one.exclusion,)
+        asked = replace(self.request, saved_exclusions=saved)
         if not self.shows_exports:
             return asked
         # A file's dates and signals say nothing of CDC's.
-        return replace(
-            asked,
-            settings=asked.settings.changed(
-                signal=(), exclude=(), incomplete_days=0, newest="learnt", start=None, end=None
-            ),
+        kept = {name: value for name, value in asked.settings if name not in reset_by(["source"])}
+        return replace(asked, settings=Settings(**kept))
+
+    # The data
+
+    @cached_property
+    def stored(self) -> Workspace | None:
+        """The workspace or the upload whose exports are in view."""
+        if id := self.request.origin.upload:
+            return uploads.load(id).workspace
+        return self.workspace if self.shows_exports else None
+
+    @property
+    def revision(self) -> str:
+        """It differs after any change to the workspace or the upload, and after none to another."""
+        if not (held := self.workspace or self.stored):
+            return ""
+        items: list[Export | Note] = [*store.exports(held.edit_key), *store.notes(held.edit_key)]
+        return str(uuid5(NAMESPACE_OID, held.model_dump_json() + "".join(one.id for one in items)))
+
+    @cached_property
+    def _archive(self) -> Archive:
+        origin = self.request.origin
+        if not (whole := self.file or (self.stored and exports.archive(self.stored))):
+            source = origin.source or DEFAULT_SOURCE
+            return load(source, origin.level, progress=self.timeout is None, timeout=self.timeout).at(
+                None, origin.group
+            )
+        level = origin.given_level or (self.link and self.link.regions and self.link.level) or None
+        # A stored view may name a public source's level, and means the file's own regions by it.
+        if level in {"state", "county", "country"} - set(whole.levels) and (level,) == self.saved.get("level"):
+            level = None
+        return whole.at(level, origin.group)
+
+    @cached_property
+    def data(self) -> Catalogue:
+        everything = Catalogue(self._archive)
+        if not (self.link and self.link.is_restricted):
+            return everything
+        saved = parse(self.saved, self.shows_exports)
+        group = saved.origin.group or ""
+        with suppress(InputError):
+            group = self._archive.at(None, group).provenance.group
+        policy = Policy(
+            self.link.regions,
+            self.link.level,
+            self.link.hide_under,
+            signal=everything.subject(saved.settings).signal,
+            group=group,
+            settings=saved.settings.changed(exclude=self._exclusions),
         )
+        return Catalogue(self._archive, policy)
 
-    def archive(self, timeout: float | None = None, progress: bool = False) -> Archive:
-        origin, sharing = self.request.origin, self.sharing
-        if self.workspace and self.shows_exports:
-            whole, level = exports.archive(self.workspace), origin.given_level
-            # A stored view may name a public source's level, and means the file's own regions by it.
-            if level in {"state", "county", "country"} - set(whole.levels) and (level,) == self.workspace.view.get(
-                "level"
-            ):
-                level = None
-        else:
-            whole, level = open_origin(origin, timeout=timeout, progress=progress), None
-            if not sharing.is_restricted:
-                return whole
-        if not sharing.is_restricted:
-            return whole.at(level, origin.group)
-        root = whole.at(sharing.level or None) if sharing.regions and self.shows_exports else whole
-        others = (one for one in self._exclusions(root) if one.region not in (EVERY_REGION, *sharing.regions))
-        rule = Restriction(sharing.regions, sharing.hide_under, tuple(others) if sharing.regions else ())
-        return restricted(root, rule).at(level, origin.group)
-
-    def settings(self, archive: Archive) -> Settings:
+    @cached_property
+    def settings(self) -> Settings:
         """With the saved exclusions that are about these data."""
-        settings = self.request.settings
-        saved = applicable(self._exclusions(archive), archive)
+        settings, saved = self.request.settings, self._exclusions
         return settings.changed(exclude=tuple(dict.fromkeys([*saved, *settings.exclude]))) if saved else settings
 
-    def result(self, regions: Sequence[str] = (), timeout: float | None = None) -> Result:
-        archive = self.archive(timeout)
-        return analyse(archive, self.settings(archive), regions)
+    @property
+    def subject(self) -> Subject:
+        return self.data.subject(self.request.settings)
 
-    def subject(self, archive: Archive) -> Subject:
-        offered = archive.as_of(None).signals
-        wanted = [name.strip().casefold() for name in self.request.settings.signal[:1]]
-        return Subject.of(archive, next((name for name in offered if name.casefold() in wanted), next(iter(offered))))
+    def report(self, regions: Sequence[str] = ()) -> Report:
+        return self.data.report(self.settings, regions)
+
+    @cached_property
+    def chosen(self) -> Report:
+        """On the regions that the query names, or else on all."""
+        return self.report(self.request.view.region)
+
+    # What the team has added
 
     @cached_property
     def notes(self) -> list[Note]:
         """Those that this visitor may see, newest first."""
-        if self.workspace is None:
-            return []
-        found, sharing = store.notes(self.workspace.edit_key), self.sharing
-        if not sharing.regions:
-            return found
-        own = self.subject(self.archive())[:2]
-        return [note for note in found if note.subject[:2] == own and note.region in sharing.regions]
+        notes = store.notes(self.workspace.edit_key) if self.workspace else []
+        if not self.shown_regions:
+            return notes
+        return [note for note in notes if note.subject[:2] == self.subject[:2] and note.region in self.shown_regions]
 
     @property
-    def judgement(self) -> Judgement:
-        return Judgement(tuple(self.notes), self.workspace.levels if self.workspace else ())
+    def annotations(self) -> Annotations:
+        return Annotations(tuple(self.notes), self.workspace.levels if self.workspace else ())
 
-    def _exclusions(self, archive: Archive) -> list[Exclusion]:
+    @cached_property
+    def _exclusions(self) -> list[Exclusion]:
         """A date that is excluded for a file's region is excluded for the sums that it is in."""
         if not (self.workspace and self.workspace.exclusions):
             return []
-        whole = archive.whole if isinstance(archive, RestrictedArchive) else archive
-        own = self.subject(whole)
-        saved = [one for one in self.workspace.exclusions if one.subject.signal in ("", own.signal)]
-        found = [one.exclusion for one in saved if one.subject[:2] == own[:2]]
-        finer = whole.levels[: whole.levels.index(own.level)] if own.level in whole.levels else None
-        for level in ["", *finer] if finer is not None else []:
-            parts = whole.at(level or None)
-            theirs = applicable((one.exclusion for one in saved if one.subject[:2] == (FILE, level)), parts)
-            found += for_parents(theirs, parts.regions, whole)
-        return applicable(found, whole)
+        archive, data = self._archive, Catalogue(self._archive)
+        subject = data.subject(self.request.settings)
+        saved = [one for one in self.workspace.exclusions if one.subject.signal in ("", subject.signal)]
+        excluded = [one.exclusion for one in saved if one.subject[:2] == subject[:2]]
+        levels = archive.levels
+        for level in ["", *levels[: levels.index(subject.level)]] if subject.level in levels else []:
+            parts = Catalogue(archive.at(level or None))
+            theirs = parts.exclusions_here(one.exclusion for one in saved if one.subject[:2] == (FILE, level))
+            excluded += for_parents(theirs, parts.dataset.regions, archive)
+        return data.exclusions_here(excluded)

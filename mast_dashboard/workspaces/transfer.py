@@ -6,11 +6,15 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from data_sources import DataError, InputError
+from mast_dashboard.disclosure import Note
+from mast_dashboard.disclosure.annotations import new_key
 from mast_dashboard.errors import SettingError
 from mast_dashboard.workspaces import exports, store
-from mast_dashboard.workspaces.records import Delivery, Export, Note, Workspace, new_key
+from mast_dashboard.workspaces.parts import with_links
+from mast_dashboard.workspaces.records import Delivery, Export, Workspace
 
-FORMAT, VERSION = "mast-workspace", 2
+FORMAT, VERSION = "mast-workspace", 3
+_NOT_WHOLE = "The file is not a whole workspace, as `mast workspace export` writes it."
 
 
 class Bundle(BaseModel):
@@ -44,17 +48,22 @@ def imported(content: bytes, name: str | None = None) -> Workspace:
         head = json.loads(content)
         if head["format"] == FORMAT and head["version"] > VERSION:
             raise InputError(f"The file is of a newer release (version {head['version']}). Upgrade to import it.")
+        if head["version"] < 3:
+            head["workspace"] = with_links(head["workspace"])
         bundle = Bundle.model_validate_json(json.dumps(head))
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, RecursionError, ValidationError, SettingError):
-        raise InputError("The file is not a whole workspace, as `mast workspace export` writes it.") from None
+        raise InputError(_NOT_WHOLE) from None
     for export, figures in bundle.exports:
         try:
             exports.unpack(export, figures)
         except DataError:
             raise InputError(f"The file's export of {export.day} is damaged, so nothing was imported.") from None
     workspace = bundle.workspace
+    if workspace.expires_at:
+        raise InputError(_NOT_WHOLE)
     if name is not None and name != workspace.name:
-        workspace = workspace.changed(name=name, edit_key=new_key(), read_key=new_key())
+        links = [link.changed(key=new_key()) for link in workspace.links]
+        workspace = workspace.changed(name=name, edit_key=new_key(), links=links)
     return store.create(workspace, bundle.exports, bundle.notes, bundle.deliveries)

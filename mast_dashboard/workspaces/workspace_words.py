@@ -4,8 +4,9 @@ from datetime import datetime
 
 from data_sources.registry import SOURCES
 from mast_dashboard.text import words
+from mast_dashboard.text.links import Links
 from mast_dashboard.workspaces.exports import Added
-from mast_dashboard.workspaces.records import Delivery, Sharing, Workspace
+from mast_dashboard.workspaces.records import Delivery, Link, Workspace
 
 
 def follows(workspace: Workspace) -> str:
@@ -37,9 +38,10 @@ def ending_sentences(workspace: Workspace) -> list[str]:
     return [f"Its saved dates end on {end}, so later figures are not tested, and bring no alert." for end in ends]
 
 
-def sharing_sentence(sharing: Sharing) -> str:
-    shown = f"only {words.listing(sharing.regions, 8)}" if sharing.regions else "every region"
-    return f"It shows {shown}" + f", and hides counts under {sharing.hide_under:,}" * bool(sharing.hide_under) + "."
+def what_it_shows(link: Link) -> str:
+    shown = f"only {words.listing(link.regions, 8)}" if link.regions else "every region"
+    hidden = f"hides counts under {link.hide_under:,}" if link.hide_under else "hides no count"
+    return f"It shows {shown}, and {hidden}."
 
 
 def moment(when: datetime) -> str:
@@ -58,3 +60,9 @@ def failure_sentence(delivery: Delivery) -> str:
         return ""
     tries = words.counted(delivery.failures, "try", "tries")
     return f"{delivery.problem} That was on {moment(delivery.failed_at)}, after {tries}. It will be tried again."
+
+
+def home_of(workspace: Workspace, root: str, key: str) -> str:
+    """The page that one of its links opens."""
+    links = Links(root, {"workspace": [key]})
+    return links.state(workspace.view["state"][0]) if workspace.kind == "state" else links.to("")

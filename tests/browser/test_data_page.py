@@ -33,19 +33,21 @@ def test_a_file_is_previewed_corrected_analysed_and_deleted(page, site):
     page.get_by_role("option", name="Weekly").click()
     page.get_by_role("button", name="Read the file again").click()
     expect(page.get_by_role("heading", name="Preview")).to_contain_text("weekly")
-    [second] = query(page)["upload"]
-    assert (exists(site, first), exists(site, second)) == (False, True)
+    assert query(page)["upload"] == [first]
     settle(page)
     assert serious_findings(page) == []
 
     page.get_by_role("link", name="Analyse").click()
-    expect(page).to_have_url(f"{site}/?risk=0.002&upload={second}")
-    visit(page, f"{site}/data?upload={second}")
+    expect(page).to_have_url(f"{site}/?risk=0.002&upload={first}")
+    visit(page, f"{site}/data?upload={first}")
     page.get_by_role("button", name="Correct the reading").click()
     expect(page.locator("#upload-status")).to_contain_text("Choose it again")
+    choose(page, LONG)
+    expect(page.get_by_role("heading", name="Preview")).to_contain_text("daily")
+    assert query(page)["upload"] == [first]
     page.get_by_role("button", name="Delete").click()
     expect(page.locator("#upload-status")).to_have_text("The upload was deleted.")
-    assert not exists(site, second)
+    assert not exists(site, first)
 
 
 def test_a_correction_keeps_the_level_and_the_group(page, site):
@@ -62,8 +64,8 @@ def test_a_correction_keeps_the_level_and_the_group(page, site):
     page.get_by_role("option", name="Its first day").click()
     page.get_by_role("button", name="Read the file again").click()
     expect(page.locator("#data-account")).to_contain_text("dates weeks by their first day")
-    assert query(page)["upload"] != before["upload"]
-    assert (query(page)["level"], query(page)["group"]) == (["district"], ["65+"])
+    settle(page)
+    assert query(page) == before and (before["level"], before["group"]) == (["district"], ["65+"])
 
 
 def test_all_questions_are_answered_at_once_and_the_spec_is_saved_and_given_back(page, site):

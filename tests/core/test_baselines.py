@@ -11,7 +11,7 @@ from mast_core.errors import MastError
 from mast_core.evaluation import at_risk, hindsight, score
 
 each_rival = pytest.mark.parametrize("rival", RIVALS, ids=lambda rival: rival.id)
-COUNT_ITSELF = Rival("count", "The count", "", lambda counts, _: counts, stock_cutoff=5)
+COUNT_ITSELF = Rival("count", "The count", "", lambda counts, _: counts, usual_cutoff=5)
 
 
 def series(values, step_days=1):
@@ -36,8 +36,8 @@ def reference(shared):
 def test_ears_matches_r_surveillance(reference, column, lag, rival):
     counts, known = reference[["count"]].astype(float), reference[column].notna()
     mean, sd = (frame["count"][known] for frame in ears.baseline(counts, lag))
-    np.testing.assert_allclose(mean + rival.stock_cutoff * sd, reference[column][known], rtol=1e-8)
-    expected = rival.stock_cutoff + (reference["count"] - reference[column])[known] / sd
+    np.testing.assert_allclose(mean + rival.usual_cutoff * sd, reference[column][known], rtol=1e-8)
+    expected = rival.usual_cutoff + (reference["count"] - reference[column])[known] / sd
     np.testing.assert_allclose(rival.statistic(counts, 1)["count"][known], expected, atol=1e-7)
 
 
@@ -94,25 +94,27 @@ def test_missing_days_are_not_read_as_a_dip(rival):
     np.testing.assert_allclose(rival.statistic(gappy, 1)[present], rival.statistic(counts, 1)[present], atol=1e-6)
 
 
-def stock_onsets(values, reported=None, step_days=1):
+def usual_onsets(values, reported=None, step_days=1):
     counts = series(values, step_days)
     reported = counts.notna() if reported is None else series(reported, step_days).astype(bool)
     sweeps = sweep(COUNT_ITSELF, counts, step_days, hindsight(counts, step_days), reported)
-    return {one.rearm_days: list((one.stock.onset_table.known_on - counts.index[0]).dt.days) for one in sweeps}
+    return {
+        one.rearm_days: list((one.at_usual_cutoff.onset_table.known_on - counts.index[0]).dt.days) for one in sweeps
+    }
 
 
 def test_a_rival_rearms_after_enough_days_at_or_below_its_cutoff():
     values = [9, *[0] * 6, 9, *[5] * 7, 9, *[0] * 14, 9, *[0] * 28, 9]
-    assert stock_onsets(values) == {7: [0, 15, 30, 59], 14: [0, 30, 59], 28: [0, 59]}
-    assert stock_onsets([9, 0, 9, 0, 0, 9], step_days=7) == {7: [0, 14, 35], 14: [0, 35], 28: [0]}
+    assert usual_onsets(values) == {7: [0, 15, 30, 59], 14: [0, 30, 59], 28: [0, 59]}
+    assert usual_onsets([9, 0, 9, 0, 0, 9], step_days=7) == {7: [0, 14, 35], 14: [0, 35], 28: [0]}
 
 
 def test_a_backlog_raises_its_alarm_on_the_day_it_is_reported():
-    assert stock_onsets([0, 9, 9, 9], reported=[1, 0, 0, 1])[7] == [3]
+    assert usual_onsets([0, 9, 9, 9], reported=[1, 0, 0, 1])[7] == [3]
 
 
 def test_silence_does_not_rearm():
-    assert stock_onsets([9, *[np.nan] * 10, 9])[7] == [0]
+    assert usual_onsets([9, *[np.nan] * 10, 9])[7] == [0]
 
 
 @each_rival
@@ -160,5 +162,7 @@ def test_bad_input_is_named():
 
 def test_many_regions_score_as_their_parts_do(waves):
     many = pd.concat([waves.iloc[:400]] * 20, axis=1, ignore_index=True)
-    few, all_ = (sweep(ears.EARS_C2, c, 1, hindsight(c, 1), c.notna())[0].stock for c in (waves.iloc[:400], many))
+    few, all_ = (
+        sweep(ears.EARS_C2, c, 1, hindsight(c, 1), c.notna())[0].at_usual_cutoff for c in (waves.iloc[:400], many)
+    )
     np.testing.assert_array_equal(all_.by_region, np.tile(few.by_region, (20, 1)))

@@ -1,13 +1,14 @@
-import importlib.util
 import math
 from dataclasses import astuple
 
 import numpy as np
 import pandas as pd
 import pytest
+import referee
 
 from mast_core.errors import MastError
-from mast_core.evaluation import at_risk, delay_difference, hindsight, match_onsets, replay, score
+from mast_core.evaluation import at_risk, delay_difference, hindsight, replay, score
+from mast_core.evaluation.matching import onsets_by_region, pair
 
 SATURDAY = pd.Timestamp("2021-01-02")
 
@@ -34,18 +35,11 @@ def truth():
     return hindsight(weekly(A=WAVE, B=WAVE, Flat=[90] * 70), 7)
 
 
-@pytest.fixture(scope="module")
-def referee(shared):
-    spec = importlib.util.spec_from_file_location("referee", shared / "tools" / "referee.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
+@pytest.mark.usefixtures("shared")
 @pytest.mark.parametrize(
     ("name", "step_days"), [("nyt-cases", 1), ("cdc-covid-admissions", 7), ("cdc-flu-admissions", 7)]
 )
-def test_scores_agree_with_the_referee(referee, name, step_days):
+def test_scores_agree_with_the_referee(name, step_days):
     counts = referee.DATA_SETS[name]()
     truth = hindsight(counts.asfreq(f"{step_days}D"), step_days)
     random = np.random.default_rng(1)
@@ -204,17 +198,12 @@ def onsets(**weeks):
 
 
 def test_onsets_are_matched_nearest_first_within_four_weeks():
-    table = match_onsets(onsets(A=[1, 10, 13, 30], B=[5]), onsets(A=[13, 5, 35], C=[5]))
-    assert table.to_numpy().tolist() == [
-        ["A", "moved", week(1), week(5)],
-        ["A", "withdrawn", week(10), pd.NaT],
-        ["A", "kept", week(13), week(13)],
-        ["A", "withdrawn", week(30), pd.NaT],
-        ["A", "new", pd.NaT, week(35)],
-        ["B", "withdrawn", week(5), pd.NaT],
-        ["C", "new", pd.NaT, week(5)],
+    before, after = (onsets_by_region(onsets(A=weeks))["A"] for weeks in ([1, 10, 13, 30], [13, 5, 35]))
+    assert [(before[i], after[j]) for j, i in pair(before, after).items()] == [
+        (week(13).date(), week(13).date()),
+        (week(1).date(), week(5).date()),
     ]
-    assert match_onsets(alarms(("A", "end", week(1))), alarms()).empty
+    assert onsets_by_region(alarms(("A", "end", week(1)))) == {}
 
 
 def replay_weeks(vintages, first_weeks=None, warm_up_days=0):

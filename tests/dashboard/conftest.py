@@ -41,6 +41,7 @@ def client(isolated):
 def no_sources(tmp_path, monkeypatch):
     """An empty mirror, and no copy cached by an earlier test."""
     monkeypatch.setenv("MAST_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("MAST_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("MAST_MIRROR", str(tmp_path))
 
 

@@ -8,11 +8,10 @@ import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
 from mast_dashboard.web.app import create_app
-from mast_dashboard.web.components.frame import updates_of
 from mast_dashboard.web.page_context import PageContext, page_name
-from mast_dashboard.web.pages import PAGES, compare
+from mast_dashboard.web.pages import pages
 
-_register_pages = cache(lambda: create_app(chores=False))
+_app = cache(lambda: create_app(chores=False))
 
 
 def found_in(tree, *names):
@@ -53,16 +52,16 @@ class Shown:
 
 
 def show(address):
-    _register_pages()
     path, _, search = address.partition("?")
-    context = PageContext.at("/", path, search)
-    page = next(page for page in PAGES if page_name(context) == page.NAME)
-    updates = updates_of(page.NAME, page.content, context)
-    if page is compare and not updates["compare-body.hidden"]:
-        updates |= compare.content_below(context)
+    with _app().server.test_request_context():
+        context = PageContext.at("/", path, search)
+        page = next(page for page in pages() if page_name(context) == page.name)
+        values = {str(output): value for output, value in page.values(context).items()}
+        if not values[f"{page.name}-body.hidden"]:
+            values |= {str(output): value for output, value in page.values_below(context).items()}
     figures = {
         key.removesuffix(".figure"): go.Figure(value) if isinstance(value, dict) else value
-        for key, value in updates.items()
-        if key.endswith(".figure") and isinstance(value, dict | go.Figure)
+        for key, value in values.items()
+        if key.endswith(".figure")
     }
-    return Shown(json.loads(to_json_plotly(updates)), figures)
+    return Shown(json.loads(to_json_plotly(values)), figures)

@@ -1,13 +1,15 @@
 """The weekly calls on the publishers' vintages, scored by the outside referee."""
 
-import importlib
+import inspect
 import math
 from functools import cache
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+import referee_calls as referee
 
 from data_sources import Archive, load
 from data_sources.archive import History
@@ -19,33 +21,51 @@ from mast_core.situation.chance import coefficients
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.analyse import rewound
 from mast_dashboard.analysis.changes import changes
+from mast_dashboard.disclosure.report import disclose
 from mast_dashboard.track_record.replay import replay_vintages, replayed_status
 from mast_dashboard.track_record.scores import final_counts
 
 LEVELS = list(Activity)
 SOURCES = ("cdc-covid", "cdc-flu", "cdc-rsv")
+POOLED_DELAYS = {"cdc-covid": 37, "cdc-rsv": 47}
 
 pytestmark = pytest.mark.usefixtures("real_data")
 
 
-@pytest.fixture(scope="module")
-def referee(shared):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(shared / "tools")
-        return importlib.import_module("referee_calls")
+def calls(source, **settings):
+    return replayed_status(disclose(analyse(source, Settings(**settings))), 200)
 
 
 @cache
-def calls(source, **settings):
-    return replayed_status(analyse(source, Settings(**settings)), 200)
+def replays(source):
+    """All that replays a source's admissions, in one go: each vintage is rewound once, while its stages are cached."""
+    vintages = {}
+
+    def rewound_once(result, **earlier):
+        key = result.archive, result.settings.changed(**earlier), result.inputs.only, tuple(earlier)
+        if key not in vintages:
+            vintages[key] = rewound(result, **earlier)
+        return vintages[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        for caller in (disclose, changes):
+            patch.setattr(inspect.getmodule(caller), "rewound", rewound_once)
+        table = calls(source)
+        days = table.as_of.dt.date.unique()[1:]
+        return SimpleNamespace(
+            calls=table,
+            record=replay_vintages(disclose(analyse(source))),
+            changes={day: changes(analyse(source, Settings(as_of=day))) for day in days},
+            pooled=calls(source, pooling="on") if source in POOLED_DELAYS else None,
+        )
 
 
 @pytest.mark.parametrize(
     ("source", "rises_shown", "brier_margin", "nowcast_error"),
     [("cdc-covid", 0.54, 0, 0.75), ("cdc-flu", 0.70, 0, 0.85), ("cdc-rsv", 0.62, 0.005, 0.85)],
 )
-def test_the_calls_as_made_on_the_day(referee, source, rises_shown, brier_margin, nowcast_error):
-    final, table = referee.SOURCES[source](), calls(source)
+def test_the_calls_as_made_on_the_day(source, rises_shown, brier_margin, nowcast_error):
+    final, table = referee.SOURCES[source](), replays(source).calls
     score = referee.score(final, table, source)
     assert max(score["growing_but_falling"], score["past_peak_but_rising"]) <= 0.06
     ours, ensemble = score["brier_beside"]
@@ -58,20 +78,26 @@ def test_the_calls_as_made_on_the_day(referee, source, rises_shown, brier_margin
     testable = referee.with_hindsight(final, table).query("status != 'too-short' or @source == 'cdc-flu'")
     assert referee.standings(testable)["rises_shown"] >= rises_shown
 
-    own = replay_vintages(analyse(source)).calls
+    recorded = replays(source).record.calls
     for name in ("growing_but_falling", "past_peak_but_rising", "rises_shown", "brier"):
-        assert getattr(own, name) == pytest.approx(score[name], abs=0.001)
+        assert getattr(recorded, name) == pytest.approx(score[name], abs=0.001)
     if on_the_day := score.get("on_the_day"):
-        assert on_the_day.items() <= own.alarms.row().items()
+        assert on_the_day.items() <= recorded.alarms.row().items()
+
+
+def test_the_replay_covers_every_vintage():
+    revisions = replays("cdc-covid").record.revisions
+    assert revisions.vintages == 84
+    assert 0 < revisions.withdrawn < revisions.moved < revisions.kept
 
 
 @pytest.mark.parametrize(
     ("has_running_week", "growing_but_falling", "rises_shown", "brier", "nowcast_error"),
     [(False, 0.07, 0.75, 0.13, 1.01), (True, 0.11, 0.72, 0.15, 0.4)],
 )
-def test_german_flu(referee, real_data, has_running_week, growing_but_falling, rises_shown, brier, nowcast_error):
+def test_german_flu(real_data, has_running_week, growing_but_falling, rises_shown, brier, nowcast_error):
     rows = pd.read_csv(real_data / "respinow/flu-vintages.csv.gz")
-    table = replayed_status(analyse(rows if has_running_week else rows[rows.date <= rows.as_of]), 150)
+    table = replayed_status(disclose(analyse(rows if has_running_week else rows[rows.date <= rows.as_of])), 150)
     score = referee.score(referee.SOURCES["respinow"](), table)
     assert score["past_peak_but_rising"] <= 0.04 and score["growing_but_falling"] <= growing_but_falling
     assert score["rises_shown"] >= rises_shown and score["brier"] <= brier
@@ -87,9 +113,9 @@ def test_in_local_areas_the_chance_beats_a_coin():
     assert score_calls(final_counts(result), 7, table).brier <= 0.22
 
 
-@pytest.mark.parametrize(("source", "delay"), [("cdc-covid", 37), ("cdc-rsv", 47)])
-def test_pooling_on_the_day(referee, source, delay):
-    score = referee.score(referee.SOURCES[source](), calls(source, pooling="on"), source)["on_the_day"]
+@pytest.mark.parametrize(("source", "delay"), POOLED_DELAYS.items())
+def test_pooling_on_the_day(source, delay):
+    score = referee.score(referee.SOURCES[source](), replays(source).pooled, source)["on_the_day"]
     expected = 1e-3 * score["quiet_days"]
     assert score["mean_delay"] <= delay
     assert score["false_alarms"] <= expected + 2 * math.sqrt(expected)
@@ -107,7 +133,7 @@ def test_with_pooling_a_level_region_among_flu_waves_keeps_near_its_risk():
 
 
 def test_the_flu_season_rises_and_turns():
-    states = calls("cdc-flu").query("kind == 'state'")
+    states = replays("cdc-flu").calls.query("kind == 'state'")
     growing = (states.standing == "growing").groupby(states.as_of).sum()
     assert growing["2025-12-10"] >= 44
     assert max(growing["2026-01-14"], growing["2025-02-19"]) <= 5
@@ -118,7 +144,7 @@ def test_the_flu_season_rises_and_turns():
 
 @pytest.mark.parametrize("source", SOURCES)
 def test_the_columns_agree_with_each_other(source):
-    table = calls(source)
+    table = replays(source).calls
     growing = table[table.standing == "growing"]
     assert growing.since.notna().all() and (growing.chance_of_rise >= 0.5).all() and set(growing.trend) == {"rising"}
     assert table.chance_of_rise[table.trend == "level"].between(0.25, 0.75, inclusive="neither").all()
@@ -131,9 +157,9 @@ def test_the_columns_agree_with_each_other(source):
 
 @pytest.mark.parametrize("source", SOURCES)
 def test_on_every_vintage_last_weeks_standings_plus_the_changes_give_this_weeks(source):
-    standings = {day.date(): rows.set_index("region").standing for day, rows in calls(source).groupby("as_of")}
+    standings = {day.date(): rows.set_index("region").standing for day, rows in replays(source).calls.groupby("as_of")}
     for before, day in pairwise(standings):
-        found = changes(analyse(source, Settings(as_of=day)))
+        found = replays(source).changes[day]
         assert found.since == before
         assert list(found.table.standing_was) == list(standings[before][found.table.region])
         now = standings[before].to_dict() | dict(zip(found.table.region, found.table.standing_now, strict=True))
@@ -174,5 +200,5 @@ def test_in_a_pause_a_joined_signal_without_vintages_makes_no_region_stale():
 
 
 def test_a_replay_that_ends_before_the_first_vintage_goes_by_weeks():
-    table = replayed_status(analyse("cdc-flu", Settings(end="2023-06-01"), "TX"), 2)
+    table = replayed_status(disclose(analyse("cdc-flu", Settings(end="2023-06-01"), "TX")), 2)
     assert list(table.last_report.astype(str)) == ["2023-05-20", "2023-05-27"]

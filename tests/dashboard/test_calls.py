@@ -12,6 +12,7 @@ from mast_core.situation import Flag
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.disclosure.report import disclose
 from mast_dashboard.query.settings import View
 from mast_dashboard.text import explanation
 from mast_dashboard.text.caveats import caveats
@@ -53,11 +54,14 @@ def test_pooling_brings_a_shared_wave_forward_and_leaves_daily_data_alone(weekly
     assert pooled.notna().all() and (pooled <= alone.fillna(WEEKS[-1])).all() and (pooled < alone).any()
     daily = analyse("demo", Settings(pooling="on"), "TX")
     pd.testing.assert_frame_equal(daily.alarms, analyse("demo", regions="TX").alarms)
-    assert "Pooling is not used." in [caveat.title for caveat in caveats(daily)]
+    assert "Pooling is not used." in [caveat.title for caveat in caveats(disclose(daily))]
 
 
 def test_the_next_trigger_is_found_with_pooling(weekly):
-    assert RegionDetail.of(analyse(weekly[:60], Settings(pooling="on")), "Aton").trigger().weekly > weekly.Aton.iloc[59]
+    assert (
+        RegionDetail(disclose(analyse(weekly[:60], Settings(pooling="on"), "Aton"))).trigger().weekly
+        > weekly.Aton.iloc[59]
+    )
 
 
 def test_a_newest_week_that_is_always_70_percent_complete_is_not_read_as_a_fall():
@@ -82,7 +86,7 @@ def test_with_the_newest_report_excluded_the_call_is_that_of_the_report_before(w
 @pytest.mark.parametrize(("days_ahead", "said"), [(0, "Only reports dated by"), (30, "is still to come")])
 def test_a_day_that_is_still_to_come_is_not_told_as_a_replay(weekly, days_ahead, said):
     result = analyse(weekly, Settings(as_of=date.today() + timedelta(days_ahead)))
-    assert said in next(caveat.text for caveat in caveats(result) if caveat.title == "Replay.")
+    assert said in next(caveat.text for caveat in caveats(disclose(result)) if caveat.title == "Replay.")
 
 
 def test_one_early_reporter_does_not_make_the_others_stale_but_one_late_one_is(weekly):
@@ -91,7 +95,7 @@ def test_one_early_reporter_does_not_make_the_others_stale_but_one_late_one_is(w
     result = analyse(early)
     assert set(result.status.standing) == {"growing"}
     assert list(result.status.last_report) == [WEEKS[-1], *[WEEKS[-2]] * 9]
-    assert "A few regions are ahead." in [caveat.title for caveat in caveats(result)]
+    assert "A few regions are ahead." in [caveat.title for caveat in caveats(disclose(result))]
     assert analyse(early, regions="Bton").status.standing.item() == "growing"
     assert set(analyse(early[NAMES[:2]]).status.standing) == {"growing"}
     assert list(analyse(late).status.status) == ["stale", *["growing"] * 9]
@@ -124,7 +128,7 @@ def test_last_weeks_standings_plus_the_changes_give_this_weeks(day):
 
 def test_it_says_since_last_week_only_when_it_was(weekly):
     def since(weeks, **settings):
-        return Summary(analyse(archive_of(weekly, weeks), Settings(**settings)), View()).since
+        return Summary(disclose(analyse(archive_of(weekly, weeks), Settings(**settings))), View()).since
 
     assert since(WEEKS[-3:], as_of="2025-05-07") == "last week"
     assert since(WEEKS[-5::2], as_of="2025-05-07") == "the figures published on Apr 23, 2025"

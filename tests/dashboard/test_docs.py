@@ -3,26 +3,19 @@
 import re
 from pathlib import Path
 
-import pytest
-
 from mast_dashboard.config import Config
-from mast_dashboard.text.rows import TABLES
+from mast_dashboard.tables.__main__ import reference
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *ROOT.glob("docs/*.md")]
 
 
 def text_of(path):
     return path.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("route", [*TABLES, "side-by-side", "sources"])
-def test_every_route_has_its_column_list(client, real_data, route):
-    sections = dict(re.findall(r"^## `([^`]+)`\n(.*?)(?=^## |\Z)", text_of(ROOT / "docs/columns.md"), re.M | re.S))
-    listed = sections[route] + sections["status"] * ("The columns of `status`" in sections[route])
-    answer = client.get(f"/api/v1/{route}?format=csv&region=Texas&as_of=2025-03-01&weeks=2")
-    assert answer.status_code == 200
-    assert [name for name in answer.text.splitlines()[0].split(",") if f"`{name}`" not in listed] == []
+def test_the_tables_reference_is_that_of_the_registry():
+    assert text_of(ROOT / "docs/columns.md") == reference(), "run `make docs`"
 
 
 def test_every_variable_is_listed():

@@ -49,6 +49,7 @@ def feed_links(response):
     return [link.get("href") for link in ElementTree.fromstring(response.data).findall(".//{*}link")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [name for name in STARTS if name != "gunicorn" or sys.platform != "win32"])
 def test_each_way_of_starting_serves_the_site_with_debugging_off(start, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)

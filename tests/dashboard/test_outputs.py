@@ -12,15 +12,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_sources import read_frame, uploads
+from data_sources import read_frame
 from mast_dashboard import Settings, analyse
-from mast_dashboard import caching as cache
-from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.analysis.status import standing
+from mast_dashboard.caching import clear_caches
+from mast_dashboard.tables.registry import TABLES
 from mast_dashboard.text import words
 from mast_dashboard.text.labels import CATEGORIES
-from mast_dashboard.text.rows import TABLES
+from mast_dashboard.workspaces import uploads
 from tests.dashboard.pages import show
 
 HOSTILE = '=<img src=x onerror="a()">, Añasco/&%{x}'
@@ -69,6 +69,14 @@ def test_map_table_region_brief_feed_command_and_api_agree(client, mast):
         assert not row["since"] or words.day(date.fromisoformat(row["since"])) in answer
 
 
+FIRST_FIGURES = {"": "overview-map", "compare": "compare-statistics", "region": "region-counts", "record": None}
+
+
+def has_points(trace):
+    values = trace.z if trace.type == "choropleth" else getattr(trace, "y", None)
+    return values is not None and pd.Series(values).notna().any()
+
+
 @pytest.mark.parametrize(
     "address",
     [
@@ -90,10 +98,14 @@ def test_pages_show_valid_figures_and_no_raw_values(address):
     text = text_of(content)
     assert "Simulated data" in text
     assert not re.search(r"\b(nan|NaT|None(?![ .]|$)|inf)\b|cannot be shown|went wrong", text)
-    assert all(figure.data and figure.layout.title.text for figure in content.figures.values())
+    assert content.figures.keys() >= {FIRST_FIGURES[address.partition("?")[0].split("/")[1]]} - {None}
+    for id, figure in content.figures.items():
+        assert "MAST" in figure.layout.title.text or "Page's test" in figure.layout.title.text, id
+        # With no alarm yet, a timeline is bare.
+        assert any(map(has_points, figure.data)) or (id == "compare-timeline" and "The CSV has 0 rows" in text), id
 
 
-@pytest.mark.parametrize("name", [name for name in TABLES if name != "revisions"])
+@pytest.mark.parametrize("name", [name for name, table in TABLES.items() if table.effort and name != "revisions"])
 def test_every_table_downloads_as_csv(name, client):
     query = f"/api/v1/{name}?source=demo&region=Texas"
     rows, download = client.get(query).json, client.get(f"{query}&format=csv")
@@ -240,25 +252,11 @@ def test_week_labels_across_a_new_year(day, label):
 
 
 @pytest.mark.parametrize("method", ["realtime", "published"])
-def test_the_answer_does_not_depend_on_the_cache_or_on_other_visitors(method, monkeypatch):
+def test_the_answer_does_not_depend_on_the_cache_or_on_other_visitors(method):
     def alarms(risk):
         return analyse("demo", Settings(method=method, risk=risk), ["TX", "VT", "OH"]).alarms.to_csv()
 
     risks = [1e-3, 1e-4, 3e-3, 1e-3] * 3
     with ThreadPoolExecutor(6) as pool:
         together = list(pool.map(alarms, risks))
-    for name, stage in vars(stages).copy().items():
-        if isinstance(stage, cache.Cache):
-            monkeypatch.setattr(stages, name, cache.Cache(entries=0))
-    assert together == [alarms(risk) for risk in risks]
-
-
-def test_a_cache_is_bounded_and_forgets_failures():
-    kept, made = cache.Cache(entries=2), []
-    for key in "abacb":
-        kept.get(key, 1, lambda key=key: made.append(key))
-    assert made == ["a", "b", "c", "b"]
-    with pytest.raises(ZeroDivisionError):
-        kept.get("d", 1, lambda: 1 / 0)
-    assert kept.get("d", cache.MOST_CELLS, lambda: 4) == 4
-    assert kept.get("b", 1, lambda: "made again") == "made again"
+    assert together == [clear_caches() or alarms(risk) for risk in risks]

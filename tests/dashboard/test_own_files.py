@@ -1,4 +1,4 @@
-"""What the commands and pages make of an agency's file: its levels, its groups and its doubts."""
+"""What the commands and pages make of an agency's file: its levels, its groups and its flagged_periods."""
 
 import io
 

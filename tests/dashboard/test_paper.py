@@ -107,7 +107,7 @@ def test_the_winner_is_read_from_the_curves():
 
 def test_neither_the_example_nor_an_equal_ratio_recomputes_the_experiments(monkeypatch):
     before = shown().figures["method-scenario1"].data
-    monkeypatch.setattr(experiments_module, "_each", lambda *_: pytest.fail("recomputed"))
+    monkeypatch.setattr(experiments_module, "Mast", lambda: pytest.fail("recomputed"))
     for query in ("example_growth=4&risk=1e-4", "scenario_alpha=0.03&scenario_sigma=0.03"):
         assert shown(query).figures["method-scenario1"].data == before
 

@@ -1,46 +1,35 @@
 """Costly work takes turns, is shared, and is not started for nobody."""
 
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
 import pytest
+from filelock import FileLock
 
-from mast_dashboard import caching as cache
 from mast_dashboard import workload
-from mast_dashboard.caching import Cache, cached_property
+from mast_dashboard.caching import MOST_CELLS, cached_property, memoised
+from mast_dashboard.documents import feed
 from mast_dashboard.query.request import MOST_REPEATS
 from mast_dashboard.web import work_queue
-from mast_dashboard.web.work_queue import Progress
+from mast_dashboard.web.work_queue import Waiting
 from tests.dashboard.pages import show
 from tests.data.servers import wait_until
 
-OTHER_WORKER = """
-import sys, time
-from mast_dashboard.web import work_queue
-
-def work():
-    print("started", flush=True)
-    return sys.stdin.readline()
-
-work_queue.answer("theirs", work, time.time(), lambda: True)
-"""
-
 
 @pytest.fixture(autouse=True)
-def own_queue(tmp_path, monkeypatch):
+def empty_queue(tmp_path, monkeypatch):
     monkeypatch.setenv("MAST_CACHE", str(tmp_path))
     yield
-    wait_until(lambda: not work_queue._is_running)
+    wait_until(lambda: not work_queue._pending)
+    work_queue._finished.clear()
 
 
 @pytest.fixture
 def blocked():
     """A job has the turn until this event is set."""
     release = Event()
-    wait_until(lambda: look("blocker", lambda: str(release.wait(60))).step)
+    assert look("blocker", lambda: release.wait(60)) == Waiting(ahead=0)
     yield release
     release.set()
 
@@ -50,32 +39,27 @@ def all_is_costly(monkeypatch):
     monkeypatch.setattr(workload, "COSTLY_CELLS", 0)
 
 
-def look(key, work):
-    return work_queue.answer(key, work, time.time(), lambda: False)
+def look(key, work, cells=0):
+    return work_queue.answer(key, work, cells, lambda: False)
 
 
-def waited(key, work, since=None):
-    return work_queue.answer(key, work, since or time.time(), lambda: True)
+def waited(key, work, cells=0):
+    return work_queue.answer(key, work, cells, lambda: True)
 
 
-def test_identical_requests_share_one_run_and_a_later_one_gets_its_own(blocked):
-    runs, since = [], time.time()
-
-    def work():
-        runs.append(1)
-        return f"run {len(runs)}"
-
+def test_identical_requests_share_one_run(blocked):
+    runs = []
     with ThreadPoolExecutor(18) as visitors:
-        answers = [visitors.submit(waited, "same", work, since) for _ in range(18)]
+        answers = [visitors.submit(waited, "same", lambda: runs.append(1) or len(runs)) for _ in range(18)]
         blocked.set()
-    assert {one.result() for one in answers} == {"run 1"}
-    assert waited("same", work) == "run 2"
+    assert {one.result() for one in answers} == {1}
+    assert waited("other", lambda: "its own") == "its own"
 
 
 def test_work_that_nobody_waits_for_is_not_started(blocked, monkeypatch):
     monkeypatch.setattr(work_queue, "ABANDONED_SECONDS", 0.5)
     runs = []
-    assert look("left", lambda: runs.append(1)) == Progress("", ahead=1)
+    assert look("left", lambda: runs.append(1)) == Waiting(ahead=1)
     time.sleep(0.6)
     blocked.set()
     assert waited("next", lambda: "done") == "done" and not runs
@@ -96,30 +80,10 @@ def test_a_client_that_hangs_up_stops_waiting(blocked, client, monkeypatch):
     assert client.get("/api/v1/replay?source=demo", environ_overrides=gone).status_code == 503
 
 
-def test_workers_take_turns_and_share_their_answers():
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", OTHER_WORKER], **pipes) as worker:
-        assert worker.stdout.readline() == "started\n"
-        since = time.time()
-        assert look("theirs", lambda: pytest.fail("run twice")).step == "Starting"
-        assert look("ours", lambda: "ours").step == ""
-        worker.communicate("their answer\n", timeout=60)
-    assert waited("theirs", lambda: "run twice", since) == "their answer\n"
-    assert waited("ours", lambda: "ours") == "ours"
-
-
 def test_a_job_that_fails_tells_its_visitors_and_stops_no_other():
     with pytest.raises(ZeroDivisionError):
         waited("bad", lambda: 1 / 0)
     assert waited("good", lambda: "done") == "done"
-
-
-def test_what_is_too_large_for_a_cache_goes_with_the_turn(monkeypatch):
-    monkeypatch.setattr(work_queue, "OVERSIZED_SECONDS", 0)
-    small = Cache(entries=4, cells=10)
-    assert waited("huge", lambda: small.get("key", 11, lambda: "first")) == "first"
-    wait_until(lambda: not cache.has_oversized())
-    assert small.get("key", 1, lambda: "second") == "second"
 
 
 @pytest.mark.parametrize(
@@ -162,9 +126,45 @@ def test_repeated_settings_are_limited(client):
     assert "Many of the chosen regions" in show(f"/?source=demo{unknown}").text
 
 
-def test_the_feed_is_kept_until_its_data_change(client, counts):
-    ids = [client.post("/api/v1/uploads", data=rows.to_csv(index=False)).json["id"] for rows in (counts, counts[::2])]
-    first, again, other = (client.get(f"/feed.atom?upload={id}").text for id in (ids[0], *ids))
-    assert first == again != other
-    client.delete(f"/api/v1/uploads/{ids[0]}")
-    assert client.get(f"/feed.atom?upload={ids[0]}").status_code == 400
+def test_what_is_too_large_for_the_caches_waits_for_other_workers_and_is_not_kept(tmp_path):
+    runs = []
+    stage = memoised(4, cells=lambda: MOST_CELLS + 1)(lambda: runs.append(1))
+
+    def work():
+        stage(), stage()
+        return len(runs)
+
+    with FileLock(tmp_path / "largest.lock"):
+        assert waited("ordinary", lambda: "done", MOST_CELLS) == "done"
+        assert look("huge", work, MOST_CELLS + 1) == Waiting(ahead=0) and not runs
+    assert waited("huge", work, MOST_CELLS + 1) == 1
+    assert work() == 2
+
+
+def test_a_cache_keeps_the_latest_within_both_of_its_bounds():
+    runs = []
+    stage = memoised(3, cells=lambda size, _: size, most_cells=30)(lambda *key: runs.append(key))
+    for key in [(1, "a"), (1, "b"), (1, "c"), (1, "a"), (1, "d"), (1, "b"), (20, "e"), (1, "b"), (1, "d")]:
+        stage(*key)
+    assert "".join(name for _, name in runs) == "abcdbed"
+
+
+def test_a_cache_forgets_a_failure():
+    divisors = [1, 0]
+    stage = memoised(1)(lambda: 1 / divisors.pop())
+    with pytest.raises(ZeroDivisionError):
+        stage()
+    assert stage() == stage() == 1
+
+
+def test_the_feed_is_kept_until_its_data_change(client, counts, monkeypatch):
+    written, write = [], feed.feed
+    monkeypatch.setattr(feed, "feed", lambda *given: written.append(1) or write(*given))
+    id = client.post("/api/v1/uploads", data=counts.to_csv(index=False)).json["id"]
+    first, again = (client.get(f"/feed.atom?upload={id}").text for _ in range(2))
+    assert first == again and "Upton" in first and len(written) == 1
+    client.put(f"/api/v1/uploads/{id}", data=counts.replace("Upton", "Overton").to_csv(index=False))
+    corrected = client.get(f"/feed.atom?upload={id}").text
+    assert "Overton" in corrected and "Upton" not in corrected and len(written) == 2
+    client.delete(f"/api/v1/uploads/{id}")
+    assert client.get(f"/feed.atom?upload={id}").status_code == 400

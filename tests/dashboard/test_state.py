@@ -13,9 +13,10 @@ from data_sources import load
 from data_sources.regions import STATES
 from mast_dashboard import SettingError, Settings, analyse
 from mast_dashboard.analysis.changes import changes
+from mast_dashboard.disclosure.report import disclose
+from mast_dashboard.tables.registry import TABLES
 from mast_dashboard.text import words
 from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES
-from mast_dashboard.text.rows import TABLES
 from mast_dashboard.track_record.replay import replayed_status
 from mast_dashboard.web.app import create_app
 from tests.dashboard.pages import show
@@ -188,7 +189,7 @@ def test_an_old_or_missing_forecast_is_said_to_be_so(real_data, client, mast, vi
 
 def test_every_route_and_page_works_on_areas(real_data, client):
     view = "source=cdc-rsv&level=hsa&region=Olmsted,+Minnesota&weeks=2"
-    for name in TABLES.keys() - {"revisions"}:
+    for name in TABLES.keys() - {"revisions", "sources", "side-by-side"}:
         assert set(rows(client, f"{name}?{view}").get("region", [])) <= {OLMSTED}, name
     assert list(rows(client, f"side-by-side?{view}").source) == list(SOURCES)
     assert list(rows(client, "status?level=hsa&search=fillmore, minn").region) == [OLMSTED]
@@ -208,7 +209,7 @@ def test_areas_are_compared_with_the_download_of_the_week_before(no_sources, tmp
     found = changes(result)
     assert (found.revised, str(found.since)) == (True, "2025-07-30")
     assert "withdrawn" in set(found.table.change[found.table.region == OLMSTED])
-    replayed = replayed_status(result, 4).query("region == @OLMSTED")
+    replayed = replayed_status(disclose(result), 4).query("region == @OLMSTED")
     assert list(replayed.last_report.dt.day) == [12, 19, 26, 2] and list(replayed.as_of.dt.day) == [16, 23, 30, 6]
     assert "Scored on revised data" in show("/record?level=hsa").text
     assert len(feedparser.parse(client.get("/feed.atom?level=hsa").data).entries) == 8

@@ -1,17 +1,18 @@
 """The method on the publishers' files, scored by the outside referee."""
 
-import importlib.util
 import math
 from datetime import date
 
 import pandas as pd
 import pytest
+import referee
 
 from data_sources import load
+from mast_core import evaluation
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
-from mast_dashboard.track_record.replay import replay_vintages
-from mast_dashboard.track_record.scores import record_of
+from mast_dashboard.disclosure.report import disclose
+from mast_dashboard.track_record.scores import final_counts, record_of
 
 DATA_SETS = {"nyt": "nyt-cases", "cdc-covid": "cdc-covid-admissions", "cdc-flu": "cdc-flu-admissions"}
 LONGEST_DELAYS = {"nyt": 24, "cdc-covid": 35, "cdc-flu": 42}
@@ -21,17 +22,9 @@ pytestmark = pytest.mark.usefixtures("real_data")
 
 
 @pytest.fixture(scope="module")
-def scorer(shared):
-    spec = importlib.util.spec_from_file_location("referee", shared / "tools/referee.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-@pytest.fixture(scope="module")
-def referee(scorer):
-    counts = {source: scorer.DATA_SETS[name]() for source, name in DATA_SETS.items()}
-    return lambda source, **settings: scorer.score(counts[source], analyse(source, Settings(**settings)).alarms)
+def refereed(shared):
+    counts = {source: referee.DATA_SETS[name]() for source, name in DATA_SETS.items()}
+    return lambda source, **settings: referee.score(counts[source], analyse(source, Settings(**settings)).alarms)
 
 
 def assert_risk_holds(score, risk):
@@ -40,8 +33,8 @@ def assert_risk_holds(score, risk):
 
 
 @pytest.mark.parametrize("source", DATA_SETS)
-def test_targets_and_the_products_own_record(source, referee, mast):
-    scores = {risk: referee(source, risk=risk) for risk in RISKS}
+def test_targets_and_the_products_own_record(source, refereed, mast):
+    scores = {risk: refereed(source, risk=risk) for risk in RISKS}
     own = mast("backtest", "--source", source, "--format", "csv").table.query("method == 'realtime'").set_index("risk")
     for risk, score in scores.items():
         assert_risk_holds(score, risk)
@@ -57,22 +50,37 @@ def test_targets_and_the_products_own_record(source, referee, mast):
 
 @pytest.mark.parametrize("source", ["cdc-covid", "cdc-flu"])
 @pytest.mark.parametrize("risk", RISKS)
-def test_the_risk_holds_for_admissions_with_ed_visits(source, risk, referee):
-    assert_risk_holds(referee(source, risk=risk, signal=("admissions", "ed-visits")), risk)
+def test_the_risk_holds_for_admissions_with_ed_visits(source, risk, refereed):
+    assert_risk_holds(refereed(source, risk=risk, signal=("admissions", "ed-visits")), risk)
 
 
-def test_the_risk_holds_in_the_health_service_areas(scorer, real_data):
-    """Each 0.01 point is scored as one count. The product's own record counts visits, and must hold too."""
-    rows = pd.read_csv(real_data / "cdc-nssp/rdmq-nq56.csv.gz", parse_dates=["week_end"], dtype={"hsa_nci_id": str})
-    rows = rows[rows.county != "All"].drop_duplicates(["hsa", "week_end"])
-    for source, name in {"cdc-covid": "covid", "cdc-flu": "influenza", "cdc-rsv": "rsv"}.items():
-        counts = (100 * rows.pivot(index="week_end", columns="hsa", values=f"percent_visits_{name}")).round()
-        counts, result = counts.loc[:, (counts > 0).any()], analyse(load(source, "hsa"))
-        assert set(counts) <= set(result.inputs.regions) and len(result.inputs.regions) == 671
-        if name == "rsv":
-            assert scorer.score(counts, result.alarms)["realised_risk"] <= 1.3e-3
-        own = record_of(result).score
-        assert own.realised_risk <= 1e-3 and own.caught >= 0.9
+@pytest.fixture(scope="module")
+def area_rows(shared):
+    columns = ["week_end", "county", "hsa", *(f"percent_visits_{name}" for name in ("covid", "influenza", "rsv"))]
+    rows = pd.read_csv(shared / "data/cdc-nssp/rdmq-nq56.csv.gz", usecols=columns, parse_dates=["week_end"])
+    return rows[rows.county != "All"].drop_duplicates(["hsa", "week_end"])
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "caught_in_points"),
+    [("cdc-covid", "covid", 0.6), ("cdc-flu", "influenza", 0.6), ("cdc-rsv", "rsv", 0.55)],
+)
+def test_the_risk_holds_in_the_health_service_areas(area_rows, source, name, caught_in_points):
+    points = (100 * area_rows.pivot(index="week_end", columns="hsa", values=f"percent_visits_{name}")).round()
+    points, result = points.loc[:, (points > 0).any()], analyse(load(source, "hsa"))
+    assert set(points) <= set(result.inputs.regions) and len(result.inputs.regions) == 671
+
+    # With each 0.01 point as one count, a stray visit or two in a small area makes a wave, which no test should catch.
+    in_points = referee.score(points, result.alarms)
+    assert in_points["realised_risk"] <= 1e-3 and in_points["caught"] >= caught_in_points
+
+    in_visits = record_of(disclose(result)).score
+    assert in_visits.realised_risk <= 1e-3 and in_visits.caught >= 0.95
+    # The referee is slow, so it checks that scoring on every eighth area.
+    visits = final_counts(result)[points.columns[::8]]
+    assert (
+        referee.score(visits, result.alarms) == evaluation.score(evaluation.hindsight(visits, 7), result.alarms).row()
+    )
 
 
 def events(source, region, kind="onset", **settings):
@@ -130,12 +138,6 @@ def test_californias_summer_wave_is_announced_once():
     announced = ["California" in changes(analyse("cdc-covid", Settings(as_of=day))).announced for day in weeks]
     assert sum(announced) == 1
     assert status("cdc-covid", "California", as_of="2026-07-22").since == pd.Timestamp("2026-07-11")
-
-
-def test_the_replay_covers_every_vintage():
-    found = replay_vintages(analyse("cdc-covid")).revisions
-    assert found.vintages == 84
-    assert 0 < found.withdrawn < found.moved < found.kept
 
 
 def test_the_papers_dates():

@@ -11,6 +11,7 @@ from data_sources.export_archive import archive_of
 from mast_core.evaluation import score_calls
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
+from mast_dashboard.disclosure.report import disclose
 from mast_dashboard.errors import SettingError
 from mast_dashboard.query.settings import View
 from mast_dashboard.text.summary import Summary
@@ -116,7 +117,7 @@ def test_a_list_with_two_dates_learns_its_own_delay():
     row = result.status.set_index("region").loc["Southeast"]
     assert (row.standing, row.warning) == ("growing", "last days still being reported")
     assert row.completeness < 0.25 and row.nowcast_low > row.latest
-    assert "are rising in 1 of 5 districts" in Summary(result, View()).headline
+    assert "are rising in 1 of 5 districts" in Summary(disclose(result), View()).headline
 
 
 def test_vintages_that_are_never_revised_show_the_newest_week_to_be_complete():

@@ -4,8 +4,10 @@ import io
 import json
 import re
 import socket
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -18,7 +20,7 @@ from mast_dashboard.query import settings
 from mast_dashboard.text.reading_words import CONTROLS, for_page
 from mast_dashboard.web import receiving
 from mast_dashboard.web.app import create_app
-from mast_dashboard.web.pages import data
+from mast_dashboard.web.components import upload_form
 from tests.dashboard.pages import show
 from tests.data.files.samples import DAILY, LONG, counts, long
 from tests.servers import running
@@ -56,6 +58,7 @@ def test_an_upload_is_described_used_and_deleted(client):
     assert client.get(f"/api/v1/status?upload={id}").status_code == 400
 
 
+@pytest.mark.slow
 def test_one_servers_upload_gives_the_commands_alarms_on_another(tmp_path):
     """Two servers of one worker share a cache as two workers do, and each can be asked by name."""
     file = tmp_path / "ours.csv"
@@ -142,10 +145,11 @@ def test_a_sender_that_drips_is_given_up(client, monkeypatch):
         assert "stopped arriving" in client.post(UPLOADS, environ_overrides=stated).json["error"]
 
 
+@pytest.mark.slow
 def test_a_slow_sender_holds_up_nobody_and_one_that_stops_stores_nothing(tmp_path):
     padded = LONG.assign(note="x" * 15_000).to_csv(index=False).encode()
     head = f"POST {UPLOADS} HTTP/1.1\r\nHost: localhost\r\n"
-    with running(MAST_MIRROR=tmp_path, MAST_CACHE=tmp_path, workers=1) as site:
+    with running(MAST_MIRROR=tmp_path, MAST_CACHE=tmp_path, MAST_DATA=tmp_path / "data", workers=1) as site:
         slow, chunked = (socket.create_connection(("127.0.0.1", urlsplit(site).port), 60) for _ in range(2))
         slow.sendall(f"{head}Content-Length: {len(padded)}\r\n\r\n".encode() + CSV)
         chunked.sendall(f"{head}Transfer-Encoding: chunked\r\n\r\n{len(CSV):x}\r\n".encode() + CSV + b"\r\n")
@@ -154,7 +158,7 @@ def test_a_slow_sender_holds_up_nobody_and_one_that_stops_stores_nothing(tmp_pat
             with sender, sender.makefile("rb") as answer:
                 sender.shutdown(socket.SHUT_WR)
                 assert b" 400 " in answer.readline()
-    assert len(list(tmp_path.glob("uploads/*.npz"))) == 1
+    assert len(stored_uploads(tmp_path / "data")) == 1
 
 
 @pytest.mark.parametrize(
@@ -170,8 +174,8 @@ def test_another_sites_page_is_refused(client, headers):
 def test_uploads_can_be_turned_off(client, monkeypatch):
     monkeypatch.setenv("MAST_UPLOADS", "off")
     assert client.post(UPLOADS, data=CSV).status_code == client.delete(f"{UPLOADS}/{'0' * 32}").status_code == 403
-    assert "turned off" in str(data.layout([]))
-    assert "upload-choose" not in str(data.layout([]))
+    assert "turned off" in str(upload_form.layout())
+    assert "upload-choose" not in str(upload_form.layout())
 
 
 def test_the_template_can_be_uploaded(client):
@@ -203,7 +207,7 @@ def test_extreme_values_are_read_or_refused(client, value, every):
 def test_the_page_offers_sources_and_the_upload_whatever_is_wrong(client, query, said):
     shown = page(query)
     assert said in shown.text
-    assert not shown.parts["data-body.hidden"] and "upload-choose" in str(data.layout([]))
+    assert not shown.parts["data-body.hidden"] and "upload-choose" in str(upload_form.layout())
     assert any("source=cdc-flu" in link for link in shown.links)
 
 
@@ -232,3 +236,23 @@ def test_every_option_has_a_control_and_no_advice_names_a_flag():
 def test_a_name_that_looks_like_a_flag_stays_as_it_is(client):
     answer = client.post(UPLOADS, data=LONG.replace("Ohio", "a --values new").to_csv(index=False))
     assert "'a --values new'" in " ".join(answer.json["summary"])
+
+
+def stored_uploads(folder):
+    with closing(sqlite3.connect(folder / "workspaces.sqlite3")) as db:
+        return db.execute("SELECT edit_key FROM workspace WHERE expires_at IS NOT NULL").fetchall()
+
+
+def test_a_corrected_reading_keeps_its_link_and_a_refused_one_changes_nothing(client):
+    first = client.post(UPLOADS, data=CSV).json
+    address, status = f"{UPLOADS}/{first['id']}", f"/api/v1/status?upload={first['id']}"
+    before = client.get(status).json
+    assert client.put(address, data="nothing").status_code == 400 and client.get(status).json == before
+    corrected = client.put(address, data=LONG.assign(count=2 * LONG["count"]).to_csv(index=False))
+    assert (corrected.status_code, corrected.json["id"], corrected.json["expires_at"]) == (
+        200,
+        first["id"],
+        first["expires_at"],
+    )
+    assert [row["latest"] for row in client.get(status).json] == [2 * row["latest"] for row in before]
+    assert client.put(f"{UPLOADS}/{'0' * 32}", data=CSV).status_code == 400

@@ -11,6 +11,7 @@ from data_sources import Archive, Provenance, Region, Signal
 from data_sources.archive import History
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
+from mast_dashboard.disclosure.report import disclose
 from mast_dashboard.documents.feed import feed
 from mast_dashboard.query.settings import View
 from mast_dashboard.text.links import Links
@@ -73,14 +74,14 @@ def test_completeness_uses_only_the_vintages_known_by_the_day(archive):
 
 
 def test_the_replay_follows_each_call(archive):
-    table = replay_vintages(analyse(archive)).revisions.table.set_index("region")
+    table = replay_vintages(disclose(analyse(archive))).revisions.table.set_index("region")
     assert table.fate[["Over", "Mistaken"]].tolist() == ["kept", "withdrawn"]
     assert table.backdated["Late"]
 
 
 def entries(archive, **settings):
     links = Links("http://127.0.0.1/", {name: [str(value)] for name, value in settings.items()})
-    document = ElementTree.fromstring(feed(analyse(archive, Settings(**settings)), View(), links))
+    document = ElementTree.fromstring(feed(disclose(analyse(archive, Settings(**settings))), View(), links))
     return {
         entry.findtext("id", "", ATOM): entry.findtext("content", "", ATOM) for entry in document.findall("entry", ATOM)
     }

@@ -7,6 +7,7 @@ from data_sources.registry import SOURCES
 from mast_core.situation import Alarm, Call
 from mast_dashboard import analyse
 from mast_dashboard.charts.maps import SHADES, shaded
+from mast_dashboard.disclosure.report import disclose
 from mast_dashboard.query.settings import CONTROLS, FIELDS, Settings
 from mast_dashboard.text import words
 from mast_dashboard.text.headlines import overall_headline
@@ -47,7 +48,7 @@ from tests.dashboard.pages import show
 def test_the_headline_gives_the_measure_its_direction_and_its_level(regions, headline):
     pairs = [pair for pair, count in regions.items() for _ in range(count)]
     rows = pd.DataFrame([(kind, Call(Alarm.NONE, None, level)) for kind, level in pairs], columns=["category", "call"])
-    found = overall_headline(rows.assign(kind="state", region="Ohio"), analyse("demo", regions="OH"), None)
+    found = overall_headline(rows.assign(kind="state", region="Ohio"), disclose(analyse("demo", regions="OH")), None)
     assert found == f"Simulated cases {headline}"
 
 

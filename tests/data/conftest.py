@@ -7,6 +7,7 @@ from tests.data.servers import Server
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("MAST_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("MAST_DATA", str(tmp_path / "data"))
     return tmp_path / "cache"
 
 

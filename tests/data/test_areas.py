@@ -10,7 +10,8 @@ from data_sources import InputError, SourceUnavailableError
 from data_sources.fetching import download, socrata
 from data_sources.fetching.origin import WebOrigin
 from data_sources.publishers import cdc_areas
-from data_sources.registry import _live_files, fetch, load
+from data_sources.registry import _live_files, load
+from tests.data.fetching import fetch
 from tests.data.published import HUB_FILE, hub_rows
 from tests.data.socrata import AREAS_FILE, DISEASES, OLMSTED, RICE, area_rows, as_csv, as_socrata
 

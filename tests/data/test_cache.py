@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from datetime import timedelta
@@ -9,7 +10,8 @@ import pytest
 from data_sources.errors import SourceUnavailableError
 from data_sources.fetching import cache as cache_module
 from data_sources.fetching import notes, refresh
-from data_sources.registry import SOURCES, fetch, load, source_rows
+from data_sources.registry import SOURCES, load, source_rows
+from tests.data.fetching import fetch
 from tests.data.published import HUB_FILE, NYT_FILE, hub_rows, nyt_csv, with_conflict
 from tests.data.servers import wait_until
 
@@ -122,7 +124,7 @@ def test_a_full_disk_leaves_the_good_copy_in_use(publish, monkeypatch):
     publish(NYT_FILE, nyt_csv())
     load("nyt")
     publish(NYT_FILE, nyt_csv(61))
-    monkeypatch.setattr(cache_module.os, "fsync", fail)
+    monkeypatch.setattr(os, "fsync", fail)
     assert len(cases()) == 60
     assert "No space left" in load("nyt").provenance.notes[0]
 
@@ -131,7 +133,7 @@ def test_a_download_killed_midway_leaves_the_cache_whole_and_unlocked(server, ca
     server.files[NYT_FILE] = nyt_csv()
     load("nyt")
     server.files[NYT_FILE], server.faults = nyt_csv(61), ["stall"]
-    with start("fetch('nyt')") as process:
+    with start("fetch_all(['nyt'])") as process:
         wait_until(lambda: len(server.statuses) == 2)
         process.kill()
     assert len(cases()) == 60

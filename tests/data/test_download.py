@@ -4,9 +4,10 @@ from pathlib import Path
 import pytest
 
 from data_sources.errors import SourceUnavailableError
-from data_sources.fetching import download
+from data_sources.fetching import download, refresh
 from data_sources.fetching.origin import origin_of
-from data_sources.registry import SOURCES, fetch, load, source_rows
+from data_sources.registry import SOURCES, load, source_rows
+from tests.data.fetching import fetch
 from tests.data.published import NYT_FILE, nyt_csv
 from tests.data.servers import wait_until
 
@@ -123,12 +124,19 @@ def test_an_endless_download_is_given_up(monkeypatch, limit, reason):
     assert reason in fetch("nyt").detail
 
 
-@pytest.mark.parametrize("fault", [429, "page"])
-def test_the_fallback_url_is_tried_before_the_first_is_asked_again(server, second_server, fault):
+@pytest.mark.parametrize(("fault", "tries"), [(429, 3), (503, 3), ("cut", 3), (404, 1), ("page", 1)])
+def test_the_fallback_url_is_asked_once_the_first_has_had_its_tries(server, second_server, fault, tries):
     server.files[NYT_FILE], server.fault = b"<html>Blocked</html>", fault
     second_server.files[NYT_FILE] = nyt_csv()
     got = download.download([f"{server.url}/{NYT_FILE}", f"{second_server.url}/{NYT_FILE}"], None, progress=False)
-    assert got.content == nyt_csv() and len(server.statuses) == 1
+    assert got.content == nyt_csv() and (len(server.statuses), second_server.statuses) == (tries, [200])
+
+
+def test_each_url_has_three_tries_in_all(server, second_server):
+    server.fault, second_server.fault = 503, 500
+    with pytest.raises(download.DownloadError, match=r"HTTP 503; .* HTTP 500"):
+        download.download([f"{server.url}/{NYT_FILE}", f"{second_server.url}/{NYT_FILE}"], None, progress=False)
+    assert (server.statuses, second_server.statuses) == ([503] * 3, [500] * 3)
 
 
 def test_a_mirror_replaces_every_url_of_the_publisher(server, monkeypatch):
@@ -164,7 +172,7 @@ def test_a_failure_is_remembered_until_a_fetch(server):
     assert load("nyt").provenance.notes == ()
 
 
-def test_patience_runs_out_and_the_download_carries_on(server):
+def test_the_timeout_runs_out_and_the_download_carries_on(server):
     server.fault = "hang"
     before = set(threading.enumerate())
     for _ in range(3):
@@ -177,15 +185,26 @@ def test_patience_runs_out_and_the_download_carries_on(server):
     assert server.statuses == [200]
 
 
+def test_no_visitor_waits_while_a_dead_publisher_is_asked_again(server, monkeypatch):
+    monkeypatch.setattr(refresh, "PAUSE_WITHOUT_COPY", 0)
+    server.faults = [500] * 3 + ["hang"]
+    for _ in range(2):
+        with pytest.raises(SourceUnavailableError, match="HTTP 500"):
+            load("nyt", timeout=600)
+    server.released.set()
+    wait_until(lambda: nyt_row()["fetched_at"])
+    assert server.statuses == [500, 500, 500, 200]
+
+
 def test_a_good_copy_is_served_while_a_refresh_hangs(server):
     archive = load("nyt")
     server.faults = ["hang"]
-    refresh = threading.Thread(target=fetch, args=["nyt"])
-    refresh.start()
+    fetching = threading.Thread(target=fetch, args=["nyt"])
+    fetching.start()
     wait_until(lambda: not server.faults)
-    assert load("nyt") is archive and refresh.is_alive()
+    assert load("nyt") is archive and fetching.is_alive()
     server.released.set()
-    refresh.join()
+    fetching.join()
 
 
 def test_another_mirrors_copy_is_used_only_while_this_one_fails_and_says_so(second_server, monkeypatch):

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_sources import Archive, InputError, uploads
+from data_sources import Archive, InputError
+from data_sources.packing import packed, unpacked
 from tests.data.files.samples import SAMPLES, read
 
 EXPORT = (
@@ -73,7 +74,7 @@ def test_rates_are_not_added_up():
 
 def test_an_upload_keeps_its_levels_groups_and_suppressed_cells():
     reading = read(suppressed(3))
-    stored = uploads.load(uploads.save(reading).id).archive
+    stored = unpacked(packed(reading)).archive
     for view in ((None, None), ("district", "0-17")):
         found, expected = (archive.at(*view).as_of(None) for archive in (stored, Archive.of(reading.dataset)))
         assert (found.regions, found.provenance) == (expected.regions, expected.provenance)

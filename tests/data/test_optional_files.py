@@ -8,7 +8,8 @@ import pytest
 
 from data_sources import SourceUnavailableError
 from data_sources.fetching import origin
-from data_sources.registry import fetch, load, source_rows
+from data_sources.registry import load, source_rows
+from tests.data.fetching import fetch
 from tests.data.published import NYT_FILE, STATES, flu_csv, nyt_csv
 from tests.data.servers import wait_until
 

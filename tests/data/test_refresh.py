@@ -10,7 +10,8 @@ from filelock import FileLock
 from data_sources.errors import InputError
 from data_sources.fetching import refresh
 from data_sources.fetching.refresher import refresh_due
-from data_sources.registry import SOURCES, fetch, load, refresh_if_due
+from data_sources.registry import SOURCES, load, refresh_if_due
+from tests.data.fetching import fetch
 from tests.data.published import HUB_FILE, NYT_FILE, hub_rows, nyt_csv
 from tests.data.servers import wait_until
 
@@ -63,11 +64,12 @@ def test_only_live_sources_fall_due(server, advance):
     assert vintages() == 4 and server.statuses == [200]
 
 
-def test_throttling_doubles_the_wait(server, advance):
-    server.fault = 429
+@pytest.mark.parametrize("fault", [429, 503])
+def test_a_publisher_that_fails_is_left_alone_for_five_minutes(server, advance, fault):
+    server.fault = fault
     fetch("cdc-covid")
     asked = []
-    for minutes in 4, 2, 9, 2, 19, 2:
+    for minutes in [4, 2] * 3:
         server.statuses.clear()
         advance(minutes)
         refresh_if_due("cdc-covid")

@@ -15,16 +15,18 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from data_sources import load, read_frame, uploads
+from data_sources import load, read_frame
 from data_sources.fetching.refresh import cached_files, files_in_use
-from data_sources.registry import SOURCES, fetch
-from mast_dashboard import Settings, analyse
+from data_sources.registry import SOURCES, fetch_all
+from mast_dashboard import Settings
 from mast_dashboard.cli import main
 from mast_dashboard.config import Config
 from mast_dashboard.query.request import NAMES
 from mast_dashboard.web.app import create_app
+from mast_dashboard.workspaces import uploads
 from tests.data import published
 
+ROOT = Path(__file__).parents[2]
 PACKAGES = ("mast_core", "data_sources", "mast_dashboard")
 MIRROR = published.JHU_FILES | {
     published.NYT_FILE: published.nyt_csv(),
@@ -58,6 +60,24 @@ def callables():
                     member = getattr(thing, attribute)
                     found[f"{package.__name__}.{name}.{attribute}"] = arguments(member) if callable(member) else []
     return found
+
+
+def documented(callables, manual):
+    """Those that the manual's code shows, each to its last argument that is positional, needed or shown."""
+    code = " ".join(re.findall(r"```python.*?```|`[^`\n]+`", manual, re.S))
+    shown = {}
+    for name, given in callables.items():
+        _, owner, *member = name.split(".")
+        # A Result and an Archive are only ever handed out.
+        is_shown = member if owner in ("Result", "Archive") else re.search(rf"\b{owner}\b", code)
+        if is_shown and all(re.search(rf"\.{one}\b", code) for one in member):
+            needed = [
+                place
+                for place, one in enumerate(given)
+                if one[0] != "*" or "=" not in one or f"{one[1:].partition('=')[0]}=" in code
+            ]
+            shown[name] = given[: max(needed, default=-1) + 1]
+    return shown
 
 
 def help_of(*command):
@@ -96,21 +116,6 @@ def interface(server):
     }
 
 
-def demo_alarms():
-    """By kind of data and region, the dates of its onsets and ends, which alternate."""
-    weeks = load("demo").as_of(None).signals["cases"].values.resample("W-SAT").sum(min_count=7).iloc[1:-1]
-    settings = Settings(holidays="none", newest="complete")
-    results = {
-        "daily": analyse("demo", settings),
-        "weekly": analyse(weeks.iloc[:, ::4].rename_axis("date"), settings),
-        "joined": analyse("demo", settings.changed(signal=("cases", "deaths")), list(weeks.columns[::4])),
-    }
-    return {
-        kind: result.alarms.date.dt.strftime("%y%m%d").groupby(result.alarms.region).agg(" ".join).to_dict()
-        for kind, result in results.items()
-    }
-
-
 def contents(dataset):
     signals = {
         name: [signal.label, signal.cadence, signal.unit, signal.values.to_csv(lineterminator=" ")]
@@ -134,8 +139,8 @@ def _upload():
     counts = np.random.default_rng(0).poisson([40, 9], (20, 2)).astype(float)
     counts[7, 1] = np.nan
     weeks = pd.date_range("2025-01-04", periods=20, freq="7D", name="date")
-    upload = uploads.save(read_frame(pd.DataFrame(counts, weeks, ["Ohio", "Doña Ana"])))
-    return {"id": upload.id, "summary": upload.summary, "contents": contents(upload.dataset)}
+    reading = read_frame(pd.DataFrame(counts, weeks, ["Ohio", "Doña Ana"]))
+    return {"id": uploads.save(reading).id, "summary": reading.summary, "contents": contents(reading.dataset)}
 
 
 def record(folder):
@@ -144,12 +149,18 @@ def record(folder):
             Path(mirror, name).parent.mkdir(exist_ok=True)
             Path(mirror, name).write_bytes(content)
         shutil.rmtree(folder, ignore_errors=True)
-        os.environ.update(MAST_MIRROR=mirror, MAST_CACHE=str(folder / "cache"), MAST_UPLOAD_HOURS="80000")
-        for source in SOURCES:
-            fetch(source)
+        os.environ.update(
+            MAST_MIRROR=mirror,
+            MAST_CACHE=str(folder / "cache"),
+            MAST_DATA=str(folder / "data"),
+            MAST_UPLOAD_HOURS="80000",
+        )
+        fetch_all(SOURCES, progress=False, force=False, level=None)
+        offered = interface(create_app(chores=False).server)
+        docs = [ROOT / "README.md", *(page for page in ROOT.glob("docs/*.md") if page.name != "development.md")]
+        manual = "\n".join(page.read_text("utf-8") for page in docs)
         records = {
-            "interface": interface(create_app(chores=False).server),
-            "demo-alarms": demo_alarms(),
+            "interface": offered | {"callables": documented(offered["callables"], manual)},
             "stored": {"cache": cached_contents(), "upload": _upload()},
         }
     for name, content in records.items():

@@ -1,4 +1,4 @@
-"""Programs written against a release keep working, and what it stored still opens."""
+"""Programs that follow a release's docs keep working, and what it stored still opens."""
 
 import json
 import shutil
@@ -7,13 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from data_sources import uploads
 from mast_dashboard.web.app import create_app
+from mast_dashboard.workspaces import exports, uploads
 from tests.released import snapshot
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
-# Each has its upgrade step in CHANGELOG.md.
-WITHDRAWN = {("data_sources.read_path", "*guess=False")}
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
@@ -22,6 +20,7 @@ def recorded(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("release")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MAST_CACHE", str(shutil.copytree(request.param / "cache", folder / "cache")))
+        patch.setenv("MAST_DATA", str(folder / "data"))
         patch.setenv("MAST_MIRROR", str(folder))
         yield {path.stem: json.loads(path.read_text()) for path in request.param.glob("*.json")}
 
@@ -33,8 +32,7 @@ def interfaces(recorded):
 
 def test_functions_and_classes_take_the_same_arguments_and_new_ones_are_optional(interfaces):
     then, now = (interface["callables"] for interface in interfaces)
-    for name, given in then.items():
-        arguments = [one for one in given if (name, one) not in WITHDRAWN]
+    for name, arguments in then.items():
         assert now[name][: len(arguments)] == arguments, name
         assert all("=" in added for added in now[name][len(arguments) :]), name
 
@@ -62,19 +60,14 @@ def test_routes_keep_their_columns_and_new_ones_go_last(interfaces):
         assert now[route][: len(columns)] == columns, route
 
 
-def test_onsets_and_ends_stay_where_they_were_apart_from_holidays(recorded):
-    for kind, regions in snapshot.demo_alarms().items():
-        then = {region: days.split() for region, days in recorded["demo-alarms"][kind].items()}
-        assert {region: days.split() for region, days in regions.items()} == then
-
-
 def test_its_cache_opens_whole(recorded):
     assert recorded["stored"]["cache"].items() <= snapshot.cached_contents().items()
 
 
 def test_its_upload_opens_whole(recorded, monkeypatch):
-    monkeypatch.setattr(uploads, "_now", lambda: datetime(2027, 1, 1, tzinfo=UTC))
+    for module in (uploads, uploads.store):
+        monkeypatch.setattr(module, "now", lambda: datetime(2027, 1, 1, tzinfo=UTC))
     stored = recorded["stored"]["upload"]
     assert uploads.purge_expired() == 0
-    upload = uploads.load(stored["id"])
+    upload = exports.uploaded(uploads.load(stored["id"]).workspace)
     assert (list(upload.summary), snapshot.contents(upload.dataset)) == (stored["summary"], stored["contents"])

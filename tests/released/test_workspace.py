@@ -1,5 +1,6 @@
 """A workspace that release c247bfc made from a line list opens whole, and takes next week's export."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -25,7 +26,16 @@ def test_it_opens_and_is_continued(tmp_path, monkeypatch, is_imported):
 
     def opened():
         scope = Scope.of(store.by_name("Pertussis").edit_key)
-        return scope.archive().as_of(None).signals["cases"].values.sum().to_dict(), [one.reason for one in scope.notes]
+        return scope.data.dataset.signals["cases"].values.sum().to_dict(), [one.reason for one in scope.notes]
+
+    then, now = json.loads((RELEASE / "workspace.export").read_text())["workspace"], store.by_name("Pertussis")
+    assert store.by_key(then["read_key"]) == now == store.by_key(then["edit_key"])
+    assert [(one.name, one.hide_under) for one in now.links] == [
+        ("Readers", then["sharing"]["hide_under"]),
+        ("Team", 5),
+    ]
+    kept = now.model_dump(mode="json")
+    assert all(kept[name] == then[name] for name in ("view", "exclusions", "levels", "channels", "created_at"))
 
     first = ROWS[ROWS.report_date < "2026-11-08"]
     assert opened() == (first.county.value_counts().to_dict(), ["A school outbreak"])

@@ -34,9 +34,9 @@ def frame_cells(frame: pd.DataFrame) -> Grid:
             parts = name if isinstance(name, tuple) and len(name) == depth else (*[""] * (depth - 1), name)
             codes[:depth, number] = pool.add(["" if part is None else as_text(part) for part in parts])
             for start in range(0, len(frame), BATCH):
-                found, distinct = pd.factorize(values.array[start : start + BATCH])
+                batch_codes, distinct = pd.factorize(values.array[start : start + BATCH])
                 texts = [_text(value) for value in distinct]
-                codes[depth + start : depth + start + BATCH, number] = pool.add([*texts, ""])[found]
+                codes[depth + start : depth + start + BATCH, number] = pool.add([*texts, ""])[batch_codes]
     except (TypeError, UnicodeError):
         raise InputError("The table has cells that are not text, numbers or dates.") from None
     return Grid(codes, pool.finish())

@@ -63,16 +63,19 @@ def _open(content: bytes, encoding: str) -> io.TextIOWrapper:
 def _encoding(content: bytes) -> str:
     fitting = charset_normalizer.from_bytes(content, cp_isolation=_ENCODINGS)
     # Any bytes fit cp1252, and may look the tidier for it.
-    if (found := min(fitting, key=lambda one: one.encoding == "cp1252", default=None)) is None:
+    if (best := min(fitting, key=lambda one: one.encoding == "cp1252", default=None)) is None:
         cause = "The file is not a table of text in UTF-8, UTF-16 or cp1252. If it is in another encoding, set "
         raise InputError(Message(cause, Advice("encoding"), ". Or save it as UTF-8 CSV, or as .xlsx."))
-    return codecs.lookup(found.encoding).name
+    return codecs.lookup(best.encoding).name
 
 
 def _delimiter(start: str) -> str:
     """csv.Sniffer gives up on ragged rows, and on a short table between a title and notes."""
     if _NOT_A_TABLE.match(start) or len(_CONTROLS.findall(start)) > 2 + len(start) / 50:
         raise InputError("The file is not a table of text. Save it as CSV or as an Excel workbook (.xlsx).")
+    if _DELIMITERS.keys() & set(start) <= {","}:
+        # There is nothing to choose, and the detector takes longer than reading a small file.
+        return ","
     dialect = clevercsv.Detector().detect(start.replace("\0", ""), delimiters=list(_DELIMITERS))
     return (dialect and dialect.delimiter) or ","
 

@@ -26,13 +26,8 @@ from data_sources.files.spec import ReadSpec
 from data_sources.files.table import Table
 
 
-def infer(cells: Table, given: ReadSpec | None = None) -> ReadSpec:
-    """What is `given` stands. Raises AmbiguousFileError, with every open question."""
-    return inferred_reading(lambda draft: cells, given or ReadSpec(), "file").options
-
-
 def inferred_reading(decode: Callable[[Draft], Table], given: ReadSpec, title: str) -> Reading:
-    """`read(cells, infer(cells))` in one pass over the cells, with the reasons for each proposal in its summary."""
+    """Proposes a spec and reads by it, in one pass. What is `given` stands. Raises AmbiguousFileError if in doubt."""
     return settled(lambda cells, draft: _attempt(cells, draft, title), decode, given)
 
 
@@ -45,13 +40,13 @@ def _attempt(cells: Callable[[], Table], draft: Draft, title: str) -> Reading:
     visible = table.without(draft.spec.ignore)
     dating = dates.propose_dates(visible, draft)
     timeline = read_timeline(visible, draft)
-    found = roles.propose_roles(visible, timeline, dating, draft)
-    statuses.propose_statuses(visible, found, draft)
+    column_roles = roles.propose_roles(visible, timeline, dating, draft)
+    statuses.propose_statuses(visible, column_roles, draft)
     table, timeline = rows.data_rows(visible, timeline, filters.kept_rows(table, draft), draft)
-    if not found.values:
-        line_lists.propose_list(table, timeline, found, dating, draft)
+    if not column_roles.values:
+        line_lists.propose_list(table, timeline, column_roles, dating, draft)
         return cases.read_cases(table, timeline, columns, title, draft)
-    keys.propose_keys(table, timeline, found, draft)
+    keys.propose_keys(table, timeline, column_roles, draft)
     numbers.propose_numbers(table, timeline, draft)
     versions.propose_versions(table, timeline, dating, draft)
     gathered, clues = counts.gather(table, timeline, draft), measures.clues_of(table, timeline, dating, draft)

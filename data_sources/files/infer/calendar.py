@@ -50,7 +50,7 @@ def calendar_columns(table: Table, days: np.ndarray, log: ReadLog) -> tuple[list
             if np.mean(numbers == values) >= 0.95 and (name == "year" or len(set(values)) >= _FEWEST_WEEKS):
                 fits[column].add(name)
     said = vocabulary.phrase(" ".join([log.spec.week_system or "", *(table.names[column] for column in fits)]))
-    systems = {name for found in fits.values() for name in found} & {"iso", "mmwr"}
+    systems = {name for fitting in fits.values() for name in fitting} & {"iso", "mmwr"}
     return list(fits), _are_starts({day.weekday() for day in dates}, {one for one in systems if one in said} or systems)
 
 

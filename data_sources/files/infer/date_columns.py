@@ -37,8 +37,8 @@ def dated_cells(grid: Grid) -> int:
 
 
 def propose_seasons(table: Table, draft: Draft) -> None:
-    if (found := _week_of_seasons(table)) and draft.spec.layout in (None, "seasons"):
-        draft.propose(layout="seasons", date_column=table.label(found[0]), year_column=SEASON)
+    if (week_column := _week_of_seasons(table)) and draft.spec.layout in (None, "seasons"):
+        draft.propose(layout="seasons", date_column=table.label(week_column[0]), year_column=SEASON)
 
 
 def _week_of_seasons(table: Table) -> list[int]:
@@ -116,8 +116,8 @@ def date_columns(table: Table) -> list[int]:
             return table.kind(column) == "date"
         return max(_share(table, column, dates.SERIAL), _share(table, column, dates.EPOCH)) > 0.5
 
-    found = list(filter(is_dated, columns))
-    return found or [
+    dated = list(filter(is_dated, columns))
+    return dated or [
         column for column in columns[:3] if not named[column] & vocabulary.PLACE and _is_serial(table, column)
     ]
 
@@ -126,8 +126,8 @@ def _is_serial(table: Table, column: int) -> bool:
     """Serial numbers under a name that says nothing give themselves away by their even steps."""
     if _share(table, column, dates.SERIAL) < 0.9:
         return False
-    found = map(dates.SERIAL.fullmatch, table.column(column).labels[:50_000].to_pylist())
-    steps = np.diff(np.unique([int(match[1]) for match in found if match]))
+    matches = map(dates.SERIAL.fullmatch, table.column(column).labels[:50_000].to_pylist())
+    steps = np.diff(np.unique([int(match[1]) for match in matches if match]))
     return len(steps) >= 5 and bool(max(np.mean(steps == 1), np.mean(steps == 7)) >= 0.8)
 
 
@@ -169,8 +169,8 @@ def _week_columns(table: Table, chosen: int | None = None) -> list[int]:
             return [column]
         counts = vocabulary.of(table.names[column]) & _OF_COUNTS and column != chosen
         if not counts and _share(table, column, _WEEK_NUMBER) > 0.5 and (years := _years(table)):
-            own = vocabulary.of(table.names[column])
-            return [max(years, key=lambda year: len(own & vocabulary.of(table.names[year]))), column]
+            terms = vocabulary.of(table.names[column])
+            return [max(years, key=lambda year: len(terms & vocabulary.of(table.names[year]))), column]
     return []
 
 
@@ -188,15 +188,15 @@ def days_of(table: Table, column: int, draft: Draft) -> np.ndarray:
 
 def other_dates(table: Table, columns: list[int], draft: Draft) -> dict[int, np.ndarray]:
     """Of the first few that vary and can be read. One that is named as a vintage must be."""
-    found = {}
+    days_by_column = {}
     for column in sorted(columns, key=lambda c: not vocabulary.is_day_of_report(table.names[c]))[:_MOST_OTHER_DATES]:
         try:
             if len(set(table.sample(column))) > 1:
-                found[column] = days_of(table, column, draft)
+                days_by_column[column] = days_of(table, column, draft)
         except InputError:
             if vocabulary.is_vintage(table.names[column]):
                 raise
-    return found
+    return days_by_column
 
 
 def _choose(table: Table, candidates: list[int], draft: Draft) -> int:

@@ -66,7 +66,7 @@ def propose_dates(table: Table, draft: Draft) -> Dating:
         dating.calendar, dating.are_starts = calendar_columns(table, days, draft)
         if dating.are_starts is None:
             dating.are_starts = _says_start(f"{name} {next(iter(table.sample(stamps.columns[0])), '')}", table.title)
-        gaps = {lies_days_after(own, days) for own in others.values()}
+        gaps = {lies_days_after(other_days, days) for other_days in others.values()}
         dating.are_starts = True if 6 in gaps else False if -6 in gaps else dating.are_starts
         dating.next_best = [] if _OPTIONAL_EVENT.search(name) else _next_best(table, days, others)
     _propose_publication(table, days, candidates, others, dating, draft)
@@ -90,12 +90,12 @@ def propose_week_date(day: int, dating: Dating, draft: Draft) -> None:
 def _propose_publication(
     table: Table, days: np.ndarray, candidates: list[int], others: dict[int, np.ndarray], dating: Dating, draft: Draft
 ) -> None:
-    def follows(own: np.ndarray) -> bool:
-        both = (own > 0) & (days > 0)
-        is_later = both.sum() > (days > 0).sum() / 2 and np.mean(own[both] >= days[both]) > 0.9
-        return bool(is_later) and not lies_days_after(own, days)
+    def follows(other_days: np.ndarray) -> bool:
+        both = (other_days > 0) & (days > 0)
+        is_later = both.sum() > (days > 0).sum() / 2 and np.mean(other_days[both] >= days[both]) > 0.9
+        return bool(is_later) and not lies_days_after(other_days, days)
 
-    dating.later = [column for column, own in others.items() if follows(own)]
+    dating.later = [column for column, other_days in others.items() if follows(other_days)]
     dating.reported = [column for column in dating.later if vocabulary.is_day_of_report(table.names[column])]
     named = [
         c for c in candidates if vocabulary.is_vintage(table.names[c]) and table.label(c) != draft.spec.date_column

@@ -183,7 +183,7 @@ def _propose_groups(columns: list[Labels], known: list[np.ndarray], draft: Draft
 def _measures(varying: list[Labels], columns: list[Labels], spec: ReadSpec) -> list[Labels]:
     """Where a heading names the disease, a column of other diseases' names holds its types."""
     by_values = spec.groups is None and not any(labels.named & vocabulary.DISEASE for labels in columns)
-    found = [
+    candidates = [
         labels
         for labels in varying
         if not is_place(labels)
@@ -196,7 +196,7 @@ def _measures(varying: list[Labels], columns: list[Labels], spec: ReadSpec) -> l
             )
         )
     ]
-    return _splitting(found, [])
+    return _splitting(candidates, [])
 
 
 def _is_quantity(text: str) -> bool:

@@ -20,7 +20,7 @@ from data_sources.files.read.columns import value_columns
 from data_sources.files.read.counts import Gathered, signal_names
 from data_sources.files.read.cross_table import CrossTable
 from data_sources.files.read.series import choose_signals
-from data_sources.files.read.signals import Shape, on_grid
+from data_sources.files.read.signals import SeriesLayout, on_grid
 from data_sources.files.read.timeline import Timeline
 from data_sources.files.read_log import Draft, ReadLog
 from data_sources.files.spec import Measure, Values, Weekday
@@ -47,27 +47,32 @@ def clues_of(table: Table, timeline: Timeline, dating: Dating, draft: Draft) -> 
 
 def propose_measures(gathered: Gathered, clues: Clues, draft: Draft) -> None:
     """A signal that nobody asked for is left open rather than let it stop the one that is wanted."""
-    labels, found = choose_signals(signal_names(gathered.cross, draft), draft.spec.signal).values(), {}
+    labels, proposals = choose_signals(signal_names(gathered.cross, draft), draft.spec.signal).values(), {}
     for place, label in enumerate(labels):
         part = gathered.cross.signal(label)
         try:
             if not np.any(part.marks >= Mark.NUMBER):
                 raise InputError(f"{quote(label)} has no values.")
-            found[label] = _measure(part, gathered.shape, clues, draft).model_dump(exclude_none=True)
+            proposals[label] = _measure(part, gathered.shape, clues, draft).model_dump(exclude_none=True)
         except InputError as error:
             if not place or draft.spec.signal:
                 raise
             draft.say(error.cause if isinstance(error, AmbiguousFileError) else error.args[0])
-    for field in Measure.model_fields if len(found) == len(labels) else ():
-        if len(values := {own[field] for own in found.values() if field in own}) == 1:
+    for field in Measure.model_fields if len(proposals) == len(labels) else ():
+        if len(values := {fields[field] for fields in proposals.values() if field in fields}) == 1:
             draft.propose(**{field: values.pop()})
-    apart = {label: {k: v for k, v in own.items() if getattr(draft.spec, k) is None} for label, own in found.items()}
+    apart = {
+        label: {k: v for k, v in fields.items() if getattr(draft.spec, k) is None}
+        for label, fields in proposals.items()
+    }
     draft.amend(
-        measures={label: own for label, own in (draft.spec.stated().get("measures", {}) | apart).items() if own}
+        measures={
+            label: fields for label, fields in (draft.spec.stated().get("measures", {}) | apart).items() if fields
+        }
     )
 
 
-def _measure(cross: CrossTable, shape: Shape, clues: Clues, draft: Draft) -> Measure:
+def _measure(cross: CrossTable, shape: SeriesLayout, clues: Clues, draft: Draft) -> Measure:
     label = cross.series[0].signal
     given, name = draft.spec.measure(label), f"{label} {clues.heading}".strip()
     said = value_type.hints(name)

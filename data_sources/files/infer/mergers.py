@@ -26,15 +26,20 @@ def propose_spellings(regions: list[Region], sizes: np.ndarray, reported: np.nda
     for at in np.argsort(-sizes, kind="stable").tolist():
         if regions[at].name not in merged:
             alike[place_key(regions[at].name)].append(at)
-    for key, own in alike.items():
-        codes = {regions[at].fips or regions[at].code for at in own} - {None}
-        if key and len(own) > 1 and len(codes) < 2 and (reported is None or reported[:, own].sum(axis=1).max() == 1):
-            heir, *former = (regions[at] for at in own)
+    for key, namesakes in alike.items():
+        codes = {regions[at].fips or regions[at].code for at in namesakes} - {None}
+        if (
+            key
+            and len(namesakes) > 1
+            and len(codes) < 2
+            and (reported is None or reported[:, namesakes].sum(axis=1).max() == 1)
+        ):
+            heir, *former = (regions[at] for at in namesakes)
             if reported is None and not codes and place_key(heir.name.partition(",")[0]) in _ALSO_CITIES:
                 _ask(
                     heir,
                     former,
-                    f"{listing(regions[at].name for at in own)} may be one county, or a county and a city.",
+                    f"{listing(regions[at].name for at in namesakes)} may be one county, or a county and a city.",
                     draft,
                 )
             else:

@@ -87,13 +87,15 @@ class _Trials:
         self, given: ReadSpec, asked: list[Question], answers: list[str], question: Question
     ) -> dict[str, str]:
         """Each choice's, with the other questions' first answers."""
-        found = {}
+        by_choice = {}
         for choice in question.choices[:_MOST_CHOICES_TRIED]:
             if self._tried + self._size <= _MOST_CELLS_TRIED:
                 self._tried += self._size
-                own = [choice if one is question else answer for one, answer in zip(asked, answers, strict=True)]
-                found[choice] = self._outcome(_answered(given, asked, own))
-        return found
+                with_choice = [
+                    choice if one is question else answer for one, answer in zip(asked, answers, strict=True)
+                ]
+                by_choice[choice] = self._outcome(_answered(given, asked, with_choice))
+        return by_choice
 
     def _outcome(self, spec: ReadSpec) -> str:
         try:

@@ -97,7 +97,7 @@ def _is_flag(table: Table, column: int, values: list[int]) -> bool:
 
 def _codes(table: Table, days: np.ndarray, values: list[int], columns: list[int]) -> list[int]:
     """Numbers that name places, whatever their heading: counties' codes, or the same few on every date."""
-    found = []
+    code_columns = []
     for column in values if len(values) <= _MOST_CODE_COLUMNS else ():
         named, sample = vocabulary.of(table.names[column]), table.sample(column)
         texts = list(set(sample))
@@ -117,8 +117,8 @@ def _codes(table: Table, days: np.ndarray, values: list[int], columns: list[int]
             cells.labels
         )
         if is_key or (are_county_codes(texts, "") and len(cells.labels) * 10 < len(days) * 3 and dates < len(days)):
-            found.append(column)
-    return found[:1]
+            code_columns.append(column)
+    return code_columns[:1]
 
 
 def _is_numeric(table: Table, column: int) -> bool:

@@ -32,13 +32,13 @@ def rolling_odds(values: np.ndarray) -> Odds:
     for column in values.T[np.argsort(-np.nansum(values, axis=0))[:_MOST_SERIES]]:
         known = np.flatnonzero(np.isfinite(column))
         stretch = max(np.split(known, np.flatnonzero(np.diff(known) > 1) + 1), key=len)[-_MOST_DAYS:]
-        if len(stretch) >= _FEWEST_DAYS and _is_noisy(own := column[stretch]):
-            steps = np.diff(np.sign(own) * np.sqrt(np.abs(own)))
+        if len(stretch) >= _FEWEST_DAYS and _is_noisy(figures := column[stretch]):
+            steps = np.diff(np.sign(figures) * np.sqrt(np.abs(figures)))
             # A backlog or a jump would outweigh all the other days.
             course = median_filter(steps, 7, mode="nearest")
             bound = 4 * np.median(np.abs(steps - course)[steps != course]) if (steps != course).any() else 0
             bends = np.diff(np.clip(steps, course - bound, course + bound), 2)
-            rolling, *daily = (max(_likelihood(bends, one) for one in family) for family in _families(len(own)))
+            rolling, *daily = (max(_likelihood(bends, one) for one in family) for family in _families(len(figures)))
             odds += rolling - np.array(daily)
     return Odds(*odds)
 

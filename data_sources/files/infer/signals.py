@@ -73,7 +73,7 @@ def _check_no_running_total(cross: CrossTable, draft: Draft) -> None:
     others = values[1:, ~is_rising]
     sources = [*others.T, others.sum(axis=1), others.sum(axis=1) - others.max(axis=1)]
     rises = {cross.series[at].region: np.diff(values[:, at]) for at in np.flatnonzero(is_rising)}
-    totals = [name for name, own in rises.items() if any(_agree(own, source) for source in sources)]
+    totals = [name for name, increments in rises.items() if any(_agree(increments, source) for source in sources)]
     if totals and column == NO_COLUMN and not set(totals) <= set(draft.spec.ignore):
         raise ReconsiderError(ignore=totals)
     if totals and column != NO_COLUMN and not draft.spec.where:
@@ -125,7 +125,7 @@ def _is_id(values: np.ndarray) -> bool:
     """A region's code stands still, and a row's number moves in equal steps."""
     reports = [column[~np.isnan(column)] for column in values.T]
     steps = [np.diff(column, 2) for column in reports if len(column) >= _FEWEST_REPORTS]
-    return bool(steps) and not any(own.any() for own in steps) and bool(np.nanmax(values) > 0)
+    return bool(steps) and not any(changes.any() for changes in steps) and bool(np.nanmax(values) > 0)
 
 
 def _claims(samples: Samples) -> dict[str, Claim]:

@@ -48,7 +48,9 @@ def _check_definition(labels: Labels, draft: Draft) -> None:
         kept = [text for text in texts if text not in doubtful]
         # Suspect cases may be counted without the contacts.
         wider = sorted([*kept, *(text for text in doubtful if re.match(r"(?i)s$|suspect", text))])
-        choices = dict.fromkeys(str(Rule(labels.heading, tuple(own))) for own in (kept, wider, texts))
+        choices = dict.fromkeys(
+            str(Rule(labels.heading, tuple(counted_statuses))) for counted_statuses in (kept, wider, texts)
+        )
         cause = (
             f"In some rows {quote(labels.heading)} is {listing(doubtful, 'or')}, and agencies differ on counting those."
         )

@@ -47,8 +47,8 @@ def _arrays(names: list[str], signal: Signal) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _sum_of(names: list[str], regions: dict[str, Region], signal: Signal) -> str | None:
-    found = sum_of_the_rest(*_arrays(names, signal))
-    return None if found is None or regions[names[found]].kind == "state" else names[found]
+    total_at = sum_of_the_rest(*_arrays(names, signal))
+    return None if total_at is None or regions[names[total_at]].kind == "state" else names[total_at]
 
 
 def _of_families(parts: list[str], regions: dict[str, Region], signal: Signal) -> list[str]:
@@ -57,8 +57,8 @@ def _of_families(parts: list[str], regions: dict[str, Region], signal: Signal) -
     for name in parts:
         for parent in regions[name].parents:
             families[parent].append(name)
-    found = (_sum_of(family, regions, signal) for family in families.values() if len(family) < len(parts))
-    return sorted(set(filter(None, found)))
+    totals = (_sum_of(family, regions, signal) for family in families.values() if len(family) < len(parts))
+    return sorted(set(filter(None, totals)))
 
 
 def _of_some(parts: list[str], named: list[str], regions: dict[str, Region], signal: Signal, draft: Draft) -> list[str]:
@@ -67,8 +67,8 @@ def _of_some(parts: list[str], named: list[str], regions: dict[str, Region], sig
     values, hidden = _arrays(names, signal)
     # A subtotal may be published before its parts.
     missing = (np.isnan(values) & ~hidden).sum(axis=1)
-    values, hidden = (own[missing <= np.median(missing)] for own in (values, hidden))
-    figures, found = np.nan_to_num(values), dict[int, int]()
+    values, hidden = (array[missing <= np.median(missing)] for array in (values, hidden))
+    figures, member_counts = np.nan_to_num(values), dict[int, int]()
     is_part = np.arange(len(names)) < len(parts)
     for at in np.argsort(figures.sum(axis=0), kind="stable").tolist():
         known = ~np.isnan(values[:, at]) & ~hidden[:, at]
@@ -77,43 +77,48 @@ def _of_some(parts: list[str], named: list[str], regions: dict[str, Region], sig
         )
         if regions[names[at]].kind == "state" or len(could_be) < 2 or known.sum() < 5:
             continue
-        own, others, withheld = figures[known, at], figures[known][:, could_be], hidden[known][:, could_be]
-        for members, ways in _subsets(own, others + 2.5 * withheld, others.sum(axis=0)):
-            if _adds_up(own, others[:, members], withheld[:, members].sum(axis=1), ways):
-                found[at], is_part[at] = len(members), False
+        candidate, others, withheld = figures[known, at], figures[known][:, could_be], hidden[known][:, could_be]
+        for members, ways in _subsets(candidate, others + 2.5 * withheld, others.sum(axis=0)):
+            if _adds_up(candidate, others[:, members], withheld[:, members].sum(axis=1), ways):
+                member_counts[at], is_part[at] = len(members), False
                 break
             is_open = draft.spec.subtotals != () and names[at] not in (draft.spec.subtotals or ()) and is_part[at]
-            is_of_some = len(members) > 1 and 2 * own.sum() < figures[known][:, is_part].sum()
-            if is_open and is_of_some and len(own) >= 15 and _follows(own, others[:, members].sum(axis=1), 0.1):
+            is_of_some = len(members) > 1 and 2 * candidate.sum() < figures[known][:, is_part].sum()
+            if (
+                is_open
+                and is_of_some
+                and len(candidate) >= 15
+                and _follows(candidate, others[:, members].sum(axis=1), 0.1)
+            ):
                 listed = listing(names[one] for one in could_be[members])
                 cause = f"{quote(names[at])} is always a little over the sum of {listed}."
                 raise AmbiguousFileError(cause, "subtotals", (names[at], NO_COLUMN))
-    return [names[at] for at, members in found.items() if members < is_part.sum()]
+    return [names[at] for at, members in member_counts.items() if members < is_part.sum()]
 
 
-def _subsets(own: np.ndarray, others: np.ndarray, sums: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
+def _subsets(candidate: np.ndarray, others: np.ndarray, sums: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
     """Likely parts, each with the log of the number of such sets: those that stand together, and the best fit."""
     ends = np.append(0, sums.cumsum())
-    for start, stop in enumerate(np.searchsorted(ends, ends + own.sum()).tolist()):
-        if stop < len(ends) and ends[stop] - ends[start] == own.sum():
+    for start, stop in enumerate(np.searchsorted(ends, ends + candidate.sum()).tolist()):
+        if stop < len(ends) and ends[stop] - ends[start] == candidate.sum():
             yield np.arange(start, stop), 2 * np.log(len(sums))
     if len(sums) <= _MOST_FITTED:
         # Few files come this far, and the module takes 20 MB.
         from scipy.optimize import nnls
 
-        members = np.flatnonzero(nnls(others, own, maxiter=50 * len(sums))[0] > 0.5)
+        members = np.flatnonzero(nnls(others, candidate, maxiter=50 * len(sums))[0] > 0.5)
         yield members, len(members) * np.log(len(sums))
 
 
-def _adds_up(own: np.ndarray, parts: np.ndarray, hidden: np.ndarray, ways: float) -> bool:
+def _adds_up(candidate: np.ndarray, parts: np.ndarray, hidden: np.ndarray, ways: float) -> bool:
     """Too closely to be chance, among so many `ways` to choose the parts."""
-    excess, slack = own - parts.sum(axis=1), LARGEST_SUPPRESSED * hidden
+    excess, slack = candidate - parts.sum(axis=1), LARGEST_SUPPRESSED * hidden
     agrees, telling = (excess >= 0) & (excess <= slack), (parts > 0).sum(axis=1) >= 2
-    if telling.sum() < 5 or agrees[own > 0].mean() < 0.9:
+    if telling.sum() < 5 or agrees[candidate > 0].mean() < 0.9:
         return False
     # Made-up regions that are multiples of one curve add up too.
-    varies = np.ptp(parts[telling].max(axis=1) / own[telling]) > 0.002
-    evidence = np.log(np.sqrt(1 + 4 * np.pi * own) / (1 + slack))[agrees & telling].clip(0).sum()
+    varies = np.ptp(parts[telling].max(axis=1) / candidate[telling]) > 0.002
+    evidence = np.log(np.sqrt(1 + 4 * np.pi * candidate) / (1 + slack))[agrees & telling].clip(0).sum()
     return bool(varies and evidence > 12 + ways)
 
 
@@ -123,26 +128,30 @@ def _with_unplaced(parts: list[str], regions: dict[str, Region], signal: Signal)
         return None
     values, _ = _arrays(parts, signal)
     at = int(np.nansum(values, axis=0).argmax())
-    own = values[~np.isnan(values[:, at]), at]
-    rest = np.nansum(values[~np.isnan(values[:, at])], axis=1) - own
-    if regions[parts[at]].kind == "state" or len(own) < 4:
+    reported = values[~np.isnan(values[:, at]), at]
+    rest = np.nansum(values[~np.isnan(values[:, at])], axis=1) - reported
+    if regions[parts[at]].kind == "state" or len(reported) < 4:
         return None
     is_named = regions[parts[at]].kind == "county" and find_state(parts[at].partition(",")[0])
-    if is_named and (own >= rest).all() and own.sum() < 1.2 * rest.sum():
+    if is_named and (reported >= rest).all() and reported.sum() < 1.2 * rest.sum():
         return parts[at]
-    if not _follows(own, rest, 0.3):
+    if not _follows(reported, rest, 0.3):
         return None
-    if len(own) < 15:
+    if len(reported) < 15:
         cause = f"{quote(parts[at])} is always a little over the other regions' sum, as their total would be."
         raise AmbiguousFileError(cause, "total", (parts[at], NO_COLUMN))
     return parts[at]
 
 
-def _follows(own: np.ndarray, rest: np.ndarray, most_apart: float) -> bool:
-    """Whether `own` is a little over `rest`, and shares its noise."""
-    if rest.sum() < 20 or np.mean(own >= rest) < 0.95 or (ratio := own.sum() / rest.sum()) > 1 + _MOST_UNPLACED:
+def _follows(candidate: np.ndarray, rest: np.ndarray, most_apart: float) -> bool:
+    """Whether `candidate` is a little over `rest`, and shares its noise."""
+    if (
+        rest.sum() < 20
+        or np.mean(candidate >= rest) < 0.95
+        or (ratio := candidate.sum() / rest.sum()) > 1 + _MOST_UNPLACED
+    ):
         return False
     # As shares of what they would be in counts that are independent.
-    apart = np.mean(np.diff(own - ratio * rest) ** 2 / (2 * (own + ratio**2 * rest)[1:].clip(1)))
+    apart = np.mean(np.diff(candidate - ratio * rest) ** 2 / (2 * (candidate + ratio**2 * rest)[1:].clip(1)))
     noise = np.median(np.diff(rest, 2) ** 2 / (6 * rest[1:-1].clip(1))) / 0.455
     return bool(apart <= most_apart and noise >= 0.2)

@@ -57,7 +57,7 @@ def refiled(runs: list[Numbered]) -> list[Numbered]:
 
     It is known by its place among the rows, or by standing alone in its year where the other has room for it.
     """
-    held, found = set(runs), list(runs)
+    held, corrected = set(runs), list(runs)
     near = cache(lambda week: sum(_apart(one, week) <= 6 for one in held))
     for at, (year, number) in ((at, week) for at, week in enumerate(runs) if week[1] in (1, 52, 53)):
         moved = year + (1 if number == 1 else -1), number
@@ -67,8 +67,8 @@ def refiled(runs: list[Numbered]) -> list[Numbered]:
             _apart(one, runs[at]) > 2 for one in beside
         )
         if is_placed or (near(runs[at]) == 1 and near(moved) >= 4):
-            found[at] = moved
-    return found
+            corrected[at] = moved
+    return corrected
 
 
 def _apart(one: Numbered, other: Numbered) -> int:

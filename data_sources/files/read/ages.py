@@ -45,7 +45,7 @@ def years_of(text: str, unit: float | None = 1) -> float | None:
     """
     if not (match := _AGE.fullmatch(text)) or not (unit := per_year(match[3]) if match[3] else unit):
         return None
-    years = max(float(match[2].replace(",", ".")) - 0.001 * bool(match[1]), 0) / unit
+    years = max(float(match[2].replace(",", ".")) - (0.001 if match[1] else 0), 0) / unit
     return years if years <= OLDEST else None
 
 

@@ -108,10 +108,10 @@ def _by_disease(diseases: Labels | None, is_case: np.ndarray) -> dict[str, np.nd
     rows = rows[np.argsort(diseases.codes[rows], kind="stable")]
     parts = np.split(rows, np.searchsorted(diseases.codes[rows], np.arange(1, len(diseases.texts))))
     names = (f"{text} only" if text == CASES else text or "(blank)" for text in diseases.texts)
-    found = {name: own for name, own in zip(names, parts, strict=True) if len(own)}
-    for name in found:
+    rows_by_disease = {name: disease_rows for name, disease_rows in zip(names, parts, strict=True) if len(disease_rows)}
+    for name in rows_by_disease:
         limits.check_name(name, "signal")
-    return dict(sorted(found.items()))
+    return dict(sorted(rows_by_disease.items()))
 
 
 def _in_order(labels: Labels) -> Labels:
@@ -175,8 +175,8 @@ def _tallied(
 ) -> CaseCounts:
     """`signals` has each one's rows."""
     parts = []
-    for signal, own in enumerate(signals):
-        rows = np.flatnonzero(own).astype(np.int32) if own.dtype == bool else own
+    for signal, selection in enumerate(signals):
+        rows = np.flatnonzero(selection).astype(np.int32) if selection.dtype == bool else selection
         for some in np.array_split(rows, len(rows) // _ROWS_AT_ONCE + 1):
             vintage, first = added[some] if isinstance(added, np.ndarray) else added, 0
             for labels in (None, *groups):

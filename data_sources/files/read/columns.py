@@ -44,5 +44,5 @@ def flagged_column(table: Table, flag: int, values: list[int]) -> int | None:
     """The column of values whose heading a flag's begins with; or the only one; or the one before it."""
     heading, others = vocabulary.phrase(table.label(flag)), [column for column in values if column != flag]
     named = [column for column in others if f"{heading} ".startswith(f"{vocabulary.phrase(table.label(column))} ")]
-    found = named or (others if len(others) == 1 else [flag - 1] if flag - 1 in others else [])
-    return max(found, key=lambda column: len(table.label(column)), default=None)
+    candidates = named or (others if len(others) == 1 else [flag - 1] if flag - 1 in others else [])
+    return max(candidates, key=lambda column: len(table.label(column)), default=None)

@@ -17,7 +17,7 @@ from data_sources.files.read.region_names import check_names
 from data_sources.files.read.result import Reading, reading_of
 from data_sources.files.read.rows import say_unused
 from data_sources.files.read.series import choose_signals, plan_series
-from data_sources.files.read.signals import Shape, build_signal
+from data_sources.files.read.signals import SeriesLayout, build_signal
 from data_sources.files.read.timeline import Timeline, days_in
 from data_sources.files.read.vintages import vintages_of
 from data_sources.files.read_log import ReadLog
@@ -29,7 +29,7 @@ class Gathered:
     """All that is still needed of the rows. `stamp` is the one day of publication that they all bear, or 0."""
 
     cross: CrossTable
-    shape: Shape
+    shape: SeriesLayout
     populations: Populations
     level: str
     stamp: int
@@ -46,16 +46,16 @@ def gather(table: Table, timeline: Timeline, log: ReadLog) -> Gathered:
     cross = gather_values(table, timeline, plan, versions, log)
     check_names(plan.regions.values(), log)
     say_unused(table, timeline, plan.values, log)
-    shape = Shape(dict(plan.regions), timeline.numbered_weeks, plan.group_headings)
+    shape = SeriesLayout(dict(plan.regions), timeline.numbered_weeks, plan.group_headings)
     return Gathered(cross, shape, read_populations(plan, table, log.spec), plan.level, stamp)
 
 
 def signal_names(cross: CrossTable, log: ReadLog) -> list[str]:
     """The default first."""
-    found = list(dict.fromkeys(one.signal for one in cross.series))
+    names = list(dict.fromkeys(one.signal for one in cross.series))
     advice = ("Choose some with ", Advice("signal"), ", or set ", Advice("layout", ("wide",)), ".")
-    limits.check(len(found), limits.MAX_SIGNALS, "signals", *advice)
-    return sorted(found, key=lambda name: name != log.spec.default_signal)
+    limits.check(len(names), limits.MAX_SIGNALS, "signals", *advice)
+    return sorted(names, key=lambda name: name != log.spec.default_signal)
 
 
 def default_part(gathered: Gathered, log: ReadLog) -> CrossTable:
@@ -63,7 +63,7 @@ def default_part(gathered: Gathered, log: ReadLog) -> CrossTable:
     return gathered.cross.signal(next(iter(labels)))
 
 
-def with_successors(shape: Shape, log: ReadLog) -> Shape:
+def with_successors(shape: SeriesLayout, log: ReadLog) -> SeriesLayout:
     """With a region for each merged place, even one that this export knows only by a former name."""
     heirs = {new: replace(shape.regions[old], name=new) for old, new in successors(log).items() if old in shape.regions}
     return replace(shape, regions=shape.regions | heirs | shape.regions)
@@ -84,7 +84,7 @@ def finish(gathered: Gathered, columns: list[str], title: str, log: ReadLog) -> 
     return replace(reading, signals=tuple(offered) if log.spec.signal_columns else (), vintages=vintages)
 
 
-def _signals(cross: CrossTable, shape: Shape, offered: list[str], log: ReadLog) -> dict[str, Signal]:
+def _signals(cross: CrossTable, shape: SeriesLayout, offered: list[str], log: ReadLog) -> dict[str, Signal]:
     """A signal that nobody asked for is left out rather than let it stop the one that is wanted."""
     signals: dict[str, Signal] = {}
     unknown = []

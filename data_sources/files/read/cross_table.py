@@ -93,10 +93,10 @@ def gather_values(
     published = np.zeros(0, int) if by_row is None else np.repeat(by_row, len(plan.values))
 
     def table_of(some: np.ndarray) -> CrossTable:
-        own = CrossTable(days, series, np.full(shape, np.nan), np.zeros(shape, np.int8))
+        gathered = CrossTable(days, series, np.full(shape, np.nan), np.zeros(shape, np.int8))
         part = entries.keep(some)
-        _place(part if are_additions else _newest(part, published[some], own.values.size), own, rule)
-        return own
+        _place(part if are_additions else _newest(part, published[some], gathered.values.size), gathered, rule)
+        return gathered
 
     cross, current = CrossTable(days, series, np.full(shape, np.nan), np.zeros(shape, np.int8)), entries
     if len(published) and not are_additions:

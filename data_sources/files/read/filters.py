@@ -28,15 +28,15 @@ def kept_rows(table: Table, log: ReadLog) -> np.ndarray:
             raise InputError(f"No row's {quote(rule.name)} is {listing(rule.values, 'or')}. {_holds(table, column)}")
         if rule.keep and (absent := [one for one in rule.values if vocabulary.spelling(one) not in held]):
             log.warn(f"No row's {quote(rule.name)} is {listing(absent, 'or')}. {_holds(table, column)}")
-        kept &= (own := (is_named == rule.keep)[cells.codes])
+        kept &= (matching := (is_named == rule.keep)[cells.codes])
         which = f"{'is not' if rule.keep else 'is'} {listing(rule.values, 'or')}"
-        log.say(f"Left out: {counted(int((~own).sum()), 'row')} whose {quote(rule.name)} {which}.")
+        log.say(f"Left out: {counted(int((~matching).sum()), 'row')} whose {quote(rule.name)} {which}.")
     for column in (one for one in table.find_all(log.spec.status_columns) if one not in ruled):
         cells, heading = table.column(column), table.label(column)
         texts = cells.labels.to_pylist()
         is_out = np.array([is_void(heading, text) for text in texts])
-        if rows := int((own := is_out[cells.codes]).sum()):
-            kept &= ~own
+        if rows := int((matching := is_out[cells.codes]).sum()):
+            kept &= ~matching
             # Its cells are not quoted: one may say whose duplicate the row is.
             cause = f"Not counted: {counted(rows, 'row')} that {quote(heading)} marks as deleted, duplicate or no case."
             log.warn(cause, " To choose the rows, set ", Advice("where"), ".")

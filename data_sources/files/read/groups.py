@@ -54,11 +54,11 @@ def add_up(cross: CrossTable, headings: tuple[str, ...], totals: Totals, summabl
         listed[one.region] |= marks > Mark.EMPTY
     parts = [_wholes(cross, headings, totals, summable, listed, ())]
     for name, (axis, label) in _strata(cross, headings, totals).items():
-        own = cross.columns([column for column, one in enumerate(cross.series) if one.groups[axis] == label])
+        stratum = cross.columns([column for column, one in enumerate(cross.series) if one.groups[axis] == label])
         # A rate for one age may itself be split by sex, with no total.
         with suppress(AmbiguousFileError):
             parts.append(
-                _wholes(own, headings, [*totals[:axis], {label}, *totals[axis + 1 :]], summable, listed, (name,))
+                _wholes(stratum, headings, [*totals[:axis], {label}, *totals[axis + 1 :]], summable, listed, (name,))
             )
     values, marks = (np.hstack([getattr(part, name) for part in parts]) for name in ("values", "marks"))
     return CrossTable(cross.days, [one for part in parts for one in part.series], values, marks)
@@ -70,24 +70,24 @@ def label_order(label: str) -> tuple[object, ...]:
 
 def _strata(cross: CrossTable, headings: tuple[str, ...], totals: Totals) -> dict[str, tuple[int, str]]:
     """By name, the axis and label of each. A label that two axes share takes its heading too."""
-    found = []
+    axis_labels = []
     for axis, heading in enumerate(headings):
         labels = list(dict.fromkeys(one.groups[axis] for one in cross.series))
         is_place = vocabulary.of(heading) & vocabulary.PLACE
         if not is_place and len(labels) <= MOST_STRATA and sum(map(vocabulary.is_breakdown, labels)) < 2:
             in_order = sorted(labels, key=label_order)
-            found += [
+            axis_labels += [
                 (axis, label)
                 for label in in_order
                 if label not in totals[axis] and len(label) <= limits.MAX_NAME_LENGTH
             ]
     regions = len({one.region for one in cross.series})
-    if (len(found) + 1) * regions * len(cross.days) > limits.MAX_VALUES:
+    if (len(axis_labels) + 1) * regions * len(cross.days) > limits.MAX_VALUES:
         return {}
-    uses = Counter(label for _, label in found)
+    uses = Counter(label for _, label in axis_labels)
     return {
         label if label and uses[label] == 1 else f"{headings[axis]}: {label or '(blank)'}": (axis, label)
-        for axis, label in found
+        for axis, label in axis_labels
     }
 
 
@@ -115,11 +115,11 @@ def _wholes(
         for columns in _summable(cross, usable, totals, headings, summable):
             # A group without a row had no cases only where the file has others that day, and no other way to say so.
             others = listed[region] if stratum and summable and len(ways) == 1 else None
-            sums, own = _sum(cross, columns, others)
-            better = _WORTH[own] > _WORTH[marks[:, target]]
+            sums, sum_marks = _sum(cross, columns, others)
+            better = _WORTH[sum_marks] > _WORTH[marks[:, target]]
             if _contradicts(sums, values[:, target]):
                 continue
-            values[better, target], marks[better, target] = sums[better], own[better]
+            values[better, target], marks[better, target] = sums[better], sum_marks[better]
     return CrossTable(
         cross.days, [SeriesKey(cross.series[0].signal, region, stratum) for region in covers], values, marks
     )
@@ -138,9 +138,9 @@ def _total_labels(cross: CrossTable, axis: int, summable: bool) -> set[str]:
         sums = np.zeros((len(cross.days), len(numbers)))
         for column, one in enumerate(cross.series):
             sums[:, numbers[one.groups[axis]]] += np.nan_to_num(cross.values[:, column])
-        found = sum_of_the_rest(sums)
+        total_at = sum_of_the_rest(sums)
         # An age band or a sex may hold half of the cases, but it is never their total.
-        if found is not None and not _is_part(label := list(numbers)[found]):
+        if total_at is not None and not _is_part(label := list(numbers)[total_at]):
             totals.add(label)
     return totals
 

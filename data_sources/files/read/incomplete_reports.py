@@ -14,15 +14,15 @@ def incomplete_days_of(signal: Signal) -> int:
         return 0
     values, step = signal.values.to_numpy(), signal.step_days
     per_week = 7 // step
-    found = 0
+    longest_run = 0
     # The sag is measured against earlier weeks; if it fills the whole window, those were sagging too.
     for weeks in (1, 2, 3) if step == 1 else (1, 2):
         if len(values) >= (weeks + 3) * per_week:
             run = _incomplete_reports(values[-(weeks + 3) * per_week :].clip(0).reshape(weeks + 3, per_week, -1))
-            found = max(found, run)
+            longest_run = max(longest_run, run)
             if run < weeks * per_week - (2 if step == 1 else 0):
                 break
-    return found * step
+    return longest_run * step
 
 
 def days_in_doubt(spec: ReadSpec) -> int:

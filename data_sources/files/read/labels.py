@@ -52,7 +52,7 @@ class Labels:
 
 def labels_in(table: Table, names: str | Iterable[str] | None, spec: ReadSpec) -> list[Labels]:
     """Of the columns that a field of the spec names."""
-    found = []
+    labelled = []
     for column in table.find_all(names):
         labels = read_labels(table, column, spec)
         if labels is None:
@@ -61,8 +61,8 @@ def labels_in(table: Table, names: str | Iterable[str] | None, spec: ReadSpec) -
             )
         if names == spec.region_column and labels.states and spec.places != "states":
             labels = _read_labels(table, column, spec, could_be_states=False)
-        found += [labels] if labels else []
-    return found
+        labelled += [labels] if labels else []
+    return labelled
 
 
 def read_labels(table: Table, column: int, spec: ReadSpec) -> Labels | None:

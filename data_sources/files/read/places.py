@@ -13,7 +13,7 @@ from data_sources.files.advice import Advice, Message
 from data_sources.files.errors import listing, quote
 from data_sources.files.read.labels import Labels, combine, first_rows, labels_in
 from data_sources.files.read.mergers import successors
-from data_sources.files.read.region_names import ONE_REGION, Place, is_placeholder, name_regions
+from data_sources.files.read.region_names import ONE_REGION, PlaceLabel, is_placeholder, name_regions
 from data_sources.files.read.timeline import Timeline
 from data_sources.files.read_log import ReadLog
 from data_sources.files.table import Table
@@ -44,10 +44,10 @@ class Places:
 def named_places(table: Table, timeline: Timeline, log: ReadLog) -> Places | None:
     """Before any merger, and without their parents."""
     spec = log.spec
-    if not (found := labels_in(table, spec.region_column, spec)):
+    if not (labelled := labels_in(table, spec.region_column, spec)):
         return None
     family = [
-        found[0],
+        labelled[0],
         *(next(iter(labels_in(table, name, spec)), None) for name in (spec.parent_column, spec.code_column)),
     ]
     codes = combine((labels.codes for labels in family if labels), len(table.rows))
@@ -56,13 +56,13 @@ def named_places(table: Table, timeline: Timeline, log: ReadLog) -> Places | Non
         len(rows), 2 * limits.MAX_REGIONS, "different places", "Set ", Advice("region_column"), ", or split the file."
     )
     texts = (labels.at(rows) if labels else [""] * len(rows) for labels in family)
-    places = [Place(*place) for place in zip(*texts, strict=True)]
+    places = [PlaceLabel(*place) for place in zip(*texts, strict=True)]
     if len(places) == 1 and not any(places[0][1:]) and is_placeholder(places[0].label):
         return None
     if family[2]:
         places = _one_name_each(places, codes, timeline, log)
     log.say(f"Regions come from {listing(labels.heading for labels in family if labels)}.")
-    return Places(codes, [], found[0].heading).renamed(name_regions(places, spec.places or "other"))
+    return Places(codes, [], labelled[0].heading).renamed(name_regions(places, spec.places or "other"))
 
 
 def read_places(table: Table, timeline: Timeline, log: ReadLog) -> Places | None:
@@ -81,7 +81,8 @@ def read_places(table: Table, timeline: Timeline, log: ReadLog) -> Places | None
         if share >= NESTED:
             each = zip(places.regions, parents, strict=True)
             regions = [
-                replace(one, parents=(*one.parents, Parent(labels.heading, own))) if own else one for one, own in each
+                replace(one, parents=(*one.parents, Parent(labels.heading, parent_name))) if parent_name else one
+                for one, parent_name in each
             ]
             places = replace(places, regions=regions)
         elif is_list:
@@ -121,7 +122,7 @@ def split_by(places: Places, columns: list[Labels], as_levels: bool) -> Places:
     return Places(codes, regions, " and ".join([places.level, *(labels.heading for labels in columns)]))
 
 
-def _one_name_each(places: list[Place], codes: np.ndarray, timeline: Timeline, log: ReadLog) -> list[Place]:
+def _one_name_each(places: list[PlaceLabel], codes: np.ndarray, timeline: Timeline, log: ReadLog) -> list[PlaceLabel]:
     """A place is its code, whatever it has been called. Names that are in use at one time are different places."""
     days, is_list = np.zeros(len(codes), np.int32) if timeline.across else timeline.days, log.spec.layout == "line-list"
     first, last = np.full(len(places), days.max()), np.zeros(len(places), days.dtype)
@@ -141,17 +142,17 @@ def _one_name_each(places: list[Place], codes: np.ndarray, timeline: Timeline, l
         is_real = not place.label or not (vocabulary.is_unknown(place.label) or vocabulary.is_total(place.label))
         if is_real and not is_placeholder(place.code):
             sharing[spelling_key(place.code), place.parent].append(at)
-    for own in sharing.values():
-        best = named[max(reversed(own), key=lambda at: (bool(named[at].label), standing[at]))]
+    for same_code in sharing.values():
+        best = named[max(reversed(same_code), key=lambda at: (bool(named[at].label), standing[at]))]
         pairs = (
             (a, b)
-            for a, b in combinations([at for at in own if named[at].label], 2)
+            for a, b in combinations([at for at in same_code if named[at].label], 2)
             if place_key(named[a].label) != place_key(named[b].label)
         )
         if any(min(last[a], last[b]) - max(first[a], first[b]) >= slack for a, b in pairs):
             continue
-        if others := sorted({named[at].label for at in own} - {best.label, ""}):
+        if others := sorted({named[at].label for at in same_code} - {best.label, ""}):
             log.say(f"{listing(others)} and {quote(best.label)} are one place, with the code {quote(best.code)}.")
-        for at in own:
+        for at in same_code:
             named[at] = best
     return named

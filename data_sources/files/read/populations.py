@@ -33,13 +33,13 @@ def read_populations(plan: Plan, table: Table, spec: ReadSpec) -> Populations:
     column = columns[0]
     filled = np.flatnonzero(table.filled(column))[::-1]
     keys, last = np.unique(plan.rows[filled], return_index=True)
-    found = defaultdict(set)
+    sizes_by_series = defaultdict(set)
     for key, text in zip(keys, table.at(filled[last], column), strict=True):
         series = {plan.series[number]._replace(signal="") for number in plan.index[key]}
         if len({one.region for one in series}) == 1 and (size := _size(text)) is not None:
             for one in series:
-                found[one].add(size)
-    return {one: max(sizes) for one, sizes in found.items() if len(sizes) == 1 and max(sizes) > 0}
+                sizes_by_series[one].add(size)
+    return {one: max(sizes) for one, sizes in sizes_by_series.items() if len(sizes) == 1 and max(sizes) > 0}
 
 
 def with_last_populations(places: Places, table: Table, spec: ReadSpec) -> Places:
@@ -107,4 +107,4 @@ def _varies(known: Populations, axis: int) -> bool:
     sizes = defaultdict(set)
     for one, size in known.items():
         sizes[one.region, one.groups[:axis], one.groups[axis + 1 :]].add(size)
-    return any(len(own) > 1 for own in sizes.values())
+    return any(len(distinct) > 1 for distinct in sizes.values())

@@ -22,7 +22,7 @@ _ALSO_COUNTRIES = frozenset(re.findall("..", "ALARAZCACODEGAIDILINKYLAMAMDMEMNMO
 _CODE = re.compile(r"(?:0500000US|USA-)?(\d{1,5})(?:\.0+)?", re.A)
 
 
-class Place(NamedTuple):
+class PlaceLabel(NamedTuple):
     """What a row says about where it is."""
 
     label: str
@@ -40,17 +40,17 @@ def are_states(labels: list[str], heading: str) -> bool:
     if named & (vocabulary.COUNTY | vocabulary.COUNTRY | vocabulary.LOCAL | vocabulary.GROUP) and not says_states:
         return False
     real = real_places(labels)
-    found = [label for label in real if find_state(label)]
-    if not found or (len(real) <= 2 and not says_states and {label.upper() for label in real} <= _ALSO_COUNTRIES):
+    states = [label for label in real if find_state(label)]
+    if not states or (len(real) <= 2 and not says_states and {label.upper() for label in real} <= _ALSO_COUNTRIES):
         return False
     codes = sorted(int(match[1]) for label in real if (match := _CODE.fullmatch(label)))
     if len(codes) <= len(real) / 2:
-        return len(found) >= (0.5 if says_states else 0.8) * len(real)
+        return len(states) >= (0.5 if says_states else 0.8) * len(real)
     # Districts numbered from 1 are not Alabama and Alaska.
     if says_states or named & vocabulary.FIPS:
-        return len(found) >= 0.9 * len(real) and 3 not in codes
+        return len(states) >= 0.9 * len(real) and 3 not in codes
     plain = named <= {"region", "location", "geo", "geography", "value", "code", "id"}
-    return plain and len(found) == len(real) and (codes[-1] > 10 or any(label[0] == "0" for label in real))
+    return plain and len(states) == len(real) and (codes[-1] > 10 or any(label[0] == "0" for label in real))
 
 
 def county_fips(code: str, state: Region | None = None) -> str | None:
@@ -60,7 +60,7 @@ def county_fips(code: str, state: Region | None = None) -> str | None:
     return digits if find_state(digits[:2]) and digits[2:] != "000" else None
 
 
-def name_regions(places: list[Place], kind: PlaceKind) -> list[Region]:
+def name_regions(places: list[PlaceLabel], kind: PlaceKind) -> list[Region]:
     """A Region for each place. Places that are spellings of one another get the same name."""
     if kind == "states":
         return [_state(place.label) for place in places]
@@ -85,7 +85,7 @@ def is_placeholder(label: str) -> bool:
 
 
 def _state(label: str) -> Region:
-    return find_state(label) or _other(Place(label), False)
+    return find_state(label) or _other(PlaceLabel(label), False)
 
 
 def _usable(name: str) -> str:
@@ -106,7 +106,7 @@ def check_names(regions: Iterable[Region], log: ReadLog) -> None:
         )
 
 
-def _other(place: Place, countries: bool) -> Region:
+def _other(place: PlaceLabel, countries: bool) -> Region:
     name = _usable(", ".join(filter(None, place[:2])))
     if vocabulary.is_total(place.label):
         return Region(name, "total")
@@ -115,7 +115,7 @@ def _other(place: Place, countries: bool) -> Region:
     return Region(name, "country" if countries and not vocabulary.is_unknown(place.label) else "other")
 
 
-def _county(place: Place, has_siblings: bool) -> Region:
+def _county(place: PlaceLabel, has_siblings: bool) -> Region:
     label, parent = place.label, place.parent
     before, comma, after = label.rpartition(",")
     if comma and find_state(after):
@@ -129,7 +129,7 @@ def _county(place: Place, has_siblings: bool) -> Region:
     if not label and parent:
         return Region(f"{parent} (no county)", state=parent) if has_siblings else state or Region(parent)
     if vocabulary.is_total(label) or vocabulary.is_unknown(label):
-        return replace(_other(Place(label, parent), False), state=parent or None)
+        return replace(_other(PlaceLabel(label, parent), False), state=parent or None)
     if fips and label == place.code:
         return Region(fips, "county", fips, state=parent)
     if not parent:
@@ -137,7 +137,7 @@ def _county(place: Place, has_siblings: bool) -> Region:
     return Region(f"{_COUNTY_WORD.sub('', label)}, {parent}", "county", fips, state=parent)
 
 
-def _kept_apart(places: list[Place], regions: list[Region]) -> list[Region]:
+def _kept_apart(places: list[PlaceLabel], regions: list[Region]) -> list[Region]:
     """Two places of one name, such as Baltimore and Baltimore County, or two Springfields with different codes."""
     codes, labels = defaultdict(set), defaultdict(set)
     for place, region in zip(places, regions, strict=True):

@@ -81,9 +81,9 @@ def _with_other_dates(table: Table, timeline: Timeline, is_kept: np.ndarray, log
         is_open |= (days == 0) & ~table.column(column).matches("[1-8]")
     placed = {}
     for other in table.find_all(log.spec.other_dates) if is_open.any() else ():
-        own = date_cells(table, other).days(log.spec.date_order)
-        is_placed = is_open & (own > 0) & (own <= today)
-        days[is_placed], is_open = own[is_placed], is_open & ~is_placed
+        other_days = date_cells(table, other).days(log.spec.date_order)
+        is_placed = is_open & (other_days > 0) & (other_days <= today)
+        days[is_placed], is_open = other_days[is_placed], is_open & ~is_placed
         if cases := int((is_placed & is_kept).sum()):
             placed[table.label(other)] = cases
     if placed:

@@ -12,7 +12,7 @@ from data_sources.files.errors import counted, listing, quote
 from data_sources.files.read.columns import signal_columns, value_columns
 from data_sources.files.read.labels import combine, first_rows, labels_in
 from data_sources.files.read.places import read_places
-from data_sources.files.read.region_names import ONE_REGION, Place, are_states, name_regions
+from data_sources.files.read.region_names import ONE_REGION, PlaceLabel, are_states, name_regions
 from data_sources.files.read.timeline import Timeline
 from data_sources.files.read_log import ReadLog
 from data_sources.files.table import Table
@@ -90,7 +90,7 @@ def _columns(table: Table, values: list[int], has_places: bool, log: ReadLog) ->
         log.say("The header has two rows, one of regions and one of signals.")
     else:
         log.say(f"Each of {counted(len(values), 'column')} of values is a region.")
-    return list(map(_Column, signals, name_regions(list(map(Place, labels)), spec.places or "other")))
+    return list(map(_Column, signals, name_regions(list(map(PlaceLabel, labels)), spec.places or "other")))
 
 
 def header_rows(table: Table, values: list[int]) -> tuple[list[str], list[str]] | None:
@@ -107,12 +107,12 @@ def header_rows(table: Table, values: list[int]) -> tuple[list[str], list[str]] 
     return (upper, lower) if measures(upper) else (lower, upper)
 
 
-def choose_signals(found: list[str], wanted: tuple[str, ...]) -> dict[str, str]:
+def choose_signals(offered: list[str], wanted: tuple[str, ...]) -> dict[str, str]:
     """The name that each signal goes by, as the user spelled it, and its label in the file."""
     chosen = {}
-    for name in wanted or found:
-        matches = [name] if name in found else [label for label in found if vocabulary.same(label, name)]
+    for name in wanted or offered:
+        matches = [name] if name in offered else [label for label in offered if vocabulary.same(label, name)]
         if not matches:
-            raise InputError(f"The file has no signal {quote(name)}. It has {listing(found)}.")
+            raise InputError(f"The file has no signal {quote(name)}. It has {listing(offered)}.")
         chosen[name] = matches[0]
     return chosen

@@ -32,7 +32,7 @@ _DESCRIPTIONS = {
 
 
 @dataclass(frozen=True)
-class Shape:
+class SeriesLayout:
     """What the earlier stages found. Groups that are tested apart are added to `regions`."""
 
     regions: dict[str, Region]
@@ -40,14 +40,14 @@ class Shape:
     group_headings: tuple[str, ...]
 
 
-def on_grid(cross: CrossTable, shape: Shape, measure: Measure, log: ReadLog) -> tuple[CrossTable, int]:
+def on_grid(cross: CrossTable, shape: SeriesLayout, measure: Measure, log: ReadLog) -> tuple[CrossTable, int]:
     """The regions' figures as written, a row to a day or a week; and the days between rows."""
     cross = _merged(_regions_only(cross, shape, log), measure.unit == "count", log)
     cross = cadence.join_new_year(without_unfilled_rows(cross, shape.regions, log), measure, shape.numbered_weeks, log)
     return cadence.regularise(cross, measure.cadence, shape.numbered_weeks, log)
 
 
-def build_signal(name: str, cross: CrossTable, shape: Shape, log: ReadLog) -> Signal:
+def build_signal(name: str, cross: CrossTable, shape: SeriesLayout, log: ReadLog) -> Signal:
     spec, label = log.spec, cross.series[0].signal
     measure = spec.measure(label)
     kind, unit = measure.values, measure.unit
@@ -83,7 +83,9 @@ def build_signal(name: str, cross: CrossTable, shape: Shape, log: ReadLog) -> Si
         columns[one.groups].append(column)
     whole = cross.columns(columns.pop(()))
     _describe(whole, step, kind, unit, log)
-    strata = {group: _signal(name, cross.columns(own), step, unit) for (group,), own in columns.items()}
+    strata = {
+        group: _signal(name, cross.columns(group_columns), step, unit) for (group,), group_columns in columns.items()
+    }
     return replace(_signal(name, whole, step, unit), strata=strata)
 
 
@@ -117,7 +119,7 @@ def _until_the_last_day(cross: CrossTable, log: ReadLog) -> CrossTable:
     return cross.rows(slice(int((~late).sum())))
 
 
-def _regions_only(cross: CrossTable, shape: Shape, log: ReadLog) -> CrossTable:
+def _regions_only(cross: CrossTable, shape: SeriesLayout, log: ReadLog) -> CrossTable:
     """A subtotal is shown as a total only where a column says whose it is."""
     subtotals = [
         name for name in log.spec.subtotals or () if (one := shape.regions.get(name)) and not (one.parents or one.state)
@@ -135,21 +137,21 @@ def _merged(cross: CrossTable, summable: bool, log: ReadLog) -> CrossTable:
     parts = defaultdict(list)
     for column, one in enumerate(cross.series):
         parts[one._replace(region=names.get(one.region, one.region))].append(column)
-    values, marks = (array[:, [own[0] for own in parts.values()]] for array in (cross.values, cross.marks))
-    for at, own in enumerate(parts.values()):
-        if len(own) > 1:
-            values[:, at], marks[:, at] = mergers.joined(cross.values[:, own], cross.marks[:, own], summable)
+    values, marks = (array[:, [members[0] for members in parts.values()]] for array in (cross.values, cross.marks))
+    for at, members in enumerate(parts.values()):
+        if len(members) > 1:
+            values[:, at], marks[:, at] = mergers.joined(cross.values[:, members], cross.marks[:, members], summable)
     return CrossTable(cross.days, list(parts), values, marks)
 
 
-def _grouped(cross: CrossTable, shape: Shape, unit: Unit, log: ReadLog) -> CrossTable:
+def _grouped(cross: CrossTable, shape: SeriesLayout, unit: Unit, log: ReadLog) -> CrossTable:
     if log.spec.groups == "separate":
         log.say("Each group is tested on its own, as if it were a region.")
         return groups.separate(cross, shape.regions)
     totals = groups.total_labels(cross, unit == "count")
     cross = groups.add_up(cross, shape.group_headings, totals, unit == "count")
-    own = ", using the file's own totals where it has them" if any(totals) else ""
-    log.say(f"Rows split by {listing(shape.group_headings)} were added up{own}.")
+    aside = ", using the file's own totals where it has them" if any(totals) else ""
+    log.say(f"Rows split by {listing(shape.group_headings)} were added up{aside}.")
     marks = cross.marks[:, [not one.groups for one in cross.series]]
     if bounds := int((marks == Mark.AT_LEAST).sum()):
         log.warn(f"{quote(cross.series[0].signal)}: {lower_bounds(bounds)}")

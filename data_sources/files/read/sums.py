@@ -19,12 +19,12 @@ def sum_of_the_rest(values: np.ndarray, suppressed: np.ndarray | None = None) ->
     if values.shape[1] < 3:
         return None
     largest = int(np.nansum(values, axis=0).argmax())
-    own = values[:, largest]
-    hidden = np.zeros(len(own)) if suppressed is None else suppressed.sum(axis=1)
-    excess = 2 * own - np.nansum(values, axis=1)
-    telling = (own > 0) & ((values > 0).sum(axis=1) >= 3)
-    agree = ((excess >= -0.005 * own) & (excess <= 0.005 * own + LARGEST_SUPPRESSED * hidden))[telling]
-    return largest if len(agree) >= 5 and agree.mean() >= 0.9 and len(set(own[telling])) >= 3 else None
+    candidate = values[:, largest]
+    hidden = np.zeros(len(candidate)) if suppressed is None else suppressed.sum(axis=1)
+    excess = 2 * candidate - np.nansum(values, axis=1)
+    telling = (candidate > 0) & ((values > 0).sum(axis=1) >= 3)
+    agree = ((excess >= -0.005 * candidate) & (excess <= 0.005 * candidate + LARGEST_SUPPRESSED * hidden))[telling]
+    return largest if len(agree) >= 5 and agree.mean() >= 0.9 and len(set(candidate[telling])) >= 3 else None
 
 
 def without_unfilled_rows(cross: CrossTable, regions: dict[str, Region], log: ReadLog) -> CrossTable:

@@ -103,8 +103,8 @@ def days_in(table: Table, heading: str | None, spec: ReadSpec) -> np.ndarray | N
 def _filled(table: Table, column: int) -> Cells:
     named = [vocabulary.of(name) for name in table.names]
     # In a line list, a blank date is unknown and not the one above.
-    counted = any(found & vocabulary.COUNT and table.kind(c) == "number" for c, found in enumerate(named))
-    is_pivoted = counted and any(found & vocabulary.PLACE for found in named)
+    counted = any(terms & vocabulary.COUNT and table.kind(c) == "number" for c, terms in enumerate(named))
+    is_pivoted = counted and any(terms & vocabulary.PLACE for terms in named)
     cells = table.column(column, without_times)
     release_memory()
     return cells.filled_down() if is_pivoted else cells
@@ -142,8 +142,8 @@ def season_weeks(stamps: Stamps) -> dict[int, weeks.Numbered]:
     """By the code of each label such as "2024-25 3", its season's first year and its week."""
     limits.check(len(stamps.cells.labels), limits.MAX_SPAN_DAYS, "different weeks")
     parts = (re.fullmatch(r"(.+?) (?:w|wk|week)? ?(\d\d?)", text, re.I) for text in stamps.cells.labels.to_pylist())
-    found = enumerate(parts)
-    return {code: (year, int(one[2])) for code, one in found if one and (year := weeks.season_start(one[1]))}
+    matches = enumerate(parts)
+    return {code: (year, int(one[2])) for code, one in matches if one and (year := weeks.season_start(one[1]))}
 
 
 def numbered(stamps: Stamps, season_start: int | None) -> tuple[np.ndarray, list[weeks.Numbered | None], list[bool]]:
@@ -151,37 +151,39 @@ def numbered(stamps: Stamps, season_start: int | None) -> tuple[np.ndarray, list
     seasonal, codes = season_weeks(stamps), stamps.cells.codes
     if seasonal and season_start is None:
         raise AmbiguousFileError("The spec does not say which week begins a season.", "season_start", ["40", "27"])
-    found = [weeks.year_and_week(text) for text in stamps.cells.labels.to_pylist()]
+    year_weeks = [weeks.year_and_week(text) for text in stamps.cells.labels.to_pylist()]
     for code, (year, number) in seasonal.items():
-        found[code] = year + (number < (season_start or 0)), number
+        year_weeks[code] = year + (number < (season_start or 0)), number
     starts = np.flatnonzero(np.diff(codes, prepend=-1))
-    runs = [(run, week) for run, code in enumerate(codes[starts].tolist()) if (week := found[code])]
+    runs = [(run, week) for run, code in enumerate(codes[starts].tolist()) if (week := year_weeks[code])]
     run_codes, moved = codes[starts].copy(), dict[weeks.Numbered, int]()
     for (run, was), now in zip(runs, weeks.refiled([week for _, week in runs]), strict=True):
         if now != was:
-            run_codes[run] = moved.setdefault(now, len(found) + len(moved))
+            run_codes[run] = moved.setdefault(now, len(year_weeks) + len(moved))
     codes = np.repeat(run_codes, np.diff(starts, append=len(codes)))
     used = set(np.unique(run_codes).tolist())
-    kept = [week if code in used else None for code, week in enumerate(found)]
-    return codes, [*kept, *moved], [False] * len(found) + [True] * len(moved)
+    kept = [week if code in used else None for code, week in enumerate(year_weeks)]
+    return codes, [*kept, *moved], [False] * len(year_weeks) + [True] * len(moved)
 
 
 def _week_ends(stamps: Stamps, log: ReadLog) -> np.ndarray:
     if (system := log.spec.week_system) is None:
         raise AmbiguousFileError("The spec does not say how weeks are numbered.", "week_system", _SYSTEMS)
-    codes, found, is_moved = numbered(stamps, log.spec.season_start)
-    from_zero = any(week and week[1] == 0 for week in found)
-    ends = [weeks.week_end(week, system, from_zero) for week in found]
-    if (unfit := np.array([bool(week) and not end for week, end in zip(found, ends, strict=True)])[codes]).any():
+    codes, year_weeks, is_moved = numbered(stamps, log.spec.season_start)
+    from_zero = any(week and week[1] == 0 for week in year_weeks)
+    ends = [weeks.week_end(week, system, from_zero) for week in year_weeks]
+    if (unfit := np.array([bool(week) and not end for week, end in zip(year_weeks, ends, strict=True)])[codes]).any():
         at = int(unfit.argmax())
         cause = f"{stamps.locate(at)} holds {quote(stamps.cells.text(at))}, and that year has no such {system.upper()}"
         raise InputError(Message(cause, " week. Correct it, or set ", Advice("week_system"), "."))
-    if moved := [f"{week[0]} week {week[1]}" for week, own in zip(found, is_moved, strict=True) if week and own]:
+    if moved := [
+        f"{week[0]} week {week[1]}" for week, was_moved in zip(year_weeks, is_moved, strict=True) if week and was_moved
+    ]:
         log.say(f"Filed under the other side of a New Year, and moved: {listing(moved)}.")
     # Of a week in two parts, one is dated December 31, for `cadence.join_new_year` to find.
     parts: dict[int, tuple[weeks.Numbered | None, bool]] = {}
     for code, end in enumerate(ends):
-        if end and parts.setdefault(end, (found[code], is_moved[code])) != (found[code], is_moved[code]):
+        if end and parts.setdefault(end, (year_weeks[code], is_moved[code])) != (year_weeks[code], is_moved[code]):
             ends[code] = date(date.fromordinal(end).year - 1, 12, 31).toordinal() if _cuts(end) else end
     if log.spec.season_start and season_weeks(stamps):
         log.say(

@@ -13,12 +13,14 @@ from data_sources.errors import InputError
 from data_sources.files.errors import counted
 from data_sources.files.parse.numbers import Mark
 from data_sources.files.read.cross_table import CrossTable, Publications
-from data_sources.files.read.signals import Shape, build_signal
+from data_sources.files.read.signals import SeriesLayout, build_signal
 from data_sources.files.read_log import ReadLog
 from data_sources.files.spec import ReadSpec
 
 
-def vintages_of(cross: CrossTable, newest: Mapping[str, Signal], shape: Shape, stamp: int, log: ReadLog) -> Vintages:
+def vintages_of(
+    cross: CrossTable, newest: Mapping[str, Signal], shape: SeriesLayout, stamp: int, log: ReadLog
+) -> Vintages:
     """Oldest first, and ending with `newest`. A file that only bears the day of its export has one."""
     if (published := cross.publications) is None:
         return {date.fromordinal(stamp): newest} if stamp else {}
@@ -29,14 +31,14 @@ def vintages_of(cross: CrossTable, newest: Mapping[str, Signal], shape: Shape, s
         days = np.arange(days[-1], days[0] - 1, -7)[::-1]
     room = min(MOST_VINTAGES, max(MOST_CELLS // max(cells_of(newest), cross.values.size), 1))
     kept = days[-room:]
-    found: dict[date, Mapping[str, Signal]] = {}
+    by_day: dict[date, Mapping[str, Signal]] = {}
     for day, then in zip(kept[:-1].tolist(), _tables(published, kept[:-1]), strict=True):
         if signals := _read_alike(then, newest, shape, log.spec):
-            found[date.fromordinal(day)] = signals
-    found[date.fromordinal(int(days[-1]))] = newest
+            by_day[date.fromordinal(day)] = signals
+    by_day[date.fromordinal(int(days[-1]))] = newest
     left_out = f" The {len(days) - room:,} before those were left out, for want of room." if len(days) > room else ""
-    log.say(f"Its days of publication give {counted(len(found), 'vintage')}, the last of {max(found)}.{left_out}")
-    return found
+    log.say(f"Its days of publication give {counted(len(by_day), 'vintage')}, the last of {max(by_day)}.{left_out}")
+    return by_day
 
 
 def _tables(published: Publications, days: np.ndarray) -> Iterator[CrossTable]:
@@ -55,14 +57,16 @@ def _tables(published: Publications, days: np.ndarray) -> Iterator[CrossTable]:
         yield (table := news)
 
 
-def _read_alike(cross: CrossTable, newest: Mapping[str, Signal], shape: Shape, spec: ReadSpec) -> dict[str, Signal]:
+def _read_alike(
+    cross: CrossTable, newest: Mapping[str, Signal], shape: SeriesLayout, spec: ReadSpec
+) -> dict[str, Signal]:
     """Without any signal that had not begun, or that was too short to be read as it is now."""
-    found = {}
+    signals = {}
     for name, now in newest.items():
         part = cross.signal(now.label)
         if np.any(part.marks >= Mark.NUMBER):
             with suppress(InputError):
                 then = build_signal(name, part, shape, ReadLog(spec))
                 if then.cadence == now.cadence and then.values.index[-1] in now.values.index:
-                    found[name] = then
-    return found
+                    signals[name] = then
+    return signals

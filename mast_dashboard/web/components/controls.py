@@ -8,7 +8,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from mast_dashboard.query.request import REPEATABLE
-from mast_dashboard.query.settings import CONTROLS, FIELDS, Day
+from mast_dashboard.query.settings import CONTROLS, FIELDS
+from mast_dashboard.query.values import Day
 from mast_dashboard.web.components.text import aria
 
 # Their choices depend on the data. `also` holds the signals after the first.
@@ -27,7 +28,8 @@ def sidebar_control(name: str) -> html.Div:
     if name in PICKERS:
         return boxed(name, picker(name))
     if about.slider:
-        return boxed(name, _slider(name, id))
+        readout = html.P(html.Span(id=f"readout-{name}"), className="readout")
+        return boxed(name, [readout, _slider(name, id), html.Small(about.hint)])
     if name in DATES:
         return boxed(name, _date(name))
     shared: Any = {"id": id, "label": about.label, "description": about.hint or None}
@@ -47,7 +49,7 @@ def page_control(page: str, name: str) -> Component:
     """It has no value until the URL gives it one."""
     about, id = CONTROLS[name], {"setting": name, "on": page}
     if about.slider:
-        return html.Div(_slider(name, id, about.label), className="slider")
+        return _slider(name, id)
     if not about.choices:
         return dmc.TextInput(
             id=id,
@@ -134,11 +136,9 @@ def _date(name: str) -> dmc.TextInput:
     )
 
 
-def _slider(name: str, id: Any, label: str = "") -> list[Component]:
+def _slider(name: str, id: Any) -> dmc.Slider:
     about = CONTROLS[name]
     scale: Any = dict(zip(("min", "max", "step"), about.slider or (), strict=True))
-    return [
-        html.P([label and html.Strong(f"{label}: "), html.Span(id=f"readout-{name}")], className="readout"),
-        dmc.Slider(id=id, thumbLabel=about.label, label=None, showLabelOnHover=False, size="sm", thumbSize=18, **scale),
-        html.Small(about.hint),
-    ]
+    return dmc.Slider(
+        id=id, thumbLabel=about.label, label=None, showLabelOnHover=False, size="sm", thumbSize=18, **scale
+    )

@@ -5,20 +5,27 @@ from typing import Any, NamedTuple
 from uuid import uuid4
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, State, ctx, dcc, html, no_update
+from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from mast_dashboard.errors import USER_ERRORS
-from mast_dashboard.web.components.updates import EDITED, output_of, state_of
+from mast_dashboard.web.components.sections import EDITED
 from mast_dashboard.web.page_context import context_at
 from mast_dashboard.workspaces.store import ConflictError
 
+# To another page, and to other settings on this one.
+GO, SEARCH = Output("go", "href"), Output("url", "search")
+
+
+def values_of(*ids: str) -> list[State]:
+    return [State(id, "value") for id in ids]
+
 
 class Done(NamedTuple):
-    """`updates` go to the outputs that were named for it, by "id.property"."""
+    """`updates` go to the outputs that were named for it."""
 
     said: str = ""
-    updates: Mapping[str, Any] = {}
+    updates: Mapping[Output, Any] = {}
 
 
 def status(id: str) -> html.P:
@@ -43,15 +50,17 @@ def on_edit(
     clicks: Input,
     said: str,
     edit: Callable[..., Done],
-    fields: Sequence[str] = (),
-    outputs: Sequence[str] = (),
+    fields: Sequence[State] = (),
+    outputs: Sequence[Output] = (),
 ) -> None:
     """`edit` gets the page's context, then the values of `fields`. A refusal leaves what was typed in place."""
 
+    every = [Output(EDITED, "data"), Output(said, "children"), *outputs]
+
     @app.callback(
-        [output_of(key, allow_duplicate=True) for key in (f"{EDITED}.data", f"{said}.children", *outputs)],
+        [Output(one.component_id, one.component_property, allow_duplicate=True) for one in every],
         clicks,
-        [State("url", "pathname"), State("url", "search"), *map(state_of, fields)],
+        [State("url", "pathname"), State("url", "search"), *fields],
         prevent_initial_call=True,
     )
     def apply(_clicks: Any, pathname: str, address: str, *values: Any) -> list[Any]:
@@ -64,7 +73,7 @@ def on_edit(
             again = uuid4().hex if isinstance(error, ConflictError) else no_update
             return [again, html.Span(f"⚠ {error}", className="flag"), *[no_update] * len(outputs)]
         # A new address has the page drawn anyway.
-        is_leaving = done.updates.keys() & {"go.href", "url.search"}
+        is_leaving = done.updates.keys() & {GO, SEARCH}
         return [
             no_update if is_leaving else uuid4().hex,
             done.said,

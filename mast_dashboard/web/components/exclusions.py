@@ -5,20 +5,20 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, ctx, dcc, html
 
-from mast_dashboard.analysis.inputs import applicable, select
-from mast_dashboard.analysis.result import Result
+from mast_dashboard.disclosure import Report
 from mast_dashboard.errors import SettingError
-from mast_dashboard.query.settings import Exclusion, parse_day
+from mast_dashboard.query.values import Exclusion, parse_day
 from mast_dashboard.text.caveats import exclusion
 from mast_dashboard.text.links import merged, search
 from mast_dashboard.web.components import edits
+from mast_dashboard.web.components.sections import Box, block
 from mast_dashboard.web.components.text import actions, unseen
 from mast_dashboard.web.page_context import PageContext
-from mast_dashboard.workspaces import editing
+from mast_dashboard.workspaces import editing, store
 from mast_dashboard.workspaces.records import SavedExclusion
 
 
-def form() -> html.Div:
+def section() -> Box:
     fields = [
         dmc.TextInput(
             id=f"exclude-{end}",
@@ -30,20 +30,25 @@ def form() -> html.Div:
         for end in ("first", "last")
     ]
     row = actions(*fields, dmc.Button("Exclude", id="exclude", size="xs", variant="outline"), align="end")
-    return html.Div([html.H3("Know of wrong figures?"), row, edits.status("exclude-error")], id="exclude-form")
+    form = (html.H3("Know of wrong figures?"), row, edits.status("exclude-error"))
+    return Box(
+        Box(*form, id="exclude-form", shown_if=lambda shown: not shown.report.hides_counts),
+        block("region-exclusions", lambda shown: _listed(shown.context, shown.report)),
+        callbacks=_register,
+    )
 
 
-def listed(context: PageContext, result: Result) -> html.Ul:
+def _listed(context: PageContext, report: Report) -> html.Ul:
     """One in the address is undone by a link, and one that a workspace has saved by its editors."""
     given, lines = context.request.settings.exclude, []
-    own = context.scope.subject(result.archive)._replace(group="")
+    subject = report.subject
     saved = (
-        [one for one in context.scope.editable.exclusions if one.subject[:2] == own[:2]]
+        [one for one in context.scope.editable.exclusions if one.subject[:2] == subject[:2]]
         if context.scope.may_edit
         else []
     )
-    in_full = {kept: applicable([kept], result.archive) for kept in (*given, *(one.exclusion for one in saved))}
-    for one in dict.fromkeys(result.inputs.excluded):
+    in_full = {kept: context.data.exclusions_here([kept]) for kept in (*given, *(one.exclusion for one in saved))}
+    for one in dict.fromkeys(report.excluded):
         label: list[Any] = ["Undo", unseen(f" the exclusion of {exclusion(one)}")]
         undo: list[Any] = []
         others = [str(kept) for kept in given if in_full[kept] != [one]]
@@ -55,10 +60,10 @@ def listed(context: PageContext, result: Result) -> html.Ul:
     return html.Ul(lines)
 
 
-def register(app: Dash) -> None:
-    fields = ["exclude-first.value", "exclude-last.value"]
+def _register(app: Dash) -> None:
+    fields = edits.values_of("exclude-first", "exclude-last")
     for id, name in (("exclude", "n_clicks"), ("exclude-first", "n_submit"), ("exclude-last", "n_submit")):
-        edits.on_edit(app, Input(id, name), "exclude-error", exclude, fields, ["url.search"])
+        edits.on_edit(app, Input(id, name), "exclude-error", exclude, fields, [edits.SEARCH])
     edits.on_edit(app, Input({"undo": ALL}, "n_clicks"), "exclude-error", undo)
 
 
@@ -67,16 +72,20 @@ def exclude(context: PageContext, first: str, last: str) -> edits.Done:
         days = sorted(parse_day(text) for text in (first, last or first))
     except ValueError:
         raise SettingError("Nothing was excluded: each should be a real date, written as 2025-01-31.") from None
-    inputs = select(context.archive, context.settings, [context.region])
-    if not inputs.has_reports(new := Exclusion(inputs.regions[0], *days)):
+    report = context.data.report(context.settings, [context.region])
+    if not report.has_reports(new := Exclusion(report.regions[0], *days)):
         raise SettingError(f"Nothing was excluded: there is no report for {exclusion(new)}.")
     if context.scope.may_edit:
-        editing.exclude(context.scope, context.archive, new)
+        store.save(context.scope.editable, editing.with_exclusion(context.scope, new))
         return edits.Done("The exclusion is saved in the workspace.")
     given = context.scope.given
-    return edits.Done(updates={"url.search": search(merged(given, exclude=[*given.get("exclude", ()), str(new)]))})
+    return edits.Done(updates={edits.SEARCH: search(merged(given, exclude=[*given.get("exclude", ()), str(new)]))})
 
 
 def undo(context: PageContext) -> edits.Done:
-    editing.undo_exclusion(context.scope, SavedExclusion.model_validate_json(bytes.fromhex(ctx.triggered_id["undo"])))
+    workspace, undone = (
+        context.scope.editable,
+        SavedExclusion.model_validate_json(bytes.fromhex(ctx.triggered_id["undo"])),
+    )
+    store.save(workspace, workspace.changed(exclusions=[one for one in workspace.exclusions if one != undone]))
     return edits.Done()

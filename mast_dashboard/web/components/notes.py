@@ -5,31 +5,30 @@ from typing import Any
 
 import dash_mantine_components as dmc
 import flask
-from dash import Dash, Input, dcc, html
+from dash import Dash, Input, Output, dcc, html
 
 from data_sources import InputError
 from mast_dashboard.config import config
-from mast_dashboard.disclosure.region import RegionDetail
+from mast_dashboard.disclosure.annotations import LONGEST_NAME, LONGEST_REASON
 from mast_dashboard.text import words
-from mast_dashboard.text.judgement_words import VERDICTS, NoteLine, note_line
+from mast_dashboard.text.annotation_words import VERDICTS, NoteLine, note_line
 from mast_dashboard.text.links import Links
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import options
-from mast_dashboard.web.components.text import actions, card, card_head
-from mast_dashboard.web.components.updates import Updates, output_of
+from mast_dashboard.web.components.sections import Box, Filled, block, card_box, row_box
+from mast_dashboard.web.components.text import actions, card_head
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing
-from mast_dashboard.workspaces.records import LONGEST_NAME, LONGEST_REASON
 
 TITLE = "The team's notes"
-OUTPUTS = ["notes.hidden", "notes-list.children", "notes-form.hidden", "note-about.data", "note-about.value"]
 ON_REGION = "region"
+_CLEARED = {Output("note-verdict", "value"): None, Output("note-reason", "value"): ""}
 
 
 def line(note: NoteLine, links: Links | None = None, *more: Any) -> html.Li:
     """With `links`, it begins with its region."""
     region: list[Any] = [dcc.Link(note.region, href=links.region(note.region)), ": "] if links else []
-    about = f", on {note.about}" * bool(note.about)
+    about = f", on {note.about}" if note.about else ""
     said: list[Any] = [html.Strong(note.verdict), f"{about}. ", note.reason, html.Small(note.signature)]
     return html.Li([*region, *said, *more])
 
@@ -38,11 +37,13 @@ def listed(notes: Iterable[NoteLine], links: Links | None = None) -> html.Ul:
     return html.Ul([line(note, links) for note in notes], className="notes")
 
 
-def layout() -> html.Section:
+def section() -> Box:
     verdicts = [dmc.Radio(label=label, value=value) for value, label in VERDICTS.items()]
     fields = [
-        actions(
-            edits.choice(id="note-about", label="About", data=[], w=240),
+        row_box(
+            Filled(
+                edits.choice(id="note-about", label="About", data=[], w=240), data=_subjects, value=_likeliest_subject
+            ),
             dmc.RadioGroup(dmc.Group(verdicts, mt=8, mb=6), id="note-verdict", label="Verdict"),
             align="end",
             gap="xl",
@@ -50,7 +51,7 @@ def layout() -> html.Section:
         dmc.Textarea(
             id="note-reason",
             label="Reason",
-            description="The reading link shows it as written. Put in no patient's details, and no hidden count.",
+            description="Reading links show it as written. Put in no patient's details, and no hidden count.",
             inputProps={"maxLength": LONGEST_REASON},
             autosize=True,
             minRows=2,
@@ -69,31 +70,40 @@ def layout() -> html.Section:
         ),
         edits.status("note-said"),
     ]
-    return card(card_head(TITLE), html.Div(id="notes-list"), html.Div(fields, id="notes-form"), id="notes", hidden=True)
-
-
-def content(context: PageContext, detail: RegionDetail) -> Updates:
-    scope, waves = context.scope, detail.waves().iloc[::-1]
-    found = [note_line(one) for one in scope.judgement.notes_on(detail.result)]
-    about = {str(day.date()): f"The alarm of {words.day(day)}" for day in waves.onset} | {ON_REGION: detail.name}
-    is_standing = len(waves) and waves.end.isna().iloc[0]
-    in_view = str(context.view.focus) if str(context.view.focus) in about else None
-    values = (
-        not (found or scope.may_edit),
-        listed(found) if found else html.P("None yet.", className="muted"),
-        not scope.may_edit,
-        options(about),
-        in_view or (next(iter(about)) if is_standing else ON_REGION),
+    return card_box(
+        card_head(TITLE),
+        block("notes-list", _list),
+        Box(*fields, id="notes-form", shown_if=lambda shown: shown.context.scope.may_edit),
+        id="notes",
+        shown_if=lambda shown: shown.context.scope.may_edit or shown.context.scope.annotations.notes_on(shown.report),
+        callbacks=_register,
     )
-    return dict(zip(OUTPUTS, values, strict=True))
 
 
-def register(app: Dash) -> None:
-    fields = [f"note-{name}.value" for name in ("about", "verdict", "reason", "author")]
-    edits.on_edit(app, Input("note-save", "n_clicks"), "note-said", save, fields, fields[1:3])
+def _list(shown: Any) -> Any:
+    lines = [note_line(one) for one in shown.context.scope.annotations.notes_on(shown.report)]
+    return listed(lines) if lines else html.P("None yet.", className="muted")
+
+
+def _subjects(shown: Any) -> list[dict[str, str]]:
+    onsets = shown.detail.waves().onset.iloc[::-1]
+    return options(
+        {str(day.date()): f"The alarm of {words.day(day)}" for day in onsets} | {ON_REGION: shown.detail.name}
+    )
+
+
+def _likeliest_subject(shown: Any) -> str:
+    """The alarm in view, or else the one that stands."""
+    dates, focus = shown.report.alarm_dates.get(shown.detail.name, []), shown.context.view.focus
+    return str(focus if focus in dates[::2] else dates[-1] if len(dates) % 2 else ON_REGION)
+
+
+def _register(app: Dash) -> None:
+    fields = edits.values_of("note-about", "note-verdict", "note-reason", "note-author")
+    edits.on_edit(app, Input("note-save", "n_clicks"), "note-said", save, fields, list(_CLEARED))
     app.clientside_callback(
         "() => ''",
-        output_of("note-said.children", allow_duplicate=True),
+        Output("note-said", "children", allow_duplicate=True),
         Input("url", "pathname"),
         prevent_initial_call=True,
     )
@@ -111,4 +121,4 @@ def save(context: PageContext, about: str, verdict: str | None, reason: str | No
     written = {"verdict": verdict, "reason": reason, "author": author, "is_signed_in": bool(header)}
     editing.add_note(context.scope, context.region, None if about == ON_REGION else about, **written)
     in_replay = " A replay of an earlier day does not show it." if context.settings.as_of else ""
-    return edits.Done(f"The note is saved.{in_replay}", {"note-verdict.value": None, "note-reason.value": ""})
+    return edits.Done(f"The note is saved.{in_replay}", _CLEARED)

@@ -59,19 +59,19 @@ def column_defs(columns: Iterable[Column], sort: str | None = None) -> list[dict
     """Given the present `sort`, the headings ask for another. The server does the sorting, over all pages."""
     defs = []
     for column in columns:
-        own: dict[str, Any] = {
+        definition: dict[str, Any] = {
             "field": column.name,
             "headerName": column.title,
             "minWidth": column.width,
             "flex": column.width,
         }
         if column.is_number:
-            own["type"] = "rightAligned"
+            definition["type"] = "rightAligned"
         if sort is not None:
             order = ["desc", "asc"] if column.largest_first else ["asc", "desc"]
             now = {column.name: "asc", f"-{column.name}": "desc"}.get(sort)
-            own |= {"sortable": True, "sortingOrder": order, "sort": now, "comparator": {"function": "0"}}
-        defs.append(own)
+            definition |= {"sortable": True, "sortingOrder": order, "sort": now, "comparator": {"function": "0"}}
+        defs.append(definition)
     return defs
 
 

@@ -1,7 +1,7 @@
 """Bringing a file. assets/upload.js keeps it in the browser and streams it; the answers come here, in `upload-answer`.
 
-That store holds the file's `name`, the options `chosen` for it, each a list, its last good `reading`, the id that this
-`replaces`, and any `refusal` since. For an export, it holds the key of its `workspace` too.
+That store holds the file's `name`, the options `chosen` for it, each a list, its last good `reading`, and any
+`refusal` since. For an export, it holds the key of its `workspace` too.
 """
 
 from contextlib import suppress
@@ -13,25 +13,25 @@ import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, html, no_update
 from dash.exceptions import PreventUpdate
 
-from data_sources import files, uploads
+from data_sources import files
 from data_sources.files.spec import LISTS
-from mast_dashboard.analysis.inputs import select
+from mast_dashboard.config import config
 from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.resets import OF_ONE_FILE
 from mast_dashboard.text import words
-from mast_dashboard.text.links import DATA_BOUND, PASSING, merged, search
+from mast_dashboard.text.links import merged, search
 from mast_dashboard.text.reading_words import CONTROLS
 from mast_dashboard.web.components.controls import clearable, options
 from mast_dashboard.web.components.text import caption, card, card_head
 from mast_dashboard.web.page_context import PageContext, query_of
+from mast_dashboard.workspaces import uploads
 
-# A file has its own regions and dates, so no choice among another data set's is carried to it, or from it.
-FILE_BOUND = (*DATA_BOUND, *PASSING, "region", "as_of")
 UPLOADS, EXPORTS = "/api/v1/uploads", "/api/v1/exports"
 KINDS = "CSV, TSV, Excel (xlsx) or Parquet: daily or weekly figures by region, or a line list with a row per case."
 
 
 def layout() -> html.Section:
-    if not uploads.enabled():
+    if not config().uploads:
         way: list[Any] = [
             "Uploads are turned off on this server. On your own computer, ",
             html.Code("mast detect --file FILE"),
@@ -44,7 +44,7 @@ def layout() -> html.Section:
         download="",
         className="button small",
     )
-    hours = words.counted(uploads.lifetime().total_seconds() / 3600, "hour")
+    hours = words.counted(config().upload_lifetime.total_seconds() / 3600, "hour")
     limits = (
         f"The server keeps only counts by date and region, for {hours}, and lists them to nobody. "
         f"It never stores the file, or a line list's rows. Limits: {files.MAX_BYTES // 2**20} MB "
@@ -96,6 +96,9 @@ def register(app: Dash) -> None:
         ClientsideFunction("upload", "choose"), Input("upload-choose", "n_clicks"), prevent_initial_call=True
     )
     app.clientside_callback(
+        ClientsideFunction("upload", "correct"), Input("upload-correct", "n_clicks"), prevent_initial_call=True
+    )
+    app.clientside_callback(
         ClientsideFunction("upload", "sendAgain"),
         Input({"send": ALL}, "n_clicks"),
         State({"read": ALL, "in": ALL, "place": ALL}, "id"),
@@ -137,7 +140,7 @@ def register(app: Dash) -> None:
     def open_reading(held: dict[str, Any] | None, address: str) -> str:
         if not held or held["refusal"] or held["workspace"]:
             raise PreventUpdate
-        is_corrected = query_of(address).get("upload") == [held.get("replaces")]
+        is_corrected = query_of(address).get("upload") == [held["reading"]["id"]]
         return (_corrected if is_corrected else _showing)(address, held["reading"]["id"])
 
     @app.callback(
@@ -162,7 +165,7 @@ def register(app: Dash) -> None:
             return _showing(address, None), None if is_held else no_update, "The upload was deleted.", no_update
         if not corrects:
             raise PreventUpdate
-        gone = "The server does not keep the file. Choose it again, and then correct the reading."
+        gone = "The server does not keep the file. Choose it again, and then correct the reading. Its link will stay."
         return no_update, no_update, "" if is_held else gone, is_held
 
     app.clientside_callback(
@@ -171,16 +174,16 @@ def register(app: Dash) -> None:
 
 
 def _showing(address: str, upload: str | None) -> str:
-    return search(merged(query_of(address), **dict.fromkeys(FILE_BOUND) | {"upload": upload}))
+    return search(merged(query_of(address), **dict.fromkeys(OF_ONE_FILE) | {"upload": upload}))
 
 
 def _corrected(address: str, upload: str) -> str:
     """With every setting that still fits the file as it is now read."""
     given, kept = query_of(address), query_of(_showing(address, upload))
-    for name in (name for name in FILE_BOUND if name in given and name != "upload"):
+    for name in (name for name in OF_ONE_FILE if name in given and name != "upload"):
         tried = PageContext("/", "data", kept | {name: given[name]})
         with suppress(*USER_ERRORS):
-            select(tried.archive, tried.settings, tried.request.view.region)
+            tried.data.check(tried.settings, tried.request.view.region)
             kept[name] = given[name]
     return search(kept)
 
@@ -188,10 +191,10 @@ def _corrected(address: str, upload: str) -> str:
 def _refusal(held: dict[str, Any]) -> Any:
     if not (refusal := held["refusal"]):
         return None
-    if found := refusal.get("differences"):
+    if differences := refusal.get("differences"):
         question = [
             html.Strong(f"{held['name']} differs from the last export, and has not been added."),
-            html.Ul(list(map(html.Li, found))),
+            html.Ul(list(map(html.Li, differences))),
         ]
         way = html.P("If it is the wrong file, choose another. Where it has no figure, the earlier one stays.")
         parts = [
@@ -201,7 +204,7 @@ def _refusal(held: dict[str, Any]) -> Any:
         ]
         return html.Div(parts, id="upload-question")
     if not (questions := refusal.get("questions")):
-        again = " again, so the earlier reading stands" * bool(held["reading"])
+        again = " again, so the earlier reading stands" if held["reading"] else ""
         text = f"{held['name']} was not {'added' if held['workspace'] else 'read'}{again}. {refusal['error']}"
         return html.P(text, id="upload-error", className="caveat warning", role="alert", tabIndex=-1)
     title = ("One question" if len(questions) == 1 else f"{len(questions)} questions") + f" about {held['name']}"
@@ -232,9 +235,9 @@ def _spaced(option: str, choice: str) -> str:
 
 def _option(name: str, held: dict[str, Any]) -> Any:
     control, chosen, reading = CONTROLS[name], held["chosen"].get(name, []), held["reading"] or {}
-    found = reading.get("options", {}).get(name)
-    found = ", ".join(map(str, found)) if isinstance(found, list) else found
-    automatic = f"Automatic: {control.choices.get(found, found)}" if found and not chosen else "Automatic"
+    inferred = reading.get("options", {}).get(name)
+    inferred = ", ".join(map(str, inferred)) if isinstance(inferred, list) else inferred
+    automatic = f"Automatic: {control.choices.get(inferred, inferred)}" if inferred and not chosen else "Automatic"
     shared: Any = {"id": {"read": name, "in": "options", "place": 0}, "label": control.label, "placeholder": automatic}
     if control.hint or not (control.choices or control.columns):
         has_lines = name in (*LISTS, "spec")

@@ -1,10 +1,11 @@
-"""The pages, in the order of the menu. Each registers itself with Dash Pages, and its callbacks with the app."""
+"""The pages, in the order of the menu."""
 
+from mast_dashboard.web.page import WebPage
 from mast_dashboard.web.pages import (
     compare,
     data,
     method,
-    not_found_404,
+    not_found,
     overview,
     record,
     region,
@@ -14,4 +15,8 @@ from mast_dashboard.web.pages import (
     workspace,
 )
 
-PAGES = (overview, states, side_by_side, compare, record, method, data, workspace, region, state, not_found_404)
+
+def pages() -> list[WebPage]:
+    """They need the app's addresses, so they are made after it."""
+    modules = (overview, states, side_by_side, compare, record, method, data, workspace, region, state, not_found)
+    return [module.page() for module in modules]

@@ -1,29 +1,27 @@
 """What is loaded, how fresh is it, and can I bring my own?"""
 
 from datetime import date, datetime
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
-import dash
 import dash_mantine_components as dmc
 import pandas as pd
-from dash import Dash, dcc, html
+from dash import dcc, html
 
-from data_sources import Dataset, ReadSpec, Signal, uploads
+from data_sources import Dataset, ReadSpec, Signal
 from data_sources.registry import SOURCES, source_rows
-from mast_dashboard.analysis.inputs import select
 from mast_dashboard.charts.preview import MOST_REGIONS, preview_figure
 from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.resets import OF_ONE_FILE
 from mast_dashboard.text import words
 from mast_dashboard.text.caveats import Caveat, data_caveats
 from mast_dashboard.text.credits import credit
 from mast_dashboard.text.formats import csv_link
 from mast_dashboard.web.components import upload_form
-from mast_dashboard.web.components.charts import Chart
-from mast_dashboard.web.components.frame import follow_url, frame, margins
+from mast_dashboard.web.components.chart import Chart, Drawing
+from mast_dashboard.web.components.sections import Filled, Section, block, card_block, card_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
-    actions,
     caption,
     card,
     card_head,
@@ -32,82 +30,77 @@ from mast_dashboard.web.components.text import (
     link_button,
     unseen,
 )
-from mast_dashboard.web.components.updates import Updates
+from mast_dashboard.web.page import Margins, WebPage
 from mast_dashboard.web.page_context import PageContext
-
-NAME = "data"
-PREVIEW = Chart("data-preview")
-_PARTS = ("answer", "account", "sources")
+from mast_dashboard.workspaces import exports, uploads
 
 
-def register(app: Dash) -> None:
-    dash.register_page(__name__, path="/data", name="Data", order=5, layout=layout, id=NAME)
-    outputs = [*(f"data-{part}.children" for part in _PARTS), "data-account-card.hidden", "data-analyse.href"]
-    follow_url(app, NAME, outputs + PREVIEW.outputs, content)
-    upload_form.register(app)
+class Loaded(NamedTuple):
+    """Where the data cannot be had, there is only the `problem`. An upload has an `account` of its reading."""
+
+    context: PageContext
+    dataset: Dataset | None = None
+    signal: Signal | None = None
+    account: list[Any] | None = None
+    problem: str = ""
 
 
-def layout(open_pages: list[Any], **_query: Any) -> html.Div:
-    def body() -> list[Any]:
-        buttons = actions(
-            link_button("Analyse", "", primary=True, id="data-analyse"),
+def page() -> WebPage:
+    analyse = link_button("Analyse", "", primary=True, id="data-analyse")
+    account = card_box(
+        card_head("How the file was read"),
+        block("data-account", lambda loaded: loaded.account),
+        row_box(
+            Filled(analyse, href=lambda loaded: loaded.context.plain_links.to("", **_realtime(loaded.context))),
             dmc.Button("Correct the reading", id="upload-correct", variant="outline"),
             dmc.Button("Delete", id="upload-delete", variant="outline"),
-        )
-        account = card(
-            card_head("How the file was read"),
-            html.Div(id="data-account"),
-            buttons,
-            id="data-account-card",
-            hidden=True,
-        )
-        return [html.Div(id="data-answer"), account, PREVIEW.layout(), upload_form.layout(), card(id="data-sources")]
+        ),
+        id="data-account-card",
+        shown_if=lambda loaded: loaded.account,
+    )
+    sections = [
+        block("data-answer", _answer),
+        account,
+        Chart("data-preview", _preview),
+        Section(upload_form.layout(), upload_form.register),
+        card_block("data-sources", _sources),
+    ]
+    return WebPage("data", "/data", _load, _margins, sections, menu="Data")
 
-    return frame(NAME, open_pages, body)
 
-
-def content(context: PageContext) -> Updates:
+def _load(context: PageContext) -> Loaded:
     """This page is the way out of trouble with the data, so it is shown even when they cannot be."""
-    in_use, updates = None, {"data-account-card.hidden": True} | PREVIEW.show(None, None, "", [])
     try:
-        dataset = context.archive.as_of(context.settings.as_of)
-        in_use, updates = dataset.provenance.id, updates | _loaded(context, dataset)
+        dataset, id = context.data.as_of(context.settings.as_of), context.request.origin.upload
+        signal = next(
+            dataset.signals[name] for name in (*context.settings.signal, *dataset.signals) if name in dataset.signals
+        )
+        return Loaded(context, dataset, signal, _account(context, uploads.load(id)) if id else None)
     except USER_ERRORS as error:
+        return Loaded(context, problem=str(error))
+
+
+def _margins(loaded: Loaded) -> Margins:
+    context, dataset, signal, _, problem = loaded
+    if dataset and signal:
+        return Margins("Data", data_caveats(dataset, context.settings, [signal.name]) + context.caveats)
+    return Margins("Data", [Caveat("warning", "", problem)])
+
+
+def _answer(loaded: Loaded) -> list[Any]:
+    context, dataset, signal, account, _ = loaded
+    if not (dataset and signal):
         way = html.P(["Choose a source below, or ", dcc.Link("start afresh", href=f"{context.root}data"), "."])
-        updates |= margins("Data", [Caveat("warning", "", str(error))])
-        updates["data-answer.children"] = [*heading("Data", "Nothing is loaded"), way]
-    return updates | {"data-sources.children": _sources(context, in_use)}
+        return [*heading("Data", "Nothing is loaded"), way]
+    title = dataset.provenance.title
+    if account:
+        return heading("Your file", title, ["Check how it was read, and the preview. Then analyse it."])
+    return [*heading("Loaded now", words.capitalised(title)), caption(credit(dataset, signal)), _signals(dataset)]
 
 
 def _realtime(context: PageContext) -> dict[str, Any]:
     """The overview has nothing to show for the published method."""
     return {"method": None, "risk": None} if "published" in context.query.get("method", ()) else {}
-
-
-def _loaded(context: PageContext, dataset: Dataset) -> Updates:
-    settings, id, title = context.settings, context.request.origin.upload, dataset.provenance.title
-    signal = next(dataset.signals[name] for name in (*settings.signal, *dataset.signals) if name in dataset.signals)
-    updates = margins("Data", data_caveats(dataset, settings, [signal.name]) + context.caveats)
-    if not id:
-        return updates | {
-            "data-answer.children": [
-                *heading("Loaded now", words.capitalised(title)),
-                caption(credit(dataset, signal)),
-                _signals(dataset),
-            ]
-        }
-    return (
-        updates
-        | _preview(dataset, signal)
-        | {
-            "data-answer.children": heading(
-                "Your file", title, ["Check how it was read, and the preview. Then analyse it."]
-            ),
-            "data-account.children": _account(context, uploads.load(id)),
-            "data-account-card.hidden": False,
-            "data-analyse.href": context.plain_links.to("", **_realtime(context)),
-        }
-    )
 
 
 def _signals(dataset: Dataset) -> html.Section:
@@ -119,7 +112,7 @@ def _signals(dataset: Dataset) -> html.Section:
             [one.label, html.Small(cadence)],
             f"{regions:,}",
             words.day(first),
-            [words.day(last), html.Small("provisional" * one.provisional)],
+            [words.day(last), html.Small("provisional" if one.provisional else "")],
         ]
         for one, (_, cadence, regions, first, last) in zip(signals, facts, strict=True)
     )
@@ -140,13 +133,14 @@ def _account(context: PageContext, upload: uploads.Upload) -> list[Any]:
         link = dcc.Link(label, href=context.plain_links.here(**changes), scrollToTop=False, className="button small")
         return html.P([f"{text} ", link], className="offer")
 
-    children: list[Any] = [html.Ul(list(map(html.Li, upload.reading.summary))), _spec(upload.reading.options)]
+    reading = exports.uploaded(upload.workspace)
+    children: list[Any] = [html.Ul(list(map(html.Li, reading.summary))), _spec(reading.options)]
     if days := context.settings.incomplete_days:
         left_out = f"The last {words.counted(days, 'day')} will be left out of the test."
         children.append(offer(left_out, "Keep them in", incomplete_days=None))
     elif context.settings.newest == "complete":
         children.append(offer("The newest reports are taken as complete.", "They may not be", newest=None))
-    elif complete_to := select(context.archive, context.settings).complete_to:
+    elif complete_to := context.data.complete_to(context.settings):
         bounds = f"Reports after {words.day(complete_to)} may still be coming in, so they cannot lower a call."
         children.append(offer(bounds, "They are complete", newest="complete"))
     kept = f"Kept until {words.day(upload.expires_at)}, {upload.expires_at:%H:%M %Z}."
@@ -167,16 +161,20 @@ def _spec(spec: ReadSpec) -> html.Details:
     return html.Details([html.Summary("The spec: this reading as JSON"), html.Pre(text), use, save], id="data-spec")
 
 
-def _preview(dataset: Dataset, signal: Signal) -> Updates:
+def _preview(loaded: Loaded) -> Drawing | None:
+    _, dataset, signal, account, _ = loaded
+    if not (dataset and signal and account):
+        return None
     title, regions = f"Preview: {signal.label}, {signal.cadence}", signal.values.shape[1]
-    note = f"The {MOST_REGIONS} largest of {regions:,} regions. " * (regions > MOST_REGIONS)
+    note = f"The {MOST_REGIONS} largest of {regions:,} regions. " if regions > MOST_REGIONS else ""
     note += "Does this look like your figures? A line that only climbs is probably a running total."
-    note += " Choose another column under Signal, in the settings." * (len(dataset.signals) > 1)
-    return PREVIEW.show(preview_figure(signal), [card_head(title), caption(note)], title, [dataset.provenance.title])
+    note += " Choose another column under Signal, in the settings." if len(dataset.signals) > 1 else ""
+    return Drawing(preview_figure(signal), [card_head(title), caption(note)], title, [dataset.provenance.title])
 
 
-def _sources(context: PageContext, in_use: str | None) -> list[Any]:
-    leaving = dict.fromkeys(upload_form.FILE_BOUND) if context.query.keys() & {"upload", "workspace"} else {}
+def _sources(loaded: Loaded) -> list[Any]:
+    context, in_use = loaded.context, loaded.dataset and loaded.dataset.provenance.id
+    leaving = dict.fromkeys(OF_ONE_FILE) if context.query.keys() & {"upload", "workspace"} else {}
 
     def cells(row: dict[str, Any]) -> list[Any]:
         levels = words.listing(words.level_noun(level) for level in row["levels"])
@@ -189,7 +187,9 @@ def _sources(context: PageContext, in_use: str | None) -> list[Any]:
         when = (
             f"fetched {words.day(fetched)}, {fetched:%H:%M %Z}"
             if fetched
-            else "not fetched yet" * (not row["last_date"])
+            else ""
+            if row["last_date"]
+            else "not fetched yet"
         )
         href = context.plain_links.other_data("", **leaving | _realtime(context) | {"source": row["id"]})
         use = dcc.Link(["Use", unseen(f" {row['title']}")], href=href, className="button small")

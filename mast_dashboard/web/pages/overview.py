@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import dash
@@ -10,27 +11,26 @@ from dash import Dash, Input, Output, State, dcc, html
 
 from data_sources import InputError
 from data_sources.levels import TOTAL
-from mast_dashboard.analysis.relatives import total_of
-from mast_dashboard.analysis.result import Result
+from mast_dashboard.caching import cached_property
 from mast_dashboard.charts.drawings import sparklines
-from mast_dashboard.charts.maps import map_figure, status_map, why_no_map
-from mast_dashboard.query.request import departures
+from mast_dashboard.charts.maps import Map, map_figure, status_map, why_no_map
+from mast_dashboard.disclosure import Report, total_of
+from mast_dashboard.query.request import LIVE_IDS, departures
 from mast_dashboard.query.settings import View
-from mast_dashboard.state_report.panels import LIVE_IDS
 from mast_dashboard.text import words
+from mast_dashboard.text.annotation_words import current_verdicts, level_sentence, recent_notes
 from mast_dashboard.text.caveats import unusual_settings
 from mast_dashboard.text.columns import Cell, Column, latest_change, latest_figure, status_cells, status_columns
 from mast_dashboard.text.credits import picture_caption
 from mast_dashboard.text.headlines import region_headline
-from mast_dashboard.text.judgement_words import current_verdicts, level_sentence, recent_notes
 from mast_dashboard.text.labels import CATEGORIES, NO_CHANGE
 from mast_dashboard.text.links import Links, merged, search
 from mast_dashboard.text.rows import call_rows, sorted_calls
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.web.components import notes
-from mast_dashboard.web.components.charts import Chart, activity_key
+from mast_dashboard.web.components.chart import Chart, Drawing, activity_key
 from mast_dashboard.web.components.controls import page_control
-from mast_dashboard.web.components.frame import follow_url, frame, result_margins
+from mast_dashboard.web.components.sections import Box, Filled, block, card_box, row_box
 from mast_dashboard.web.components.tables import column_defs, grid, row_data
 from mast_dashboard.web.components.text import (
     actions,
@@ -44,67 +44,84 @@ from mast_dashboard.web.components.text import (
     heading,
     lead,
 )
-from mast_dashboard.web.components.updates import Updates
+from mast_dashboard.web.page import Margins, WebPage, report_margins
 from mast_dashboard.web.page_context import PageContext, query_of
+from mast_dashboard.workload import Effort
 
-NAME = "overview"
-MAP = Chart("overview-map", is_map=True)
 ROWS_A_PAGE, MOST_CHANGES, MOST_CHOSEN_TOLD = 60, 60, 4
 SPARKLINE = Column("sparkline", "Last 26 weeks", 98)
 NOTES = (
     "The chance of a rise is that the next two weeks total more than the last two. Activity runs from the region's own "
     "baseline to its peaks of the last three years."
 )
-_PARTS = ("answer", "map-foot", "changes", "notes", "table-head", "pager", "table-foot")
 
 
-def register(app: Dash) -> None:
-    dash.register_page(__name__, path="/", name="Overview", title="MAST: wave onset", order=0, layout=layout, id=NAME)
-    outputs = [*(f"overview-{part}.children" for part in _PARTS), "regions.columnDefs", "regions.rowData", *MAP.outputs]
-    follow_url(app, NAME, outputs, content)
-    MAP.follow_clicks(app)
+@dataclass(frozen=True, eq=False)
+class Overview:
+    context: PageContext
 
-    @app.callback(
-        Output("url", "search", allow_duplicate=True),
-        Input("regions", "eventData"),
-        State("url", "search"),
-        prevent_initial_call=True,
-    )
-    def sort(event: dict[str, Any] | None, address: str) -> Any:
-        return search(merged(query_of(address), sort=event["data"]["sort"], page=None)) if event else dash.no_update
+    @property
+    def report(self) -> Report:
+        return self.context.report
 
+    @cached_property
+    def summary(self) -> Summary:
+        return Summary(self.report, _within_one_state(self.context.view, self.report))
 
-def layout(open_pages: list[Any], **_query: Any) -> html.Div:
-    def body() -> list[Any]:
-        meanings = [html.P([badge(standing), f" {about.meaning}"]) for standing, about in CATEGORIES.items()]
-        return [
-            html.Div(id="overview-answer"),
-            html.Div(
-                [
-                    MAP.layout(foot=html.Div(id="overview-map-foot")),
-                    card(id="overview-changes", className="card changes"),
-                ],
-                className="map-and-changes",
-            ),
-            html.Div(id="overview-notes"),
-            card(
-                html.Div(id="overview-table-head"),
-                actions(page_control(NAME, "search"), page_control(NAME, "show"), actions(id="overview-pager")),
-                grid("regions", "No region fits the filters."),
-                caption(None, id="overview-table-foot"),
-                html.Details([html.Summary("What each status means"), *meanings], className="caption"),
-            ),
-        ]
+    @cached_property
+    def total(self) -> Report | None:
+        return None if self.context.view.state else total_of(self.report)
 
-    return frame(NAME, open_pages, body)
+    @cached_property
+    def map(self) -> Map | None:
+        return status_map(self.report, self.summary.rows)
+
+    @property
+    def leads_to_states(self) -> bool:
+        return self.report.dataset.provenance.id in LIVE_IDS and not self.report.dataset.gazetteer
+
+    @cached_property
+    def sorted_rows(self) -> pd.DataFrame:
+        return sorted_calls(call_rows(self.report, self.context.view), self.context.view.sort or "standing")
+
+    @property
+    def pages(self) -> int:
+        return max(math.ceil(len(self.sorted_rows) / ROWS_A_PAGE), 1)
+
+    @property
+    def page(self) -> int:
+        return min(self.context.view.page, self.pages)
 
 
-def content(context: PageContext) -> Updates:
-    result, links = context.result, context.links
-    summary = Summary(result, _within_one_state(context.view, result))
-    total = None if context.view.state else total_of(result)
-    drawn = status_map(result, summary.rows)
-    leads_to_states = result.dataset.provenance.id in LIVE_IDS and not result.dataset.gazetteer
+def page() -> WebPage:
+    meanings = [html.P([badge(standing), f" {about.meaning}"]) for standing, about in CATEGORIES.items()]
+    filters = (page_control("overview", name) for name in ("search", "show"))
+    sections = [
+        block("overview-answer", _answer),
+        Box(
+            Chart("overview-map", _map, foot=block("overview-map-foot", _map_foot), is_map=True),
+            Filled(card(id="overview-changes", className="card changes"), children=_changes),
+            className="map-and-changes",
+        ),
+        block("overview-notes", _notes),
+        card_box(
+            block("overview-table-head", _table_head),
+            row_box(*filters, Filled(actions(id="overview-pager"), children=_pager)),
+            Filled(grid("regions", "No region fits the filters."), columnDefs=_columns, rowData=_rows),
+            Filled(caption(None, id="overview-table-foot"), children=_table_foot),
+            html.Details([html.Summary("What each status means"), *meanings], className="caption"),
+            callbacks=_follow_sorting,
+        ),
+    ]
+    return WebPage("overview", "/", Overview, _margins, sections, menu="Overview", effort=Effort.STATUS)
+
+
+def _margins(overview: Overview) -> Margins:
+    return report_margins(overview.summary.headline, overview.context, overview.report, view=overview.summary.view)
+
+
+def _answer(overview: Overview) -> list[Any]:
+    context, report, summary, links = overview.context, overview.report, overview.summary, overview.context.links
     files = [
         file_button("Open the brief", context.passed_on(links, "brief.html"), primary=True),
         file_button("Save it", context.passed_on(links, "brief.html", download=1), download=""),
@@ -112,61 +129,64 @@ def content(context: PageContext) -> Updates:
             "Weekly feed", context.passed_on(links, "feed.atom", as_of=None, search=None, show=None, sort=None)
         ),
     ]
-    reset = dcc.Link("Reset them", href=links.here(**dict.fromkeys(departures(result.settings))))
+    reset = dcc.Link("Reset them", href=links.here(**dict.fromkeys(departures(report.settings))))
     unusual = [
-        html.P([f"{one.title} {one.text} ", reset], className="caption flag")
-        for one in unusual_settings(result.settings)
+        html.P([f"{one.title} {one.text} ", None if report.hides_counts else reset], className="caption flag")
+        for one in unusual_settings(report.settings)
     ]
+    level = level_sentence(context.scope.annotations.level_for(report), report, summary.regions)
+    no_map = "" if overview.map else why_no_map(report, summary.rows)
+    return [
+        *heading(summary.subject, summary.headline),
+        *_chosen_lines(summary, links),
+        *map(lead, summary.sentences),
+        _total_sentence(overview.total, links) if overview.total else None,
+        lead(level) if level else None,
+        *unusual,
+        caption(no_map) if no_map else None,
+        actions(*files),
+    ]
+
+
+def _map(overview: Overview) -> Drawing:
+    report, links, drawn = overview.report, overview.context.links, overview.map
+    figure = drawn and map_figure(drawn, report, links.root, links.state if overview.leads_to_states else links.region)
+    return Drawing(figure, card_head("Where each stands"), overview.summary.headline, picture_caption(report))
+
+
+def _map_foot(overview: Overview) -> list[Any]:
+    drawn = overview.map
     foot = [activity_key()] if drawn and drawn.is_shaded else []
-    if leads_to_states:
+    if overview.leads_to_states:
         foot.append(caption("Click a state for its three diseases, its local areas and its bulletin."))
-    no_map = "" if drawn else why_no_map(result, summary.rows)
     if drawn and drawn.unmapped:
         foot.append(caption(f"In the table, but with no shape on this map: {words.listing(drawn.unmapped, 30)}."))
-    judgement = context.scope.judgement
-    level = level_sentence(judgement.level_for(result), result, summary.regions)
-    noted = recent_notes(judgement, result, summary.regions)[:MOST_CHANGES]
-    return {
-        **result_margins(summary.headline, context, result, view=summary.view),
-        "overview-answer.children": [
-            *heading(summary.subject, summary.headline),
-            *_chosen_lines(summary, links),
-            *map(lead, summary.sentences),
-            *([_total_sentence(total, links)] if total else []),
-            *[lead(level)] * bool(level),
-            *unusual,
-            *[caption(no_map)] * bool(no_map),
-            actions(*files),
-        ],
-        **MAP.show(
-            drawn and map_figure(drawn, result, links.root, links.state if leads_to_states else links.region),
-            card_head("Where each stands"),
-            summary.headline,
-            picture_caption(result),
-        ),
-        "overview-map-foot.children": foot,
-        "overview-changes.children": _changes(summary, links),
-        "overview-notes.children": card(card_head(notes.TITLE), notes.listed(noted, links)) if noted else None,
-        **_table(context, total, current_verdicts(judgement, result)),
-    }
+    return foot
 
 
-def _within_one_state(view: View, result: Result) -> View:
+def _notes(overview: Overview) -> html.Section | None:
+    context = overview.context
+    noted = recent_notes(context.scope.annotations, overview.report, overview.summary.regions)[:MOST_CHANGES]
+    return card(card_head(notes.TITLE), notes.listed(noted, context.links)) if noted else None
+
+
+def _within_one_state(view: View, report: Report) -> View:
     """Counties or areas that are chosen in one state bring that state's map, headline and changes."""
-    states = {result.dataset.regions[name].state for name in view.region}
+    states = {report.dataset.regions[name].state for name in view.region}
     return view.model_copy(update={"state": states.pop()}) if len(states) == 1 and not view.state else view
 
 
 def _chosen_lines(summary: Summary, links: Links) -> list[html.P]:
-    rows = summary.result.calls[summary.result.calls.region.isin(summary.view.region[:MOST_CHOSEN_TOLD])]
+    rows = summary.report.calls[summary.report.calls.region.isin(summary.view.region[:MOST_CHOSEN_TOLD])]
     return [
-        lead(dcc.Link(badge(row.category, region_headline(row, summary.result)), href=links.region(row.region)))
+        lead(dcc.Link(badge(row.category, region_headline(row, summary.report)), href=links.region(row.region)))
         for row in rows.itertuples()
         if len(summary.rows) > 1
     ]
 
 
-def _changes(summary: Summary, links: Links) -> list[Any]:
+def _changes(overview: Overview) -> list[Any]:
+    summary, links = overview.summary, overview.context.links
     children: list[Any] = [caption(summary.compared_with)]
     for about, regions in summary.change_groups:
         lines = [
@@ -187,12 +207,12 @@ def _changes(summary: Summary, links: Links) -> list[Any]:
     ]
 
 
-def _total_link(total: Result, links: Links) -> str:
-    excluded = [str(one) for one in total.inputs.excluded]
-    return links.region(total.inputs.regions[0], level=TOTAL, region=None, exclude=excluded)
+def _total_link(total: Report, links: Links) -> str:
+    excluded = [str(one) for one in total.excluded]
+    return links.region(total.regions[0], level=TOTAL, region=None, exclude=excluded)
 
 
-def _total_sentence(total: Result, links: Links) -> html.P:
+def _total_sentence(total: Report, links: Links) -> html.P:
     row = total.calls.iloc[0]
     moved = f", {change}" if (change := latest_change(row, total)) else ""
     latest = f" The latest week had {latest_figure(row, total)}{moved}." if pd.notna(row.latest) else ""
@@ -200,55 +220,73 @@ def _total_sentence(total: Result, links: Links) -> html.P:
     return lead([link, f": {CATEGORIES[row.category].label.lower()}.{latest}"])
 
 
-def _cells(rows: pd.DataFrame, result: Result, link: Callable[[str], str]) -> list[dict[str, Cell]]:
-    paths = sparklines(result, list(rows.region))
-    cells = [status_cells(row, result) | {SPARKLINE.name: Cell(path=paths[row.region])} for row in rows.itertuples()]
+def _cells(rows: pd.DataFrame, report: Report, link: Callable[[str], str]) -> list[dict[str, Cell]]:
+    paths = sparklines(report, list(rows.region))
+    cells = [status_cells(row, report) | {SPARKLINE.name: Cell(path=paths[row.region])} for row in rows.itertuples()]
     return [row | {"region": row["region"]._replace(href=link(row["region"].text))} for row in cells]
 
 
-def _why_not_found(result: Result, text: str) -> str:
+def _why_not_found(report: Report, text: str) -> str:
     try:
-        result.dataset.find([text])
+        report.dataset.find([text])
     except InputError as error:
         return str(error)
     return ""
 
 
-def _table(context: PageContext, total: Result | None, verdicts: dict[str, str]) -> Updates:
-    result, view, links = context.result, context.view, context.links
-    sort = view.sort or "standing"
-    table = sorted_calls(call_rows(result, view), sort)
-    pages = max(math.ceil(len(table) / ROWS_A_PAGE), 1)
-    page = min(view.page, pages)
-    rows = table.iloc[(page - 1) * ROWS_A_PAGE : page * ROWS_A_PAGE]
-    cells = _cells(rows, result, links.region)
+def _table_head(overview: Overview) -> html.Div:
+    title = "The chosen regions" if overview.context.view.region else "Region by region"
+    return card_head(title, csv_button(overview.context.links.csv("status"), "this table"))
+
+
+def _columns(overview: Overview) -> list[dict[str, Any]]:
+    columns = column_defs(status_columns(overview.report.calls), overview.context.view.sort or "standing")
+    # Not last: a narrow window would cut off its newest weeks.
+    place = [column["field"] for column in columns].index("latest") + 1
+    return [*columns[:place], *column_defs([SPARKLINE]), *columns[place:]]
+
+
+def _rows(overview: Overview) -> list[dict[str, Any]]:
+    report, total, view, links = overview.report, overview.total, overview.context.view, overview.context.links
+    rows = overview.sorted_rows.iloc[(overview.page - 1) * ROWS_A_PAGE : overview.page * ROWS_A_PAGE]
+    cells, verdicts = _cells(rows, report, links.region), current_verdicts(overview.context.scope.annotations, report)
     for row in (row for row in cells if row["region"].text in verdicts):
         row["region"] = row["region"]._replace(note=f"✎ {verdicts[row['region'].text]}")
-    if total and page == 1 and not (view.region or view.search or view.show != "all"):
+    if total and overview.page == 1 and not (view.region or view.search or view.show != "all"):
         cells = _cells(total.calls, total, lambda _: _total_link(total, links)) + cells
+    return row_data(cells)
+
+
+def _pager(overview: Overview) -> list[Any]:
+    page, pages, links = overview.page, overview.pages, overview.context.links
 
     def link(label: str, is_shown: bool, **changes: Any) -> dcc.Link:
         # Hidden, not left out, so that the keyboard's place survives a turn of the page.
         style = {} if is_shown else {"display": "none"}
         return dcc.Link(label, href=links.here(**changes), scrollToTop=False, className="button small", style=style)
 
-    pager = [
+    is_filtered = bool(overview.context.view.region) or overview.sorted_rows.empty
+    return [
         link("Previous", page > 1, page=page - 1),
         html.Span(f"Page {page} of {pages}", hidden=pages == 1),
         link("Next", page < pages, page=page + 1),
-        link("Show all regions", bool(view.region) or rows.empty, region=None, show=None, search=None),
+        link("Show all regions", is_filtered, region=None, show=None, search=None),
     ]
-    provisional = "The latest week is provisional, and is often revised upward. " * bool(result.calls.provisional.any())
-    columns = column_defs(status_columns(result.calls), sort)
-    # Not last: a narrow window would cut off its newest weeks.
-    place = [column["field"] for column in columns].index("latest") + 1
-    title = "The chosen regions" if view.region else "Region by region"
-    return {
-        "overview-table-head.children": card_head(title, csv_button(links.csv("status"), "this table")),
-        "regions.columnDefs": [*columns[:place], *column_defs([SPARKLINE]), *columns[place:]],
-        "regions.rowData": row_data(cells),
-        "overview-pager.children": pager,
-        "overview-table-foot.children": (
-            _why_not_found(result, view.search) if rows.empty and view.search else provisional + NOTES
-        ),
-    }
+
+
+def _table_foot(overview: Overview) -> str:
+    if overview.sorted_rows.empty and (text := overview.context.view.search):
+        return _why_not_found(overview.report, text)
+    is_provisional = overview.report.calls.provisional.any()
+    return f"The latest week is provisional, and is often revised upward. {NOTES}" if is_provisional else NOTES
+
+
+def _follow_sorting(app: Dash) -> None:
+    @app.callback(
+        Output("url", "search", allow_duplicate=True),
+        Input("regions", "eventData"),
+        State("url", "search"),
+        prevent_initial_call=True,
+    )
+    def sort(event: dict[str, Any] | None, address: str) -> Any:
+        return search(merged(query_of(address), sort=event["data"]["sort"], page=None)) if event else dash.no_update

@@ -7,30 +7,30 @@ import dash
 from dash import ALL, Dash, Input, Output, ctx, dcc, html
 
 from data_sources.dataset import FILE
-from mast_dashboard.analysis.analyse import DOWNLOAD_TIMEOUT
 from mast_dashboard.config import config
-from mast_dashboard.documents.brief import settings_lines
+from mast_dashboard.disclosure import Note, Subject
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.text import words
+from mast_dashboard.text.annotation_words import VERDICTS, NoteLine, signature
 from mast_dashboard.text.caveats import Caveat, exclusion
-from mast_dashboard.text.judgement_words import VERDICTS, NoteLine, signature
-from mast_dashboard.text.links import Links, home_of, merged
+from mast_dashboard.text.credits import settings_lines
+from mast_dashboard.text.links import Links, merged
 from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.web.components import edits, notes, upload_form, workspace_forms
 from mast_dashboard.web.components.controls import options
-from mast_dashboard.web.components.frame import follow_url, frame, margins
+from mast_dashboard.web.components.link_form import link_form
+from mast_dashboard.web.components.sections import Box, Section, block, card_block, card_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import actions, caption, card, card_head, heading, link_button, points, unseen
-from mast_dashboard.web.components.updates import Updates
 from mast_dashboard.web.components.workspace_bar import KNOWN
+from mast_dashboard.web.page import Margins, WebPage
 from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.workload import Effort
 from mast_dashboard.workspaces import database, exports, store
-from mast_dashboard.workspaces.records import Note, Subject, Workspace
 from mast_dashboard.workspaces.scope import Scope
-from mast_dashboard.workspaces.workspace_words import follows, moment
+from mast_dashboard.workspaces.workspace_words import follows, home_of, moment
 
-NAME = "workspace"
 MOST_NOTES = 200
 ABOUT = {
     "Make one": "with “Keep as a workspace”, above any view of a source, a state or your own file.",
@@ -38,24 +38,84 @@ ABOUT = {
     "Record what you found": "on a region's page, and draw your agency's own level on its chart.",
     "Share it": "with a link that only reads, and have its news sent by e-mail or chat.",
 }
-_PARTS = ("answer", "exports", "kept", "notes")
-_SECTIONS = ("none", "own", "adding", "editing", "deleting")
 # What the page says of the last export that was sent, which a take-back makes untrue.
-_LAST_ADD = "upload-answer.data"
+_LAST_ADD = Output("upload-answer", "data")
 
 
-def register(app: Dash) -> None:
-    dash.register_page(
-        __name__, path="/workspace", name="Workspace", order=6, layout=layout, id=NAME, in_menu=config().workspaces
+def page() -> WebPage:
+    """Its subject is the workspace's saved view."""
+    known = Section(html.Div(id="workspace-known"), _follow_known)
+    held = card_box(
+        card_head("Exports"),
+        block("workspace-exports", _exports),
+        edits.status("exports-said"),
+        callbacks=_follow_taking_back,
     )
-    outputs = [*(f"workspace-{part}.children" for part in _PARTS), *(f"workspace-{one}.hidden" for one in _SECTIONS)]
-    follow_url(app, NAME, outputs + workspace_forms.OUTPUTS, content)
-    workspace_forms.register(app)
-    edits.on_edit(
-        app, Input("take-back", "submit_n_clicks"), "exports-said", take_back, ["take-back-export.value"], [_LAST_ADD]
+    of_workspace = (
+        Box(
+            upload_form.export_layout(),
+            held,
+            id="workspace-adding",
+            shown_if=lambda saved: saved.may_edit and saved.editable.kind == "exports",
+        ),
+        Box(
+            link_form(),
+            Box(workspace_forms.alerts_form(), workspace_forms.level_form(), className="columns"),
+            workspace_forms.seen_store(),
+            id="workspace-editing",
+            shown_if=lambda saved: saved.may_edit,
+        ),
+        card_block("workspace-kept", _kept),
+        card_box(
+            card_head(notes.TITLE),
+            block("workspace-notes", _notes),
+            edits.status("notes-said"),
+            callbacks=_follow_removing,
+        ),
+        Box(workspace_forms.name_form(), id="workspace-deleting", shown_if=lambda saved: saved.may_edit),
     )
-    edits.on_edit(app, Input({"remove-note": ALL}, "submit_n_clicks"), "notes-said", remove_note)
+    sections = [
+        block("workspace-answer", _answer),
+        Box(known, card(points(ABOUT)), id="workspace-none", shown_if=lambda saved: not saved.workspace),
+        Box(*of_workspace, id="workspace-own", shown_if=lambda saved: saved.workspace),
+    ]
+    return WebPage(
+        "workspace", "/workspace", _load, _margins, sections, menu="Workspace" if config().workspaces else ""
+    )
 
+
+def _load(context: PageContext) -> Scope:
+    database.require_enabled()
+    return Scope.of(context.scope.key)
+
+
+def _margins(saved: Scope) -> Margins:
+    """This page is the way out of trouble with a workspace's data, so it is shown even when they cannot be."""
+    if not (workspace := saved.workspace):
+        return Margins("Workspaces")
+    try:
+        if workspace.kind != "state":
+            saved.data.check(saved.settings)
+    except USER_ERRORS as error:
+        return Margins(workspace.name, [Caveat("warning", "", str(error))])
+    return Margins(workspace.name)
+
+
+def _answer(saved: Scope) -> list[Any]:
+    if not (workspace := saved.workspace):
+        about = "A workspace is a view that lasts: it remembers each week, keeps your team's notes, and sends the news."
+        return heading("Workspaces", "Keep a view", [about])
+    context, latest = PageContext(dash.get_relative_path("/"), "", saved.given), []
+    with suppress(*USER_ERRORS):
+        # One sentence is not worth a place in the queue.
+        if workspace.kind != "state" and not context.workload().is_costly(Effort.STATUS):
+            summary = Summary(context.report, context.view)
+            latest = [f"{summary.headline}, in the data to {words.day(summary.report.last_date)}. {summary.news}"]
+    way = link_button("See where things stand", home_of(workspace, context.root, saved.key), primary=True)
+    return [*heading(f"A workspace that follows {follows(workspace)}", workspace.name, latest), actions(way)]
+
+
+def _follow_known(app: Dash) -> None:
     @app.callback(Output("workspace-known", "children"), Input(KNOWN, "data"), Input("workspace-none", "hidden"))
     def show_known(known: dict[str, str] | None, is_hidden: bool) -> Any:
         links = []
@@ -74,68 +134,17 @@ def register(app: Dash) -> None:
     )
 
 
-def layout(open_pages: list[Any], **_query: Any) -> html.Div:
-    def body() -> list[Any]:
-        held = card(card_head("Exports"), html.Div(id="workspace-exports"), edits.status("exports-said"))
-        forms = workspace_forms.layout
-        own = [
-            html.Div([upload_form.export_layout(), held], id="workspace-adding"),
-            html.Div(
-                [forms("links"), html.Div([forms("alerts"), forms("level")], className="columns")],
-                id="workspace-editing",
-            ),
-            card(id="workspace-kept"),
-            card(card_head(notes.TITLE), html.Div(id="workspace-notes"), edits.status("notes-said")),
-            html.Div(forms("name"), id="workspace-deleting"),
-            dcc.Store("workspace-seen"),
-        ]
-        none = [html.Div(id="workspace-known"), card(points(ABOUT))]
-        return [
-            html.Div(id="workspace-answer"),
-            html.Div(none, id="workspace-none", hidden=True),
-            html.Div(own, id="workspace-own"),
-        ]
-
-    return frame(NAME, open_pages, body)
+def _follow_taking_back(app: Dash) -> None:
+    clicks = Input("take-back", "submit_n_clicks")
+    edits.on_edit(app, clicks, "exports-said", take_back, edits.values_of("take-back-export"), [_LAST_ADD])
 
 
-def content(context: PageContext) -> Updates:
-    """This page is the way out of trouble with a workspace's data, so it is shown even when they cannot be."""
-    database.require_enabled()
-    scope = context.scope
-    workspace, may_edit = scope.workspace, scope.may_edit
-    shown = (not workspace, workspace, workspace and may_edit and workspace.kind == "exports", may_edit, may_edit)
-    updates: Updates = {f"workspace-{one}.hidden": not is_shown for one, is_shown in zip(_SECTIONS, shown, strict=True)}
-    if workspace is None:
-        about = "A workspace is a view that lasts: it remembers each week, keeps your team's notes, and sends the news."
-        return (
-            updates
-            | margins("Workspaces")
-            | {"workspace-answer.children": heading("Workspaces", "Keep a view", [about])}
-        )
-    saved, problems, latest = Scope.of(scope.key), [], []
-    if workspace.kind != "state":
-        try:
-            summary = Summary(saved.result(timeout=DOWNLOAD_TIMEOUT), PageContext(context.root, "", saved.given).view)
-            latest = [f"{summary.headline}, in the data to {words.day(summary.result.last_date)}. {summary.news}"]
-        except USER_ERRORS as error:
-            problems.append(Caveat("warning", "", str(error)))
-    way = actions(link_button("See where things stand", home_of(workspace, context.root, scope.key), primary=True))
-    return {
-        **updates,
-        **margins(workspace.name, problems),
-        **(workspace_forms.content(context, workspace) if may_edit else {}),
-        "workspace-answer.children": [
-            *heading(f"A workspace that follows {follows(workspace)}", workspace.name, latest),
-            way,
-        ],
-        "workspace-exports.children": _exports(workspace) if may_edit else None,
-        "workspace-kept.children": _kept(saved, workspace),
-        "workspace-notes.children": _notes(saved, context.root),
-    }
+def _follow_removing(app: Dash) -> None:
+    edits.on_edit(app, Input({"remove-note": ALL}, "submit_n_clicks"), "notes-said", remove_note)
 
 
-def _exports(workspace: Workspace) -> list[Any]:
+def _exports(saved: Scope) -> list[Any]:
+    workspace = saved.editable
     as_added = store.exports(workspace.edit_key)
     held = exports.by_day(as_added)[::-1]
     if not held:
@@ -170,51 +179,54 @@ def take_back(context: PageContext, id: str) -> edits.Done:
     return edits.Done(f"Took back {held[0].title}, the export of {words.day(held[0].day)}.", {_LAST_ADD: None})
 
 
-def _kept(saved: Scope, workspace: Workspace) -> list[Any]:
+def _kept(saved: Scope) -> list[Any]:
     view = saved.saved
     named = {"signal": "Signal", "level": "Level", "group": "Group", "region": "Regions", "state": "Within"}
     lines = [f"{label}: {words.listing(view[name], 30)}." for name, label in named.items() if name in view]
     with suppress(*USER_ERRORS):
         settings = saved.request.settings
         lines += settings_lines(settings)
-        lines += [f"The last {words.counted(settings.incomplete_days, 'day')} are left out."] * bool(
-            settings.incomplete_days
+        lines += (
+            [f"The last {words.counted(settings.incomplete_days, 'day')} are left out."]
+            if settings.incomplete_days
+            else []
         )
         lines += [] if settings.newest == "learnt" else [f"The newest reports are taken as {settings.newest}."]
         lines += [f"Holidays: {words.listing(settings.holidays)}."] if settings.holidays else []
     if saved.may_edit:
-        lines += [f"Excluded: {exclusion(one.exclusion)}{_of_what(one.subject)}." for one in workspace.exclusions]
+        lines += [f"Excluded: {exclusion(one.exclusion)}{_of_what(one.subject)}." for one in saved.editable.exclusions]
     how = "To change these, move any page's controls and press “Save these settings”. Exclude dates on a region's page."
-    return [card_head("What it keeps"), html.Ul(list(map(html.Li, lines))), *[caption(how)] * saved.may_edit]
+    return [card_head("What it keeps"), html.Ul(list(map(html.Li, lines))), *([caption(how)] if saved.may_edit else [])]
 
 
 def _of_what(subject: Subject) -> str:
-    return f" ({', '.join(filter(None, [subject.source * (subject.source != FILE), subject.signal, subject.group]))})"
+    parts = ("" if subject.source == FILE else subject.source, subject.signal, subject.group)
+    return f" ({', '.join(filter(None, parts))})"
 
 
-def _notes(saved: Scope, root: str) -> list[Any]:
+def _notes(saved: Scope) -> list[Any]:
     def line(note: Note) -> html.Li:
         source, level, signal, group = note.subject
-        data = {"source": source * (source != FILE), "level": level, "signal": signal, "group": group}
-        links = Links(root, merged(saved.query, **data, focus=note.alarm), saved=saved.saved)
+        data = {"source": "" if source == FILE else source, "level": level, "signal": signal, "group": group}
+        links = Links(dash.get_relative_path("/"), merged(saved.query, **data, focus=note.alarm), saved=saved.saved)
         about = (f"the alarm then dated {words.day(note.alarm)}" if note.alarm else "the region") + _of_what(
             note.subject
         )
         label, question = ["Remove", unseen(f" this note on {note.region}")], "Remove this note for everyone?"
-        remove = [edits.asking(label, {"remove-note": note.id}, question)] * saved.may_edit
+        remove = [edits.asking(label, {"remove-note": note.id}, question)] if saved.may_edit else []
         return notes.line(
             NoteLine(note.region, VERDICTS[note.verdict], about, note.reason, signature(note)), links, *remove
         )
 
-    found = []
+    written = []
     with suppress(*USER_ERRORS):
-        found = saved.notes
-    if not found:
-        return [html.P("None yet. " + "Write one on a region's page." * saved.may_edit, className="muted")]
-    older = [caption(f"The {len(found) - MOST_NOTES:,} before these are on their regions' pages.")] * (
-        len(found) > MOST_NOTES
+        written = saved.notes
+    if not written:
+        return [html.P("None yet. " + ("Write one on a region's page." if saved.may_edit else ""), className="muted")]
+    older = [caption(f"The {len(written) - MOST_NOTES:,} before these are on their regions' pages.")] * (
+        len(written) > MOST_NOTES
     )
-    return [html.Ul(list(map(line, found[:MOST_NOTES])), className="notes"), *older]
+    return [html.Ul(list(map(line, written[:MOST_NOTES])), className="notes"), *older]
 
 
 def remove_note(context: PageContext) -> edits.Done:

@@ -4,7 +4,7 @@ import logging
 from typing import Any
 
 from mast_dashboard.config import config
-from mast_dashboard.workspaces.alerts.message import Message
+from mast_dashboard.workspaces.alerts.message import Alert
 
 
 def fault_of(name: str) -> str:
@@ -14,15 +14,15 @@ def fault_of(name: str) -> str:
     return "" if _service(name) else f"MAST_CHANNEL_{name.upper()} is not an address that Apprise understands"
 
 
-def send(name: str, message: Message) -> str:
+def send(name: str, message: Alert) -> str:
     """Why it failed, or empty."""
     if fault := fault_of(name):
         return fault
     seconds = config().send_seconds
-    result = _service(name).notify(message.body, message.title, body_format="text", timeout=seconds)
-    if result.status.name == "TIMEOUT":
+    report = _service(name).notify(message.body, message.title, body_format="text", timeout=seconds)
+    if report.status.name == "TIMEOUT":
         return f"it did not answer within {seconds:g} seconds"
-    return "" if result else "it refused the message, or could not be reached"
+    return "" if report else "it refused the message, or could not be reached"
 
 
 def _service(name: str) -> Any:

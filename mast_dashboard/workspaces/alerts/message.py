@@ -1,19 +1,17 @@
-"""News in words, as the reading link would show it."""
+"""News in words, as the team's link shows it."""
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from mast_core.situation import Call
-from mast_dashboard.analysis.changes import ANNOUNCED, Change, Kind
-from mast_dashboard.analysis.result import Result
-from mast_dashboard.analysis.status import warning
+from mast_dashboard.disclosure import ANNOUNCED, Change, Kind, Report, warning
 from mast_dashboard.query.settings import View
 from mast_dashboard.text import words
+from mast_dashboard.text.annotation_words import level_rule
 from mast_dashboard.text.caveats import caveats
 from mast_dashboard.text.change_words import what_happened
 from mast_dashboard.text.formats import printable
-from mast_dashboard.text.judgement_words import level_rule
 from mast_dashboard.text.labels import UNSURE, Group, change_group
 from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.text.summary import Summary
@@ -28,74 +26,72 @@ _CROSSINGS = {
 _MARKUP = str.maketrans("<>[]*`~|", "‹›［］∗ˋ∼∣")
 
 
-class Message(NamedTuple):
+class Alert(NamedTuple):
     title: str
     body: str
 
 
-class Part(NamedTuple):
-    """One subject's news, with its result and view as the reading link has them."""
+class SubjectNews(NamedTuple):
+    """One subject's news, with its report and view as the team's link has them."""
 
     news: News
-    shown: Result
+    shown: Report
     view: View
 
 
-def message(name: str, parts: Sequence[Part], link: str) -> Message:
+def message(name: str, parts: Sequence[SubjectNews], link: str) -> Alert:
     regions: dict[str, dict[str, None]] = {}
-    for group, own in (pair for part in parts for pair in _groups(part).items()):
-        regions.setdefault(group.brief, {}).update(dict.fromkeys(own))
-    topics = [f"{brief} in {words.listing(own, 2)}" for brief, own in regions.items()]
+    for group, names in (pair for part in parts for pair in _groups(part).items()):
+        regions.setdefault(group.brief, {}).update(dict.fromkeys(names))
+    topics = [f"{brief} in {words.listing(names, 2)}" for brief, names in regions.items()]
     if not topics and any(part.news.changes or part.news.crossings for part in parts):
-        topics = ["news outside the reading link"]
-    topics += ["data have stopped arriving"] * any(part.news.has_stopped for part in parts)
+        topics = ["news outside the team's link"]
+    topics += ["data have stopped arriving"] if any(part.news.has_stopped for part in parts) else []
     paragraphs = ["\n".join(map(_inert, _lines(part))) for part in parts]
     ending = f"An alarm is a prompt to look, not a diagnosis. See the figures:\n{link}"
-    return Message(_inert(f"{name}: {'; '.join(topics)}")[:200], "\n\n".join([*paragraphs, ending]))
+    return Alert(_inert(f"{name}: {'; '.join(topics)}")[:200], "\n\n".join([*paragraphs, ending]))
 
 
-def _groups(part: Part) -> dict[Group, dict[str, str]]:
+def _groups(part: SubjectNews) -> dict[Group, dict[str, str]]:
     """By kind of news, each region that the link shows, with its particulars."""
-    result, rule = part.shown, part.news.followed.level
-    narrowed_to, calls = (
-        result.inputs.restriction.regions,
-        dict(zip(result.calls.region, result.calls.call, strict=True)),
-    )
+    report, rule = part.shown, part.news.followed.level
+    calls = dict(zip(report.calls.region, report.calls.call, strict=True))
+    judged = set(rule.in_reported_units(report).dropna().index) if rule else set()
     groups: dict[Group, dict[str, str]] = {}
     for change in part.news.changes:
-        if not narrowed_to or change.region in narrowed_to:
+        if report.policy.shows(change.region):
             # Only a page knows which weeks its reader has seen.
             kind = Kind.NEW if change.kind == Kind.BACK_DATED else change.kind
-            own = groups.setdefault(change_group(kind, result.settings.is_stall_test), {})
-            own[change.region] = _particulars(change, calls.get(change.region), result)
+            particulars = groups.setdefault(change_group(kind, report.settings.is_stall_test), {})
+            particulars[change.region] = _particulars(change, calls.get(change.region), report)
     for region, is_on, day in sorted(part.news.crossings, key=lambda one: not one.is_on):
-        if rule and (not narrowed_to or region in narrowed_to):
-            group = _CROSSINGS[is_on]._replace(label=f"{_CROSSINGS[is_on].label} ({level_rule(rule, result)})")
-            when = f"week to {words.short_day(day, result.last_date)}" if day else "on revised figures"
+        if rule and region in judged:
+            group = _CROSSINGS[is_on]._replace(label=f"{_CROSSINGS[is_on].label} ({level_rule(rule, report)})")
+            when = f"week to {words.short_day(day, report.last_date)}" if day else "on revised figures"
             groups.setdefault(group, {})[region] = when
     return groups
 
 
-def _lines(part: Part) -> list[str]:
-    result, summary, groups = part.shown, Summary(part.shown, part.view, chosen_only=True), _groups(part)
+def _lines(part: SubjectNews) -> list[str]:
+    report, summary, groups = part.shown, Summary(part.shown, part.view, chosen_only=True), _groups(part)
     lines = [f"{summary.subject}.", f"{summary.headline}."]
     for group, regions in groups.items():
-        found = [f"{region} ({particulars})" for region, particulars in regions.items()]
-        more = [f"and {len(found) - MOST_NAMED:,} more"] if len(found) > MOST_NAMED else []
-        lines.append(f"{group.label}: {'; '.join(found[:MOST_NAMED] + more)}. {group.meaning}".strip())
+        named = [f"{region} ({particulars})" for region, particulars in regions.items()]
+        more = [f"and {len(named) - MOST_NAMED:,} more"] if len(named) > MOST_NAMED else []
+        lines.append(f"{group.label}: {'; '.join(named[:MOST_NAMED] + more)}. {group.meaning}".strip())
     if hidden := len(part.news.changes) + len(part.news.crossings) - sum(map(len, groups.values())):
-        lines.append(f"There is also news of regions that the link does not show ({hidden:,}). An editor can see it.")
+        lines.append(f"There is also news that the link does not show ({hidden:,}). An editor can see it.")
     if part.news.has_stopped:
-        last = words.day(result.signal.values.index[-1])
+        last = words.day(report.signal.values.index[-1])
         lines.append(
             f"The data have stopped arriving: the last report is of {last}. No alarm can come until they resume."
         )
-    warnings = (one for one in caveats(result, part.view) if one.level == "warning")
+    warnings = (one for one in caveats(report, part.view) if one.level == "warning")
     return lines + [f"{one.title} {for_page(one.text)}".strip() for one in warnings]
 
 
-def _particulars(change: Change, call: Call | None, result: Result) -> str:
-    said = what_happened(change, call, result.last_date)
+def _particulars(change: Change, call: Call | None, report: Report) -> str:
+    said = what_happened(change, call, report.last_date)
     if call is None or change.kind not in ANNOUNCED:
         return said
     return "; ".join(filter(None, [said, warning(call.flags) if call.direction else UNSURE.label.lower()]))

@@ -8,11 +8,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from mast_core.situation import Category
-from mast_dashboard.analysis.agency_level import AgencyLevel
-from mast_dashboard.analysis.changes import ANNOUNCED, RECENT, Change, Kind, Shown, changes_since, shown
-from mast_dashboard.analysis.result import Result
+from mast_dashboard.disclosure import ANNOUNCED, RECENT, AgencyLevel, Change, Kind, Report, Standing
 from mast_dashboard.text.caveats import is_old
-from mast_dashboard.workspaces.records import Export, LastSent, Stage, Subject, Told
+from mast_dashboard.workspaces.records import Export, LastSent, Stage, SubjectSent
 
 _STAGES: dict[Stage, Category] = {"growing": Category.GROWING, "past-peak": Category.PAST_PEAK}
 
@@ -32,9 +30,9 @@ class Crossing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Followed:
-    """A result that a workspace follows, the regions of it that matter, and the newest export behind it."""
+    """A report that a workspace follows, the regions of it that matter, and the newest export behind it."""
 
-    result: Result
+    report: Report
     regions: list[str]
     level: AgencyLevel | None = None
     export: Export | None = None
@@ -42,11 +40,11 @@ class Followed:
     @property
     def figures(self) -> str:
         """It changes with each vintage that brings other figures."""
-        return hashlib.sha256(repr([one.fingerprint for one in self.result.inputs.signals]).encode()).hexdigest()
+        return hashlib.sha256(repr([one.fingerprint for one in self.report.signals]).encode()).hexdigest()
 
     @property
     def has_stopped(self) -> bool:
-        is_stale = is_old(self.result.signal, self.result.settings)
+        is_stale = is_old(self.report.signal, self.report.settings)
         if self.export is None:
             return is_stale
         day, added = self.export.day, self.export.added_at.date()
@@ -55,49 +53,49 @@ class Followed:
 
 @dataclass(frozen=True, eq=False)
 class News:
-    """`told` is what the channel will know once it has this. `has_stopped` is set only the first time."""
+    """`once_sent` is what the channel will know once it has this. `has_stopped` is set only the first time."""
 
     followed: Followed
     changes: list[Change]
     crossings: list[Crossing]
     has_stopped: bool
-    told: Told
+    once_sent: SubjectSent
 
     def __bool__(self) -> bool:
         return bool(self.changes or self.crossings or self.has_stopped)
 
 
-def news_of(followed: Followed, known: tuple[Told, ...]) -> News:
+def news_of(followed: Followed, known: tuple[SubjectSent, ...]) -> News:
     """A channel that knows nothing yet is told of every alarm that stands."""
-    subject, has_stopped = Subject.of_result(followed.result), followed.has_stopped
-    told = next((one for one in known if one.subject == subject), Told(subject=subject, figures=""))
+    subject, has_stopped = followed.report.subject, followed.has_stopped
+    last_sent = next((one for one in known if one.subject == subject), SubjectSent(subject=subject, figures=""))
     changes, crossings, calls = (
-        ([], [], told.calls) if told.figures == followed.figures else _compared(followed, told.calls)
+        ([], [], last_sent.calls) if last_sent.figures == followed.figures else _compared(followed, last_sent.calls)
     )
-    now = Told(subject=subject, figures=followed.figures, calls=calls, has_stopped=has_stopped)
-    return News(followed, changes, crossings, has_stopped and not told.has_stopped, now)
+    now = SubjectSent(subject=subject, figures=followed.figures, calls=calls, has_stopped=has_stopped)
+    return News(followed, changes, crossings, has_stopped and not last_sent.has_stopped, now)
 
 
 def _compared(
-    followed: Followed, told: dict[str, LastSent]
+    followed: Followed, last_sent: dict[str, LastSent]
 ) -> tuple[list[Change], list[Crossing], dict[str, LastSent]]:
-    result, regions = followed.result, set(followed.regions)
+    report, regions = followed.report, set(followed.regions)
     before = {
-        region: Shown(_STAGES.get(sent.stage, Category.LEVEL), sent.alarm, sent.stage not in ("none", "ended"))
-        for region, sent in told.items()
+        region: Standing(_STAGES.get(sent.stage, Category.LEVEL), sent.alarm, sent.stage not in ("none", "ended"))
+        for region, sent in last_sent.items()
     }
-    found = [
+    urgent = [
         one
-        for one in changes_since(before, result.last_date, result)
-        if (one.region in regions or one.region not in result.dataset.regions) and _is_urgent(one, result.last_date)
+        for one in report.changes_since(before)
+        if (one.region in regions or one.region not in report.dataset.regions) and _is_urgent(one, report.last_date)
     ]
-    periods = followed.level.periods(result).drop_duplicates("region", keep="last") if followed.level else None
+    periods = followed.level.periods(report).drop_duplicates("region", keep="last") if followed.level else None
     levels = {} if periods is None else {row.region: row for row in periods.itertuples()}
-    crossings, sent_now, renewed = [], {}, {one.region for one in found if one.kind in ANNOUNCED}
-    for region, now in shown(result).items():
+    crossings, sent_now, renewed = [], {}, {one.region for one in urgent if one.kind in ANNOUNCED}
+    for region, now in report.standings.items():
         if region not in regions:
             continue
-        was, period = told.get(region, LastSent()), levels.get(region)
+        was, period = last_sent.get(region, LastSent()), levels.get(region)
         is_at_level = period is not None and pd.isna(period.off)
         if followed.level and is_at_level != was.is_at_level:
             day = None if period is None else (period.on if is_at_level else period.off).date()
@@ -105,7 +103,7 @@ def _compared(
         sent = _last_sent(LastSent() if region in renewed else was, now).changed(is_at_level=is_at_level)
         if sent != LastSent():
             sent_now[region] = sent
-    return found, crossings, sent_now
+    return urgent, crossings, sent_now
 
 
 def _is_urgent(change: Change, last_date: date) -> bool:
@@ -120,7 +118,7 @@ def _is_urgent(change: Change, last_date: date) -> bool:
     return change.kind in (Kind.GROWING, Kind.PAST_PEAK) and change.before.stands
 
 
-def _last_sent(was: LastSent, now: Shown) -> LastSent:
+def _last_sent(was: LastSent, now: Standing) -> LastSent:
     """A week of levelling off is not told, so that growth after it is not told again."""
     if not now.stands:
         return LastSent(alarm=now.alarm, stage="ended") if was.alarm and now.alarm else LastSent()

@@ -10,19 +10,20 @@ from filelock import FileLock, Timeout
 
 from data_sources import InputError
 from data_sources.registry import refresh_if_due
-from mast_dashboard.analysis.result import Result
 from mast_dashboard.config import config
+from mast_dashboard.disclosure import Report
+from mast_dashboard.disclosure.annotations import now
 from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.request import LIVE_IDS
 from mast_dashboard.query.settings import View
-from mast_dashboard.state_report.panels import LIVE_IDS
-from mast_dashboard.text.links import home_of
 from mast_dashboard.text.rows import in_scope
 from mast_dashboard.workspaces import database, exports, store
 from mast_dashboard.workspaces.alerts import channels
-from mast_dashboard.workspaces.alerts.message import Message, Part, message
+from mast_dashboard.workspaces.alerts.message import Alert, SubjectNews, message
 from mast_dashboard.workspaces.alerts.news import Followed, News, news_of
-from mast_dashboard.workspaces.records import Delivery, Workspace, now
+from mast_dashboard.workspaces.records import Delivery, Workspace
 from mast_dashboard.workspaces.scope import Scope
+from mast_dashboard.workspaces.workspace_words import home_of
 
 # The server waits this long after a failure, twice as long after the next, and so on.
 FIRST_WAIT, LONGEST_WAIT = timedelta(minutes=1), timedelta(hours=1)
@@ -36,7 +37,7 @@ class Outcome(NamedTuple):
     channel: str
     outcome: Literal["sent", "due", "failed"]
     problem: str = ""
-    message: Message | None = None
+    message: Alert | None = None
 
 
 def notify(site: str, *, dry_run: bool = False, is_unattended: bool = False) -> Iterator[Outcome]:
@@ -78,21 +79,23 @@ def _of_workspace(workspace: Workspace, site: str, dry_run: bool, is_unattended:
         return
     followed, problems = _followed(workspace, refreshes=not is_unattended)
     for delivery in due:
-        found = {source: news_of(one, delivery.told) for source, one in followed.items()}
+        by_source = {source: news_of(one, delivery.last_sent) for source, one in followed.items()}
         # Of a source that cannot be had just now, what was told still stands.
         kept = (
             one
-            for one in delivery.told
-            if one.subject.source not in {news.told.subject.source for news in found.values()}
+            for one in delivery.last_sent
+            if one.subject.source not in {news.once_sent.subject.source for news in by_source.values()}
         )
-        after = delivery.changed(told=(*kept, *(news.told for news in found.values())), failures=0, problem="")
+        after = delivery.changed(
+            last_sent=(*kept, *(news.once_sent for news in by_source.values())), failures=0, problem=""
+        )
         problem, said = " ".join(problems), None
-        if any(found.values()):
+        if any(by_source.values()):
             try:
-                parts = [_part(workspace, source, news) for source, news in found.items() if news]
-                said = message(workspace.name, parts, home_of(workspace, site, workspace.read_key))
+                parts = [_part(workspace, source, news) for source, news in by_source.items() if news]
+                said = message(workspace.name, parts, home_of(workspace, site, workspace.team_link.key))
             except USER_ERRORS as error:
-                after, problem = delivery, f"The message was not sent, as its reading link shows nothing. {error}"
+                after, problem = delivery, f"The message was not sent, as the team's link shows nothing. {error}"
         if said:
             if dry_run:
                 yield Outcome(workspace.name, delivery.channel, "due", message=said)
@@ -106,7 +109,7 @@ def _of_workspace(workspace: Workspace, site: str, dry_run: bool, is_unattended:
         after = _failed(after.changed(failures=delivery.failures), problem) if problem else after
         if not dry_run and after != delivery:
             store.put_delivery(key, after)
-        if said and not dry_run and after.told != delivery.told:
+        if said and not dry_run and after.last_sent != delivery.last_sent:
             yield Outcome(workspace.name, delivery.channel, "sent", message=said)
         if problem:
             yield Outcome(workspace.name, delivery.channel, "failed", problem)
@@ -122,37 +125,37 @@ def _is_waiting(delivery: Delivery) -> bool:
     return bool(delivery.failures and delivery.failed_at and delivery.failed_at <= now() < delivery.failed_at + wait)
 
 
-def _view(scope: Scope, result: Result) -> View:
+def _view(scope: Scope, report: Report) -> View:
     """Without any saved region that the data no longer have."""
     view, regions = scope.request.view, []
     for name in view.region:
         with suppress(InputError):
-            regions += result.dataset.find([name])
+            regions += report.dataset.find([name])
     return View(region=tuple(regions), state=view.state)
 
 
 def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed], list[str]]:
     """By source, or under "" for the workspace's only one; and why any could not be checked."""
-    found, problems = {}, []
+    by_source, problems = {}, []
     newest = exports.by_day(store.exports(workspace.edit_key))[-1:]
     if workspace.kind == "exports" and not newest:
         return {}, []
     for source in LIVE_IDS if workspace.kind == "state" else [""]:
         try:
-            scope = Scope.of(workspace.edit_key, source)
+            scope = Scope.of(workspace.edit_key, source, timeout=None)
             if refreshes and (origin := scope.request.origin).source:
                 refresh_if_due(origin.source, origin.level)
-            result = scope.result()
-            if not result.dataset.provenance.simulated:
-                view = _view(scope, result)
-                regions = list(view.region or in_scope(result.calls, result, view).region)
-                found[source] = Followed(result, regions, scope.judgement.level_for(result), *newest)
+            report = scope.report()
+            if not report.dataset.provenance.simulated:
+                view = _view(scope, report)
+                regions = list(view.region or in_scope(report.calls, report, view).region)
+                by_source[source] = Followed(report, regions, scope.annotations.level_for(report), *newest)
         except USER_ERRORS as error:
             problems.append(f"The data could not be checked. {error}")
-    return found, problems
+    return by_source, problems
 
 
-def _part(workspace: Workspace, source: str, news: News) -> Part:
-    scope = Scope.of(workspace.read_key, source)
-    shown = scope.result()
-    return Part(news, shown, _view(scope, shown))
+def _part(workspace: Workspace, source: str, news: News) -> SubjectNews:
+    scope = Scope.of(workspace.team_link.key, source)
+    shown = scope.report()
+    return SubjectNews(news, shown, _view(scope, shown))

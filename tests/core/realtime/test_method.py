@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from mast_core import realtime
 from mast_core.detectors import Mast, Page
 from mast_core.errors import MastError
-from mast_core.realtime import Note, Series
+from mast_core.realtime import QualityFlag, Series
 from mast_core.realtime.increments import onset_increment
 from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
 from mast_core.situation import assess, context_of, describe
@@ -87,9 +87,16 @@ def test_every_report_not_taken_at_face_value_keeps_its_reason():
     counts[100] //= 5
     counts[120:150] = 0
     prepared = run(series(counts)).prepared
-    notes = {day: Note(note) for day, note in enumerate(prepared.evidence.note[:, 0]) if note}
-    silent = dict.fromkeys([70, 71, 72, *range(120, 150)], Note.SILENT)
-    odd = {60: Note.JUMP, 73: Note.SPREAD, 80: Note.NEGATIVE, 90: Note.MISSING, 100: Note.DROP, 150: Note.AFTER_SILENCE}
+    notes = {day: QualityFlag(note) for day, note in enumerate(prepared.evidence.note[:, 0]) if note}
+    silent = dict.fromkeys([70, 71, 72, *range(120, 150)], QualityFlag.SILENT)
+    odd = {
+        60: QualityFlag.JUMP,
+        73: QualityFlag.SPREAD,
+        80: QualityFlag.NEGATIVE,
+        90: QualityFlag.MISSING,
+        100: QualityFlag.DROP,
+        150: QualityFlag.AFTER_SILENCE,
+    }
     assert notes == silent | odd
     assert prepared.cleaned()[70:74, 0] == pytest.approx([counts[73] / 4] * 4)
     assert np.isnan(prepared.cleaned()[[60, 80, 90, 130, 150], 0]).all()

@@ -5,7 +5,7 @@ import pytest
 
 from mast_core.detectors import Mast
 from mast_core.outlook import next_trigger
-from mast_core.realtime import Note
+from mast_core.realtime import QualityFlag
 from tests.core.realtime.simulated import overdispersed, run, series, status, status_apart, with_weekdays
 
 WEEKS = np.arange(70)
@@ -50,7 +50,7 @@ def test_one_abrupt_drop_neither_ends_growth_nor_turns_the_trend(share, weeks_si
     assert (found.status == "growing").all()
     assert (found.trend != "falling").all()
     if weeks_since == 0 and share <= 0.3:
-        assert (found.newest_note == Note.DROP).mean() > 0.95
+        assert (found.newest_note == QualityFlag.DROP).mean() > 0.95
         assert (found.latest == counts[-1]).all()
 
 
@@ -60,7 +60,7 @@ def test_one_abrupt_drop_does_not_make_level_counts_fall(step_days):
     before = status_apart(counts[:-1], step_days)
     counts[-1] //= 3
     after = status_apart(counts, step_days)
-    assert (after.newest_note == Note.DROP).mean() > 0.95
+    assert (after.newest_note == QualityFlag.DROP).mean() > 0.95
     fell_already = counts[-2] < 0.8 * counts[-2 - 7 // step_days]
     assert not ((after.trend == "falling") & (before.trend != "falling") & ~fell_already).any()
 

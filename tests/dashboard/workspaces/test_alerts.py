@@ -1,6 +1,7 @@
 """News, sent once, to a real SMTP server and a webhook."""
 
 import logging
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,11 +10,12 @@ import pandas as pd
 import pytest
 
 from mast_dashboard import analyse
+from mast_dashboard.disclosure.report import disclose
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.alerts import channels
 from mast_dashboard.workspaces.alerts.news import Followed, news_of
 from mast_dashboard.workspaces.alerts.notify import notify
-from mast_dashboard.workspaces.records import Subject, Told
+from mast_dashboard.workspaces.records import SubjectSent
 from tests.dashboard.pages import show
 from tests.dashboard.workspaces.receivers import SECRET, Mailbox, Webhook
 from tests.dashboard.workspaces.weekly import DAYS, export, rewritten
@@ -76,7 +78,7 @@ def test_each_export_with_news_sends_one_message(weekly, run, news, channel):
     assert titles["2026-04-22"] == ["W: new alarm in Alder"]
     assert titles["2026-05-27"] == ["W: new alarm in Cedar and Oak"]
     body = channel.messages[-1][1]
-    assert "Admissions are rising in 5 of 9 counties" in body and f"?workspace={workspace.read_key}" in body
+    assert "Admissions are rising in 5 of 9 counties" in body and f"?workspace={workspace.team_link.key}" in body
     assert workspace.edit_key not in repr(channel.messages)
 
 
@@ -141,6 +143,7 @@ def test_a_dry_run_sends_and_records_nothing(weekly, mast, news, channel):
     assert len(news()) == 1
 
 
+@pytest.mark.slow
 def test_two_workers_and_a_scheduler_send_once(weekly, run, channel, tmp_path):
     weekly(3, *TEAM)
     with running(MAST_MIRROR=tmp_path, MAST_CACHE=tmp_path / "cache", MAST_NOTIFY_SECONDS=1) as site:
@@ -166,8 +169,17 @@ def test_a_visitor_never_supplies_an_address(mast, channel):
     assert refused.status == 2 and SECRET not in refused.err and not store.every()
 
 
+def test_narrowing_a_reading_link_leaves_the_teams_alerts_whole(weekly, news, channel, client):
+    workspace = weekly(4, *TEAM, "--share-region", "Birch")
+    [title] = news()
+    [key] = re.findall(r"workspace=(\w+)", repr(channel.messages))
+    assert "Alder and Birch" in title and key == workspace.team_link.key and workspace.team_link.hide_under == 5
+    assert len(client.get(f"/api/v1/status?workspace={key}").json) == 9
+
+
 def test_a_message_shows_no_more_than_its_link_and_names_stay_text(weekly, run, news, channel):
-    weekly(4, *TEAM, "--share-region", "Birch")
+    weekly(4, *TEAM)
+    run("link", "W", "Team", "--share-region", "Birch")
     run("set", "W", "--rename", "<!channel> [x](http://a) @all")
     [title] = news()
     assert "Birch" in title and "Alder" not in repr(channel.messages)
@@ -194,15 +206,15 @@ def test_a_new_vintage_of_a_public_source_is_sent_once(shared, run, news, tmp_pa
 def test_a_reading_link_that_shows_nothing_is_a_failure_in_view(weekly, run, mast, channel, tmp_path):
     weekly(3, *TEAM)
     run("add", "W", "--file", rewritten(DAYS[3], lambda rows: rows.replace("Elm", "Zelkova"), tmp_path), "--yes")
-    run("set", "W", "--share-region", "Zelkova")
+    run("link", "W", "Team", "--share-region", "Zelkova")
     run("take-back", "W", "--yes")
     assert mast("notify").status == 1 and not channel.messages
-    assert "reading link shows nothing" in run("list", "--format", "csv").table.problem[0]
+    assert "team's link shows nothing" in run("list", "--format", "csv").table.problem[0]
 
 
 def test_what_release_c247bfc_had_told_of_an_ended_alarm_brings_no_news():
     """It kept an ended alarm as past its peak."""
     level = pd.DataFrame({"Alder": 400}, pd.date_range(end="2026-05-02", periods=60, freq="7D", name="date"))
-    result = analyse(level)
+    result = disclose(analyse(level))
     stored = {"figures": "", "calls": {"Alder": {"alarm": "2026-01-17", "stage": "past-peak", "is_at_level": False}}}
-    assert news_of(Followed(result, ["Alder"]), (Told(subject=Subject.of_result(result), **stored),)).changes == []
+    assert news_of(Followed(result, ["Alder"]), (SubjectSent(subject=result.subject, **stored),)).changes == []

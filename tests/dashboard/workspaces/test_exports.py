@@ -136,7 +136,7 @@ def test_the_route_adds_only_with_the_editing_key_and_asks_first(weekly, client,
     def post(key, more=""):
         return client.post(f"/api/v1/exports?workspace={key}&as_of={DAYS[1]}{more}", data=part)
 
-    assert post(workspace.read_key, "&yes=1").status_code == post("0" * 32).status_code == 400
+    assert post(workspace.links[0].key, "&yes=1").status_code == post("0" * 32).status_code == 400
     assert (asked := post(workspace.edit_key)).status_code == 409 and "Elm" in asked.json["differences"][0]
     assert [post(workspace.edit_key, "&yes=1").status_code for _ in range(2)] == [201, 200]
     assert "Apr 15, 2026" in show(f"/workspace?workspace={workspace.edit_key}").text

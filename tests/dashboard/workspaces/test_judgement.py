@@ -29,17 +29,18 @@ def test_two_editors_changes_to_different_settings_both_hold(weekly):
     key = weekly(1).edit_key
     first, second = (Scope({"workspace": [key], **own}) for own in ({"risk": ["3e-4"]}, {"region": ["Elm"]}))
     assert editing.has_unsaved(first) and editing.has_unsaved(second)
-    editing.save_view(first)
-    editing.save_view(second)
+    changes = [(scope.editable, editing.with_view(scope)) for scope in (first, second)]
+    for before, after in changes:
+        store.save(before, after)
     saved = Scope.of(key).request
     assert (saved.settings.risk, saved.view.region) == (3e-4, ("Elm",))
 
 
 def test_a_change_to_the_same_thing_is_not_overwritten(weekly):
     seen = weekly(1)
-    editing.set_fields(seen, name="Theirs")
+    store.save(seen, seen.changed(name="Theirs"))
     with pytest.raises(store.ConflictError):
-        editing.set_fields(seen, name="Mine")
+        store.save(seen, seen.changed(name="Mine"))
     assert store.by_key(seen.edit_key).name == "Theirs"
 
 
@@ -50,11 +51,11 @@ def test_a_note_stays_with_its_alarm_when_the_date_moves(weekly, run, client):
     run("add", "W", "--file", export(DAYS[6]))
     about = "on the alarm of May 2, 2026 (then dated May 9, 2026)"
     for path in ("/", "/region/Larch"):
-        text = show(f"{path}?workspace={workspace.read_key}").text
+        text = show(f"{path}?workspace={workspace.links[0].key}").text
         assert about in text and "A new ward <b>" in text and "=Ana (name as typed)" in text
-    brief = client.get(f"/brief.html?workspace={workspace.read_key}").text
+    brief = client.get(f"/brief.html?workspace={workspace.links[0].key}").text
     assert about in brief and "A new ward &lt;b&gt;" in brief
-    assert "A new ward" not in show(f"/region/Alder?workspace={workspace.read_key}").text
+    assert "A new ward" not in show(f"/region/Alder?workspace={workspace.links[0].key}").text
 
 
 def test_a_note_needs_an_alarm_that_exists(weekly, mast):
@@ -74,7 +75,7 @@ def test_behind_a_sign_in_the_name_is_the_proxys(weekly, client, monkeypatch):
     with pytest.raises(ValueError, match="did not say who"):
         save(workspace.edit_key)
     with pytest.raises(ValueError, match="editing link"):
-        save(workspace.read_key, **{"X-User": "Eve"})
+        save(workspace.links[0].key, **{"X-User": "Eve"})
     save(workspace.edit_key, **{"X-User": "José".encode().decode("latin-1")})
     assert [(note.author, note.is_signed_in) for note in store.notes(workspace.edit_key)] == [("José", True)]
 
@@ -88,7 +89,7 @@ def test_the_level_goes_on_at_its_figure_and_off_after_so_many_weeks_below():
 
 def test_the_level_is_drawn_with_its_dates(weekly):
     workspace = weekly(4, "--agency-level", "15", "--per-100k")
-    page = show(f"/region/Alder?workspace={workspace.read_key}")
+    page = show(f"/region/Alder?workspace={workspace.links[0].key}")
     traces = {trace.name: trace for trace in page.figures["region-counts"].data}
     assert list(traces["Agency's level"].y) == pytest.approx([15 * 4.2] * 2)
     assert "is on, since the week to Apr 25, 2026" in page.text
@@ -99,9 +100,17 @@ def test_a_states_workspace_keeps_a_level_and_notes_for_one_disease(real_data, r
     run("set", "MN", "--source", "cdc-flu", "--agency-level", "3", "--per-100k")
     written = ["--verdict", "confirmed", "--reason", "Hospitals agree", "--author", "Ana"]
     run("note", "MN", "--source", "cdc-flu", "--region", "Minnesota", "--alarm", "2025-11-01", *written)
-    view = f"workspace={store.by_name('MN').read_key}&as_of=2026-01-14"
+    view = f"workspace={store.by_name('MN').links[0].key}&as_of=2026-01-14"
     for text in (show(f"/state/Minnesota?{view}").text, client.get(f"/bulletin.html?{view}").text):
         assert (text.count("on at 3 per 100,000"), text.count("Hospitals agree")) == (1, 0)
         assert "since the week to Dec 13, 2025" in text
     run("note", "MN", "--source", "cdc-flu", "--region", "Minnesota", *written)
-    assert "Hospitals agree" in show(f"/state/Minnesota?workspace={store.by_name('MN').read_key}").text
+    assert "Hospitals agree" in show(f"/state/Minnesota?workspace={store.by_name('MN').links[0].key}").text
+
+
+def test_two_changes_that_do_not_fit_together_are_not_merged(weekly):
+    seen = weekly(1)
+    store.save(seen, seen.changed(view=seen.view | {"start": ("2026-03-01",)}))
+    with pytest.raises(store.ConflictError, match="must not be after end"):
+        store.save(seen, seen.changed(view=seen.view | {"end": ("2026-01-01",)}))
+    assert "end" not in store.by_name("W").view

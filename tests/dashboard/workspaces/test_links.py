@@ -7,7 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mast_dashboard.text.rows import TABLES
+from mast_dashboard import analyse
+from mast_dashboard.analysis import result
+from mast_dashboard.analysis.calls import calls_table
+from mast_dashboard.disclosure.report import disclose
+from mast_dashboard.tables.registry import TABLES
 from mast_dashboard.web.control_state import ControlState
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import store
@@ -16,7 +20,7 @@ from tests.dashboard.pages import show
 # The only small count in the data, and as a rate in its region of a million.
 SMALL, LEAST = 777, 1000
 PAGES = ["/", "/region/Alder", "/region/Birch", "/compare", "/record", "/data", "/workspace", "/side-by-side"]
-ROUTES = [f"/api/v1/{name}" for name in (*TABLES, "side-by-side")] + ["/brief.html", "/bulletin.html", "/feed.atom"]
+ROUTES = [f"/api/v1/{name}" for name in TABLES if name != "sources"] + ["/brief.html", "/bulletin.html", "/feed.atom"]
 VARIANTS = ["", "&level=district", "&level=total", "&as_of=2026-05-13", "&counts=per-100k&history=all"]
 
 
@@ -68,39 +72,47 @@ def holding(pattern, found):
 
 def test_a_narrowed_link_names_no_other_region(workspace, run, client):
     assert {"/", "/api/v1/status", "/brief.html", "/feed.atom", "/workspace", "controls"} <= holding(
-        "Yew", everything(client, workspace.read_key, [""])
+        "Yew", everything(client, workspace.links[0].key, [""])
     ).keys()
     run("set", "W", "--share-region", "Alder", "--share-region", "Birch")
-    found = everything(client, workspace.read_key, [*VARIANTS, "&without=region", "&source=demo"])
+    found = everything(client, workspace.links[0].key, [*VARIANTS, "&without=region", "&source=demo"])
     assert holding(r".{0,80}(Yew|Far\b|An outbreak).{0,40}", found) == {}
     assert "Alder" in found["/api/v1/status"] and "no other level" in found["/api/v1/status&level=total"]
-    assert client.get(f"/api/v1/status?workspace={workspace.read_key}&region=Yew").status_code == 400
+    assert client.get(f"/api/v1/status?workspace={workspace.links[0].key}&region=Yew").status_code == 400
 
 
 def test_small_counts_are_in_no_chart_table_or_sentence(workspace, run, client):
     small = rf".{{0,80}}(?<![\w.,-])({SMALL}(\.0)?|77\.7\d*|77\.69\d*)(?![\w,]*\d|[a-z]|\.\d).{{0,20}}"
     assert {"/", "/region/Birch", "/compare", "/api/v1/status", "/api/v1/replay", "/brief.html"} <= holding(
-        small, everything(client, workspace.read_key, [""])
+        small, everything(client, workspace.links[0].key, [""])
     ).keys()
     run("set", "W", "--hide-under", LEAST)
-    found = everything(client, workspace.read_key, VARIANTS)
+    found = everything(client, workspace.links[0].key, VARIANTS)
     assert holding(small, found) == {}
     assert "under 1,000" in found["/region/Birch"]
+    # Every address was answered, with figures that are only as fine as the bands.
+    for level, regions in {"": 3, "&level=district": 2, "&level=total": 1}.items():
+        route = f"/api/v1/status?without=region{level}&workspace="
+        true, shown = (
+            pd.DataFrame(client.get(route + key).json) for key in (workspace.edit_key, workspace.links[0].key)
+        )
+        assert len(shown) == regions and shown.latest.fillna(0).tolist() == (true.latest // LEAST * LEAST).tolist()
+        assert shown[["statistic", "threshold", "nearness", "growth_rate", "doubling_days"]].isna().all(axis=None)
 
 
 def test_a_reader_is_told_the_same_calls_as_an_editor(workspace, run, client):
     run("set", "W", "--share-region", "Alder", "--share-region", "Birch", "--hide-under", LEAST)
     calls = [
         pd.DataFrame(client.get(f"/api/v1/status?workspace={key}&region=Alder&region=Birch").json)
-        for key in (workspace.edit_key, workspace.read_key)
+        for key in (workspace.edit_key, workspace.links[0].key)
     ]
-    columns = ["region", "standing", "since", "chance_of_rise", "statistic"]
+    columns = ["region", "standing", "status", "trend", "activity_level", "since", "rise_began"]
     assert calls[0][columns].equals(calls[1][columns]) and calls[0].standing[0] == "growing"
 
 
 def test_a_narrowed_link_to_public_data_draws_no_other_state(run, client):
     run("create", "W", "--source", "demo", "--share-region", "Ohio")
-    key = store.by_name("W").read_key
+    key = store.by_name("W").links[0].key
     assert [row["region"] for row in client.get(f"/api/v1/status?workspace={key}").json] == ["Ohio"]
     assert "Texas" not in show(f"/?workspace={key}").text
     for other in ("level=county", "source=nyt"):
@@ -108,23 +120,75 @@ def test_a_narrowed_link_to_public_data_draws_no_other_state(run, client):
 
 
 def test_the_editing_key_is_never_passed_on(workspace, client):
-    assert holding(workspace.edit_key, everything(client, workspace.read_key, [""])) == {}
+    assert holding(workspace.edit_key, everything(client, workspace.links[0].key, [""])) == {}
     for route in ("/brief.html", "/feed.atom"):
         answer = client.get(f"{route}?workspace={workspace.edit_key}")
         assert answer.status_code == 200 and workspace.edit_key not in answer.text
     documents = [link for link in show(f"/?workspace={workspace.edit_key}").links if re.search("brief|feed", link)]
-    assert documents and all(workspace.read_key in link for link in documents)
+    assert documents and all(workspace.team_link.key in link for link in documents)
 
 
 def test_a_revoked_link_opens_nothing(workspace, run, client):
-    assert client.get(f"/feed.atom?workspace={workspace.read_key}").status_code == 200
+    assert client.get(f"/feed.atom?workspace={workspace.links[0].key}").status_code == 200
     run("set", "W", "--revoke")
-    assert holding("Alder.*Birch|Birch.*Alder", everything(client, workspace.read_key, [""])) == {}
-    assert client.get(f"/feed.atom?workspace={store.by_name('W').read_key}").status_code == 200
+    assert holding("Alder.*Birch|Birch.*Alder", everything(client, workspace.links[0].key, [""])) == {}
+    assert client.get(f"/feed.atom?workspace={store.by_name('W').links[0].key}").status_code == 200
 
 
-def test_a_reader_cannot_leave_out_a_hidden_count_to_learn_it(workspace, run, client):
+@pytest.mark.parametrize(
+    "setting",
+    ["exclude=Birch:2026-05-16", "risk=2e-3", "delta_high=1.01", "end=2026-05-09", "incomplete_days=1", "pooling=on"],
+)
+def test_a_reader_cannot_change_the_settings_where_counts_are_hidden(workspace, run, client, setting):
+    route, reader = f"/api/v1/status?{setting}&workspace=", workspace.links[0].key
+    assert client.get(route + reader).status_code == 200, "no count is under 5"
     run("set", "W", "--hide-under", LEAST)
-    route = "/api/v1/status?exclude=Birch:2026-05-16&workspace="
-    assert "cannot leave out dates" in client.get(route + workspace.read_key).json["error"]
+    assert "keeps to its saved settings" in client.get(route + reader).json["error"]
     assert client.get(route + workspace.edit_key).status_code == 200
+
+
+def test_each_link_has_its_own_regions_and_hiding_and_is_revoked_alone(workspace, run, mast, client):
+    def latest(link):
+        answer = client.get(f"/api/v1/status?{link.rpartition('?')[2].strip()}")
+        return {row["region"]: row["latest"] for row in answer.json} if answer.status_code == 200 else None
+
+    birch = run("link", "W", "Birch county", "--share-region", "Birch").out
+    alder = run("link", "W", "Alder county", "--share-region", "alder", "--hide-under", LEAST).out
+    listed = run("links", "W", "--format", "csv").table
+    assert list(zip(listed.name, listed.hide_under, strict=True)) == [
+        ("Readers", 5),
+        ("Team", 5),
+        ("Birch county", 5),
+        ("Alder county", LEAST),
+    ]
+    assert latest(birch) == {"Birch": SMALL} and latest(alder) == {"Alder": latest(listed.link[0])["Alder"]}
+    renewed = run("link", "W", "birch county", "--revoke").out
+    assert (latest(birch), latest(renewed)) == (None, {"Birch": SMALL}) and latest(alder)
+    run("link", "W", "Alder county", "--remove")
+    assert latest(alder) is None and latest(renewed)
+    for name, refusal in {"Team": "cannot be removed", "Nobody": "no link called"}.items():
+        assert refusal in mast("workspace", "link", "W", name, "--remove").err
+
+
+def test_a_column_that_nobody_has_listed_reaches_no_reader(monkeypatch):
+    monkeypatch.setattr(result, "calls_table", lambda *given: calls_table(*given).assign(raw=1))
+    analysed = analyse("demo", regions="OH")
+    assert "raw" in analysed.calls and "raw" not in disclose(analysed).calls
+
+
+def test_a_name_with_an_invisible_character_means_the_same_link(workspace, run):
+    run("link", "W", "Cedar", "--share-region", "Birch")
+    before = store.by_name("W")
+    for name in ("Team\u200b", " cedar\u200b"):
+        run("link", "W", name)
+    assert store.by_name("W") == before
+
+
+def test_set_never_changes_a_countys_link_or_makes_one(workspace, run, mast):
+    run("link", "W", "Readers", "--remove")
+    run("link", "W", "Birch", "--share-region", "Birch")
+    birch = store.by_name("W").link("Birch")
+    assert "no link called 'Readers'" in mast("workspace", "set", "W", "--share-region", "Yew").err
+    run("set", "W", "--hide-under", "0", "--revoke")
+    team, county = store.by_name("W").links
+    assert county == birch and (team.hide_under, team.key != workspace.team_link.key) == (0, True)

@@ -4,8 +4,10 @@ import sqlite3
 from contextlib import closing
 
 import pandas as pd
+import pytest
 
 from mast_dashboard.workspaces import database, editing, store
+from mast_dashboard.workspaces.reading_links import with_link
 from mast_dashboard.workspaces.scope import Scope
 from tests.dashboard.pages import show
 
@@ -21,12 +23,20 @@ def test_a_refused_flag_leaves_all_as_it_was(weekly, mast):
         assert store.by_name("W") == before
 
 
-def test_a_refused_change_does_not_undo_a_colleagues_revoking(weekly, mast, monkeypatch):
-    before, save = weekly(1), editing.save_view
-    monkeypatch.setattr(editing, "save_view", lambda scope: (save(scope), editing.revoke(before)))
-    assert mast("workspace", "set", "W", "--risk", "3e-3", "--hide-under", "5", "--rename", "").status == 2
-    after = store.by_name("W")
-    assert after.read_key != before.read_key and after.changed(read_key=before.read_key) == before
+@pytest.mark.parametrize(("name", "status", "risk"), [("", 2, "0.001"), ("X", 0, "0.003")])
+def test_a_change_that_is_saved_or_refused_leaves_a_colleagues_edit(weekly, mast, monkeypatch, name, status, risk):
+    before, with_view = weekly(1), editing.with_view
+
+    def meanwhile(scope):
+        theirs = with_view(Scope.of_draft(before, region=["Elm"], exclude=["Elm:2026-03-07"]))
+        store.save(before, with_link(theirs, "Readers", revoke=True))
+        return with_view(scope)
+
+    monkeypatch.setattr(editing, "with_view", meanwhile)
+    assert mast("workspace", "set", "W", "--risk", "3e-3", "--rename", name).status == status
+    after = store.by_key(before.edit_key)
+    assert (after.view["risk"], after.view["region"], len(after.exclusions)) == ((risk,), ("Elm",), 1)
+    assert after.links[0].key != before.links[0].key
 
 
 def test_each_part_of_the_level_is_set_by_itself(weekly, run):
@@ -51,7 +61,7 @@ def test_a_system_that_never_reports_at_weekends_reaches_its_level_and_leaves_it
         file := tmp_path / "cases.csv"
     )
     run("create", "W", "--file", file, "--agency-level", "100")
-    [period] = rule().periods(Scope.of(store.by_name("W").edit_key).result()).itertuples()
+    [period] = rule().periods(Scope.of(store.by_name("W").edit_key).report()).itertuples()
     assert (period.on, period.off) == (pd.Timestamp("2025-03-22"), pd.Timestamp("2025-06-07"))
 
 
@@ -71,7 +81,7 @@ def test_one_damaged_record_stops_no_other_workspace_and_the_doctor_finds_it(run
     for name in "WX":
         run("create", name, "--source", "demo")
     with closing(sqlite3.connect(database.path())) as db, db:
-        db.execute("UPDATE workspace SET record = '{}' WHERE name = 'x'")
+        db.execute("UPDATE part SET value = '{' WHERE field = 'kind' AND workspace = ?", [store.by_name("X").edit_key])
     run("exports", "W")
     found = mast("doctor", "--source", "demo")
     assert found.status == 1 and "is damaged" in found.out

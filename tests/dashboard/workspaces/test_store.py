@@ -80,7 +80,7 @@ def test_export_and_import_give_back_the_same_workspace(weekly, run, mast, tmp_p
     assert mast("status", "--workspace", "W", "--format", "csv").out == status
     run("import", file, "--name", "Copy")
     assert store.by_name("Copy").edit_key != workspace.edit_key
-    for damaged in (file.read_text()[:-200], "[]", file.read_text().replace('"version": 2', '"version": 3')):
+    for damaged in (file.read_text()[:-200], "[]", file.read_text().replace('"version": 3', '"version": 4')):
         file.write_text(damaged)
         assert mast("workspace", "import", file, "--name", "Bad").status == 2
     assert len(store.every()) == 2
@@ -98,11 +98,14 @@ def test_a_newer_schema_is_refused_and_never_rewritten(weekly, mast):
 
 def test_a_migration_is_applied_whole_or_not_at_all(weekly, monkeypatch):
     workspace, released = weekly(1), database.MIGRATIONS
-    change = "ALTER TABLE note ADD COLUMN extra TEXT"
-    monkeypatch.setattr(database, "MIGRATIONS", (*released, (change, "NOT SQL")))
+
+    def change(db):
+        db.execute("ALTER TABLE note ADD COLUMN extra TEXT")
+
+    monkeypatch.setattr(database, "MIGRATIONS", (*released, lambda db: (change(db), db.execute("NOT SQL"))))
     with pytest.raises(database.StoreError):
         store.every()
-    monkeypatch.setattr(database, "MIGRATIONS", (*released, (change,)))
+    monkeypatch.setattr(database, "MIGRATIONS", (*released, change))
     assert store.every() == store.every() == [workspace]
 
 

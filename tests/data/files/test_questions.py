@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from data_sources import AmbiguousFileError, InputError, ReadSpec
-from data_sources.files.infer import infer
+from data_sources.files.infer import inferred_reading
 from data_sources.files.read import read as read_by_spec
 from data_sources.files.read_log import Draft
 from data_sources.files.reading import cells_of
@@ -74,7 +74,7 @@ def test_reading_by_a_spec_guesses_nothing(field):
     table = long(WEEKLY).assign(
         date=lambda rows: rows.date.dt.strftime("%d/%m/%Y"), count=lambda rows: rows["count"] + 0.5
     )
-    spec = infer(cells(table))
+    spec = inferred_reading(lambda _: cells(table), ReadSpec(), "file").options
     assert_reads(read_by_spec(cells(table), spec), WEEKLY + 0.5)
     with pytest.raises(InputError):
         read_by_spec(cells(table), spec.without([field]))

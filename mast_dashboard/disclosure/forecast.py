@@ -1,4 +1,4 @@
-"""The hub's ensemble forecast that goes with a result. We make none of our own."""
+"""The hub's ensemble forecast that goes with a report. We make none of our own."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -7,8 +7,8 @@ import pandas as pd
 
 from data_sources.forecasts import Forecast, newest_forecast
 from data_sources.registry import SOURCES
-from mast_dashboard.analysis.analyse import DOWNLOAD_TIMEOUT
-from mast_dashboard.analysis.result import Result
+from mast_dashboard.config import DOWNLOAD_TIMEOUT
+from mast_dashboard.disclosure.report import Report
 
 COLUMNS = ["region", "date", "median", "low", "high", "published", "low_50", "high_50"]
 # One comes out every week, and a holiday can hold it up.
@@ -41,12 +41,12 @@ class WeeksAhead:
         return rows[rows.index > pd.Timestamp(self.last_report)].astype(float)
 
 
-def weeks_ahead(result: Result, timeout: float | None = DOWNLOAD_TIMEOUT) -> WeeksAhead:
-    source, settings, last = SOURCES.get(result.dataset.provenance.id), result.settings, result.last_date
+def weeks_ahead(report: Report, timeout: float | None = DOWNLOAD_TIMEOUT) -> WeeksAhead:
+    source, settings, last = SOURCES.get(report.dataset.provenance.id), report.settings, report.last_date
     day = settings.as_of or date.today()
-    if source is None or source.ensemble is None or source.ensemble.signal != result.signal.name:
+    if source is None or source.ensemble is None or source.ensemble.signal != report.signal.name:
         return WeeksAhead(day, last, is_offered=False)
-    if settings.end and settings.end < result.signal.values.index[-1].date():
+    if settings.end and settings.end < report.signal.values.index[-1].date():
         # A later forecast was made from reports that the window leaves out.
         day = min(day, last + timedelta(days=6))
     forecast, notes = newest_forecast(source, source.ensemble, day, last, timeout)

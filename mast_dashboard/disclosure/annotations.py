@@ -1,0 +1,112 @@
+"""What a team sets beside a report: its notes, each with its alarm, and the agency's own level."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, AwareDatetime, Field
+
+from mast_dashboard.analysis.changes import alarm_now
+from mast_dashboard.disclosure.agency_level import AgencyLevel
+from mast_dashboard.disclosure.report import Report
+from mast_dashboard.disclosure.subject import Subject
+from mast_dashboard.query.values import Day, Validated
+
+LONGEST_NAME, LONGEST_REASON = 80, 1000
+Verdict = Literal["confirmed", "reporting-artefact", "watching"]
+
+
+def new_key() -> str:
+    return secrets.token_hex(16)
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(microsecond=0)
+
+
+def _line(longest: int) -> AfterValidator:
+    def checked(text: str) -> str:
+        line = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+        if not 0 < len(line) <= longest:
+            raise ValueError(f"should have from 1 to {longest:,} characters")
+        return line
+
+    return AfterValidator(checked)
+
+
+Name = Annotated[str, _line(LONGEST_NAME)]
+
+
+Key = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
+
+
+class SavedLevel(Validated):
+    subject: Subject
+    rule: AgencyLevel
+
+    def holds_for(self, subject: Subject) -> bool:
+        """A rate holds at any level of the same data, and a count only where it was set."""
+        return self.subject == (subject._replace(level=self.subject.level) if self.rule.per_100k else subject)
+
+
+class Note(Validated):
+    """`alarm` is the date that its alarm bore then; without one it is about the region.
+
+    An author who `is_signed_in` was named by the proxy. Any other typed their own name.
+    """
+
+    id: Key = Field(default_factory=new_key)
+    subject: Subject
+    region: str
+    alarm: Day | None = None
+    verdict: Verdict
+    reason: Annotated[str, _line(LONGEST_REASON)]
+    author: Name
+    is_signed_in: bool = False
+    written_at: AwareDatetime = Field(default_factory=now)
+
+
+@dataclass(frozen=True)
+class PlacedNote:
+    """`alarm` is the date that the note's alarm bears now, if it is still raised."""
+
+    note: Note
+    alarm: date | None
+    is_current: bool
+
+
+@dataclass(frozen=True)
+class Annotations:
+    """`notes` are newest first. Outside a workspace it is empty."""
+
+    notes: tuple[Note, ...] = ()
+    levels: tuple[SavedLevel, ...] = ()
+
+    def level_for(self, report: Report) -> AgencyLevel | None:
+        subject = report.subject
+        for saved in self.levels:
+            if saved.holds_for(subject):
+                return saved.rule if saved.rule.in_reported_units(report).notna().any() else None
+        return None
+
+    def notes_on(self, report: Report) -> list[PlacedNote]:
+        """Of its regions. A replay leaves out the notes that were written later, or on alarms that had not come yet."""
+        subject, regions = report.subject, set(report.regions)
+        notes = (note for note in self.notes if note.subject == subject and note.region in regions)
+        written = [note for note in notes if note.written_at.astimezone().date() <= (report.settings.as_of or date.max)]
+        events = report.alarm_dates if written else {}
+        placed = (_placed(note, events.get(note.region, [])) for note in written)
+        return [one for one in placed if one.alarm or not one.note.alarm or one.note.alarm <= report.last_date]
+
+
+NO_ANNOTATIONS = Annotations()
+
+
+def _placed(note: Note, events: list[date]) -> PlacedNote:
+    """A note is current while its alarm stands. One on a region is, until a later alarm comes."""
+    standing = events[-1] if len(events) % 2 else None
+    if note.alarm is None:
+        return PlacedNote(note, None, not standing or standing <= note.written_at.date())
+    alarm = alarm_now(events, note.alarm)
+    return PlacedNote(note, alarm, alarm is not None and alarm == standing)

@@ -1,0 +1,189 @@
+"""Every table that a route or a command gives. To add one, add it here and run `make docs`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from data_sources.registry import source_rows
+from mast_dashboard.disclosure import RegionDetail, Report, weeks_ahead
+from mast_dashboard.errors import SettingError
+from mast_dashboard.state_report.panels import panels, side_by_side_table
+from mast_dashboard.tables import columns
+from mast_dashboard.tables.columns import Described
+from mast_dashboard.text.forecast_words import forecast_warnings
+from mast_dashboard.text.rows import in_scope, narrowed, status_rows
+from mast_dashboard.track_record.backtest import backtest, backtest_rows, comparison_rows
+from mast_dashboard.track_record.replay import replay_vintages, replayed_status
+from mast_dashboard.track_record.scores import false_alarms, missed_waves
+from mast_dashboard.workload import Effort
+from mast_dashboard.workspaces.scope import Scope
+
+Build = Callable[[Scope], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class ApiTable:
+    """It has a row for each `row`, with the columns of the table that it `extends` and then its own.
+
+    One with no `effort` does not test the data that the query names; `takes_settings` says that it tests others.
+    `notes` are what a reader must be told beside it.
+    """
+
+    name: str
+    row: str
+    summary: str
+    columns: tuple[Described, ...]
+    build: Build
+    effort: Effort | None = Effort.STATUS
+    takes_settings: bool = True
+    extends: str = ""
+    command: str = ""
+    notes: Callable[[Scope], list[str]] = lambda _: []
+
+    @property
+    def every_column(self) -> tuple[Described, ...]:
+        return (*TABLES[self.extends].columns, *self.columns) if self.extends else self.columns
+
+
+def _by_region(rows: Callable[[Report], pd.DataFrame]) -> Build:
+    return lambda scope: in_scope(rows(scope.chosen), scope.chosen, scope.request.view)
+
+
+def _scored(rows: Callable[[Report], pd.DataFrame]) -> Build:
+    """The regions in view are scored together."""
+    return lambda scope: rows(narrowed(scope.chosen, scope.request.view))
+
+
+def _replay(scope: Scope) -> pd.DataFrame:
+    return replayed_status(narrowed(scope.chosen, scope.request.view), scope.request.view.weeks)
+
+
+def _side_by_side(scope: Scope) -> pd.DataFrame:
+    return side_by_side_table(panels(scope.public_request, scope.timeout), scope.request.view)
+
+
+def _revisions(report: Report) -> pd.DataFrame:
+    if (replay := replay_vintages(report)) is None:
+        raise SettingError("These data have no earlier vintages to replay.")
+    return replay.revisions.table
+
+
+def _by_risk(scope: Scope) -> pd.DataFrame:
+    if len(scope.chosen.regions) != 1:
+        raise SettingError("Name one region.")
+    return RegionDetail(scope.chosen).by_risk()
+
+
+_TABLES = (
+    ApiTable(
+        "status",
+        "region",
+        "Where each region stands now.",
+        columns.STATUS,
+        lambda scope: status_rows(scope.chosen, scope.request.view),
+    ),
+    ApiTable(
+        "alarms",
+        "onset or end",
+        "Every onset and end of growth.",
+        columns.ALARMS,
+        _by_region(lambda report: report.alarms),
+        command="detect",
+    ),
+    ApiTable(
+        "changes",
+        "[change since the previous release or export](dashboard.md#what-changed)",
+        "What changed since last week.",
+        columns.CHANGES,
+        _by_region(lambda report: report.changes.table),
+    ),
+    ApiTable(
+        "replay",
+        "region and vintage, or week where there are none",
+        "Each week's status, as it stood on the day.",
+        columns.REPLAY,
+        _replay,
+        Effort.REPLAY,
+        extends="status",
+    ),
+    ApiTable(
+        "side-by-side",
+        "state, or with `level=hsa` area, of each CDC source and signal",
+        "The status of COVID-19, flu and RSV together.",
+        columns.SIDE_BY_SIDE,
+        _side_by_side,
+        effort=None,
+        extends="status",
+    ),
+    ApiTable(
+        "forecast",
+        "region and week ahead. Where the [hub](sources.md#forecasts) has no forecast, there is none, and a note",
+        "The CDC hub's ensemble forecast of admissions, with its intervals.",
+        columns.FORECAST,
+        lambda scope: weeks_ahead(scope.chosen).rows(scope.chosen.regions),
+        notes=lambda scope: forecast_warnings(weeks_ahead(scope.chosen)),
+    ),
+    ApiTable(
+        "notes",
+        "report of the first signal that was [not taken at face value](realtime.md#1-reports)",
+        "The reports that were spread, set aside or read as gaps. These are not a workspace's notes.",
+        columns.NOTES,
+        _by_region(lambda report: report.notes),
+    ),
+    ApiTable(
+        "by-risk",
+        "of several risks, for one `region`",
+        "How one region's alarm moves with R.",
+        columns.BY_RISK,
+        _by_risk,
+    ),
+    ApiTable(
+        "backtest",
+        "method and setting. [The record](record.md#definitions) defines the scores",
+        "The record of each method and setting, scored in hindsight.",
+        columns.BACKTEST,
+        _scored(lambda report: backtest_rows(backtest(report))),
+        Effort.RECORD,
+    ),
+    ApiTable(
+        "comparison",
+        "method, the soonest first",
+        "Each method's delay, at a realised risk equal to R.",
+        columns.COMPARISON,
+        _scored(lambda report: comparison_rows(backtest(report))),
+        Effort.RECORD,
+    ),
+    ApiTable(
+        "false-alarms",
+        "onset on a quiet day",
+        "The alarms that hindsight finds false.",
+        columns.FALSE_ALARMS,
+        _scored(false_alarms),
+    ),
+    ApiTable(
+        "missed-waves",
+        "wave with no onset",
+        "The waves that raised no alarm.",
+        columns.MISSED_WAVES,
+        _scored(missed_waves),
+    ),
+    ApiTable(
+        "revisions",
+        "alarm raised on the day. It needs vintages",
+        "What revisions did to each alarm.",
+        columns.REVISIONS,
+        _scored(_revisions),
+        Effort.RECORD,
+    ),
+    ApiTable(
+        "sources",
+        "source, from the cache alone",
+        "The public sources, and how fresh their cached copies are.",
+        columns.SOURCES,
+        lambda _: pd.DataFrame(source_rows()),
+        effort=None,
+        takes_settings=False,
+    ),
+)
+TABLES = {table.name: table for table in _TABLES}

@@ -1,0 +1,6 @@
+from data_sources.registry import fetch_all
+
+
+def fetch(source, **options):
+    [report] = fetch_all([source], **options)
+    return report

@@ -1,6 +1,7 @@
 """Bounded caches for one process. Keys describe content, so every worker gives the same answer."""
 
 import functools
+import gc
 from collections.abc import Callable, Hashable
 from contextlib import nullcontext
 from threading import Condition
@@ -50,3 +51,5 @@ def memoised(
 def clear_caches() -> None:
     for clear in _clearers:
         clear()
+    # An archive refers to itself, so it would stay until the collector next ran.
+    gc.collect()

@@ -50,10 +50,14 @@ class Inputs:
     def regions(self) -> list[str]:
         return list(self.only or self.signals[0].values.columns)
 
-    @cached_property
+    @property
     def everyone(self) -> "Inputs":
         """Whatever one region's call draws from the others, it draws from all of them."""
-        return replace(self, only=()) if self.only else self
+        return self._widened if self.only else self
+
+    @cached_property
+    def _widened(self) -> "Inputs":
+        return replace(self, only=())
 
     @cached_property
     def parts(self) -> Bools:

@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import dash
@@ -178,8 +178,13 @@ class WebPage:
         workload = context.workload([context.region] if context.region else []) if self.effort else Workload()
         if not (self.effort and workload.is_costly(self.effort)):
             return work(context)
-        # One run serves both of the page's calls.
-        whole = copy_current_request_context(lambda: self.values(context) | self.values_below(context))
+
+        @copy_current_request_context
+        def whole() -> Values:
+            """One run serves both of the page's calls. Its own context lets go of the analysis as it ends."""
+            fresh = replace(context)
+            return self.values(fresh) | self.values_below(fresh)
+
         key = (context.path, repr(context.given), context.scope.revision)
         return work_queue.answer(key, whole, workload.cells, keeps_waiting)
 

@@ -1,6 +1,7 @@
 """Data and settings in, a Result out."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -38,14 +39,22 @@ def reanalyse(result: Result, regions: Sequence[str] | None = None, **changes: A
 
 def rewound(result: Result, **earlier: Any) -> Result:
     """As of an earlier day, or to an earlier `end`. The test is causal, so the same figures need no second run."""
+    [whole] = rewound_in_parts(result, math.inf, **earlier)
+    return whole
+
+
+def rewound_in_parts(result: Result, most_cells: float, **earlier: Any) -> Iterator[Result]:
+    """The same, a part of the regions at a time where a second run would take too much memory beside the first."""
     settings = result.settings.changed(**earlier)
     inputs = select(result.archive, settings, result.inputs.only)
     is_revised = "as_of" in earlier and any(result.archive.vintages(signal.name) for signal in inputs.signals)
     if not is_revised and inputs.complete_to == result.inputs.complete_to:
-        return Result(settings, result.archive, inputs, result.live.until(inputs.until))
-    # Past the stages' caches, which a replay's many data sets would empty.
-    calibrated = stages.calibrate(inputs, settings, lambda tested: realtime.prepare(tested.series))
-    return Result(settings, result.archive, inputs, realtime.run(calibrated, settings.risk, settings.start))
+        yield Result(settings, result.archive, inputs, result.live.until(inputs.until))
+        return
+    for part in [inputs] if stages.is_pooled(inputs, settings) else inputs.in_parts(most_cells):
+        # Past the stages' caches, which a replay's many data sets would empty.
+        calibrated = stages.calibrate(part, settings, lambda tested: realtime.prepare(tested.series))
+        yield Result(settings, result.archive, part, realtime.run(calibrated, settings.risk, settings.start))
 
 
 def _archive(data: Data, settings: Settings) -> Archive:

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from mast_core.evaluation.matching import MAX_MOVE_DAYS
 from mast_core.situation import Call, Category
 from mast_dashboard.analysis import stages
-from mast_dashboard.analysis.analyse import rewound
+from mast_dashboard.analysis.analyse import rewound_in_parts
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.status import standing
 from mast_dashboard.errors import SettingError
@@ -22,6 +22,8 @@ WEEK = timedelta(weeks=1)
 SLIP = timedelta(days=2)
 # Revisions also nudge calls of past seasons, which are no news.
 RECENT = timedelta(weeks=8)
+# Of the earlier run, so many dates by regions are held at a time.
+PART_CELLS = 1_000_000
 
 
 class Kind(StrEnum):
@@ -179,18 +181,20 @@ def changes(result: Result) -> Changes:
     shown_to = result.last_date - (context.end - context.reported_to) - WEEK
     # If this week's newest reports are lower bounds, so were last week's.
     is_open = result.inputs.is_incomplete(pd.Timestamp(result.last_date)) and not result.settings.incomplete_days
+    newest = "incomplete" if is_open else result.settings.newest
+    before: dict[str, Standing] = {}
+    calls: dict[str, Call] = {}
     try:
-        if vintage:
-            earlier = rewound(result, as_of=vintage)
-        else:
-            earlier = rewound(result, end=shown_to, newest="incomplete" if is_open else result.settings.newest)
+        then: dict[str, Any] = {"as_of": vintage} if vintage else {"end": shown_to, "newest": newest}
+        for earlier in rewound_in_parts(result, PART_CELLS, **then):
+            before |= standings(earlier)
+            calls |= dict(zip(earlier.calls.region, earlier.calls.call, strict=True))
     except SettingError:
         # Nothing was being tested then.
         return Changes(shown_to, False, changes_since({}, shown_to, result), True, {})
-    calls = dict(zip(earlier.calls.region, earlier.calls.call, strict=True))
     if not vintage:
-        return Changes(shown_to, False, changes_since(standings(earlier), shown_to, result), True, calls)
+        return Changes(shown_to, False, changes_since(before, shown_to, result), True, calls)
     published_apart = max(result.inputs.published) - vintage
     data_apart = result.signal.values.index[-1] - earlier.signal.values.index[-1]
     week_apart = all(abs(apart - WEEK) <= SLIP for apart in (published_apart, data_apart))
-    return Changes(vintage, True, changes_since(standings(earlier), earlier.last_date, result), week_apart, calls)
+    return Changes(vintage, True, changes_since(before, earlier.last_date, result), week_apart, calls)

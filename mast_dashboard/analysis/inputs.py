@@ -1,6 +1,7 @@
 """From a data set and the settings to the figures that are tested."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import math
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -76,6 +77,13 @@ class Inputs:
     @property
     def begun(self) -> list[Signal]:
         return [signal for signal in self.signals if signal.values.index[0].date() <= self.until]
+
+    def in_parts(self, most_cells: float) -> Iterator["Inputs"]:
+        """A part of the regions at a time, or itself if it is small enough."""
+        regions = self.regions
+        size = math.ceil(len(regions) / max(math.ceil(self.cells / most_cells), 1))
+        for first in range(0, len(regions), size):
+            yield replace(self, only=tuple(regions[first : first + size])) if size < len(regions) else self
 
     def is_incomplete(self, days: Any) -> Any:
         """Of one timestamp or of several, whether the reports are still coming in."""

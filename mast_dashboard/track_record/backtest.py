@@ -1,6 +1,5 @@
 """The record over a range of risks, beside the rivals' at equal realised risk."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -106,11 +105,8 @@ def _records(result: Result, vary: Callable[[Signals], Signals] | None) -> tuple
 
 def _alarms_of_variant(inputs: Inputs, settings: Settings, vary: Callable[[Signals], Signals]) -> list[pd.DataFrame]:
     """By risk. A part of the regions at a time, or it would take as much memory again as the result."""
-    regions, parts = inputs.regions, []
-    names = pd.Index(regions)
-    size = math.ceil(len(regions) / math.ceil(inputs.cells / VARIANT_CELLS))
-    for first in range(0, len(regions), size):
-        part = replace(inputs, only=tuple(regions[first : first + size])) if size < len(regions) else inputs
+    names, parts = pd.Index(inputs.regions), []
+    for part in inputs.in_parts(VARIANT_CELLS):
         calibrated = stages.calibrate(part, settings, lambda one: realtime.prepare(vary(one.series)))
         alarms = realtime.alarms_by_risk(calibrated, RISKS)
         parts.append([one.assign(region=one.region.cat.set_categories(names)) for one in alarms])

@@ -48,8 +48,10 @@ def replays(source):
         return vintages[key]
 
     with pytest.MonkeyPatch.context() as patch:
-        for caller in (disclose, changes):
-            patch.setattr(inspect.getmodule(caller), "rewound", rewound_once)
+        patch.setattr(inspect.getmodule(disclose), "rewound", rewound_once)
+        patch.setattr(
+            inspect.getmodule(changes), "rewound_in_parts", lambda result, _, **then: [rewound_once(result, **then)]
+        )
         table = calls(source)
         days = table.as_of.dt.date.unique()[1:]
         return SimpleNamespace(

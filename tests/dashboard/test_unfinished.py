@@ -1,5 +1,6 @@
 """An agency's own data: the newest reports and those of holidays can raise a call, and never lower one."""
 
+import inspect
 from datetime import timedelta
 
 import numpy as np
@@ -231,3 +232,11 @@ def test_three_days_with_a_gap_are_too_short():
         {"Aton": [5, np.nan, 7], "Bton": [4, 6, 5]}, pd.date_range("2026-05-01", periods=3, name="date")
     )
     assert set(analyse(days).status.status) == {"too-short"}
+
+
+def test_what_changed_is_the_same_when_the_earlier_run_is_made_in_parts(monkeypatch):
+    result = analyse("demo", Settings(newest="incomplete", end="2024-11-20"))
+    whole = changes(result)
+    monkeypatch.setattr(inspect.getmodule(changes), "PART_CELLS", result.inputs.cells / 4)
+    in_parts = changes(result)
+    assert whole.changes and (in_parts.changes, in_parts.calls_were) == (whole.changes, whole.calls_were)

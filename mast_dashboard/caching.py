@@ -31,8 +31,9 @@ def memoised(
     key: Callable[..., Hashable] = keys.hashkey,
     cells: Callable[..., int] = lambda *_, **__: 0,
     most_cells: int = MOST_CELLS,
+    keeps_larger: bool = True,
 ) -> Callable[[Callable[Arguments, Value]], Callable[Arguments, Value]]:
-    """Keeps a function's latest values, up to a number of entries and of cells. A larger value is kept alone.
+    """Keeps a function's latest values, up to so many entries and cells. A larger one is kept alone, if at all.
 
     `key` and `cells` take the function's arguments. Callers who want the same value share one computation.
     """
@@ -40,7 +41,8 @@ def memoised(
     def decorate(compute: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
         @cached(LRUCache(most_cells, getsizeof=lambda entry: entry[1]), key, condition=Condition())
         def with_size(*args: Arguments.args, **kwargs: Arguments.kwargs) -> tuple[Value, int]:
-            return compute(*args, **kwargs), min(max(cells(*args, **kwargs), most_cells // entries), most_cells)
+            size = max(cells(*args, **kwargs), most_cells // entries)
+            return compute(*args, **kwargs), min(size, most_cells) if keeps_larger else size
 
         _clearers.append(with_size.cache_clear)
         return functools.wraps(compute)(lambda *args, **kwargs: with_size(*args, **kwargs)[0])

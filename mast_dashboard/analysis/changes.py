@@ -13,6 +13,7 @@ from mast_core.evaluation.matching import MAX_MOVE_DAYS
 from mast_core.situation import Call, Category
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.analyse import rewound_in_parts
+from mast_dashboard.analysis.inputs import PART_CELLS
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.analysis.status import standing
 from mast_dashboard.errors import SettingError
@@ -22,8 +23,6 @@ WEEK = timedelta(weeks=1)
 SLIP = timedelta(days=2)
 # Revisions also nudge calls of past seasons, which are no news.
 RECENT = timedelta(weeks=8)
-# Of the earlier run, so many dates by regions are held at a time.
-PART_CELLS = 1_000_000
 
 
 class Kind(StrEnum):

@@ -20,6 +20,9 @@ from mast_dashboard.errors import SettingError
 from mast_dashboard.query.settings import Settings
 from mast_dashboard.query.values import EVERY_REGION, Exclusion
 
+# Of a second run beside the first, so many dates by regions are held at a time.
+PART_CELLS = 450_000
+
 
 @dataclass(frozen=True, eq=False)
 class Inputs:

@@ -54,7 +54,8 @@ def calibrate(inputs: Inputs, settings: Settings, prepare: Prepare) -> realtime.
     return realtime.calibrate(reports, settings.make_detector(), lent)
 
 
-@memoised(32, onset_key, _cells)
+# It is quick to make again, and no Result holds on to it.
+@memoised(32, onset_key, _cells, keeps_larger=False)
 def calibrated(inputs: Inputs, settings: Settings) -> realtime.Calibrated:
     return calibrate(inputs, settings, prepared)
 

@@ -11,7 +11,7 @@ from mast_core import realtime
 from mast_core.baselines import RIVALS, best_sweep, sweep
 from mast_core.evaluation import DelayDifference, OperatingPoint, Score, at_risk, delay_difference
 from mast_dashboard.analysis import stages
-from mast_dashboard.analysis.inputs import Inputs
+from mast_dashboard.analysis.inputs import PART_CELLS, Inputs
 from mast_dashboard.analysis.result import Result
 from mast_dashboard.caching import memoised
 from mast_dashboard.disclosure import Report
@@ -22,7 +22,6 @@ from mast_dashboard.track_record.scores import Record, as_counts, record_at, tru
 Signals = Sequence[realtime.Series]
 
 RISKS = (1e-2, 7e-3, 5e-3, 4e-3, 3e-3, 2e-3, 1.5e-3, 1e-3, 7e-4, 5e-4, 3e-4, 2e-4, 1e-4, 3e-5, 1e-5)
-VARIANT_CELLS = 450_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +105,7 @@ def _records(result: Result, vary: Callable[[Signals], Signals] | None) -> tuple
 def _alarms_of_variant(inputs: Inputs, settings: Settings, vary: Callable[[Signals], Signals]) -> list[pd.DataFrame]:
     """By risk. A part of the regions at a time, or it would take as much memory again as the result."""
     names, parts = pd.Index(inputs.regions), []
-    for part in inputs.in_parts(VARIANT_CELLS):
+    for part in inputs.in_parts(PART_CELLS):
         calibrated = stages.calibrate(part, settings, lambda one: realtime.prepare(vary(one.series)))
         alarms = realtime.alarms_by_risk(calibrated, RISKS)
         parts.append([one.assign(region=one.region.cat.set_categories(names)) for one in alarms])

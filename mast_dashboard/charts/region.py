@@ -111,7 +111,7 @@ def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[go.B
         traces.append(style.line(series.weekly_mean[~is_open], "7-day mean, cleaned", style.ACCENT))
     elif signal.cadence == "daily":
         # Where most days are hidden, their weeks may still be shown.
-        weeks = series.weekly_mean[series.index.isin(detail.report.weeks([detail.name]).index)]
+        weeks = series.weekly_mean[series.index.isin(detail.report.weeks([detail.name]).index) & ~is_open]
         traces.append(style.line(weeks, "A week's mean", style.ACCENT, mode="lines+markers"))
     if is_provisional.any():
         pattern = {"shape": "/", "fgcolor": style.ACCENT, "size": 5}

@@ -43,6 +43,7 @@ def picture_caption(report: Report, ahead: WeeksAhead | None = None) -> list[str
     return [
         f"{signal_label(report)}, to {words.day(last)}{published}. {settings_line(settings)}",
         window
+        + (f"Counts under {report.band:,} are hidden, and the others rounded down. " if report.band else "")
         + (f"Excluded: {words.listing(left_out, 3)}. " if left_out else "")
         + (f"Forecast: {ahead.forecast.credit}." if ahead and ahead.forecast else ""),
         dataset.provenance.credit,

@@ -157,7 +157,7 @@ def _pace(row: pd.Series) -> str:
 
 def _level(row: pd.Series, report: Report) -> str:
     if pd.isna(row.latest):
-        return ""
+        return f"The latest week's figure is {latest_figure(row, report)}." if Flag.HIDDEN in row.call.flags else ""
     rate = "" if pd.isna(row.per_100k) else f" ({words.number(row.per_100k)} per 100,000)"
     year_ago = "" if pd.isna(row.year_ago) else f", against {words.figure(row.year_ago, report.signal)} a year earlier"
     moved = f", {change}" if (change := latest_change(row, report, " on the week before")) else ""

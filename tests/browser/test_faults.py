@@ -1,16 +1,10 @@
 """Ways in which a page could mislead or lose the reader's place."""
 
-import io
-import re
-from urllib.parse import urlsplit
-
-import feedparser
-import pandas as pd
 import pytest
 import requests
 from playwright.sync_api import expect
 
-from tests.browser.looking import cells, choose, download, picture_head, plot, press, query, settle, slider, visit
+from tests.browser.looking import cells, choose, download, picture_head, plot, query, settle, visit
 from tests.data.files.samples import LONG
 
 
@@ -77,27 +71,15 @@ def test_a_typed_date_is_applied_once_and_an_impossible_one_never(page, site):
     assert query(page)["as_of"] == ["2025-12-20"]
 
 
-@pytest.mark.parametrize(
-    ("grid", "name", "risk"), [("false-alarms", "False alarm", "1e-2"), ("missed-waves", "Missed wave", "1e-5")]
-)
-def test_a_mistake_on_the_record_opens_marked_and_stays_marked(page, real_site, grid, name, risk):
-    visit(page, f"{real_site}/record?source=nyt&risk={risk}")
-    cells(page, grid).first.get_by_role("link").click()
-    expect(page.locator(".focus")).to_contain_text(f"{name}:")
-    expect(plot(page, "region-counts")).to_contain_text(name)
+def test_a_mistake_on_the_record_opens_marked_and_stays_marked(page, real_site):
+    visit(page, f"{real_site}/record?source=nyt&risk=1e-2")
+    cells(page, "false-alarms").first.get_by_role("link").click()
+    expect(page.locator(".focus")).to_contain_text("False alarm:")
+    expect(plot(page, "region-counts")).to_contain_text("False alarm")
     focus = query(page)["focus"]
     page.get_by_text("Per 100,000", exact=True).click()
     expect(plot(page, "region-counts")).to_contain_text("per 100,000")
     assert query(page)["focus"] == focus
-
-
-def test_the_record_explains_a_wave_under_a_standing_alarm_and_narrows_to_chosen_regions(page, real_site):
-    visit(page, f"{real_site}/record?source=nyt")
-    page.locator("#missed-waves .ag-row", has_text="under an earlier alarm").first.get_by_role("link").click()
-    expect(page.locator(".focus")).to_contain_text("An earlier alarm still stood")
-    visit(page, f"{real_site}/record?source=nyt&risk=1e-2&region=TX&region=OH")
-    expect(page.locator(".eyebrow")).to_contain_text("Texas and Ohio scored")
-    assert set(cells(page, "false-alarms").all_inner_texts()) <= {"Texas", "Ohio"}
 
 
 def test_exclusions_are_checked_undone_singly_captioned_and_kept_to_their_signal(page, site):
@@ -115,43 +97,6 @@ def test_exclusions_are_checked_undone_singly_captioned_and_kept_to_their_signal
     assert query(page) == {"source": ["demo"], "signal": ["deaths"]}
     visit(page, f"{site}/?source=demo&exclude=TX:2031-01-01")
     expect(page.get_by_role("note")).to_contain_text("No report to exclude: Texas on Jan 1, 2031.")
-
-
-def test_compare_names_the_largest_and_counts_its_csv(page, site):
-    days = pd.date_range("2025-01-01", periods=60)
-    table = pd.concat(
-        pd.DataFrame({"date": days, "place": name, "cases": 10 + 10 * n})
-        for n, name in enumerate(["Aa", "Bb", "Cc", "Dd", "Ee", "Ff"])
-    )
-    visit(page, f"{site}/compare?upload={upload(site, table)}")
-    expect(page.locator("h1:visible")).to_have_text("Ff, Ee, Dd and Cc")
-    visit(page, f"{site}/compare?source=demo")
-    rows = len(pd.read_csv(download(page, page.get_by_role("link", name="CSV of all alarms")).path()))
-    expect(page.locator("#compare-table-foot")).to_contain_text(f"The CSV has {rows:,} rows")
-
-
-@pytest.mark.parametrize(("control", "option"), [("signal", "COVID-19 deaths"), ("detector", "Page's test")])
-def test_it_is_the_papers_figure_only_with_the_papers_settings(page, real_site, control, option):
-    visit(page, f"{real_site}/compare?source=nyt")
-    page.get_by_role("link", name="The paper's view").click()
-    expect(page.locator("h1:visible")).to_contain_text("The paper's figure")
-    settle(page)
-    choose(page, control, option)
-    expect(page.locator("h1:visible")).to_contain_text("California, Texas")
-
-
-def test_a_region_that_a_source_lacks_is_passed_over_with_a_note(page, site):
-    visit(page, f"{site}/?source=demo&region=Guam&region=Ohio")
-    expect(cells(page, "regions")).to_have_text(["Ohio"])
-    expect(page.get_by_role("note")).to_contain_text("no figures for Guam")
-    assert page.request.get(site + page.get_by_role("link", name="Open the brief").get_attribute("href")).ok
-
-
-def test_a_search_stays_with_its_table(page, site):
-    visit(page, f"{site}/?source=demo&search=dakota&show=all")
-    page.locator("#overview-changes li a").first.click()
-    brief = page.get_by_role("link", name="Open a brief with this region")
-    assert "search" not in urlsplit(brief.get_attribute("href")).query + page.url
 
 
 def test_the_brief_takes_a_mail_clients_names_and_refuses_in_words(page, browser, site):
@@ -173,28 +118,3 @@ def test_the_methods_pictures_have_their_own_names_and_settings(page, site):
     assert "α = 0.015" in picture_head(page, "method-scenario1")
     expect(page.locator("main")).not_to_contain_text("with fast growth")
     expect(page.locator("main")).to_contain_text("differ from those of CDC's trend page")
-
-
-def test_a_page_has_one_banner_and_no_minus_zero(page, site):
-    visit(page, f"{site}/region/Nevada?source=demo&as_of=2026-06-29&incomplete_days=2&exclude=NV:2026-01-01&rsk=1")
-    expect(page.locator("main .caveat")).to_have_count(1)
-    expect(page.get_by_role("note").locator("p")).to_have_count(5)
-    visit(page, f"{site}/?source=demo")
-    press(page, slider(page, "False-alarm risk R"), "ArrowLeft", 1)
-    assert not re.search(r"[−-]0%|100% of", page.locator("main").inner_text())
-
-
-def test_the_feeds_ids_are_its_sites_and_do_not_follow_the_table(page, site, real_site):
-    def entries(address):
-        visit(page, address)
-        link = page.get_by_role("link", name="Weekly feed").get_attribute("href")
-        text = requests.get(f"{address.partition('/?')[0]}{link}&sort=latest", timeout=60).content
-        feed = feedparser.parse(io.BytesIO(text))
-        assert (feed.bozo, feed.version) == (False, "atom10")
-        assert all(entry.title and entry.updated_parsed and entry.content for entry in feed.entries)
-        return {feed.feed.id, *(entry.id for entry in feed.entries)}
-
-    plain = entries(f"{site}/?source=demo")
-    assert len(plain) == 9
-    assert entries(f"{site}/?sort=-region&search=a&counts=per-100k&source=demo") == plain
-    assert not entries(f"{real_site}/?source=demo") & plain

@@ -96,7 +96,14 @@ def page() -> WebPage:
         Chart("region-counts", _counts, switches, under_counts),
         notes.section(),
         card_block("region-reasons", _in_words),
-        Chart("region-groups", _groups, foot=block("region-group-calls", _group_calls)),
+        card_box(
+            card_head("Group by group"),
+            Chart("region-groups", _groups),
+            block("region-group-calls", _group_calls),
+            id="region-groups-box",
+            className="card holder",
+            shown_if=lambda shown: shown.groups,
+        ),
         Chart("region-seasons", _seasons),
         Chart("region-evidence", _evidence),
         Box(
@@ -170,9 +177,8 @@ def _in_words(shown: RegionView) -> list[Any]:
 
 
 def _groups(shown: RegionView) -> Drawing:
-    return shown.drawing(
-        groups_figure(shown.groups, shown.detail.name, shown.context.view, shown.span), card_head("Group by group")
-    )
+    drawn = {label: report for label, report in shown.groups.items() if not report.withheld}
+    return shown.drawing(groups_figure(drawn, shown.detail.name, shown.context.view, shown.span))
 
 
 def _seasons(shown: RegionView) -> Drawing:

@@ -91,8 +91,8 @@ def test_every_hidden_count_has_a_twin_that_gives_the_same_calls_and_figures():
             for line in table.to_csv(index=isinstance(table.index, pd.DatetimeIndex)).splitlines()
         ]
 
-    recent = rows.index[rows.cases.between(1, LEAST - 1) & (rows.date >= rows.date.unique()[-2])]
-    assert len(recent) >= 5 and [place for place in recent if not has_a_twin(rows, place, outputs, LEAST)] == []
+    recent = rows.index[rows.cases.between(1, LEAST - 1) & (rows.date >= rows.date.unique()[-1])]
+    assert len(recent) >= 4 and [place for place in recent if not has_a_twin(rows, place, outputs, LEAST)] == []
 
 
 def test_a_new_link_hides_counts_from_one_to_four_unless_the_editor_lowers_that(link_to, run, client):

@@ -107,7 +107,7 @@ def test_pages_show_valid_figures_and_no_raw_values(address):
 
 @pytest.mark.parametrize("name", [name for name, table in TABLES.items() if table.effort and name != "revisions"])
 def test_every_table_downloads_as_csv(name, client):
-    query = f"/api/v1/{name}?source=demo&region=Texas"
+    query = f"/api/v1/{name}?source=demo&region=Texas&weeks=3"
     rows, download = client.get(query).json, client.get(f"{query}&format=csv")
     assert len(download.text.splitlines()) == len(rows) + 1
     assert download.headers["Content-Disposition"] == f"attachment; filename=mast-demo-{name}.csv"

@@ -7,7 +7,7 @@ from mast_dashboard.disclosure.agency_level import AgencyLevel
 from mast_dashboard.disclosure.annotations import NO_ANNOTATIONS, Annotations, Note, PlacedNote
 from mast_dashboard.disclosure.catalogue import Catalogue
 from mast_dashboard.disclosure.forecast import WeeksAhead, weeks_ahead
-from mast_dashboard.disclosure.policy import EVERYTHING, Policy, RestrictedError
+from mast_dashboard.disclosure.policy import Policy, RestrictedError
 from mast_dashboard.disclosure.region import RegionDetail
 from mast_dashboard.disclosure.relatives import at_level, groups_of, parents_calls, total_of, wider_levels
 from mast_dashboard.disclosure.report import Report, disclose
@@ -15,7 +15,6 @@ from mast_dashboard.disclosure.subject import Subject
 
 __all__ = [
     "ANNOUNCED",
-    "EVERYTHING",
     "NO_ANNOTATIONS",
     "RECENT",
     "AgencyLevel",

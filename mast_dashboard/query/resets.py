@@ -6,21 +6,24 @@ from collections.abc import Iterable
 ORIGINS = ("source", "upload", "workspace", "without")
 
 _RESETS = {
-    "source": ("level", "group", "signal", "state", "region", "exclude", "incomplete_days", "newest", "start", "end"),
-    "level": ("signal", "state", "region", "exclude"),
+    "source": (
+        *("level", "group", "signal", "state", "region", "search", "focus"),
+        *("exclude", "incomplete_days", "newest", "start", "end"),
+    ),
+    "level": ("signal", "state", "region", "search", "exclude"),
+    "state": ("search",),
     "signal": ("exclude",),
     "method": ("risk",),
     "history": ("focus",),
 }
 # These describe a place within one page, and would only confuse the next.
 PASSING = ("page", "focus", "search", "show", "sort")
-_PLACES = {"source": ("search", "focus"), "level": ("search",), "state": ("search",)}
 
 
 def reset_by(changed: Iterable[str], is_file: bool = False) -> set[str]:
     """A file has the same signals at every level."""
     changed = set(changed)
-    names = {name for one in changed for name in (*_RESETS.get(one, ()), *_PLACES.get(one, ()))}
+    names = {name for one in changed for name in _RESETS.get(one, ())}
     return names - {"signal"} if is_file and "source" not in changed else names
 
 

@@ -15,6 +15,7 @@ from mast_dashboard.text.annotation_words import VERDICTS, NoteLine, note_line
 from mast_dashboard.text.links import Links
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import options
+from mast_dashboard.web.components.region_view import RegionView
 from mast_dashboard.web.components.sections import Box, Filled, block, card_box, row_box
 from mast_dashboard.web.components.text import actions, card_head
 from mast_dashboard.web.page_context import PageContext
@@ -80,19 +81,19 @@ def section() -> Box:
     )
 
 
-def _list(shown: Any) -> Any:
+def _list(shown: RegionView) -> Any:
     lines = [note_line(one) for one in shown.context.scope.annotations.notes_on(shown.report)]
     return listed(lines) if lines else html.P("None yet.", className="muted")
 
 
-def _subjects(shown: Any) -> list[dict[str, str]]:
+def _subjects(shown: RegionView) -> list[dict[str, str]]:
     onsets = shown.detail.waves().onset.iloc[::-1]
     return options(
         {str(day.date()): f"The alarm of {words.day(day)}" for day in onsets} | {ON_REGION: shown.detail.name}
     )
 
 
-def _likeliest_subject(shown: Any) -> str:
+def _likeliest_subject(shown: RegionView) -> str:
     """The alarm in view, or else the one that stands."""
     dates, focus = shown.report.alarm_dates.get(shown.detail.name, []), shown.context.view.focus
     return str(focus if focus in dates[::2] else dates[-1] if len(dates) % 2 else ON_REGION)

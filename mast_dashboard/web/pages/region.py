@@ -1,9 +1,8 @@
 """Where does this region stand, and why?"""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import dash_mantine_components as dmc
-import pandas as pd
 from dash import dcc, html
 
 from mast_core.situation import Category
@@ -12,12 +11,9 @@ from mast_dashboard.charts.evidence import evidence_figure
 from mast_dashboard.charts.groups import groups_figure
 from mast_dashboard.charts.region import counts_figure
 from mast_dashboard.charts.seasons import seasons_figure
-from mast_dashboard.charts.timespan import Focus, Span, shown_span
+from mast_dashboard.charts.timespan import shown_span
 from mast_dashboard.disclosure import (
-    AgencyLevel,
     RegionDetail,
-    Report,
-    WeeksAhead,
     at_level,
     groups_of,
     parents_calls,
@@ -27,17 +23,17 @@ from mast_dashboard.query.request import LIVE_IDS
 from mast_dashboard.text import explanation, words
 from mast_dashboard.text.annotation_words import LEVEL, current_verdicts, level_periods, level_sentence
 from mast_dashboard.text.caveats import Caveat
-from mast_dashboard.text.columns import status_cells
 from mast_dashboard.text.credits import picture_caption
 from mast_dashboard.text.forecast_words import forecast_sentence
-from mast_dashboard.text.headlines import measure, region_headline
-from mast_dashboard.text.labels import CATEGORIES, REASONS
+from mast_dashboard.text.headlines import measure
+from mast_dashboard.text.labels import CATEGORIES
 from mast_dashboard.text.links import Links
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.track_record.focus import focus_of
-from mast_dashboard.web.components import exclusions, notes
+from mast_dashboard.web.components import exclusions, notes, region_tables
 from mast_dashboard.web.components.chart import Chart, Drawing
 from mast_dashboard.web.components.controls import page_control
+from mast_dashboard.web.components.region_view import RegionView
 from mast_dashboard.web.components.sections import Box, Filled, block, card_block, card_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
@@ -45,7 +41,6 @@ from mast_dashboard.web.components.text import (
     badge,
     caption,
     card_head,
-    csv_button,
     file_button,
     heading,
     link_button,
@@ -58,27 +53,6 @@ HOW_TO_READ = (
     "Each report is set against the same days about three weeks earlier. Ratios above δ add to the evidence, and those "
     "below take from it. The alarm comes when it crosses the threshold."
 )
-
-
-class RegionView(NamedTuple):
-    context: PageContext
-    detail: RegionDetail
-    span: Span
-    focus: Focus | None
-    ahead: WeeksAhead
-    groups: dict[str, Report]
-    rule: AgencyLevel | None
-
-    @property
-    def report(self) -> Report:
-        return self.detail.report
-
-    @property
-    def headline(self) -> str:
-        return region_headline(self.detail.row, self.report)
-
-    def drawing(self, figure: Any, *head: Any) -> Drawing:
-        return Drawing(figure, list(head), self.detail.name, picture_caption(self.report))
 
 
 def page() -> WebPage:
@@ -99,7 +73,7 @@ def page() -> WebPage:
         card_box(
             card_head("Group by group"),
             Chart("region-groups", _groups),
-            block("region-group-calls", _group_calls),
+            block("region-group-calls", region_tables.group_calls),
             id="region-groups-box",
             className="card holder",
             shown_if=lambda shown: shown.groups,
@@ -107,15 +81,15 @@ def page() -> WebPage:
         Chart("region-seasons", _seasons),
         Chart("region-evidence", _evidence),
         Box(
-            card_block("region-alarms", _past_alarms),
+            card_block("region-alarms", region_tables.past_alarms),
             card_box(
-                block("region-risks", _by_risk),
+                block("region-risks", region_tables.by_risk),
                 id="region-risks-card",
                 shown_if=lambda shown: shown.detail.shows_evidence,
             ),
             className="columns",
         ),
-        card_box(block("region-reports", _doubtful_reports), exclusions.section()),
+        card_box(block("region-reports", region_tables.doubtful_reports), exclusions.section()),
     ]
     return WebPage("region", "/region/<region>", _load, _margins, sections, effort=Effort.STATUS)
 
@@ -247,87 +221,3 @@ def _parents_call(detail: RegionDetail, links: Links) -> list[html.P]:
             )
         )
     return lines
-
-
-def _group_calls(shown: RegionView) -> list[Any]:
-    groups, links = shown.groups, shown.context.links
-    columns = {
-        "chance_of_rise": "Chance of a rise",
-        "latest": "Latest week",
-        "per_100k": "Per 100,000",
-        "since": "Alarm, on figures to",
-    }
-    rows = []
-    for label, report in groups.items():
-        cells = status_cells(report.calls.iloc[0], report)
-        call, category = cells["standing"], report.calls.call.iloc[0].category
-        standing = [badge(category), html.Small(call.note), html.Small(call.warning, className="flag")]
-        figures = ([cells[name].text, html.Small(cells[name].note)] for name in columns)
-        rows.append([dcc.Link(label, href=links.here(group=label)), standing, *figures])
-    note = "Each group is tested on its own, so each has the false-alarm risk of a region."
-    return [table("The groups' calls", ["Group", "Status", *columns.values()], rows), caption(note)]
-
-
-def _past_alarms(shown: RegionView) -> list[Any]:
-    detail, links = shown.detail, shown.context.links
-    rows = (
-        [
-            [
-                dcc.Link(words.day(wave.onset), href=links.here(focus=wave.onset.date())),
-                html.Small(wave.warning and f"⚠ {wave.warning}", className="flag"),
-            ],
-            words.day(wave.rise_began),
-            "not yet" if pd.isna(wave.end) else words.day(wave.end),
-        ]
-        for wave in detail.waves().iloc[::-1].itertuples()
-    )
-    head = card_head("Past alarms", csv_button(links.csv("alarms", region=detail.name), "past alarms"))
-    return [head, table("Past alarms", ["Raised on figures to", "Rise began about", "Ended on figures to"], rows)]
-
-
-def _by_risk(shown: RegionView) -> list[Any]:
-    detail, links = shown.detail, shown.context.links
-    risks = detail.by_risk()
-    rows = (
-        [
-            [
-                dcc.Link(words.risk(one.risk), href=links.here(risk=words.risk(one.risk)), scrollToTop=False),
-                html.Small(words.risk_meaning(one.risk)),
-            ],
-            "none" if pd.isna(one.latest_onset) else words.day(one.latest_onset),
-            "yes" if one.open else "no",
-        ]
-        for one in risks.itertuples()
-    )
-    chosen = list(risks.risk).index(detail.report.settings.risk)
-    return [
-        card_head("How the alarm moves with R", csv_button(links.csv("by-risk", region=detail.name), "alarms by risk")),
-        table("Alarms by risk", ["False-alarm risk R", "Latest alarm", "Still standing"], rows, chosen),
-        caption(
-            "A higher risk can show a later date: it may have called an earlier rise, ended it, and called "
-            "this one anew."
-        ),
-    ]
-
-
-def _doubtful_reports(shown: RegionView) -> list[Any]:
-    """Newest first, with a run of days that share a reason as one row."""
-    detail, span, links = shown.detail, shown.span, shown.context.links
-    noted = detail.report.notes.join(detail.series().reported, on="date")
-    noted = noted[noted.date.between(*span)]
-    follows = (noted.date.diff().dt.days == detail.report.signal.step_days) & (noted.reason == noted.reason.shift())
-    runs = noted.groupby((~(follows & noted.reason.isin(["silent", "missing"]))).cumsum()).agg(
-        first=("date", "min"), last=("date", "max"), reason=("reason", "first"), reported=("reported", "first")
-    )
-    rows = (
-        [
-            words.span(run.first, run.last),
-            words.figure(run.reported, detail.report.signal),
-            words.capitalised(REASONS[run.reason]),
-        ]
-        for run in runs.iloc[::-1].itertuples()
-    )
-    head = card_head(
-        "Reports not taken at face value", csv_button(links.csv("notes", region=detail.name), "these reports")
-    )
-    return [head, table("Doubtful reports", ["Date", "Reported", "Why"], rows)]

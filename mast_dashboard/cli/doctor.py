@@ -139,7 +139,7 @@ def _channels(in_use: list[str]) -> Iterator[Finding]:
     names = sorted({*config().channel, *in_use})
     for name in names:
         if fault := channels.fault_of(name):
-            mend = "Set it to an Apprise URL, as in docs/workspaces.md."
+            mend = "Set it to an Apprise URL, as in docs/alerts.md."
             yield Finding("problem", f"channel {name}", f"Nothing can be sent: {fault}.", mend)
         else:
             yield Finding("ok", f"channel {name}", "Apprise understands its address. No message was sent.")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from data_sources import AmbiguousFileError
-from mast_dashboard.cli import commands, doctor, workspace, workspace_flags
+from mast_dashboard.cli import commands, doctor, notify, workspace_flags
 from mast_dashboard.cli.flags import (
     FILE_OPTIONS,
     add_analysis_flags,
@@ -117,8 +117,7 @@ def _parser() -> Parser:
     workspace_flags.add_commands(
         partial(_command, kept.add_subparsers(required=True, metavar="COMMAND"), "mast workspace")
     )
-    notify = command("notify", "Send each workspace's news that is due, and exit.", workspace.send_news)
-    notify.add_argument("--dry-run", action="store_true", help="Print what is due, and send nothing.")
+    notify.add_flags(command("notify", "Send each workspace's news that is due, and exit.", notify.run))
 
     flags = command("doctor", "Check the folders, the publishers' files and the channels.", doctor.run)
     flags.add_argument("--source", action="append", help="Check only this source's files. Default: all.")

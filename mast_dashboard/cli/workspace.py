@@ -1,4 +1,4 @@
-"""`mast workspace` and `mast notify`."""
+"""`mast workspace`."""
 
 import sys
 from argparse import Namespace
@@ -8,20 +8,18 @@ from functools import partial
 
 import pandas as pd
 
-from data_sources import DataError, read_path
+from data_sources import read_path
 from mast_dashboard.cli.commands import note, out, reported, show, write
 from mast_dashboard.cli.flags import (
     file_options,
     query_of,
 )
 from mast_dashboard.cli.links import first_links, main_links, print_links
-from mast_dashboard.config import config
 from mast_dashboard.disclosure import AgencyLevel
 from mast_dashboard.errors import SettingError
 from mast_dashboard.query.settings import Settings
 from mast_dashboard.text.formats import printable
 from mast_dashboard.workspaces import editing, exports, store, transfer
-from mast_dashboard.workspaces.alerts.notify import notify
 from mast_dashboard.workspaces.reading_links import link_named, with_link
 from mast_dashboard.workspaces.records import READERS, Workspace
 from mast_dashboard.workspaces.saved_levels import level_in_force, typed_level, with_level
@@ -183,21 +181,6 @@ def remove(arguments: Namespace) -> None:
     _confirm(arguments, f"Delete {workspace.name!r}, with its exports and notes, for good?", "Nothing was deleted.")
     store.remove(workspace.edit_key)
     note(f"Deleted the workspace {workspace.name!r}.")
-
-
-def send_news(arguments: Namespace) -> None:
-    outcomes = []
-    for one in notify(config().site(), dry_run=arguments.dry_run):
-        outcomes.append(one.outcome)
-        if one.message:
-            head = printable(f"{'Would send' if arguments.dry_run else 'Sent'} to {one.channel}: {one.message.title}")
-            out(f"{head}\n" + (f"\n{one.message.body}\n\n" if arguments.dry_run else ""))
-        else:
-            note(f"{one.workspace}{f', to {one.channel}' if one.channel else ''}: {one.problem}")
-    if not outcomes:
-        note("Nothing is due.")
-    if "failed" in outcomes:
-        raise DataError("Not everything could be checked and sent. The next run tries again.")
 
 
 def _day(arguments: Namespace) -> date | None:

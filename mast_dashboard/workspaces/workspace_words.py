@@ -6,7 +6,7 @@ from data_sources.registry import SOURCES
 from mast_dashboard.text import words
 from mast_dashboard.text.links import Links
 from mast_dashboard.workspaces.exports import Added
-from mast_dashboard.workspaces.records import Delivery, Link, Workspace
+from mast_dashboard.workspaces.records import Link, Workspace
 
 
 def follows(workspace: Workspace) -> str:
@@ -47,19 +47,6 @@ def what_it_shows(link: Link) -> str:
 def moment(when: datetime) -> str:
     local = when.astimezone()
     return f"{words.day(local)}, {local:%H:%M %Z}"
-
-
-def delivery_sentence(delivery: Delivery | None) -> str:
-    if delivery is None or delivery.sent_at is None:
-        return "Nothing has been sent yet."
-    return f"Last sent on {moment(delivery.sent_at)}: “{delivery.sent_title}”."
-
-
-def failure_sentence(delivery: Delivery) -> str:
-    if not (delivery.problem and delivery.failed_at):
-        return ""
-    tries = words.counted(delivery.failures, "try", "tries")
-    return f"{delivery.problem} That was on {moment(delivery.failed_at)}, after {tries}. It will be tried again."
 
 
 def home_of(workspace: Workspace, root: str, key: str) -> str:

@@ -1,4 +1,4 @@
-"""An editor's forms for a workspace: its name, its alerts, the agency's level, and deleting it."""
+"""An editor's forms for a workspace: its name, the agency's level, and deleting it."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Dash, Input, State, dcc, html
 
-from mast_dashboard.config import config
 from mast_dashboard.disclosure.annotations import LONGEST_NAME
 from mast_dashboard.query.request import LIVE
 from mast_dashboard.text import words
@@ -16,11 +15,10 @@ from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.sections import Box, Filled, block, card_box
 from mast_dashboard.web.components.text import actions, caption, card_head
 from mast_dashboard.web.page_context import PageContext
-from mast_dashboard.workspaces import editing, store
+from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.records import Workspace
 from mast_dashboard.workspaces.saved_levels import level_in_force, level_scale, typed_level, with_level
 from mast_dashboard.workspaces.scope import Scope
-from mast_dashboard.workspaces.workspace_words import delivery_sentence, ending_sentences, failure_sentence
 
 # The workspace as this page shows it, so that a save never overwrites what a colleague has changed since.
 SEEN, _SEEN_FIELDS = State("workspace-seen", "data"), {"name", "links", "channels", "levels"}
@@ -34,12 +32,8 @@ def seen_store() -> Filled:
     return Filled(dcc.Store("workspace-seen"), data=seen)
 
 
-def alerts_form() -> Box:
-    return _form("alerts", "Alerts", _alerts, "channels-save", save_channels, "channels")
-
-
 def level_form() -> Box:
-    return _form(
+    return form(
         "level", LEVEL, _level, "level-save", save_level, "level-source", "level-on", "level-unit", "level-weeks"
     )
 
@@ -48,10 +42,10 @@ def name_form() -> Box:
     def follow_deletion(app: Dash) -> None:
         edits.on_edit(app, Input("delete", "submit_n_clicks"), "name-said", delete, outputs=[edits.GO])
 
-    return Box(_form("name", "Name, and deleting", _name, "name-save", rename, "name-text"), callbacks=follow_deletion)
+    return Box(form("name", "Name, and deleting", _name, "name-save", rename, "name-text"), callbacks=follow_deletion)
 
 
-def _form(
+def form(
     name: str, title: str, fields: Callable[[Workspace], Any], button: str, save: Callable[..., edits.Done], *ids: str
 ) -> Box:
     def follow_saving(app: Dash) -> None:
@@ -61,7 +55,7 @@ def _form(
     return card_box(card_head(title), body, edits.status(f"{name}-said"), callbacks=follow_saving)
 
 
-def _kept(workspace: Workspace) -> dict[str, Any]:
+def kept(workspace: Workspace) -> dict[str, Any]:
     """What was typed in one form outlasts the saving of another."""
     return {"persistence": str(workspace.created_at), "persistence_type": "memory"}
 
@@ -70,45 +64,13 @@ def as_seen(context: PageContext, seen: dict[str, Any]) -> Workspace:
     return context.scope.editable.changed(**{name: seen[name] for name in _SEEN_FIELDS})
 
 
-def _alerts(workspace: Workspace) -> list[Any]:
-    about = caption(
-        "One message for each new week with news: a new or withdrawn alarm, a peak passed, or the agency's level "
-        "crossed. One more says when the data stop arriving. Each holds the team's link."
-    )
-    if not (names := list(dict.fromkeys([*config().channel, *workspace.channels]))):
-        return [about, html.P("This site has no channels. Its operator can add e-mail, Teams, Slack or a webhook.")]
-    sent, boxes = store.deliveries(workspace.edit_key), []
-    for name in names:
-        is_chosen = name in workspace.channels
-        failure = failure_sentence(sent[name]) if is_chosen and name in sent else ""
-        boxes.append(
-            dmc.Checkbox(
-                label=name, value=name, description=delivery_sentence(sent.get(name)) if is_chosen else "", mt="xs"
-            )
-        )
-        boxes += [html.P(f"⚠ {failure}", className="caption flag")] if failure else []
-    simulated = [caption("Simulated data never send a message.")] if workspace.view.get("source") == ("demo",) else []
-    chosen = dmc.CheckboxGroup(
-        boxes, id="channels", label="Send to", value=list(workspace.channels), **_kept(workspace)
-    )
-    ended = [html.P(f"⚠ {text}", className="caption flag") for text in ending_sentences(workspace)]
-    return [about, *simulated, *ended, chosen, actions(edits.button("Save the channels", "channels-save"))]
-
-
-def save_channels(context: PageContext, seen: dict[str, Any], names: list[str]) -> edits.Done:
-    saved = store.save(workspace := as_seen(context, seen), editing.with_channels(workspace, names or ()))
-    return edits.Done(
-        "Saved. The first message tells of every alarm that stands." if saved.channels else "Saved. No alert is sent."
-    )
-
-
 def _level(workspace: Workspace) -> list[Any]:
     diseases = {source.id: words.capitalised(source.disease) for source in LIVE}
     is_state, last = workspace.kind == "state", workspace.levels[-1] if workspace.levels else None
     rule, scale = last and level_in_force(workspace, last.subject.source), level_scale(workspace)
     is_rate = rule.per_100k if rule else scale == 1
     units = {"own": "% of visits"} if scale > 1 else _UNITS
-    number: Any = {"allowNegative": False, "hideControls": True} | _kept(workspace)
+    number: Any = {"allowNegative": False, "hideControls": True} | kept(workspace)
     held = [
         html.Li(
             f"{diseases[one.subject.source]}: on at {one.rule.on:g} {_UNITS['rate' if one.rule.per_100k else 'own']}."
@@ -126,7 +88,7 @@ def _level(workspace: Workspace) -> list[Any]:
         ),
         dmc.NumberInput(id="level-on", label="On at", value=round(scale * rule.on, 9) if rule else "", w=90, **number),
         edits.choice(
-            id="level-unit", label="Unit", data=options(units), value="rate" if is_rate else "own", **_kept(workspace)
+            id="level-unit", label="Unit", data=options(units), value="rate" if is_rate else "own", **kept(workspace)
         ),
         dmc.NumberInput(
             id="level-weeks",
@@ -163,7 +125,7 @@ def _name(workspace: Workspace) -> list[Any]:
         value=workspace.name,
         inputProps={"maxLength": LONGEST_NAME},
         flex="0 1 380px",
-        **_kept(workspace),
+        **kept(workspace),
     )
     question = f"Delete “{workspace.name}”, with its exports and notes? This cannot be undone."
     return [

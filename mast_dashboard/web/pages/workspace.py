@@ -18,6 +18,7 @@ from mast_dashboard.text.links import Links, merged
 from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.web.components import edits, notes, upload_form, workspace_forms
+from mast_dashboard.web.components.alerts_form import alerts_form
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.link_form import link_form
 from mast_dashboard.web.components.sections import Box, Section, block, card_block, card_box
@@ -60,7 +61,7 @@ def page() -> WebPage:
         ),
         Box(
             link_form(),
-            Box(workspace_forms.alerts_form(), workspace_forms.level_form(), className="columns"),
+            Box(alerts_form(), workspace_forms.level_form(), className="columns"),
             workspace_forms.seen_store(),
             id="workspace-editing",
             shown_if=lambda saved: saved.may_edit,

@@ -3,8 +3,9 @@
 import base64
 import re
 from datetime import timedelta
+from ipaddress import ip_address, ip_network
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 from urllib.parse import urlsplit
 
 from pydantic import Field, SecretStr, field_validator
@@ -38,9 +39,19 @@ class Config(DataConfig):
     upload_hours: float = Field(default=24, gt=0)
     upload_quota_mb: float = Field(default=1024, gt=0)
     workspaces: bool = True
-    most_workspaces: int = Field(default=200, ge=1)
+    most_workspaces: int = Field(default=1000, ge=1)
     workspace_quota_mb: float = Field(default=2048, gt=0)
+    user_workspaces: int = Field(default=20, ge=1)
+    user_quota_mb: float = Field(default=256, gt=0)
+    require_sign_in: Literal["storing", "editing", "links", "site"] = "storing"
+    session_hours: float = Field(default=12, gt=0, le=24 * 366)
+    oidc_issuer: str = ""
+    oidc_client_id: str = ""
+    oidc_client_secret: SecretStr = SecretStr("")
+    oidc_groups: str = ""
+    oidc_domains: str = ""
     user_header: str = ""
+    trusted_proxies: str = "127.0.0.0/8,::1"
     channel: Annotated[dict[str, SecretStr], NoDecode] = Field(default_factory=dict)
     notify_seconds: int = Field(default=300, ge=0)
     send_seconds: float = Field(default=30, gt=0)
@@ -76,6 +87,23 @@ class Config(DataConfig):
             raise ValueError("should be a header's name, such as X-Remote-User")
         return text
 
+    @field_validator("oidc_issuer")
+    @classmethod
+    def _a_provider(cls, text: str) -> str:
+        address = urlsplit(text)
+        if text and not (address.scheme == "https" or (address.scheme == "http" and is_loopback(address.hostname))):
+            raise ValueError("should be the provider's https address, such as https://agency.okta.com")
+        return text.removesuffix("/.well-known/openid-configuration")
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _networks(cls, text: str) -> str:
+        try:
+            list(map(ip_network, items(text)))
+        except ValueError:
+            raise ValueError("should be addresses or networks, such as 10.0.0.7,172.17.0.0/16") from None
+        return text
+
     @field_validator("channel", mode="before")
     @classmethod
     def _named(cls, channels: Any) -> dict[str, str]:
@@ -97,6 +125,20 @@ class Config(DataConfig):
         return timedelta(hours=min(self.upload_hours, LONGEST_UPLOAD_HOURS))
 
     @property
+    def is_shared(self) -> bool:
+        """Whether the variables speak of other visitors than this machine's own."""
+        others = self.public_url or self.allowed_hosts or self.user_header or self.oidc_issuer
+        return bool(others) or self.require_sign_in != "storing"
+
+    @property
+    def has_local_accounts(self) -> bool:
+        return not (self.oidc_issuer or self.user_header)
+
+    def is_proxy(self, address: str | None) -> bool:
+        """A Unix socket's client has no address."""
+        return not address or any(ip_address(address) in ip_network(one) for one in items(self.trusted_proxies))
+
+    @property
     def trusted_hosts(self) -> list[str] | None:
         """None allows any. The machine's own names stay, for health checks."""
         names = self.allowed_hosts.lower().replace(",", " ").split()
@@ -108,8 +150,32 @@ class Config(DataConfig):
         return self.public_url or f"http://{address}{self.prefix or '/'}"
 
 
+def items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return ip_address(host or "").is_loopback
+    except ValueError:
+        return f".{host}".lower().endswith(".localhost")
+
+
 def config() -> Config:
     return Config.current()
+
+
+def check_provider() -> None:
+    """With no group or domain, anyone with an account there would be let in: guests, students or the public."""
+    site = config()
+    needed = {
+        "MAST_OIDC_ISSUER": site.oidc_issuer,
+        "MAST_OIDC_CLIENT_ID": site.oidc_client_id,
+        "MAST_OIDC_CLIENT_SECRET": site.oidc_client_secret.get_secret_value(),
+        "MAST_OIDC_GROUPS or MAST_OIDC_DOMAINS": items(f"{site.oidc_groups},{site.oidc_domains}"),
+    }
+    if any(needed.values()) and (lacking := [name for name, value in needed.items() if not value]):
+        raise SettingError(f"Signing in with a provider also needs {', and '.join(lacking)}.")
 
 
 class Agency(NamedTuple):

@@ -26,6 +26,10 @@ class NoAreasError(SettingError):
         self.state = state
 
 
+class SignInError(SettingError):
+    """Only a signed-in user may do that."""
+
+
 USER_ERRORS = (SettingError, MastError, DataError)
 
 
@@ -36,4 +40,6 @@ class Statuses(NamedTuple):
 
 def statuses(error: Exception) -> Statuses:
     """Bad input, or else data that cannot be had."""
+    if isinstance(error, SignInError):
+        return Statuses(2, 401)
     return Statuses(2, 400) if isinstance(error, SettingError | MastError | InputError) else Statuses(1, 503)

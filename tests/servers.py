@@ -26,11 +26,22 @@ def wait_until_up(url, process):
 
 
 @contextmanager
-def running(*, command=None, port=None, workers=2, **environment):
+def running(*, command=None, host="127.0.0.1", port=None, workers=2, **environment):
     """Yields the server's address. `environment` must name its MAST_MIRROR and MAST_CACHE."""
     assert {"MAST_MIRROR", "MAST_CACHE"} <= environment.keys()
     port = port or free_port()
-    command = command or [sys.executable, "-m", "mast_dashboard", "serve", "--port", port, "--workers", workers]
+    command = command or [
+        sys.executable,
+        "-m",
+        "mast_dashboard",
+        "serve",
+        "--host",
+        host,
+        "--port",
+        port,
+        "--workers",
+        workers,
+    ]
     process = subprocess.Popen(list(map(str, command)), env=os.environ | {k: str(v) for k, v in environment.items()})
     try:
         url = f"http://127.0.0.1:{port}"

@@ -1,6 +1,7 @@
 """What each command does. Results go to standard output, and notes to standard error."""
 
 import errno
+import os
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from data_sources import Archive, Reading, SourceUnavailableError, load, read_path
+from data_sources import Archive, DataError, Reading, SourceUnavailableError, load, read_path
 from data_sources.atomic import write_atomically
 from data_sources.registry import SOURCES, fetch_all, refresh_if_due
 from mast_core import calibrate
@@ -205,6 +206,12 @@ def out(text: str) -> None:
         sys.stdout.flush()
     except OSError as error:
         # This is how Windows reports a closed pipe.
-        if error.errno == errno.EINVAL:
+        if error.errno in (errno.EINVAL, errno.EPIPE):
             raise BrokenPipeError from error
-        raise
+        drop_output()
+        raise DataError(f"The output was cut short: {error.strerror}.") from None
+
+
+def drop_output() -> None:
+    """Or Python would try to write the rest again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

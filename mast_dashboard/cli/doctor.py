@@ -11,6 +11,8 @@ from tempfile import TemporaryFile
 from typing import Literal, NamedTuple
 
 import pandas as pd
+import psutil
+import requests
 
 from data_sources import DataError
 from data_sources.config import PREFIX
@@ -20,18 +22,23 @@ from data_sources.fetching.refresh import CachedFile
 from data_sources.forecasts import weekly_files
 from data_sources.registry import SOURCES, find_source
 from data_sources.source import Source
+from mast_dashboard.cli.backups import held
 from mast_dashboard.cli.commands import out, show
-from mast_dashboard.config import Config, agency, config
+from mast_dashboard.config import Config, agency, check_provider, config
 from mast_dashboard.errors import USER_ERRORS, SettingError
 from mast_dashboard.query.request import parse
 from mast_dashboard.query.settings import DEFAULT_SOURCE
 from mast_dashboard.text import words
 from mast_dashboard.text.caveats import OLD_AFTER_DAYS
 from mast_dashboard.text.formats import printable
-from mast_dashboard.workspaces import database, store
+from mast_dashboard.workspaces import backups, database, store
 from mast_dashboard.workspaces.alerts import channels
 
 LEAST_FREE_MB = 500
+NETWORK_SYSTEMS = (
+    *("nfs", "nfs4", "cifs", "smb3", "smbfs", "afpfs", "webdav", "davfs", "sshfs", "rclone"),
+    *("ceph", "glusterfs", "lustre", "s3fs", "gcsfuse", "blobfuse", "blobfuse2"),
+)
 
 Severity = Literal["ok", "warning", "problem"]
 
@@ -69,8 +76,13 @@ def _findings(sources: list[Source]) -> Iterator[Finding]:
     yield _folder("MAST_DATA", site.data)
     if site.data.resolve().is_relative_to(site.cache.resolve()):
         yield Finding("warning", "MAST_DATA", "It lies in the cache, which people delete.", "Move it out.")
+    if _is_remote(site.data):
+        observed = "It is on a network folder, whose locks SQLite cannot trust, so the store may be damaged."
+        yield Finding("problem", "MAST_DATA", observed, "Keep it on a local disk, and send backups there instead.")
+    if site.oidc_issuer or site.oidc_client_id:
+        yield _tried("sign-in", _check_sign_in, "The provider answers. Its client secret was not tried.")
+    yield (stored := _store())
     if site.workspaces:
-        yield (stored := _tried("workspaces", _check_store, "The store opens, and is sound."))
         yield from _channels(
             [] if stored.verdict == "problem" else [channel for one in store.every() for channel in one.channels]
         )
@@ -112,9 +124,34 @@ def _check_defaults() -> None:
         raise SettingError(f"{source} has no signal {others[0]!r} at that level. Choose from: {', '.join(offered)}.")
 
 
-def _check_store() -> None:
-    database.check()
-    store.every()
+def _store() -> Finding:
+    try:
+        if not database.exists():
+            return Finding("ok", "workspaces", f"Nothing has been stored in {config().data} yet.")
+        outcome = backups.check()
+    except USER_ERRORS as error:
+        return Finding("problem", "workspaces", str(error))
+    if outcome.damage:
+        mend = "Save what is good with `mast backup`, then `mast restore` that, or an earlier backup."
+        return Finding("problem", "workspaces", " ".join(outcome.damage), mend)
+    return Finding("ok", "workspaces", f"The store opens, and is sound: {held(outcome)}.")
+
+
+def _is_remote(folder: Path) -> bool:
+    place = folder.resolve()
+    above = [one for one in psutil.disk_partitions(all=True) if place.is_relative_to(one.mountpoint)]
+    mount = max(reversed(above), key=lambda one: len(one.mountpoint), default=None)
+    is_remote = mount and (mount.fstype.removeprefix("fuse.") in NETWORK_SYSTEMS or "remote" in mount.opts.split(","))
+    return bool(is_remote) or place.drive.startswith("\\\\")
+
+
+def _check_sign_in() -> None:
+    check_provider()
+    address = f"{config().oidc_issuer.rstrip('/')}/.well-known/openid-configuration"
+    try:
+        requests.get(address, timeout=15).json()["authorization_endpoint"]
+    except (requests.RequestException, LookupError, TypeError):
+        raise DataError(f"No provider answers at {address}.") from None
 
 
 def _folder(name: str, folder: Path) -> Finding:

@@ -1,7 +1,7 @@
 """Flags, made from the same models that parse a URL, so that both have the same names and messages."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
@@ -14,6 +14,8 @@ from mast_dashboard.query.request import NAMES, Query
 from mast_dashboard.query.settings import Origin, Settings, View
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.scope import Scope
+
+Command = Callable[[str, str, Callable[[Namespace], None]], ArgumentParser]
 
 FILE_OPTIONS = tuple(name for name in ReadSpec.model_fields if name != "signal")
 _SPEC_ONLY = ("measures", "default_signal", "value_columns")

@@ -1,7 +1,6 @@
 """The commands and their flags."""
 
 import io
-import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
@@ -11,9 +10,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from data_sources import AmbiguousFileError
-from mast_dashboard.cli import commands, doctor, notify, workspace_flags
+from mast_dashboard.cli import backups, commands, doctor, notify, users, workspace_flags
 from mast_dashboard.cli.flags import (
     FILE_OPTIONS,
+    Command,
     add_analysis_flags,
     add_flags,
     add_format_flag,
@@ -39,6 +39,9 @@ class Parser(ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.FileIO):
+        # With PYTHONUNBUFFERED, a write that a full disk cuts short would raise no error.
+        sys.stdout = open(raw.fileno(), "w", encoding="utf-8", closefd=False)  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         # On Windows a redirected stream would otherwise have no room for δ, or for many a place name.
         if isinstance(stream, io.TextIOWrapper):
@@ -55,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return statuses(error).exit
     except BrokenPipeError:
         # The reader has had enough, as `head` does.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        commands.drop_output()
     except KeyboardInterrupt:
         return 130
     return 0
@@ -67,6 +70,11 @@ def _command(choices: Any, parent: str, name: str, summary: str, run: Callable[[
     )
     flags.set_defaults(run=run)
     return flags
+
+
+def _group(choices: Any, name: str, summary: str) -> Command:
+    group = choices.add_parser(name, help=summary, description=summary, prog=f"mast {name}")
+    return partial(_command, group.add_subparsers(required=True, metavar="COMMAND"), f"mast {name}")
 
 
 def _parser() -> Parser:
@@ -112,11 +120,11 @@ def _parser() -> Parser:
     bulletin.add_argument("--message", default="", metavar="TEXT", help="The analyst's key message.")
     add_flags(bulletin, "settings", Settings, BULLETIN_SETTINGS)
 
-    summary = "Keep a view, with its weekly exports, notes and alerts."
-    kept = choices.add_parser("workspace", help=summary, description=summary, prog="mast workspace")
     workspace_flags.add_commands(
-        partial(_command, kept.add_subparsers(required=True, metavar="COMMAND"), "mast workspace")
+        _group(choices, "workspace", "Keep a view, with its weekly exports, notes and alerts.")
     )
+    users.add_commands(_group(choices, "user", "Manage a shared site's users, and their scripts' tokens."))
+    backups.add_commands(command)
     notify.add_flags(command("notify", "Send each workspace's news that is due, and exit.", notify.run))
 
     flags = command("doctor", "Check the folders, the publishers' files and the channels.", doctor.run)

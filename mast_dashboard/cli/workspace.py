@@ -8,7 +8,7 @@ from functools import partial
 
 import pandas as pd
 
-from data_sources import read_path
+from data_sources import DataError, read_path
 from mast_dashboard.cli.commands import note, out, reported, show, write
 from mast_dashboard.cli.flags import (
     file_options,
@@ -21,7 +21,7 @@ from mast_dashboard.query.settings import Settings
 from mast_dashboard.text.formats import printable
 from mast_dashboard.workspaces import editing, exports, store, transfer
 from mast_dashboard.workspaces.reading_links import link_named, with_link
-from mast_dashboard.workspaces.records import READERS, Workspace
+from mast_dashboard.workspaces.records import READERS, Export, Workspace
 from mast_dashboard.workspaces.saved_levels import level_in_force, typed_level, with_level
 from mast_dashboard.workspaces.scope import Scope
 from mast_dashboard.workspaces.workspace_words import added_sentence, follows
@@ -156,12 +156,22 @@ def list_exports(arguments: Namespace) -> None:
 
 
 def export(arguments: Namespace) -> None:
-    text = transfer.exported(store.by_name(arguments.name))
+    text, damaged = transfer.exported(store.by_name(arguments.name))
     if arguments.output is None:
         out(f"{text}\n")
-        return
-    write(arguments.output, text, mode=0o600)
-    note("It holds the editing link, so keep it as you would the data.")
+    elif damaged and arguments.output.is_file():
+        raise DataError(
+            f"{_damaged(damaged)} So {arguments.output} was not replaced. To save the rest, name a new file."
+        )
+    else:
+        write(arguments.output, text, mode=0o600)
+        note("It holds the editing link, so keep it as you would the data.")
+    if damaged:
+        raise DataError(f"{_damaged(damaged)} All the rest was written.")
+
+
+def _damaged(damaged: list[Export]) -> str:
+    return " ".join(f"The export of {one.day} is damaged." for one in damaged)
 
 
 def import_(arguments: Namespace) -> None:
@@ -171,9 +181,11 @@ def import_(arguments: Namespace) -> None:
         content = path.read_bytes()
     except OSError as error:
         raise SettingError(f"Cannot read {path}: {error.strerror}.") from None
-    workspace = transfer.imported(content, arguments.name)
+    workspace, damaged = transfer.imported(content, arguments.name)
     note(f"Imported the workspace {workspace.name!r}.")
     print_links(workspace)
+    if damaged:
+        raise DataError(f"{_damaged(damaged)} All the rest was imported. Add the original file again.")
 
 
 def remove(arguments: Namespace) -> None:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import get_args
 
-from mast_dashboard.cli import links, workspace
+from mast_dashboard.cli import links, users, workspace
 from mast_dashboard.cli.flags import (
     FILE_OPTIONS,
+    Command,
     add_analysis_flags,
     add_flags,
     add_format_flag,
@@ -17,8 +18,6 @@ from mast_dashboard.cli.flags import (
 from mast_dashboard.disclosure.annotations import Verdict
 from mast_dashboard.query.settings import Origin, Settings
 from mast_dashboard.workspaces.records import TEAM
-
-Command = Callable[[str, str, Callable[[Namespace], None]], ArgumentParser]
 
 _DAY = "The day that the export was made. Default: the day in it or in its name, or today, within a week of its end."
 
@@ -75,6 +74,13 @@ def add_commands(command: Command) -> None:
     )
     flags.add_argument("--remove", action="store_true", help="Delete it.")
     add_format_flag(named("links", "A workspace's reading links, and what each shows.", links.list_links))
+
+    flags = named("colleagues", "Who has it in their list, on a shared site.", users.colleagues)
+    for flag in ("--add", "--remove"):
+        flags.add_argument(flag, action="append", default=[], metavar="USER")
+    add_format_flag(flags)
+    named("new-editing-link", "Replace the editing link, so that the old one stops working.", users.new_editing_link)
+    add_format_flag(named("history", "Who changed what, and when, newest first.", users.list_history))
 
     flags = named("note", "Record a verdict on a region, or on one of its alarms.", workspace.write_note)
     flags.add_argument("--region", action="append", required=True)

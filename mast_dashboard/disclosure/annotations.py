@@ -53,7 +53,7 @@ class SavedLevel(Validated):
 class Note(Validated):
     """`alarm` is the date that its alarm bore then; without one it is about the region.
 
-    An author who `is_signed_in` was named by the proxy. Any other typed their own name.
+    An author who `is_signed_in` was named by their account. Any other typed their own name.
     """
 
     id: Key = Field(default_factory=new_key)

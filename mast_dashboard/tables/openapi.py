@@ -18,6 +18,7 @@ _FILE = {"required": True, "content": {"application/octet-stream": {"schema": {"
 _OF_VIEW = ("region", "state", "show", "search", "sort", "weeks")
 _REFUSALS = {
     "400": "Bad input, or a question about a file.",
+    "401": "It needs a token, or the one sent is no longer good.",
     "503": "The data cannot be had, or the server is busy.",
 }
 _OF_FILES = _REFUSALS | {
@@ -32,6 +33,8 @@ def openapi(root: str) -> dict[str, Any]:
     return {
         "openapi": "3.1.0",
         "info": {"title": "MAST wave onset", "version": version("mast-dashboard")},
+        "components": {"securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
+        "security": [{}, {"token": []}],
         "servers": [{"url": f"{root}api/v1"}],
         "paths": {f"/{name}": {"get": _of_table(table)} for name, table in TABLES.items()} | _of_files(),
     }

@@ -21,11 +21,12 @@ from mast_dashboard.tables.openapi import openapi
 from mast_dashboard.tables.registry import TABLES, ApiTable
 from mast_dashboard.text.formats import to_csv, to_json
 from mast_dashboard.text.links import Links
-from mast_dashboard.text.templates import render
 from mast_dashboard.web import work_queue
 from mast_dashboard.web.hosting import site_address
 from mast_dashboard.web.receiving import has_hung_up
+from mast_dashboard.web.sign_in import gate
 from mast_dashboard.workload import Effort
+from mast_dashboard.workspaces.accounts.visitor import require_sign_in
 from mast_dashboard.workspaces.scope import Scope
 
 SHAPES_SECONDS = 86_400
@@ -70,9 +71,9 @@ def routes(root: str) -> Blueprint:
     @api.get("/bulletin.html")
     def the_bulletin() -> Response:
         scope, home = Scope(_settings_in_link()), home_state()
-        asked = scope.public_request
+        asked, message = scope.public_request, _key_message()
         state = state_named(asked.view.state or (home.name if home else None))
-        diseases, message = diseases_of(state, asked, scope.timeout), request.args.get("message", "")
+        diseases = diseases_of(state, asked, scope.timeout)
         text = bulletin(diseases, asked.settings, message, scope.annotations)
         return _document(text, f"mast-bulletin-{state.postal}-{asked.settings.as_of or date.today()}.html")
 
@@ -84,10 +85,9 @@ def routes(root: str) -> Blueprint:
         text = _in_turn(scope, Effort.FEED, lambda: cached_feed(scope.data, scope.settings, scope.request.view, links))
         return Response(text, mimetype="application/atom+xml")
 
-    def refusal(error: Exception) -> tuple[Response, int]:
-        is_browser = request.accept_mimetypes.best_match(["application/json", "text/html"]) == "text/html"
-        if is_browser and request.endpoint in ("api.the_brief", "api.the_bulletin", "api.the_feed"):
-            return Response(render("refusal.html", message=str(error), root=root)), statuses(error).http
+    def refusal(error: Exception) -> Any:
+        if request.endpoint in ("api.the_brief", "api.the_bulletin", "api.the_feed"):
+            return gate.refusal(error, root)
         return jsonify(error=str(error)), statuses(error).http
 
     for kind in USER_ERRORS:
@@ -104,6 +104,15 @@ def _in_turn(scope: Scope, effort: Effort, work: Callable[[], Any], regions: Seq
     if isinstance(answer, work_queue.Waiting):
         raise work_queue.BusyError
     return answer
+
+
+def _key_message() -> str:
+    """It is printed under the agency's logo, so it must be a user's own words, and not those of a link sent to them."""
+    if (message := request.args.get("message", "")).strip():
+        require_sign_in("put a key message in the bulletin")
+        if gate.is_shared() and request.headers.get("Sec-Fetch-Site", "same-origin") != "same-origin":
+            raise SettingError("A key message cannot come from a link. Write it on the state's page.")
+    return message
 
 
 def _settings_in_link() -> Query:

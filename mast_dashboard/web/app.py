@@ -16,6 +16,8 @@ from mast_dashboard.text.links import Links
 from mast_dashboard.text.templates import ASSETS
 from mast_dashboard.web import api, hosting, jobs, settings_sync, shell, uploading
 from mast_dashboard.web.pages import pages
+from mast_dashboard.web.sign_in import gate
+from mast_dashboard.web.sign_in.routes import routes as sign_in_routes
 
 # Far above any callback's needs. An upload's route sets its own limit.
 LARGEST_REQUEST_BYTES = 2**20
@@ -79,10 +81,11 @@ def create_app(chores: bool = True) -> Dash:
     app.layout = dmc.MantineProvider(shell.layout(), theme=_THEME, forceColorScheme="light")
     shell.register(app)
     settings_sync.register(app)
-    for routes in (api.routes(root), uploading.routes()):
+    for routes in (api.routes(root), uploading.routes(), sign_in_routes(server, root)):
         server.register_blueprint(routes, url_prefix=app.config.routes_pathname_prefix.rstrip("/"))
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
     hosting.secure(app)
+    gate.register(server, root)
     if home := home_state():
 
         @server.before_request

@@ -7,10 +7,12 @@ from dash import html
 
 from data_sources import SourceUnavailableError
 from mast_dashboard.disclosure import RestrictedError
-from mast_dashboard.errors import NeedsDailyDataError, NeedsRealtimeError, NoAreasError
+from mast_dashboard.errors import NeedsDailyDataError, NeedsRealtimeError, NoAreasError, SignInError
 from mast_dashboard.text.links import Links
 from mast_dashboard.web.components.text import actions, link_button
+from mast_dashboard.web.sign_in.gate import sign_in_address
 from mast_dashboard.workspaces.exports import NoExportsError
+from mast_dashboard.workspaces.staff import NotAColleagueError
 from mast_dashboard.workspaces.store import GoneError
 
 
@@ -18,15 +20,25 @@ class ErrorPage(NamedTuple):
     title: str
     message: str
     ways: dict[str, str]
+    leaves_the_app: bool = False
 
     def card(self) -> html.Section:
-        ways = [link_button(label, href, primary=place == 0) for place, (label, href) in enumerate(self.ways.items())]
+        ways = [
+            link_button(label, href, primary=place == 0, refresh=self.leaves_the_app)
+            for place, (label, href) in enumerate(self.ways.items())
+        ]
         return html.Section(
             [html.H1(self.title), dmc.Text(self.message), actions(*ways)], className="card error", role="alert"
         )
 
 
 def error_page(error: Exception, links: Links) -> ErrorPage:
+    if isinstance(error, SignInError):
+        return ErrorPage(
+            "This needs a sign-in", str(error), {"Sign in": sign_in_address(links.root, links.here())}, True
+        )
+    if isinstance(error, NotAColleagueError):
+        return ErrorPage("This workspace is not yours", str(error), {"Your workspaces": f"{links.root}workspace"})
     realtime = {"Use the real-time method": links.here(method=None, risk=None)}
     if isinstance(error, NeedsDailyDataError):
         return ErrorPage(

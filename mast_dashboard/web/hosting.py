@@ -8,7 +8,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from dash import Dash
 from flask import Response, abort, has_request_context, request
 
-from mast_dashboard.config import agency, config
+from mast_dashboard.config import agency, check_provider, config
 from mast_dashboard.web.work_queue import RETRY_SECONDS
 
 _HEADERS = {
@@ -41,7 +41,7 @@ def site_address(root: str) -> str:
 
 def check_settings() -> None:
     """A mistake should stop the server as it starts, not wait for the visitor who happens on it."""
-    config()
+    check_provider()
     agency()
 
 
@@ -78,8 +78,10 @@ def secure(app: Dash) -> None:
             "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
         )
         response.headers.update(_HEADERS | {"Content-Security-Policy": policy})
-        if request.args.keys() & {"upload", "workspace"}:
+        if request.args.keys() & {"upload", "workspace", "message"}:
             response.headers["Cache-Control"] = "no-store"
+        if response.status_code == 401:
+            response.headers["WWW-Authenticate"] = "Bearer"
         if response.status_code == 503:
             response.headers.setdefault("Retry-After", str(RETRY_SECONDS))
         return response

@@ -26,6 +26,7 @@ from mast_dashboard.web.error_page import ErrorPage, error_page
 from mast_dashboard.web.page_context import PageContext, context_at, page_name
 from mast_dashboard.web.receiving import has_hung_up
 from mast_dashboard.workload import Effort, Workload
+from mast_dashboard.workspaces.accounts.visitor import visitor
 
 # Seconds that a page waits for costly work before it shows its progress, and then from one look to the next.
 FIRST_WAIT, NEXT_LOOK = 2, 0.6
@@ -185,7 +186,13 @@ class WebPage:
             fresh = replace(context)
             return self.values(fresh) | self.values_below(fresh)
 
-        key = (context.path, repr(context.given), context.scope.revision)
+        key = (
+            context.path,
+            repr(context.given),
+            context.scope.revision,
+            visitor.get().is_stranger,
+            visitor.get().is_operator,
+        )
         return work_queue.answer(key, whole, workload.cells, keeps_waiting)
 
     def _answer_or_progress(self, context: PageContext, since: float | None) -> tuple[Values, float | None]:

@@ -16,7 +16,8 @@ from mast_dashboard.query.request import NAMES, Query, Request, mistyped
 from mast_dashboard.query.saved_view import expanded
 from mast_dashboard.query.settings import Settings, View
 from mast_dashboard.text.caveats import Caveat, why_simulated
-from mast_dashboard.text.links import Links
+from mast_dashboard.text.links import Links, search
+from mast_dashboard.web.sign_in.gate import sign_in_address
 from mast_dashboard.workload import Workload
 from mast_dashboard.workspaces.records import Link
 from mast_dashboard.workspaces.scope import Scope
@@ -162,6 +163,11 @@ class PageContext:
         # A download would be refused for a region that the page passes over.
         for_files = {"region": self.view.region} if self._regions[1] else {}
         return Links(self.root, self.query, self.path, {**stand_in, **for_files}, self.saved)
+
+    @property
+    def sign_in(self) -> str:
+        """The address of the sign-in, which leads back here."""
+        return sign_in_address(self.root, self.root + self.path + search(self.given))
 
     def passed_on(self, links: Links, path: str, /, **changes: Any) -> str:
         """A document's address gets printed and forwarded, so it never holds an editing key.

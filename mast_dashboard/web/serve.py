@@ -3,16 +3,22 @@
 import gc
 import socket
 import sys
+from typing import Any
 
 from flask import Flask
 
 from data_sources.files.limits import MAX_BYTES
-from mast_dashboard.config import config
+from mast_dashboard.config import DEFAULT_PORT, config
 from mast_dashboard.errors import SettingError
 from mast_dashboard.web import jobs
+from mast_dashboard.web.sign_in import gate
+from mast_dashboard.workspaces.accounts import credentials, users
+from mast_dashboard.workspaces.database import StoreError
 
 # Most only wait: for costly work, for a download or for an upload. Each kind has a bound, which leaves some free.
 THREADS = 96
+# A view can name 1,000 regions.
+LONGEST_ADDRESS = 2**17
 GUNICORN_OPTIONS = {
     # The default worker answers one request at a time, and is killed if that waits 30 s for a download.
     "worker_class": "gthread",
@@ -21,10 +27,10 @@ GUNICORN_OPTIONS = {
     "keepalive": 75,
     "timeout": 120,
     "graceful_timeout": 5,
-    # A view that names many regions has a long address.
-    "limit_request_line": 8190,
+    "limit_request_line": LONGEST_ADDRESS,
     # Two servers would share one control socket.
     "control_socket_disable": True,
+    "on_starting": lambda arbiter: _prepare_gunicorn(arbiter.cfg.address),
     "post_worker_init": lambda _worker: jobs.start_jobs(),
 }
 
@@ -41,6 +47,7 @@ def serve(server: Flask, host: str = "127.0.0.1", port: int = 8050, workers: int
     jobs.listening_at(f"{socket.getfqdn()}:{port}" if host in ("0.0.0.0", "::") else address)
     # Gunicorn does not run on Windows. On macOS, a forked worker can crash as requests looks for a proxy.
     if sys.platform in ("win32", "darwin"):
+        _announce([(host, port)])
         with_waitress(server, address)
     else:
         _with_gunicorn(server, address, workers)
@@ -48,13 +55,44 @@ def serve(server: Flask, host: str = "127.0.0.1", port: int = 8050, workers: int
 
 def with_waitress(server: Flask, address: str) -> None:
     import waitress
+    from waitress.channel import HTTPChannel
+
+    from mast_dashboard.web.waitress_limits import BoundedParser
 
     jobs.start_jobs()
+    HTTPChannel.parser_class = BoundedParser
     # Waitress would spool a large request to disk, and an upload may be a list of patients.
-    largest = 2 * MAX_BYTES
+    largest = MAX_BYTES + 2**20
     limits = {"inbuf_overflow": largest, "max_request_body_size": largest, "connection_limit": 400}
-    # Only by reading ahead does it notice that a client has stopped waiting.
-    waitress.serve(server, listen=address, threads=THREADS, channel_request_lookahead=1, **limits)
+    # Only by reading ahead does it notice that a client has stopped waiting. The gate judges a proxy's headers itself.
+    habits = {"channel_request_lookahead": 1, "clear_untrusted_proxy_headers": False}
+    waitress.serve(server, listen=address, threads=THREADS, **limits | habits)
+
+
+def _prepare_gunicorn(addresses: list[Any]) -> None:
+    from gunicorn.http import message
+
+    # It has no setting between 8,190 bytes and no limit at all.
+    message.MAX_REQUEST_LINE = LONGEST_ADDRESS
+    # A Unix socket is there for a proxy.
+    _announce([one if isinstance(one, tuple) else ("", DEFAULT_PORT) for one in addresses])
+
+
+def _announce(addresses: list[tuple[str, int]]) -> None:
+    """A shared site with no way to sign in yet prints a link that makes its first account."""
+    gate.listen_on(host for host, _ in addresses)
+    if not (gate.is_shared() and config().has_local_accounts):
+        return
+    host, port = addresses[0]
+    host = "127.0.0.1" if host in ("", "0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    try:
+        if any(one.has_password for one in users.accounts()):
+            return
+        link = f"{config().site(f'{host}:{port}')}invitation/{credentials.new_invitation(None)}"
+        said = f"This site is shared, so storing and sending need a sign-in. Make the first account at:\n\n    {link}\n"
+    except StoreError as error:
+        said = f"Nobody can sign in. {error}"
+    print(said, file=sys.stderr, flush=True)
 
 
 def _with_gunicorn(server: Flask, address: str, workers: int) -> None:

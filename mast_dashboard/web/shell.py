@@ -15,10 +15,12 @@ from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.settings import CONTROLS
 from mast_dashboard.web.components import record_note, workspace_bar
 from mast_dashboard.web.components.controls import boxed, control_id, picker, risk_presets, sidebar_control
+from mast_dashboard.web.components.edits import sign_in_link
 from mast_dashboard.web.components.sections import EDITED
-from mast_dashboard.web.components.text import aria, caption
+from mast_dashboard.web.components.text import aria, caption, unseen
 from mast_dashboard.web.page_context import PageContext, context_at
 from mast_dashboard.web.settings_sync import SIDEBAR
+from mast_dashboard.workspaces.accounts.visitor import visitor
 
 WEEK = timedelta(weeks=1)
 STEPS = ("‹ Week back", "Week on ›", "Latest")
@@ -43,7 +45,10 @@ def layout() -> list[Any]:
     )
     unreachable = [
         html.H2("The server did not answer"),
-        html.P("What was on the screen does not match your last change, so it is hidden. Check the connection."),
+        html.P(
+            "What was on the screen does not match your last change, so it is hidden. "
+            "The connection, or your sign-in, may have ended."
+        ),
         html.A("Load the page again", href="", className="button primary"),
     ]
     main = [
@@ -65,6 +70,7 @@ def layout() -> list[Any]:
                 html.A("Skip to the content", href="#main", className="skip"),
                 brand,
                 html.Nav(links, **aria(label="Pages")),
+                html.Div(id="account"),
             ],
             className="masthead",
         ),
@@ -103,6 +109,7 @@ def register(app: Dash) -> None:
     address = [Input("url", "pathname"), Input("url", "search")]
     outputs = {
         "brand": Output("brand", "href"),
+        "account": Output("account", "children"),
         "menu": [
             [Output(f"nav-{page['id']}", name) for name in ("href", "aria-current", "display")] for page in _menu()
         ],
@@ -133,6 +140,7 @@ def register(app: Dash) -> None:
             closed |= {"record"} if context.data.fixes_settings(context.settings) else set()
         return {
             "brand": links.state(home.name) if home else links.to(""),
+            "account": _account(context),
             "menu": [
                 [hrefs[path], "page" if path == here else "false", "none" if path in closed else None] for path in paths
             ],
@@ -167,6 +175,12 @@ def register(app: Dash) -> None:
             *(Input(control_id(name), "value") for name in SIDEBAR),
         ],
     )
+
+
+def _account(context: PageContext) -> html.A | None:
+    if user := visitor.get().user:
+        return html.A([unseen("Your account: "), user.name], href=f"{context.root}account")
+    return sign_in_link(context) if visitor.get().is_stranger else None
 
 
 def _steps(context: PageContext) -> dict[str, date | None]:

@@ -17,13 +17,13 @@ from mast_dashboard.query.read_request import spec_of
 from mast_dashboard.query.request import parse
 from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.web.receiving import BUSY, received
+from mast_dashboard.web.sign_in.gate import PAGE_HEADER
 from mast_dashboard.workspaces import exports, uploads
+from mast_dashboard.workspaces.accounts.visitor import require_sign_in
 from mast_dashboard.workspaces.scope import Scope
 from mast_dashboard.workspaces.workspace_words import added_sentence
 
 TURN_SECONDS = 60
-# The Data page sends this. No other site's page can, since that takes a permission which is never given.
-PAGE_HEADER = "X-Mast-Page"
 
 # A small workbook can unpack to a great deal, so every file takes its turn to be read.
 _reading = Lock()
@@ -68,7 +68,6 @@ def _upload(id: str = "") -> tuple[Response, int]:
 
 
 def _add_export() -> tuple[Response, int]:
-    _refuse_other_sites()
     workspace, options = Scope.of(request.args.get("workspace", "")).editable, _options("workspace", "as_of", "yes")
     day = parse({"as_of": request.args.getlist("as_of")}).settings.as_of
     with _received() as read:
@@ -100,15 +99,8 @@ def _template() -> Response:
 def _admit() -> None:
     if not config().uploads:
         abort(403, "Uploads are turned off on this server.")
-    _refuse_other_sites()
-
-
-def _refuse_other_sites() -> None:
-    # Over plain HTTP a browser sends only Origin, and behind a proxy there is no host to compare that with.
-    site = request.headers.get("Sec-Fetch-Site")
-    is_foreign = site != "same-origin" if site else "Origin" in request.headers and PAGE_HEADER not in request.headers
-    if is_foreign:
-        abort(403, "Another site's page cannot send or delete uploads. Use the Data page.")
+    # Before the file is taken in.
+    require_sign_in("upload, correct or delete a file")
 
 
 def _options(*others: str) -> ReadSpec:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
+from contextvars import copy_context
 from threading import BoundedSemaphore, Lock
 from typing import Any, NamedTuple
 
@@ -66,7 +67,7 @@ def _joined(key: Hashable, work: Callable[[], Any], cells: int) -> Future[Any]:
             if len(_pending) >= MOST_JOBS:
                 del _wanted_at[key]
                 raise BusyError
-            _pending[key] = _executor.submit(_run, key, work, cells)
+            _pending[key] = _executor.submit(copy_context().run, _run, key, work, cells)
         return _pending[key]
 
 

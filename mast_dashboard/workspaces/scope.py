@@ -71,7 +71,8 @@ class Scope:
 
     @property
     def may_edit(self) -> bool:
-        return bool(self.workspace and self.key == self.workspace.edit_key)
+        """By the editing key, or by the staff key, which the store opens only for a colleague."""
+        return bool(self.workspace and not self.link)
 
     @property
     def editable(self) -> Workspace:

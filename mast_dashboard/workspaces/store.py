@@ -1,4 +1,4 @@
-"""The one store of workspaces and uploads, within their quotas. A workspace is named here by its editing key."""
+"""The one store of workspaces and uploads. A workspace is named here by its editing key."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -7,20 +7,20 @@ from sqlite3 import Connection
 from typing import TypeVar
 
 from data_sources import InputError
-from mast_dashboard.config import config
 from mast_dashboard.disclosure import Note
-from mast_dashboard.disclosure.annotations import LONGEST_NAME, now
+from mast_dashboard.disclosure.annotations import LONGEST_NAME, new_key, now
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.request import parse
 from mast_dashboard.query.values import Validated
-from mast_dashboard.workspaces import database
+from mast_dashboard.text import words
+from mast_dashboard.workspaces import database, history, quotas, staff
+from mast_dashboard.workspaces.accounts.visitor import require_sign_in, visitor
 from mast_dashboard.workspaces.database import StoreError, require_enabled, transaction
 from mast_dashboard.workspaces.parts import Parts, parts_of, record_of_parts
 from mast_dashboard.workspaces.records import Delivery, Export, Workspace, folded
 
 Stored = TypeVar("Stored", bound=Validated)
 
-MOST_EXPORTS, MOST_NOTES, MOST_EXCLUSIONS, MOST_LINKS, LARGEST_MB = 2000, 5000, 500, 1000, 256
 _LASTING = "SELECT edit_key FROM workspace WHERE expires_at IS NULL"
 _BY_LINK = "SELECT workspace FROM part WHERE field = 'links' AND json_extract(value, '$.key') = ?"
 
@@ -37,10 +37,14 @@ class ConflictError(InputError):
 
 
 def by_key(key: str) -> Workspace:
-    """By its editing key, or that of one of its reading links."""
-    if not (matches := _lasting(f"AND (edit_key = ? OR edit_key IN ({_BY_LINK}))", key, key)):
-        raise GoneError
-    return matches[0]
+    """By its editing key, its staff key or that of a reading link, if this visitor may use that."""
+    require_enabled()
+    with transaction() as db:
+        query = f"{_LASTING} AND (? IN (edit_key, staff_key) OR edit_key IN ({_BY_LINK}))"
+        if not (row := db.execute(query, (key, key)).fetchone()):
+            raise GoneError
+        staff.admit(db, row[0], key)
+        return _current(db, row[0])
 
 
 def by_name(name: str) -> Workspace:
@@ -69,7 +73,7 @@ def upload(key: str) -> Workspace | None:
 
 
 def remove_expired() -> int:
-    if not database.path().exists():
+    if not database.exists():
         return 0
     with transaction(writes=True) as db:
         return db.execute("DELETE FROM workspace WHERE expires_at <= ?", (now().timestamp(),)).rowcount
@@ -84,17 +88,24 @@ def create(
 ) -> Workspace:
     """With `may_rename`, a name that is taken gets a number."""
     key, expiry = workspace.edit_key, workspace.expires_at and workspace.expires_at.timestamp()
+    owner = visitor.get().login
     if not expiry:
         require_enabled()
+        require_sign_in("keep a workspace")
     with transaction(writes=True) as db:
         taken = {name for (name,) in db.execute("SELECT name FROM workspace WHERE expires_at IS NULL")}
-        if not expiry and len(taken) >= config().most_workspaces:
-            raise InputError(f"This server keeps at most {config().most_workspaces:,} workspaces. Delete one first.")
+        if not expiry:
+            quotas.check_new_workspace(db, owner)
         if may_rename and folded(workspace.name) in taken:
             names = (f"{workspace.name[: LONGEST_NAME - 8]} ({number})" for number in count(2))
             workspace = workspace.changed(name=next(name for name in names if folded(name) not in taken))
         _check(db, workspace, is_new=True)
-        db.execute("INSERT INTO workspace VALUES (?, ?, ?)", (key, folded(workspace.name), expiry))
+        db.execute(
+            "INSERT INTO workspace VALUES (?, ?, ?, ?, ?)", (key, folded(workspace.name), expiry, owner, new_key())
+        )
+        history.record(db, key, "Made the workspace.")
+        if owner and not expiry:
+            db.execute("INSERT INTO colleague VALUES (?, ?)", (key, owner))
         _put_parts(db, key, _parts(workspace))
         for export, figures in exports:
             _insert_export(db, key, export, figures)
@@ -113,7 +124,7 @@ def save(before: Workspace, after: Workspace) -> Workspace:
     key, old, new = before.edit_key, _parts(before), _parts(after)
     changed = {row: new.get(row) for row in old | new if old.get(row) != new.get(row)}
     with transaction(writes=True) as db:
-        current = _parts(_current(db, key))
+        current = _parts(stored := _current(db, key))
         if any(current.get(row) not in (old.get(row), value) for row, value in changed.items()):
             raise ConflictError(
                 "Nothing was saved: someone else changed this since you opened it. Their version is now shown."
@@ -128,6 +139,11 @@ def save(before: Workspace, after: Workspace) -> Workspace:
                     f"Nothing was saved: it does not fit what someone else has just saved. {error}"
                 ) from None
         _check(db, saved, is_new=False)
+        # A name is the editor's own words in the agency's mail.
+        if saved.channels != stored.channels or (saved.channels and saved.name != stored.name):
+            require_sign_in("change a workspace's channels, or the name that its alerts carry")
+        for what in history.differences(stored, saved):
+            history.record(db, key, what)
         db.execute("UPDATE workspace SET name = ? WHERE edit_key = ?", (folded(saved.name), key))
         return saved
 
@@ -169,7 +185,8 @@ def replace_exports(key: str, export: Export, content: bytes) -> None:
 
 def remove_export(key: str, id: str) -> None:
     with transaction(writes=True) as db:
-        db.execute("DELETE FROM export WHERE workspace = ? AND id = ?", (key, id))
+        for one in _records(db, Export, "DELETE FROM export WHERE workspace = ? AND id = ? RETURNING record", key, id):
+            history.record(db, key, f"Took back {_of_export(one)}.")
 
 
 def notes(key: str) -> list[Note]:
@@ -186,7 +203,8 @@ def add_note(key: str, note: Note) -> None:
 
 def remove_note(key: str, id: str) -> None:
     with transaction(writes=True) as db:
-        db.execute("DELETE FROM note WHERE workspace = ? AND id = ?", (key, id))
+        for one in _records(db, Note, "DELETE FROM note WHERE workspace = ? AND id = ? RETURNING record", key, id):
+            history.record(db, key, f"Removed {_of_note(one)}.")
 
 
 def deliveries(key: str) -> dict[str, Delivery]:
@@ -203,7 +221,7 @@ def put_delivery(key: str, delivery: Delivery) -> None:
 
 def _records(db: Connection, kind: type[Stored], query: str, *values: str) -> list[Stored]:
     with _as_damage(kind):
-        return [kind.model_validate_json(record) for (record,) in db.execute(query, values)]
+        return [kind.model_validate_json(record) for (record,) in db.execute(query, values).fetchall()]
 
 
 @contextmanager
@@ -256,39 +274,27 @@ def _check(db: Connection, workspace: Workspace, is_new: bool) -> None:
     for key in (workspace.edit_key, *(link.key for link in workspace.links)) if is_new else ():
         if db.execute(f"{others} (edit_key = ? OR edit_key IN ({_BY_LINK}))", (itself, key, key)).fetchone():
             raise InputError("There is already a workspace with the same links. Choose another name.")
-    if len(workspace.exclusions) > MOST_EXCLUSIONS:
-        raise InputError(f"A workspace keeps at most {MOST_EXCLUSIONS:,} exclusions. Undo some first.")
-    if len(workspace.links) > MOST_LINKS:
-        raise InputError(f"A workspace keeps at most {MOST_LINKS:,} links. Remove some first.")
+    quotas.check_record(workspace)
 
 
 def _insert_export(db: Connection, key: str, export: Export, content: bytes) -> None:
-    """Uploads and lasting workspaces each have a quota, so that neither can crowd the other out."""
-    is_upload = not db.execute(f"{_LASTING} AND edit_key = ?", (key,)).fetchone()
-    query = f"""SELECT total(workspace = ?), total(length(figures) * (workspace = ?)), total(length(figures))
-        FROM export WHERE (workspace NOT IN ({_LASTING})) = ?"""
-    held, held_bytes, all_bytes = db.execute(query, (key, key, is_upload)).fetchone()
-    if not is_upload and (held >= MOST_EXPORTS or held_bytes + len(content) > LARGEST_MB * 2**20):
-        raise InputError(
-            f"A workspace keeps at most {MOST_EXPORTS:,} exports, of {LARGEST_MB} MB in all. Take back some old ones."
-        )
-    quota = config().upload_quota_mb if is_upload else config().workspace_quota_mb
-    if all_bytes + len(content) > quota * 2**20:
-        raise InputError(
-            f"The {quota:,.4g} MB that this server keeps for "
-            + (
-                "uploads has no room for this one. Delete an earlier upload, or try again when some have expired."
-                if is_upload
-                else "workspaces has no room for this export. Take back some old ones, or ask the operator for more."
-            )
-        )
+    quotas.check_new_export(db, key, len(content))
     db.execute("INSERT INTO export VALUES (?, ?, ?, ?)", (key, export.id, export.model_dump_json(), content))
+    history.record(db, key, f"Added {_of_export(export)}.")
+
+
+def _of_export(export: Export) -> str:
+    return f"{export.title}, the export of {words.day(export.day)}"
+
+
+def _of_note(note: Note) -> str:
+    return f"{note.author}'s note on {note.region}"
 
 
 def _insert_note(db: Connection, key: str, note: Note) -> None:
-    if db.execute("SELECT count(*) FROM note WHERE workspace = ?", (key,)).fetchone()[0] >= MOST_NOTES:
-        raise InputError(f"A workspace keeps at most {MOST_NOTES:,} notes. Remove some old ones.")
+    quotas.check_new_note(db, key)
     db.execute("INSERT INTO note VALUES (?, ?, ?)", (key, note.id, note.model_dump_json()))
+    history.record(db, key, f"Added {_of_note(note)}.")
 
 
 def _put_delivery(db: Connection, key: str, delivery: Delivery) -> None:

@@ -5,13 +5,14 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from data_sources import DataError, InputError
+from data_sources import InputError
 from mast_dashboard.disclosure import Note
 from mast_dashboard.disclosure.annotations import new_key
 from mast_dashboard.errors import SettingError
-from mast_dashboard.workspaces import exports, store
+from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.parts import with_links
 from mast_dashboard.workspaces.records import Delivery, Export, Workspace
+from mast_dashboard.workspaces.salvage import is_whole
 
 FORMAT, VERSION = "mast-workspace", 3
 _NOT_WHOLE = "The file is not a whole workspace, as `mast workspace export` writes it."
@@ -30,19 +31,27 @@ class Bundle(BaseModel):
     deliveries: list[Delivery]
 
 
-def exported(workspace: Workspace) -> str:
+def exported(workspace: Workspace) -> tuple[str, list[Export]]:
+    """With the exports that are left out, since they are damaged."""
     key = workspace.edit_key
-    return Bundle(
+    whole, damaged = _sorted_out([(one, store.figures(key, one)) for one in store.exports(key)])
+    bundle = Bundle(
         format="mast-workspace",
         version=VERSION,
         workspace=workspace,
-        exports=[(one, store.figures(key, one)) for one in store.exports(key)],
+        exports=whole,
         notes=store.notes(key)[::-1],
         deliveries=list(store.deliveries(key).values()),
-    ).model_dump_json(indent=1)
+    )
+    return bundle.model_dump_json(indent=1), damaged
 
 
-def imported(content: bytes, name: str | None = None) -> Workspace:
+def _sorted_out(held: list[tuple[Export, bytes]]) -> tuple[list[tuple[Export, bytes]], list[Export]]:
+    damaged = [export for export, figures in held if not is_whole(export, figures)]
+    return [one for one in held if one[0] not in damaged], damaged
+
+
+def imported(content: bytes, name: str | None = None) -> tuple[Workspace, list[Export]]:
     """It keeps its links, unless it is given another `name`: then it is a copy, with links of its own."""
     try:
         head = json.loads(content)
@@ -55,15 +64,11 @@ def imported(content: bytes, name: str | None = None) -> Workspace:
         raise
     except (ValueError, LookupError, TypeError, RecursionError, ValidationError, SettingError):
         raise InputError(_NOT_WHOLE) from None
-    for export, figures in bundle.exports:
-        try:
-            exports.unpack(export, figures)
-        except DataError:
-            raise InputError(f"The file's export of {export.day} is damaged, so nothing was imported.") from None
+    whole, damaged = _sorted_out(bundle.exports)
     workspace = bundle.workspace
     if workspace.expires_at:
         raise InputError(_NOT_WHOLE)
     if name is not None and name != workspace.name:
         links = [link.changed(key=new_key()) for link in workspace.links]
         workspace = workspace.changed(name=name, edit_key=new_key(), links=links)
-    return store.create(workspace, bundle.exports, bundle.notes, bundle.deliveries)
+    return store.create(workspace, whole, bundle.notes, bundle.deliveries), damaged

@@ -14,7 +14,8 @@ from data_sources import InputError, Reading
 from data_sources.packing import UNREADABLE, unpacked
 from mast_dashboard.config import config
 from mast_dashboard.disclosure.annotations import new_key, now
-from mast_dashboard.workspaces import exports, store
+from mast_dashboard.workspaces import exports, staff, store
+from mast_dashboard.workspaces.accounts.visitor import require_sign_in
 from mast_dashboard.workspaces.records import Workspace
 
 # The formats of the files in which earlier releases kept uploads, in the cache.
@@ -29,6 +30,7 @@ class Upload(NamedTuple):
 
 def save(reading: Reading) -> Upload:
     _require_enabled()
+    require_sign_in("upload a file")
     store.remove_expired()
     id, expires_at = new_key(), now() + config().upload_lifetime
     return Upload(id, expires_at, _create(_digest(id), expires_at, reading))
@@ -36,6 +38,7 @@ def save(reading: Reading) -> Upload:
 
 def load(id: str) -> Upload:
     _require_enabled()
+    staff.admit_reader()
     _adopt(_cache_folder() / f"{_digest(id)}.npz")
     if not ((workspace := store.upload(_key(_digest(id)))) and workspace.expires_at):
         raise InputError(
@@ -47,6 +50,7 @@ def load(id: str) -> Upload:
 
 def correct(id: str, reading: Reading) -> Upload:
     """It keeps its link and its expiry."""
+    require_sign_in("correct an upload")
     upload = load(id)
     store.replace_exports(upload.workspace.edit_key, *exports.prepared(reading, None, []))
     return upload
@@ -54,6 +58,7 @@ def correct(id: str, reading: Reading) -> Upload:
 
 def delete(id: str) -> None:
     """Deleting an upload that is already gone is not an error."""
+    require_sign_in("delete an upload")
     with suppress(InputError):
         store.remove(load(id).workspace.edit_key)
 

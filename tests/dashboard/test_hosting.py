@@ -14,10 +14,12 @@ from xml.etree import ElementTree
 
 import pytest
 import requests
+from waitress.adjustments import Adjustments
 
 from mast_dashboard.cli import main
-from mast_dashboard.web import jobs, serve
+from mast_dashboard.web import jobs, receiving, serve
 from mast_dashboard.web.app import create_app
+from mast_dashboard.web.waitress_limits import BoundedParser
 from tests.servers import free_port, running
 
 ROOT = Path(__file__).parents[2]
@@ -63,8 +65,8 @@ def test_each_way_of_starting_serves_the_site_with_debugging_off(start, tmp_path
         assert requests.get(f"{url}/_reload-hash", timeout=60).status_code == 404
         assert requests.post(f"{url}/_mcp", json={}, timeout=60).status_code == 405
 
-        # Longer than gunicorn allows by default.
-        long = requests.get(f"{url}/api/v1/status?source=demo{'&region=Texas' * 500}", timeout=60)
+        # As long as an address with 1,000 counties.
+        long = requests.get(f"{url}/api/v1/status?source=demo{'&region=Texas' * 5000}", timeout=60)
         assert [row["region"] for row in long.json()] == ["Texas"]
 
         with socket.create_connection(("127.0.0.1", port)) as slow_visitor:
@@ -126,6 +128,9 @@ def test_site_defaults_apply_until_a_visitor_chooses_otherwise(client):
         ("MAST_PUBLIC_URL", "example.org/mast"),
         ("MAST_ALLOWED_HOSTS", "https://example.org"),
         ("MAST_DEFAULTS", "risk=5"),
+        ("MAST_OIDC_ISSUER", "http://provider.example"),
+        ("MAST_TRUSTED_PROXIES", "the proxy"),
+        ("MAST_REQUIRE_SIGN_IN", "yes"),
         ("MAST_REFRESH_SECONDS", "hourly"),
         ("MAST_UPLOAD_HOURS", "a day"),
         ("MAST_UPLOAD_QUOTA_MB", "-1"),
@@ -139,7 +144,16 @@ def test_a_bad_variable_stops_the_server_as_it_starts(name, value, monkeypatch, 
 
 
 def test_the_site_answers_only_to_the_operators_host_names_and_its_own(client):
-    assert client().get("/healthz", headers={"Host": "any.example"}).status_code == 200
+    own = client()
+    for host, status in {
+        "localhost:8050": 200,
+        "[::1]:8050": 200,
+        "any.example": 400,
+        "127.0.0.1.example": 400,
+    }.items():
+        assert own.get("/healthz", headers={"Host": host}).status_code == status
+    assert "MAST_PUBLIC_URL" in own.get("/", headers={"X-Forwarded-For": "192.0.2.1"}).text
+    assert own.get("/", environ_base={"REMOTE_ADDR": "192.0.2.1"}).status_code == 400
     site = client(MAST_ALLOWED_HOSTS="Mast.example.org, .health.example", MAST_PUBLIC_URL="https://public.example/")
     hosts = ["mast.example.org:8050", "a.health.example", "public.example", "127.0.0.1:8050", "localhost", "x.example"]
     for path in ("/healthz", "/", "/api/v1/template.csv"):
@@ -182,3 +196,18 @@ def test_a_port_in_use_is_named(capsys):
         port = taken.getsockname()[1]
         assert main(["serve", "--port", str(port)]) == 2
     assert f"Cannot listen on 127.0.0.1:{port}" in capsys.readouterr().err
+
+
+def test_waitress_holds_only_so_many_bytes_of_all_bodies(monkeypatch):
+    monkeypatch.setattr(receiving, "MOST_HELD_BYTES", 3 * 2**20)
+
+    def sending(size):
+        parser = BoundedParser(Adjustments(inbuf_overflow=2**30))
+        parser.received(b"POST / HTTP/1.1\r\nContent-Length: 9999999\r\n\r\n")
+        parser.received(bytes(size))
+        return parser
+
+    first, second, small = sending(2 * 2**20), sending(2 * 2**20), sending(1000)
+    assert (first.error, second.error.code, small.error) == (None, 503, None)
+    first.close()
+    assert sending(2 * 2**20).error is None

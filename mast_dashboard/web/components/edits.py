@@ -8,9 +8,9 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
-from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.errors import USER_ERRORS, SignInError
 from mast_dashboard.web.components.sections import EDITED
-from mast_dashboard.web.page_context import context_at
+from mast_dashboard.web.page_context import PageContext, context_at
 from mast_dashboard.workspaces.store import ConflictError
 
 # To another page, and to other settings on this one.
@@ -30,6 +30,10 @@ class Done(NamedTuple):
 
 def status(id: str) -> html.P:
     return html.P(id=id, role="status", className="said")
+
+
+def sign_in_link(context: PageContext, label: str = "Sign in") -> html.A:
+    return html.A(label, href=context.sign_in)
 
 
 def button(label: str, id: Any, **more: Any) -> dmc.Button:
@@ -67,11 +71,13 @@ def on_edit(
         # Dash calls this when a button appears, too.
         if len(ctx.triggered) != 1 or not ctx.triggered[0]["value"]:
             raise PreventUpdate
+        context = context_at(app, pathname, address)
         try:
-            done = edit(context_at(app, pathname, address), *values)
+            done = edit(context, *values)
         except USER_ERRORS as error:
             again = uuid4().hex if isinstance(error, ConflictError) else no_update
-            return [again, html.Span(f"⚠ {error}", className="flag"), *[no_update] * len(outputs)]
+            way: list[Any] = [" ", sign_in_link(context)] if isinstance(error, SignInError) else []
+            return [again, html.Span([f"⚠ {error}", *way], className="flag"), *[no_update] * len(outputs)]
         # A new address has the page drawn anyway.
         is_leaving = done.updates.keys() & {GO, SEARCH}
         return [

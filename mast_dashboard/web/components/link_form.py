@@ -85,22 +85,25 @@ def _address(scope: Scope, key: str) -> str:
 
 
 def _links(scope: Scope) -> list[Any]:
-    workspace = scope.editable
-    address = _address(scope, workspace.edit_key)
-    about = "Bookmark it, and give it only to your team. It can change and delete everything."
-    editing_link = dmc.TextInput(
-        id="link-editing", label="Editing link", description=about, value=address, readOnly=True, flex=1
-    )
     rows = (
         [[link.name, html.Small("In the team's alerts, feed and briefs" if link.is_team else "")], what_it_shows(link)]
-        for link in workspace.links
+        for link in scope.editable.links
     )
+    # A colleague is not shown it, so that one who is removed has no way back in.
+    is_held = scope.key == scope.editable.edit_key
     return [
-        actions(
-            editing_link, dmc.CopyButton("Copy", copiedChildren="Copied", value=address, variant="outline"), align="end"
-        ),
+        *([editing_link(scope, scope.key)] if is_held else []),
         table("Reading links", ["Reading link", "What it shows"], rows),
     ]
+
+
+def editing_link(scope: Scope, key: str, id: str = "link-editing") -> dmc.Group:
+    address = _address(scope, key)
+    about = "Keep it, and give it only to your team. It can change and delete everything."
+    field = dmc.TextInput(id=id, label="Editing link", description=about, value=address, readOnly=True, flex=1)
+    return actions(
+        field, dmc.CopyButton("Copy", copiedChildren="Copied", value=address, variant="outline"), align="end"
+    )
 
 
 def _register(app: Dash) -> None:

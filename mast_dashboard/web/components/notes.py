@@ -4,11 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 import dash_mantine_components as dmc
-import flask
 from dash import Dash, Input, Output, dcc, html
 
 from data_sources import InputError
-from mast_dashboard.config import config
 from mast_dashboard.disclosure.annotations import LONGEST_NAME, LONGEST_REASON
 from mast_dashboard.text import words
 from mast_dashboard.text.annotation_words import VERDICTS, NoteLine, note_line
@@ -17,9 +15,10 @@ from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.region_view import RegionView
 from mast_dashboard.web.components.sections import Box, Filled, block, card_box, row_box
-from mast_dashboard.web.components.text import actions, card_head
+from mast_dashboard.web.components.text import card_head
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing
+from mast_dashboard.workspaces.accounts.visitor import require_sign_in, visitor
 
 TITLE = "The team's notes"
 ON_REGION = "region"
@@ -58,13 +57,13 @@ def section() -> Box:
             minRows=2,
             maw=640,
         ),
-        actions(
-            dmc.TextInput(
-                id="note-author",
-                label="Your name",
-                inputProps={"maxLength": LONGEST_NAME},
-                persistence=True,
-                display="none" if config().user_header else None,
+        row_box(
+            Box(
+                dmc.TextInput(
+                    id="note-author", label="Your name", inputProps={"maxLength": LONGEST_NAME}, persistence=True
+                ),
+                id="note-signature",
+                shown_if=lambda _: visitor.get().is_operator,
             ),
             dmc.Button("Save the note", id="note-save"),
             align="end",
@@ -74,7 +73,11 @@ def section() -> Box:
     return card_box(
         card_head(TITLE),
         block("notes-list", _list),
-        Box(*fields, id="notes-form", shown_if=lambda shown: shown.context.scope.may_edit),
+        Box(
+            *fields,
+            id="notes-form",
+            shown_if=lambda shown: shown.context.scope.may_edit and not visitor.get().is_stranger,
+        ),
         id="notes",
         shown_if=lambda shown: shown.context.scope.may_edit or shown.context.scope.annotations.notes_on(shown.report),
         callbacks=_register,
@@ -83,7 +86,9 @@ def section() -> Box:
 
 def _list(shown: RegionView) -> Any:
     lines = [note_line(one) for one in shown.context.scope.annotations.notes_on(shown.report)]
-    return listed(lines) if lines else html.P("None yet.", className="muted")
+    must_sign_in = shown.context.scope.may_edit and visitor.get().is_stranger
+    way = [html.P([edits.sign_in_link(shown.context), " to write one."])] if must_sign_in else []
+    return [listed(lines) if lines else html.P("None yet.", className="muted"), *way]
 
 
 def _subjects(shown: RegionView) -> list[dict[str, str]]:
@@ -111,15 +116,12 @@ def _register(app: Dash) -> None:
 
 
 def save(context: PageContext, about: str, verdict: str | None, reason: str | None, typed: str | None) -> edits.Done:
-    header = config().user_header
-    # A header's bytes arrive as Latin-1, and a proxy sends a name in UTF-8.
-    author = flask.request.headers.get(header, "").encode("latin-1").decode(errors="replace") if header else typed
-    if header and not (author or "").strip():
-        raise InputError("Nothing was saved: the sign-in did not say who you are. Tell the site's operator.")
+    require_sign_in("sign a note")
+    author = user.name if (user := visitor.get().user) else typed
     lacking = {"choose a verdict": verdict, "give a reason": reason, "give your name": author}
     if todo := [what for what, value in lacking.items() if not (value or "").strip()]:
         raise InputError(f"Nothing was saved: {words.listing(todo)}.")
-    written = {"verdict": verdict, "reason": reason, "author": author, "is_signed_in": bool(header)}
+    written = {"verdict": verdict, "reason": reason, "author": author, "is_signed_in": bool(user)}
     editing.add_note(context.scope, context.region, None if about == ON_REGION else about, **written)
     in_replay = " A replay of an earlier day does not show it." if context.settings.as_of else ""
     return edits.Done(f"The note is saved.{in_replay}", _CLEARED)

@@ -17,7 +17,8 @@ from mast_dashboard.text.links import Links, merged, search
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.sections import EDITED
 from mast_dashboard.web.page_context import PageContext, context_at
-from mast_dashboard.workspaces import editing, exports, store
+from mast_dashboard.workspaces import editing, exports, staff, store
+from mast_dashboard.workspaces.accounts.visitor import require_sign_in, visitor
 from mast_dashboard.workspaces.records import Workspace
 from mast_dashboard.workspaces.workspace_words import home_of
 
@@ -50,7 +51,9 @@ def _state(context: PageContext) -> tuple[Any, ...]:
                 context.scope.key,
                 workspace.name if context.scope.may_edit else f"{workspace.name} (reading only)",
             ]
-            return _text(context, workspace, is_changed), "bar in-workspace", opened, not is_changed, True, ""
+            # A user has a list of their own, and the next person at this computer must not find their keys.
+            known = no_update if visitor.get().user else opened
+            return _text(context, workspace, is_changed), "bar in-workspace", known, not is_changed, True, ""
     can_keep = config().workspaces and context.path not in _WITHOUT_A_VIEW and not context.scope.key
     return None, "bar", no_update, True, not can_keep, ""
 
@@ -104,6 +107,7 @@ def _text(context: PageContext, workspace: Workspace, is_changed: bool) -> list[
 
 
 def keep(context: PageContext) -> edits.Done:
+    require_sign_in("keep a workspace")
     query = merged(context.query, upload=None, as_of=None, region=context.query.get("region") or context.region)
     if context.is_state_page:
         state = state_named(context.state).name
@@ -113,7 +117,9 @@ def keep(context: PageContext) -> edits.Done:
     else:
         query = merged(query, **context.links.stand_in)
         made = store.create(editing.following_source(_name(context, query), query), may_rename=True)
-    return edits.Done(updates={edits.GO: Links(context.root, {"workspace": [made.edit_key]}).to("workspace")})
+    return edits.Done(
+        updates={edits.GO: Links(context.root, {"workspace": [staff.key_for_visitor(made.edit_key)]}).to("workspace")}
+    )
 
 
 def _name(context: PageContext, query: Any) -> str:

@@ -11,6 +11,7 @@ from dash import dcc, html
 from data_sources import Dataset, ReadSpec, Signal
 from data_sources.registry import SOURCES, source_rows
 from mast_dashboard.charts.preview import MOST_REGIONS, preview_figure
+from mast_dashboard.config import config
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.resets import OF_ONE_FILE
 from mast_dashboard.text import words
@@ -19,7 +20,8 @@ from mast_dashboard.text.credits import credit
 from mast_dashboard.text.formats import csv_link
 from mast_dashboard.web.components import upload_form
 from mast_dashboard.web.components.chart import Chart, Drawing
-from mast_dashboard.web.components.sections import Filled, Section, block, card_block, card_box, row_box
+from mast_dashboard.web.components.edits import sign_in_link
+from mast_dashboard.web.components.sections import Box, Filled, Section, block, card_block, card_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
     caption,
@@ -33,6 +35,7 @@ from mast_dashboard.web.components.text import (
 from mast_dashboard.web.page import Margins, WebPage
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import exports, uploads
+from mast_dashboard.workspaces.accounts.visitor import visitor
 
 
 class Loaded(NamedTuple):
@@ -62,10 +65,23 @@ def page() -> WebPage:
         block("data-answer", _answer),
         account,
         Chart("data-preview", _preview),
-        Section(upload_form.layout(), upload_form.register),
+        Box(
+            Section(upload_form.layout(), upload_form.register),
+            id="data-upload",
+            shown_if=lambda _: not _must_sign_in(),
+        ),
+        Box(card_block("data-sign-in", _sign_in), id="data-stranger", shown_if=lambda _: _must_sign_in()),
         card_block("data-sources", _sources),
     ]
     return WebPage("data", "/data", _load, _margins, sections, menu="Data")
+
+
+def _must_sign_in() -> bool:
+    return config().uploads and visitor.get().is_stranger
+
+
+def _sign_in(loaded: Loaded) -> list[Any]:
+    return [card_head("Your own file"), html.P([sign_in_link(loaded.context), " to upload a file."])]
 
 
 def _load(context: PageContext) -> Loaded:
@@ -144,7 +160,8 @@ def _account(context: PageContext, upload: uploads.Upload) -> list[Any]:
         bounds = f"Reports after {words.day(complete_to)} may still be coming in, so they cannot lower a call."
         children.append(offer(bounds, "They are complete", newest="complete"))
     kept = f"Kept until {words.day(upload.expires_at)}, {upload.expires_at:%H:%M %Z}."
-    return [*children, caption(f"{kept} Anyone with this page's address can see the counts, and delete them.")]
+    rights = "see the counts, and delete them" + ("" if visitor.get().is_operator else " if signed in")
+    return [*children, caption(f"{kept} Anyone with this page's address can {rights}.")]
 
 
 def _spec(spec: ReadSpec) -> html.Details:

@@ -27,6 +27,7 @@ from mast_dashboard.text.labels import ACTIVITIES
 from mast_dashboard.text.links import Links
 from mast_dashboard.web.components import notes
 from mast_dashboard.web.components.chart import Chart, Drawing, activity_key
+from mast_dashboard.web.components.edits import sign_in_link
 from mast_dashboard.web.components.sections import Box, Filled, block, card_block, card_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
@@ -42,6 +43,7 @@ from mast_dashboard.web.components.text import (
 )
 from mast_dashboard.web.page import PROMPT, Margins, WebPage
 from mast_dashboard.web.page_context import PageContext
+from mast_dashboard.workspaces.accounts.visitor import visitor
 
 # Seconds to wait for a first download. What has not come by then is said to be missing.
 FIRST_DOWNLOAD_TIMEOUT = 15
@@ -136,13 +138,20 @@ def _bulletin_form() -> Box:
         ),
         Box(
             html.Summary("Add your key message"),
-            Filled(html.Div(_message(""), id="bulletin-message-box"), children=lambda shown: _message(shown.state)),
+            Filled(html.Div(_message(""), id="bulletin-message-box"), children=_message_box),
             kind=html.Details,
             id="bulletin-words",
         ),
         Filled(dcc.Store("bulletin-address"), data=address),
         callbacks=callbacks,
     )
+
+
+def _message_box(shown: StateView) -> Any:
+    if not visitor.get().is_stranger:
+        return _message(shown.state)
+    way = html.P([sign_in_link(shown.context), " to put a message of your own in the bulletin."])
+    return [way, html.Div(_message(""), hidden=True)]
 
 
 def _message(state: str) -> dmc.Textarea:

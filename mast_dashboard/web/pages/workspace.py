@@ -17,7 +17,7 @@ from mast_dashboard.text.credits import settings_lines
 from mast_dashboard.text.links import Links, merged
 from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.text.summary import Summary
-from mast_dashboard.web.components import edits, notes, upload_form, workspace_forms
+from mast_dashboard.web.components import edits, notes, staff_form, upload_form, workspace_forms
 from mast_dashboard.web.components.alerts_form import alerts_form
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.link_form import link_form
@@ -60,6 +60,7 @@ def page() -> WebPage:
             shown_if=lambda saved: saved.may_edit and saved.editable.kind == "exports",
         ),
         Box(
+            staff_form.staff_form(),
             link_form(),
             Box(alerts_form(), workspace_forms.level_form(), className="columns"),
             workspace_forms.seen_store(),
@@ -73,11 +74,22 @@ def page() -> WebPage:
             edits.status("notes-said"),
             callbacks=_follow_removing,
         ),
-        Box(workspace_forms.name_form(), id="workspace-deleting", shown_if=lambda saved: saved.may_edit),
+        Box(
+            card_block("workspace-history", staff_form.history_table),
+            workspace_forms.name_form(),
+            id="workspace-deleting",
+            shown_if=lambda saved: saved.may_edit,
+        ),
     )
     sections = [
         block("workspace-answer", _answer),
-        Box(known, card(points(ABOUT)), id="workspace-none", shown_if=lambda saved: not saved.workspace),
+        Box(
+            block("workspace-mine", staff_form.own_workspaces),
+            known,
+            card(points(ABOUT)),
+            id="workspace-none",
+            shown_if=lambda saved: not saved.workspace,
+        ),
         Box(*of_workspace, id="workspace-own", shown_if=lambda saved: saved.workspace),
     ]
     return WebPage(

@@ -7,8 +7,6 @@ from hypothesis import strategies as st
 
 from mast_core.situation.agency_level import periods_at_level
 from mast_dashboard.query.saved_view import contracted, expanded
-from mast_dashboard.web.components import notes
-from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing, store
 from mast_dashboard.workspaces.scope import Scope
 from tests.dashboard.pages import show
@@ -62,22 +60,6 @@ def test_a_note_needs_an_alarm_that_exists(weekly, mast):
     weekly(1)
     written = ["--verdict", "confirmed", "--reason", "x", "--author", "y"]
     assert "no alarm on or near" in mast("workspace", "note", "W", "--region", "Elm", "--alarm", DAYS[0], *written).err
-
-
-def test_behind_a_sign_in_the_name_is_the_proxys(weekly, client, monkeypatch):
-    workspace = weekly(1)
-    monkeypatch.setenv("MAST_USER_HEADER", "X-User")
-
-    def save(key, **headers):
-        with client.application.test_request_context(headers=headers):
-            notes.save(PageContext.at("/", "/region/Elm", f"workspace={key}"), "region", "watching", "Why", "Mallory")
-
-    with pytest.raises(ValueError, match="did not say who"):
-        save(workspace.edit_key)
-    with pytest.raises(ValueError, match="editing link"):
-        save(workspace.links[0].key, **{"X-User": "Eve"})
-    save(workspace.edit_key, **{"X-User": "José".encode().decode("latin-1")})
-    assert [(note.author, note.is_signed_in) for note in store.notes(workspace.edit_key)] == [("José", True)]
 
 
 def test_the_level_goes_on_at_its_figure_and_off_after_so_many_weeks_below():

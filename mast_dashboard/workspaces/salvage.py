@@ -1,0 +1,124 @@
+"""Checking a store, row by row and export by export, and copying all of it that is still good."""
+
+import io
+import json
+import sqlite3
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from data_sources import DataError
+from mast_dashboard.disclosure import Note
+from mast_dashboard.disclosure.annotations import new_key
+from mast_dashboard.workspaces import backup_file, database, exports
+from mast_dashboard.workspaces.parts import record_of_parts
+from mast_dashboard.workspaces.records import Delivery, Export, Workspace, folded
+from mast_dashboard.workspaces.schema import MIGRATIONS, OF_WORKSPACE
+
+# So many row numbers in turn that cannot be read are taken for the table's end.
+LONGEST_GAP = 20_000
+_RECORDS: dict[str, type[BaseModel]] = {"export": Export, "note": Note, "delivery": Delivery}
+
+Row = tuple[Any, ...]
+
+
+def salvage(source: Path, target: Path) -> list[str]:
+    """Makes `target` a sound store of the present schema, and says what damage the snapshot `source` has."""
+    with closing(backup_file.tolerant(source)) as old, closing(sqlite3.connect(target, isolation_level=None)) as new:
+        version, damage = database.version(old), _of_file(old)
+        new.execute("PRAGMA synchronous = OFF")
+        with new:
+            new.execute("BEGIN")
+            for migration in MIGRATIONS[:version]:
+                migration(new)
+            new.execute(f"PRAGMA user_version = {version}")
+            for (table,) in new.execute("SELECT name FROM sqlite_schema WHERE type = 'table'").fetchall():
+                if not _copy(old, new, table):
+                    damage.append(f"Some rows of the table {table} cannot be read.")
+        database.migrate(new)
+        with new:
+            new.execute("BEGIN")
+            damage += [*_drop_damaged_workspaces(new), *_drop_damaged_records(new)]
+    return damage
+
+
+def is_whole(export: Export, content: bytes) -> bool:
+    try:
+        exports.unpack(export, content)
+        return zipfile.ZipFile(io.BytesIO(content)).testzip() is None
+    except (DataError, zipfile.BadZipFile, zlib.error):
+        return False
+
+
+def insert(db: sqlite3.Connection, table: str, row: Row, verb: str = "INSERT") -> None:
+    db.execute(f"{verb} INTO {table} VALUES ({', '.join('?' * len(row))})", row)
+
+
+def _of_file(db: sqlite3.Connection) -> list[str]:
+    try:
+        is_sound = db.execute("PRAGMA integrity_check(1)").fetchone() == ("ok",)
+    except sqlite3.DatabaseError:
+        is_sound = False
+    return [] if is_sound else ["The store's file is damaged."]
+
+
+def _copy(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> bool:
+    """Whether every row could be read."""
+    place, gap, is_all = 0, 0, True
+    while gap < LONGEST_GAP:
+        try:
+            row = old.execute(
+                f"SELECT rowid, * FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT 1", (place,)
+            ).fetchone()
+            if row is None:
+                return is_all
+            place, gap = max(place + 1, row[0]), 0
+        except sqlite3.DatabaseError:
+            place, gap, is_all = place + 1, gap + 1, False
+            continue
+        try:
+            insert(new, table, row[1:])
+        except sqlite3.Error as error:
+            # Any other, such as a full disk, is no fault of the row.
+            if error.sqlite_errorname.split("_")[1] not in ("CONSTRAINT", "ERROR"):
+                raise
+            is_all = False
+    return False
+
+
+def _drop_damaged_workspaces(db: sqlite3.Connection) -> Iterator[str]:
+    """A setting or a link is never dropped by itself: without it, the workspace would make other calls."""
+    keys = db.execute("SELECT edit_key FROM workspace UNION SELECT workspace FROM part").fetchall()
+    for (key,) in keys:
+        parts = db.execute("SELECT field, item, value FROM part WHERE workspace = ? ORDER BY rowid", (key,))
+        try:
+            workspace = Workspace(**record_of_parts({(name, item): value for name, item, value in parts}))
+        except (ValueError, TypeError, LookupError):
+            row = db.execute("DELETE FROM workspace WHERE edit_key = ? RETURNING name", (key,)).fetchone()
+            yield f"The workspace {row[0]!r} is damaged." if row else "A workspace is damaged."
+        else:
+            expiry = workspace.expires_at and workspace.expires_at.timestamp()
+            insert(db, "workspace", (key, folded(workspace.name), expiry, None, new_key()), "INSERT OR IGNORE")
+    for table in OF_WORKSPACE:
+        db.execute(f"DELETE FROM {table} WHERE workspace NOT IN (SELECT edit_key FROM workspace)")
+
+
+def _drop_damaged_records(db: sqlite3.Connection) -> Iterator[str]:
+    names = dict(db.execute("SELECT workspace, value FROM part WHERE field = 'name'"))
+    for table, kind in _RECORDS.items():
+        for place, key, text in db.execute(f"SELECT rowid, workspace, record FROM {table}").fetchall():
+            what = f"One {table}"
+            try:
+                if isinstance(record := kind.model_validate_json(text), Export):
+                    what = f"The export of {record.day}"
+                    (content,) = db.execute("SELECT figures FROM export WHERE rowid = ?", (place,)).fetchone()
+                    if not is_whole(record, content):
+                        raise ValueError
+            except (ValueError, TypeError):
+                db.execute(f"DELETE FROM {table} WHERE rowid = ?", (place,))
+                yield f"{what} in the workspace {json.loads(names[key])!r} is damaged."

@@ -43,7 +43,7 @@ def exported(workspace: Workspace) -> str:
 
 
 def imported(content: bytes, name: str | None = None) -> Workspace:
-    """It keeps its links, unless it is given another `name`: then it is a copy, with links of its own."""
+    """It keeps its links, unless it is given another `name`: then it is a copy, with its own links and no channel."""
     try:
         head = json.loads(content)
         if head["format"] == FORMAT and head["version"] > VERSION:
@@ -65,5 +65,6 @@ def imported(content: bytes, name: str | None = None) -> Workspace:
         raise InputError(_NOT_WHOLE)
     if name is not None and name != workspace.name:
         links = [link.changed(key=new_key()) for link in workspace.links]
-        workspace = workspace.changed(name=name, edit_key=new_key(), links=links)
+        workspace = workspace.changed(name=name, edit_key=new_key(), links=links, channels=())
+        bundle.deliveries = []
     return store.create(workspace, bundle.exports, bundle.notes, bundle.deliveries)

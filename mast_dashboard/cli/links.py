@@ -10,7 +10,7 @@ from mast_dashboard.text.formats import printable
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.reading_links import link_named, with_link, without_link
 from mast_dashboard.workspaces.records import READERS, Workspace
-from mast_dashboard.workspaces.workspace_words import ending_sentences, home_of, what_it_shows
+from mast_dashboard.workspaces.workspace_words import home_of, what_it_shows
 
 
 def set_link(arguments: Namespace) -> None:
@@ -53,7 +53,7 @@ def main_links(workspace: Workspace) -> list[str | None]:
 
 
 def print_links(workspace: Workspace) -> None:
-    for sentence in ending_sentences(workspace):
-        note(sentence)
+    if config().channel and not workspace.channels:
+        note("It sends no alerts. To choose a channel, give --channel to `mast workspace set`.")
     editing_link, reading_link = main_links(workspace)
     out(f"Editing link: {editing_link}\n" + (f"Reading link: {reading_link}\n" if reading_link else ""))

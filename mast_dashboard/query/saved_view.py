@@ -4,12 +4,13 @@ from mast_dashboard.query.request import Query
 from mast_dashboard.query.resets import reset_by
 from mast_dashboard.query.settings import Settings
 
-# Exclusions are kept apart, by what they are about. A replay's day is never saved.
+# Exclusions are kept apart, by what they are about. A replay's day and an end are never saved:
+# a workspace follows the newest data.
 SAVED = (
     "source",
     "level",
     "group",
-    *(name for name in Settings.model_fields if name not in ("as_of", "exclude")),
+    *(name for name in Settings.model_fields if name not in ("as_of", "end", "exclude")),
     *("region", "state", "counts", "history"),
 )
 

@@ -9,14 +9,13 @@ from functools import cache
 from threading import Thread
 
 from data_sources.registry import refresh_live_sources
-from mast_dashboard.config import DEFAULT_PORT, config
+from mast_dashboard.config import config
 from mast_dashboard.workspaces import uploads
 from mast_dashboard.workspaces.alerts.notify import notify
 
 LOOK_SECONDS, PURGE_SECONDS, TICK_SECONDS = 30, 600, 1
 
 log = logging.getLogger(__name__)
-_address = f"127.0.0.1:{DEFAULT_PORT}"
 
 
 @dataclass
@@ -40,12 +39,6 @@ class Job:
             self.run()
         except Exception:
             log.exception("The background job %r failed, and will run again", self.name)
-
-
-def listening_at(address: str) -> None:
-    """For the links in alerts, where MAST_PUBLIC_URL is not set."""
-    global _address
-    _address = address
 
 
 def start_jobs() -> None:
@@ -72,6 +65,6 @@ def _loop(jobs: list[Job]) -> None:
 
 
 def _send_alerts() -> None:
-    for one in notify(config().site(_address), is_unattended=True):
+    for one in notify(config().public_url, is_unattended=True):
         if one.problem:
             log.warning("Alerts of the workspace %r: %s", one.workspace, one.problem)

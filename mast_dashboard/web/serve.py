@@ -38,7 +38,6 @@ def serve(server: Flask, host: str = "127.0.0.1", port: int = 8050, workers: int
     except OSError as error:
         raise SettingError(f"Cannot listen on {address}: {error.strerror}. Try another --port or --host.") from None
     print(f"The dashboard is at http://{address}{config().prefix or '/'}", file=sys.stderr, flush=True)
-    jobs.listening_at(f"{socket.getfqdn()}:{port}" if host in ("0.0.0.0", "::") else address)
     # Gunicorn does not run on Windows. On macOS, a forked worker can crash as requests looks for a proxy.
     if sys.platform in ("win32", "darwin"):
         with_waitress(server, address)

@@ -124,7 +124,7 @@ def _view(query: Query, asked: Request, data: Catalogue | None = None) -> dict[s
     fixed = {name: (str(getattr(asked.settings, name)),) for name in SITE_SETTINGS if name not in _OF_DATA}
     view = fixed | {name: tuple(query[name]) for name in SAVED if any(query.get(name, ())) and name not in fixed}
     if data:
-        data.check(asked.settings.changed(as_of=None))
+        data.check(asked.settings.changed(as_of=None, end=None))
         view["region"] = tuple(data.dataset.find(asked.view.region))
     return {name: values for name, values in view.items() if values}
 

@@ -109,19 +109,37 @@ class LastSent(Validated):
 
 
 class SubjectSent(Validated):
-    """What a channel has been told of one subject, and the figures that this was last checked against."""
+    """What a channel has been told of one subject, and what this was last checked against.
+
+    `figures` is a hash, and `choices` has one for each part of the workspace that can move a call.
+    `missing` are the saved regions that the data lacked.
+    """
 
     subject: Subject
     figures: str
+    choices: dict[str, str] = Field(default_factory=dict)
     calls: dict[str, LastSent] = Field(default_factory=dict)
     has_stopped: bool = False
+    missing: tuple[str, ...] = ()
+
+
+class RecipientSent(Validated):
+    """`unconfirmed` counts the sends since `last_sent` that had no answer. `given_up` says so of the last message."""
+
+    last_sent: tuple[SubjectSent, ...] = ()
+    unconfirmed: int = 0
+    given_up: str = ""
 
 
 class Delivery(Validated):
-    """How things stand with one channel. `problem` is that of the last attempt, if it failed."""
+    """How things stand with one channel. `problem` is that of the last attempt, if it failed.
+
+    `last_sent` is what every recipient has had. While they differ, `recipients` holds each one's own, by its id.
+    """
 
     channel: str
     last_sent: tuple[SubjectSent, ...] = Field(default=(), validation_alias=AliasChoices("last_sent", "told"))
+    recipients: dict[str, RecipientSent] = Field(default_factory=dict)
     sent_at: AwareDatetime | None = None
     sent_title: str = ""
     failures: int = 0

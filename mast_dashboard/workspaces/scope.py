@@ -85,6 +85,8 @@ class Scope:
     def saved(self) -> Query:
         """For a narrowed link, it names no region that the link hides."""
         view = dict(self.workspace.view) if self.workspace else {}
+        # Earlier releases saved one, which would hide every later alarm.
+        view.pop("end", None)
         if (link := self.link) and link.regions:
             view |= {"level": (link.level,) if link.level else (), "state": ()}
             view["region"] = tuple(name for name in view.get("region", ()) if name in link.regions)

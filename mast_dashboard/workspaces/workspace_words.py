@@ -33,11 +33,6 @@ def added_sentence(added: Added) -> str:
     return said
 
 
-def ending_sentences(workspace: Workspace) -> list[str]:
-    ends = workspace.view.get("end", ())
-    return [f"Its saved dates end on {end}, so later figures are not tested, and bring no alert." for end in ends]
-
-
 def what_it_shows(link: Link) -> str:
     shown = f"only {words.listing(link.regions, 8)}" if link.regions else "every region"
     hidden = f"hides counts under {link.hide_under:,}" if link.hide_under else "hides no count"

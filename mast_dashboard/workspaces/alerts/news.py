@@ -1,7 +1,7 @@
 """What a channel has not been told yet, going by what it was last told."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from mast_core.situation import Category
 from mast_dashboard.disclosure import ANNOUNCED, RECENT, AgencyLevel, Change, Kind, Report, Standing
+from mast_dashboard.query.request import Query
 from mast_dashboard.text.caveats import is_old
 from mast_dashboard.workspaces.records import Export, LastSent, Stage, SubjectSent
 
@@ -30,17 +31,34 @@ class Crossing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Followed:
-    """A report that a workspace follows, the regions of it that matter, and the newest export behind it."""
+    """A report that a workspace follows, the regions of it that matter, and the newest export behind it.
+
+    `saved` is the workspace's view, and `missing` are the regions of that which the data lack.
+    """
 
     report: Report
     regions: list[str]
     level: AgencyLevel | None = None
     export: Export | None = None
+    saved: Query = field(default_factory=dict)
+    missing: tuple[str, ...] = ()
 
     @property
     def figures(self) -> str:
         """It changes with each vintage that brings other figures."""
-        return hashlib.sha256(repr([one.fingerprint for one in self.report.signals]).encode()).hexdigest()
+        return _hashed([one.fingerprint for one in self.report.signals])
+
+    @property
+    def choices(self) -> dict[str, str]:
+        """By the name that a message gives it, a hash of each part of the workspace that can move a call."""
+        places, shown = ("region", "state"), ("counts", "history")
+        parts = {
+            "exclusions": sorted(map(str, self.report.settings.exclude)),
+            "settings": sorted((name, *values) for name, values in self.saved.items() if name not in places + shown),
+            "regions": [sorted(self.saved.get(name, ())) for name in places],
+            "agency's level": self.level and self.level.model_dump_json(),
+        }
+        return {name: _hashed(part)[:16] for name, part in parts.items()}
 
     @property
     def has_stopped(self) -> bool:
@@ -53,27 +71,60 @@ class Followed:
 
 @dataclass(frozen=True, eq=False)
 class News:
-    """`once_sent` is what the channel will know once it has this. `has_stopped` is set only the first time."""
+    """`once_sent` is what the channel will know once it has this. `has_stopped` and `missing` are set only once.
+
+    `dropped` has the date of each standing alarm that the workspace no longer follows, by region.
+    `edited` names the choices that have changed since the last check.
+    """
 
     followed: Followed
     changes: list[Change]
     crossings: list[Crossing]
+    dropped: dict[str, date]
+    missing: list[str]
     has_stopped: bool
+    edited: list[str]
+    has_new_figures: bool
     once_sent: SubjectSent
 
     def __bool__(self) -> bool:
-        return bool(self.changes or self.crossings or self.has_stopped)
+        return bool(self.changes or self.crossings or self.dropped or self.missing or self.has_stopped)
 
 
 def news_of(followed: Followed, known: tuple[SubjectSent, ...]) -> News:
     """A channel that knows nothing yet is told of every alarm that stands."""
-    subject, has_stopped = followed.report.subject, followed.has_stopped
-    last_sent = next((one for one in known if one.subject == subject), SubjectSent(subject=subject, figures=""))
-    changes, crossings, calls = (
-        ([], [], last_sent.calls) if last_sent.figures == followed.figures else _compared(followed, last_sent.calls)
+    report, figures, choices = followed.report, followed.figures, followed.choices
+    nothing = SubjectSent(subject=report.subject, figures="", choices=choices)
+    before = next((one for one in known if one.subject.source == report.subject.source), nothing)
+    last_sent = before if before.subject == report.subject else nothing
+    is_checked = (last_sent.figures, last_sent.choices) == (figures, choices)
+    changes, crossings, calls = ([], [], last_sent.calls) if is_checked else _compared(followed, last_sent.calls)
+    edited = [name for name, value in choices.items() if before.choices.get(name, value) != value]
+    if not before.choices and before.figures == figures:
+        # An earlier release kept no record of the choices.
+        edited = ["settings or method"]
+    unfollowed = report.dataset.regions.keys() - followed.regions if last_sent is before else before.calls.keys()
+    dropped = {
+        region: sent.alarm
+        for region, sent in before.calls.items()
+        if region in unfollowed and sent.alarm and sent.stage in ("raised", "growing")
+    }
+    now = nothing.changed(figures=figures, calls=calls, has_stopped=followed.has_stopped, missing=followed.missing)
+    return News(
+        followed,
+        changes,
+        crossings,
+        dropped,
+        missing=[name for name in followed.missing if name not in before.missing],
+        has_stopped=now.has_stopped and not before.has_stopped,
+        edited=edited,
+        has_new_figures=last_sent is before and before.figures != figures,
+        once_sent=now,
     )
-    now = SubjectSent(subject=subject, figures=followed.figures, calls=calls, has_stopped=has_stopped)
-    return News(followed, changes, crossings, has_stopped and not last_sent.has_stopped, now)
+
+
+def _hashed(value: object) -> str:
+    return hashlib.sha256(repr(value).encode()).hexdigest()
 
 
 def _compared(

@@ -2,8 +2,8 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from typing import Literal, NamedTuple
 
 from filelock import FileLock, Timeout
@@ -16,12 +16,13 @@ from mast_dashboard.disclosure.annotations import now
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.request import LIVE_IDS
 from mast_dashboard.query.settings import View
+from mast_dashboard.text import words
 from mast_dashboard.text.rows import in_scope
 from mast_dashboard.workspaces import database, exports, store
-from mast_dashboard.workspaces.alerts import channels
+from mast_dashboard.workspaces.alerts.delivery import Draft, deliver, drafts
 from mast_dashboard.workspaces.alerts.message import Alert, SubjectNews, message
 from mast_dashboard.workspaces.alerts.news import Followed, News, news_of
-from mast_dashboard.workspaces.records import Delivery, Workspace
+from mast_dashboard.workspaces.records import Delivery, SubjectSent, Workspace
 from mast_dashboard.workspaces.scope import Scope
 from mast_dashboard.workspaces.workspace_words import home_of
 
@@ -41,11 +42,14 @@ class Outcome(NamedTuple):
 
 
 def notify(site: str, *, dry_run: bool = False, is_unattended: bool = False) -> Iterator[Outcome]:
-    """`site` is where the links lead. One round runs at a time, across processes.
+    """`site` is where the links lead; without it there are none. One round runs at a time, across processes.
 
     The server's own round `is_unattended`: it gives way to any other, and waits before it tries a channel again.
     """
     if not (keys := store.keys()):
+        if not (is_unattended or database.path().exists()):
+            folder = database.path().parent
+            raise database.StoreError(f"There is no store in {folder}. Set MAST_DATA to the server's folder.")
         return
     try:
         turn = FileLock(database.path().with_name("notify.lock"), mode=0o600).acquire(
@@ -78,45 +82,31 @@ def _of_workspace(workspace: Workspace, site: str, dry_run: bool, is_unattended:
     if not (due := [one for one in due if not (is_unattended and _is_waiting(one))]):
         return
     followed, problems = _followed(workspace, refreshes=not is_unattended)
+    draft_for = partial(_draft, workspace, site, followed)
     for delivery in due:
-        by_source = {source: news_of(one, delivery.last_sent) for source, one in followed.items()}
-        # Of a source that cannot be had just now, what was told still stands.
-        kept = (
-            one
-            for one in delivery.last_sent
-            if one.subject.source not in {news.once_sent.subject.source for news in by_source.values()}
-        )
-        after = delivery.changed(
-            last_sent=(*kept, *(news.once_sent for news in by_source.values())), failures=0, problem=""
-        )
-        problem, said = " ".join(problems), None
-        if any(by_source.values()):
-            try:
-                parts = [_part(workspace, source, news) for source, news in by_source.items() if news]
-                said = message(workspace.name, parts, home_of(workspace, site, workspace.team_link.key))
-            except USER_ERRORS as error:
-                after, problem = delivery, f"The message was not sent, as the team's link shows nothing. {error}"
-        if said:
-            if dry_run:
-                yield Outcome(workspace.name, delivery.channel, "due", message=said)
-            else:
-                # If nothing can be recorded, nothing is sent: it would be sent again in every round.
-                store.put_delivery(key, _failed(delivery, "Sending was interrupted."))
-                if fault := channels.send(delivery.channel, said):
-                    after, problem = delivery, f"The message was not sent: {fault}."
-                else:
-                    after = after.changed(sent_at=now(), sent_title=said.title)
-        after = _failed(after.changed(failures=delivery.failures), problem) if problem else after
-        if not dry_run and after != delivery:
-            store.put_delivery(key, after)
-        if said and not dry_run and after.last_sent != delivery.last_sent:
-            yield Outcome(workspace.name, delivery.channel, "sent", message=said)
+        if dry_run:
+            written = [draft for *_, draft in drafts(delivery, draft_for)]
+            alerts = list(dict.fromkeys(draft.alert for draft in written if draft.alert))
+            problem = " ".join([*problems, *{draft.problem for draft in written if draft.problem}])
+        else:
+            alerts, problem = deliver(key, delivery, draft_for, problems)
+        for alert in alerts:
+            yield Outcome(workspace.name, delivery.channel, "due" if dry_run else "sent", message=alert)
         if problem:
             yield Outcome(workspace.name, delivery.channel, "failed", problem)
 
 
-def _failed(delivery: Delivery, problem: str) -> Delivery:
-    return delivery.changed(failures=delivery.failures + 1, failed_at=now(), problem=problem)
+def _draft(workspace: Workspace, site: str, followed: dict[str, Followed], known: tuple[SubjectSent, ...]) -> Draft:
+    by_source = {source: news_of(one, known) for source, one in followed.items()}
+    checked = [news.once_sent for news in by_source.values()]
+    # Of a source that cannot be had just now, what was told still stands.
+    kept = (one for one in known if one.subject.source not in {sent.subject.source for sent in checked})
+    try:
+        parts = [_part(workspace, source, news) for source, news in by_source.items() if news]
+        link = site and home_of(workspace, site, workspace.team_link.key)
+        return Draft(message(workspace.name, parts, link) if parts else None, (*kept, *checked))
+    except USER_ERRORS as error:
+        return Draft(None, known, f"The message was not sent, as the team's link shows nothing. {error}")
 
 
 def _is_waiting(delivery: Delivery) -> bool:
@@ -125,13 +115,15 @@ def _is_waiting(delivery: Delivery) -> bool:
     return bool(delivery.failures and delivery.failed_at and delivery.failed_at <= now() < delivery.failed_at + wait)
 
 
-def _view(scope: Scope, report: Report) -> View:
-    """Without any saved region that the data no longer have."""
-    view, regions = scope.request.view, []
+def _view(scope: Scope, report: Report) -> tuple[View, tuple[str, ...]]:
+    """Without any saved region that the data no longer have; and those regions."""
+    view, regions, missing = scope.request.view, [], []
     for name in view.region:
-        with suppress(InputError):
+        try:
             regions += report.dataset.find([name])
-    return View(region=tuple(regions), state=view.state)
+        except InputError:
+            missing.append(name)
+    return View(region=tuple(regions), state=view.state), tuple(missing)
 
 
 def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed], list[str]]:
@@ -147,9 +139,12 @@ def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed
                 refresh_if_due(origin.source, origin.level)
             report = scope.report()
             if not report.dataset.provenance.simulated:
-                view = _view(scope, report)
-                regions = list(view.region or in_scope(report.calls, report, view).region)
-                by_source[source] = Followed(report, regions, scope.annotations.level_for(report), *newest)
+                view, missing = _view(scope, report)
+                regions = list(view.region if view.region or missing else in_scope(report.calls, report, view).region)
+                level = scope.annotations.level_for(report)
+                by_source[source] = Followed(report, regions, level, next(iter(newest), None), scope.saved, missing)
+                if missing and not regions:
+                    problems.append(f"No alarm can come: the data no longer have {words.listing(missing, 8)}.")
         except USER_ERRORS as error:
             problems.append(f"The data could not be checked. {error}")
     return by_source, problems
@@ -158,4 +153,4 @@ def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed
 def _part(workspace: Workspace, source: str, news: News) -> SubjectNews:
     scope = Scope.of(workspace.team_link.key, source)
     shown = scope.report()
-    return SubjectNews(news, shown, _view(scope, shown))
+    return SubjectNews(news, shown, _view(scope, shown)[0])

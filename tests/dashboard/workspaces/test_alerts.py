@@ -4,6 +4,7 @@ import logging
 import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,9 @@ from tests.dashboard.pages import show
 from tests.dashboard.workspaces.receivers import SECRET, Mailbox, Webhook
 from tests.dashboard.workspaces.weekly import DAYS, export, rewritten
 from tests.data.servers import wait_until
-from tests.servers import running
+from tests.servers import free_port, running
 
+SITE = "https://mast.example.org/"
 TEAM = ("--channel", "team")
 # For figures that are dated from today, whatever day that is.
 NO_DIPS = ("--holidays", "none", "--newest", "complete")
@@ -31,6 +33,7 @@ NO_DIPS = ("--holidays", "none", "--newest", "complete")
 def channel(request, monkeypatch):
     receiver = getattr(request, "param", Webhook)()
     monkeypatch.setenv("MAST_CHANNEL_TEAM", receiver.url)
+    monkeypatch.setenv("MAST_PUBLIC_URL", SITE)
     yield receiver
     receiver.stop()
 
@@ -117,11 +120,12 @@ def test_a_failure_is_shown_and_tried_again_and_gives_no_secret_away(
         patch.setenv("MAST_SEND_SECONDS", "0.5")
         failed = mast("notify")
     page = show(f"/workspace?workspace={workspace.edit_key}")
-    assert failed.status == 1 and "was not sent" in failed.err and "was not sent" in page.text
+    said = "may not have got through" if fault == "hang" else "was not sent"
+    assert failed.status == 1 and said in failed.err and said in page.text
     assert SECRET not in repr([failed, page.parts, caplog.text, mast("workspace", "export", "W")])
     channel.fault = None
     assert len(news()) == 1 and news() == []
-    assert "was not sent" not in show(f"/workspace?workspace={workspace.edit_key}").text
+    assert said not in show(f"/workspace?workspace={workspace.edit_key}").text
 
 
 def test_a_crash_after_sending_repeats_rather_than_loses(weekly, news, channel, monkeypatch):
@@ -146,13 +150,13 @@ def test_a_dry_run_sends_and_records_nothing(weekly, mast, news, channel):
 @pytest.mark.slow
 def test_two_workers_and_a_scheduler_send_once(weekly, run, channel, tmp_path):
     weekly(3, *TEAM)
-    with running(MAST_MIRROR=tmp_path, MAST_CACHE=tmp_path / "cache", MAST_NOTIFY_SECONDS=1) as site:
+    with running(MAST_MIRROR=tmp_path, MAST_CACHE=tmp_path / "cache", MAST_NOTIFY_SECONDS=1):
         wait_until(lambda: channel.messages)
-        assert f"{site}/?workspace=" in channel.messages[0][1]
+        assert f"{SITE}?workspace=" in channel.messages[0][1]
         run("add", "W", "--file", export(DAYS[3]))
         with ThreadPoolExecutor(3) as schedulers:
-            list(schedulers.map(lambda _: list(notify(site)), range(3)))
-    assert list(notify(site)) == []
+            list(schedulers.map(lambda _: list(notify(SITE)), range(3)))
+    assert list(notify(SITE)) == []
     assert [title.partition(";")[0] for title, _ in channel.messages] == [
         "W: new alarm in Alder",
         "W: new alarm in Birch",
@@ -218,3 +222,120 @@ def test_what_release_c247bfc_had_told_of_an_ended_alarm_brings_no_news():
     result = disclose(analyse(level))
     stored = {"figures": "", "calls": {"Alder": {"alarm": "2026-01-17", "stage": "past-peak", "is_at_level": False}}}
     assert news_of(Followed(result, ["Alder"]), (SubjectSent(subject=result.subject, **stored),)).changes == []
+
+
+@pytest.mark.parametrize("channel", [Mailbox], indirect=True)
+def test_a_refused_recipient_is_named_and_retried_and_the_others_get_each_message_once(
+    live, mast, news, channel, monkeypatch
+):
+    monkeypatch.setenv("MAST_CHANNEL_TEAM", f"{channel.url},bo@example.org&cc=cy@example.org&bcc=di@example.org")
+    channel.unknown = {"bo@example.org", "di@example.org"}
+    live(520, 700)
+    for _ in range(2):
+        failed = mast("notify")
+        assert failed.status == 1 and SECRET not in failed.err
+        assert "to bo@example.org and di@example.org: the mail server refused the recipient (SMTP 550)" in failed.err
+    assert channel.recipients == ["epi@example.org", "cy@example.org"]
+
+    channel.unknown = {"bo@example.org"}
+    live(520, 700, 1000, 1700, 1750, 1350, 1000)
+    assert mast("notify").status == 1
+    told = [(to[:2], title) for to, (title, _) in zip(channel.recipients, channel.messages, strict=True)]
+    peak, alarm = "W: peak passed in Alder", "W: new alarm in Alder"
+    assert told[2:] == [("ep", peak), ("cy", peak), ("di", alarm)]
+
+    # The address that was mistyped is put right.
+    monkeypatch.setenv("MAST_CHANNEL_TEAM", f"{channel.url},bob@example.org&cc=cy@example.org&bcc=di@example.org")
+    assert news() == [alarm] and channel.recipients[-1] == "bob@example.org" and news() == []
+
+
+def test_a_url_that_fails_repeats_no_other_and_misses_nothing(live, mast, news, channel, monkeypatch):
+    live(520, 700)
+    for second in (f"jsno://127.0.0.1/{SECRET}", *[f"json://127.0.0.1:{free_port()}/{SECRET}"] * 2):
+        monkeypatch.setenv("MAST_CHANNEL_TEAM", f"{channel.url}, {second}")
+        failed = mast("notify")
+        assert failed.status == 1 and "URL 2" in failed.err and SECRET not in failed.err
+        assert len(channel.messages) == 1
+    monkeypatch.setenv("MAST_CHANNEL_TEAM", f"{channel.url}/mended {channel.url}")
+    assert news() == ["W: new alarm in Alder"] and news() == []
+
+
+def test_a_message_that_gets_no_answer_goes_twice_and_the_doubt_stays_in_view(live, mast, news, channel, monkeypatch):
+    live(520, 700)
+    channel.fault = "late"
+    with monkeypatch.context() as patch:
+        patch.setenv("MAST_SEND_SECONDS", "0.3")
+        assert [mast("notify").status for _ in range(4)] == [1, 1, 0, 0]
+    wait_until(lambda: len(channel.messages) == 2)
+    page = show(address := f"/workspace?workspace={store.by_name('W').edit_key}").text
+    assert "may not have got through" in page and "not sent again" in page and "will be tried again" not in page
+    channel.fault = None
+    live(410, 390, 400)
+    assert news() == ["W: alarm withdrawn in Alder"] and "got through" not in show(address).text
+
+
+def test_an_end_that_an_earlier_release_saved_mutes_neither_alerts_nor_their_page(live, news, client):
+    live(520, 700)
+    workspace = store.by_name("W")
+    store.save(workspace, workspace.changed(view=workspace.view | {"end": (str(date.today() - timedelta(weeks=14)),)}))
+    assert news()[0].startswith("W: new alarm in Alder")
+    rows = client.get(f"/api/v1/status?workspace={workspace.team_link.key}").json
+    assert [row["region"] for row in rows if row["standing"] == "growing"] == ["Alder"]
+
+
+def test_an_edit_is_news_at_once_and_is_not_put_down_to_the_figures(live, run, news, channel):
+    live(520, 700)
+    assert news() == ["W: new alarm in Alder"] and "a change to" not in channel.messages[-1][1]
+    last = store.exports(store.by_name("W").edit_key)[-1].last_date
+    for flags, title, cause in [
+        (["--exclude", f"Alder:{last - timedelta(weeks=1)}..{last}"], "alarm withdrawn", "exclusions"),
+        (["--without", "exclude"], "new alarm", "exclusions"),
+        (["--agency-level", "600"], "at the agency's level", "agency's level"),
+        (["--incomplete-days", "14", "--without", "agency-level"], "alarm withdrawn", "settings and agency's level"),
+    ]:
+        run("set", "W", *flags)
+        assert news() == [f"W: {title} in Alder"] and news() == []
+        body = channel.messages[-1][1]
+        assert f"This follows from a change to the workspace's {cause}." in body and "figures no longer" not in body
+    run("set", "W", "--without", "incomplete-days")
+    live(520, 700, 1000)
+    assert news() == ["W: new alarm in Alder"] and "from new figures, or from a change" in channel.messages[-1][1]
+
+
+def test_a_region_that_is_added_is_told_and_one_taken_off_is_not_called_withdrawn(run, news, channel):
+    run("create", "W", "--file", export(DAYS[3]), "--week-date", "start", *TEAM, "--region", "Alder")
+    news()
+    run("set", "W", "--region", "Birch")
+    assert news() == ["W: new alarm in Birch; earlier alarm no longer followed in Alder"] and news() == []
+    assert "workspace's regions" in channel.messages[-1][1]
+
+
+def test_alerts_do_not_widen_when_every_saved_region_is_gone(run, mast, channel, tmp_path):
+    run("create", "W", "--file", export(DAYS[2]), "--week-date", "start", *TEAM)
+    run("add", "W", "--file", rewritten(DAYS[3], lambda rows: rows.replace("Elm", "Zelkova"), tmp_path), "--yes")
+    run("set", "W", "--region", "Zelkova")
+    run("take-back", "W", "--yes")
+    for _ in range(2):
+        failed = mast("notify")
+        assert failed.status == 1 and "no longer have Zelkova" in failed.err
+    [(title, body)] = channel.messages
+    assert title.startswith("W: figures missing in Zelkova") and "Alder" not in body and "rising" not in body
+
+
+def test_a_copy_sends_nothing_until_it_is_given_a_channel(live, run, news, tmp_path):
+    live(520, 700)
+    run("export", "W", "--output", file := tmp_path / "w.json")
+    assert "sends no alerts" in run("import", file, "--name", "Copy").err
+    assert news() == ["W: new alarm in Alder"]
+
+
+def test_a_round_with_no_store_names_the_folder_unless_it_is_the_servers(mast, data):
+    failed = mast("notify")
+    assert failed.status == 1 and str(data) in failed.err
+    assert list(notify("", is_unattended=True)) == [] and not data.exists()
+
+
+def test_with_no_public_url_a_message_holds_no_link(live, news, channel, monkeypatch):
+    monkeypatch.delenv("MAST_PUBLIC_URL")
+    live(520, 700)
+    assert news() and not re.search("http|127.0.0.1|workspace=", channel.messages[0][1])

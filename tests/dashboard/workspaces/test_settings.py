@@ -65,10 +65,12 @@ def test_a_system_that_never_reports_at_weekends_reaches_its_level_and_leaves_it
     assert (period.on, period.off) == (pd.Timestamp("2025-03-22"), pd.Timestamp("2025-06-07"))
 
 
-def test_a_saved_end_is_said_to_stop_alerts(run, monkeypatch):
-    monkeypatch.setenv("MAST_CHANNEL_TEAM", "json://127.0.0.1:9")
-    assert "bring no alert" in run("create", "W", "--source", "demo", "--end", "2024-06-01").err
-    assert "bring no alert" in show(f"/workspace?workspace={store.by_name('W').edit_key}").text
+def test_an_end_is_not_saved(weekly, run):
+    assert "end" not in weekly(1, "--end", "2026-03-01").view
+    run("set", "W", "--end", "2026-03-01", "--risk", "3e-3")
+    saved = store.by_name("W")
+    assert "end" not in saved.view and saved.view["risk"] == ("0.003",)
+    assert str(Scope.of_draft(saved, end=["2026-03-01"]).settings.end) == "2026-03-01"
 
 
 def test_a_states_workspace_ignores_the_sites_default_level(run, monkeypatch):

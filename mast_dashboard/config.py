@@ -146,7 +146,7 @@ class Config(DataConfig):
         return [*names, *local] if names else None
 
     def site(self, address: str = f"127.0.0.1:{DEFAULT_PORT}") -> str:
-        """Where a link in a message leads. It is never taken from a request, whose host anyone can forge."""
+        """Where a printed link leads. It is never taken from a request, whose host anyone can forge."""
         return self.public_url or f"http://{address}{self.prefix or '/'}"
 
 

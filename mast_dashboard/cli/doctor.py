@@ -177,11 +177,11 @@ def _channels(in_use: list[str]) -> Iterator[Finding]:
     for name in names:
         if fault := channels.fault_of(name):
             mend = "Set it to an Apprise URL, as in docs/alerts.md."
-            yield Finding("problem", f"channel {name}", f"Nothing can be sent: {fault}.", mend)
+            yield Finding("problem", f"channel {name}", f"Not everything can be sent: {fault}.", mend)
         else:
             yield Finding("ok", f"channel {name}", "Apprise understands its address. No message was sent.")
     if names and not config().public_url:
-        observed = "It is not set, so the links in alerts may open only on this machine."
+        observed = "It is not set, so alerts hold no link."
         yield Finding("warning", "MAST_PUBLIC_URL", observed, "Set it to the site's address.")
 
 

@@ -28,6 +28,7 @@ from mast_dashboard.workspaces.workspace_words import added_sentence, follows
 
 
 def create(arguments: Namespace) -> None:
+    _note_end(arguments)
     query, day = dict(query_of(arguments)), _day(arguments)
     query.pop("as_of", None)
     options, name = file_options(arguments, tuple(query.get("signal", ()))), arguments.name
@@ -78,6 +79,7 @@ def take_back(arguments: Namespace) -> None:
 
 
 def set_(arguments: Namespace) -> None:
+    _note_end(arguments)
     workspace, unset = store.by_name(arguments.name), [name.lstrip("-").replace("-", "_") for name in arguments.without]
     team_flags = ("channel", "agency_level", "share_region", "hide_under", "exclude")
     if unknown := [name for name in unset if name not in (*team_flags, *workspace.view)]:
@@ -193,6 +195,11 @@ def remove(arguments: Namespace) -> None:
     _confirm(arguments, f"Delete {workspace.name!r}, with its exports and notes, for good?", "Nothing was deleted.")
     store.remove(workspace.edit_key)
     note(f"Deleted the workspace {workspace.name!r}.")
+
+
+def _note_end(arguments: Namespace) -> None:
+    if arguments.end:
+        note("--end is not saved: a workspace always follows the newest data.")
 
 
 def _day(arguments: Namespace) -> date | None:

@@ -14,7 +14,7 @@ from mast_dashboard.workspaces.parts import with_links
 from mast_dashboard.workspaces.records import Delivery, Export, Workspace
 from mast_dashboard.workspaces.salvage import is_whole
 
-FORMAT, VERSION = "mast-workspace", 3
+FORMAT, VERSION = "mast-workspace", 4
 _NOT_WHOLE = "The file is not a whole workspace, as `mast workspace export` writes it."
 
 
@@ -52,7 +52,7 @@ def _sorted_out(held: list[tuple[Export, bytes]]) -> tuple[list[tuple[Export, by
 
 
 def imported(content: bytes, name: str | None = None) -> tuple[Workspace, list[Export]]:
-    """It keeps its links, unless it is given another `name`: then it is a copy, with links of its own."""
+    """It keeps its links, unless it is given another `name`: then it is a copy, with its own links and no channel."""
     try:
         head = json.loads(content)
         if head["format"] == FORMAT and head["version"] > VERSION:
@@ -70,5 +70,6 @@ def imported(content: bytes, name: str | None = None) -> tuple[Workspace, list[E
         raise InputError(_NOT_WHOLE)
     if name is not None and name != workspace.name:
         links = [link.changed(key=new_key()) for link in workspace.links]
-        workspace = workspace.changed(name=name, edit_key=new_key(), links=links)
+        workspace = workspace.changed(name=name, edit_key=new_key(), links=links, channels=())
+        bundle.deliveries = []
     return store.create(workspace, whole, bundle.notes, bundle.deliveries), damaged

@@ -96,7 +96,7 @@ def _text(context: PageContext, workspace: Workspace, is_changed: bool) -> list[
         if any(sent[name].problem for name in workspace.channels if name in sent):
             parts += [
                 " · ",
-                dcc.Link("⚠ An alert has not been sent", href=saved_view.to("workspace"), className="flag"),
+                dcc.Link("⚠ An alert may not have been sent", href=saved_view.to("workspace"), className="flag"),
             ]
     if is_changed or (not scope.may_edit and context.given.keys() & _MOVING_CALLS):
         parts += [

@@ -122,7 +122,7 @@ def test_an_editing_key_edits_but_neither_sends_nor_signs(site, weekly):
     assert history.entries(workspace.edit_key)[0].who == "Someone with the editing link"
     before = stored()
     values = NOTE | {"workspace-seen.data": workspace.model_dump(mode="json"), "name-text.value": "Call 555-0100"}
-    for button in ("name-save", "channels-save", "note-save", "staff-rekey", "staff-add"):
+    for button in ("name-save", "channels-save", "channels-test", "note-save", "staff-rekey", "staff-add"):
         assert "Sign in to" in site.press(stranger, button, search, values, path="/region/Elm").text
     assert stored() == before
 

@@ -44,7 +44,9 @@ def newest_forecast(
         if timeout is None:
             _fetch(files)
         else:
-            wait_for(*in_background(files[week], partial(_fetch, files)), timeout)
+            record = files[week].slot.record()
+            is_recheck = record.good and files[week].last_attempt(record)
+            wait_for(*in_background(files[week], partial(_fetch, files)), 0 if is_recheck else timeout)
     notes: list[str] = []
     for week, file in files.items():
         record = file.slot.record()
@@ -87,8 +89,10 @@ def _is_absent(week: date, file: CachedFile) -> bool:
 
 
 def _is_due(file: CachedFile) -> bool:
+    """A hub may issue a forecast again under the same name, so a good copy is never final."""
     attempt = file.last_attempt(record := file.slot.record())
-    return file.is_due(None) or not (record.good or (attempt and attempt.problem and not attempt.absent))
+    has_failed = attempt and attempt.problem and not attempt.absent
+    return file.is_due(refresh_interval()) or not (record.good or has_failed)
 
 
 def _table(file: CachedFile, copy: Copy) -> pd.DataFrame | None:

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from data_sources import forecasts
+from data_sources.fetching import refresh
 from data_sources.fetching.refresh import now
 from data_sources.registry import SOURCES
 from tests.data.published import ensemble_csv, ensemble_file
@@ -44,6 +45,23 @@ def test_a_missing_file_is_asked_for_again_only_after_a_while(hub, monkeypatch):
     assert (newest("2025-03-26")[0].published, len(hub.statuses)) == (date(2025, 3, 6), asked)
     monkeypatch.setattr(forecasts, "now", lambda: now() + timedelta(days=2))
     assert newest("2025-03-26")[0].published == date(2025, 3, 20)
+
+
+@pytest.mark.parametrize("timeout", [None, 600])
+def test_a_forecast_that_is_issued_again_replaces_the_first_at_the_next_refresh(hub, monkeypatch, timeout):
+    def high():
+        return newest("2025-03-27", timeout)[0].table.high[0]
+
+    assert high() == 95
+    hub.files[ensemble_file("2025-03-29")] = ensemble_csv("2025-03-29").replace(b"39,95,", b"39,120,")
+    assert (high(), hub.statuses) == (95, [200])
+    monkeypatch.setattr(refresh, "now", lambda: now() + timedelta(minutes=61))
+    if timeout:
+        hub.faults = ["hang"]
+        assert high() == 95
+        hub.released.set()
+    wait_until(lambda: high() == 120)
+    assert hub.statuses == [200, 200]
 
 
 @pytest.mark.parametrize(

@@ -38,21 +38,26 @@ class Download:
 
 @dataclass(frozen=True)
 class Service:
-    """What a query service needs beyond a file host's: more time, more tries, and its headers."""
+    """What a query service needs beyond a file host's: more time, more tries, its headers, and a `body` to post."""
 
     retries: int
     silence_seconds: float
     longest_pause: float
     headers: Mapping[str, str]
+    body: Mapping[str, str] | None = None
 
 
 class DownloadError(DataError):
-    """`retry_after` is the wait in seconds that the origin asked for. `absent` says that it has no such file."""
+    """`retry_after` is the wait in seconds that the origin asked for. `absent` says that it has no such file.
 
-    def __init__(self, message: str, *, retry_after: float = 0, absent: bool = False) -> None:
+    `status` is that of its last answer, if it gave one.
+    """
+
+    def __init__(self, message: str, *, retry_after: float = 0, absent: bool = False, status: int = 0) -> None:
         super().__init__(message)
         self.retry_after = retry_after
         self.absent = absent
+        self.status = status
 
 
 class _Retry(urllib3.Retry):
@@ -86,6 +91,7 @@ def download(urls: Sequence[str], etag: str | None, progress: bool, service: Ser
         "; ".join(f"{host_of(url)} {error}" for url, error in errors.items()),
         retry_after=max(error.retry_after for error in errors.values()),
         absent=all(error.absent for error in errors.values()),
+        status=errors[urls[-1]].status,
     )
 
 
@@ -101,6 +107,8 @@ def _get(url: str, etag: str | None, progress: bool, service: Service) -> Downlo
     retry = _Retry(
         service.retries,
         other=0,
+        # A posted query changes nothing, so it too may be repeated.
+        allowed_methods=None,
         status_forcelist=PASSING,
         backoff_factor=BACKOFF_SECONDS,
         backoff_max=service.longest_pause,
@@ -128,9 +136,8 @@ def _fetched(url: str, etag: str | None, progress: bool, service: Service, retry
     with requests.Session() as session:
         for scheme in ("http://", "https://"):
             session.mount(scheme, HTTPAdapter(max_retries=retry))
-        with session.get(
-            url, headers=headers, stream=True, timeout=(CONNECT_SECONDS, service.silence_seconds)
-        ) as reply:
+        method, timeout = "POST" if service.body else "GET", (CONNECT_SECONDS, service.silence_seconds)
+        with session.request(method, url, headers=headers, json=service.body, stream=True, timeout=timeout) as reply:
             if etag and reply.status_code == 304:
                 return Download(None, etag)
             _require_success(reply, retry)
@@ -139,7 +146,7 @@ def _fetched(url: str, etag: str | None, progress: bool, service: Service, retry
                 return Download(content, reply.headers.get("ETag"), reply.headers.get("Last-Modified"))
             except HTTPError as error:
                 # The adapter's tries end with the headers, so a body that breaks off is counted here.
-                retry = (reply.raw.retries or retry).increment("GET", url, error=error)
+                retry = (reply.raw.retries or retry).increment(method, url, error=error)
     retry.sleep()
     return _fetched(url, etag, progress, service, retry)
 
@@ -157,7 +164,8 @@ def _require_success(response: requests.Response, retry: urllib3.Retry) -> None:
     if status != 200:
         meanings = {202: "is still preparing its answer", 429: "is limiting requests"}
         problem = f"{meanings[status]} (HTTP {status})" if status in meanings else f"answered HTTP {status}"
-        raise DownloadError(problem, retry_after=retry.get_retry_after(response.raw) or 0, absent=status in ABSENT)
+        wait = retry.get_retry_after(response.raw) or 0
+        raise DownloadError(problem, retry_after=wait, absent=status in ABSENT, status=status)
 
 
 def _body(response: requests.Response, name: str, progress: bool) -> bytes:

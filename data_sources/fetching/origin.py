@@ -15,7 +15,7 @@ from urllib.request import url2pathname
 from data_sources.config import DataConfig
 from data_sources.fetching.cache import digest
 from data_sources.fetching.download import LARGEST_FILE, Download, DownloadError, download
-from data_sources.fetching.socrata import DEFAULT_ROWS, Pages
+from data_sources.fetching.socrata import DEFAULT_ROWS, Pages, from_publisher
 from data_sources.source import FormatError, PublishedFile, SocrataQuery
 
 NO_FILE = "absent"
@@ -38,7 +38,7 @@ class WebOrigin:
         if self.query is None:
             return download(self.urls, etag, progress)
         token = DataConfig.current().socrata_token.get_secret_value()
-        return Pages(self.urls[0], self.query, {"X-App-Token": token} if token else {}).get(etag, progress)
+        return from_publisher(self.urls[0], self.query, token, etag, progress)
 
 
 class WebMirror(WebOrigin):

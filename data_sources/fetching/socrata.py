@@ -2,20 +2,36 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
 from typing import NamedTuple
-from urllib.parse import quote, urlencode
+from urllib.parse import quote, urlencode, urljoin
 
 from tqdm import tqdm
 
 from data_sources.fetching.cache import digest
-from data_sources.fetching.download import LARGEST_FILE, TOTAL_SECONDS, Download, DownloadError, Service, download
+from data_sources.fetching.download import (
+    LARGEST_FILE,
+    TOTAL_SECONDS,
+    Download,
+    DownloadError,
+    Service,
+    download,
+    host_of,
+)
 from data_sources.source import SocrataQuery
 
 PAGE_ROWS, DEFAULT_ROWS = 50_000, 1000
 # It takes up to 16 s to begin an answer. A 202 or a 429 is worth waiting out, or the pages so far would be lost.
 SILENCE_SECONDS, LONGEST_PAUSE = 30.0, 30.0
 RETRIES, STARTS = 5, 3
+# The statuses by which it turns a caller away, and those by which one version of its API may while the other works.
+DENIED = (401, 403)
+REFUSED = (*DENIED, 400, 404, 405, 410)
+
+
+class TokenError(DownloadError):
+    """MAST_SOCRATA_TOKEN is the cause, by its value or by its absence."""
 
 
 class CsvPage(NamedTuple):
@@ -26,9 +42,12 @@ class CsvPage(NamedTuple):
 
 @dataclass(frozen=True)
 class Pages:
+    """`url` is the set's `/resource` address, or a mirror's. With `is_soda3`, that host's SODA3 endpoint is asked."""
+
     url: str
     query: SocrataQuery
     headers: Mapping[str, str]
+    is_soda3: bool = False
 
     def get(self, etag: str | None, progress: bool) -> Download:
         """Its ETag is our own, made of the release's date and its first page."""
@@ -45,13 +64,14 @@ class Pages:
         raise DownloadError(f"the data set changed between its pages, {STARTS} times running")
 
     def request(self, offset: int, limit: int, etag: str | None = None) -> Download:
-        asked = {
-            "$select": ",".join(self.query.columns),
-            "$order": self.query.order,
-            "$limit": limit,
-            "$offset": offset,
-        }
         service = Service(RETRIES, SILENCE_SECONDS, LONGEST_PAUSE, self.headers)
+        columns, order = ",".join(self.query.columns), self.query.order
+        if self.is_soda3:
+            # Its numbered pages cannot overlap, so the query does the paging.
+            body = {"query": f"SELECT {columns} ORDER BY {order} LIMIT {limit} OFFSET {offset}"}
+            url = urljoin(self.url, f"/api/v3/views/{PurePosixPath(self.url).stem}/query.csv")
+            return download([url], etag, False, replace(service, body=body))
+        asked = {"$select": columns, "$order": order, "$limit": limit, "$offset": offset}
         return download([f"{self.url}?{urlencode(asked, safe='$,', quote_via=quote)}"], etag, False, service)
 
     def _page(self, offset: int) -> CsvPage:
@@ -80,3 +100,23 @@ class Pages:
                     limits = f"{LARGEST_FILE // 2**20} MB and {TOTAL_SECONDS:.0f} seconds"
                     raise DownloadError(f"the data set's pages did not end within {limits}")
         return rows
+
+
+def from_publisher(url: str, query: SocrataQuery, token: str, etag: str | None, progress: bool) -> Download:
+    """SODA3 wants a token, and `/resource` is to be retired. The likelier is asked first, and then the other."""
+    if not (token.isascii() and token.isprintable()):
+        raise TokenError("MAST_SOCRATA_TOKEN holds characters that no app token has")
+    headers = {"X-App-Token": token} if token else {}
+    refusals = []
+    for is_soda3 in (bool(token), not token):
+        try:
+            return Pages(url, query, headers, is_soda3).get(etag, progress)
+        except DownloadError as error:
+            if error.status not in REFUSED:
+                raise
+            refusals.append(error)
+    if status := next((error.status for error in refusals if error.status in DENIED), None):
+        if token:
+            raise TokenError(f"{host_of(url)} refused the app token in MAST_SOCRATA_TOKEN (HTTP {status})")
+        raise TokenError(f"{host_of(url)} refused a request with no app token (HTTP {status}); set MAST_SOCRATA_TOKEN")
+    raise refusals[0]

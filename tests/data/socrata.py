@@ -1,6 +1,8 @@
 """Made-up shares by health service area, and a loopback server with Socrata's habits."""
 
 import csv
+import json
+import re
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
@@ -9,6 +11,7 @@ import pandas as pd
 from tests.data.servers import Handler
 
 AREAS_FILE = "cdc-nssp/rdmq-nq56.csv"
+TOKEN = "secret"
 DISEASES = ("covid", "influenza", "rsv")
 OLMSTED, RICE, NO_FIGURES = "Olmsted (Rochester), MN - Winona, MN", "Rice, MN", "Lake, CA"
 # State, county, FIPS code, area and its code.
@@ -43,9 +46,20 @@ class Socrata(Handler):
     """Serves `server.rows`. Each of `server.faults` spoils one answer, or is the rows that replace the set."""
 
     def do_GET(self):
-        server = self.server
-        asked = {name: values[0] for name, values in parse_qs(urlsplit(self.path).query).items()}
-        server.requests.append((asked, self.headers.get("X-App-Token")))
+        self.serve({name: values[0] for name, values in parse_qs(urlsplit(self.path).query).items()})
+
+    def do_POST(self):
+        query = json.loads(self.rfile.read(int(self.headers["Content-Length"])))["query"]
+        clauses = re.fullmatch(r"SELECT (.+) ORDER BY (.+) LIMIT (\d+) OFFSET (\d+)", query).groups()
+        self.serve(dict(zip(("$select", "$order", "$limit", "$offset"), clauses, strict=True)))
+
+    def serve(self, asked):
+        server, token = self.server, self.headers.get("X-App-Token")
+        server.requests.append((f"{self.command} {urlsplit(self.path).path}", token))
+        if token not in (None, TOKEN) or (self.command == "POST" and not token):
+            return self.answer(403, {})
+        if self.command in server.retired:
+            return self.answer(410, {})
         fault = server.faults.pop(0) if server.faults else server.fault
         if callable(fault):
             server.rows, fault = fault(server.rows), None
@@ -66,5 +80,5 @@ class Socrata(Handler):
 
 def as_socrata(server, rows):
     server.RequestHandlerClass, server.rows, server.requests = Socrata, rows, []
-    server.most_rows, server.headers = 50, dict
+    server.most_rows, server.headers, server.retired = 50, dict, ()
     return server

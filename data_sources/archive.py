@@ -19,6 +19,7 @@ _RECENT = 26
 SNAPSHOTS_KEPT, VIEWS_KEPT = 128, 16
 # Of a user's own data, the newest vintages that fit in these are kept in view. A cell takes eight bytes.
 MOST_VINTAGES, MOST_CELLS = 260, 16_000_000
+NO_PREVIOUS = "What changed is counted from these figures without their last week, so it misses what revisions did."
 
 # Signals by name, for each day of publication, oldest first.
 Vintages = Mapping[date, Mapping[str, Signal]]
@@ -29,11 +30,13 @@ class History:
     """A signal as published on each of `vintages`, oldest first. With no vintages there is one version.
 
     Given a `lag`, each report is taken to have come out that long after its date, also before the first vintage.
+    `after_gaps` are the vintages before which releases may be missing, as opposed to there having been none.
     """
 
     versions: Sequence[Signal]
     vintages: tuple[date, ...] = ()
     lag: timedelta = timedelta(0)
+    after_gaps: frozenset[date] = frozenset()
 
     @property
     def newest(self) -> Signal:
@@ -42,16 +45,6 @@ class History:
     def mapped(self, change: Callable[[Signal], Signal]) -> "History":
         old = self.versions
         return replace(self, versions=lazy.sequence(len(old), lambda place: change(old[place]), lazy.is_lazy(old)))
-
-    def ending_with(self, current: Signal, publication_lag: timedelta) -> "History":
-        """These vintages, brought up to date from a file that holds the current figures alone."""
-        last_kept, last = (signal.values.index[-1].date() for signal in (self.newest, current))
-        if last < last_kept:
-            return self
-        if last == last_kept:
-            return History((*self.versions[:-1], current), self.vintages)
-        published = max(last + publication_lag, self.vintages[-1] + timedelta(1))
-        return History((*self.versions, current), (*self.vintages, published))
 
 
 class _Choice(NamedTuple):
@@ -214,9 +207,13 @@ class Archive:
             history, signal = self.histories[name], signals[name]
             notes += filter(None, (omission.note(signal) for omission in signal.omissions))
             if cut and (history.vintages or signal.provisional):
-                notes.append(_revised_note(history, self.provenance.id == FILE))
+                notes.append(_revised_note(history, version, self.provenance.id == FILE))
             elif history.vintages:
                 vintages.append(history.vintages[version])
+                if vintages[-1] in history.after_gaps:
+                    notes.append(
+                        f"{signal.label} ({name}): the release of the week before is not at hand. {NO_PREVIOUS}"
+                    )
         notes += [_not_begun_note(history) for name, history in self.histories.items() if name not in signals]
         provenance = replace(self.provenance, notes=(*self.provenance.notes, *notes))
         return Dataset(signals, self.regions, provenance, max(vintages, default=self._vintage), self._gazetteer)
@@ -261,9 +258,11 @@ def _choose(name: str, history: History, day: date | None) -> _Choice | None:
     if day is None:
         return _Choice(name, len(history.versions) - 1)
     published = bisect_right(history.vintages, day)
-    if history.lag and 0 < published < len(history.vintages) and day - history.vintages[published - 1] >= _WEEK:
-        # That day's release came out, but was not fetched.
-        return _Choice(name, published, day - history.lag)
+    if 0 < published < len(history.vintages) and (following := history.vintages[published]) in history.after_gaps:
+        cut = day - (following - history.versions[published].values.index[-1].date())
+        if cut - history.versions[published - 1].values.index[-1].date() >= _WEEK:
+            # That day's release may have come out, but was not fetched.
+            return _Choice(name, published, cut)
     if published:
         return _Choice(name, published - 1)
     dates, day = history.versions[0].values.index, day - history.lag
@@ -273,11 +272,11 @@ def _choose(name: str, history: History, day: date | None) -> _Choice | None:
     return _Choice(name, 0, None if whole else day)
 
 
-def _revised_note(history: History, is_own: bool) -> str:
+def _revised_note(history: History, version: int, is_own: bool) -> str:
     signal = history.newest
     kept = f"no version from before {history.vintages[0]}" if history.vintages else "no past versions"
     kept = f"{'there is' if is_own else 'the publisher keeps'} {kept}"
-    if history.lag and history.vintages:
+    if version or (history.lag and history.vintages):
         kept = "this site keeps no version of that day"
     return f"{signal.label} ({signal.name}): {kept}, so these are later, revised figures, cut at the day asked for."
 

@@ -66,6 +66,12 @@ def weekly_files(source: Source, ensemble: Ensemble, day: date, last_report: dat
     return {week: CachedFile.of(source, ensemble.file_for(week)) for week in weeks}
 
 
+def cached_forecast(source: Source, last_report: date) -> list[CachedFile]:
+    """The newest that is cached, if any."""
+    files = weekly_files(source, source.ensemble, date.today(), last_report).values() if source.ensemble else ()
+    return [file for file in files if file.slot.record().good][:1]
+
+
 def _fetch(files: Mapping[date, CachedFile]) -> None:
     """Step back a week for each file that is not there. Any other failure ends the search."""
     for week, file in files.items():

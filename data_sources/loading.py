@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from threading import Lock
 
-from data_sources import omissions
+from data_sources import omissions, vintages
 from data_sources.archive import Archive, History
 from data_sources.dataset import Provenance
 from data_sources.errors import SourceUnavailableError
+from data_sources.fetching import archived, keeping
 from data_sources.fetching.cache import Copy, SlotRecord
-from data_sources.fetching.checks import read_checked
 from data_sources.fetching.notes import notes_on, problem_of
 from data_sources.fetching.origin import NO_FILE
 from data_sources.fetching.refresh import CachedFile, cached_files
@@ -37,20 +37,26 @@ def load_archive(source: Source, level: str, progress: bool, timeout: float | No
     # A copy can be replaced, or prove damaged, between reading its record and reading its bytes.
     for _ in range(3):
         records = current_records(files, progress, timeout)
+        dated = archived.archived_files(source, files, records)
+        if not any(problem_of(file, one) for file, one in zip(files, records, strict=True) if file.file.archive):
+            archived.fetch_due(dated, timeout)
         with _locks.setdefault(key, Lock()):
-            if archive := _archive(source, level, files, records):
+            if archive := _archive(source, level, files, records, dated):
                 return archive
     raise _unavailable(source, level, "its cached copy is damaged and cannot be replaced; empty the MAST_CACHE folder")
 
 
-def _archive(source: Source, level: str, files: Sequence[CachedFile], records: Sequence[SlotRecord]) -> Archive | None:
+def _archive(
+    source: Source, level: str, files: Sequence[CachedFile], records: Sequence[SlotRecord], dated: Sequence[CachedFile]
+) -> Archive | None:
     pairs = list(zip(files, records, strict=True))
     copies = {
         file: _good_copy(source, level, file, record) for file, record in pairs if record.good or not file.file.optional
     }
     # A mirror folder may do without an optional file, and readers need not be warned of that.
     wanted = [(file, record) for file, record in pairs if file in copies or file.origin.stamp() != NO_FILE]
-    notes = tuple(note for file, record in wanted for note in notes_on(file, record))
+    notes = (*(note for file, record in wanted for note in notes_on(file, record)), *archived.first_failure(dated))
+    copies |= {file: copy for file in dated if (copy := file.slot.record().good)}
     provenance = _provenance(source, level, [copy for file, copy in copies.items() if not file.file.optional], notes)
     hashes = [copy.sha256 for copy in copies.values()]
     known_hashes, archive, omitted = _parsed.get((source.id, level), ([], None, ()))
@@ -73,11 +79,11 @@ def _histories(
     source: Source, level: str, parts: Sequence[LevelContents], regions: Mapping[str, Region]
 ) -> tuple[dict[str, History], tuple[str, ...]]:
     """By signal, without the source's known faults, and a note on any that is all faults."""
-    histories: dict[str, History] = {}
+    by_signal: dict[str, list[History]] = {}
     for history in (history for part in parts for history in part.histories):
-        # A file of vintages follows the current one.
-        current = histories.get(name := history.newest.name)
-        histories[name] = history.ending_with(current.newest, source.publication_lag) if current else history
+        by_signal.setdefault(history.newest.name, []).append(history)
+    # Files of past releases follow the current one.
+    histories = {name: vintages.combined(current, past) for name, (current, *past) in by_signal.items()}
     notes = []
     for omission in source.levels[level].omissions:
         if whole := histories.get(omission.signal):
@@ -102,7 +108,7 @@ def _read(source: Source, level: str, file: CachedFile, copy: Copy) -> LevelCont
         file.slot.discard(copy)
         return None
     try:
-        return read_checked(file.file, content).parts[source.levels[level].part or level]
+        return keeping.read(file.file, content).parts[source.levels[level].part or level]
     except FormatError as error:
         raise _unavailable(source, level, f"the cached {file.file.name} {error}") from error
 

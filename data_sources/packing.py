@@ -45,8 +45,8 @@ def packed(reading: Reading) -> dict[str, Any]:
         about["cases"] = {one.name: getattr(cases, one.name) for one in fields(cases) if one.type is not np.ndarray}
     else:
         earlier = enumerate(list(reading.vintages.values())[:-1])
-        about["earlier"] = [_pack_signals(signals, f"v{place}-", arrays) for place, signals in earlier]
-        about |= _pack_signals(reading.dataset.signals, "", arrays)
+        about["earlier"] = [pack_signals(signals, f"v{place}-", arrays) for place, signals in earlier]
+        about |= pack_signals(reading.dataset.signals, "", arrays)
     return arrays | {"about": np.frombuffer(json.dumps(about, default=str).encode(), np.uint8)}
 
 
@@ -55,12 +55,15 @@ def unpacked(arrays: Arrays) -> Reading:
     about = json.loads(arrays["about"].tobytes())
     summary, warnings, notes = (tuple(map(_text, about[name])) for name in ("summary", "warnings", "notes"))
     days, cases = about["suggested_incomplete_days"], _cases(about["cases"], arrays) if "cases" in about else None
-    signals = cases.newest() if cases else _signals(about, "", arrays)
+    signals = cases.newest() if cases else unpack_signals(about, "", arrays)
     options, level = ReadSpec.model_validate(about.get("options", {})), about.get("level", "")
     source = Provenance(FILE, about["title"], notes=notes, level=level, incomplete_days=days_in_doubt(options))
-    versions = [*(_signals(one, f"v{place}-", arrays) for place, one in enumerate(about.get("earlier", ()))), signals]
+    versions = [
+        *(unpack_signals(one, f"v{place}-", arrays) for place, one in enumerate(about.get("earlier", ()))),
+        signals,
+    ]
     return Reading(
-        Dataset(signals, {region["name"]: _region(region) for region in about["regions"]}, source),
+        Dataset(signals, {region["name"]: unpack_region(region) for region in about["regions"]}, source),
         summary,
         warnings,
         tuple(about.get("columns", ())),
@@ -92,7 +95,7 @@ def _text(stored: Any) -> str:
     return Message(*(one if isinstance(one, str) else Advice(one[0], tuple(one[1]), one[2]) for one in stored))
 
 
-def _pack_signals(signals: Mapping[str, Signal], prefix: str, arrays: dict[str, Any]) -> dict[str, Any]:
+def pack_signals(signals: Mapping[str, Signal], prefix: str, arrays: dict[str, Any]) -> dict[str, Any]:
     """Adds their figures to `arrays`, and gives their description."""
     for number, signal in enumerate(signals.values()):
         arrays[f"{prefix}dates{number}"] = signal.values.index.to_numpy()
@@ -107,7 +110,7 @@ def _pack_signals(signals: Mapping[str, Signal], prefix: str, arrays: dict[str, 
     }
 
 
-def _signals(about: dict[str, Any], prefix: str, arrays: Arrays) -> dict[str, Signal]:
+def unpack_signals(about: dict[str, Any], prefix: str, arrays: Arrays) -> dict[str, Signal]:
     return {entry[0]: _signal(about, prefix, arrays, number) for number, entry in enumerate(about["signals"])}
 
 
@@ -129,7 +132,7 @@ def _signal(about: dict[str, Any], prefix: str, arrays: Arrays, number: int) -> 
     return replace(stored(f"{number}", columns), strata=strata)
 
 
-def _region(stored: dict[str, Any]) -> Region:
+def unpack_region(stored: dict[str, Any]) -> Region:
     parents = tuple(Parent(*one) for one in stored.get("parents", ()))
     sizes = tuple((group, size) for group, size in stored.get("group_populations", ()))
     return replace(Region(**stored), parents=parents, group_populations=sizes)

@@ -8,10 +8,11 @@ from typing import Any
 from data_sources import demo
 from data_sources.archive import Archive
 from data_sources.errors import InputError
-from data_sources.fetching import refresher
+from data_sources.fetching import archived, refresher
 from data_sources.fetching.cache import cache_folder
 from data_sources.fetching.notes import notes_on
 from data_sources.fetching.refresh import CachedFile, Outcome, cached_files, files_in_use, refresh_interval
+from data_sources.forecasts import cached_forecast
 from data_sources.loading import load_archive
 from data_sources.publishers.cdc_flu import CDC_FLU
 from data_sources.publishers.cdc_vintages import CDC_COVID, CDC_RSV
@@ -61,6 +62,13 @@ def _report(source: Source, level: str | None, refresh: Callable[[CachedFile], O
     usable = all(record.good or file.file.optional for file, record in zip(files, records, strict=True))
     if any(outcome == "failed" and not file.file.optional for file, outcome in zip(files, outcomes, strict=True)):
         return FetchReport(source.id, "failed", " ".join(notes), usable)
+    dated = archived.archived_files(source, files, records)
+    archived.fetch_due(dated)
+    notes |= dict.fromkeys(archived.first_failure(dated))
+    ends = [day for record in records if record.good for day in record.good.extent.last_dates.values()]
+    for forecast in cached_forecast(source, max(ends)) if ends else ():
+        outcomes.append(refresh(forecast))
+        notes |= dict.fromkeys(notes_on(forecast, forecast.slot.record()))
     if "updated" in outcomes:
         return FetchReport(source.id, "updated", " ".join(["A new version is cached.", *notes]), usable)
     return FetchReport(source.id, "unchanged", " ".join(["The cached copy is current.", *notes]), usable)

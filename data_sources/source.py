@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 import pandas as pd
 
-from data_sources.archive import History
+from data_sources.archive import MOST_VINTAGES, History
 from data_sources.dataset import Cadence, Dataset, Omission
 from data_sources.errors import DataError
 from data_sources.regions import Region
@@ -32,7 +32,10 @@ class LevelContents:
 
 @dataclass(frozen=True)
 class Contents:
-    """A file's parts by name. `conflicts` names the cells left missing because their rows disagree."""
+    """A file's parts by name. `conflicts` names the cells left missing because their rows disagree.
+
+    One that concerns a single signal begins "<signal> for ".
+    """
 
     parts: Mapping[str, LevelContents]
     conflicts: tuple[str, ...] = ()
@@ -51,8 +54,9 @@ class PublishedFile:
 
     A file with an `optional` feature, such as "past versions", is not waited for, and takes only that with it.
     One that several sources share has a `folder` of its own, in the cache and in a mirror.
-    Where the publisher keeps no vintages, `condense` turns a download into the form that `read` takes, and `merge`
-    joins an older and a newer copy in that form. The result is kept in MAST_DATA.
+    `condense` turns a large download into a smaller form, which `read` takes.
+    Of a live source, the last `vintages_kept` downloads that end on different dates are kept as its vintages.
+    `archive` gives the publisher's dated copy of the file, by the last date in it.
     """
 
     urls: tuple[str, ...]
@@ -61,7 +65,8 @@ class PublishedFile:
     folder: str = ""
     query: SocrataQuery | None = None
     condense: Callable[[bytes], bytes] | None = None
-    merge: Callable[[bytes, bytes], bytes] | None = None
+    vintages_kept: int = MOST_VINTAGES
+    archive: Callable[[date], "PublishedFile"] | None = None
 
     @property
     def name(self) -> str:
@@ -101,10 +106,7 @@ class Ensemble(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """A publisher's data set, or a simulated one. `publication_lag` is the usual wait from a report to its release.
-
-    `disease` is as it stands within a sentence.
-    """
+    """A publisher's data set, or a simulated one. `disease` is as it stands within a sentence."""
 
     id: str
     title: str
@@ -115,7 +117,6 @@ class Source:
     live: bool
     levels: Mapping[str, Level]
     simulate: Callable[[str], Dataset] | None = None
-    publication_lag: timedelta = timedelta(0)
     ensemble: Ensemble | None = None
     disease: str = ""
 

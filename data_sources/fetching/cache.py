@@ -21,17 +21,19 @@ def cache_folder() -> Path:
 
 
 class Extent(BaseModel, frozen=True):
-    """How much a file holds, to compare with its next version."""
+    """How much a file holds, to compare with its next version. `vintage_ends` has each vintage's last date."""
 
     sizes: dict[str, int]
     last_dates: dict[str, date]
     conflicts: tuple[str, ...]
+    vintage_ends: dict[str, tuple[date, ...]] = {}
 
 
 class Copy(BaseModel, frozen=True):
     """A good copy. `fetched_at` is when its origin last gave or confirmed it.
 
-    `ended_line` says that the download's last line had its end.
+    `ended_line` says that the download's last line had its end. `refused` says what was wrong with each signal
+    that stands as an earlier download had it.
     """
 
     sha256: str
@@ -41,6 +43,7 @@ class Copy(BaseModel, frozen=True):
     fetched_at: datetime
     extent: Extent
     ended_line: bool = False
+    refused: dict[str, str] = {}
 
 
 class Attempt(BaseModel, frozen=True):

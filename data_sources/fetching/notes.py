@@ -27,6 +27,10 @@ def notes_on(file: CachedFile, record: SlotRecord) -> list[str]:
         place = ", from another mirror or publisher than the one now set" if foreign else ""
         fetched = f"{copy.fetched_at:%Y-%m-%d %H:%M} UTC ({_age(copy.fetched_at)} old)"
         notes.append(f"{cause}Using the cached copy of {file.file.name}, fetched {fetched}{place}.")
+    notes += [
+        f"The figures for {signal} stay as they were, to {copy.extent.last_dates[signal]}: {file.file.name} {fault}."
+        for signal, fault in copy.refused.items()
+    ]
     if copy.extent.conflicts:
         notes.append(
             f"{file.file.name} has {describe_conflicts(copy.extent.conflicts)}. Those figures are left missing."

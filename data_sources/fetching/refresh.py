@@ -7,8 +7,8 @@ from typing import Literal
 from filelock import Timeout
 
 from data_sources.config import DataConfig
-from data_sources.fetching import checks
-from data_sources.fetching.cache import Attempt, Copy, Slot, SlotRecord, digest
+from data_sources.fetching import bundle, checks, keeping
+from data_sources.fetching.cache import Attempt, Copy, Extent, Slot, SlotRecord, digest
 from data_sources.fetching.download import TOTAL_SECONDS, DownloadError, is_web_page
 from data_sources.fetching.origin import Origin, origin_of
 from data_sources.fetching.vintage_slot import VintageSlot
@@ -40,7 +40,8 @@ class CachedFile:
     @classmethod
     def of(cls, source: Source, file: PublishedFile) -> "CachedFile":
         folder = file.folder or source.id
-        slot = VintageSlot.of_file(folder, file) if file.merge else Slot.of(folder, file.name)
+        is_kept = source.live and file.vintages_kept
+        slot = VintageSlot.of_file(folder, file) if is_kept else Slot.of(folder, file.name)
         return cls(file, origin_of(folder, file), slot)
 
     def last_attempt(self, record: SlotRecord) -> Attempt | None:
@@ -95,36 +96,46 @@ class CachedFile:
     def _get(self, good: Copy | None, progress: bool, force: bool) -> tuple[Copy, bytes | None]:
         """The copy to keep, and its bytes if they are new."""
         previous = good if good and good.origin == self.origin.id else None
-        got = self.origin.get(previous.etag if previous else None, progress)
+        got = self.origin.get(previous.etag if previous and not force else None, progress)
         content = got.content or b""
         ended_line = content.endswith(b"\n")
         is_unended_csv = content and not ended_line and self.file.name.endswith(".csv") and not is_web_page(content)
         if previous and not force and is_unended_csv:
             # A condensed copy no longer has its rows.
             ending = b"\n" if previous.ended_line else b""
-            rows = ending if self.file.condense else self.slot.content(previous)
-            checks.require_whole_rows(content, rows or b"")
-        if got.content is not None and (condense := self.file.condense):
-            content = checks.checked(condense, content)
-            if self.file.merge and good and (older := self.slot.content(good)):
-                content = self.file.merge(older, content)
-        sha256 = digest(content)
-        if good and (got.content is None or sha256 == good.sha256):
-            return good.model_copy(update={"origin": self.origin.id, "etag": got.etag, "fetched_at": now()}), None
-        extent = checks.measure(checks.read_checked(self.file, content))
+            rows = ending if self.file.condense else bundle.unpacked(self.slot.content(previous) or b"").download
+            checks.require_whole_rows(content, rows)
+        confirmed = {"origin": self.origin.id, "etag": got.etag, "fetched_at": now()}
+        if good and got.content is None:
+            return good.model_copy(update=confirmed), None
+        if self.file.condense:
+            content = checks.checked(self.file.condense, content)
+        older = self.slot.content(good) if good and isinstance(self.slot, VintageSlot) else None
+        merged = keeping.merge(self.file, older, content) if older else content
+        if good and digest(merged) == good.sha256:
+            return good.model_copy(update=confirmed), None
+        extent, refused = self._extent(merged), {}
         if previous and not force:
-            checks.require_no_loss(extent, previous.extent)
-            checks.require_no_new_conflicts(extent, previous.extent)
+            faults = checks.faults_by_signal(extent, previous.extent)
+            if older and 0 < len(faults) < len(previous.extent.last_dates):
+                # One signal's fault is no reason to go without the others' newer figures.
+                merged, refused = keeping.merge(self.file, older, content, faults), faults
+                extent = self._extent(merged)
+            checks.require_sound(extent, previous.extent)
         copy = Copy(
-            sha256=sha256,
-            size=len(content),
+            sha256=digest(merged),
+            size=len(merged),
             origin=self.origin.id,
             etag=got.etag,
             fetched_at=now(),
             extent=extent,
             ended_line=ended_line,
+            refused=refused,
         )
-        return copy, content
+        return copy, None if good and copy.sha256 == good.sha256 else merged
+
+    def _extent(self, content: bytes) -> Extent:
+        return checks.measure(keeping.read(self.file, content))
 
     def _failure(
         self, good: Copy | None, stamp: str | None, problem: str, retry_after: float = 0, absent: bool = False

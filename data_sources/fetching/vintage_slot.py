@@ -1,4 +1,4 @@
-"""Vintages that no publisher can give again are kept in MAST_DATA, and only pass through the cache."""
+"""A live source's copies hold vintages that its publisher may never give again, so they are kept in MAST_DATA."""
 
 import os
 import time
@@ -8,7 +8,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from data_sources.config import DataConfig
-from data_sources.fetching import checks
+from data_sources.fetching import checks, keeping
 from data_sources.fetching.cache import FORMAT_VERSION, Copy, Slot, SlotRecord, digest
 from data_sources.source import PublishedFile
 
@@ -44,7 +44,7 @@ class VintageSlot(Slot):
         self.kept.discard(copy)
 
     def save(self, record: SlotRecord, content: bytes | None = None) -> None:
-        if record.good is None or (content is None and record.good == self.kept.record().good):
+        if record.good is None or (content is None and self._confirm(record.good)):
             super().save(SlotRecord(attempt=record.attempt))
         else:
             super().save(record, content or self.content(record.good))
@@ -65,6 +65,15 @@ class VintageSlot(Slot):
             f"The MAST_DATA folder cannot be written ({failure[1]}), so new vintages of {self.file.name} are only in "
             "the cache, and would be lost with it. Set MAST_DATA to a folder that can."
         ]
+
+    def _confirm(self, copy: Copy) -> bool:
+        """Whether these bytes are kept already. If so only their record is written, as it is at every check."""
+        held = self.kept.record().good
+        if held and held != copy and held.sha256 == copy.sha256:
+            with suppress(OSError), self.kept.lock(timeout=LOCK_SECONDS):
+                if self.kept.record().good == held:
+                    self.kept.save(SlotRecord(good=copy))
+        return self.kept.record().good == copy
 
     def _move(self, is_new: bool = False) -> None:
         """The cache lets go only once MAST_DATA has it all, so a move that is cut off is simply made again."""
@@ -87,17 +96,16 @@ class VintageSlot(Slot):
 
     def _keep(self, copy: Copy, content: bytes, is_new: bool) -> None:
         """Adds to what is kept, which may have weeks that the cache never saw. Only a new download can end earlier."""
-        assert self.file.merge
         held = self.kept.record().good
         # By their own hashes, so that a damaged record loses nothing.
         whole = (one for path in self.kept.folder.glob("*.data") if digest(one := path.read_bytes())[:16] == path.stem)
         for other in whole:
             if held and held.sha256 == digest(other) and not is_new and _recency(held) > _recency(copy):
-                copy, content = held, self.file.merge(content, other)
+                copy, content = held, keeping.merge(self.file, content, other)
             else:
-                content = self.file.merge(other, content)
+                content = keeping.merge(self.file, other, content)
         if (sha256 := digest(content)) != copy.sha256:
-            extent = checks.measure(checks.read_checked(self.file, content))
+            extent = checks.measure(keeping.read(self.file, content))
             copy = copy.model_copy(update={"sha256": sha256, "size": len(content), "extent": extent})
         self.kept.save(SlotRecord(good=copy), content)
         _flush(self.kept.folder)

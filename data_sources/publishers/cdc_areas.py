@@ -1,6 +1,6 @@
 """CDC's shares of emergency visits by health service area (HSA): one Socrata data set for all three diseases.
 
-The publisher keeps no past versions. So the last few that were fetched are kept, in place of the download.
+A download is condensed to arrays. Copies that earlier releases stored hold several vintages in that form.
 """
 
 import io
@@ -14,13 +14,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from data_sources.archive import History
 from data_sources.dataset import Omission
 from data_sources.publishers import cdc, tables
 from data_sources.regions import Parent, Region, find_state
 from data_sources.source import Contents, Credit, FormatError, Level, LevelContents, PublishedFile, SocrataQuery
+from data_sources.vintages import Vintage, history_of
 
-VINTAGES_KEPT = 13
 DISEASES = {"COVID-19": "covid", "Influenza": "influenza", "RSV": "rsv"}
 SHARES = [f"percent_visits_{name}" for name in DISEASES.values()]
 TRENDS = [f"ed_trends_{name}" for name in DISEASES.values()]
@@ -50,21 +49,6 @@ def condense(download: bytes) -> bytes:
     return _packed({"vintages": [vintage], "counties": counties, "conflicts": conflicts}, [np.array(shares)])
 
 
-def merge(older: bytes, newer: bytes) -> bytes:
-    """The newer copy's vintages, with the older one's of other weeks before its last."""
-    if older == newer:
-        return newer
-    (before, arrays_before), (about, arrays) = _unpacked(older), _unpacked(newer)
-    pairs = zip([*before["vintages"], *about["vintages"]], [*arrays_before, *arrays], strict=True)
-    by_week = {vintage["last"]: (vintage, shares) for vintage, shares in pairs}
-    weeks = sorted(week for week in by_week if week <= about["vintages"][-1]["last"])[-VINTAGES_KEPT:]
-    # An area that has left the set keeps its name, for the vintages that have it.
-    named = {row[3] for row in about["counties"]}
-    counties = [row for row in before["counties"] if row[3] not in named] + about["counties"]
-    about |= {"vintages": [by_week[week][0] for week in weeks], "counties": counties}
-    return _packed(about, [by_week[week][1] for week in weeks])
-
-
 def read(content: bytes) -> Contents:
     about, arrays = _unpacked(content)
     areas, counties = _places(about["counties"])
@@ -72,19 +56,15 @@ def read(content: bytes) -> Contents:
     reported = {code: areas[code] for code in sorted(codes, key=lambda code: areas[code].name)}
     regions = {area.name: area for area in reported.values()}
     gazetteer = {place.name: place for place in (*counties, *areas.values()) if place.name not in regions}
-    last_weeks = [date.fromisoformat(vintage["last"]) for vintage in about["vintages"]]
-    # One copy alone has nothing to be compared with.
-    days = tuple(week + cdc.PUBLICATION_LAG for week in last_weeks) if len(last_weeks) > 1 else ()
     parts = {}
     for place, disease in enumerate(DISEASES):
-        versions = []
+        vintages = []
         for vintage, shares in zip(about["vintages"], arrays, strict=True):
             weeks = pd.date_range(end=vintage["last"], periods=shares.shape[1], freq="7D", unit="us")
             values = pd.DataFrame(shares[place], weeks, vintage["codes"]).reindex(columns=list(reported))
-            versions.append(cdc.signal("ed-visits", disease, values.set_axis(list(regions), axis=1)))
-        parts[disease] = LevelContents(
-            (History(tuple(versions), days, cdc.PUBLICATION_LAG),), regions, gazetteer=gazetteer
-        )
+            signal = cdc.signal("ed-visits", disease, values.set_axis(list(regions), axis=1))
+            vintages.append(Vintage(weeks[-1].date() + cdc.PUBLICATION_LAG, signal))
+        parts[disease] = LevelContents((history_of(vintages, cdc.PUBLICATION_LAG),), regions, gazetteer=gazetteer)
     return Contents(parts, tuple(about["conflicts"]))
 
 
@@ -162,7 +142,7 @@ FILE = PublishedFile(
     folder="cdc-nssp",
     query=SocrataQuery(tuple(COLUMNS), "week_end DESC,geography,county,fips"),
     condense=condense,
-    merge=merge,
+    vintages_kept=13,
 )
 
 

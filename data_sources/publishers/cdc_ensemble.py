@@ -47,6 +47,6 @@ def ensemble(repository: str, team: str, code: str, hub: str) -> Ensemble:
     @cache
     def file_for(saturday: date) -> PublishedFile:
         url = f"{GITHUB_RAW}/{repository}/main/model-output/{model}/{saturday}-{model}.csv"
-        return PublishedFile((url,), partial(read, code=code, saturday=saturday))
+        return PublishedFile((url,), partial(read, code=code, saturday=saturday), vintages_kept=0)
 
     return Ensemble("admissions", f"the ensemble of CDC's {hub}", file_for)

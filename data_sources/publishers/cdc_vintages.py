@@ -14,12 +14,13 @@ from data_sources.dataset import Omission
 from data_sources.publishers import cdc, cdc_areas, cdc_ensemble, tables
 from data_sources.regions import Region
 from data_sources.source import Contents, FormatError, Level, LevelContents, PublishedFile, Source
+from data_sources.vintages import with_earlier_weeks
 
 TARGETS = {"admissions": "wk inc {} hosp", "ed-visits": "wk inc {} prop ed visits"}
 
 
 def read(content: bytes, code: str, disease: str) -> Contents:
-    return read_vintages(_read_table(content), code, disease)
+    return read_vintages(read_table(content), code, disease)
 
 
 def read_vintages(table: pa.Table, code: str, disease: str) -> Contents:
@@ -41,7 +42,7 @@ def read_vintages(table: pa.Table, code: str, disease: str) -> Contents:
     return Contents({"state": LevelContents(tuple(histories), regions)}, tuple(conflicts))
 
 
-def _read_table(content: bytes) -> pa.Table:
+def read_table(content: bytes) -> pa.Table:
     headings = parquet.read_schema(tables.stream(content)).names
     # The hubs renamed `date` in 2026.
     week = "date" if "date" in headings and "target_end_date" not in headings else "target_end_date"
@@ -63,18 +64,9 @@ def _by_vintage(rows: pa.Table) -> tuple[dict[str, Region], dict[date, pd.DataFr
     for vintage_rows in np.split(order, np.flatnonzero(np.diff(published[order])) + 1):
         vintage = published[vintage_rows[0]].item()
         frame, clashes = tables.grid(weeks[vintage_rows], columns[vintage_rows], values[vintage_rows], names, step=7)
-        frames[vintage] = previous = frame if previous is None else _with_earlier_weeks(frame, previous)
+        frames[vintage] = previous = frame if previous is None else with_earlier_weeks(frame, previous)
         conflicts += [f"{cell}, as published on {vintage}" for cell in clashes]
     return regions, frames, conflicts
-
-
-def _with_earlier_weeks(frame: pd.DataFrame, previous: pd.DataFrame) -> pd.DataFrame:
-    """Weeks before a vintage's first stand as they were last published."""
-    if (frame.index[0] - previous.index[0]).days % 7:
-        raise FormatError("has vintages whose weeks end on different weekdays")
-    if frame.index[0] <= previous.index[0]:
-        return frame
-    return pd.concat([previous[previous.index < frame.index[0]], frame]).asfreq("7D")
 
 
 def _hub(code: str, disease: str, hub: str, model: str, omissions: tuple[Omission, ...] = ()) -> Source:

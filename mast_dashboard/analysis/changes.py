@@ -166,10 +166,16 @@ def _of_alarm(
 
 
 def previous_vintage(result: Result) -> date | None:
-    """The one before these figures."""
+    """The one before these figures. None if that release may be missing: an older one would pass for it."""
     if result.settings.end and result.last_date < result.signal.values.index[-1].date():
         return None
-    return next(reversed(list(result.inputs.published)[:-1]), None)
+    published = result.inputs.published
+    if len(published) < 2:
+        return None
+    *_, previous, newest = published
+    # A day in a gap sees later figures, cut short.
+    is_in_gap = published[newest].values.index[-1] < result.signal.values.index[-1]
+    return None if is_in_gap or newest in result.archive.histories[result.signal.name].after_gaps else previous
 
 
 def changes(result: Result) -> Changes:

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 from data_sources import Dataset, Signal
+from data_sources.archive import NO_PREVIOUS
+from data_sources.dataset import FILE
 from data_sources.files.advice import Advice, Message
 from data_sources.files.errors import quote
 from mast_dashboard.disclosure import Report, level_risk
@@ -49,7 +51,12 @@ def caveats(report: Report, view: View | None = None) -> list[Caveat]:
             one.note(signal) for signal in signals for one in signal.omissions if one.state not in (None, *states)
         }
         about_data = [one for one in about_data if one.text not in of_others]
-    about_report = [*_early_reporters(report), *_lower_bounds(report), *_hidden_counts(report)]
+    about_report = [
+        *_no_previous_release(report),
+        *_early_reporters(report),
+        *_lower_bounds(report),
+        *_hidden_counts(report),
+    ]
     return [*about_data, *about_report, *_setting_caveats(report)]
 
 
@@ -105,6 +112,14 @@ def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = (
 
 def why_simulated(reason: str) -> Caveat:
     return Caveat("warning", "Why simulated data are shown:", f"{reason} Reload to try again.")
+
+
+def _no_previous_release(report: Report) -> list[Caveat]:
+    """A replay of such figures has a warning of its own."""
+    is_revised = report.signal.provisional and report.dataset.provenance.id != FILE
+    if not is_revised or report.settings.as_of or len(report.vintages) > 1:
+        return []
+    return [Caveat("note", "No earlier release is at hand.", NO_PREVIOUS)]
 
 
 def _early_reporters(report: Report) -> list[Caveat]:

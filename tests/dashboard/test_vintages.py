@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_sources import Archive, Provenance, Region, Signal
-from data_sources.archive import History
+from data_sources import Archive, Provenance, Region, Signal, load
+from data_sources.archive import NO_PREVIOUS, History
 from mast_dashboard import Settings, analyse
 from mast_dashboard.analysis.changes import changes
 from mast_dashboard.disclosure.report import disclose
 from mast_dashboard.documents.feed import feed
 from mast_dashboard.query.settings import View
+from mast_dashboard.text.caveats import caveats
 from mast_dashboard.text.links import Links
 from mast_dashboard.track_record.replay import replay_vintages
+from tests.data.published import flu_csv
 
 WEEKS = pd.date_range("2025-01-04", periods=52, freq="7D")
 VINTAGES = tuple(day.date() + timedelta(4) for day in WEEKS[30:])
@@ -56,6 +58,79 @@ def test_new_back_dated_withdrawn_and_ended_calls_are_all_listed(archive):
         "Slow": "rising",
     }
     assert found.announced == ["New", "Late"]
+
+
+def hub_rows(weeks):
+    return figures(weeks).values.rename_axis(index="date", columns="location").stack().rename("value").reset_index()
+
+
+@pytest.fixture
+def flu_hub(no_sources, tmp_path):
+    """Publishes the figures of so many weeks, with the vintages `listed` in the large file and those `archived`."""
+    (folder := tmp_path / "cdc-flu").mkdir()
+    (folder / "target-ed-visits-prop.csv").write_bytes(flu_csv(0.02))
+
+    def publish(weeks, listed=(), archived=()):
+        hub_rows(weeks).to_csv(folder / "target-hospital-admissions.csv", index=False)
+        for one in archived:
+            hub_rows(one).to_csv(folder / f"target-hospital-admissions_{WEEKS[one - 1].date()}.csv", index=False)
+        if listed:
+            rows = pd.concat(hub_rows(one).assign(as_of=VINTAGES[one - 31], target="wk inc flu hosp") for one in listed)
+            rows = rows.rename(columns={"date": "target_end_date", "value": "observation"})
+            rows.to_csv(folder / "time-series.csv", index=False)
+        return load("cdc-flu")
+
+    return publish
+
+
+def says_it_has_no_previous_release(result):
+    return any(NO_PREVIOUS in caveat.text for caveat in caveats(disclose(result)))
+
+
+@pytest.mark.parametrize(
+    "releases",
+    [
+        [(51, [39, 40]), (52, [39, 40])],
+        [(52, [39, 40], [51])],
+        [(51, [39, 40, 51]), (52, [52])],
+        [(52, [52], [51])],
+        [(51,), (52,)],
+        [(52, [], [51])],
+    ],
+    ids=["frozen, kept", "frozen, archived", "trimmed, kept", "trimmed, archived", "gone, kept", "gone, archived"],
+)
+def test_flu_is_compared_with_last_weeks_release_whatever_became_of_the_large_file(flu_hub, releases):
+    result = analyse([flu_hub(*release) for release in releases][-1])
+    found = changes(result)
+    assert (found.since, found.revised, found.week_apart) == (VINTAGES[-2], True, True)
+    assert (found.announced, found.regions("withdrawn"), found.regions("ended")) == (
+        ["New", "Late"],
+        ["Mistaken"],
+        ["Over"],
+    )
+    assert not says_it_has_no_previous_release(result) and result.dataset.provenance.notes == ()
+
+
+@pytest.mark.parametrize(
+    "releases",
+    [[(52, [39, 40])], [(40,), (52,)], [(40, [39, 40]), (52, [52])], [(52, [], [40])], [(52,)]],
+    ids=["frozen", "kept long ago", "trimmed", "archived long ago", "gone"],
+)
+def test_without_last_weeks_release_an_older_one_does_not_pass_for_it(flu_hub, releases):
+    result = analyse([flu_hub(*release) for release in releases][-1])
+    found = changes(result)
+    assert (found.since, found.revised) == (WEEKS[-2].date(), False) and says_it_has_no_previous_release(result)
+
+
+def test_a_replay_inside_the_gap_has_later_figures_and_says_so(flu_hub):
+    result = analyse(flu_hub(52, [39, 40]), Settings(as_of=VINTAGES[-4]))
+    assert (result.last_date, changes(result).since) == (WEEKS[-4].date(), WEEKS[-5].date())
+    assert "no version of that day" in result.dataset.provenance.notes[0]
+
+
+def test_after_a_pause_that_the_publisher_lists_the_release_before_it_is_the_previous_one(flu_hub):
+    result = analyse(flu_hub(52, [39, 40, 52]))
+    assert changes(result).since == VINTAGES[40 - 31] and not says_it_has_no_previous_release(result)
 
 
 def test_the_nowcast_learns_each_regions_revisions(archive):

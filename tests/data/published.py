@@ -33,9 +33,9 @@ def with_conflict(rows):
     return pd.concat([rows, newest.head(1).assign(observation=7.0)])
 
 
-def flu_csv(value):
-    weeks = pd.date_range("2025-01-04", periods=10, freq="7D")[::-1]
-    rows = [f'{week.date()},"{state}",{value},"{fips}"' for week in weeks for state, fips in STATES.items()]
+def flu_csv(value, weeks=10):
+    days = pd.date_range("2025-01-04", periods=weeks, freq="7D")[::-1]
+    rows = [f'{week.date()},"{state}",{value},"{fips}"' for week in days for state, fips in STATES.items()]
     return "\n".join(['"date","location_name","value","location"', *rows]).encode()
 
 

@@ -1,6 +1,7 @@
 """Health service areas: how they are read and named, fetched page by page, and kept."""
 
 import gzip
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -10,7 +11,7 @@ from data_sources import InputError, SourceUnavailableError
 from data_sources.fetching import download, socrata
 from data_sources.fetching.origin import WebOrigin
 from data_sources.publishers import cdc_areas
-from data_sources.registry import _live_files, load
+from data_sources.registry import SOURCES, _live_files, load
 from tests.data.fetching import fetch
 from tests.data.published import HUB_FILE, hub_rows
 from tests.data.socrata import AREAS_FILE, DISEASES, OLMSTED, RICE, area_rows, as_csv, as_socrata
@@ -175,13 +176,24 @@ def test_a_countys_name_or_code_finds_its_area(publish):
 
 
 def test_each_weeks_download_is_kept_as_a_vintage_up_to_a_bound(publish, monkeypatch):
-    monkeypatch.setattr(cdc_areas, "VINTAGES_KEPT", 3)
+    level = replace(cdc_areas.level("COVID-19"), files=(replace(cdc_areas.FILE, vintages_kept=3),))
+    monkeypatch.setitem(SOURCES["cdc-covid"].levels, "hsa", level)
     for rows in (area_rows(28), area_rows(29), area_rows(30), revised(area_rows(30)), area_rows(31)):
         # An area keeps its past through a change of name.
         publish(AREAS_FILE, as_csv(rows.replace(RICE, "Faribault, MN") if len(rows) < 186 else rows))
         archive = load("cdc-covid", "hsa")
     assert archive.vintages("ed-visits") == (date(2025, 7, 23), date(2025, 7, 30), date(2025, 8, 6))
     assert [shares(day=date(2025, 7, day))[RICE].iloc[-1] for day in (29, 30)] == [0.0128, 0.0229]
+
+
+def test_an_area_that_leaves_the_set_keeps_its_past_and_its_counties(publish):
+    publish(AREAS_FILE, as_csv(area_rows(29)))
+    shares()
+    for rows in map(area_rows, (30, 31)):
+        publish(AREAS_FILE, as_csv(rows[rows.hsa != RICE]))
+        fetch("cdc-covid", level="hsa", force=True)
+    assert shares()[RICE].isna().all() and shares(day=date(2025, 7, 23))[RICE].iloc[-1] == 0.0128
+    assert load("cdc-covid", "hsa").as_of(None).find(["Rice, Minnesota"]) == [RICE]
 
 
 def test_a_week_that_was_not_fetched_is_cut_from_the_next_download(publish):

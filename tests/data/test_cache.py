@@ -2,9 +2,10 @@ import json
 import os
 import subprocess
 import sys
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from data_sources.errors import SourceUnavailableError
@@ -69,15 +70,55 @@ def test_a_refused_file_leaves_the_good_copy_in_use_with_its_age(publish, monkey
     assert reason in note and "3 days old" in note
 
 
-def test_a_hub_file_that_lost_its_old_vintages_is_refused_until_forced(publish):
+def test_a_hub_file_that_lost_part_of_its_old_vintages_is_refused_until_forced(publish):
     rows = hub_rows()
     publish(HUB_FILE, rows.to_parquet())
     load("cdc-covid")
-    publish(HUB_FILE, rows[rows.as_of == rows.as_of.max()].to_parquet())
+    publish(HUB_FILE, rows[(rows.as_of == rows.as_of.max()) | (rows.location == "39")].to_parquet())
     assert "mast fetch --force" in fetch("cdc-covid").detail
-    assert len(load("cdc-covid").vintages("admissions")) == 4
+    assert load("cdc-covid").as_of(date(2025, 3, 5)).signals["admissions"].values.Texas.notna().all()
     assert fetch("cdc-covid", force=True).outcome == "updated"
-    assert len(load("cdc-covid").vintages("admissions")) == 1 and load("cdc-covid").provenance.notes == ()
+    assert load("cdc-covid").as_of(date(2025, 3, 5)).signals["admissions"].values.Texas.isna().all()
+    assert load("cdc-covid").provenance.notes == ()
+
+
+def newest_weeks():
+    return [f"{signal.values.index[-1]:%m-%d}" for signal in load("cdc-covid").as_of(None).signals.values()]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda visits: pd.concat([visits, visits.tail(1).assign(observation=0.5)]), "conflicting rows (ed-visits"),
+        (lambda visits: pd.concat([visits, visits.assign(observation=0.5)]), "has shrunk"),
+        (lambda visits: visits.head(0), "has shrunk"),
+    ],
+    ids=["one conflict", "all in conflict", "gone"],
+)
+def test_one_signals_fault_holds_back_that_signal_alone_until_it_is_mended(server, spoil, cause):
+    server.files[HUB_FILE] = hub_rows(3).to_parquet()
+    good = load("cdc-covid").as_of(None).signals["ed-visits"]
+    for vintages, admissions_end in (4, "03-22"), (5, "03-29"):
+        rows = hub_rows(vintages)
+        is_visit = rows.target.str.endswith("visits")
+        server.files[HUB_FILE] = pd.concat([rows[~is_visit], spoil(rows[is_visit])]).to_parquet()
+        assert [fetch("cdc-covid").outcome for _ in range(2)] == ["updated", "unchanged"]
+        assert newest_weeks() == [admissions_end, "03-15"]
+    dataset = load("cdc-covid").as_of(None)
+    [note] = dataset.provenance.notes
+    assert dataset.signals["ed-visits"].fingerprint == good.fingerprint
+    assert "ed-visits stay as they were, to 2025-03-15" in note and cause in note
+    server.files[HUB_FILE] = rows.to_parquet()
+    fetch("cdc-covid")
+    assert newest_weeks() == ["03-29"] * 2 and load("cdc-covid").provenance.notes == ()
+
+
+def test_a_signal_that_is_held_back_can_be_forced(server):
+    for rows in hub_rows(3), with_conflict(hub_rows(4)):
+        server.files[HUB_FILE] = rows.to_parquet()
+        fetch("cdc-covid")
+    assert newest_weeks() == ["03-15", "03-22"]
+    assert "left missing" in fetch("cdc-covid", force=True).detail and newest_weeks() == ["03-22"] * 2
 
 
 def test_a_conflict_already_accepted_does_not_block_later_versions(publish):

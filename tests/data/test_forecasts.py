@@ -8,7 +8,8 @@ from data_sources import forecasts
 from data_sources.fetching import refresh
 from data_sources.fetching.refresh import now
 from data_sources.registry import SOURCES
-from tests.data.published import ensemble_csv, ensemble_file
+from tests.data.fetching import fetch
+from tests.data.published import HUB_FILE, ensemble_csv, ensemble_file, hub_rows
 from tests.data.servers import wait_until
 
 COVID = SOURCES["cdc-covid"]
@@ -62,6 +63,14 @@ def test_a_forecast_that_is_issued_again_replaces_the_first_at_the_next_refresh(
         hub.released.set()
     wait_until(lambda: high() == 120)
     assert hub.statuses == [200, 200]
+
+
+def test_a_fetch_renews_it_at_once(hub):
+    newest("2025-03-27")
+    hub.files[HUB_FILE] = hub_rows().to_parquet()
+    hub.files[ensemble_file("2025-03-29")] = ensemble_csv("2025-03-29").replace(b"39,95,", b"39,120,")
+    fetch("cdc-covid")
+    assert newest("2025-03-27")[0].table.high[0] == 120
 
 
 @pytest.mark.parametrize(

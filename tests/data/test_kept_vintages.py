@@ -1,18 +1,23 @@
-"""The local areas' vintages outlive the cache.
+"""A live source's vintages outlive the cache.
 
 `areas_c247bfc` is the cache that release c247bfc wrote on loading `area_rows` of 27, 28 and 29 weeks in turn.
 """
 
 import os
 import shutil
+from datetime import date, timedelta
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from data_sources import atomic, load, loading
+from data_sources import Region, Signal, atomic, load, loading
+from data_sources.archive import History
 from data_sources.fetching import vintage_slot
-from data_sources.registry import source_rows
+from data_sources.registry import SOURCES, source_rows
+from data_sources.source import Contents, Level, LevelContents, PublishedFile, Source
 from tests.data.fetching import fetch
+from tests.data.published import HUB_FILE, hub_rows
 from tests.data.socrata import AREAS_FILE, RICE, area_rows, as_csv
 
 
@@ -144,3 +149,54 @@ def test_a_damaged_record_loses_none(release, data):
     next(data.rglob("record.json")).write_text("{")
     release(29)
     assert kept() == [27, 28, 29]
+
+
+def test_a_mirror_that_ends_earlier_hides_the_later_ones_and_drops_none(release, tmp_path, monkeypatch):
+    release(27, 29, 30)
+    (path := tmp_path / "older" / AREAS_FILE).parent.mkdir(parents=True)
+    path.write_bytes(as_csv(area_rows(28)))
+    with monkeypatch.context() as patch:
+        patch.setenv("MAST_MIRROR", str(tmp_path / "older"))
+        assert kept() == [27, 28]
+    release(31)
+    assert kept() == [27, 28, 29, 30, 31]
+
+
+def test_a_hub_may_trim_its_old_vintages_and_weeks_and_none_is_lost(publish, cache):
+    def fingerprints():
+        archive = load("cdc-covid")
+        return [{day: one.fingerprint for day, one in archive.published(name).items()} for name in archive.histories]
+
+    publish(HUB_FILE, hub_rows(3).to_parquet())
+    load("cdc-covid")
+    for rows in map(hub_rows, (4, 5)):
+        shutil.rmtree(cache)
+        is_recent = (rows.as_of >= rows.as_of.unique()[-2]) & (rows.target_end_date > date(2025, 2, 1))
+        publish(HUB_FILE, rows[is_recent].to_parquet())
+        trimmed = fingerprints()
+        assert load("cdc-covid").as_of(None).provenance.notes == ()
+    publish(HUB_FILE, rows.to_parquet())
+    assert trimmed == fingerprints() and len(trimmed[0]) == 5
+
+
+def test_a_new_live_source_has_vintages_by_its_declaration_alone(publish, monkeypatch):
+    def read(content):
+        counts = [float(text) for text in content.split()]
+        values = pd.DataFrame({"Ohio": counts}, pd.date_range("2025-01-04", periods=len(counts), freq="7D"))
+        children = Signal("measles", "Children", values / 2, "weekly", suppressed=values < 5)
+        signal = Signal("measles", "Measles", values, "weekly", provisional=True, strata={"0-4": children})
+        return Contents({"state": LevelContents((History((signal,), lag=timedelta(5)),), {"Ohio": Region("Ohio")})})
+
+    level = Level(("measles",), (PublishedFile(("https://publisher.example/counts.txt",), read),))
+    monkeypatch.setitem(SOURCES, "new", Source("new", "New", "", "", "", "weekly", True, {"state": level}))
+    for counts in b"8 2", b"8 6 4":
+        publish("new/counts.txt", counts)
+        archive = load("new")
+    assert archive.vintages("measles") == (date(2025, 1, 16), date(2025, 1, 23))
+    first = archive.at(group="0-4").as_of(date(2025, 1, 16)).signals["measles"]
+    assert (first.label, first.values.Ohio.tolist(), first.suppressed.Ohio.tolist()) == (
+        "Children",
+        [4, 1],
+        [False, True],
+    )
+    assert archive.as_of(date(2025, 1, 16)).signals["measles"].provisional

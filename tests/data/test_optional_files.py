@@ -1,14 +1,17 @@
 """Flu's file of vintages, which is optional, and mirrors that hold files gzipped."""
 
 import gzip
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
 import pandas as pd
 import pytest
 
 from data_sources import SourceUnavailableError
-from data_sources.fetching import origin
-from data_sources.registry import load, source_rows
+from data_sources.fetching import archived, origin
+from data_sources.fetching.cache import Slot
+from data_sources.fetching.refresh import CachedFile, cached_files, now
+from data_sources.registry import SOURCES, load, source_rows
 from tests.data.fetching import fetch
 from tests.data.published import NYT_FILE, STATES, flu_csv, nyt_csv
 from tests.data.servers import wait_until
@@ -78,6 +81,46 @@ def test_no_visitor_waits_for_its_download(server):
     server.released.set()
     wait_until(lambda: load("cdc-flu", timeout=600).vintages("admissions"))
     assert load("cdc-flu").provenance.notes == ()
+
+
+ARCHIVED = "cdc-flu/target-hospital-admissions_2025-03-01.csv"
+
+
+@pytest.fixture
+def frozen(server, monkeypatch):
+    """The large file stops three weeks before the current ones."""
+    monkeypatch.setattr(archived, "WEEKS_BACK", 4)
+    server.files |= CURRENT | {VINTAGES: vintages_csv("2025-02-08", "2025-02-15")}
+    return server
+
+
+def test_the_archive_is_asked_only_for_missing_weeks_and_again_only_after_a_day(frozen, monkeypatch):
+    assert load("cdc-flu").vintages("admissions") == (date(2025, 2, 12), date(2025, 2, 19), date(2025, 3, 12))
+    # Two weeks of admissions and four of visits, each plain and gzipped.
+    assert frozen.statuses.count(404) == 12
+    frozen.files[ARCHIVED] = flu_csv(25, weeks=9)
+    assert len(load("cdc-flu").vintages("admissions")) == 3 and frozen.statuses.count(404) == 12
+    monkeypatch.setattr(archived, "now", lambda: now() + timedelta(days=1))
+    assert newest_in_ohio(load("cdc-flu"), date(2025, 3, 5)) == ("03-01", 25)
+
+
+def test_no_visitor_waits_for_the_archive_and_a_failure_ends_the_asking(frozen):
+    for file in cached_files(SOURCES["cdc-flu"], "state"):
+        file.refresh()
+    frozen.statuses.clear()
+    frozen.faults, frozen.fault = ["hang"], 429
+    assert len(load("cdc-flu", timeout=600).vintages("admissions")) == 3 and frozen.statuses == []
+    frozen.released.set()
+    wait_until(lambda: any("limiting requests" in note for note in load("cdc-flu", timeout=600).provenance.notes))
+    assert newest_in_ohio(load("cdc-flu")) == ("03-08", 30) and frozen.statuses == [404, 429, 429, 429]
+
+
+def test_the_large_file_as_an_earlier_release_cached_it_still_opens(flu):
+    path = flu(vintages_csv("2025-02-22", "2025-03-01"))
+    large = cached_files(SOURCES["cdc-flu"], "state")[-1]
+    CachedFile(replace(large.file, condense=None), large.origin, Slot(large.slot.folder)).refresh()
+    path.unlink()
+    assert load("cdc-flu").vintages("admissions") == (date(2025, 2, 26), date(2025, 3, 5), date(2025, 3, 12))
 
 
 def test_a_folder_may_hold_a_file_gzipped_and_its_change_is_seen(publish):

@@ -44,7 +44,9 @@ def newest_forecast(
         if timeout is None:
             _fetch(files)
         else:
-            wait_for(*in_background(files[week], partial(_fetch, files)), timeout)
+            record = files[week].slot.record()
+            is_recheck = record.good and files[week].last_attempt(record)
+            wait_for(*in_background(files[week], partial(_fetch, files)), 0 if is_recheck else timeout)
     notes: list[str] = []
     for week, file in files.items():
         record = file.slot.record()
@@ -62,6 +64,12 @@ def weekly_files(source: Source, ensemble: Ensemble, day: date, last_report: dat
     latest = min(day + LEAD, last_report + timedelta(weeks=WEEKS_AFTER))
     weeks = pd.date_range(last_report - timedelta(weeks=WEEKS_BEFORE), latest, freq="W-SAT").date[::-1]
     return {week: CachedFile.of(source, ensemble.file_for(week)) for week in weeks}
+
+
+def cached_forecast(source: Source, last_report: date) -> list[CachedFile]:
+    """The newest that is cached, if any."""
+    files = weekly_files(source, source.ensemble, date.today(), last_report).values() if source.ensemble else ()
+    return [file for file in files if file.slot.record().good][:1]
 
 
 def _fetch(files: Mapping[date, CachedFile]) -> None:
@@ -87,8 +95,10 @@ def _is_absent(week: date, file: CachedFile) -> bool:
 
 
 def _is_due(file: CachedFile) -> bool:
+    """A hub may issue a forecast again under the same name, so a good copy is never final."""
     attempt = file.last_attempt(record := file.slot.record())
-    return file.is_due(None) or not (record.good or (attempt and attempt.problem and not attempt.absent))
+    has_failed = attempt and attempt.problem and not attempt.absent
+    return file.is_due(refresh_interval()) or not (record.good or has_failed)
 
 
 def _table(file: CachedFile, copy: Copy) -> pd.DataFrame | None:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import requests
 
@@ -29,6 +30,7 @@ def wait_until_up(url, process):
 def running(*, command=None, host="127.0.0.1", port=None, workers=2, **environment):
     """Yields the server's address. `environment` must name its MAST_MIRROR and MAST_CACHE."""
     assert {"MAST_MIRROR", "MAST_CACHE"} <= environment.keys()
+    environment.setdefault("MAST_DATA", Path(environment["MAST_CACHE"], "data"))
     port = port or free_port()
     command = command or [
         sys.executable,

@@ -66,6 +66,12 @@ class VintageSlot(Slot):
             "the cache, and would be lost with it. Set MAST_DATA to a folder that can."
         ]
 
+    def add(self, copy: Copy, content: bytes, is_new: bool = False) -> None:
+        for folder in (self.data, self.data / "vintages"):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with self.kept.lock(timeout=LOCK_SECONDS):
+            self._keep(copy, content, is_new)
+
     def _confirm(self, copy: Copy) -> bool:
         """Whether these bytes are kept already. If so only their record is written, as it is at every check."""
         held = self.kept.record().good
@@ -81,10 +87,7 @@ class VintageSlot(Slot):
         if not (record.good and (content := super().content(record.good))):
             return
         try:
-            for folder in (self.data, self.data / "vintages"):
-                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with self.kept.lock(timeout=LOCK_SECONDS):
-                self._keep(record.good, content, is_new)
+            self.add(record.good, content, is_new)
         except OSError as error:
             _failures[self.kept.folder] = time.monotonic(), error.strerror or "another process has kept it locked"
             return

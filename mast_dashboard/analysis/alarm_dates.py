@@ -24,7 +24,8 @@ def first_called(result: Result) -> date | None:
             then = event_dates(rewound(result, as_of=day)).get(row.region, [])
             if len(then) % 2 and alarm_now(events, then[-1]) == since:
                 is_before_vintages = day == vintages[0] and since < result.inputs.published[day].values.index[-1].date()
-                return None if is_before_vintages else day
+                is_after_gap = day in result.archive.histories[result.signal.name].after_gaps
+                return None if is_before_vintages or is_after_gap else day
     return None
 
 

@@ -36,4 +36,7 @@ def restore(arguments: Namespace) -> None:
 
 
 def held(outcome: backups.Outcome) -> str:
-    return f"{words.counted(outcome.workspaces, 'workspace')}, with {words.counted(outcome.exports, 'export')}"
+    vintages = f", and the vintages of {words.counted(outcome.sources, 'public file')}" if outcome.sources else ""
+    return (
+        f"{words.counted(outcome.workspaces, 'workspace')}, with {words.counted(outcome.exports, 'export')}{vintages}"
+    )

@@ -19,6 +19,7 @@ from data_sources.config import PREFIX
 from data_sources.fetching.download import DownloadError
 from data_sources.fetching.probe import Probe, probe
 from data_sources.fetching.refresh import CachedFile
+from data_sources.fetching.socrata import TokenError
 from data_sources.forecasts import weekly_files
 from data_sources.registry import SOURCES, find_source
 from data_sources.source import Source
@@ -126,7 +127,7 @@ def _check_defaults() -> None:
 
 def _store() -> Finding:
     try:
-        if not database.exists():
+        if not (database.exists() or (config().data / "vintages").is_dir()):
             return Finding("ok", "workspaces", f"Nothing has been stored in {config().data} yet.")
         outcome = backups.check()
     except USER_ERRORS as error:
@@ -134,7 +135,7 @@ def _store() -> Finding:
     if outcome.damage:
         mend = "Save what is good with `mast backup`, then `mast restore` that, or an earlier backup."
         return Finding("problem", "workspaces", " ".join(outcome.damage), mend)
-    return Finding("ok", "workspaces", f"The store opens, and is sound: {held(outcome)}.")
+    return Finding("ok", "workspaces", f"What is stored is sound: {held(outcome)}.")
 
 
 def _is_remote(folder: Path) -> bool:
@@ -209,6 +210,9 @@ def _last_refresh(file: CachedFile, probes: list[Probe]) -> Iterator[Finding]:
     if record.good and attempt and attempt.problem and any(one.extent for one in probes):
         observed = f"Its last refresh failed, so an older copy is in use: {attempt.problem}."
         yield Finding("warning", f"the cached {file.file.name}", observed, "Run `mast fetch`.")
+    for signal, fault in record.good.refused.items() if record.good else ():
+        observed = f"Its {signal} are held back: it {fault}."
+        yield Finding("warning", f"the cached {file.file.name}", observed, "To accept them, run `mast fetch --force`.")
 
 
 def _of_forecast(source: Source, files: dict[date, CachedFile]) -> Finding:
@@ -228,6 +232,8 @@ def _fault(one: Probe) -> str:
 
 
 def _mend(one: Probe) -> str:
+    if isinstance(one.error, TokenError):
+        return "Set MAST_SOCRATA_TOKEN to an app token from data.cdc.gov, and not its secret."
     if config().mirror:
         return "Check MAST_MIRROR, and put a whole, unedited copy there: see Mirrors in docs/sources.md."
     if isinstance(one.error, DownloadError) and not one.error.absent:

@@ -2,7 +2,6 @@
 
 import shutil
 import sqlite3
-from collections.abc import Iterable
 from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
@@ -28,12 +27,10 @@ def tolerant(store: Path) -> sqlite3.Connection:
     return connection
 
 
-def write(output: Path, store: Path | None, others: Iterable[tuple[str, bytes]] = ()) -> None:
+def write(output: Path, folder: Path) -> None:
     with replacing(output, 0o600) as file, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-        if store:
-            archive.write(store, STORE)
-        for name, content in others:
-            archive.writestr(name, content)
+        for path in sorted(filter(Path.is_file, folder.rglob("*"))):
+            archive.write(path, path.relative_to(folder))
 
 
 def set_aside(store: Path, reason: str) -> Path:
@@ -49,5 +46,5 @@ def set_aside(store: Path, reason: str) -> Path:
             shutil.copyfile(store, copy)
         # By the store's last change, so that a migration which keeps failing leaves one copy.
         changed = datetime.fromtimestamp(store.stat().st_mtime, UTC)
-        write(output := folder / f"{changed:%Y-%m-%d-%H%M%S-%f}-{reason}.zip", copy)
+        write(output := folder / f"{changed:%Y-%m-%d-%H%M%S-%f}-{reason}.zip", Path(scratch))
     return output

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from zipfile import BadZipFile, ZipFile
 
-from data_sources import InputError
+from data_sources import InputError, vintage_backups
 from data_sources.atomic import once_closed
 from mast_dashboard.config import config
 from mast_dashboard.workspaces import backup_file, database
@@ -20,17 +20,25 @@ from mast_dashboard.workspaces.schema import OF_WORKSPACE
 
 
 class Outcome(NamedTuple):
-    """`damage` says what was left out."""
+    """`damage` says what was left out, and `sources` of how many publishers' files there are vintages."""
 
     workspaces: int
     exports: int
     damage: list[str]
+    sources: int = 0
     replaced: Path | None = None
 
 
 def check() -> Outcome:
     with _scratch("The store cannot be checked") as folder:
-        return _good_copy(folder / "good")
+        return _gather(folder)
+
+
+def _gather(folder: Path) -> Outcome:
+    """All that is good, laid out in `folder` as in MAST_DATA."""
+    outcome = _good_copy(folder / STORE) if database.exists() else Outcome(0, 0, [])
+    sources, damage = vintage_backups.copy_out(folder)
+    return outcome._replace(sources=sources, damage=outcome.damage + damage)
 
 
 def back_up(output: Path) -> Outcome:
@@ -40,15 +48,15 @@ def back_up(output: Path) -> Outcome:
     if not (database.exists() or (config().data / "vintages").is_dir()):
         raise StoreError(f"There is nothing to back up in {config().data}. Set MAST_DATA as the server has it.")
     with _scratch("No backup was written") as folder:
-        outcome = _good_copy(copy := folder / "good") if database.exists() else Outcome(0, 0, [])
-        if copy.exists():
-            _drop_what_expires(copy)
+        outcome = _gather(folder)
+        if (folder / STORE).exists():
+            _drop_what_expires(folder / STORE)
         if outcome.damage and output.exists():
             raise StoreError(
                 f"{' '.join(outcome.damage)} So {output} was not replaced: it may hold what is lost. "
                 "To save all that is still good, name a new file."
             )
-        backup_file.write(output.resolve(), copy if copy.exists() else None, [])
+        backup_file.write(output.resolve(), folder)
     return outcome
 
 
@@ -57,22 +65,23 @@ def restore(file: Path) -> Outcome:
     config().data.mkdir(mode=0o700, parents=True, exist_ok=True)
     with _scratch("Nothing was restored") as folder:
         _unpack(file, folder)
-        outcome = Outcome(0, 0, [])
+        # First, since adding them changes nothing that is there.
+        outcome = Outcome(0, 0, [], sources := vintage_backups.add_from(folder))
         if (folder / STORE).exists():
             damage = salvage(folder / STORE, good := folder / "good")
             _drop_what_expires(good)
-            outcome = Outcome(*_counts(good), damage, _replace_store(good, folder))
+            outcome = Outcome(*_counts(good), damage, sources, _replace_store(good, folder))
     return outcome
 
 
 def _good_copy(target: Path) -> Outcome:
-    database.exists()
     backup_file.snapshot(database.path(), snapshot := target.with_name("snapshot"))
     with closing(backup_file.tolerant(snapshot)) as db:
         (page,) = db.execute("PRAGMA page_size").fetchone()
     # SQLite reads a last page that is cut short as if it ended in zeros.
     cut = ["The store's file is cut short."] if database.path().stat().st_size % page else []
     damage = cut + salvage(snapshot, target)
+    snapshot.unlink()
     return Outcome(*_counts(target), damage)
 
 

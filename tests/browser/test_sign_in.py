@@ -33,7 +33,12 @@ def page(browser):
 @pytest.fixture
 def folders(tmp_path, monkeypatch):
     monkeypatch.setenv("MAST_DATA", str(tmp_path / "data"))
-    return {"MAST_MIRROR": tmp_path, "MAST_CACHE": tmp_path / "cache", "MAST_NOTIFY_SECONDS": 0}
+    return {
+        "MAST_MIRROR": tmp_path,
+        "MAST_DATA": tmp_path / "data",
+        "MAST_CACHE": tmp_path / "cache",
+        "MAST_NOTIFY_SECONDS": 0,
+    }
 
 
 @pytest.fixture

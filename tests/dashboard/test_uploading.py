@@ -38,6 +38,7 @@ def server():
 @pytest.fixture
 def client(server, tmp_path, monkeypatch):
     monkeypatch.setenv("MAST_CACHE", str(tmp_path))
+    monkeypatch.setenv("MAST_DATA", str(tmp_path / "data"))
     return server.test_client()
 
 

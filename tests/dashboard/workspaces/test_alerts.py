@@ -150,7 +150,9 @@ def test_a_dry_run_sends_and_records_nothing(weekly, mast, news, channel):
 @pytest.mark.slow
 def test_two_workers_and_a_scheduler_send_once(weekly, run, channel, tmp_path):
     weekly(3, *TEAM)
-    with running(MAST_MIRROR=tmp_path, MAST_CACHE=tmp_path / "cache", MAST_NOTIFY_SECONDS=1):
+    with running(
+        MAST_MIRROR=tmp_path, MAST_DATA=tmp_path / "data", MAST_CACHE=tmp_path / "cache", MAST_NOTIFY_SECONDS=1
+    ):
         wait_until(lambda: channel.messages)
         assert f"{SITE}?workspace=" in channel.messages[0][1]
         run("add", "W", "--file", export(DAYS[3]))

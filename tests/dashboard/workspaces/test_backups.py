@@ -12,9 +12,11 @@ from pathlib import Path
 from types import SimpleNamespace
 from zipfile import ZipFile
 
+import pandas as pd
 import psutil
 import pytest
 
+from data_sources import load
 from mast_dashboard.workspaces import backups, database, editing, history, store, transfer
 from mast_dashboard.workspaces.accounts import credentials, users
 from mast_dashboard.workspaces.records import Delivery
@@ -157,3 +159,29 @@ def test_a_full_disk_cuts_no_output_short_in_silence(tmp_path):
     assert cut.returncode == 1 and "cut short" in cut.stderr and "Traceback" not in cut.stderr
     (brief := tmp_path / "brief.html").write_text("last week's")
     assert on_a_full_disk("report", "--output", brief).returncode == 2 and brief.read_text() == "last week's"
+
+
+def test_vintages_are_backed_up_checked_and_added_back(mast, data, tmp_path, monkeypatch):
+    def fetched(weeks):
+        (mirror := tmp_path / "mirror/cdc-flu").mkdir(parents=True, exist_ok=True)
+        days = pd.date_range("2026-01-03", periods=weeks, freq="7D").strftime("%Y-%m-%d")
+        rows = pd.DataFrame(
+            {"date": days, "location": "27", "location_name": "Minnesota", "value": 1, "weekly_rate": 1}
+        )
+        rows.to_csv(mirror / "target-hospital-admissions.csv", index=False)
+        rows.assign(value=0.01).to_csv(mirror / "target-ed-visits-prop.csv", index=False)
+        assert mast("fetch", "cdc-flu").status == 0
+        return load("cdc-flu").vintages("admissions")
+
+    monkeypatch.setenv("MAST_MIRROR", str(tmp_path / "mirror"))
+    monkeypatch.setenv("MAST_CACHE", str(tmp_path / "cache"))
+    fetched(10)
+    kept = fetched(11)
+    assert "vintages of 2 public files" in mast("backup", "--output", file := tmp_path / "b.zip").err
+    damaged = next(data.glob("vintages/*/cdc-flu/target-hospital*/*.data"))
+    damaged.write_bytes(damaged.read_bytes()[::-1])
+    assert "kept vintages of cdc-flu/target-hospital-admissions.csv are damaged" in doctor(mast).out
+    shutil.rmtree(data)
+    [later] = fetched(12)
+    assert mast("restore", file).status == 0
+    assert len(kept) == 2 and load("cdc-flu").vintages("admissions") == (*kept, later)

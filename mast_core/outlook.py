@@ -66,7 +66,7 @@ def would_alarm(run: Run, factor: Floats, detector: Detector, borrowed: Floats |
         score += at_rows(borrowed, rows)
     step = onset_increment(score, band, at_rows(steps.days, rows), run.prepared.parameters)
     crossed = at_rows(run.waves.statistic, rows - 1) + step > at_rows(run.thresholds, rows)
-    return crossed[0] & (factor > 1) & ~run.waves.growing[-1]
+    return crossed[0] & (factor > 1) & ~run.waves.growing[-1] & ~run.by_baseline[-1]
 
 
 def _rounded_like(made_up: Floats, reported: Floats) -> Floats:

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Floats, Ints
+from mast_core.realtime.baseline import weeks_of
+from mast_core.realtime.excess import Excess
 from mast_core.realtime.parameters import LAG_DAYS
 from mast_core.realtime.prepared import Prepared
 from mast_core.realtime.waves import Waves
@@ -11,13 +13,25 @@ from mast_core.realtime.waves import Waves
 EVENTS_AT_ONCE = 2000
 
 
-def events_table(prepared: Prepared, thresholds: Floats, waves: Waves, end_statistic: Floats) -> pd.DataFrame:
-    at = rows, columns = np.nonzero(np.diff(waves.growing, axis=0, prepend=False))
-    onset = waves.growing[at]
+def events_table(
+    prepared: Prepared, thresholds: Floats, waves: Waves, end_statistic: Floats, excess: Excess, excess_threshold: float
+) -> pd.DataFrame:
+    """An onset while the other test's alarm stands is no event, and nor is the first of their two ends."""
+    stands = waves.growing | excess.stands
+    at = rows, columns = np.nonzero(np.diff(stands, axis=0, prepend=False))
+    onset = stands[at]
+    by_ratio = np.where(onset, waves.growing[at], waves.growing[rows - 1, columns])
     last_zero = np.where(onset, _last_zero(waves.statistic, at), _last_zero(end_statistic, at))
     rise_row = np.zeros(len(rows), int)
-    for some in np.array_split(np.flatnonzero(onset), len(rows) // EVENTS_AT_ONCE + 1):
+    for some in np.array_split(np.flatnonzero(onset & by_ratio), len(rows) // EVENTS_AT_ONCE + 1):
         rise_row[some] = _rise_row(prepared, (rows[some], columns[some]), last_zero[some])
+    if not by_ratio.all():
+        # An excess is one of whole weeks, so it begins with the first day of one.
+        week = weeks_of(prepared.lead)
+        first = np.where(onset, np.minimum(_last_zero(excess.statistic, at) + 1, rows), rows)
+        last_zero[~by_ratio] = rise_row[~by_ratio] = week.searchsorted(week[first])[~by_ratio] - 1
+    statistic = np.where(onset, waves.statistic[at], end_statistic[at])
+    threshold = np.where(onset, thresholds[at], prepared.end_thresholds[at])
     return pd.DataFrame(
         {
             "region": prepared.regions[columns],
@@ -25,10 +39,11 @@ def events_table(prepared: Prepared, thresholds: Floats, waves: Waves, end_stati
             "date": prepared.dates[rows],
             "known_on": prepared.dates[rows],
             "change_date": prepared.dates[last_zero] + pd.Timedelta(days=1),
-            "statistic": np.where(onset, waves.statistic[at], end_statistic[at]),
-            "threshold": np.where(onset, thresholds[at], prepared.end_thresholds[at]),
-            "sigma": prepared.steps.sd[at] / LAG_DAYS,
+            "statistic": np.where(by_ratio, statistic, excess.statistic[at]),
+            "threshold": np.where(by_ratio, threshold, onset * excess_threshold),
+            "sigma": np.where(by_ratio, prepared.steps.sd[at] / LAG_DAYS, np.nan),
             "rise_began": (prepared.dates[rise_row] + pd.Timedelta(days=1)).where(onset),
+            "test": np.where(by_ratio, "growth", "excess"),
         }
     )
 

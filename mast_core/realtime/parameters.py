@@ -149,6 +149,55 @@ class Parameters:
     """Days in a row under this share of the week before may be partly reported. The first week of them, straight after
     a rise, counts nothing towards an end."""
 
+    # Small counts
+    fewest_counts: int = 20
+    """With fewer than this in four weeks, a region's counts are few, and are tested against their baseline."""
+    fallen_z: float = 1
+    """A ratio of few counts raises no alarm while they are this many Poisson SDs under the four weeks before."""
+    small_level: float = 6
+    """A region whose weekly mean over `baseline_weeks` is under this is always tested against its baseline."""
+    wave_z: float = 3
+    """Its past has had waves if its autocorrelation is this many standard errors above zero."""
+    beyond_level_z: float = 3
+    """If not, its ratio counts only once its four weeks stand this far above that mean."""
+    baseline_weeks: int = 104
+    """The baseline is the mean of so many weeks, with `prior_cases` added. It takes `least_baseline_weeks` to start."""
+    baseline_lag_weeks: int = 2
+    """So many weeks before the one tested are left out of it."""
+    prior_cases: float = 0.5
+    least_baseline_weeks: int = 8
+    outbreak_z: float = 2
+    """A week is in an outbreak if the five weeks around it, without their highest, stand this far above the baseline."""
+    outbreak_tail: float = 2
+    """The outbreak lasts while they are this many times the baseline."""
+    spike_z: float = 4
+    """Any other week is learnt from, as at most this high."""
+    prior_dispersion: float = 1.5
+    """Until it is learnt, the variance over the mean is this plus `dispersion_slope` times the mean, up to
+    `largest_prior_dispersion`, with the weight of `dispersion_prior_cases`."""
+    dispersion_slope: float = 8
+    largest_prior_dispersion: float = 4.5
+    dispersion_prior_cases: float = 20
+    least_dispersion: float = 1.2
+    largest_to_learn_from: float = 28
+    """Dispersion is learnt only where the four weeks around total less than this."""
+    short_past_weeks: float = 20
+    """A baseline of n weeks widens it by this over n, less what a whole baseline would."""
+    season_years: int = 5
+    """The season is read from the weeks within `season_half_width` of the same week, in up to so many years before."""
+    season_half_width: int = 3
+    recent_weeks: int = 8
+    """The baseline is never far under the mean of so many weeks, so that the tail of a late season is no excess."""
+    level_z: float = 1.5
+    """The season lowers the baseline, and the recent weeks raise it, only by what lies beyond so many SDs."""
+    excess_allowance: float = 1
+    """The CUSUM adds each week's normal score less this, and is held under `excess_cap` times its threshold."""
+    excess_cap: float = 2
+    heavy_tail: tuple[float, float] = (2.7, 0.6)
+    """Past the first, scores are taken to run this share further than the normal's: the dispersion is an estimate."""
+    rising_days: int = 14
+    """An excess stands while counts that MAST can test have risen over this long, so that MAST takes it over."""
+
     # Dating the rise
     longest_rise_days: int = 112
     """The start of a rise is sought this far before its alarm, with z clipped to `rise_z`."""

@@ -7,12 +7,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Floats
+from mast_core.arrays import Bools, Floats
 from mast_core.detectors import Detector
 from mast_core.errors import MastError
 from mast_core.parallel import each_block
 from mast_core.realtime.blocks import columns_of, first_rows
 from mast_core.realtime.events import events_table
+from mast_core.realtime.excess import excess_steps, excess_threshold, follow_excess
 from mast_core.realtime.increments import onset_increment, standardise
 from mast_core.realtime.prepared import Prepared
 from mast_core.realtime.run_lengths import THRESHOLDS
@@ -34,19 +35,32 @@ class Calibrated:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`events` has a row per onset and end, in order of date."""
+    """Both tests together: an alarm stands while either's does. `events` has a row per onset and end, in order of date.
+
+    The statistic and `thresholds` are those of the test for small counts where `by_baseline`, and elsewhere MAST's.
+    `in_excess` says where that test's own alarm stands.
+    """
 
     prepared: Prepared
     thresholds: Floats
     waves: Waves
     events: pd.DataFrame
+    by_baseline: Bools
+    in_excess: Bools
 
     def until(self, day: date) -> "Run":
         """As it stood on a day, which needs no second run."""
         prepared = self.prepared.until(day)
         rows = len(prepared.dates)
         events = self.events[self.events.date <= prepared.dates[-1]]
-        return Run(prepared, self.thresholds[:rows], first_rows(self.waves, rows), events)
+        return Run(
+            prepared,
+            self.thresholds[:rows],
+            first_rows(self.waves, rows),
+            events,
+            self.by_baseline[:rows],
+            self.in_excess[:rows],
+        )
 
 
 def calibrate(prepared: Prepared, detector: Detector, borrowed: Floats | None = None) -> Calibrated:
@@ -82,25 +96,33 @@ def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:
         onset_steps = np.where((prepared.dates < pd.Timestamp(start))[:, None], np.nan, onset_steps)
     thresholds = calibrated.curves.thresholds(risk)
     waves, end_statistic = follow_waves(prepared, onset_steps, thresholds)
-    return Run(prepared, thresholds, waves, events_table(prepared, thresholds, waves, end_statistic))
+    limit = excess_threshold(risk, prepared.parameters)
+    excess = follow_excess(prepared, excess_steps(prepared, start), limit)
+    events = events_table(prepared, thresholds, waves, end_statistic, excess, limit)
+    by_baseline = (prepared.baseline.are_few | excess.stands) & ~waves.growing
+    np.copyto(waves.statistic, excess.statistic, where=by_baseline)
+    thresholds[by_baseline] = limit
+    waves.growing[excess.stands] = True
+    return Run(prepared, thresholds, waves, events, by_baseline, excess.stands)
 
 
 def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.DataFrame]:
-    """The region, event and known_on of each risk's `run`, all in one pass."""
+    """The region, event and known_on of each risk's `run`, with MAST's all in one pass."""
     prepared, curves = calibrated.prepared, calibrated.curves
-    thresholds = curves.weekly_thresholds(risks)
-    test, turns = WaveTest(thresholds.shape[1:], prepared.parameters), []
+    thresholds, steps = curves.weekly_thresholds(risks), excess_steps(prepared)
+    test = WaveTest(thresholds.shape[1:], prepared.parameters)
+    growing = np.empty((len(risks), *steps.shape), bool)
     for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
-        test.turn(turned := test.advance(row, thresholds[curves.week[place]]), row)
-        turns.append([turned, np.full(len(turned), place), test.growing.take(turned)])
-    turned, rows, is_onset = np.concatenate(turns, axis=1)
-    risk, region = np.divmod(turned, len(prepared.regions))
-    event = pd.Categorical.from_codes(is_onset, ["end", "onset"])
-    table = pd.DataFrame(
-        {
-            "region": pd.Categorical.from_codes(region, prepared.regions),
-            "event": event,
+        test.turn(test.advance(row, thresholds[curves.week[place]]), row)
+        growing[:, place] = test.growing
+    tables = []
+    for risk, stands in zip(risks, growing, strict=True):
+        stands |= follow_excess(prepared, steps, excess_threshold(risk, prepared.parameters)).stands
+        at = rows, columns = np.nonzero(np.diff(stands, axis=0, prepend=False))
+        table = {
+            "region": pd.Categorical.from_codes(columns, prepared.regions),
+            "event": pd.Categorical.from_codes(stands[at].astype(int), ["end", "onset"]),
             "known_on": prepared.dates[rows],
         }
-    )
-    return [table[risk == place] for place in range(len(risks))]
+        tables.append(pd.DataFrame(table))
+    return tables

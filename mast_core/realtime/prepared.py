@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Bools, Floats
+from mast_core.realtime.baseline import Baseline, baseline_of
 from mast_core.realtime.blocks import columns_of, first_rows, in_blocks
 from mast_core.realtime.evidence import Evidence, weigh
 from mast_core.realtime.increments import end_increment, end_threshold, held_back
@@ -30,6 +31,7 @@ class Prepared:
     lead: Series
     lead_rows: int
     evidence: Evidence
+    baseline: Baseline
     steps: Steps
     restarts: Bools
     held_back: Bools
@@ -102,6 +104,7 @@ def _prepare(lead: Series, lead_rows: int, others: list[Series], parameters: Par
         lead=lead,
         lead_rows=lead_rows,
         evidence=evidence,
+        baseline=baseline_of(lead, evidence, parameters),
         steps=steps,
         restarts=restarts,
         held_back=held_back(steps, usual_days, step_days, parameters),

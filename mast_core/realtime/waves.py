@@ -34,6 +34,7 @@ class Row(NamedTuple):
     end_step: Floats
     end_threshold: Floats
     level: Floats
+    too_few: Bools | None
 
 
 def rows_of(prepared: Prepared, onset_steps: Floats) -> Iterator[Row]:
@@ -43,7 +44,10 @@ def rows_of(prepared: Prepared, onset_steps: Floats) -> Iterator[Row]:
         stepping, has_end = ~np.isnan(onset), ~np.isnan(end)
         end_thresholds = np.where(has_end, prepared.end_thresholds[rows], np.inf)
         level = prepared.level[rows].astype(float)
-        yield from map(Row, stepping, np.where(stepping, onset, 0), np.where(has_end, end, 0), end_thresholds, level)
+        too_few = prepared.baseline.too_few[rows]
+        gates = [row if is_needed else None for row, is_needed in zip(too_few, too_few.any(axis=1), strict=True)]
+        steps = np.where(stepping, onset, 0), np.where(has_end, end, 0)
+        yield from map(Row, stepping, *steps, end_thresholds, level, gates)
 
 
 def follow_waves(prepared: Prepared, onset_steps: Floats, thresholds: Floats) -> tuple[Waves, Floats]:
@@ -84,7 +88,11 @@ class WaveTest:
         may_end = self.end_statistic > 0
         np.maximum(self.onset_statistic + row.onset_step, 0, out=self.onset_statistic)
         np.maximum((self.end_statistic + row.end_step) * self.growing, 0, out=self.end_statistic)
-        began = (self.onset_statistic > threshold * self.factor) & row.stepping & ~self.growing
+        threshold = threshold * self.factor
+        if row.too_few is not None:
+            # The evidence waits at the threshold until the counts are enough.
+            np.minimum(self.onset_statistic, threshold, out=self.onset_statistic, where=row.too_few & ~self.growing)
+        began = (self.onset_statistic > threshold) & row.stepping & ~self.growing
         return (began | (may_end & (self.end_statistic > row.end_threshold))).ravel().nonzero()[0]
 
     def turn(self, turned: Ints, row: Row) -> None:

@@ -4,7 +4,7 @@
 """
 
 from mast_core.situation.assess import assess, flagged
-from mast_core.situation.call import HELD_BACK, Activity, Alarm, Call, Category, Direction, Flag, Obstacle
+from mast_core.situation.call import HELD_BACK, Activity, Alarm, Call, Category, Direction, Flag, Obstacle, Usual
 from mast_core.situation.context import Context, SecondSignal, context_of
 from mast_core.situation.describe import Description, describe
 from mast_core.situation.nowcast import Nowcast, nowcast
@@ -25,6 +25,7 @@ __all__ = [
     "Nowcast",
     "Obstacle",
     "SecondSignal",
+    "Usual",
     "assess",
     "context_of",
     "describe",

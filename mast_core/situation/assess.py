@@ -9,9 +9,11 @@ import pandas as pd
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime import QualityFlag, Run
+from mast_core.realtime.baseline import Baseline
+from mast_core.realtime.negative_binomial import usual_range
 from mast_core.realtime.waves import threshold_factor
 from mast_core.situation.activity import UNKNOWN
-from mast_core.situation.call import Activity, Alarm, Call, Direction, Flag, Obstacle
+from mast_core.situation.call import Activity, Alarm, Call, Direction, Flag, Obstacle, Usual
 from mast_core.situation.describe import Description, Indicators
 from mast_core.windows import at_rows
 
@@ -41,19 +43,29 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     chosen = Indicators(*(np.take_along_axis(candidates, best, axis=0)[0] for candidates in readings))
 
     shares = at_rows(run.waves.statistic, readings.call_row) / at_rows(run.thresholds, readings.call_row)
-    nearness = np.where(alarm | ~clear, np.nan, np.minimum(np.fmax.reduce(shares), 1))
+    is_current, by_baseline = (figures.obstacle != Obstacle.STALE).to_numpy(), run.by_baseline[-1]
+    # That test has its own way with unfinished weeks.
+    shares[:, by_baseline] = (run.waves.statistic[-1] / run.thresholds[-1])[by_baseline]
+    nearness = np.where(alarm | ~(clear | (by_baseline & is_current)), np.nan, np.minimum(np.fmax.reduce(shares), 1))
+    is_excess, is_small = run.in_excess[-1], (run.in_excess[-1] | run.prepared.baseline.are_few[-1]) & is_current
+    usual = np.select([is_small & is_excess, is_small], [Usual.ABOVE, Usual.WITHIN], "")
     is_watched, activity = nearness > parameters.watch_share, readings.activity.max(axis=0)
     is_held = (clear & (direction > directions[0])) | (is_watched & ~(shares[0] > parameters.watch_share))
-    factor = threshold_factor(run.waves.unconfirmed[-1], run.prepared.parameters)
+    factor = np.where(by_baseline, 1, threshold_factor(run.waves.unconfirmed[-1], run.prepared.parameters))
     flags = _report_flags(description, is_held | (activity > readings.activity[0]), run.prepared.lead.are_counts)
-    flags |= {Flag.STALL: alarm & is_stall_test, Flag.THRESHOLD_RAISED: (factor > 1) & ~np.isnan(nearness)}
+    flags[Flag.UNCOMPARED] = flags[Flag.UNCOMPARED] & ~is_small
+    # A leap from a few cases is what that test is for, and it sets none aside.
+    flags[Flag.JUMP] = flags[Flag.JUMP] & ~is_excess
+    flags |= {Flag.STALL: alarm & is_stall_test & ~is_excess, Flag.THRESHOLD_RAISED: (factor > 1) & ~np.isnan(nearness)}
     alarms = np.select([alarm, is_watched], [Alarm.RAISED, Alarm.WATCH], Alarm.NONE)
     calls = map(
-        _call, *(candidates.tolist() for candidates in (alarms, direction.astype(int), activity, figures.obstacle))
+        _call,
+        *(candidates.tolist() for candidates in (alarms, direction.astype(int), activity, figures.obstacle, usual)),
     )
     table = {
         "call": flagged(list(calls), flags),
         **{name: figures[name] for name in _FIGURES},
+        "set_aside": figures.set_aside.where(~is_excess, 0),
         "rises_if_alarmed": clear & (_directions(description, True, False)[0].max(axis=0) == RISING),
         "chance": np.select([clear, figures.obstacle == Obstacle.TOO_SHORT], [chance, chosen.chance], np.nan),
         **{name: np.where(clear, getattr(chosen, name), np.nan) for name in ("rate", "rate_low", "rate_high")},
@@ -66,8 +78,21 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
         "threshold": run.thresholds[-1],
         "threshold_factor": factor,
         "nearness": nearness,
+        "test": last_events.test.where(alarm),
+        **_usual_week(run.prepared.baseline, is_small),
     }
     return pd.DataFrame(table, figures.index)
+
+
+def _usual_week(baseline: Baseline, is_small: Bools) -> dict[str, np.ndarray]:
+    expected = np.where(is_small, baseline.expected[-1], np.nan).astype(float)
+    low, high = usual_range(expected, baseline.dispersion[-1].astype(float))
+    return {
+        "expected": expected,
+        "usual_low": low,
+        "usual_high": high,
+        "is_seasonal": baseline.is_seasonal[-1] & is_small,
+    }
 
 
 def _report_flags(description: Description, is_held: Bools, are_counts: bool) -> dict[Flag, Bools]:
@@ -99,11 +124,12 @@ def _with_flags(call: Call, flags: int) -> Call:
 
 
 @cache
-def _call(alarm: str, direction: int, activity: int, obstacle: str) -> Call:
+def _call(alarm: str, direction: int, activity: int, obstacle: str, usual: str) -> Call:
     level = None if activity == UNKNOWN else list(Activity)[activity]
+    against = Usual(usual) if usual else None
     if obstacle:
-        return Call(Alarm(alarm), None, level, Obstacle(obstacle))
-    return Call(Alarm(alarm), list(Direction)[direction], level)
+        return Call(Alarm(alarm), None, level, Obstacle(obstacle), usual=against)
+    return Call(Alarm(alarm), list(Direction)[direction], level, usual=against)
 
 
 def _directions(description: Description, alarm: Bools | bool, is_unanswered: Bools | bool) -> tuple[Ints, Floats]:

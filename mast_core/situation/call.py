@@ -37,10 +37,18 @@ class Obstacle(StrEnum):
     TOO_FEW = "too-few"
 
 
+class Usual(StrEnum):
+    """Small counts, against their baseline."""
+
+    WITHIN = "within"
+    ABOVE = "above"
+
+
 class Category(StrEnum):
     """The most pressing first."""
 
     GROWING = "growing"
+    ABOVE_USUAL = "above-usual"
     WATCH = "watch"
     RISING = "rising"
     LEVELLING_OFF = "levelling-off"
@@ -48,6 +56,7 @@ class Category(StrEnum):
     PAST_PEAK = "past-peak"
     LEVEL = "level"
     DECLINING = "declining"
+    USUAL = "usual"
     VERY_LOW = "very-low"
     CANNOT_TELL = "cannot-tell"
 
@@ -84,7 +93,7 @@ HELD_BACK = Flag.STILL_REPORTING | Flag.HOLIDAY | Flag.INCOMPLETE
 
 @dataclass(frozen=True)
 class Call:
-    """It has a direction or else an obstacle. An alarm may stand beside either.
+    """It has a direction or else an obstacle. An alarm may stand beside either. Small counts are `usual`, or not.
 
     >>> Call(Alarm.RAISED, Direction.FALLING, Activity.HIGH).category
     <Category.PAST_PEAK: 'past-peak'>
@@ -95,12 +104,17 @@ class Call:
     activity: Activity | None = None
     obstacle: Obstacle | None = None
     flags: Flag = NO_FLAGS
+    usual: Usual | None = None
 
     @property
     def category(self) -> Category:
+        if self.usual == Usual.ABOVE and self.direction in (None, Direction.LEVEL):
+            return Category.ABOVE_USUAL
         if self.direction is None:
+            if self.usual and self.alarm == Alarm.WATCH:
+                return Category.WATCH
             is_low = self.obstacle == Obstacle.TOO_FEW and self.activity == Activity.VERY_LOW
-            return Category.VERY_LOW if is_low else Category.CANNOT_TELL
+            return Category.VERY_LOW if is_low else Category.USUAL if self.usual else Category.CANNOT_TELL
         is_stall = Flag.STALL in self.flags
         match self.alarm, self.direction:
             case Alarm.RAISED, Direction.RISING:

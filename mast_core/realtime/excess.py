@@ -1,0 +1,78 @@
+"""The test for small counts: a CUSUM of each week's score against its baseline, with its threshold set from R."""
+
+from calendar import SATURDAY
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from mast_core.arrays import Bools, Floats
+from mast_core.realtime.baseline import weeks_of
+from mast_core.realtime.parameters import DEFAULTS, WEEK, Parameters
+from mast_core.realtime.prepared import Prepared
+from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
+from mast_core.windows import trailing_mean
+
+
+@dataclass(frozen=True)
+class Excess:
+    """Dates-by-regions arrays. An alarm stands from the statistic's crossing until it is back at zero."""
+
+    statistic: Floats
+    stands: Bools
+
+
+def excess_threshold(risk: float, parameters: Parameters = DEFAULTS) -> float:
+    """For so many false alarms a day, from the Markov chain of the CUSUM on weekly normal scores.
+
+    >>> round(excess_threshold(1e-3), 1), round(excess_threshold(1e-4), 1)
+    (1.7, 3.1)
+    """
+    return float(np.interp(-np.log(risk * WEEK), _log_run_lengths(parameters), THRESHOLDS))
+
+
+@cache
+def _log_run_lengths(parameters: Parameters) -> Floats:
+    start, stretch = parameters.heavy_tail
+    scores = SCORES + stretch * np.maximum(SCORES - start, 0)
+    return -np.log(risk_curves(scores - parameters.excess_allowance, np.zeros(1))[0])
+
+
+def excess_steps(prepared: Prepared, start: date | None = None) -> Floats:
+    """A week that is not over, or not all reported, can raise the statistic and never lower it."""
+    lead, baseline = prepared.lead, prepared.baseline
+    steps = np.nan_to_num(baseline.score - np.float32(prepared.parameters.excess_allowance))
+    np.maximum(steps, 0, out=steps, where=lead.lower_bounds() | _is_under_way(prepared))
+    # MAST has taken over.
+    steps[baseline.too_many] = -np.inf
+    if start:
+        steps[prepared.dates < pd.Timestamp(start)] = 0
+    return steps
+
+
+def _is_under_way(prepared: Prepared) -> Bools:
+    """By row, the days before an MMWR week's last."""
+    return ((prepared.lead.step_days == 1) & (prepared.dates.dayofweek != SATURDAY))[:, None]
+
+
+def follow_excess(prepared: Prepared, steps: Floats, threshold: float) -> Excess:
+    """A week so far is tested as if it were whole, so daily data alarm sooner, and no more often, than weekly."""
+    statistic, stands = np.zeros(steps.shape, np.float32), np.zeros(steps.shape, bool)
+    if not len(tested := np.flatnonzero((steps > 0).any(axis=0))):
+        return Excess(statistic, stands)
+    week, cap, steps = weeks_of(prepared.lead), prepared.parameters.excess_cap * threshold, steps[:, tested]
+    growth = trailing_mean(
+        prepared.steps.log_ratio[:, tested], prepared.parameters.rising_days // prepared.lead.step_days
+    )
+    is_rising = (growth > 0) & ~prepared.baseline.too_few[:, tested]
+    ends = np.flatnonzero(np.diff(week, append=-1))
+    carried, stood = np.zeros((len(ends), len(tested))), np.zeros((len(ends), len(tested)), bool)
+    for place, (step, is_held) in enumerate(zip(steps[ends[:-1]], is_rising[ends[:-1]], strict=True)):
+        np.minimum(np.maximum(carried[place] + step, 0), cap, out=carried[place + 1])
+        stood[place + 1] = (carried[place + 1] > threshold) | (stood[place] & ((carried[place + 1] > 0) | is_held))
+    now = np.clip(carried[week] + steps, 0, cap)
+    statistic[:, tested] = now
+    stands[:, tested] = (now > threshold) | (stood[week] & ((now > 0) | is_rising | _is_under_way(prepared)))
+    return Excess(statistic, stands)

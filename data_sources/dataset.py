@@ -63,6 +63,7 @@ class Signal:
     `strata` holds the same measure for each age or sex group, by its label.
     `dips_on_holidays` is false of figures that are known to be reported in full through them.
     `omissions` are the faulty figures that have been taken out.
+    `is_condition` says that it is one of several diseases that its data list.
     """
 
     name: str
@@ -78,6 +79,7 @@ class Signal:
     strata: Mapping[str, "Signal"] = field(default_factory=dict)
     dips_on_holidays: bool = True
     omissions: tuple[Omission, ...] = ()
+    is_condition: bool = False
 
     @property
     def step_days(self) -> int:

@@ -15,12 +15,15 @@ from data_sources.fetching.refresh import CachedFile, Outcome, cached_files, fil
 from data_sources.forecasts import cached_forecast
 from data_sources.loading import load_archive
 from data_sources.publishers.cdc_flu import CDC_FLU
+from data_sources.publishers.cdc_nndss import CDC_NNDSS
 from data_sources.publishers.cdc_vintages import CDC_COVID, CDC_RSV
 from data_sources.publishers.jhu import JHU
 from data_sources.publishers.nyt import NYT
 from data_sources.source import Source
 
-SOURCES: dict[str, Source] = {source.id: source for source in (CDC_COVID, CDC_FLU, CDC_RSV, NYT, JHU, demo.DEMO)}
+SOURCES: dict[str, Source] = {
+    source.id: source for source in (CDC_COVID, CDC_FLU, CDC_RSV, CDC_NNDSS, NYT, JHU, demo.DEMO)
+}
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,7 @@ def _row(source: Source) -> dict[str, Any]:
     return {
         "id": source.id,
         "title": source.title,
-        "signals": list(dict.fromkeys(name for level in source.levels.values() for name in level.signals)),
+        "signals": list(dict.fromkeys(name for level in source.levels for name in signals_of(source, level))),
         "levels": list(source.levels),
         "cadence": source.cadence,
         "live": source.live,
@@ -123,6 +126,14 @@ def _row(source: Source) -> dict[str, Any]:
         "fetched_at": fetched_at.isoformat(timespec="seconds") if fetched_at else None,
         "problem": " ".join(notes) or None,
     }
+
+
+def signals_of(source: Source, level: str) -> tuple[str, ...]:
+    """The default first. Where the file names them, they are those of the cached copy, and none without one."""
+    if declared := source.levels[level].signals:
+        return declared
+    copies = (file.slot.record().good for file in cached_files(source, level))
+    return tuple(name for copy in copies if copy for name in copy.extent.last_dates)
 
 
 def find_source(source: str, level: str | None = None) -> Source:

@@ -82,7 +82,7 @@ class Credit(NamedTuple):
 
 @dataclass(frozen=True)
 class Level:
-    """A source's figures for one kind of region. `signals` has the default first.
+    """A source's figures for one kind of region. `signals` has the default first; it is empty if the file names them.
 
     `part` is its name in the files' readings, and `credit` its publisher's, where they are not the level's and the
     source's. The files of a level that is `on_demand` are not fetched until someone asks for it.

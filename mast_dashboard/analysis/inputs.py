@@ -174,6 +174,8 @@ def _second(archive: Archive, dataset: Dataset, signals: Sequence[Signal], vinta
     """The next one chosen, or else the source's other signal. A file's other columns may be of another disease."""
     if len(signals) > 1:
         return signals[1]
+    if signals[0].is_condition:
+        return None
     others = (signal for name, signal in dataset.signals.items() if name != signals[0].name)
     # Before its first vintage a signal has only later, revised figures, which were not known on the day.
     known = (one for one in others if not vintage or min(archive.vintages(one.name), default=vintage) <= vintage)

@@ -101,5 +101,5 @@ def _request(values: dict[str, Any]) -> Request:
 
 
 # CDC's three diseases.
-LIVE = tuple(source for source in SOURCES.values() if source.live)
+LIVE = tuple(source for source in SOURCES.values() if source.live and source.disease)
 LIVE_IDS = tuple(source.id for source in LIVE)

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from threading import Lock
 from typing import NamedTuple
 
@@ -105,7 +105,7 @@ class Archive:
     def with_provenance(self, provenance: Provenance) -> "Archive":
         return Archive(self.histories, self.regions, provenance, self._vintage, self._gazetteer)
 
-    @property
+    @cached_property
     def levels(self) -> list[str]:
         """Those that a file's regions add up to, the finest first."""
         return levels.levels_of(self.base.regions) if self.base.provenance.level else []

@@ -82,7 +82,8 @@ class CaseCounts:
         dates, regions = self._axes
         frame = pd.DataFrame(values.reshape(shape), dates[: shape[0]], regions, copy=False)
         label = self.signals[name]
-        return Signal(name, label, frame, self.cadence, measure="" if label == CASES else f"{label} cases")
+        measure = "" if label == CASES else f"{label} cases"
+        return Signal(name, label, frame, self.cadence, measure=measure, is_condition=label != CASES)
 
     @cached_property
     def _axes(self) -> tuple[pd.DatetimeIndex, pd.Index]:

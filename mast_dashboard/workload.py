@@ -16,12 +16,13 @@ class Effort(Enum):
     FEED = auto()
     RECORD = auto()
     REPLAY = auto()
+    SCAN = auto()
 
 
 class Workload(NamedTuple):
     """`cells` are those tested, and `all_cells` those of every region, which inform each call.
 
-    `weeks` are those that a replay would go through.
+    `weeks` are those that a replay would go through, and `tables` the signals and groups that a scan would.
     """
 
     cells: int = 0
@@ -29,9 +30,10 @@ class Workload(NamedTuple):
     chains: int = 0
     vintages: int = 0
     weeks: int = 0
+    tables: int = 1
 
     def is_costly(self, effort: Effort) -> bool:
         once = max(self.cells, self.all_cells / 4, CHAIN_CELLS * self.chains)
         days = {Effort.RECORD: self.vintages, Effort.REPLAY: self.weeks}.get(effort, 0)
-        runs = RUNS if effort in (Effort.FEED, Effort.RECORD) else 1
+        runs = RUNS if effort in (Effort.FEED, Effort.RECORD) else self.tables if effort == Effort.SCAN else 1
         return max(runs * once, days * (DAY_CELLS + self.all_cells / 4)) > COSTLY_CELLS

@@ -20,6 +20,7 @@ from mast_core.windows import lagged, trailing_mean, trailing_sum
 @dataclass(frozen=True)
 class Baseline:
     """Dates-by-regions arrays. A day's `score` is that of its MMWR week so far, and is NaN where it is not tested.
+    It `is_lone` with under two cases.
 
     `expected` is a week's, and `dispersion` its variance over that. `is_seasonal` says that the time of year moved it.
     Where counts `are_few`, it is this test that a reader is shown. Where there are `too_few`, a ratio raises no alarm;
@@ -27,6 +28,7 @@ class Baseline:
     """
 
     score: np.ndarray
+    is_lone: Bools
     expected: np.ndarray
     dispersion: np.ndarray
     is_seasonal: Bools
@@ -43,7 +45,7 @@ def baseline_of(lead: Series, evidence: Evidence, parameters: Parameters) -> Bas
     shape = evidence.span.shape
     if not lead.are_counts:
         unknown, never = np.broadcast_to(np.float32(np.nan), shape), np.broadcast_to(False, shape)
-        return Baseline(unknown, unknown, unknown, never, never, never, never)
+        return Baseline(unknown, never, unknown, unknown, never, never, never, never)
     week, per_week, has_report = weeks_of(lead), WEEK // lead.step_days, evidence.span > 0
     starts = np.flatnonzero(np.diff(week, prepend=-1))
     # A report that covers more than a week counts as one week's share of it.
@@ -75,7 +77,7 @@ def baseline_of(lead: Series, evidence: Evidence, parameters: Parameters) -> Bas
     score[is_tested] = normal_score(so_far[is_tested], expected[is_tested], dispersion[is_tested])
     expected, dispersion = expected.astype(np.float32), dispersion.astype(np.float32)
     are_few = can_test & is_reporting & (are_few | too_few)
-    return Baseline(score, expected, dispersion, is_seasonal, are_few, too_few, too_many)
+    return Baseline(score, so_far < 2, expected, dispersion, is_seasonal, are_few, too_few, too_many)
 
 
 def _week_so_far(values: Floats | Bools, starts: Ints, week: Ints) -> Floats:

@@ -20,7 +20,7 @@ from mast_core.windows import trailing_mean
 class Excess:
     """Dates-by-regions arrays. An alarm stands from the statistic's crossing until it is back at zero."""
 
-    statistic: Floats
+    statistic: np.ndarray
     stands: Bools
 
 
@@ -63,6 +63,9 @@ def follow_excess(prepared: Prepared, steps: Floats, threshold: float) -> Excess
     if not len(tested := np.flatnonzero((steps > 0).any(axis=0))):
         return Excess(statistic, stands)
     week, cap, steps = weeks_of(prepared.lead), prepared.parameters.excess_cap * threshold, steps[:, tested]
+    steps = np.minimum(
+        steps, np.where(prepared.baseline.is_lone[:, tested], prepared.parameters.lone_share * threshold, cap)
+    )
     growth = trailing_mean(
         prepared.steps.log_ratio[:, tested], prepared.parameters.rising_days // prepared.lead.step_days
     )

@@ -24,9 +24,13 @@ def normal_score(counts: Floats, expected: Floats, dispersion: Floats) -> Floats
 
 
 def usual_range(expected: Floats, dispersion: Floats, share: float = 0.95) -> tuple[Floats, Floats]:
-    """The lowest and the highest count of that central share of weeks."""
+    """The lowest and the highest count of that central share of weeks.
+
+    >>> [one.tolist() for one in usual_range(np.array([0.01, 0.2, 4]), np.full(3, 1.2))]
+    [[0.0, 0.0, 0.0], [0.0, 1.0, 9.0]]
+    """
     size, chance = expected / (dispersion - 1), 1 / dispersion
-    low, high = (np.ceil(special.nbdtrik(tail, size, chance)) for tail in ((1 - share) / 2, (1 + share) / 2))
+    low, high = (np.ceil(special.nbdtrik(tail, size, chance).round(6)) for tail in ((1 - share) / 2, (1 + share) / 2))
     return low, high
 
 

@@ -167,7 +167,7 @@ class Parameters:
     prior_cases: float = 0.5
     least_baseline_weeks: int = 8
     outbreak_z: float = 2
-    """A week is in an outbreak if the five weeks around it, without their highest, stand this far above the baseline."""
+    """A week is in an outbreak if the five weeks around it, less their highest, stand this far above the baseline."""
     outbreak_tail: float = 2
     """The outbreak lasts while they are this many times the baseline."""
     spike_z: float = 4
@@ -193,6 +193,8 @@ class Parameters:
     excess_allowance: float = 1
     """The CUSUM adds each week's normal score less this, and is held under `excess_cap` times its threshold."""
     excess_cap: float = 2
+    lone_share: float = 0.9
+    """One case takes it this share of the way at most, so that it is never an alarm by itself."""
     heavy_tail: tuple[float, float] = (2.7, 0.6)
     """Past the first, scores are taken to run this share further than the normal's: the dispersion is an estimate."""
     rising_days: int = 14

@@ -18,7 +18,7 @@ def learn_baseline(weekly: Floats, parameters: Parameters) -> tuple[Floats, Floa
     lag, window = parameters.baseline_lag_weeks + 1, parameters.baseline_weeks
 
     def before(values: Floats | Bools, weeks: int = window) -> Floats:
-        return lagged(trailing_sum(np.nan_to_num(values), weeks), lag, fill=0)
+        return lagged(trailing_sum(np.nan_to_num(values.astype(float)), weeks), lag, fill=0)
 
     season, season_weeks = _season(weekly, parameters)
     kept, squares, pairs = _without_outbreaks(weekly, season, parameters)

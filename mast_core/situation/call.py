@@ -107,6 +107,12 @@ class Call:
     usual: Usual | None = None
 
     @property
+    def is_judged(self) -> bool:
+        """Whether its alarm, or the lack of one, can be relied on. A ratio's alarm on few counts cannot."""
+        by_baseline = self.usual == Usual.ABOVE or (self.usual == Usual.WITHIN and self.alarm != Alarm.RAISED)
+        return by_baseline or not self.obstacle
+
+    @property
     def category(self) -> Category:
         if self.usual == Usual.ABOVE and self.direction in (None, Direction.LEVEL):
             return Category.ABOVE_USUAL

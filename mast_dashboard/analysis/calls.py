@@ -1,22 +1,22 @@
 """Each region's call and figures: the core's, with what the source knows about the region and its newest report."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from data_sources import Signal
 from mast_core.outlook import would_alarm
 from mast_core.realtime import QualityFlag, Run
-from mast_core.situation import HELD_BACK, Flag, Nowcast, Obstacle, assess, flagged
+from mast_core.situation import HELD_BACK, Call, Flag, Nowcast, Obstacle, assess, flagged
 from mast_core.windows import at_rows, last_row_where
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.query.settings import Settings
 
+_USUAL = ("expected", "usual_low", "usual_high")
 _AS_ASSESSED = (
     *("last_report", "latest", "week_before", "set_aside", "year_ago"),
     *("since", "rise_began", "last_end", "statistic", "threshold", "threshold_factor", "nearness"),
+    *("test", *_USUAL, "is_seasonal"),
 )
 
 
@@ -27,11 +27,10 @@ def calls_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
     withheld, partly = _suppression(inputs)
     if withheld.any():
         # An older week's figures and call must not pass for this one's.
-        assessed.loc[withheld, ["latest", "week_before", "year_ago", "chance", "nearness"]] = np.nan
+        assessed.loc[withheld, ["latest", "week_before", "year_ago", "chance", "nearness", *_USUAL]] = np.nan
         assessed.loc[withheld, "doubles"] = False
         assessed.loc[withheld, "call"] = [
-            replace(call, direction=None, activity=None, obstacle=Obstacle.STALE, flags=call.flags & ~HELD_BACK)
-            for call in assessed.call[withheld]
+            Call(call.alarm, None, None, Obstacle.STALE, call.flags & ~HELD_BACK) for call in assessed.call[withheld]
         ]
     flags = {Flag.SUPPRESSED: withheld, Flag.PARTLY_SUPPRESSED: partly}
     calls = flagged(list(assessed.call), flags | _onset_flags(assessed.index, assessed.since, run, lead))
@@ -68,7 +67,9 @@ def calls_table(inputs: Inputs, settings: Settings, run: Run) -> pd.DataFrame:
 def event_flags(run: Run, lead: Signal, settings: Settings) -> list[Flag]:
     """For each of the run's events, why an onset may not be a wave's."""
     events = run.events
-    marks = _onset_flags(pd.Index(events.region), events.date, run, lead) | {Flag.STALL: settings.is_stall_test}
+    marks = _onset_flags(pd.Index(events.region), events.date, run, lead) | {
+        Flag.STALL: settings.is_stall_test & (events.test == "growth")
+    }
     values = sum(flag.value * ((events.event == "onset") & marked) for flag, marked in marks.items())
     return list(map(Flag, np.asarray(values).tolist()))
 

@@ -48,6 +48,7 @@ class Standing(NamedTuple):
     category: Category = Category.CANNOT_TELL
     alarm: date | None = None
     stands: bool = False
+    has_baseline: bool = False
 
 
 class Change(NamedTuple):
@@ -80,7 +81,7 @@ class Changes:
         rows = [
             (one.region, now if one.kind == Kind.OTHER else one.kind.value, one.day, one.was, was, now)
             for one in self.changes
-            for was, now in [(standing(one.before.category), standing(one.now.category))]
+            for was, now in [[standing(side.category, side.has_baseline) for side in (one.before, one.now)]]
             if one.kind != Kind.OTHER or was != now
         ]
         table = pd.DataFrame(rows, columns=["region", "change", "date", "was", "standing_was", "standing_now"])
@@ -104,7 +105,7 @@ class Changes:
 def standings(result: Result) -> dict[str, Standing]:
     events, calls = event_dates(result), result.calls
     return {
-        region: Standing(call.category, dates[::2][-1] if dates else None, len(dates) % 2 == 1)
+        region: Standing(call.category, dates[::2][-1] if dates else None, len(dates) % 2 == 1, bool(call.usual))
         for region, call in zip(calls.region.tolist(), calls.call, strict=True)
         for dates in [events.get(region, [])]
     }

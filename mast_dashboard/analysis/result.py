@@ -57,12 +57,12 @@ class Result:
 
     @cached_property
     def alarms(self) -> pd.DataFrame:
-        """A row per alarm: region, event, date, known_on, change_date, statistic, threshold, sigma, warning."""
+        """A row per alarm: region, event, date, known_on, change_date, statistic, threshold, sigma, warning, test."""
         events = self.run.events.drop(columns="rise_began", errors="ignore")
         if isinstance(self.run, PublishedRun):
-            return events.assign(warning=None)
+            return events.assign(warning=None, test="growth")
         warnings = [warning(flags) or None for flags in event_flags(self.run, self.signal, self.settings)]
-        return events.assign(warning=pd.Series(warnings, events.index, "str"))
+        return events.drop(columns="test").assign(warning=pd.Series(warnings, events.index, "str"), test=events.test)
 
     @cached_property
     def calls(self) -> pd.DataFrame:
@@ -95,7 +95,7 @@ class Result:
             return dict(self.run.regions.problem.dropna())
         values = self.run.prepared.lead.values
         kinds = np.select(
-            [values.isna().all(), values.fillna(0).eq(0).all(), ~self._monitored[-1]],
+            [values.isna().all(), values.fillna(0).eq(0).all() & ~self.run.by_baseline[-1], ~self._monitored[-1]],
             ["empty", "zeros", "too-short"],
             "",
         )
@@ -119,7 +119,7 @@ class Result:
     @cached_property
     def _monitored(self) -> np.ndarray:
         prepared = self.live.prepared
-        begun = np.maximum.accumulate(~np.isnan(prepared.steps.log_ratio), axis=0)
+        begun = np.maximum.accumulate(~np.isnan(prepared.steps.log_ratio) | self.live.by_baseline, axis=0)
         return begun & (prepared.dates >= pd.Timestamp(self.settings.start or prepared.dates[0]))[:, None]
 
     def _frame(self, values: np.ndarray) -> pd.DataFrame:

@@ -30,14 +30,14 @@ WARNINGS = {
 _STANDINGS = {
     Category.LEVELLING_OFF: Category.LEVEL,
     Category.STALLED: Category.LEVEL,
-    Category.VERY_LOW: Category.CANNOT_TELL,
+    Category.USUAL: Category.LEVEL,
 }
 COLUMNS = (
     *("region", "status", "trend", "activity", "since", "last_report", "standing", "rise_began", "last_end"),
     *("growth_rate", "growth_low", "growth_high", "doubling_days", "doubling_low", "doubling_high"),
     *("statistic", "threshold", "nearness", "latest", "set_aside", "per_100k", "year_ago", "provisional"),
     *("completeness", "if_revised", "warning", "kind", "chance_of_rise", "nowcast", "nowcast_low", "nowcast_high"),
-    *("activity_level", "week_before", "threshold_factor"),
+    *("activity_level", "week_before", "threshold_factor", "test", "expected", "usual_low", "usual_high"),
 )
 _OF_CALL = ("status", "trend", "activity", "activity_level", "standing", "warning")
 
@@ -51,7 +51,10 @@ def status_table(calls: pd.DataFrame) -> pd.DataFrame:
     return table[[*COLUMNS, "parent"]].assign(parent_status=parents.status, parent_standing=parents.standing)
 
 
-def standing(category: Category) -> str:
+def standing(category: Category, has_baseline: bool = False) -> str:
+    """Very low counts have been judged if they have a baseline, which shares and rates do not."""
+    if category == Category.VERY_LOW:
+        return str(Category.LEVEL if has_baseline else Category.CANNOT_TELL)
     return str(_STANDINGS.get(category, category))
 
 
@@ -66,7 +69,8 @@ def _of_calls(calls: pd.Series) -> pd.DataFrame:
 @cache
 def _of_call(call: Call) -> tuple[str | None, ...]:
     activity = Activity.LOW if call.activity == Activity.VERY_LOW else call.activity
-    values = (call.obstacle or call.alarm, call.direction, activity, call.activity, standing(call.category))
+    status = call.alarm if call.is_judged else call.obstacle
+    values = (status, call.direction, activity, call.activity, standing(call.category, bool(call.usual)))
     return tuple(str(value) if value else None for value in (*values, warning(call.flags)))
 
 

@@ -31,6 +31,20 @@ def sparklines(report: Report, regions: list[str]) -> dict[str, str]:
     }
 
 
+def curve_picture(weeks: Floats, expected: float) -> str:
+    """A whole SVG file: a bar for each week, and a line at what was expected."""
+    width, height = 4 * SPARK_WEEKS, SPARK_HEIGHT + 6
+    scale = (height - 2) / (np.nanmax([*weeks, expected, 0]) or 1)
+    tops = np.nan_to_num(np.maximum(weeks, 0)) * scale
+    bars = "".join(f"M{width - 4 * back - 2} {height}v-{top:.1f}" for back, top in enumerate(tops[::-1]) if top)
+    line = "" if np.isnan(expected) else f"M0 {height - 0.5 - expected * scale:.1f}h{width}"
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}">'
+        f'<path d="{bars}" stroke="#14557b" stroke-width="3"/>'
+        f'<path d="{line}" stroke="#2e7d5a" stroke-dasharray="2"/></svg>'
+    )
+
+
 def _without_sag(report: Report, regions: list[str]) -> pd.DataFrame:
     """Weekly figures. A bare line would show a week that is still being reported as a fall."""
     weeks = report.weeks(regions)

@@ -18,7 +18,7 @@ def evidence_figure(detail: RegionDetail, span: Span, focus: Focus | None) -> go
         return None
     report, series = detail.report, detail.series().loc[span.first : span.last]
     shares = detail.contributions().loc[span.first : span.last]
-    titles = ["Daily growth ratio, over three weeks", "Evidence of growth, cut off at 3 × threshold"]
+    titles = ["Daily growth ratio, over three weeks", "Evidence for an alarm, cut off at 3 × threshold"]
     titles += ["What each signal contributed, in SDs"] if shares.shape[1] else []
     layout = style.panels(titles, [1, 1.2, 1][: len(titles)], gap=0.11)
     layout["xaxis"]["range"] = span.axis_range()

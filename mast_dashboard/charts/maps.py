@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from data_sources.dataset import FILE
 from data_sources.regions import NATION, STATES, find_state
 from mast_core.arrays import Floats
+from mast_core.situation import Category
 from mast_dashboard.charts import style
 from mast_dashboard.charts.county_names import with_county_codes
 from mast_dashboard.charts.outlines import Outline, outlines
@@ -48,11 +49,13 @@ class Place:
 
     @property
     def is_pale(self) -> bool:
-        return not self.row or not self.row.call.direction
+        return not self.row or not (
+            self.row.call.direction or self.row.category in (Category.ABOVE_USUAL, Category.WATCH)
+        )
 
     @property
     def colour(self) -> str:
-        if self.is_pale:
+        if self.is_pale or not self.row.call.direction:
             return CATEGORIES[self.row.category].colour if self.row else NO_DATA
         return shaded(CATEGORIES[self.row.category].colour, SHADES.get(self.row.call.activity, UNKNOWN_SHADE))
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from mast_core.situation import Usual
 from mast_dashboard.charts import amounts, style
 from mast_dashboard.charts.agency_level import level_height, level_traces
 from mast_dashboard.charts.forecast import forecast_traces
@@ -39,15 +40,22 @@ def counts_figure(
     series[["reported", "cleaned", "weekly_mean"]] *= factor
     # The bands and the nowcast are a week's, and a bar may be a day's.
     per_bar = factor * (signal.step_days / 7 if signal.unit == "count" else 1)
-    bands = [per_bar * start for start in detail.activity_bands()]
+    # Beside a baseline, bands of activity would only compete with it.
+    bands = [] if row.call.usual == Usual.ABOVE else [per_bar * start for start in detail.activity_bands()]
     nowcast = row[["nowcast", "nowcast_low", "nowcast_high"]].astype(float) * per_bar
     has_nowcast = nowcast.notna().all() and span.first <= row.last_report <= span.last
     weeks = ahead.unreported(detail.name).iloc[: None if span.last.date() >= report.last_date else 0] * factor
     top = max(
         _count_ceiling(series), nowcast.nowcast_high if has_nowcast else 0, *np.multiply(bands[:1], 1.15), *weeks.high
     )
-    top = max(top, per_bar * level_height(level, report))
-    traces = [*_counts(detail, series, top), _alarms(detail, series, top), *forecast_traces(weeks, ahead)]
+    usual = detail.usual().loc[span.first : span.last] * per_bar
+    top = np.nanmax([top, per_bar * level_height(level, report), usual.high.max()])
+    traces = [
+        *_baseline(usual, signal.step_days),
+        *_counts(detail, series, top),
+        _alarms(detail, series, top),
+        *forecast_traces(weeks, ahead),
+    ]
     traces += level_traces(level, report, span, per_bar)
     if has_nowcast:
         traces.append(nowcast_trace(row.last_report, *nowcast))
@@ -72,6 +80,26 @@ def counts_figure(
     if bands:
         _add_bands(figure, [0, *bands], 1.1 * top)
     return figure
+
+
+def _baseline(usual: pd.DataFrame, step_days: int) -> list[go.Scatter]:
+    if usual.expected.isna().all():
+        return []
+    # A fill would run across the gaps, so each stretch is a ring of its own.
+    stretches, half = usual.dropna().groupby(usual.expected.isna().cumsum()), pd.Timedelta(days=step_days / 2)
+    x: list[str | None] = []
+    y: list[float | None] = []
+    for _, part in stretches:
+        edges = [str(day + side) for day in part.index for side in (-half, half)]
+        x += [*edges, *edges[::-1], None]
+        y += [*style.numbers(part.high.repeat(2)), *style.numbers(part.low.repeat(2))[::-1], None]
+    name = "Usual range" if step_days == 7 else "Usual range of the 7-day mean"
+    shade = {"fill": "toself", "fillcolor": "rgba(46,125,90,0.16)", "line": {"width": 0}, "hoverinfo": "skip"}
+    dotted = {"color": "#2e7d5a", "width": 1.5, "dash": "dot"}
+    return [
+        go.Scatter(x=x, y=y, mode="lines", name=name, **shade),
+        go.Scatter(**style.over_time(usual.expected), mode="lines", name="Baseline", line=dotted),
+    ]
 
 
 def focus_marks(focus: Focus | None) -> list[dict]:

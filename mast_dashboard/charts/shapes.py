@@ -1,6 +1,7 @@
 """Outlines of states and counties in one flat frame, from the Census Bureau's boundaries in us-atlas."""
 
 import json
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import pairwise
@@ -111,6 +112,21 @@ def county_names() -> dict[str, str]:
     """By FIPS code."""
     topology = json.loads((ASSETS / "maps/counties-10m.json").read_bytes())
     return {county["id"]: county["properties"]["name"] for county in topology["objects"]["counties"]["geometries"]}
+
+
+@cache
+def county_neighbours() -> dict[str, frozenset[str]]:
+    """By FIPS code, the counties with which it shares a stretch of boundary."""
+    topology, by_arc = json.loads((ASSETS / "maps/counties-10m.json").read_bytes()), defaultdict(set)
+    for county in topology["objects"]["counties"]["geometries"]:
+        polygons = county["arcs"] if county["type"] == "MultiPolygon" else [county["arcs"]]
+        for arc in (arc for polygon in polygons for ring in polygon for arc in ring):
+            by_arc[max(arc, ~arc)].add(county["id"])
+    neighbours: dict[str, frozenset[str]] = defaultdict(frozenset)
+    for sharing in by_arc.values():
+        for fips in sharing:
+            neighbours[fips] |= sharing - {fips}
+    return dict(neighbours)
 
 
 def _polygons(file: str, layer: str, state_fips: str | None = None) -> dict[str, Polygons]:

@@ -8,6 +8,7 @@ from mast_dashboard.cli.commands import note
 from mast_dashboard.cli.flags import Command
 from mast_dashboard.text import words
 from mast_dashboard.workspaces import backups
+from mast_dashboard.workspaces.accounts import users
 
 
 def add_commands(command: Command) -> None:
@@ -30,7 +31,11 @@ def restore(arguments: Namespace) -> None:
     note(f"Restored {held(outcome)}.")
     if outcome.replaced:
         note(f"The store as it was is in {outcome.replaced}.")
-        note("Links and colleagues are as they were in the backup. Revoke or remove again any that should be.")
+    note("Links and colleagues are as they were in the backup. Revoke or remove again any that should be.")
+    if logins := [user.login for user in users.active()]:
+        note(
+            f"These users can now sign in, with their tokens: {words.listing(logins, 200)}. Remove any who should not."
+        )
     if outcome.damage:
         raise DataError(f"In the backup: {' '.join(outcome.damage)} All the rest was restored.")
 

@@ -26,10 +26,11 @@ from mast_dashboard.state_report.diseases import diseases_of, state_named
 from mast_dashboard.state_report.panels import shown_level
 from mast_dashboard.state_report.state_words import StateSummary
 from mast_dashboard.tables.registry import ApiTable
-from mast_dashboard.text.caveats import caveats
+from mast_dashboard.text.caveats import caveats, data_caveats
 from mast_dashboard.text.formats import printable, to_csv, to_json, to_text
 from mast_dashboard.text.rows import in_scope
 from mast_dashboard.text.summary import Summary
+from mast_dashboard.workload import Effort
 from mast_dashboard.workspaces.scope import Scope
 
 MOST_PROBLEMS_LISTED = 20
@@ -46,7 +47,12 @@ def note(text: str) -> None:
 
 def table(table: ApiTable, arguments: Namespace) -> None:
     scope = _opened(arguments) if table.effort else scope_of(arguments)
-    if table.effort:
+    if table.effort == Effort.SCAN:
+        told = scope.file.provenance.notes if scope.file else ()
+        for caveat in data_caveats(scope.data.as_of(scope.settings.as_of), scope.settings):
+            if caveat.text not in told:
+                note(f"{caveat.title} {caveat.text}".strip())
+    elif table.effort:
         _note_caveats(scope.chosen, scope.request.view, scope.file)
     elif table.takes_settings:
         _refresh_diseases([shown_level(scope.public_request)])
@@ -61,6 +67,8 @@ def table(table: ApiTable, arguments: Namespace) -> None:
 def _for_a_terminal(table: ApiTable, rows: pd.DataFrame, scope: Scope) -> pd.DataFrame:
     if table.name == "sources":
         return rows[SOURCE_COLUMNS]
+    if table.name == "watchlist":
+        return rows.drop(columns=["level", "groups"]).round({"expected": 2})
     if "status" in (table.name, table.extends):
         kept = ["as_of", "source", "signal", *STATUS_COLUMNS, *STATUS_DECIMALS, *PARENT_COLUMNS, "warning"]
         rows = rows.filter(kept).round(STATUS_DECIMALS)

@@ -32,7 +32,7 @@ from mast_dashboard.query.settings import DEFAULT_SOURCE
 from mast_dashboard.text import words
 from mast_dashboard.text.caveats import OLD_AFTER_DAYS
 from mast_dashboard.text.formats import printable
-from mast_dashboard.workspaces import backups, database, store
+from mast_dashboard.workspaces import backups, database
 from mast_dashboard.workspaces.alerts import channels
 
 LEAST_FREE_MB = 500
@@ -82,11 +82,7 @@ def _findings(sources: list[Source]) -> Iterator[Finding]:
         yield Finding("problem", "MAST_DATA", observed, "Keep it on a local disk, and send backups there instead.")
     if site.oidc_issuer or site.oidc_client_id:
         yield _tried("sign-in", _check_sign_in, "The provider answers. Its client secret was not tried.")
-    yield (stored := _store())
-    if site.workspaces:
-        yield from _channels(
-            [] if stored.verdict == "problem" else [channel for one in store.every() for channel in one.channels]
-        )
+    yield from _store()
     seen: set[CachedFile] = set()
     for source in sources:
         last_dates = []
@@ -125,17 +121,23 @@ def _check_defaults() -> None:
         raise SettingError(f"{source} has no signal {others[0]!r} at that level. Choose from: {', '.join(offered)}.")
 
 
-def _store() -> Finding:
+def _store() -> Iterator[Finding]:
+    """A copy is checked, so that an earlier release's store is not migrated."""
+    outcome = None
     try:
-        if not (database.exists() or (config().data / "vintages").is_dir()):
-            return Finding("ok", "workspaces", f"Nothing has been stored in {config().data} yet.")
-        outcome = backups.check()
+        if database.exists() or (config().data / "vintages").is_dir():
+            outcome = backups.check()
+        else:
+            yield Finding("ok", "workspaces", f"Nothing has been stored in {config().data} yet.")
     except USER_ERRORS as error:
-        return Finding("problem", "workspaces", str(error))
-    if outcome.damage:
+        yield Finding("problem", "workspaces", str(error))
+    if outcome and outcome.damage:
         mend = "Save what is good with `mast backup`, then `mast restore` that, or an earlier backup."
-        return Finding("problem", "workspaces", " ".join(outcome.damage), mend)
-    return Finding("ok", "workspaces", f"What is stored is sound: {held(outcome)}.")
+        yield Finding("problem", "workspaces", " ".join(outcome.damage), mend)
+    elif outcome:
+        yield Finding("ok", "workspaces", f"What is stored is sound: {held(outcome)}.")
+    if config().workspaces:
+        yield from _channels(list(outcome.channels) if outcome else [])
 
 
 def _is_remote(folder: Path) -> bool:

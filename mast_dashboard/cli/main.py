@@ -25,7 +25,7 @@ from mast_dashboard.config import DEFAULT_PORT
 from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.paper.document import PAPER_SOURCE
 from mast_dashboard.process import tune_process
-from mast_dashboard.query.settings import Settings, View
+from mast_dashboard.query.settings import OF_WATCHLIST, Settings, View
 from mast_dashboard.tables.registry import TABLES
 from mast_dashboard.workload import Effort
 
@@ -99,6 +99,8 @@ def _parser() -> Parser:
             add_setting_flags(flags)
         if table.effort == Effort.REPLAY:
             add_flags(flags, "the replay", View, ["weeks"])
+        if table.effort == Effort.SCAN:
+            add_flags(flags, "the watchlist", View, OF_WATCHLIST)
 
     flags = command(
         "inspect", "Print how a file is read, as JSON, or list the questions that it leaves open.", commands.inspect

@@ -43,7 +43,10 @@ def add(arguments: Namespace) -> None:
 
 
 def remove(arguments: Namespace) -> None:
-    note(f"Removed {users.remove(arguments.user)}, with their sessions and tokens. Revoke any link that they may hold.")
+    replaced = staff.remove_everywhere(users.named(arguments.user))
+    note(f"Removed {users.remove(arguments.user)}, with their sessions and tokens. Revoke any link that they copied.")
+    if replaced:
+        note(f"They had the editing link of {', '.join(replaced)}, so it was replaced. See `mast workspace list`.")
 
 
 def token(arguments: Namespace) -> None:
@@ -71,9 +74,13 @@ def colleagues(arguments: Namespace) -> None:
     for user in added:
         staff.add(key, user)
     for user in removed:
-        staff.remove(key, user)
+        if staff.remove(store.by_name(arguments.name).edit_key, user):
+            note(f"{user} had the editing link, so it was replaced. `mast workspace list` has the new one.")
     show(
-        pd.DataFrame([(one.login, one.name) for one in staff.colleagues(key)], columns=["user", "name"]),
+        pd.DataFrame(
+            [(one.login, one.name) for one in staff.colleagues(store.by_name(arguments.name).edit_key)],
+            columns=["user", "name"],
+        ),
         arguments.format,
     )
 

@@ -16,7 +16,7 @@ from mast_dashboard.cli.flags import (
     add_setting_flags,
 )
 from mast_dashboard.disclosure.annotations import Verdict
-from mast_dashboard.query.settings import Origin, Settings
+from mast_dashboard.query.settings import OF_WATCHLIST, Origin, Settings, View
 from mast_dashboard.workspaces.records import TEAM
 
 _DAY = "The day that the export was made. Default: the day in it or in its name, or today, within a week of its end."
@@ -105,6 +105,7 @@ def add_commands(command: Command) -> None:
 
 
 def _add_team_flags(parser: ArgumentParser) -> None:
+    add_flags(parser, "the watchlist", View, OF_WATCHLIST)
     group = parser.add_argument_group("alerts, the agency's level, and the reading link")
     group.add_argument("--channel", action="append", help="One that the operator defines. Repeat it for several.")
     group.add_argument(

@@ -2,6 +2,7 @@
 
 from mast_dashboard.analysis.changes import ANNOUNCED, RECENT, Change, Changes, Kind, Standing, alarm_now
 from mast_dashboard.analysis.level_risk import level_risk
+from mast_dashboard.analysis.scan import Plan, Scan
 from mast_dashboard.analysis.status import has, standing, status_table, warning
 from mast_dashboard.disclosure.agency_level import AgencyLevel
 from mast_dashboard.disclosure.annotations import NO_ANNOTATIONS, Annotations, Note, PlacedNote
@@ -25,10 +26,12 @@ __all__ = [
     "Kind",
     "Note",
     "PlacedNote",
+    "Plan",
     "Policy",
     "RegionDetail",
     "Report",
     "RestrictedError",
+    "Scan",
     "Standing",
     "Subject",
     "WeeksAhead",

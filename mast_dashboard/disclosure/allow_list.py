@@ -33,12 +33,16 @@ CALLS = {
     **dict.fromkeys(("growth_rate", "growth_low", "growth_high"), WhenShown.IF_EXACT),
     **dict.fromkeys(("doubling_days", "doubling_low", "doubling_high"), WhenShown.IF_EXACT),
     **dict.fromkeys(("statistic", "threshold", "nearness", "set_aside"), WhenShown.IF_EXACT),
+    **dict.fromkeys(("expected", "usual_low", "usual_high", "is_seasonal"), WhenShown.IF_EXACT),
+    "test": WhenShown.ALWAYS,
 }
 ALARMS = {
     **dict.fromkeys(("region", "event", "date", "known_on"), WhenShown.ALWAYS),
     **dict.fromkeys(("change_date", "statistic", "threshold", "sigma"), WhenShown.IF_EXACT),
-    "warning": WhenShown.ALWAYS,
+    **dict.fromkeys(("warning", "test"), WhenShown.ALWAYS),
 }
+# Of a watchlist on data with counts to hide.
+SCANNED = ("signal", "level", "region", "group", "stands", "since", "rise_began", "test", "is_new")
 NOTES = ("region", "date", "reason", "days")
 
 # In bands: how high the last weeks must be for a coarse figure, and two weeks for the change between them.

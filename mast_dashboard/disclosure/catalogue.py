@@ -1,15 +1,19 @@
 """The data that a query names, as one reader may see them before any test is run."""
 
 import weakref
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 from data_sources import Archive, Dataset
+from data_sources.regions import Region
 from mast_dashboard import analyse
 from mast_dashboard.analysis import stages
+from mast_dashboard.analysis.conditions import conditions_of, signals_named
 from mast_dashboard.analysis.inputs import Inputs, applicable, select
+from mast_dashboard.analysis.scan import Plan, Scan, scan
 from mast_dashboard.caching import cached_property
+from mast_dashboard.disclosure.allow_list import SCANNED
 from mast_dashboard.disclosure.masking import has_small_counts
 from mast_dashboard.disclosure.outline import allowed_regions, outline
 from mast_dashboard.disclosure.policy import EVERYTHING, Policy, RestrictedError
@@ -100,10 +104,39 @@ class Catalogue:
             chains=len(inputs.regions) if settings.method == "published" else 0,
             vintages=len(inputs.published),
             weeks=min(weeks, len(signal.values) * signal.step_days // 7),
+            tables=len(self._archive.histories) * (1 + len(self.groups)),
         )
 
     def report(self, settings: Settings, regions: Sequence[str] = ()) -> Report:
         return disclose(analyse(self._archive, settings, self._regions(settings, regions)), self.policy)
+
+    @property
+    def conditions(self) -> list[str]:
+        """The diseases that these data list, if there are several."""
+        return conditions_of(self._archive)
+
+    def signals_named(self, texts: Sequence[str], is_strict: bool = True) -> list[str]:
+        return signals_named(self._archive, texts, is_strict)
+
+    def places(self, level: str) -> Mapping[str, Region]:
+        """A scan's regions at one of its levels."""
+        return self.dataset.regions if self.policy.regions else self._archive.base.at(level or None).regions
+
+    def scan(self, settings: Settings, plan: Plan) -> Scan:
+        """Where there are counts to hide, it has the alarms and their dates, and nothing that measures them."""
+        hides, plain = self.fixes_settings(settings), settings.changed(signal=(), exclude=())
+        saved = self.policy.settings and self.policy.settings.changed(signal=(), exclude=(), as_of=settings.as_of)
+        if hides and plain != saved:
+            raise RestrictedError("This link hides small counts, so it keeps to its saved settings.")
+        whole = scan(self._archive, plain, plan._replace(regions=self.policy.regions))
+        if not hides:
+            return whole
+        return replace(
+            whole,
+            series=whole.series.loc[whole.series.stands.astype(bool), list(SCANNED)].reindex(
+                columns=whole.series.columns
+            ),
+        )
 
     def _inputs(self, settings: Settings, regions: Sequence[str]) -> Inputs:
         return select(self._archive, settings, self._regions(settings, regions))

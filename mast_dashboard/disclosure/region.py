@@ -7,6 +7,7 @@ import pandas as pd
 
 from mast_core import realtime
 from mast_core.outlook import Trigger, next_trigger
+from mast_core.realtime.negative_binomial import usual_range
 from mast_core.realtime.parameters import LAG_DAYS
 from mast_core.situation.describe import BANDS
 from mast_dashboard.analysis import stages
@@ -51,6 +52,14 @@ class RegionDetail:
             evidence["weekly_mean"] = report.weeks([self.name])[self.name] * report.signal.step_days / 7
         shown = reported[: pd.Timestamp(report.settings.end)] if report.settings.end else reported
         return pd.DataFrame({"reported": shown, **evidence}).rename_axis("date")
+
+    def usual(self) -> pd.DataFrame:
+        """By date, where counts are tested against their baseline: a week's expected, low and high."""
+        run = self.report._result.live
+        baseline, is_shown = run.prepared.baseline, (run.prepared.baseline.are_few | run.in_excess)[:, 0]
+        expected = np.where(is_shown & self.shows_evidence, baseline.expected[:, 0], np.nan).astype(float)
+        low, high = usual_range(expected, baseline.dispersion[:, 0].astype(float))
+        return pd.DataFrame({"expected": expected, "low": low, "high": high}, run.prepared.dates)
 
     def contributions(self) -> pd.DataFrame:
         """By date and signal, the SDs of evidence for growth that each gave. No columns for a single signal."""

@@ -46,8 +46,8 @@ def brief(report: Report, view: View, annotations: Annotations = NO_ANNOTATIONS)
     summary = Summary(report, view, chosen_only=True)
     charted, charts_title = (chosen, "In detail") if chosen else (summary.newly_growing, "Newly growing regions")
     if not charted:
-        growing = summary.rows[summary.rows.category == Category.GROWING]
-        charted, charts_title = list(growing.nlargest(4, "latest").region), "Growing, with the highest figures"
+        growing = summary.rows[summary.rows.category.isin([Category.GROWING, Category.ABOVE_USUAL])]
+        charted, charts_title = list(growing.nlargest(4, "latest").region), "Under an alarm, with the highest figures"
     untold = summary.rows[summary.rows.category == Category.CANNOT_TELL]
     most_charts = max(MOST_REGIONS, len(chosen))
     filters = _filters(report, view, chosen)
@@ -97,7 +97,7 @@ def _chart(detail: RegionDetail, view: View, rule: AgencyLevel | None) -> Region
 def _rows(report: Report, view: View) -> pd.DataFrame:
     rows = sorted_calls(call_rows(report, view), view.sort or "standing")
     is_filtered = view.region or view.search or view.show != "all"
-    is_alarming = [call.alarm != Alarm.NONE and not call.obstacle for call in rows.call]
+    is_alarming = [call.alarm != Alarm.NONE and call.is_judged for call in rows.call]
     return rows if is_filtered else rows[has(rows, ~(Flag.HIDDEN | Flag.ROUNDED)) | is_alarming]
 
 

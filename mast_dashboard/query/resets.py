@@ -8,7 +8,7 @@ ORIGINS = ("source", "upload", "workspace", "without")
 _RESETS = {
     "source": (
         *("level", "group", "signal", "state", "region", "search", "focus"),
-        *("exclude", "incomplete_days", "newest", "start", "end"),
+        *("exclude", "incomplete_days", "newest", "start", "end", "mute", "pin", "any_case"),
     ),
     "level": ("signal", "state", "region", "search", "exclude"),
     "state": ("search",),

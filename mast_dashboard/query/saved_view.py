@@ -2,7 +2,7 @@
 
 from mast_dashboard.query.request import Query
 from mast_dashboard.query.resets import reset_by
-from mast_dashboard.query.settings import Settings
+from mast_dashboard.query.settings import OF_WATCHLIST, Settings
 
 # Exclusions are kept apart, by what they are about. A replay's day and an end are never saved:
 # a workspace follows the newest data.
@@ -11,7 +11,7 @@ SAVED = (
     "level",
     "group",
     *(name for name in Settings.model_fields if name not in ("as_of", "end", "exclude")),
-    *("region", "state", "counts", "history"),
+    *("region", "state", "counts", "history", *OF_WATCHLIST),
 )
 
 

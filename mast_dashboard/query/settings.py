@@ -194,19 +194,20 @@ class View(Validated):
         default=None, description="At the county or hsa level, show this state's alone."
     )
     show: Annotated[
-        Literal["all", "growing", "watch", "rising", "past-peak", "level", "declining", "cannot-tell"],
+        Literal["all", "growing", "above-usual", "watch", "rising", "past-peak", "level", "declining", "cannot-tell"],
         Control(
             "Show",
             "page",
             choices={
                 "all": "All",
                 "growing": "Growing",
+                "above-usual": "Above usual",
                 "watch": "Watch",
                 "rising": "Rising, no alarm",
                 "past-peak": "Past peak",
-                "level": "Level or levelling off",
+                "level": "Level, or no excess",
                 "declining": "Declining",
-                "cannot-tell": "Very low or cannot tell",
+                "cannot-tell": "Cannot tell",
             },
         ),
     ] = "all"
@@ -233,6 +234,13 @@ class View(Validated):
         ),
     ] = "year"
     focus: Day | None = None
+    # The watchlist
+    false_alarms: Annotated[float | None, Control("False alarms a week", "page")] = Field(
+        default=None, gt=0, description="How many a week to allow over the whole watchlist, in place of the risk."
+    )
+    mute: Names = Field(default=(), description="A condition to leave off the watchlist. Repeat it for several.")
+    pin: Names = Field(default=(), description="A condition to put at the top of the watchlist.")
+    any_case: Names = Field(default=(), description="A condition of which any case is news.")
     # The method page. Its example's growth a day and scatter are in per cent.
     example_growth: Annotated[float, Control("Growth", "page", slider=(0.5, 6, 0.5))] = Field(default=2, ge=0.5, le=6)
     example_noise: Annotated[float, Control("Noise", "page", slider=(0, 50, 5))] = Field(default=15, ge=0, le=50)
@@ -250,5 +258,6 @@ class View(Validated):
     weeks: int = Field(default=104, ge=1, le=1000, description="How many vintages or weeks to replay. Default: 104.")
 
 
+OF_WATCHLIST = ("false_alarms", "mute", "pin", "any_case")
 FIELDS = Origin.model_fields | Settings.model_fields | View.model_fields
 CONTROLS = {name: one for name, field in FIELDS.items() for one in field.metadata if isinstance(one, Control)}

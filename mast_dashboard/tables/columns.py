@@ -79,6 +79,13 @@ STATUS = (
     described(
         "what [unconfirmed waves](realtime.md#5-threshold) have multiplied the threshold by", threshold_factor=NUMBER
     ),
+    described("which raised the alarm that stands: that for `growth`, or for an `excess` of small counts", test=STRING),
+    described(
+        "where [counts are small](small-counts.md): a week's baseline, and the range of 95% of usual weeks",
+        expected=NUMBER,
+        usual_low=NUMBER,
+        usual_high=NUMBER,
+    ),
     described("how much of `latest` is jumps that the test did not use", set_aside=NUMBER),
     described(
         "see [late and doubtful reports](dashboard.md#late-and-doubtful-reports)",
@@ -106,6 +113,24 @@ ALARMS = (
     described(
         "why an onset may not be a wave's: a possible backlog, a break in reporting, or a δl under 1", warning=STRING
     ),
+    described("`growth`, or an [`excess`](small-counts.md) of small counts, which has no `sigma`", test=STRING),
+)
+WATCHLIST = (
+    described(
+        "the series with the strongest evidence in the entry. `group` is missing for everyone",
+        signal=STRING,
+        region=STRING,
+        group=STRING,
+    ),
+    described(
+        "`new`, `continuing` or `near`; the date of its first alarm that still stands", standing=STRING, since=DATE
+    ),
+    described("that series' last seven days, and what was expected of a week", latest=NUMBER, expected=NUMBER),
+    described("its place in the list, from 1; the evidence, in SDs", rank=INTEGER, strength=NUMBER),
+    described(
+        "that series' level, for a file; why it is listed: `growth`, `excess` or `any-case`", level=STRING, test=STRING
+    ),
+    described("every place and group that it takes in, in the order of their alarms", regions=STRING, groups=STRING),
 )
 CHANGES = (
     described("the full name; what became of its alarm, or else its new standing", region=STRING, change=STRING),

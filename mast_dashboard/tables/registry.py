@@ -16,6 +16,7 @@ from mast_dashboard.text.rows import in_scope, narrowed, status_rows
 from mast_dashboard.track_record.backtest import backtest, backtest_rows, comparison_rows
 from mast_dashboard.track_record.replay import replay_vintages, replayed_status
 from mast_dashboard.track_record.scores import false_alarms, missed_waves
+from mast_dashboard.watchlist.entry_words import allowance
 from mast_dashboard.workload import Effort
 from mast_dashboard.workspaces.scope import Scope
 
@@ -97,6 +98,15 @@ _TABLES = (
         "What changed since last week.",
         columns.CHANGES,
         _by_region(lambda report: report.changes.table),
+    ),
+    ApiTable(
+        "watchlist",
+        "entry of [the watchlist](watchlist.md), in order of rank",
+        "What needs attention, over every condition, region and group.",
+        columns.WATCHLIST,
+        lambda scope: scope.watchlist.table,
+        Effort.SCAN,
+        notes=lambda scope: [allowance(scope.watchlist, scope.request.view.false_alarms)],
     ),
     ApiTable(
         "replay",

@@ -22,7 +22,7 @@ def what_happened(change: Change, call: Call | None, near: date) -> str:
     day, was, alarm = (words.short_day(one, near) for one in (change.day, change.was, change.now.alarm))
     category, before = change.now.category, f"was {CATEGORIES[change.before.category].state}"
     now = f"now {CATEGORIES[category].state}"
-    if call and call.obstacle and (category == Category.CANNOT_TELL or change.kind in ANNOUNCED):
+    if call and call.obstacle and not call.is_judged and (category == Category.CANNOT_TELL or change.kind in ANNOUNCED):
         now = OBSTACLES[call.obstacle]
     match change.kind:
         case Kind.GROWING | Kind.PAST_PEAK:

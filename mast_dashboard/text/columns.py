@@ -81,6 +81,8 @@ def standing_cell(row: Any, report: Report) -> Cell:
     if call.category == Category.CANNOT_TELL and Flag.SUPPRESSED not in call.flags:
         since = f" since {words.short_day(row.last_report, report.last_date)}"
         note = OBSTACLES[call.obstacle] + (since if call.obstacle == Obstacle.STALE else "")
+    elif call.category == Category.ABOVE_USUAL and pd.notna(row.expected):
+        note = f"{usual_counts(row)} a week is usual"
     elif call.category == Category.WATCH and pd.notna(row.nearness):
         note = f"{words.nearness(row.nearness)} to an alarm"
     # The figure itself says these.
@@ -88,6 +90,10 @@ def standing_cell(row: Any, report: Report) -> Cell:
     if call.category == Category.STALLED:
         flags &= ~Flag.STALL
     return Cell(CATEGORIES[call.category].label, parents_call(row) or note, warning(flags), call.category)
+
+
+def usual_counts(row: Any) -> str:
+    return f"{row.usual_low:,.0f} to {row.usual_high:,.0f}" if row.usual_high else "0"
 
 
 def parents_call(row: Any) -> str:

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mast_core.situation import DEFAULTS, HELD_BACK, Alarm, Flag, Obstacle
+from mast_core.situation import DEFAULTS, HELD_BACK, Alarm, Flag, Obstacle, Usual
 from mast_dashboard.disclosure import RegionDetail, Report
 from mast_dashboard.text import words
-from mast_dashboard.text.columns import chance_of, latest_change, latest_figure
+from mast_dashboard.text.columns import chance_of, latest_change, latest_figure, usual_counts
+from mast_dashboard.text.headlines import measure
 from mast_dashboard.text.labels import ACTIVITIES, FLAGS, OBSTACLES
 
 
@@ -22,6 +23,9 @@ def key_figures(row: pd.Series, report: Report) -> list[KeyFigure]:
     signal, is_suppressed = report.signal, Flag.SUPPRESSED in row.call.flags
     week = "Latest week" if is_suppressed else f"Week to {words.short_day(row.last_report, report.last_date)}"
     figures = [KeyFigure(week, latest_figure(row, report), latest_change(row, report, " on the week before"))]
+    if pd.notna(row.expected):
+        season = "for the time of year" if row.is_seasonal else f"{words.number(row.expected, 1)} on average"
+        figures.append(KeyFigure("Usual in a week", usual_counts(row), season))
     if pd.notna(row.nowcast):
         interval = f"90%: {words.figure(row.nowcast_low, signal)} to {words.figure(row.nowcast_high, signal)}"
         figures.append(KeyFigure("Likely once revised", words.figure(row.nowcast, signal), interval))
@@ -29,7 +33,7 @@ def key_figures(row: pd.Series, report: Report) -> list[KeyFigure]:
         figures.append(
             KeyFigure("Chance of a rise", words.percent(chance), f"{words.likelihood(chance)}, over two weeks")
         )
-    if row.call.activity:
+    if row.call.activity and row.call.usual != Usual.ABOVE:
         rate = (
             "" if pd.isna(row.per_100k) or row.call.flags & HELD_BACK else f"{words.number(row.per_100k)} per 100,000"
         )
@@ -50,7 +54,14 @@ def alarm_figure(row: pd.Series, report: Report) -> KeyFigure:
 
 
 def reasons(row: pd.Series, report: Report) -> list[str]:
-    sentences = (_level(row, report), provisional(row, report), _direction(row), verdict(row, report), _pace(row))
+    sentences = (
+        _level(row, report),
+        against_usual(row, report),
+        provisional(row, report),
+        _direction(row),
+        verdict(row, report),
+        _pace(row),
+    )
     return [sentence for sentence in sentences if sentence]
 
 
@@ -71,7 +82,12 @@ def provisional(row: pd.Series, report: Report) -> str:
 def band_remark(detail: RegionDetail) -> str:
     """Where the chart shows the latest week in another band than that of its call."""
     row, bands = detail.row, detail.activity_bands()
-    if not (bands and row.call.activity and row.call.direction) or pd.isna(row.latest) or row.call.flags & HELD_BACK:
+    if (
+        not (bands and row.call.activity and row.call.direction)
+        or row.call.usual
+        or pd.isna(row.latest)
+        or row.call.flags & HELD_BACK
+    ):
         return ""
     band = list(ACTIVITIES)[sum(row.latest > start for start in bands)]
     if band == row.call.activity or detail.report.signal.unit != "count":
@@ -102,6 +118,8 @@ def verdict(row: pd.Series, report: Report) -> str:
         return f"Its figures since {words.day(row.last_report)} are missing, suppressed or suddenly zero.{open_alarm}"
     if row.region in report.problems:
         return report.problems[row.region]
+    if call.usual and call.is_judged and (call.obstacle or row.test == "excess"):
+        return _against_baseline(row, report)
     if call.obstacle == Obstacle.TOO_SHORT:
         return (
             f"After a gap or a break in reporting, it takes three weeks to have something to compare with.{open_alarm}"
@@ -112,10 +130,34 @@ def verdict(row: pd.Series, report: Report) -> str:
             small = "Its last four weeks rest on very few cases"
         return f"{small}, and chance alone moves figures that small.{open_alarm}"
     if call.alarm == Alarm.RAISED:
-        return _why_raised(row, report)
+        return _against_baseline(row, report) if row.test == "excess" else _why_raised(row, report)
     if pd.isna(row.nearness):
         return f"No alarm stands.{_last_wave(row, report)}"
     return f"The evidence stands at {words.nearness(row.nearness)} of what an alarm needs.{_last_wave(row, report)}"
+
+
+def against_usual(row: pd.Series, report: Report) -> str:
+    """As in "5 cases in the latest week, where 0 to 1 are usual". Empty where counts are not small, or not shown."""
+    if pd.isna(row.expected) or pd.isna(row.latest):
+        return ""
+    are_cases = "case" in measure(report).lower()
+    latest = words.counted(row.latest, "case") if are_cases else words.number(row.latest)
+    so_far = " so far" if report.is_incomplete(row.last_report) else ""
+    usual = f"{usual_counts(row)} are usual" if row.usual_high else "none is usual"
+    return f"{latest} in the latest week{so_far}, where {usual}{' for the time of year' if row.is_seasonal else ''}."
+
+
+def _against_baseline(row: pd.Series, report: Report) -> str:
+    if row.call.alarm != Alarm.RAISED:
+        near = "" if pd.isna(row.nearness) else f" The evidence is at {words.nearness(row.nearness)} of an alarm."
+        return f"Counts this small are tested against the region's own baseline.{near}{_last_wave(row, report)}"
+    if row.test != "excess":
+        return _why_raised(row, report)
+    called = f" It could first be called on {words.day(day)}." if (day := report.first_called) else ""
+    return (
+        f"The alarm was raised on figures to {words.day(row.since)}, when the counts since {words.day(row.rise_began)} "
+        f"had run above the region's baseline by more than chance explains.{called} It stands until they are back."
+    )
 
 
 def _why_raised(row: pd.Series, report: Report) -> str:
@@ -165,7 +207,7 @@ def _level(row: pd.Series, report: Report) -> str:
     if row.set_aside > 0:
         part = "That" if row.set_aside >= row.latest else f"Of that, {words.number(row.set_aside)}"
         sentences.append(f"{part} was an unusual jump, which the test set aside.")
-    if row.call.activity:
+    if row.call.activity and row.call.usual != Usual.ABOVE:
         level = ACTIVITIES[row.call.activity].lower()
         if row.call.flags & (Flag.STILL_REPORTING | Flag.HOLIDAY):
             sentences.append(f"Going by the weeks before, activity is {level}.")

@@ -43,7 +43,7 @@ def _of_group(report: Report) -> str:
 def region_headline(row: Any, report: Report) -> str:
     if row.category == Category.CANNOT_TELL:
         return f"Cannot tell for {row.region} where {measure(report)} are heading"
-    level = _level(row.category, [row.call])
+    level = "" if row.category == Category.ABOVE_USUAL else _level(row.category, [row.call])
     return f"{words.capitalised(measure(report))} {CATEGORIES[row.category].heading} in {row.region}{level}"
 
 
@@ -62,17 +62,25 @@ def overall_headline(rows: pd.DataFrame, report: Report, state: str | None) -> s
     growing, cresting = counts[Category.GROWING], counts[Category.LEVELLING_OFF]
     leads = growing and growing >= max(sum(counts[kind] for kind in falling), cresting)
     story = Category.GROWING if leads else max(stories, key=lambda kind: sum(counts[one] for one in stories[kind]))
+    # Where most regions have a case or none, the few with an outbreak are the news.
+    is_calm = story in (Category.VERY_LOW, Category.USUAL, Category.WATCH)
+    if counts[Category.ABOVE_USUAL] > growing and (leads or is_calm):
+        story, leads = Category.ABOVE_USUAL, False
     told = rows[rows.category.isin(stories[story])]
     every = "both" if len(rows) == 2 else f"all {len(rows):,}"
     share = every if len(told) == len(rows) else f"{len(told):,} of {len(rows):,}"
-    also = f", but rising in {growing:,}" if growing and not leads and story != Category.GROWING else ""
+    also = (
+        f", {'and' if story == Category.ABOVE_USUAL else 'but'} rising in {growing:,}"
+        if growing and not leads and story != Category.GROWING
+        else ""
+    )
     # A calm headline must not pass over a wave that has not been seen to peak.
-    if not growing and cresting and story in (Category.VERY_LOW, Category.LEVEL):
+    if not growing and cresting and story in (Category.VERY_LOW, Category.USUAL, Category.LEVEL):
         also = f", but may be levelling off after a rise in {cresting:,}"
     # A file has no map to show where its one outbreak is.
-    if story == Category.GROWING and len(told) == 1 and report.dataset.provenance.id == FILE:
+    if story in (Category.GROWING, Category.ABOVE_USUAL) and len(told) == 1 and report.dataset.provenance.id == FILE:
         where += f" ({told.region.iloc[0]})"
-    level = _level(story, list(told.call))
+    level = "" if story == Category.ABOVE_USUAL else _level(story, list(told.call))
     return f"{words.capitalised(measure(report))} {CATEGORIES[story].heading} in {share} {many}{where}{level}{also}"
 
 

@@ -35,6 +35,10 @@ CATEGORIES = {
         *("Growing", "▲", "#b4361b", "growing", "are rising"),
         "An alarm stands, and a further rise is at least as likely as not.",
     ),
+    Category.ABOVE_USUAL: Wording(
+        *("Above usual", "!", "#a1195b", "above usual", "are above their usual level"),
+        "An alarm stands: the counts are small, but more than chance explains.",
+    ),
     Category.WATCH: Wording(
         *("Watch", "◆", "#e0a010", "on watch", "are on watch"),
         "No alarm yet, but the evidence is over half way to one.",
@@ -61,6 +65,10 @@ CATEGORIES = {
     Category.DECLINING: Wording(
         *("Declining", "▼", "#2b76b0", "declining", "are falling"),
         "The figures have fallen, and a further fall is more likely than not.",
+    ),
+    Category.USUAL: Wording(
+        *("No excess", "◦", "#d5dde5", "showing no excess", "show no excess"),
+        "Too few counts to tell a direction, and no more than their past explains.",
     ),
     Category.VERY_LOW: Wording(
         *("Very low", "○", "#eef1f5", "very low", "are very low"),

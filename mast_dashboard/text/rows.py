@@ -6,7 +6,7 @@ import pandas as pd
 
 from data_sources import Dataset, InputError
 from data_sources.regions import find_state
-from mast_core.situation import Activity, Category
+from mast_core.situation import Activity, Call, Category, Usual
 from mast_dashboard.disclosure import (
     Report,
     parents_calls,
@@ -54,7 +54,7 @@ def call_rows(report: Report, view: View) -> pd.DataFrame:
     if view.region:
         table = table[table.region.isin(report.dataset.find(view.region))]
     if view.show != "all":
-        table = table[table.category.map(standing) == view.show]
+        table = table[table.call.map(lambda call: standing(call.category, bool(call.usual))) == view.show]
     if view.search:
         wanted, members = view.search.casefold(), report.dataset.members
         matches = [area for area, counties in members.items() if any(wanted in one.name.casefold() for one in counties)]
@@ -62,9 +62,14 @@ def call_rows(report: Report, view: View) -> pd.DataFrame:
             matches += report.dataset.find([view.search])
         table = table[table.region.str.casefold().str.contains(wanted, regex=False) | table.region.isin(matches)]
     if wider_levels(report):
-        parents = parents_calls(report, [row.region for row in table.itertuples() if row.call.obstacle])
+        parents = parents_calls(report, [row.region for row in table.itertuples() if wants_parent(row.call)])
         table = table.assign(parent=table.region.map(parents.region), parent_call=table.region.map(parents.call))
     return sorted_calls(table, view.sort) if view.sort else table
+
+
+def wants_parent(call: Call) -> bool:
+    """A wider region can say which way things are heading, but must not dilute an excess."""
+    return bool(call.obstacle) and call.usual != Usual.ABOVE
 
 
 def status_rows(report: Report, view: View) -> pd.DataFrame:

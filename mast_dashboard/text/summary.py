@@ -20,7 +20,7 @@ from mast_dashboard.text.rows import chosen_state, in_scope
 MOST_NAMED = 4
 # The headline counts those that are growing.
 _COUNTED = (
-    *(Category.LEVELLING_OFF, Category.STALLED, Category.PAST_PEAK),
+    *(Category.ABOVE_USUAL, Category.LEVELLING_OFF, Category.STALLED, Category.PAST_PEAK),
     *(Category.DECLINING, Category.WATCH, Category.RISING),
 )
 
@@ -103,8 +103,10 @@ class Summary:
     @property
     def news(self) -> str:
         if self.newly_growing:
-            return f"Newly growing since {self.since}: {self.listing(self.newly_growing, 12)}."
-        judged = (row.region for row in self.rows.itertuples() if row.call.direction)
+            above = set(self.rows.region[self.rows.category == Category.ABOVE_USUAL]) & set(self.changes.announced)
+            also = f" Newly above usual: {self.listing(sorted(above), 12)}." if above else ""
+            return f"Newly growing since {self.since}: {self.listing(self.newly_growing, 12)}.{also}"
+        judged = (row.region for row in self.rows.itertuples() if row.call.is_judged)
         if alarmed := sorted(set(judged).intersection(self.changes.announced)):
             label = change_group(Kind.NEW, self.report.settings.is_stall_test).label
             return f"{label} since {self.since}: {self.listing(alarmed, 12)}."
@@ -178,7 +180,7 @@ class Summary:
         lines: dict[Group, list[tuple[str, str]]] = {one: [] for one in [*groups[:3], UNSURE, *groups[3:]]}
         for change in self.changes.changes:
             call = calls.get(change.region)
-            is_unsure = change.kind in ANNOUNCED and call and call.obstacle
+            is_unsure = change.kind in ANNOUNCED and call and not call.is_judged
             group = UNSURE if is_unsure else change_group(change.kind, is_stall_test)
             lines[group].append((change.region, what_happened(change, call, report.last_date)))
         return [ChangeGroup(group, regions) for group, regions in lines.items() if regions]

@@ -1,5 +1,6 @@
 """The Dash app, put together."""
 
+from contextlib import suppress
 from typing import Any
 
 import dash
@@ -10,11 +11,13 @@ from werkzeug import Response
 
 from mast_dashboard.charts import style
 from mast_dashboard.config import config, home_state
+from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.process import tune_process
 from mast_dashboard.query.request import NAMES, site_defaults
 from mast_dashboard.text.links import Links
 from mast_dashboard.text.templates import ASSETS
 from mast_dashboard.web import api, hosting, jobs, settings_sync, shell, uploading
+from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.web.pages import pages
 from mast_dashboard.web.sign_in import gate
 from mast_dashboard.web.sign_in.routes import routes as sign_in_routes
@@ -92,6 +95,18 @@ def create_app(chores: bool = True) -> Dash:
         def go_home() -> Response | None:
             is_bare = request.path == "/" and not request.args.keys() & set(NAMES)
             return redirect(Links(root, {}).state(home.name)) if is_bare else None
+
+    @server.before_request
+    def open_on_watchlist() -> Response | None:
+        """For a bare link to a file or a workspace with several diseases."""
+        if request.path != "/" or set(request.args) not in ({"upload"}, {"workspace"}):
+            return None
+        context = PageContext(root, "", dict(request.args.lists()))
+        # Nothing is downloaded to find that out.
+        with suppress(*USER_ERRORS):
+            if context.scope.stored and context.first_page:
+                return redirect(context.plain_links.to("watchlist"))
+        return None
 
     if prefix:
         server.wsgi_app = hosting.under_prefix(server.wsgi_app, prefix)

@@ -147,6 +147,10 @@ class ControlState:
                 shown["level"] &= not self.context.scope.shown_regions
             if self.data and self.data.fixes_settings(settings):
                 shown |= dict.fromkeys(FIXED, False)
+        if self.context.path == "watchlist":
+            shown |= dict.fromkeys(
+                ("group", "signal", "also", *(["level"] if self.data and self.data.levels else [])), False
+            )
         if has_own_data:
             idle = (
                 (("level", "state") if source not in LIVE else ())

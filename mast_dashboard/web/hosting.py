@@ -81,7 +81,7 @@ def secure(app: Dash) -> None:
         if request.args.keys() & {"upload", "workspace", "message"}:
             response.headers["Cache-Control"] = "no-store"
         if response.status_code == 401:
-            response.headers["WWW-Authenticate"] = "Bearer"
+            response.headers["WWW-Authenticate"] = 'Basic realm="MAST"' if request.path == "/feed.atom" else "Bearer"
         if response.status_code == 503:
             response.headers.setdefault("Retry-After", str(RETRY_SECONDS))
         return response

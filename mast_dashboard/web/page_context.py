@@ -99,6 +99,18 @@ class PageContext:
         return self._opened[1]
 
     @property
+    def scope_in_view(self) -> Scope:
+        """That of the simulated data, where they stand in."""
+        return Scope({**self.scope.given, "source": ["demo"]}) if self.why_demo else self._opened[0]
+
+    @property
+    def first_page(self) -> str:
+        """The path that these data open on."""
+        with suppress(*USER_ERRORS):
+            return "watchlist" if self.data.conditions and not self.query.get("signal") else ""
+        return ""
+
+    @property
     def why_demo(self) -> str:
         """Why simulated data stand in for the default source, if they do."""
         return self._opened[2]

@@ -121,6 +121,9 @@ def register(app: Dash) -> None:
         context = context_at(app, pathname, search)
         links, paths = context.plain_links, [page["path"][1:] for page in _menu()]
         hrefs = {path: links.to(path) for path in paths}
+        if context.given.keys() & {"upload", "workspace"} and context.first_page:
+            # The bare address is the watchlist's.
+            hrefs[""] = links.to("", show="all")
         if home := home_state():
             # The bare address is the home state's.
             hrefs |= {"": links.to("", show=None if "?" in hrefs[""] else "all"), "state": links.state(home.name)}

@@ -3,7 +3,7 @@
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -20,13 +20,17 @@ from mast_dashboard.workspaces.schema import OF_WORKSPACE
 
 
 class Outcome(NamedTuple):
-    """`damage` says what was left out, and `sources` of how many publishers' files there are vintages."""
+    """`damage` says what was left out, and `sources` of how many publishers' files there are vintages.
+
+    `channels` are those in use.
+    """
 
     workspaces: int
     exports: int
     damage: list[str]
     sources: int = 0
     replaced: Path | None = None
+    channels: tuple[str, ...] = ()
 
 
 def check() -> Outcome:
@@ -51,13 +55,20 @@ def back_up(output: Path) -> Outcome:
         outcome = _gather(folder)
         if (folder / STORE).exists():
             _drop_what_expires(folder / STORE)
-        if outcome.damage and output.exists():
+        if output.exists() and (lost := outcome.damage or _vintages_lost(output, folder)):
             raise StoreError(
-                f"{' '.join(outcome.damage)} So {output} was not replaced: it may hold what is lost. "
+                f"{' '.join(lost)} So {output} was not replaced: it may hold what is lost. "
                 "To save all that is still good, name a new file."
             )
         backup_file.write(output.resolve(), folder)
     return outcome
+
+
+def _vintages_lost(earlier: Path, folder: Path) -> list[str]:
+    with suppress(BadZipFile, OSError), ZipFile(earlier) as archive:
+        if any(name.endswith("record.json") and not (folder / name).exists() for name in archive.namelist()):
+            return ["Some vintages that were kept are gone."]
+    return []
 
 
 def restore(file: Path) -> Outcome:
@@ -82,7 +93,11 @@ def _good_copy(target: Path) -> Outcome:
     cut = ["The store's file is cut short."] if database.path().stat().st_size % page else []
     damage = cut + salvage(snapshot, target)
     snapshot.unlink()
-    return Outcome(*_counts(target), damage)
+    with closing(sqlite3.connect(target)) as db:
+        used = db.execute(
+            "SELECT one.value FROM part, json_each(part.value) AS one WHERE field = 'channels'"
+        ).fetchall()
+    return Outcome(*_counts(target), damage, channels=tuple(name for (name,) in used))
 
 
 def _counts(store: Path) -> tuple[int, int]:
@@ -105,14 +120,14 @@ def _unpack(file: Path, folder: Path) -> None:
         archive = ZipFile(file)
     except OSError as error:
         raise InputError(f"Cannot read {file}: {error.strerror}.") from None
-    except BadZipFile:
+    except (BadZipFile, NotImplementedError, ValueError):
         raise InputError(f"{file} is not a whole backup, as `mast backup` writes it. Nothing was restored.") from None
     with archive:
         if not (names := [name for name in archive.namelist() if name == STORE or name.startswith("vintages/")]):
             raise InputError(f"{file} is not a backup, as `mast backup` writes it. Nothing was restored.")
         try:
             archive.extractall(folder, names)
-        except (BadZipFile, zlib.error, EOFError):
+        except (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
             raise InputError(f"{file} is damaged. Nothing was restored.") from None
 
 
@@ -145,7 +160,10 @@ def _replace_store(restored: Path, folder: Path) -> Path | None:
 
 def _merge(backup: Path, db: sqlite3.Connection) -> None:
     """The workspaces become the backup's. No alert is sent again, and no user or token that was ended returns."""
-    sent = db.execute("SELECT * FROM delivery").fetchall()
+    # By the staff key, which outlasts a new editing link.
+    sent = db.execute(
+        "SELECT staff_key, channel, record FROM delivery JOIN workspace ON workspace = edit_key"
+    ).fetchall()
     known = {login for (login,) in db.execute("SELECT login FROM user")}
     db.execute("DELETE FROM workspace WHERE expires_at IS NULL")
     with closing(sqlite3.connect(backup)) as source:
@@ -156,9 +174,8 @@ def _merge(backup: Path, db: sqlite3.Connection) -> None:
             for login, *row in source.execute(f"SELECT login, * FROM {table}"):
                 if login not in known:
                     insert(db, table, tuple(row), "INSERT OR IGNORE")
-    keys = {key for (key,) in db.execute("SELECT edit_key FROM workspace")}
-    for row in (one for one in sent if one[0] in keys):
-        insert(db, "delivery", row, "INSERT OR REPLACE")
+    db.execute("DELETE FROM colleague WHERE login IN (SELECT login FROM user WHERE is_removed)")
+    db.executemany("INSERT OR REPLACE INTO delivery SELECT edit_key, ?2, ?3 FROM workspace WHERE staff_key = ?1", sent)
 
 
 @contextmanager

@@ -126,6 +126,7 @@ def _view(query: Query, asked: Request, data: Catalogue | None = None) -> dict[s
     if data:
         data.check(asked.settings.changed(as_of=None, end=None))
         view["region"] = tuple(data.dataset.find(asked.view.region))
+        view |= {name: tuple(data.signals_named(view.get(name, ()))) for name in ("mute", "pin", "any_case")}
     return {name: values for name, values in view.items() if values}
 
 

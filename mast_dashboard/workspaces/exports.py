@@ -25,6 +25,7 @@ from data_sources.files.errors import NoRowsError
 from data_sources.packing import UNREADABLE, packed, unpacked
 from mast_dashboard.caching import memoised
 from mast_dashboard.workspaces import store
+from mast_dashboard.workspaces.accounts.visitor import require_sign_in, visitor
 from mast_dashboard.workspaces.database import StoreError
 from mast_dashboard.workspaces.records import Export, Workspace
 
@@ -122,10 +123,19 @@ def read_next(workspace: Workspace, read: Callable[[ReadSpec], Reading], given: 
 
 
 def add(workspace: Workspace, reading: Reading, day: date | None = None, is_confirmed: bool = False) -> Added:
+    if workspace.channels and visitor.get().is_stranger:
+        held = store.exports(workspace.edit_key)
+        if not (held and _names(reading.archive) <= _names(archive(workspace))):
+            require_sign_in("add an export with new names of places, groups or signals, as the alerts would carry them")
     for _ in range(TRIES - 1):
         with suppress(store.ConflictError):
             return _add(workspace.edit_key, reading, day, is_confirmed)
     return _add(workspace.edit_key, reading, day, is_confirmed)
+
+
+def _names(data: Archive) -> set[str]:
+    parents = {text for region in data.regions.values() for parent in region.parents for text in parent}
+    return {*data.regions, *data.histories, *data.groups, *parents}
 
 
 def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Added:

@@ -101,11 +101,15 @@ Stage = Literal["none", "raised", "growing", "past-peak", "ended"]
 
 
 class LastSent(Validated):
-    """What a channel has been told of one region: its latest alarm, how far that had got, and the agency's level."""
+    """What a channel has been told of one region: its latest alarm, how far that had got, and the agency's level.
+
+    Where any case is news, `cases` is how many there have been.
+    """
 
     alarm: date | None = None
     stage: Stage = "none"
     is_at_level: bool = False
+    cases: float = 0
 
 
 class SubjectSent(Validated):

@@ -19,6 +19,7 @@ from mast_dashboard.workspaces import backup_file, database, exports
 from mast_dashboard.workspaces.parts import record_of_parts
 from mast_dashboard.workspaces.records import Delivery, Export, Workspace, folded
 from mast_dashboard.workspaces.schema import MIGRATIONS, OF_WORKSPACE
+from mast_dashboard.workspaces.store import COUNT_PARTS
 
 # So many row numbers in turn that cannot be read are taken for the table's end.
 LONGEST_GAP = 20_000
@@ -73,7 +74,7 @@ def _copy(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> bool:
     while gap < LONGEST_GAP:
         try:
             row = old.execute(
-                f"SELECT rowid, * FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT 1", (place,)
+                f"SELECT rowid, * FROM {table} WHERE rowid >= ? ORDER BY rowid LIMIT 1", (place + 1,)
             ).fetchone()
             if row is None:
                 return is_all
@@ -92,20 +93,27 @@ def _copy(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> bool:
 
 
 def _drop_damaged_workspaces(db: sqlite3.Connection) -> Iterator[str]:
-    """A setting or a link is never dropped by itself: without it, the workspace would make other calls."""
-    keys = db.execute("SELECT edit_key FROM workspace UNION SELECT workspace FROM part").fetchall()
-    for (key,) in keys:
-        parts = db.execute("SELECT field, item, value FROM part WHERE workspace = ? ORDER BY rowid", (key,))
+    """One that has lost a setting would make other calls, so it is kept without its channels."""
+    for (key,) in db.execute("SELECT edit_key FROM workspace UNION SELECT workspace FROM part").fetchall():
+        rows = db.execute("SELECT field, item, value FROM part WHERE workspace = ? ORDER BY rowid", (key,)).fetchall()
+        name, count = db.execute("SELECT name, parts FROM workspace WHERE edit_key = ?", (key,)).fetchone() or ("", 0)
         try:
-            workspace = Workspace(**record_of_parts({(name, item): value for name, item, value in parts}))
+            workspace = Workspace(**record_of_parts({row[:2]: row[2] for row in rows}) | {"edit_key": key})
         except (ValueError, TypeError, LookupError):
-            row = db.execute("DELETE FROM workspace WHERE edit_key = ? RETURNING name", (key,)).fetchone()
-            yield f"The workspace {row[0]!r} is damaged." if row else "A workspace is damaged."
-        else:
+            db.execute("DELETE FROM workspace WHERE edit_key = ?", (key,))
+            yield f"The workspace {name!r} is damaged." if name else "A workspace is damaged."
+            continue
+        if count != len(rows):
             expiry = workspace.expires_at and workspace.expires_at.timestamp()
-            insert(db, "workspace", (key, folded(workspace.name), expiry, None, new_key()), "INSERT OR IGNORE")
+            insert(db, "workspace", (key, folded(workspace.name), expiry, None, new_key(), 0), "INSERT OR IGNORE")
+            for field, value in {"edit_key": key, "channels": []}.items():
+                insert(db, "part", (key, field, "", json.dumps(value)), "INSERT OR REPLACE")
+            db.execute(COUNT_PARTS, (key,))
+            yield f"The workspace {workspace.name!r} may have lost settings. Check them, then set its channels."
     for table in OF_WORKSPACE:
         db.execute(f"DELETE FROM {table} WHERE workspace NOT IN (SELECT edit_key FROM workspace)")
+    if db.execute("DELETE FROM history WHERE datetime(at) IS NULL").rowcount:
+        yield "Some entries of who changed what are damaged."
 
 
 def _drop_damaged_records(db: sqlite3.Connection) -> Iterator[str]:

@@ -63,7 +63,7 @@ def _accounts(db: sqlite3.Connection) -> None:
         "CREATE TABLE attempt (login TEXT NOT NULL, address TEXT NOT NULL, at REAL NOT NULL)",
         """CREATE TABLE colleague (
             workspace TEXT NOT NULL REFERENCES workspace ON DELETE CASCADE, login TEXT NOT NULL,
-            UNIQUE (workspace, login)
+            holds_key INTEGER NOT NULL DEFAULT 0, UNIQUE (workspace, login)
         )""",
         """CREATE TABLE history (
             workspace TEXT NOT NULL REFERENCES workspace ON DELETE CASCADE, at TEXT NOT NULL, who TEXT NOT NULL,
@@ -72,7 +72,10 @@ def _accounts(db: sqlite3.Connection) -> None:
         "CREATE INDEX history_of ON history (workspace)",
         "ALTER TABLE workspace ADD COLUMN owner TEXT",
         "ALTER TABLE workspace ADD COLUMN staff_key TEXT",
-        "UPDATE workspace SET staff_key = lower(hex(randomblob(16)))",
+        # So that a row which is lost shows, and is not taken for a setting's default.
+        "ALTER TABLE workspace ADD COLUMN parts INTEGER",
+        """UPDATE workspace SET staff_key = lower(hex(randomblob(16))),
+            parts = (SELECT count(*) FROM part WHERE workspace = edit_key)""",
     ):
         db.execute(statement)
 

@@ -4,19 +4,22 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from uuid import NAMESPACE_OID, uuid5
 
 from data_sources import Archive, InputError, load
 from data_sources.dataset import FILE
 from mast_dashboard.caching import cached_property
 from mast_dashboard.config import DOWNLOAD_TIMEOUT
-from mast_dashboard.disclosure import Annotations, Catalogue, Note, Policy, Report, RestrictedError, Subject
+from mast_dashboard.disclosure import Annotations, Catalogue, Note, Plan, Policy, Report, RestrictedError, Subject
 from mast_dashboard.disclosure.relatives import for_parents
 from mast_dashboard.query.request import Query, Request, parse
 from mast_dashboard.query.resets import reset_by
 from mast_dashboard.query.saved_view import expanded
 from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings
 from mast_dashboard.query.values import Exclusion
+from mast_dashboard.text.rows import chosen_state
+from mast_dashboard.watchlist.entries import Watchlist, ranked
 from mast_dashboard.workspaces import exports, store, uploads
 from mast_dashboard.workspaces.records import Export, Link, Workspace
 
@@ -196,6 +199,36 @@ class Scope:
         """On the regions that the query names, or else on all."""
         return self.report(self.request.view.region)
 
+    @cached_property
+    def watchlist(self) -> Watchlist:
+        """A link that hides counts keeps to the saved choices: the list at another risk would give one away."""
+        data, settings = self.data, self.request.settings
+        view = parse(self.saved, self.shows_exports).view if data.fixes_settings(settings) else self.request.view
+        pinned, muted, any_case = (
+            data.signals_named(getattr(view, name), is_strict=name not in self.saved)
+            for name in ("pin", "mute", "any_case")
+        )
+        plan = Plan(view.false_alarms, tuple(muted), tuple(any_case), self._every_exclusion)
+        scan, place = data.scan(settings, plan), chosen_state(data.dataset, self.request.view)
+        within = [name for name, one in data.dataset.regions.items() if place and one.state == place]
+        for name in self.request.view.region:
+            # A saved region may have left the data, and must not widen the list by that.
+            within += data.dataset.find([name]) if name not in self.saved.get("region", ()) else [name]
+        return Watchlist(scan, ranked(scan, data, [*pinned, *any_case], within), pinned, muted, any_case)
+
+    @property
+    def _every_exclusion(self) -> tuple[tuple[str, str, tuple[Exclusion, ...]], ...]:
+        """By signal and level, as each series' own page has them. Those in the query are of the signal in view."""
+        saved = {one.subject.signal for one in self.workspace.exclusions} if self.workspace else set()
+        base, given = self._archive.base, self.request.settings.exclude
+        if given and self.data.fixes_settings(self.request.settings):
+            raise RestrictedError("This link hides small counts, so it cannot leave out dates.")
+        by_table = [(self.subject.signal, self.subject.level if base.levels else "", given)] if given else []
+        for signal, level in product((one for one in base.histories if saved & {one, ""}), ["", *base.levels]):
+            with suppress(InputError):
+                by_table.append((signal, level, tuple(self._saved_exclusions(base.at(level or None), (signal,)))))
+        return tuple(by_table)
+
     # What the team has added
 
     @cached_property
@@ -212,12 +245,14 @@ class Scope:
 
     @cached_property
     def _exclusions(self) -> list[Exclusion]:
+        has_any = self.workspace and self.workspace.exclusions
+        return self._saved_exclusions(self._archive, self.request.settings.signal) if has_any else []
+
+    def _saved_exclusions(self, archive: Archive, signal: tuple[str, ...]) -> list[Exclusion]:
         """A date that is excluded for a file's region is excluded for the sums that it is in."""
-        if not (self.workspace and self.workspace.exclusions):
-            return []
-        archive, data = self._archive, Catalogue(self._archive)
-        subject = data.subject(self.request.settings)
-        saved = [one for one in self.workspace.exclusions if one.subject.signal in ("", subject.signal)]
+        data = Catalogue(archive)
+        subject, every = data.subject(Settings(signal=signal)), self.workspace.exclusions if self.workspace else ()
+        saved = [one for one in every if one.subject.signal in ("", subject.signal)]
         excluded = [one.exclusion for one in saved if one.subject[:2] == subject[:2]]
         levels = archive.levels
         for level in ["", *levels[: levels.index(subject.level)]] if subject.level in levels else []:

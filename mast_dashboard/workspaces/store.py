@@ -22,6 +22,7 @@ from mast_dashboard.workspaces.records import Delivery, Export, Workspace, folde
 Stored = TypeVar("Stored", bound=Validated)
 
 _LASTING = "SELECT edit_key FROM workspace WHERE expires_at IS NULL"
+COUNT_PARTS = "UPDATE workspace SET parts = (SELECT count(*) FROM part WHERE workspace = ?1) WHERE edit_key = ?1"
 _BY_LINK = "SELECT workspace FROM part WHERE field = 'links' AND json_extract(value, '$.key') = ?"
 
 
@@ -101,11 +102,11 @@ def create(
             workspace = workspace.changed(name=next(name for name in names if folded(name) not in taken))
         _check(db, workspace, is_new=True)
         db.execute(
-            "INSERT INTO workspace VALUES (?, ?, ?, ?, ?)", (key, folded(workspace.name), expiry, owner, new_key())
+            "INSERT INTO workspace VALUES (?, ?, ?, ?, ?, 0)", (key, folded(workspace.name), expiry, owner, new_key())
         )
         history.record(db, key, "Made the workspace.")
         if owner and not expiry:
-            db.execute("INSERT INTO colleague VALUES (?, ?)", (key, owner))
+            db.execute("INSERT INTO colleague VALUES (?, ?, 0)", (key, owner))
         _put_parts(db, key, _parts(workspace))
         for export, figures in exports:
             _insert_export(db, key, export, figures)
@@ -202,6 +203,7 @@ def add_note(key: str, note: Note) -> None:
 
 
 def remove_note(key: str, id: str) -> None:
+    require_sign_in("remove a note")
     with transaction(writes=True) as db:
         for one in _records(db, Note, "DELETE FROM note WHERE workspace = ? AND id = ? RETURNING record", key, id):
             history.record(db, key, f"Removed {_of_note(one)}.")
@@ -252,6 +254,7 @@ def _put_parts(db: Connection, key: str, parts: Mapping[tuple[str, str], str | N
         else:
             upsert = "INSERT INTO part VALUES (?, ?, ?, ?) ON CONFLICT (workspace, field, item) DO UPDATE SET value = ?"
             db.execute(upsert, (key, *row, value, value))
+    db.execute(COUNT_PARTS, (key,))
 
 
 def _current(db: Connection, key: str) -> Workspace:
@@ -259,6 +262,8 @@ def _current(db: Connection, key: str) -> Workspace:
     if not rows:
         raise GoneError
     with _as_damage(Workspace):
+        if db.execute("SELECT parts FROM workspace WHERE edit_key = ?", (key,)).fetchone() != (len(rows),):
+            raise ValueError
         return Workspace(**record_of_parts({(name, item): value for name, item, value in rows}))
 
 

@@ -50,6 +50,9 @@ def page_control(page: str, name: str) -> Component:
     about, id = CONTROLS[name], {"setting": name, "on": page}
     if about.slider:
         return _slider(name, id)
+    if FIELDS[name].annotation == float | None:
+        number: Any = {"allowNegative": False, "hideControls": True, "debounce": True}
+        return dmc.NumberInput(id=id, label=about.label, size="xs", w=170, **number)
     if not about.choices:
         return dmc.TextInput(
             id=id,

@@ -114,10 +114,11 @@ def add(context: PageContext, login: str | None) -> edits.Done:
 
 def remove(context: PageContext) -> edits.Done:
     require_sign_in("remove a colleague")
-    staff.remove(
+    had_key = staff.remove(
         context.scope.editable.edit_key, user := users.named(bytes.fromhex(ctx.triggered_id["colleague"]).decode())
     )
-    return edits.Done(f"Removed {user}. Revoke any link that they may have copied.")
+    rekeyed = " They had the editing link, so that no longer works: make a new one for any script." if had_key else ""
+    return edits.Done(f"Removed {user}.{rekeyed} Revoke any reading link that they may have copied.")
 
 
 def rekey(context: PageContext) -> edits.Done:

@@ -12,11 +12,25 @@ from mast_dashboard.web.pages import (
     side_by_side,
     state,
     states,
+    watchlist,
     workspace,
 )
 
 
 def pages() -> list[WebPage]:
     """They need the app's addresses, so they are made after it."""
-    modules = (overview, states, side_by_side, compare, record, method, data, workspace, region, state, not_found)
+    modules = (
+        overview,
+        watchlist,
+        states,
+        side_by_side,
+        compare,
+        record,
+        method,
+        data,
+        workspace,
+        region,
+        state,
+        not_found,
+    )
     return [module.page() for module in modules]

@@ -54,7 +54,12 @@ def page() -> WebPage:
         card_head("How the file was read"),
         block("data-account", lambda loaded: loaded.account),
         row_box(
-            Filled(analyse, href=lambda loaded: loaded.context.plain_links.to("", **_realtime(loaded.context))),
+            Filled(
+                analyse,
+                href=lambda loaded: loaded.context.plain_links.to(
+                    loaded.context.first_page, **_realtime(loaded.context)
+                ),
+            ),
             dmc.Button("Correct the reading", id="upload-correct", variant="outline"),
             dmc.Button("Delete", id="upload-delete", variant="outline"),
         ),

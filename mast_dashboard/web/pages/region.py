@@ -28,6 +28,7 @@ from mast_dashboard.text.forecast_words import forecast_sentence
 from mast_dashboard.text.headlines import measure
 from mast_dashboard.text.labels import CATEGORIES
 from mast_dashboard.text.links import Links
+from mast_dashboard.text.rows import wants_parent
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.track_record.focus import focus_of
 from mast_dashboard.web.components import exclusions, notes, region_tables
@@ -51,7 +52,8 @@ from mast_dashboard.workload import Effort
 
 HOW_TO_READ = (
     "Each report is set against the same days about three weeks earlier. Ratios above δ add to the evidence, and those "
-    "below take from it. The alarm comes when it crosses the threshold."
+    "below take from it. The alarm comes when it crosses the threshold. Where counts are small, the evidence and the "
+    "threshold are those of an excess over the baseline."
 )
 
 
@@ -181,6 +183,8 @@ def _at_a_glance(detail: RegionDetail, verdict: str | None) -> list[Any]:
     meaning = CATEGORIES[category].meaning
     if category == Category.CANNOT_TELL:
         meaning = explanation.verdict(detail.row, detail.report)
+    elif detail.row.call.obstacle:
+        meaning = explanation.against_usual(detail.row, detail.report) or meaning
     judged = [html.Strong(f"✎ The team's verdict: {verdict.lower()}.")] if verdict else []
     figures = [
         dmc.Paper([html.Small(one.label), html.Strong(one.value), html.Small(one.note)], withBorder=True, p="sm")
@@ -205,7 +209,7 @@ def _agency_level(shown: RegionView) -> list[Any]:
 def _parents_call(detail: RegionDetail, links: Links) -> list[html.P]:
     """For a region that cannot be judged by itself."""
     lines = []
-    for parent in parents_calls(detail.report, [detail.name] if detail.row.call.obstacle else []).itertuples():
+    for parent in parents_calls(detail.report, [detail.name] if wants_parent(detail.row.call) else []).itertuples():
         wider = at_level(detail.report, parent.level)
         excluded = [str(one) for one in wider.excluded] if wider else []
         link = dcc.Link(
@@ -214,7 +218,7 @@ def _parents_call(detail: RegionDetail, links: Links) -> list[html.P]:
         lines.append(
             html.P(
                 [
-                    html.Span(["It is part of ", link, ", which has enough counts to tell:"]),
+                    html.Span(["It is part of ", link, ", which has enough counts to tell a direction:"]),
                     badge(parent.call.category),
                 ],
                 className="standing parent",

@@ -29,6 +29,7 @@ from mast_dashboard.web.page import Margins, WebPage
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workload import Effort
 from mast_dashboard.workspaces import database, exports, store
+from mast_dashboard.workspaces.accounts.visitor import visitor
 from mast_dashboard.workspaces.scope import Scope
 from mast_dashboard.workspaces.workspace_words import follows, home_of, moment
 
@@ -121,10 +122,12 @@ def _answer(saved: Scope) -> list[Any]:
     context, latest = PageContext(dash.get_relative_path("/"), "", saved.given), []
     with suppress(*USER_ERRORS):
         # One sentence is not worth a place in the queue.
-        if workspace.kind != "state" and not context.workload().is_costly(Effort.STATUS):
+        if workspace.kind != "state" and not context.first_page and not context.workload().is_costly(Effort.STATUS):
             summary = Summary(context.report, context.view)
             latest = [f"{summary.headline}, in the data to {words.day(summary.report.last_date)}. {summary.news}"]
-    way = link_button("See where things stand", home_of(workspace, context.root, saved.key), primary=True)
+    is_list = workspace.kind != "state" and context.first_page
+    home = context.plain_links.to("watchlist") if is_list else home_of(workspace, context.root, saved.key)
+    way = link_button("See where things stand", home, primary=True)
     return [*heading(f"A workspace that follows {follows(workspace)}", workspace.name, latest), actions(way)]
 
 
@@ -195,6 +198,7 @@ def take_back(context: PageContext, id: str) -> edits.Done:
 def _kept(saved: Scope) -> list[Any]:
     view = saved.saved
     named = {"signal": "Signal", "level": "Level", "group": "Group", "region": "Regions", "state": "Within"}
+    named |= {"pin": "Pinned", "mute": "Muted", "any_case": "Any case is news", "false_alarms": "False alarms a week"}
     lines = [f"{label}: {words.listing(view[name], 30)}." for name, label in named.items() if name in view]
     with suppress(*USER_ERRORS):
         settings = saved.request.settings
@@ -226,7 +230,11 @@ def _notes(saved: Scope) -> list[Any]:
             note.subject
         )
         label, question = ["Remove", unseen(f" this note on {note.region}")], "Remove this note for everyone?"
-        remove = [edits.asking(label, {"remove-note": note.id}, question)] if saved.may_edit else []
+        remove = (
+            [edits.asking(label, {"remove-note": note.id}, question)]
+            if saved.may_edit and not visitor.get().is_stranger
+            else []
+        )
         return notes.line(
             NoteLine(note.region, VERDICTS[note.verdict], about, note.reason, signature(note)), links, *remove
         )

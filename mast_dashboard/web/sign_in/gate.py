@@ -78,9 +78,9 @@ def register(server: Flask, root: str) -> None:
             return None
         try:
             visitor.set(getattr(current_user, "visitor", STRANGER) if is_shared() else OPERATOR)
-        except StoreError:
-            # Public data stay open. Whatever needs the store says what is wrong with it.
-            pass
+        except StoreError as error:
+            # Public data stay open.
+            visitor.set(Visitor(fault=error))
         except USER_ERRORS as error:
             return refusal(error, root)
         if config().require_sign_in == "site" and visitor.get().is_stranger and request.blueprint != BLUEPRINT:

@@ -96,7 +96,7 @@ def shut_out(subject: str) -> None:
 
 
 def remove(text: str) -> User:
-    """Their workspaces stay, with their colleagues and links."""
+    """Their workspaces stay."""
     user = named(text)
     with transaction(writes=True) as db:
         db.execute("UPDATE user SET is_removed = 1, password = NULL WHERE login = ?", (user.login,))

@@ -19,11 +19,15 @@ class User:
 
 @dataclass(frozen=True)
 class Visitor:
-    """Whoever sits at the machine `is_operator`, and needs no account. `token` names that of a user's script."""
+    """Whoever sits at the machine `is_operator`, and needs no account. `token` names that of a user's script.
+
+    One whose sign-in could not be checked has the `fault`.
+    """
 
     user: User | None = None
     is_operator: bool = False
     token: str = ""
+    fault: Exception | None = None
 
     @property
     def is_stranger(self) -> bool:
@@ -45,4 +49,4 @@ visitor = ContextVar("visitor", default=OPERATOR)
 
 def require_sign_in(purpose: str) -> None:
     if visitor.get().is_stranger:
-        raise SignInError(f"Sign in to {purpose}.")
+        raise visitor.get().fault or SignInError(f"Sign in to {purpose}.")

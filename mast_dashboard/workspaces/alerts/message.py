@@ -67,15 +67,18 @@ class SubjectNews(NamedTuple):
     view: View
 
 
-def message(name: str, parts: Sequence[SubjectNews], link: str) -> Alert:
+def message(
+    name: str, parts: Sequence[SubjectNews], link: str, listed: tuple[list[str], list[str]] = ([], [])
+) -> Alert:
+    """`listed` has the topics and the lines of a watchlist's news."""
     regions: dict[str, dict[str, None]] = {}
     for group, names in (pair for part in parts for pair in _groups(part).items()):
         regions.setdefault(group.brief, {}).update(dict.fromkeys(names))
-    topics = [f"{brief} in {words.listing(names, 2)}" for brief, names in regions.items()]
+    topics = [*listed[0], *(f"{brief} in {words.listing(names, 2)}" for brief, names in regions.items())]
     if not topics and any(map(_count, parts)):
         topics = ["news outside the team's link"]
     topics += ["data have stopped arriving"] if any(part.news.has_stopped for part in parts) else []
-    paragraphs = ["\n".join(map(_inert, _lines(part))) for part in parts]
+    paragraphs = ["\n".join(map(_inert, lines)) for lines in (listed[1], *map(_lines, parts)) if lines]
     ending = "An alarm is a prompt to look, not a diagnosis. The figures are in the workspace."
     return Alert(_inert(f"{name}: {'; '.join(topics)}")[:200], "\n\n".join([*paragraphs, ending]), link)
 
@@ -144,7 +147,7 @@ def _particulars(change: Change, call: Call | None, report: Report) -> str:
     said = what_happened(change, call, report.last_date)
     if call is None or change.kind not in ANNOUNCED:
         return said
-    return "; ".join(filter(None, [said, warning(call.flags) if call.direction else UNSURE.label.lower()]))
+    return "; ".join(filter(None, [said, warning(call.flags) if call.is_judged else UNSURE.label.lower()]))
 
 
 def _inert(text: str) -> str:

@@ -34,6 +34,7 @@ class Followed:
     """A report that a workspace follows, the regions of it that matter, and the newest export behind it.
 
     `saved` is the workspace's view, and `missing` are the regions of that which the data lack.
+    Where a watchlist tells of the alarms, this tells only of the agency's level and of data that stop.
     """
 
     report: Report
@@ -42,6 +43,7 @@ class Followed:
     export: Export | None = None
     saved: Query = field(default_factory=dict)
     missing: tuple[str, ...] = ()
+    tells_alarms: bool = True
 
     @property
     def figures(self) -> str:
@@ -107,7 +109,7 @@ def news_of(followed: Followed, known: tuple[SubjectSent, ...]) -> News:
     dropped = {
         region: sent.alarm
         for region, sent in before.calls.items()
-        if region in unfollowed and sent.alarm and sent.stage in ("raised", "growing")
+        if followed.tells_alarms and region in unfollowed and sent.alarm and sent.stage in ("raised", "growing")
     }
     now = nothing.changed(figures=figures, calls=calls, has_stopped=followed.has_stopped, missing=followed.missing)
     return News(
@@ -154,7 +156,7 @@ def _compared(
         sent = _last_sent(LastSent() if region in renewed else was, now).changed(is_at_level=is_at_level)
         if sent != LastSent():
             sent_now[region] = sent
-    return urgent, crossings, sent_now
+    return urgent if followed.tells_alarms else [], crossings, sent_now
 
 
 def _is_urgent(change: Change, last_date: date) -> bool:

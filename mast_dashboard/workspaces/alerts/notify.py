@@ -17,11 +17,14 @@ from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.request import LIVE_IDS
 from mast_dashboard.query.settings import View
 from mast_dashboard.text import words
+from mast_dashboard.text.links import Links
 from mast_dashboard.text.rows import in_scope
+from mast_dashboard.watchlist.entries import Watchlist
 from mast_dashboard.workspaces import database, exports, store
 from mast_dashboard.workspaces.alerts.delivery import Draft, deliver, drafts
 from mast_dashboard.workspaces.alerts.message import Alert, SubjectNews, message
 from mast_dashboard.workspaces.alerts.news import Followed, News, news_of
+from mast_dashboard.workspaces.alerts.watchlist_news import list_lines, list_news
 from mast_dashboard.workspaces.records import Delivery, SubjectSent, Workspace
 from mast_dashboard.workspaces.scope import Scope
 from mast_dashboard.workspaces.workspace_words import home_of
@@ -81,8 +84,8 @@ def _of_workspace(workspace: Workspace, site: str, dry_run: bool, is_unattended:
     due = [known.get(name, Delivery(channel=name)) for name in workspace.channels]
     if not (due := [one for one in due if not (is_unattended and _is_waiting(one))]):
         return
-    followed, problems = _followed(workspace, refreshes=not is_unattended)
-    draft_for = partial(_draft, workspace, site, followed)
+    followed, watchlist, problems = _followed(workspace, refreshes=not is_unattended)
+    draft_for = partial(_draft, workspace, site, followed, watchlist)
     for delivery in due:
         if dry_run:
             written = [draft for *_, draft in drafts(delivery, draft_for)]
@@ -96,15 +99,28 @@ def _of_workspace(workspace: Workspace, site: str, dry_run: bool, is_unattended:
             yield Outcome(workspace.name, delivery.channel, "failed", problem)
 
 
-def _draft(workspace: Workspace, site: str, followed: dict[str, Followed], known: tuple[SubjectSent, ...]) -> Draft:
+def _draft(
+    workspace: Workspace,
+    site: str,
+    followed: dict[str, Followed],
+    watchlist: Watchlist | None,
+    known: tuple[SubjectSent, ...],
+) -> Draft:
     by_source = {source: news_of(one, known) for source, one in followed.items()}
     checked = [news.once_sent for news in by_source.values()]
+    listed = list_news(watchlist, known) if watchlist else None
+    checked += [] if listed is None else [listed.once_sent]
     # Of a source that cannot be had just now, what was told still stands.
     kept = (one for one in known if one.subject.source not in {sent.subject.source for sent in checked})
     try:
         parts = [_part(workspace, source, news) for source, news in by_source.items() if news]
         link = site and home_of(workspace, site, workspace.team_link.key)
-        return Draft(message(workspace.name, parts, link) if parts else None, (*kept, *checked))
+        lines: tuple[list[str], list[str]] = ([], [])
+        if listed:
+            team = Scope.of(workspace.team_link.key)
+            lines = list_lines(listed, team.watchlist, team.data.policy.shows)
+            link = site and Links(site, team.given).to("watchlist")
+        return Draft(message(workspace.name, parts, link, lines) if parts or listed else None, (*kept, *checked))
     except USER_ERRORS as error:
         return Draft(None, known, f"The message was not sent, as the team's link shows nothing. {error}")
 
@@ -126,12 +142,12 @@ def _view(scope: Scope, report: Report) -> tuple[View, tuple[str, ...]]:
     return View(region=tuple(regions), state=view.state), tuple(missing)
 
 
-def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed], list[str]]:
-    """By source, or under "" for the workspace's only one; and why any could not be checked."""
-    by_source, problems = {}, []
+def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed], Watchlist | None, list[str]]:
+    """By source, or under "" for its only one; the watchlist of several conditions; and why any went unchecked."""
+    by_source, watchlist, problems = {}, None, []
     newest = exports.by_day(store.exports(workspace.edit_key))[-1:]
     if workspace.kind == "exports" and not newest:
-        return {}, []
+        return {}, None, []
     for source in LIVE_IDS if workspace.kind == "state" else [""]:
         try:
             scope = Scope.of(workspace.edit_key, source, timeout=None)
@@ -142,12 +158,14 @@ def _followed(workspace: Workspace, refreshes: bool) -> tuple[dict[str, Followed
                 view, missing = _view(scope, report)
                 regions = list(view.region if view.region or missing else in_scope(report.calls, report, view).region)
                 level = scope.annotations.level_for(report)
-                by_source[source] = Followed(report, regions, level, next(iter(newest), None), scope.saved, missing)
+                watchlist = scope.watchlist if scope.data.conditions else None
+                export = next(iter(newest), None)
+                by_source[source] = Followed(report, regions, level, export, scope.saved, missing, not watchlist)
                 if missing and not regions:
                     problems.append(f"No alarm can come: the data no longer have {words.listing(missing, 8)}.")
         except USER_ERRORS as error:
             problems.append(f"The data could not be checked. {error}")
-    return by_source, problems
+    return by_source, watchlist, problems
 
 
 def _part(workspace: Workspace, source: str, news: News) -> SubjectNews:

@@ -48,6 +48,7 @@ def test_a_restore_loses_nothing_resends_nothing_and_lets_nobody_back_in(weekly,
     run("create", "Later", "--source", "demo")
     store.put_delivery(key, Delivery(channel="team", sent_title="News"))
     users.remove("ana")
+    run("new-editing-link", "W")
     assert mast("restore", file).status == 0
     assert [one.name for one in store.every()] == ["W"] and len(store.exports(key)) == 2
     assert store.deliveries(key)["team"].sent_title == "News" and not credentials.holder("token", token)
@@ -113,6 +114,18 @@ def test_a_damaged_export_is_named_and_the_others_move(weekly, mast, tmp_path):
     assert [len(store.exports(store.by_name(name).edit_key)) for name in ("Rest", "Cut")] == [2, 2]
 
 
+@pytest.mark.parametrize("lost", ["part WHERE field = 'exclusions'", "part WHERE field = 'edit_key'", "workspace"])
+def test_a_lost_row_is_not_taken_for_a_default(weekly, mast, tmp_path, monkeypatch, lost):
+    monkeypatch.setenv("MAST_CHANNEL_TEAM", "json://127.0.0.1:9/")
+    key = weekly(1, "--exclude", "Elm:2026-03-07", "--channel", "team").edit_key
+    with closing(sqlite3.connect(database.path())) as db, db:
+        db.execute(f"DELETE FROM {lost}")
+    assert mast("status", "--workspace", "W").status != 0 and "may have lost settings" in doctor(mast).out
+    mast("backup", "--output", tmp_path / "b.zip")
+    assert mast("restore", tmp_path / "b.zip").status == 0
+    assert store.by_key(key).channels == () and len(store.exports(key)) == 1
+
+
 def test_a_damaged_backup_changes_nothing(weekly, mast, tmp_path):
     weekly(1)
     mast("backup", "--output", file := tmp_path / "b.zip")
@@ -125,6 +138,7 @@ def test_a_damaged_backup_changes_nothing(weekly, mast, tmp_path):
 
 def test_a_migration_first_keeps_the_store_as_it_was(mast, data):
     shutil.copytree(RELEASED, data)
+    assert doctor(mast).status == 0 and not (data / "backups").exists()
     [workspace] = store.every()
     [kept] = data.glob("backups/*.zip")
     with (
@@ -181,7 +195,8 @@ def test_vintages_are_backed_up_checked_and_added_back(mast, data, tmp_path, mon
     damaged = next(data.glob("vintages/*/cdc-flu/target-hospital*/*.data"))
     damaged.write_bytes(damaged.read_bytes()[::-1])
     assert "kept vintages of cdc-flu/target-hospital-admissions.csv are damaged" in doctor(mast).out
-    shutil.rmtree(data)
+    shutil.rmtree(data / "vintages/v1")
+    assert "vintages that were kept are gone" in mast("backup", "--output", file).err
     [later] = fetched(12)
     assert mast("restore", file).status == 0
     assert len(kept) == 2 and load("cdc-flu").vintages("admissions") == (*kept, later)

@@ -122,7 +122,17 @@ def test_an_editing_key_edits_but_neither_sends_nor_signs(site, weekly):
     assert history.entries(workspace.edit_key)[0].who == "Someone with the editing link"
     before = stored()
     values = NOTE | {"workspace-seen.data": workspace.model_dump(mode="json"), "name-text.value": "Call 555-0100"}
-    for button in ("name-save", "channels-save", "channels-test", "note-save", "staff-rekey", "staff-add"):
+    renamed = export(DAYS[2]).read_bytes().replace(b"Alder", b"Call 555-0100")
+    assert stranger.post(f"/api/v1/exports{search}&yes=1", data=renamed).status_code == 401
+    for button in (
+        '"remove-note"',
+        "name-save",
+        "channels-save",
+        "channels-test",
+        "note-save",
+        "staff-rekey",
+        "staff-add",
+    ):
         assert "Sign in to" in site.press(stranger, button, search, values, path="/region/Elm").text
     assert stored() == before
 
@@ -190,6 +200,16 @@ def test_colleagues_share_a_workspace_and_one_who_is_removed_keeps_no_way_in(sit
         ("ana", "Removed bo as a colleague."),
         ("ana", "Replaced the editing link."),
     ]
+
+
+def test_a_colleague_who_had_the_editing_link_cannot_come_back_by_it(site, weekly, mast):
+    search, ana, bo = f"?workspace={weekly(1).edit_key}", site.signed_in("ana"), site.signed_in("bo")
+    site.press(ana, "staff-add", search, {"staff-user.value": "ana"})
+    assert "Only the workspace's colleagues" in site.press(bo, "staff-add", search, {"staff-user.value": "bo"}).text
+    assert "so it was replaced" in mast("user", "remove", "ana").err
+    assert site.stranger().get(f"/api/v1/alarms{search}").status_code == 400
+    mast("user", "add", "ana")
+    assert staff.colleagues(store.by_name("W").edit_key) == []
 
 
 def test_one_users_quota_leaves_room_for_the_next(site, monkeypatch):

@@ -1,0 +1,1 @@
+"""One ranked list of what needs attention, over every condition, place and group."""

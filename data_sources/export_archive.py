@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -119,8 +118,9 @@ def with_absent_diseases(signals: Signals, known: Signals, reading: Reading) -> 
     absent = [name for name in known if name not in signals and len(signals) > 1 and not reading.options.signal]
 
     def signal(name: str) -> Signal:
-        about: dict[str, Any] = {"label": known[name].label, "is_condition": known[name].is_condition}
-        return signals.get(name) or replace(_blank(signals[CASES], 0), name=name, **about)
+        return signals.get(name) or replace(
+            _blank(signals[CASES], 0), name=name, label=known[name].label, is_condition=True
+        )
 
     return lazy.mapping([*signals, *absent], signal, lazy.is_lazy(signals))
 

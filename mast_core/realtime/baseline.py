@@ -76,7 +76,8 @@ def baseline_of(lead: Series, evidence: Evidence, parameters: Parameters) -> Bas
     score, is_tested = np.full(shape, np.nan, np.float32), can_test & (reports > 0)
     score[is_tested] = normal_score(so_far[is_tested], expected[is_tested], dispersion[is_tested])
     expected, dispersion = expected.astype(np.float32), dispersion.astype(np.float32)
-    are_few = can_test & is_reporting & (are_few | too_few)
+    # A place that has never had a case may not be reporting at all, so it is not called sound.
+    are_few = can_test & is_reporting & (are_few | too_few) & np.logical_or.accumulate(counts > 0)
     return Baseline(score, so_far < 2, expected, dispersion, is_seasonal, are_few, too_few, too_many)
 
 

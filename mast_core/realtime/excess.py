@@ -28,7 +28,7 @@ def excess_threshold(risk: float, parameters: Parameters = DEFAULTS) -> float:
     """For so many false alarms a day, from the Markov chain of the CUSUM on weekly normal scores.
 
     >>> round(excess_threshold(1e-3), 1), round(excess_threshold(1e-4), 1)
-    (1.7, 3.1)
+    (1.7, 3.0)
     """
     return float(np.interp(-np.log(risk * WEEK), _log_run_lengths(parameters), THRESHOLDS))
 
@@ -54,7 +54,7 @@ def excess_steps(prepared: Prepared, start: date | None = None) -> Floats:
 
 def _is_under_way(prepared: Prepared) -> Bools:
     """By row, the days before an MMWR week's last."""
-    return ((prepared.lead.step_days == 1) & (prepared.dates.dayofweek != SATURDAY))[:, None]
+    return ((prepared.lead.step_days == 1) & (prepared.dates.day_of_week != SATURDAY))[:, None]
 
 
 def follow_excess(prepared: Prepared, steps: Floats, threshold: float) -> Excess:

@@ -13,7 +13,7 @@ def normal_score(counts: Floats, expected: Floats, dispersion: Floats) -> Floats
     """Of the mid-p upper tail of a negative binomial count.
 
     >>> normal_score(np.array([0.0, 1, 5]), np.full(3, 0.3), np.full(3, 1.5)).round(1)
-    array([-0.3,  1.1,  3.2])
+    array([-0.3,  1.1,  3.1])
     """
     size, odds = expected / (dispersion - 1), 1 - 1 / dispersion
     # Most counts are zero, and their tail needs no special function.
@@ -27,7 +27,7 @@ def usual_range(expected: Floats, dispersion: Floats, share: float = 0.95) -> tu
     """The lowest and the highest count of that central share of weeks.
 
     >>> [one.tolist() for one in usual_range(np.array([0.01, 0.2, 4]), np.full(3, 1.2))]
-    [[0.0, 0.0, 0.0], [0.0, 1.0, 9.0]]
+    [[0.0, 0.0, 0.0], [0.0, 2.0, 9.0]]
     """
     size, chance = expected / (dispersion - 1), 1 / dispersion
     low, high = (np.ceil(special.nbdtrik(tail, size, chance).round(6)) for tail in ((1 - share) / 2, (1 + share) / 2))

@@ -95,7 +95,7 @@ class Result:
             return dict(self.run.regions.problem.dropna())
         values = self.run.prepared.lead.values
         kinds = np.select(
-            [values.isna().all(), values.fillna(0).eq(0).all() & ~self.run.by_baseline[-1], ~self._monitored[-1]],
+            [values.isna().all(), values.fillna(0).eq(0).all(), ~self._monitored[-1]],
             ["empty", "zeros", "too-short"],
             "",
         )

@@ -1,6 +1,7 @@
 """The documented columns of `status`, derived from each region's call. Nothing inside the product reads them back."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,18 +38,20 @@ COLUMNS = (
     *("growth_rate", "growth_low", "growth_high", "doubling_days", "doubling_low", "doubling_high"),
     *("statistic", "threshold", "nearness", "latest", "set_aside", "per_100k", "year_ago", "provisional"),
     *("completeness", "if_revised", "warning", "kind", "chance_of_rise", "nowcast", "nowcast_low", "nowcast_high"),
-    *("activity_level", "week_before", "threshold_factor", "test", "expected", "usual_low", "usual_high"),
+    *("activity_level", "week_before", "threshold_factor"),
 )
+# They go after any that a table adds to those, as later columns always do.
+LATER_COLUMNS = ("test", "expected", "usual_low", "usual_high")
 _OF_CALL = ("status", "trend", "activity", "activity_level", "standing", "warning")
 
 
-def status_table(calls: pd.DataFrame) -> pd.DataFrame:
+def status_table(calls: pd.DataFrame, **added: Any) -> pd.DataFrame:
     table = calls.assign(**_of_calls(calls.call))
     table["if_revised"] = pd.Series(Category.GROWING.value, table.index, "str").where(calls.grows_if_revised)
-    if "parent" not in calls:
-        return table[list(COLUMNS)]
-    parents = _of_calls(calls.parent_call.dropna())
-    return table[[*COLUMNS, "parent"]].assign(parent_status=parents.status, parent_standing=parents.standing)
+    if "parent" in calls:
+        parents = _of_calls(calls.parent_call.dropna())
+        added = {"parent": calls.parent, "parent_status": parents.status, "parent_standing": parents.standing} | added
+    return table.assign(**added)[[*COLUMNS, *added, *LATER_COLUMNS]]
 
 
 def standing(category: Category, has_baseline: bool = False) -> str:

@@ -59,7 +59,7 @@ def _replay(result: Result) -> Replay:
 
 
 def _dated_status(then: Report) -> pd.DataFrame:
-    return status_table(then.calls).assign(as_of=pd.Timestamp(then.settings.as_of or then.last_date))
+    return status_table(then.calls, as_of=pd.Timestamp(then.settings.as_of or then.last_date))
 
 
 def _earlier_reports(report: Report) -> Iterator[Report]:

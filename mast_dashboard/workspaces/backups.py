@@ -154,7 +154,7 @@ def _replace_store(restored: Path, folder: Path) -> Path | None:
     restored.chmod(0o600)
     live.with_name(f"{live.name}-journal").unlink(missing_ok=True)
     once_closed(lambda: restored.replace(live))
-    database.marker().touch()
+    database.marker().touch(0o600)
     return replaced
 
 

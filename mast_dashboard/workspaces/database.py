@@ -62,7 +62,7 @@ def exists() -> bool:
     if file.exists() and file.stat().st_size:
         if not was_made:
             with suppress(OSError):
-                marker().touch()
+                marker().touch(0o600)
         return True
     if was_made or file.exists():
         raise StoreError(
@@ -87,7 +87,7 @@ def _connect(writes: bool) -> sqlite3.Connection:
         with FileLock(path().with_suffix(".lock"), WAIT_SECONDS, mode=0o600), closing(empty()) as new:
             if not exists():
                 write_atomically(path(), new.serialize(), 0o600)
-                marker().touch()
+                marker().touch(0o600)
     connection = sqlite3.connect(path(), WAIT_SECONDS, isolation_level=None)
     for setting in ("synchronous = EXTRA", "secure_delete = ON"):
         connection.execute(f"PRAGMA {setting}")

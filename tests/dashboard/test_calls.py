@@ -104,7 +104,7 @@ def test_one_early_reporter_does_not_make_the_others_stale_but_one_late_one_is(w
 def test_a_few_counts_read_very_low(weekly):
     result = analyse(weekly.assign(Aton=[*weekly.Aton[:50] // 100, *[1, 0, 2, 1] * 5]))
     status = result.status
-    assert status.iloc[0][["status", "standing", "activity"]].tolist() == ["too-few", "cannot-tell", "low"]
+    assert status.iloc[0][["status", "standing", "activity"]].tolist() == ["not-growing", "level", "low"]
     assert result.calls.category[0] == "very-low"
 
 

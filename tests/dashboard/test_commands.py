@@ -16,7 +16,7 @@ ALARM_COLUMNS = ["region", "event", "date", "known_on", "change_date", "statisti
 @pytest.mark.parametrize("method", ["realtime", "published"])
 def test_regions_that_cannot_be_tested_do_not_stop_the_others(method, mast, file):
     outcome = mast("detect", "--file", file, "--method", method, "--format", "csv")
-    assert list(outcome.table.columns) == ALARM_COLUMNS
+    assert list(outcome.table.columns) == [*ALARM_COLUMNS, "test"]
     assert list(outcome.table.region) == ["Upton"]
     assert "2024-05-22" < outcome.table.date.item() < "2024-06-14"
     assert "\nNilford: " in outcome.err

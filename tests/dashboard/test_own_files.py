@@ -48,13 +48,13 @@ def test_the_overview_shows_the_total_and_no_table_gains_a_row(mast, upload):
 
 def test_a_region_with_too_few_counts_shows_its_parents_call(mast, upload):
     table = status(mast, EXPORT, START, "--group=0-17")
-    few = table[table.standing == "cannot-tell"]
+    few = table[table.trend.isna() & (table.standing != "above-usual")]
     wider = pd.concat(
         status(mast, EXPORT, START, "--group=0-17", f"--level={level}") for level in ("district", "total")
     )
     # Where its district has too few as well, the total stands in.
     assert "Total" in set(few.parent) != {"Total"} and list(few.parent_standing) == list(wider.standing[few.parent])
-    assert table.parent[table.standing != "cannot-tell"].isna().all()
+    assert table.parent.drop(few.index).isna().all()
     view, (name, parent) = f"{upload(EXPORT, 'week_date=start')}&group=0-17", next(few.parent.items())
     assert f"{parent}: " in show(f"/?{view}").text and f"It is part of {parent}" in show(f"/region/{name}?{view}").text
 

@@ -32,7 +32,7 @@ class ListNews:
 def list_news(watchlist: Watchlist, known: tuple[SubjectSent, ...]) -> ListNews:
     """An entry is told once, and again only when it reaches another place, or has another case that is news."""
     told = next((one.calls for one in known if one.subject == SUBJECT), {})
-    now, new, spreading = {}, [], []
+    now, new, spreading = dict[str, LastSent](), [], []
     for entry in (one for one in watchlist.entries if one.alarms):
         sent = {_key(row): LastSent(alarm=row.since.date(), stage="raised", cases=row.cases) for row in entry.alarms}
         places = {region for signal, _, region, _ in map(json.loads, told) if signal == entry.signal}

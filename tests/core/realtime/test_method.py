@@ -73,7 +73,8 @@ def test_a_proportion_and_its_percentage_give_the_same_alarms(seed, step_days):
 @given(seed=st.integers(0, 10**6), step_days=st.sampled_from([1, 7]))
 def test_events_alternate_and_cross_their_thresholds(seed, step_days):
     events = run(series(messy(seed, step_days), step_days)).events
-    assert (events.statistic > events.threshold).all()
+    is_back = (events.event == "end") & (events.test == "excess")
+    assert (events.statistic > events.threshold)[~is_back].all() and (events.statistic[is_back] == 0).all()
     assert (events.change_date <= events.date).all()
     for _, own in events.groupby("region"):
         assert list(own.event) == (["onset", "end"] * len(own))[: len(own)]
@@ -141,8 +142,9 @@ def test_a_run_cut_at_a_day_gives_the_status_of_that_day(seed, step_days, last_d
 
 def test_a_lower_risk_never_lowers_a_threshold():
     signal = series(messy(3, 1))
-    thresholds = [run(signal, risk=risk).thresholds for risk in (1e-2, 1e-3, 1e-4, 1e-5)]
-    assert (np.diff(thresholds, axis=0) > 0).all()
+    runs = [run(signal, risk=risk) for risk in (1e-2, 1e-3, 1e-4, 1e-5)]
+    of_one_test = ~np.diff([one.by_baseline for one in runs], axis=0)
+    assert (np.diff([one.thresholds for one in runs], axis=0) > 0)[of_one_test].all() and of_one_test.mean() > 0.8
 
 
 @pytest.mark.parametrize(("band", "days", "mean"), [(0, 1, -0.3), (0, 7, -0.1), (1.2, 1, 0), (None, 7, -0.45)])

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 from types import SimpleNamespace
 from zipfile import ZipFile
@@ -197,6 +198,6 @@ def test_vintages_are_backed_up_checked_and_added_back(mast, data, tmp_path, mon
     assert "kept vintages of cdc-flu/target-hospital-admissions.csv are damaged" in doctor(mast).out
     shutil.rmtree(data / "vintages/v1")
     assert "vintages that were kept are gone" in mast("backup", "--output", file).err
-    [later] = fetched(12)
+    fetched(12)
     assert mast("restore", file).status == 0
-    assert len(kept) == 2 and load("cdc-flu").vintages("admissions") == (*kept, later)
+    assert len(kept) == 2 and load("cdc-flu").vintages("admissions") == (*kept, kept[1] + timedelta(weeks=1))

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 from benchmarks.batches import counties, scaling
 from benchmarks.in_browser import first_overview, slider
 from benchmarks.measuring import unit_seconds
+from benchmarks.nndss import nndss
 from benchmarks.overload import identical_requests, many_records, ragged_upload, slow_download
 from benchmarks.peers import peers
 from benchmarks.serving import api, county_record, crowd, feed, neighbour
@@ -17,7 +18,7 @@ BENCHMARKS = {
     one.__name__: one
     for one in (
         *(api, slider, feed, first_overview, peers, counties, county_record, scaling, replay, crowd, neighbour),
-        *(state_page, areas, workspace, many_records, ragged_upload, identical_requests, slow_download),
+        *(state_page, areas, nndss, workspace, many_records, ragged_upload, identical_requests, slow_download),
     )
 }
 

@@ -207,15 +207,14 @@ class Archive:
             history, signal = self.histories[name], signals[name]
             notes += filter(None, (omission.note(signal) for omission in signal.omissions))
             if cut and (history.vintages or signal.provisional):
-                notes.append(_revised_note(history, version, self.provenance.id == FILE))
+                notes.append(_note_on(signal, _revised_note(history, version, self.provenance.id == FILE)))
             elif history.vintages:
                 vintages.append(history.vintages[version])
                 if vintages[-1] in history.after_gaps:
-                    notes.append(
-                        f"{signal.label} ({name}): the release of the week before is not at hand. {NO_PREVIOUS}"
-                    )
-        notes += [_not_begun_note(history) for name, history in self.histories.items() if name not in signals]
-        provenance = replace(self.provenance, notes=(*self.provenance.notes, *notes))
+                    notes.append(_note_on(signal, f"the release of the week before is not at hand. {NO_PREVIOUS}"))
+        not_begun = (history.versions[0] for name, history in self.histories.items() if name not in signals)
+        notes += [_not_begun_note(signal) for signal in not_begun if not signal.is_condition]
+        provenance = replace(self.provenance, notes=(*self.provenance.notes, *dict.fromkeys(notes)))
         return Dataset(signals, self.regions, provenance, max(vintages, default=self._vintage), self._gazetteer)
 
 
@@ -273,14 +272,17 @@ def _choose(name: str, history: History, day: date | None) -> _Choice | None:
 
 
 def _revised_note(history: History, version: int, is_own: bool) -> str:
-    signal = history.newest
     kept = f"no version from before {history.vintages[0]}" if history.vintages else "no past versions"
     kept = f"{'there is' if is_own else 'the publisher keeps'} {kept}"
     if version or (history.lag and history.vintages):
         kept = "this site keeps no version of that day"
-    return f"{signal.label} ({signal.name}): {kept}, so these are later, revised figures, cut at the day asked for."
+    return f"{kept}, so these are later, revised figures, cut at the day asked for."
 
 
-def _not_begun_note(history: History) -> str:
-    signal = history.versions[0]
-    return f"{signal.label} ({signal.name}): left out, as the figures begin on {signal.values.index[0].date()}."
+def _not_begun_note(signal: Signal) -> str:
+    return _note_on(signal, f"left out, as the figures begin on {signal.values.index[0].date()}.")
+
+
+def _note_on(signal: Signal, text: str) -> str:
+    """Conditions come out together, so one note serves them all."""
+    return text[0].upper() + text[1:] if signal.is_condition else f"{signal.label} ({signal.name}): {text}"

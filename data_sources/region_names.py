@@ -55,6 +55,16 @@ def _resolve(text: str, places: Places, regions: Places, index: Index) -> str:
         if names:
             raise InputError(f"Region {text!r} could be {_either(names[:8])}. Write its name exactly.")
     if (state := find_state(text)) and state.name not in places:
+        if (
+            0
+            < len(
+                parts := [
+                    name for name, place in regions.items() if place.state == state.name and place.kind == "other"
+                ]
+            )
+            <= 3
+        ):
+            raise InputError(f"These data have {state.name} in parts. Choose {_either(parts)}.")
         reported = (
             name
             for name, place in places.items()

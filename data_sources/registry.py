@@ -56,7 +56,7 @@ def fetch_all(
 
 
 def _report(source: Source, level: str | None, refresh: Callable[[CachedFile], Outcome]) -> FetchReport:
-    files = cached_files(source, level) if level else files_in_use(source)
+    files = cached_files(source, level) if level else files_in_use(source) or cached_files(source, "state")
     if not files:
         return FetchReport(source.id, "unchanged", "Simulated: there is nothing to fetch.", usable=True)
     outcomes = [refresh(file) for file in files]
@@ -126,6 +126,11 @@ def _row(source: Source) -> dict[str, Any]:
         "fetched_at": fetched_at.isoformat(timespec="seconds") if fetched_at else None,
         "problem": " ".join(notes) or None,
     }
+
+
+def sources_in_use() -> list[Source]:
+    """Those with files to fetch, but for one that is all on demand and that nobody has yet got."""
+    return [source for source in SOURCES.values() if files_in_use(source)]
 
 
 def signals_of(source: Source, level: str) -> tuple[str, ...]:

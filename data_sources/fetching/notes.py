@@ -6,6 +6,8 @@ from data_sources.fetching.cache import SlotRecord
 from data_sources.fetching.checks import describe_conflicts
 from data_sources.fetching.refresh import CachedFile, now
 
+MOST_REFUSALS_NAMED = 3
+
 
 def problem_of(file: CachedFile, record: SlotRecord) -> str | None:
     """Why the last attempt on the present origin failed, if it did."""
@@ -29,8 +31,10 @@ def notes_on(file: CachedFile, record: SlotRecord) -> list[str]:
         notes.append(f"{cause}Using the cached copy of {file.file.name}, fetched {fetched}{place}.")
     notes += [
         f"The figures for {signal} stay as they were, to {copy.extent.last_dates[signal]}: {file.file.name} {fault}."
-        for signal, fault in copy.refused.items()
+        for signal, fault in list(copy.refused.items())[:MOST_REFUSALS_NAMED]
     ]
+    if (unnamed := len(copy.refused) - MOST_REFUSALS_NAMED) > 0:
+        notes[-1] += f" The same goes for {unnamed} more, which `mast doctor` lists."
     if copy.extent.conflicts:
         notes.append(
             f"{file.file.name} has {describe_conflicts(copy.extent.conflicts)}. Those figures are left missing."

@@ -63,6 +63,7 @@ class WebMirror(WebOrigin):
 @dataclass(frozen=True)
 class FolderOrigin:
     path: Path
+    largest: int | None = None
 
     @property
     def id(self) -> str:
@@ -84,21 +85,22 @@ class FolderOrigin:
             place = f"{self.path.parent.name}/{self.path.name}"
             problem = f"the MAST_MIRROR folder has no readable {place} ({error.strerror})"
             raise DownloadError(problem, absent=isinstance(error, FileNotFoundError)) from error
-        return got if held == self.path else _unpacked(got)
+        return got if held == self.path else _unpacked(got, self.largest)
 
     def _held(self) -> Path:
         return self.path if os.path.lexists(self.path) else self.path.with_name(f"{self.path.name}.gz")
 
 
-def _unpacked(got: Download) -> Download:
+def _unpacked(got: Download, largest: int | None = None) -> Download:
+    largest = largest or LARGEST_FILE
     if got.content is None:
         return got
     try:
-        content = gzip.GzipFile(fileobj=io.BytesIO(got.content)).read(LARGEST_FILE + 1)
+        content = gzip.GzipFile(fileobj=io.BytesIO(got.content)).read(largest + 1)
     except (OSError, EOFError, zlib.error) as error:
         raise FormatError(f"is cut short or malformed as a .gz file ({error})") from error
-    if len(content) > LARGEST_FILE:
-        raise FormatError(f"unpacks to more than {LARGEST_FILE // 2**20} MB")
+    if len(content) > largest:
+        raise FormatError(f"unpacks to more than {largest // 2**20} MB")
     return Download(content, got.etag)
 
 
@@ -117,4 +119,6 @@ def origin_of(folder: str, file: PublishedFile) -> Origin:
         # On Windows, a host names a shared folder.
         host = "" if parts.netloc.lower() in ("", "localhost") else f"//{parts.netloc}"
         mirror = host + url2pathname(parts.path)
-    return FolderOrigin(Path(mirror, folder, file.name).expanduser().absolute())
+    # A saved Socrata set may have every column, where a download has only those asked for.
+    largest = 2 * LARGEST_FILE if file.query else None
+    return FolderOrigin(Path(mirror, folder, file.name).expanduser().absolute(), largest)

@@ -51,7 +51,7 @@ _PLACES: dict[str, Region | None] = dict.fromkeys(map(spelling_key, _LEFT_OUT)) 
 
 
 def condense(download: bytes) -> bytes:
-    table = tables.read_csv(download, COLUMNS)
+    table = tables.read_large_csv(download, COLUMNS)
     labels, label_codes = _texts(table, "label")
     regions, columns = _places(table)
     weeks, rows = _weeks(table)

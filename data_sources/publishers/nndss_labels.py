@@ -18,12 +18,12 @@ PARTS = {
 # Terms that leave a condition whole, and headings over different diseases.
 WHOLES = ("total", "all ages", "all serotypes", "all serogroups")
 HEADINGS = ("arboviral diseases", "ehrlichiosis and anaplasmosis")
-# Conditions whose wording has changed over the years, or is too long for a headline.
+# The names of conditions whose wording has changed over the years, or is too long for a headline, and those wordings.
 NAMES = {
     "Dengue": ("Dengue virus infections",),
     "Hansen's disease": ("Leprosy (Hansen's disease)",),
     "Hepatitis A": ("Hepatitis A, acute",),
-    "Hepatitis B (acute)": (),
+    "Hepatitis B (acute)": ("Hepatitis, B, acute",),
     "Hepatitis B (perinatal)": ("Hepatitis B, perinatal infection",),
     "Hepatitis C (perinatal)": ("Hepatitis C, perinatal infection",),
     "Measles": (),
@@ -40,8 +40,8 @@ NAMES = {
 }
 # Those that keep their capital within a sentence.
 PROPER_NOUNS = re.compile(
-    r"(Anaplasma|Candida|Cronobacter|Eastern|Ehrlichia|Haemophilus|Hansen|Jamestown|La|Oropouche|Powassan|Q|Rocky"
-    r"|Salmonella|Shiga|St|West|Western|Zika)\b|\w[A-Z]"
+    r"(Anaplasma|Candida|Chapare|Crimean|Cronobacter|Ebola|Ehrlichia|Guanarito|Haemophilus|Hansen|Jamestown|Junin|La"
+    r"|Lassa|Lujo|Machupo|Marburg|Oropouche|Powassan|Q|Rift|Sabia|Salmonella|Shiga|St|West|Zika)\b|\w[A-Z]"
 )
 
 

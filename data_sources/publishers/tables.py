@@ -1,6 +1,7 @@
 """Strict reading of publishers' tables, and their rows laid out as dates by regions."""
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from data_sources.source import FormatError
 
 TEXT = pa.dictionary(pa.int32(), pa.string())
 LONGEST_SPAN = np.timedelta64(50 * 366, "D")
+PIECE_BYTES = 2**24
 
 
 def stream(content: bytes) -> pa.BufferReader:
@@ -30,6 +32,15 @@ def read_csv(content: bytes, types: Mapping[str, pa.DataType]) -> pa.Table:
     if not table.num_rows:
         raise FormatError("has no rows")
     return table
+
+
+def read_large_csv(content: bytes, types: Mapping[str, pa.DataType]) -> pa.Table:
+    """Those columns alone, read a piece at a time so that the file is never held twice. No cell may span lines."""
+    ends = [content.find(b"\n") + 1]
+    while ends[-1] < len(content) or len(ends) == 1:
+        ends.append(content.find(b"\n", ends[-1] + PIECE_BYTES) + 1 or len(content))
+    pieces = (content[: ends[0]] + content[start:end] for start, end in pairwise(ends))
+    return pa.concat_tables(read_csv(piece, types).select(list(types)) for piece in pieces)
 
 
 def require_columns(headings: Sequence[str], needed: Collection[str]) -> None:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from data_sources import Archive, Dataset, InputError, Signal
 from data_sources.dataset import FILE
+from data_sources.signal_names import signal_choices
 from mast_core.arrays import Bools
 from mast_core.realtime import Series
 from mast_dashboard.analysis.completeness import LateRegions, complete_to, holidays_of
@@ -172,10 +173,10 @@ def _no_later_than(vintage: date, signals: Sequence[Signal]) -> tuple[Signal, ..
 
 def _second(archive: Archive, dataset: Dataset, signals: Sequence[Signal], vintage: date | None) -> Signal | None:
     """The next one chosen, or else the source's other signal. A file's other columns may be of another disease."""
-    if len(signals) > 1:
-        return signals[1]
     if signals[0].is_condition:
         return None
+    if len(signals) > 1:
+        return signals[1]
     others = (signal for name, signal in dataset.signals.items() if name != signals[0].name)
     # Before its first vintage a signal has only later, revised figures, which were not known on the day.
     known = (one for one in others if not vintage or min(archive.vintages(one.name), default=vintage) <= vintage)
@@ -190,7 +191,7 @@ def _signals(archive: Archive, dataset: Dataset, settings: Settings) -> tuple[Si
     for wanted in settings.signal or list(offered)[:1]:
         name = wanted if wanted in offered else by_any_case.get(wanted.strip().casefold())
         if name is None:
-            raise SettingError(f"There is no signal {wanted[:80]!r} in these data. Choose from: {', '.join(offered)}.")
+            raise SettingError(f"There is no signal {wanted[:80]!r} in these data. {signal_choices(wanted, offered)}")
         names.append(name)
     if names[0] not in dataset.signals:
         first = offered[names[0]].values.index[0].date()

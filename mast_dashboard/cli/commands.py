@@ -11,7 +11,7 @@ import pandas as pd
 
 from data_sources import Archive, DataError, Reading, SourceUnavailableError, load, read_path
 from data_sources.atomic import write_atomically
-from data_sources.registry import SOURCES, fetch_all, refresh_if_due
+from data_sources.registry import fetch_all, refresh_if_due, sources_in_use
 from mast_core import calibrate
 from mast_core.situation import Flag
 from mast_dashboard.cli.flags import file_options, query_of, read_options, scope_of
@@ -116,7 +116,7 @@ def threshold(arguments: Namespace) -> None:
 
 def fetch_sources(arguments: Namespace) -> None:
     wanted = [*arguments.names, *(arguments.source or [])] or [
-        id for id, source in SOURCES.items() if source.files and arguments.level in (None, *source.levels)
+        source.id for source in sources_in_use() if arguments.level in (None, *source.levels)
     ]
     if not wanted:
         raise SettingError(f"No source has a level {arguments.level!r}.")

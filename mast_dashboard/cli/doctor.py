@@ -21,7 +21,8 @@ from data_sources.fetching.probe import Probe, probe
 from data_sources.fetching.refresh import CachedFile
 from data_sources.fetching.socrata import TokenError
 from data_sources.forecasts import weekly_files
-from data_sources.registry import SOURCES, find_source
+from data_sources.registry import find_source, signals_of, sources_in_use
+from data_sources.signal_names import signal_choices
 from data_sources.source import Source
 from mast_dashboard.cli.backups import held
 from mast_dashboard.cli.commands import out, show
@@ -53,7 +54,7 @@ class Finding(NamedTuple):
 
 def run(arguments: Namespace) -> None:
     findings = []
-    for one in _findings([find_source(name) for name in arguments.source or SOURCES]):
+    for one in _findings([find_source(name) for name in arguments.source or ()]):
         findings.append(one)
         if arguments.format == "table":
             out(printable(f"{one.verdict:8} {one.check}: {one.found} {one.mend}".strip()) + "\n")
@@ -88,7 +89,7 @@ def _findings(sources: list[Source]) -> Iterator[Finding]:
             [] if stored.verdict == "problem" else [channel for one in store.every() for channel in one.channels]
         )
     seen: set[CachedFile] = set()
-    for source in sources:
+    for source in sources or sources_in_use():
         last_dates = []
         for file in (CachedFile.of(source, one) for one in source.files):
             if file not in seen:
@@ -120,9 +121,10 @@ def _unknown_variables() -> Iterator[Finding]:
 def _check_defaults() -> None:
     asked = parse({})
     source, level = asked.origin.source or DEFAULT_SOURCE, asked.origin.level
-    offered = find_source(source, level).levels[level].signals
-    if others := [name for name in asked.settings.signal if name.strip().casefold() not in offered]:
-        raise SettingError(f"{source} has no signal {others[0]!r} at that level. Choose from: {', '.join(offered)}.")
+    offered = signals_of(find_source(source, level), level)
+    others = [name for name in asked.settings.signal if name.strip().casefold() not in map(str.casefold, offered)]
+    if offered and others:
+        raise SettingError(f"{source} has no signal {others[0]!r} at that level. {signal_choices(others[0], offered)}")
 
 
 def _store() -> Finding:

@@ -65,7 +65,7 @@ def _signal_in_view(asked: Request) -> tuple[str, str, str] | None:
         None if asked.origin.upload else SOURCES.get(asked.origin.source or DEFAULT_SOURCE),
         asked.origin.level,
     )
-    if source is None or level not in source.levels:
+    if source is None or source not in LIVE or level not in source.levels:
         return None
     return source.id, level, (*asked.settings.signal, *source.levels[level].signals)[0].casefold()
 

@@ -29,7 +29,7 @@ def test_a_sound_machine_passes_and_nothing_is_stored(mast, mirror, tmp_path):
 
 
 def test_every_public_file_has_its_columns(mast, real_data):
-    found = mast("doctor", "--format", "csv").table
+    found = mast("doctor", "--format", "csv", *(f"--source={id}" for id in SOURCES)).table
     for file in {file.name for source in SOURCES.values() for file in source.files}:
         assert found[found.check.str.contains(file, regex=False)].found.str.contains("columns expected").any()
 

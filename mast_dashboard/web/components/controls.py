@@ -14,6 +14,8 @@ from mast_dashboard.web.components.text import aria
 
 # Their choices depend on the data. `also` holds the signals after the first.
 PICKERS = ("source", "level", "group", "signal", "also", "region", "state")
+# A longer list of signals is searched by typing.
+MOST_UNSEARCHED = 8
 RISK_PRESETS = {"3e-4": "Cautious", "1e-3": "Standard", "3e-3": "Early"}
 DATES = tuple(name for name in CONTROLS if FIELDS[name].annotation == Day | None)
 IN_SIDEBAR = tuple(name for name, control in CONTROLS.items() if control.place != "page")
@@ -80,7 +82,7 @@ def picker(name: str, data: Sequence[Any] = (), value: Any = None) -> dmc.Select
     shared: Any = {"id": control_id(name), "data": list(data)}
     if name == "also":
         further = {"description": "Further signals, joined in one test."} | clearable("Test together with")
-        return dmc.MultiSelect(value=value or [], **shared, **further)
+        return dmc.MultiSelect(value=value or [], searchable=True, **shared, **further)
     about = CONTROLS[name]
     if name == "region":
         return dmc.MultiSelect(
@@ -89,6 +91,7 @@ def picker(name: str, data: Sequence[Any] = (), value: Any = None) -> dmc.Select
     if name in ("state", "group"):
         return dmc.Select(value=value, placeholder=about.hint, searchable=True, **shared, **clearable(about.label))
     wide = {"width": "max-content", "position": "bottom-start", "styles": {"dropdown": {"maxWidth": "92vw"}}}
+    shared["searchable"] = shared["clearSearchOnFocus"] = name == "signal" and len(data) > MOST_UNSEARCHED
     return dmc.Select(
         label=about.label, value=value, allowDeselect=False, comboboxProps=wide, maxDropdownHeight=360, **shared
     )

@@ -75,7 +75,7 @@ def _load(context: PageContext) -> Panels:
 def _margins(shown: Panels) -> Margins:
     scope, notes = shown.context.scope, _failures(shown.panels)
     source = SOURCES.get(scope.request.origin.source or "")
-    if scope.request.origin.upload or scope.shows_exports or (source and not source.live):
+    if scope.request.origin.upload or scope.shows_exports or (source and source not in LIVE):
         notes.append(Caveat("note", "CDC's data.", "This page always shows them, whatever is chosen on the others."))
     credits = {one.dataset.provenance.id: credit(one.dataset, one.signal) for one in reversed(shown.links)}
     shared = shared_caveats({one: measure(one) for one in shown.links}, shown.view)

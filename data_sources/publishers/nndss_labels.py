@@ -20,6 +20,8 @@ WHOLES = ("total", "all ages", "all serotypes", "all serogroups")
 HEADINGS = ("arboviral diseases", "ehrlichiosis and anaplasmosis")
 # The names of conditions whose wording has changed over the years, or is too long for a headline, and those wordings.
 NAMES = {
+    "Botulism (wound or unspecified)": ("Botulism, Other (wound & unspecified)",),
+    "Carbapenemase-producing organisms (CPO)": (),
     "Dengue": ("Dengue virus infections",),
     "Hansen's disease": ("Leprosy (Hansen's disease)",),
     "Hepatitis A": ("Hepatitis A, acute",),
@@ -62,7 +64,7 @@ class Label(NamedTuple):
 
 
 def parse(label: str) -> Label:
-    """A label that no rule knows is a condition of its own. Names have no commas, which separate them in a list."""
+    """A label that no rule knows is a condition of its own. Names have no commas, so that a list of them is clear."""
     head, *terms = (" ".join(term.split()) for term in re.split(r",(?![^()]*\))", label))
     if terms and head.casefold() in HEADINGS:
         head, *terms = terms

@@ -18,12 +18,14 @@ PARTS = {
 # Terms that leave a condition whole, and headings over different diseases.
 WHOLES = ("total", "all ages", "all serotypes", "all serogroups")
 HEADINGS = ("arboviral diseases", "ehrlichiosis and anaplasmosis")
-# Conditions whose wording has changed over the years, or is too long for a headline.
+# The names of conditions whose wording has changed over the years, or is too long for a headline, and those wordings.
 NAMES = {
+    "Botulism (wound or unspecified)": ("Botulism, Other (wound & unspecified)",),
+    "Carbapenemase-producing organisms (CPO)": (),
     "Dengue": ("Dengue virus infections",),
     "Hansen's disease": ("Leprosy (Hansen's disease)",),
     "Hepatitis A": ("Hepatitis A, acute",),
-    "Hepatitis B (acute)": (),
+    "Hepatitis B (acute)": ("Hepatitis, B, acute",),
     "Hepatitis B (perinatal)": ("Hepatitis B, perinatal infection",),
     "Hepatitis C (perinatal)": ("Hepatitis C, perinatal infection",),
     "Measles": (),
@@ -40,8 +42,8 @@ NAMES = {
 }
 # Those that keep their capital within a sentence.
 PROPER_NOUNS = re.compile(
-    r"(Anaplasma|Candida|Cronobacter|Eastern|Ehrlichia|Haemophilus|Hansen|Jamestown|La|Oropouche|Powassan|Q|Rocky"
-    r"|Salmonella|Shiga|St|West|Western|Zika)\b|\w[A-Z]"
+    r"(Anaplasma|Candida|Chapare|Crimean|Cronobacter|Ebola|Ehrlichia|Guanarito|Haemophilus|Hansen|Jamestown|Junin|La"
+    r"|Lassa|Lujo|Machupo|Marburg|Oropouche|Powassan|Q|Rift|Sabia|Salmonella|Shiga|St|West|Zika)\b|\w[A-Z]"
 )
 
 
@@ -62,7 +64,7 @@ class Label(NamedTuple):
 
 
 def parse(label: str) -> Label:
-    """A label that no rule knows is a condition of its own. Names have no commas, which separate them in a list."""
+    """A label that no rule knows is a condition of its own. Names have no commas, so that a list of them is clear."""
     head, *terms = (" ".join(term.split()) for term in re.split(r",(?![^()]*\))", label))
     if terms and head.casefold() in HEADINGS:
         head, *terms = terms

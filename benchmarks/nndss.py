@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
@@ -25,6 +26,13 @@ DIVISIONS = (
 UNREAD = {"m1": "", "m1_flag": "-", "m2": "0", "m2_flag": "-", "m4": "", "m4_flag": "-", "location1": "Connecticut"}
 UNREAD |= {"location2": "", "sort_order": "20220100001", "geocode": "POINT (-72.738288 41.575155)"}
 # It prints the seconds that loading takes, and the whole process's peak memory.
+WATCHLIST = """
+from benchmarks.measuring import peak_megabytes
+from mast_dashboard.cli import main
+
+assert main(["watchlist", "--source", "cdc-nndss"]) == 0
+print(peak_megabytes())
+"""
 LOAD = """
 import pathlib, time
 from data_sources import load
@@ -103,3 +111,7 @@ def nndss(unit: float) -> Iterator[Row]:
         seconds, megabytes = load()
         yield timed_row("130 conditions with kept vintages, loaded from cold", seconds, unit, 1)
         yield memory_row("130 conditions with kept vintages", megabytes, 300)
+        start = time.perf_counter()
+        peak = subprocess.run([sys.executable, "-c", WATCHLIST], check=True, capture_output=True).stdout.split()[-1]
+        yield timed_row("`mast watchlist`, 130 conditions, from cold", time.perf_counter() - start, unit, 3)
+        yield memory_row("`mast watchlist`", float(peak), 1000)

@@ -42,9 +42,16 @@ class History:
     def newest(self) -> Signal:
         return self.versions[-1]
 
-    def mapped(self, change: Callable[[Signal], Signal]) -> "History":
+    def mapped(self, change: Callable[[Signal], Signal], on_demand: bool = False) -> "History":
+        """A version that is made `on_demand` is then kept."""
         old = self.versions
-        return replace(self, versions=lazy.sequence(len(old), lambda place: change(old[place]), lazy.is_lazy(old)))
+
+        def build(place: int) -> Signal:
+            return change(old[place])
+
+        return replace(
+            self, versions=lazy.sequence(len(old), cache(build) if on_demand else build, on_demand or lazy.is_lazy(old))
+        )
 
 
 class _Choice(NamedTuple):
@@ -145,11 +152,17 @@ class Archive:
             stratum = signal.strata.get(group) if group else signal
             return levels.added_up(stratum, members) if stratum and members else stratum
 
+        def or_unreported(signal: Signal) -> Signal:
+            return viewed(signal) or _unreported(signal, members)
+
         for name, history in self.histories.items():
             if not (newest := viewed(history.newest)):
                 continue
             if lazy.is_lazy(history.versions):
-                histories[name] = history.mapped(lambda one: viewed(one) or _unreported(one, members))
+                histories[name] = history.mapped(or_unreported)
+            elif len(history.versions) > _RECENT and all(not group or group in one.strata for one in history.versions):
+                # A watchlist wants every level and group, but only two of their many vintages.
+                histories[name] = history.mapped(or_unreported, on_demand=True)
             else:
                 versions = [*map(viewed, history.versions[:-1]), newest]
                 vintages = tuple(day for day, one in zip(history.vintages, versions, strict=False) if one)

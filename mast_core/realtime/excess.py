@@ -28,7 +28,7 @@ def excess_threshold(risk: float, parameters: Parameters = DEFAULTS) -> float:
     """For so many false alarms a day, from the Markov chain of the CUSUM on weekly normal scores.
 
     >>> round(excess_threshold(1e-3), 1), round(excess_threshold(1e-4), 1)
-    (1.7, 3.0)
+    (1.7, 3.2)
     """
     return float(np.interp(-np.log(risk * WEEK), _log_run_lengths(parameters), THRESHOLDS))
 

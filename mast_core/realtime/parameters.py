@@ -177,7 +177,7 @@ class Parameters:
     `largest_prior_dispersion`, with the weight of `dispersion_prior_cases`."""
     dispersion_slope: float = 8
     largest_prior_dispersion: float = 4.5
-    dispersion_prior_cases: float = 20
+    dispersion_prior_cases: float = 6
     least_dispersion: float = 1.2
     largest_to_learn_from: float = 28
     """Dispersion is learnt only where the four weeks around total less than this."""
@@ -195,7 +195,7 @@ class Parameters:
     excess_cap: float = 2
     lone_share: float = 0.9
     """One case takes it this share of the way at most, so that it is never an alarm by itself."""
-    heavy_tail: tuple[float, float] = (2.7, 0.6)
+    heavy_tail: tuple[float, float] = (2.7, 0.9)
     """Past the first, scores are taken to run this share further than the normal's: the dispersion is an estimate."""
     rising_days: int = 14
     """An excess stands while counts that MAST can test have risen over this long, so that MAST takes it over."""

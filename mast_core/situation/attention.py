@@ -41,21 +41,21 @@ def attention(run: Run, always: Bools) -> pd.DataFrame:
     before = np.where((back >= start) & (back < start + MONTH // WEEK), weeks, np.nan)
     risen_from = divided(np.nansum(before, axis=0), (~np.isnan(before)).sum(axis=0))
     is_small = (run.by_baseline[-1] | run.in_excess[-1])[kept]
-    expected = np.where(is_small, prepared.baseline.expected[-1, kept], risen_from)
+    baseline, is_seasonal = prepared.baseline.expected[-1, kept], prepared.baseline.is_seasonal[-1, kept]
+    # Those four weeks were low by chance, or the rise would be dated earlier.
+    is_from_few = is_small | (np.fmax(risen_from, baseline) * MONTH / WEEK < prepared.parameters.fewest_counts)
+    is_from_few &= ~np.isnan(baseline)
+    expected = np.select([is_small, is_from_few | is_seasonal], [baseline, np.fmax(risen_from, baseline)], risen_from)
 
-    spans = np.arange(1.0, WEEKS + 1)[:, None]
     totals = np.nancumsum(np.maximum(weeks[::-1][:WEEKS], 0), axis=0)
     dispersion = np.broadcast_to(prepared.baseline.dispersion[-1, kept].astype(float), totals.shape)
-    # An outbreak that has outgrown the baseline is still measured against the few cases before it.
-    is_from_few = is_small | (lead.are_counts & (expected * MONTH / WEEK < prepared.parameters.fewest_counts))
-    usual = np.where(is_small, expected, np.fmax(expected, prepared.parameters.prior_cases))
-    excess = normal_score(totals, spans[: len(totals)] * np.where(is_from_few, usual, np.nan), dispersion)
+    usual = np.arange(1.0, len(totals) + 1)[:, None] * np.where(is_from_few | is_seasonal, expected, np.nan)
+    excess = np.fmax.reduce(normal_score(totals, usual, dispersion))
     scores = (prepared.steps.log_ratio[:, kept] / prepared.steps.sd[:, kept])[::-1][: WEEKS * per_week]
-    growth = divided(np.nancumsum(scores, axis=0), np.sqrt(np.cumsum(~np.isnan(scores), axis=0)))
-    # A ratio of few counts overstates what they show.
-    strength = np.where(
-        is_from_few, np.fmax.reduce(excess), np.fmax.reduce(growth[per_week - 1 :: per_week], initial=0)
-    )
+    sums = divided(np.nancumsum(scores, axis=0), np.sqrt(np.cumsum(~np.isnan(scores), axis=0)))
+    growth = np.fmax.reduce(sums[per_week - 1 :: per_week], initial=0)
+    # A ratio of few counts overstates what they show, and a season that comes on time is less news.
+    strength = np.where(is_from_few, excess, np.fmin(growth, excess))
     table = {
         "stands": stands,
         "since": events.date.where(stands),

@@ -1,12 +1,12 @@
 """Which of a data set's signals are diseases of their own, and which of them a watchlist scans."""
 
-import difflib
 from collections.abc import Sequence
 
 from data_sources import Archive
 from data_sources.case_counts import CASES
 from data_sources.dataset import FILE
 from data_sources.files import column_vocabulary as vocabulary
+from data_sources.signal_names import signal_choices
 from mast_dashboard.errors import SettingError
 
 # A file's signal that is named with one of these, and with no disease, counts the same illness another way.
@@ -41,9 +41,7 @@ def signals_named(archive: Archive, texts: Sequence[str], is_strict: bool = True
     """In any case. A saved name may outlast its condition, so then it is not `is_strict`."""
     names = {name.casefold(): name for name in watched_signals(archive)}
     if is_strict and (unknown := [text for text in texts if text.strip().casefold() not in names]):
-        nearest = difflib.get_close_matches(unknown[0], names.values(), 3, 0.4)
         raise SettingError(
-            f"These data have no condition {unknown[0][:80]!r}."
-            + (f" Is it {' or '.join(nearest)}?" if nearest else "")
+            f"These data have no condition {unknown[0][:80]!r}. {signal_choices(unknown[0], names.values())}"
         )
     return list(dict.fromkeys(names[key] for text in texts if (key := text.strip().casefold()) in names))

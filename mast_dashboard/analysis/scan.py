@@ -53,6 +53,7 @@ class Scan:
     """`series` has a row for each that needs attention: its `KEY`, the columns of `attention`, `is_new` and `cases`.
 
     `counted` series were tested at `risk`. `cases` is a series' total, where any case is news.
+    Unless it `has_figures`, `strength` gives only their order.
     """
 
     series: pd.DataFrame
@@ -60,6 +61,7 @@ class Scan:
     counted: int
     signals: list[str]
     last_date: date
+    has_figures: bool = True
 
     @property
     def false_alarms(self) -> float:

@@ -123,7 +123,7 @@ class Catalogue:
         return self.dataset.regions if self.policy.regions else self._archive.base.at(level or None).regions
 
     def scan(self, settings: Settings, plan: Plan) -> Scan:
-        """Where there are counts to hide, it has the alarms and their dates, and nothing that measures them."""
+        """Where there are counts to hide, it has the alarms, their dates and their order, and nothing that measures them."""
         hides, plain = self.fixes_settings(settings), settings.changed(signal=(), exclude=())
         saved = self.policy.settings and self.policy.settings.changed(signal=(), exclude=(), as_of=settings.as_of)
         if hides and plain != saved:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from operator import attrgetter
 from typing import Any, Literal
 
 import pandas as pd
@@ -18,6 +19,9 @@ from mast_dashboard.disclosure import Catalogue, Scan
 Standing = Literal["new", "continuing", "near"]
 # A level, and a region of it.
 Place = tuple[str, str]
+
+
+_strength = attrgetter("strength")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +42,7 @@ class Entry:
 
     @cached_property
     def lead(self) -> Any:
-        """The series to open. Without figures to judge by, the first."""
+        """The series to open."""
         return max(self.local, key=_strength)
 
     @property
@@ -82,7 +86,13 @@ class Watchlist:
         rows = [
             (
                 *(entry.signal, lead.region, lead.group or None, entry.standing, entry.since, lead.latest),
-                *(lead.expected, rank, entry.strength or None, lead.level or None, lead.test),
+                *(
+                    lead.expected,
+                    rank,
+                    entry.strength if self.scan.has_figures else None,
+                    lead.level or None,
+                    lead.test,
+                ),
                 *("; ".join(entry.regions), "; ".join(entry.groups) or None),
             )
             for rank, entry in enumerate(self.entries, 1)
@@ -117,12 +127,8 @@ def ranked(scan: Scan, data: Catalogue, first: Sequence[str], within: Sequence[s
     )
 
 
-def _strength(row: Any) -> float:
-    return 0 if pd.isna(row.strength) else row.strength
-
-
 def _in_order(row: Any) -> tuple[Any, ...]:
-    return not row.stands, row.since if row.stands else pd.Timestamp.max, row.depth, -_strength(row), row.region
+    return not row.stands, row.since if row.stands else pd.Timestamp.max, row.depth, -row.strength, row.region
 
 
 def _neighbours(regions: Mapping[str, Region]) -> dict[str, list[str]]:

@@ -46,7 +46,10 @@ def browser(launch):
 def profile(launch, tmp_path_factory):
     """Only a profile on disk keeps compiled scripts, which are a third of each first load."""
     with launch(
-        "launch_persistent_context", tmp_path_factory.mktemp("profile"), viewport={"width": 1400, "height": 1000}
+        "launch_persistent_context",
+        tmp_path_factory.mktemp("profile"),
+        viewport={"width": 1400, "height": 1000},
+        reduced_motion="reduce",
     ) as context:
         yield context
 

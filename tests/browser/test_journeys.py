@@ -170,7 +170,7 @@ def test_with_nothing_to_be_had_it_opens_on_the_demo_and_a_bad_link_leads_back(p
     expect(cells(page, "regions")).to_have_text(["Ohio"])
 
 
-@pytest.mark.parametrize("path", ["/", "/compare", "/region/Ohio", "/record", "/side-by-side", "/nowhere"])
+@pytest.mark.parametrize("path", ["/", "/compare", "/region/Ohio", "/record", "/side-by-side", "/watchlist"])
 def test_each_page_is_accessible_and_fits_a_phone(page, site, path):
     visit(page, f"{site}{path}?source=demo&region=TX&region=OH&as_of=2026-06-01&detector=page")
     assert serious_findings(page) == []

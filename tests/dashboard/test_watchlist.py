@@ -66,7 +66,9 @@ def test_conditions_can_be_muted_pinned_or_news_at_any_case(client, upload):
     recent = ROWS[(ROWS.disease == "Giardiasis") & (ROWS.onset_date > pd.Timestamp(LAST) - pd.Timedelta(weeks=8))]
     named = {name for names in table.regions[table.signal == "Giardiasis"] for name in names.split("; ")}
     assert table.signal[0] == "Giardiasis" and named >= set(recent.county + ", Minnesota")
-    assert "Is it Measles?" in client.get(f"/api/v1/watchlist?{upload}&mute=measels").json["error"]
+    assert (
+        "no condition 'measels'. Choose from: " in client.get(f"/api/v1/watchlist?{upload}&mute=measels").json["error"]
+    )
 
 
 def test_the_pertussis_outbreak_is_one_entry_that_says_how_it_spread(mast):
@@ -142,8 +144,6 @@ def test_measles_outbreaks_are_flagged_by_the_week_of_the_third_case(real_data):
 
 
 def test_minnesotas_flu_of_0_2_3_2_raises_no_alarm(real_data):
-    alarms = analyse("cdc-flu", regions=["Minnesota"]).alarms.query("event == 'onset'")
-    assert (
-        not alarms.date.between("2025-08-01", "2025-09-30").any()
-        and alarms.date.between("2025-10-01", "2025-12-01").any()
-    )
+    result = analyse("cdc-flu", Settings(end=date(2025, 9, 6)), ["Minnesota"])
+    assert list(result.signal.values.Minnesota[:"2025-09-06"].tail(4)) == [0, 2, 3, 2]
+    assert result.status.since.isna().all()

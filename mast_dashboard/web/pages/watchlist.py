@@ -68,9 +68,7 @@ def _margins(shown: Listed) -> Margins:
     context, _, dataset = shown
     caveats = [*data_caveats(dataset, context.settings), *context.caveats]
     if context.data.fixes_settings(context.settings):
-        caveats.append(
-            Caveat("note", "Small counts are hidden.", "This link lists the alarms by date, with no figures.")
-        )
+        caveats.append(Caveat("note", "Small counts are hidden.", "This link lists the alarms, with no figures."))
     elif complete_to := context.data.complete_to(context.settings):
         caveats.append(
             Caveat(

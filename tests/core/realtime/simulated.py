@@ -19,8 +19,10 @@ def series(values, step_days=1, **options):
     return realtime.Series(pd.DataFrame(values, index=dates), step_days, **options)
 
 
-def run(*signals, detector=PLAIN, risk=1e-3, start=None):
-    return realtime.run(realtime.calibrate(realtime.prepare(signals), detector), risk, start)
+def run(*signals, detector=PLAIN, risk=1e-3, start=None, **constants):
+    return realtime.run(
+        realtime.calibrate(realtime.prepare(signals, realtime.Parameters(**constants)), detector), risk, start
+    )
 
 
 def status(*signals, regions=None, **options):

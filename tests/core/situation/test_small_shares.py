@@ -30,7 +30,7 @@ def test_a_visit_or_two_a_week_is_too_few_and_alarms_about_as_seldom_as_its_coun
     as_shares, as_counts = (
         run(realtime.Series(values, 7, are_counts=False)),
         # By MAST alone, as shares are.
-        run(realtime.Series((300 * values).round(), 7), parameters=realtime.Parameters(fewest_counts=0, small_level=0)),
+        run(realtime.Series((300 * values).round(), 7), fewest_counts=0, small_level=0),
     )
     assert realised_risk(as_shares) <= 1.3 * max(realised_risk(as_counts), 1e-3)
 

@@ -54,6 +54,7 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     factor = np.where(by_baseline, 1, threshold_factor(run.waves.unconfirmed[-1], run.prepared.parameters))
     flags = _report_flags(description, is_held | (activity > readings.activity[0]), run.prepared.lead.are_counts)
     flags[Flag.UNCOMPARED] = flags[Flag.UNCOMPARED] & ~is_small
+    flags[Flag.INCOMPLETE] = flags[Flag.INCOMPLETE] & (clear | ~is_small)
     # A leap from a few cases is what that test is for, and it sets none aside.
     flags[Flag.JUMP] = flags[Flag.JUMP] & ~is_excess
     flags |= {Flag.STALL: alarm & is_stall_test & ~is_excess, Flag.THRESHOLD_RAISED: (factor > 1) & ~np.isnan(nearness)}

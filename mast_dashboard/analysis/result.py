@@ -105,7 +105,9 @@ class Result:
     def notes(self) -> pd.DataFrame:
         """Every report of the first signal that was spread, set aside or read as a gap: region, date, reason, days."""
         prepared = self.live.prepared
-        at = rows, columns = np.nonzero(prepared.evidence.note)
+        # The test for small counts takes a jump as it comes.
+        is_used = self.live.in_excess & (prepared.evidence.note == realtime.QualityFlag.JUMP)
+        at = rows, columns = np.nonzero(prepared.evidence.note * ~is_used)
         reasons = np.array([note.name.lower().replace("_", "-") for note in realtime.QualityFlag])
         return pd.DataFrame(
             {

@@ -49,7 +49,10 @@ def table(table: ApiTable, arguments: Namespace) -> None:
     scope = _opened(arguments) if table.effort else scope_of(arguments)
     if table.effort == Effort.SCAN:
         told = scope.file.provenance.notes if scope.file else ()
-        for caveat in data_caveats(scope.data.as_of(scope.settings.as_of), scope.settings):
+        dataset = scope.data.as_of(scope.settings.as_of)
+        for caveat in data_caveats(
+            dataset, scope.settings, [one for one in scope.data.conditions if one in dataset.signals]
+        ):
             if caveat.text not in told:
                 note(f"{caveat.title} {caveat.text}".strip())
     elif table.effort:

@@ -123,7 +123,7 @@ class Catalogue:
         return self.dataset.regions if self.policy.regions else self._archive.base.at(level or None).regions
 
     def scan(self, settings: Settings, plan: Plan) -> Scan:
-        """Where there are counts to hide, it has the alarms, their dates and their order, and nothing that measures them."""
+        """Where there are counts to hide, it has the alarms, their dates and their order, but no figure."""
         hides, plain = self.fixes_settings(settings), settings.changed(signal=(), exclude=())
         saved = self.policy.settings and self.policy.settings.changed(signal=(), exclude=(), as_of=settings.as_of)
         if hides and plain != saved:
@@ -131,12 +131,9 @@ class Catalogue:
         whole = scan(self._archive, plain, plan._replace(regions=self.policy.regions))
         if not hides:
             return whole
-        return replace(
-            whole,
-            series=whole.series.loc[whole.series.stands.astype(bool), list(SCANNED)].reindex(
-                columns=whole.series.columns
-            ),
-        )
+        alarms = whole.series[whole.series.stands.astype(bool)]
+        shown = alarms[list(SCANNED)].assign(strength=alarms.strength.rank(method="first"))
+        return replace(whole, series=shown.reindex(columns=alarms.columns), has_figures=False)
 
     def _inputs(self, settings: Settings, regions: Sequence[str]) -> Inputs:
         return select(self._archive, settings, self._regions(settings, regions))

@@ -38,7 +38,8 @@ class RegionDetail:
         """By date: reported, cleaned, its weekly mean, ratio (per day), statistic and threshold."""
         report, prepared = self.report, self.report._result.live.prepared
         reported = report.signal.values.reindex(columns=[self.name])[self.name]
-        trusted = pd.Series(prepared.cleaned()[:, 0], prepared.dates)
+        is_excess = report._result.live.in_excess
+        trusted = pd.Series(np.where(is_excess, prepared.evidence.spread, prepared.cleaned())[:, 0], prepared.dates)
         cleaned = trusted if prepared.lead.are_counts else prepared.lead.values[self.name].where(trusted.notna())
         evidence = {
             "cleaned": cleaned,

@@ -24,7 +24,7 @@ def key_figures(row: pd.Series, report: Report) -> list[KeyFigure]:
     week = "Latest week" if is_suppressed else f"Week to {words.short_day(row.last_report, report.last_date)}"
     figures = [KeyFigure(week, latest_figure(row, report), latest_change(row, report, " on the week before"))]
     if pd.notna(row.expected):
-        season = "for the time of year" if row.is_seasonal else f"{words.number(row.expected, 1)} on average"
+        season = "for the time of year" if row.is_seasonal else f"{words.small_mean(row.expected)} on average"
         figures.append(KeyFigure("Usual in a week", usual_counts(row), season))
     if pd.notna(row.nowcast):
         interval = f"90%: {words.figure(row.nowcast_low, signal)} to {words.figure(row.nowcast_high, signal)}"
@@ -141,10 +141,18 @@ def against_usual(row: pd.Series, report: Report) -> str:
     if pd.isna(row.expected) or pd.isna(row.latest):
         return ""
     are_cases = "case" in measure(report).lower()
-    latest = words.counted(row.latest, "case") if are_cases else words.number(row.latest)
-    so_far = " so far" if report.is_incomplete(row.last_report) else ""
-    usual = f"{usual_counts(row)} are usual" if row.usual_high else "none is usual"
-    return f"{latest} in the latest week{so_far}, where {usual}{' for the time of year' if row.is_seasonal else ''}."
+    count, when, each = (
+        row.latest,
+        "in the latest week" + (" so far" if report.is_incomplete(row.last_report) else ""),
+        "",
+    )
+    if row.call.usual == Usual.ABOVE and row.latest <= row.usual_high:
+        # The alarm rests on the weeks before.
+        count = report.signal.values[row.region][row.rise_began : row.last_report].sum()
+        when, each = f"since {words.short_day(row.rise_began, report.last_date)}", " a week"
+    usual = f"{usual_counts(row)}{each} are usual" if row.usual_high else "none is usual"
+    season = " for the time of year" if row.is_seasonal else ""
+    return f"{words.counted(count, 'case') if are_cases else words.number(count)} {when}, where {usual}{season}."
 
 
 def _against_baseline(row: pd.Series, report: Report) -> str:

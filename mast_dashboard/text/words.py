@@ -45,6 +45,11 @@ def number(value: float, digits: int = 2) -> str:
     return f"{value:.{digits - 1 - math.floor(math.log10(abs(value)))}f}"
 
 
+def small_mean(value: float) -> str:
+    """More digits of a mean that rests on a case or two would be false precision."""
+    return "under 0.1" if value < 0.1 else number(value, 1 if value < 1 else 2)
+
+
 def tenths(value: float) -> str:
     return DASH if pd.isna(value) else f"{value:.1f}"
 

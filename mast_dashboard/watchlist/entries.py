@@ -15,6 +15,7 @@ from mast_dashboard.caching import cached_property
 from mast_dashboard.charts.county_names import with_county_codes
 from mast_dashboard.charts.shapes import county_neighbours
 from mast_dashboard.disclosure import Catalogue, Scan
+from mast_dashboard.text import words
 
 Standing = Literal["new", "continuing", "near"]
 # A level, and a region of it.
@@ -69,6 +70,11 @@ class Entry:
         return list(dict.fromkeys(one.region for one in self.local))
 
     @property
+    def places(self) -> list[str]:
+        """The same, by their short names."""
+        return list(dict.fromkeys(one.place for one in self.local))
+
+    @property
     def groups(self) -> list[str]:
         return list(dict.fromkeys(one.group for one in self.alarms or self.members if one.group))
 
@@ -115,6 +121,9 @@ def ranked(scan: Scan, data: Catalogue, first: Sequence[str], within: Sequence[s
         is_total=is_total,
         is_wide=scan.series.level.isin([TOTAL, "state"]) | pd.Series(is_total, depth.index, bool),
     )
+    # In one state's file, its name after every county's is only noise.
+    state, *others = {one.state for one in data.dataset.regions.values() if one.kind != "total"} or {None}
+    series["place"] = [words.within_state(name, state) if state and not others else name for name in series.region]
     neighbours = _neighbours(data.places("")) if "" in places else {}
     entries = [
         Entry(sorted(members, key=_in_order))

@@ -19,7 +19,7 @@ def headline(watchlist: Watchlist) -> str:
     new = "" if alarms == 1 else f", {counts['new'] or 'none'} of them new"
     led = "" if alarms == 1 else "led by "
     count = words.counted(alarms, "new alarm" if counts["new"] == alarms == 1 else "alarm")
-    return f"{count}{new}: {led}{top.signal} in {words.listing(top.regions, 2)}"
+    return f"{count}{new}: {led}{top.signal} in {words.listing(top.places, 2)}"
 
 
 def allowance(watchlist: Watchlist, wanted: float | None = None) -> str:
@@ -35,7 +35,7 @@ def allowance(watchlist: Watchlist, wanted: float | None = None) -> str:
 
 
 def place(row: Any) -> str:
-    return f"{row.region} ({row.group})" if row.group else row.region
+    return f"{row.place} ({row.group})" if row.group else row.place
 
 
 def spread(entry: Entry, near: Any) -> str:
@@ -46,15 +46,16 @@ def spread(entry: Entry, near: Any) -> str:
     firsts = {name: next(one for one in entry.local if one.region == name) for name in entry.regions}
     first, *later = firsts.values()
     groups = [one.group for one in entry.local if one.region == first.region and one.group]
-    began = f"{first.region}" + (f", among {groups[0]}" if groups else "")
+    began = first.place + (f", among {groups[0]}" if groups else "")
     sentences = []
-    if later or groups:
-        then = [f"{one.region} ({words.short_day(one.since, near)})" for one in later]
+    if later or (groups and groups[0] != entry.lead.group):
+        then = [f"{one.place} ({words.short_day(one.since, near)})" for one in later]
         reached = f", then {words.listing(then, MOST_NAMED)}" if then else ""
         sentences.append(f"First in {began} ({words.short_day(first.since, near)}){reached}.")
-    if len(entry.groups) > bool(groups):
+    if len(entry.groups) > 1:
         sentences.append(f"Groups affected: {words.listing(entry.groups, MOST_NAMED)}.")
-    if wider := list(dict.fromkeys(one.region for one in entry.alarms if one.region not in firsts)):
+    above = list({one.region: one for one in entry.alarms if one.region not in firsts}.values())
+    if wider := list(dict.fromkeys(one.place for one in above if not one.is_total or len(above) == 1)):
         sentences.append(f"It shows in {words.listing(wider, 4)} too.")
     return " ".join(sentences)
 
@@ -67,4 +68,4 @@ def in_all(entry: Entry, near: Any) -> str:
     count = f"{words.number(row.observed)} since {words.short_day(row.rise_began, near)}"
     if row.test == "any-case":
         return f"{count}, and any case is news"
-    return count if pd.isna(row.expected_in_all) else f"{count}, where {words.number(row.expected_in_all, 1)} expected"
+    return count if pd.isna(row.expected_in_all) else f"{count}, where {words.small_mean(row.expected_in_all)} expected"

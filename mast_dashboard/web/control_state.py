@@ -151,6 +151,7 @@ class ControlState:
             shown |= dict.fromkeys(
                 ("group", "signal", "also", *(["level"] if self.data and self.data.levels else [])), False
             )
+            shown |= dict.fromkeys(("risk", "preset"), False) if self.request.view.false_alarms else {}
         if has_own_data:
             idle = (
                 (("level", "state") if source not in LIVE else ())

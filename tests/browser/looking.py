@@ -101,7 +101,7 @@ def serious_findings(page):
     # An old answer is faded on purpose while the new one is on its way. A document has nothing to wait for.
     if page.locator("#react-entry-point").count():
         settle(page)
-    violations = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    violations = Axe().run(page).response["violations"]
     return [(v["id"], v["nodes"][0]["html"][:200]) for v in violations if v["impact"] in ("serious", "critical")]
 
 

@@ -36,7 +36,7 @@ def test_planted_outbreaks_lead_as_one_entry_each_and_open_pages_that_agree(clie
     first = table.iloc[0]
     assert (first.region, first.group, first.latest) == ("Olmsted, Minnesota", "0-4", 12) and first.expected < 0.5
     assert first.regions == "Olmsted, Minnesota; Dodge, Minnesota" and "cases" not in set(table.signal)
-    assert "First in Olmsted, Minnesota, among 0-4" in page.text and "then Dodge, Minnesota" in page.text
+    assert "First in Olmsted, among 0-4" in page.text and "then Dodge (" in page.text
     region = show(next(link for link in page.links if link.startswith("/region/")))
     assert "12 cases in the latest week so far, where" in region.text
     assert "Baseline" in [trace.name for trace in region.figures["region-counts"].data]
@@ -99,7 +99,7 @@ def test_a_workspace_alerts_on_the_whole_list_once_and_hides_small_counts(mast, 
         assert "expected" not in second.text and not list(notify(""))
 
     workspace = store.by_name("W")
-    note = ["--region", "Hennepin", "--signal", "Measles", "--verdict", "confirmed", "--reason", "One school"]
+    note = ["--region", "Hennepin, MN", "--signal", "Measles", "--verdict", "confirmed", "--reason", "One school"]
     assert mast("workspace", "note", "W", *note, "--author", "Ana").status == 0
     assert "One school" in show(f"/watchlist?workspace={workspace.edit_key}").text
     own, read = (listed(client, f"workspace={key}") for key in (workspace.edit_key, workspace.links[0].key))
@@ -108,14 +108,14 @@ def test_a_workspace_alerts_on_the_whole_list_once_and_hides_small_counts(mast, 
     assert read[["latest", "expected", "strength"]].isna().all(axis=None)
     assert listed(client, f"workspace={workspace.links[0].key}&false_alarms=9").equals(read)
     assert client.get(f"/api/v1/watchlist?workspace={workspace.links[0].key}&risk=1e-2").status_code == 400
-    mast("workspace", "link", "W", "Dodge", "--share-region", "Dodge", "--hide-under", "0")
+    mast("workspace", "link", "W", "Dodge", "--share-region", "Dodge, MN", "--hide-under", "0")
     narrowed = f"workspace={store.by_name('W').link('Dodge').key}"
     assert (
         set(listed(client, narrowed).region) == {"Dodge, Minnesota"}
         and "Olmsted" not in show(f"/watchlist?{narrowed}").text
     )
 
-    mast("workspace", "set", "W", "--signal", "Measles", "--exclude", "Hennepin:2026-06-01..2026-06-27")
+    mast("workspace", "set", "W", "--signal", "Measles", "--exclude", "Hennepin, MN:2026-06-01..2026-06-27")
     assert "Measles" not in set(listed(client, f"workspace={workspace.edit_key}").query("standing != 'near'").signal)
 
 

@@ -35,6 +35,9 @@ def register(app: Dash) -> None:
 def notes_beside_risk(context: PageContext) -> tuple[Any, ...]:
     # The page itself reports any fault.
     with suppress(*USER_ERRORS):
+        if context.path == "watchlist":
+            # These are of one signal, and that page says what R allows over them all.
+            return None, None, None
         # They are not worth a place in the queue.
         is_cheap = not (context.has_own_data or context.workload().is_costly(Effort.STATUS))
         settings = context.request.settings

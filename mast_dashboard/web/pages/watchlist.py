@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 from urllib.parse import quote
 
 import numpy as np
-import pandas as pd
 from dash import dcc, html
 
 from data_sources import Dataset
@@ -65,14 +64,17 @@ def _load(context: PageContext) -> Listed:
 
 
 def _margins(shown: Listed) -> Margins:
-    context, _, dataset = shown
-    caveats = [*data_caveats(dataset, context.settings), *context.caveats]
+    context, watchlist, dataset = shown
+    scanned = [name for name in watchlist.scan.signals if name in dataset.signals]
+    caveats = [*data_caveats(dataset, context.settings, scanned), *context.caveats]
     if context.data.fixes_settings(context.settings):
         caveats.append(Caveat("note", "Small counts are hidden.", "This link lists the alarms, with no figures."))
     elif complete_to := context.data.complete_to(context.settings):
         caveats.append(
             Caveat(
-                "note", "", f"Reports after {words.day(complete_to)} are still coming in, so the latest week is low."
+                "note",
+                "",
+                f"Reports after {words.day(complete_to)} are still coming in, so the latest week may be low.",
             )
         )
     return Margins("Watchlist", caveats, [credit(dataset, next(iter(dataset.signals.values()))), PROMPT])
@@ -142,7 +144,7 @@ def _row(shown: Listed, entry: Entry, notes: list[Note]) -> list[Any]:
         [dcc.Link(name, href=context.links.region(lead.region, **series)), about],
         standing,
         [words.figure(lead.latest, signal) if has_curve else "hidden", html.Small(entry_words.in_all(entry, near))],
-        words.DASH if pd.isna(lead.expected) else words.figure(float(f"{lead.expected:.2g}"), signal),
+        words.small_mean(lead.expected) if signal.unit == "count" else words.figure(lead.expected, signal),
         html.Img(src=f"data:image/svg+xml,{quote(curve_picture(lead.curve, lead.expected))}", alt="")
         if has_curve
         else "",

@@ -62,7 +62,7 @@ def list_lines(news: ListNews, shown: Watchlist, shows: Callable[[str], bool]) -
         seen = {_key(row) for one in entries for row in one.alarms}
         hidden += sum(not one & seen for one in keys)
         if entries:
-            topics.append(f"{brief}: {words.listing((f'{one.signal} in {one.lead.region}' for one in entries), 2)}")
+            topics.append(f"{brief}: {words.listing((f'{one.signal} in {one.lead.place}' for one in entries), 2)}")
             more = [f"And {len(entries) - MOST_NAMED:,} more."] if len(entries) > MOST_NAMED else []
             lines += [f"{label}:", *(_line(one, last) for one in entries[:MOST_NAMED]), *more]
     if over := [f"{signal} in {region}" for signal, region in news.over if shows(region)]:

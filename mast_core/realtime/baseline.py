@@ -24,7 +24,7 @@ class Baseline:
 
     `expected` is a week's, and `dispersion` its variance over that. `is_seasonal` says that the time of year moved it.
     Where counts `are_few`, it is this test that a reader is shown. Where there are `too_few`, a ratio raises no alarm;
-    and where there are `too_many`, the baseline tests nothing.
+    and where there are `too_many`, the baseline tests nothing. It `is_chance` if a level past explains them.
     """
 
     score: np.ndarray
@@ -35,6 +35,7 @@ class Baseline:
     are_few: Bools
     too_few: Bools
     too_many: Bools
+    is_chance: Bools
 
 
 def weeks_of(lead: Series) -> Ints:
@@ -45,7 +46,7 @@ def baseline_of(lead: Series, evidence: Evidence, parameters: Parameters) -> Bas
     shape = evidence.span.shape
     if not lead.are_counts:
         unknown, never = np.broadcast_to(np.float32(np.nan), shape), np.broadcast_to(False, shape)
-        return Baseline(unknown, never, unknown, unknown, never, never, never, never)
+        return Baseline(unknown, never, unknown, unknown, never, never, never, never, never)
     week, per_week, has_report = weeks_of(lead), WEEK // lead.step_days, evidence.span > 0
     starts = np.flatnonzero(np.diff(week, prepend=-1))
     # A report that covers more than a week counts as one week's share of it.
@@ -78,7 +79,7 @@ def baseline_of(lead: Series, evidence: Evidence, parameters: Parameters) -> Bas
     expected, dispersion = expected.astype(np.float32), dispersion.astype(np.float32)
     # A place that has never had a case may not be reporting at all, so it is not called sound.
     are_few = can_test & is_reporting & (are_few | too_few) & np.logical_or.accumulate(counts > 0)
-    return Baseline(score, so_far < 2, expected, dispersion, is_seasonal, are_few, too_few, too_many)
+    return Baseline(score, so_far < 2, expected, dispersion, is_seasonal, are_few, too_few, too_many, is_chance)
 
 
 def _week_so_far(values: Floats | Bools, starts: Ints, week: Ints) -> Floats:

@@ -1,7 +1,7 @@
 """The stages after `prepare`, each of which can be cached apart: `calibrate` for δ, then `run` for R."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -84,6 +84,10 @@ def calibrate(prepared: Prepared, detector: Detector, borrowed: Floats | None = 
     each_block(fill, len(prepared.regions))
     np.minimum(onset_steps, 0, out=onset_steps, where=prepared.held_back)
     onset_steps[prepared.restarts] = -np.inf
+    if borrowed is not None:
+        # While the other regions rise, a dip in a few counts is no reason to wait.
+        too_few = prepared.baseline.too_few & (prepared.baseline.is_chance | (borrowed <= 0))
+        prepared = replace(prepared, baseline=replace(prepared.baseline, too_few=too_few))
     return Calibrated(prepared, onset_steps, RiskCurves(log_risk, week))
 
 

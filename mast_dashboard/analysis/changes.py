@@ -50,6 +50,11 @@ class Standing(NamedTuple):
     stands: bool = False
     has_baseline: bool = False
 
+    @property
+    def documented(self) -> str:
+        """As in the `standing` column."""
+        return standing(self.category, self.has_baseline)
+
 
 class Change(NamedTuple):
     """`day` is the alarm's date now, or its end's; for a category, the last date of the data. `was` is its old date."""
@@ -81,7 +86,7 @@ class Changes:
         rows = [
             (one.region, now if one.kind == Kind.OTHER else one.kind.value, one.day, one.was, was, now)
             for one in self.changes
-            for was, now in [[standing(side.category, side.has_baseline) for side in (one.before, one.now)]]
+            for was, now in [(one.before.documented, one.now.documented)]
             if one.kind != Kind.OTHER or was != now
         ]
         table = pd.DataFrame(rows, columns=["region", "change", "date", "was", "standing_was", "standing_now"])
@@ -119,7 +124,8 @@ def changes_since(before: Mapping[str, Standing], shown_to: date, result: Result
             continue
         news = list(_of_alarm(was, now, events.get(region, []), shown_to))
         is_told = any(kind != Kind.MOVED for kind, *_ in news)
-        if was.category != now.category and (not is_told or now.category == Category.PAST_PEAK):
+        differs = was.category != now.category or was.documented != now.documented
+        if differs and (not is_told or now.category == Category.PAST_PEAK):
             named = {Category.GROWING: Kind.GROWING, Category.PAST_PEAK: Kind.PAST_PEAK}
             news.append((named.get(now.category, Kind.OTHER), result.last_date, None))
         differences += [Change(region, *one, was, now) for one in news]

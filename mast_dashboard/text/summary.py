@@ -66,7 +66,9 @@ class Summary:
     @cached_property
     def changes(self) -> Changes:
         every, regions = self.report.changes, set(self.regions)
-        return replace(every, changes=[one for one in every.changes if one.region in regions])
+        # Very low counts read the same on a page, with a baseline or without.
+        told = (one for one in every.changes if one.kind != Kind.OTHER or one.before.category != one.now.category)
+        return replace(every, changes=[one for one in told if one.region in regions])
 
     @cached_property
     def newly_growing(self) -> list[str]:

@@ -109,7 +109,9 @@ def test_florida_wave_after_wave():
 
 def test_statuses():
     assert status("nyt", "Maryland", as_of="2021-12-13").status == "stale"
-    assert [status("cdc-covid", region).status for region in ("FL", "VT", "ME")] == ["growing", "too-few", "too-few"]
+    assert status("cdc-covid", "FL").status == "growing"
+    for few in (status("cdc-covid", region) for region in ("VT", "ME")):
+        assert few.status == "not-growing" and pd.isna(few.trend) and few.latest <= few.usual_high
     assert status("cdc-flu", "North Carolina", as_of="2026-01-17").trend == "falling"
 
 

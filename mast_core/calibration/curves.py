@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from mast_core.arrays import Floats
 from mast_core.calibration.regime import Regime
@@ -64,7 +64,7 @@ def risk_curve(regime: Regime, lowest_risk: float = MIN_RISK) -> RiskCurve:
     while True:
         thresholds, log_risks = np.array(sorted(rungs.items())).T
         # Near 0, MAST's risk falls with the root of the threshold.
-        spline = CubicSpline(np.sqrt(thresholds), log_risks)
+        spline = scipy.interpolate.CubicSpline(np.sqrt(thresholds), log_risks)
         doubtful = _doubtful_midpoints(spline, log_risks)
         if not len(doubtful) or len(rungs) >= MAX_RUNGS:
             break
@@ -104,7 +104,7 @@ def _climb(regime: Regime, target: float) -> dict[float, float]:
     return rungs
 
 
-def _doubtful_midpoints(spline: CubicSpline, log_risks: Floats) -> Floats:
+def _doubtful_midpoints(spline: "scipy.interpolate.CubicSpline", log_risks: Floats) -> Floats:
     """Thresholds between rungs where the curve bends too sharply to trust the spline."""
     roots = spline.x
     middles = (roots[1:] + roots[:-1]) / 2

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from mast_core.calibration import page
 from mast_core.calibration.curves import TOO_LARGE, check_risk, grid_cells, log_risk, risk_curve
@@ -88,7 +88,7 @@ def _root_near(regime: Regime, risk: float, guess: float, cells: int) -> float:
     # The last bracket is for thresholds so near 0 that the curve misses them by a large factor.
     for low, high in ((0.99 * guess, 1.01 * guess), (guess / 100, 1.2 * guess + regime.step / 100)):
         if excess(low) > 0 > excess(high):
-            return brentq(excess, low, high, xtol=guess * TOLERANCE / 100)
+            return scipy.optimize.brentq(excess, low, high, xtol=guess * TOLERANCE / 100)
     return math.nan
 
 

@@ -8,8 +8,8 @@ dozens of points do the work of thousands. The price is that a few entries are s
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.sparse import csc_array
 
 from mast_core.arrays import Floats
 from mast_core.calibration.regime import Regime
@@ -48,7 +48,7 @@ def _cell_moments(regime: Regime, threshold: float, cells: int) -> tuple[Floats,
     cell = position.astype(int)
     rows = cell[:, None] * STENCIL + np.arange(STENCIL)
     powers = np.vander(position - cell, STENCIL, increasing=True)
-    by_cell = csc_array(
+    by_cell = scipy.sparse.csc_array(
         (powers.ravel(), rows.ravel(), np.arange(len(ratios) + 1) * STENCIL),
         shape=((2 * cells + 2) * STENCIL, len(ratios)),
     )

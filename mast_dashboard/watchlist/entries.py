@@ -142,6 +142,8 @@ def _in_order(row: Any) -> tuple[Any, ...]:
 
 def _neighbours(regions: Mapping[str, Region]) -> dict[str, list[str]]:
     """Of counties. States are too large for a shared border to mean a shared outbreak."""
+    if any(one.kind == "state" for one in regions.values()):
+        return {}
     codes = {one.name: one.fips for one in with_county_codes(list(regions.values())) if one.fips and len(one.fips) == 5}
     names = {fips: name for name, fips in codes.items()}
     return {

@@ -9,7 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
+import scipy
 
 _FEWEST_DAYS, _MOST_DAYS, _MOST_SERIES = 21, 120, 30
 # As shares of the noise's variance: that of the trend's bends, and that of the weekdays.
@@ -35,7 +35,7 @@ def rolling_odds(values: np.ndarray) -> Odds:
         if len(stretch) >= _FEWEST_DAYS and _is_noisy(figures := column[stretch]):
             steps = np.diff(np.sign(figures) * np.sqrt(np.abs(figures)))
             # A backlog or a jump would outweigh all the other days.
-            course = median_filter(steps, 7, mode="nearest")
+            course = scipy.ndimage.median_filter(steps, 7, mode="nearest")
             bound = 4 * np.median(np.abs(steps - course)[steps != course]) if (steps != course).any() else 0
             bends = np.diff(np.clip(steps, course - bound, course + bound), 2)
             rolling, *daily = (max(_likelihood(bends, one) for one in family) for family in _families(len(figures)))

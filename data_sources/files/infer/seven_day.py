@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import label
+import scipy
 from scipy.special import i0e, pdtrc
 
 from data_sources.files.infer.rolling_odds import rolling_odds
@@ -58,7 +58,7 @@ def _drifts(values: np.ndarray) -> bool:
 
 def _are_weeks_of_rare_cases(values: np.ndarray) -> bool:
     """In a total, a lone case stands for seven days, and none for fewer."""
-    runs = label(values > 0, [[0, 1, 0]] * 3)[0]
+    runs = scipy.ndimage.label(values > 0, [[0, 1, 0]] * 3)[0]
     lengths = np.delete(np.bincount(runs.ravel()), [0, *runs[0], *runs[-1]])
     return bool(7 in lengths and lengths.min() == 7 and np.nanmax(values) <= 3)
 
@@ -74,7 +74,7 @@ def _is_held(values: np.ndarray) -> bool:
 def _ties_by_chance(values: np.ndarray) -> float:
     """The chance that counts repeat the day before's as often. A total does so on every day without a report."""
     steps, level = np.abs(np.diff(values, axis=0)), values[1:]
-    runs = label(steps == 0, [[0, 1, 0]] * 3)[0]
+    runs = scipy.ndimage.label(steps == 0, [[0, 1, 0]] * 3)[0]
     # A figure that stands for weeks is no running sum, and nor is a smooth curve that ties by its rounding.
     telling = (level > 0) & np.isfinite(steps) & ((runs == 0) | (np.bincount(runs.ravel())[runs] < 14))
     jumps = steps[telling & (steps > 0)]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
+import scipy
 
 from data_sources.dataset import Unit
 from data_sources.files import column_vocabulary as vocabulary
@@ -117,7 +117,7 @@ def _could_be_corrected_totals(reports: list[np.ndarray]) -> bool:
     if len(steps) < 5 or not steps.any():
         return False
     # The median of three drops a figure that was wrong for one report.
-    mended = [median_filter(column, 3, mode="nearest") for column in reports if len(column)]
+    mended = [scipy.ndimage.median_filter(column, 3, mode="nearest") for column in reports if len(column)]
     peaks = np.concatenate([np.maximum.accumulate(column) for column in mended])
     if np.mean(np.concatenate(mended) >= 0.8 * peaks - 1) < 0.9:
         return False

@@ -1,6 +1,5 @@
 """Ways in which a page could mislead or lose the reader's place."""
 
-import pytest
 import requests
 from playwright.sync_api import expect
 
@@ -35,25 +34,25 @@ def test_side_by_side_does_not_pass_for_your_file(page, real_site):
     expect(page.locator("#control-source")).to_have_value("Your file")
 
 
-@pytest.mark.parametrize("change", ["a control", "a link", "another page"])
-def test_with_the_server_unreachable_the_old_answer_is_hidden(browser, site, change):
+def test_with_the_server_unreachable_the_old_answer_is_hidden(browser, site):
     # A page of its own, since a failed request is logged as an error.
     with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
         page = context.new_page()
-        visit(page, f"{site}/?source=demo")
         notice = page.get_by_text("The server did not answer")
-        page.wait_for_timeout(2000)
-        expect(notice).to_be_hidden()
-        context.set_offline(True)
-        if change == "a control":
-            page.locator("#control-source").click()
-            page.get_by_role("option", name="Flu (CDC)").click()
-        else:
-            page.get_by_role("link", name="Week back" if change == "a link" else "Compare").click()
-        expect(notice).to_be_visible()
-        expect(page.locator("h1")).to_be_hidden()
-        expect(page.locator("#regions .ag-row").first).to_be_hidden()
-        context.set_offline(False)
+        for link in ("Week back", "Compare", None):
+            visit(page, f"{site}/?source=demo")
+            page.wait_for_timeout(2000)
+            expect(notice).to_be_hidden()
+            context.set_offline(True)
+            if link:
+                page.get_by_role("link", name=link).click()
+            else:
+                page.locator("#control-source").click()
+                page.get_by_role("option", name="Flu (CDC)").click()
+            expect(notice).to_be_visible()
+            expect(page.locator("h1")).to_be_hidden()
+            expect(page.locator("#regions .ag-row").first).to_be_hidden()
+            context.set_offline(False)
         page.get_by_role("link", name="Load the page again").click()
         settle(page)
         expect(notice).to_be_hidden()

@@ -44,7 +44,7 @@ def test_a_growing_region_has_its_dates_rate_and_level():
 def test_one_abrupt_drop_neither_ends_growth_nor_turns_the_trend(share, weeks_since):
     weeks = np.arange(72)
     means = 4000 * 0.95 ** np.minimum(weeks, 60) * 1.2 ** np.maximum(weeks - 60, 0)
-    counts = overdispersed(np.random.default_rng(5), means, 60, size=200)
+    counts = overdispersed(np.random.default_rng(5), means, 25, size=200)
     counts[-1 - weeks_since] = np.round(counts[-1 - weeks_since] * share)
     found = status_apart(counts, 7)
     assert (found.status == "growing").all()
@@ -56,7 +56,7 @@ def test_one_abrupt_drop_neither_ends_growth_nor_turns_the_trend(share, weeks_si
 
 @pytest.mark.parametrize("step_days", [1, 7])
 def test_one_abrupt_drop_does_not_make_level_counts_fall(step_days):
-    counts = overdispersed(np.random.default_rng(6), np.full(420 // step_days, 800), 60, size=300)
+    counts = overdispersed(np.random.default_rng(6), np.full(420 // step_days, 800), 30, size=300)
     before = status_apart(counts[:-1], step_days)
     counts[-1] //= 3
     after = status_apart(counts, step_days)

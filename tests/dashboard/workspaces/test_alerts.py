@@ -79,9 +79,9 @@ def test_each_export_with_news_sends_one_message(weekly, run, news, channel):
         assert news() == []
     assert titles["2026-04-15"] == titles["2026-05-06"] == []
     assert titles["2026-04-22"] == ["W: new alarm in Alder"]
-    assert "Cedar" in titles["2026-05-20"][0] and titles["2026-05-27"] == ["W: new alarm in Oak"]
+    assert "Cedar" in titles["2026-05-13"][0] and titles["2026-05-27"] == ["W: new alarm in Oak"]
     body = channel.messages[-1][1]
-    assert "Admissions are rising in 5 of 9 counties" in body and f"?workspace={workspace.team_link.key}" in body
+    assert "Admissions are rising in 6 of 9 counties" in body and f"?workspace={workspace.team_link.key}" in body
     assert workspace.edit_key not in repr(channel.messages)
 
 

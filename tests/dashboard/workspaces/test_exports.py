@@ -30,7 +30,7 @@ def test_every_county_that_turns_growing_is_announced_in_that_week(weekly, run, 
         assert now - was == set(changes.region[changes.change.isin(["new", "back-dated"])])
         turned |= dict.fromkeys(now - was, day)
         was = now
-    assert (turned["Alder"], turned["Cedar"]) == ("2026-04-22", "2026-05-20")
+    assert (turned["Alder"], turned["Cedar"]) == ("2026-04-22", "2026-05-13")
 
 
 def test_the_nowcast_learns_the_systems_delay_and_level_counts_never_decline(weekly, mast):

@@ -62,7 +62,7 @@ def line_list(last: date, weeks: int = 156, counties: int = 87, conditions: int 
 
     for name in names:
         place = CONDITIONS.index(name)
-        season = np.exp(np.cos(2 * np.pi * (days.dayofyear - 200 - 5 * place) / 365) * (place % 3 == 0))
+        season = np.exp(np.cos(2 * np.pi * (days.day_of_year - 200 - 5 * place) / 365) * (place % 3 == 0))
         dates = days.repeat(rng.poisson(30 * 0.8**place / 7 * season / np.mean(season)))
         ages = rng.choice(AGES, len(dates), p=[0.1, 0.2, 0.5, 0.2])
         frames.append(cases(name, dates, rng.choice(places, len(dates), p=sizes / sizes.sum()), ages))

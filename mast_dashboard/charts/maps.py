@@ -123,6 +123,11 @@ def status_map(report: Report, rows: pd.DataFrame) -> Map | None:
     if whole and regions[0].kind == "hsa":
         return _area_map(str(whole.fips), report, rows)
     by_fips = {region.fips: row for region, row in zip(regions, rows.itertuples(), strict=True)}
+    if area is NATION and report.dataset.provenance.id != FILE:
+        # A state that reports in parts shows the most pressing one. Left blank, it would pass for calm.
+        for row in sorted(rows.itertuples(), key=lambda row: list(Category).index(row.category)):
+            if state := find_state(report.dataset.regions[row.region].state or ""):
+                by_fips.setdefault(state.fips, row)
     absent = {state.fips: state.name for state in STATES if state.kind == "state"}
     places = [
         Place(fips, by_fips[fips].region if fips in by_fips else absent.get(fips, ""), outline, by_fips.get(fips))

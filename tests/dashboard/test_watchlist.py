@@ -11,6 +11,8 @@ import pytest
 
 from benchmarks.conditions import PLANTED, line_list
 from mast_dashboard import Settings, analyse
+from mast_dashboard.charts.maps import status_map
+from mast_dashboard.disclosure.report import disclose
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.alerts.notify import notify
 from tests.dashboard.pages import show
@@ -147,3 +149,11 @@ def test_minnesotas_flu_of_0_2_3_2_raises_no_alarm(real_data):
     result = analyse("cdc-flu", Settings(end=date(2025, 9, 6)), ["Minnesota"])
     assert list(result.signal.values.Minnesota[:"2025-09-06"].tail(4)) == [0, 2, 3, 2]
     assert result.status.since.isna().all()
+
+
+def test_a_state_that_reports_in_parts_is_drawn_as_its_most_pressing(real_data):
+    report = disclose(analyse("cdc-nndss"))
+    drawn = status_map(report, report.calls)
+    [new_york] = [place for place in drawn.places if place.outline.code == "NY"]
+    assert (new_york.name, new_york.label) == ("New York (excluding New York City)", "Above usual")
+    assert drawn.unmapped == ["New York City"]

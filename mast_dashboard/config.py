@@ -131,6 +131,10 @@ class Config(DataConfig):
         return bool(others) or self.require_sign_in != "storing"
 
     @property
+    def oidc_metadata_url(self) -> str:
+        return f"{self.oidc_issuer.rstrip('/')}/.well-known/openid-configuration"
+
+    @property
     def has_local_accounts(self) -> bool:
         return not (self.oidc_issuer or self.user_header)
 

@@ -33,7 +33,7 @@ from mast_dashboard.query.settings import DEFAULT_SOURCE
 from mast_dashboard.text import words
 from mast_dashboard.text.caveats import OLD_AFTER_DAYS
 from mast_dashboard.text.formats import printable
-from mast_dashboard.workspaces import backups, database
+from mast_dashboard.workspaces import backups
 from mast_dashboard.workspaces.alerts import channels
 
 LEAST_FREE_MB = 500
@@ -127,7 +127,7 @@ def _store() -> Iterator[Finding]:
     """A copy is checked, so that an earlier release's store is not migrated."""
     outcome = None
     try:
-        if database.exists() or (config().data / "vintages").is_dir():
+        if backups.has_anything():
             outcome = backups.check()
         else:
             yield Finding("ok", "workspaces", f"Nothing has been stored in {config().data} yet.")
@@ -152,7 +152,7 @@ def _is_remote(folder: Path) -> bool:
 
 def _check_sign_in() -> None:
     check_provider()
-    address = f"{config().oidc_issuer.rstrip('/')}/.well-known/openid-configuration"
+    address = config().oidc_metadata_url
     try:
         requests.get(address, timeout=15).json()["authorization_endpoint"]
     except (requests.RequestException, LookupError, TypeError):

@@ -119,7 +119,7 @@ def verdict(row: pd.Series, report: Report) -> str:
     if row.region in report.problems:
         return report.problems[row.region]
     if call.usual and call.is_judged and (call.obstacle or row.test == "excess"):
-        return _against_baseline(row, report)
+        return _why_alarmed(row, report) if call.alarm == Alarm.RAISED else _against_baseline(row, report)
     if call.obstacle == Obstacle.TOO_SHORT:
         return (
             f"After a gap or a break in reporting, it takes three weeks to have something to compare with.{open_alarm}"
@@ -130,7 +130,7 @@ def verdict(row: pd.Series, report: Report) -> str:
             small = "Its last four weeks rest on very few cases"
         return f"{small}, and chance alone moves figures that small.{open_alarm}"
     if call.alarm == Alarm.RAISED:
-        return _against_baseline(row, report) if row.test == "excess" else _why_raised(row, report)
+        return _why_alarmed(row, report)
     if pd.isna(row.nearness):
         return f"No alarm stands.{_last_wave(row, report)}"
     return f"The evidence stands at {words.nearness(row.nearness)} of what an alarm needs.{_last_wave(row, report)}"
@@ -156,9 +156,11 @@ def against_usual(row: pd.Series, report: Report) -> str:
 
 
 def _against_baseline(row: pd.Series, report: Report) -> str:
-    if row.call.alarm != Alarm.RAISED:
-        near = "" if pd.isna(row.nearness) else f" The evidence is at {words.nearness(row.nearness)} of an alarm."
-        return f"Counts this small are tested against the region's own baseline.{near}{_last_wave(row, report)}"
+    near = "" if pd.isna(row.nearness) else f" The evidence is at {words.nearness(row.nearness)} of an alarm."
+    return f"Counts this small are tested against the region's own baseline.{near}{_last_wave(row, report)}"
+
+
+def _why_alarmed(row: pd.Series, report: Report) -> str:
     if row.test != "excess":
         return _why_raised(row, report)
     called = f" It could first be called on {words.day(day)}." if (day := report.first_called) else ""

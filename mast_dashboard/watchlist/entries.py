@@ -39,7 +39,8 @@ class Entry:
     def local(self) -> list[Any]:
         """Those of the finest level that has any, and alarms if there are some."""
         rows = self.alarms or self.members
-        return [one for one in rows if one.depth == min(row.depth for row in rows)]
+        finest = min(one.depth for one in rows)
+        return [one for one in rows if one.depth == finest]
 
     @cached_property
     def lead(self) -> Any:

@@ -33,6 +33,10 @@ class Outcome(NamedTuple):
     channels: tuple[str, ...] = ()
 
 
+def has_anything() -> bool:
+    return database.exists() or (config().data / "vintages").is_dir()
+
+
 def check() -> Outcome:
     with _scratch("The store cannot be checked") as folder:
         return _gather(folder)
@@ -49,7 +53,7 @@ def back_up(output: Path) -> Outcome:
     """Uploads are left out, so that they are gone when they expire. So are sessions."""
     if output.resolve().is_relative_to(config().data.resolve()) and output.suffix != ".zip":
         raise InputError("--output could overwrite a file of MAST_DATA. Name one elsewhere.")
-    if not (database.exists() or (config().data / "vintages").is_dir()):
+    if not has_anything():
         raise StoreError(f"There is nothing to back up in {config().data}. Set MAST_DATA as the server has it.")
     with _scratch("No backup was written") as folder:
         outcome = _gather(folder)

@@ -87,11 +87,8 @@ def _answer(shown: Listed) -> list[Any]:
         f", for {words.listing(places, 4)}" if (places := view.region or ([view.state] if view.state else [])) else ""
     )
     subject = f"{what} in {shown.dataset.provenance.title}{where}, data to {words.day(watchlist.scan.last_date)}"
-    quiet = [
-        name
-        for name in (*watchlist.pinned, *watchlist.any_case)
-        if name not in {one.signal for one in watchlist.entries}
-    ]
+    listed = {one.signal for one in watchlist.entries}
+    quiet = [name for name in (*watchlist.pinned, *watchlist.any_case) if name not in listed]
     sentences = [
         f"Nothing to report for {words.listing(dict.fromkeys(quiet))}." if quiet else "",
         f"Muted, and not scanned: {words.listing(watchlist.muted)}." if watchlist.muted else "",

@@ -31,7 +31,7 @@ class Provider:
             "agency",
             client_id=site.oidc_client_id,
             client_secret=site.oidc_client_secret.get_secret_value(),
-            server_metadata_url=f"{site.oidc_issuer.rstrip('/')}/.well-known/openid-configuration",
+            server_metadata_url=site.oidc_metadata_url,
             client_kwargs={"scope": _SCOPES, "code_challenge_method": "S256", "default_timeout": TIMEOUT_SECONDS},
         )
 

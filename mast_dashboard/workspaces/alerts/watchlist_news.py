@@ -32,10 +32,11 @@ class ListNews:
 def list_news(watchlist: Watchlist, known: tuple[SubjectSent, ...]) -> ListNews:
     """An entry is told once, and again only when it reaches another place, or has another case that is news."""
     told = next((one.calls for one in known if one.subject == SUBJECT), {})
+    told_series = list(map(json.loads, told))
     now, new, spreading = dict[str, LastSent](), [], []
     for entry in (one for one in watchlist.entries if one.alarms):
         sent = {_key(row): LastSent(alarm=row.since.date(), stage="raised", cases=row.cases) for row in entry.alarms}
-        places = {region for signal, _, region, _ in map(json.loads, told) if signal == entry.signal}
+        places = {region for signal, _, region, _ in told_series if signal == entry.signal}
         # A total says nothing of where: it may have been told for another outbreak.
         if not places & {row.region for row in entry.alarms if row.region in entry.regions or not row.is_wide}:
             new.append(set(sent))
@@ -45,7 +46,7 @@ def list_news(watchlist: Watchlist, known: tuple[SubjectSent, ...]) -> ListNews:
             spreading.append(set(sent))
         now |= sent
     standing = {(one[0], one[2]) for one in map(json.loads, now)}
-    were = dict.fromkeys((signal, region) for signal, level, region, _ in map(json.loads, told) if not level)
+    were = dict.fromkeys((signal, region) for signal, level, region, _ in told_series if not level)
     over = [one for one in were if one not in standing and one[0] not in watchlist.muted]
     return ListNews(new, spreading, over, SubjectSent(subject=SUBJECT, figures="", calls=now))
 

@@ -64,6 +64,7 @@ class Signal:
     `dips_on_holidays` is false of figures that are known to be reported in full through them.
     `omissions` are the faulty figures that have been taken out.
     `is_condition` says that it is one of several diseases that its data list.
+    `denominator` holds, for a proportion, the counts that it is a share of, where they are known.
     """
 
     name: str
@@ -80,6 +81,7 @@ class Signal:
     dips_on_holidays: bool = True
     omissions: tuple[Omission, ...] = ()
     is_condition: bool = False
+    denominator: pd.DataFrame | None = None
 
     @property
     def step_days(self) -> int:
@@ -91,7 +93,8 @@ class Signal:
         described = (self.name, self.cadence, self.unit, self.breaks, list(self.values.columns))
         digest = hashlib.sha256(repr(described).encode())
         digest.update(self.values.index.to_numpy("datetime64[D]").tobytes())
-        digest.update(np.ascontiguousarray(self.values.to_numpy(float).T).data)
+        for frame in (self.values, self.denominator):
+            digest.update(b"" if frame is None else np.ascontiguousarray(frame.to_numpy(float).T).data)
         return digest.hexdigest()
 
     def until(self, day: date) -> "Signal":
@@ -101,6 +104,7 @@ class Signal:
             values=self.values.loc[:end],
             suppressed=None if self.suppressed is None else self.suppressed.loc[:end],
             strata=lazy.mapped(self.strata, lambda one: one.until(day)),
+            denominator=None if self.denominator is None else self.denominator.loc[:end],
         )
 
 

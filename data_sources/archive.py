@@ -112,6 +112,9 @@ class Archive:
     def with_provenance(self, provenance: Provenance) -> "Archive":
         return Archive(self.histories, self.regions, provenance, self._vintage, self._gazetteer)
 
+    def with_histories(self, histories: Mapping[str, History]) -> "Archive":
+        return Archive({**self.histories, **histories}, self.regions, self.provenance, self._vintage, self._gazetteer)
+
     @cached_property
     def levels(self) -> list[str]:
         """Those that a file's regions add up to, the finest first."""

@@ -51,6 +51,18 @@ class Omission:
 
 
 @dataclass(frozen=True, eq=False)
+class Reporters:
+    """What else is known of those who report a signal, by week and region, as of the same release.
+
+    `share` is that of them who reported. `counts` are their figures for each of several diseases, this one among them.
+    """
+
+    share: pd.DataFrame | None
+    counts: tuple[pd.DataFrame, ...]
+    fingerprint: str
+
+
+@dataclass(frozen=True, eq=False)
 class Signal:
     """One measure for many regions.
 
@@ -79,6 +91,7 @@ class Signal:
     suppressed: pd.DataFrame | None = None
     strata: Mapping[str, "Signal"] = field(default_factory=dict)
     dips_on_holidays: bool = True
+    reporters: Reporters | None = None
     omissions: tuple[Omission, ...] = ()
     is_condition: bool = False
     denominator: pd.DataFrame | None = None
@@ -92,6 +105,7 @@ class Signal:
         """A hash of the content, for caches."""
         described = (self.name, self.cadence, self.unit, self.breaks, list(self.values.columns))
         digest = hashlib.sha256(repr(described).encode())
+        digest.update(self.reporters.fingerprint.encode() if self.reporters else b"")
         digest.update(self.values.index.to_numpy("datetime64[D]").tobytes())
         for frame in (self.values, self.denominator):
             digest.update(b"" if frame is None else np.ascontiguousarray(frame.to_numpy(float).T).data)

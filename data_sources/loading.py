@@ -26,7 +26,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_locks.clear)
 
 
-def load_archive(source: Source, level: str, progress: bool, timeout: float | None) -> Archive:
+def load_archive(source: Source, level: str, progress: bool, timeout: float | None, is_aside: bool = False) -> Archive:
     key = (source.id, level)
     if source.simulate:
         with _locks.setdefault(key, Lock()):
@@ -36,9 +36,10 @@ def load_archive(source: Source, level: str, progress: bool, timeout: float | No
     files = cached_files(source, level)
     # A copy can be replaced, or prove damaged, between reading its record and reading its bytes.
     for _ in range(3):
-        records = current_records(files, progress, timeout)
+        records = current_records(files, progress, timeout, is_aside)
         dated = archived.archived_files(source, files, records)
-        if not any(problem_of(file, one) for file, one in zip(files, records, strict=True) if file.file.archive):
+        problems = (problem_of(file, one) for file, one in zip(files, records, strict=True) if file.file.archive)
+        if not (is_aside or any(problems)):
             archived.fetch_due(dated, timeout)
         with _locks.setdefault(key, Lock()):
             if archive := _archive(source, level, files, records, dated):

@@ -31,4 +31,5 @@ def _without(omission: Omission, signal: Signal, regions: Mapping[str, Region]) 
     values = signal.values.mask(_cells(omission, signal, regions))
     if (first := values.first_valid_index()) is None:
         return None
-    return replace(signal, values=values.loc[first:], omissions=(*signal.omissions, omission))
+    strata = {group: left for group, one in signal.strata.items() if (left := _without(omission, one, regions))}
+    return replace(signal, values=values.loc[first:], strata=strata, omissions=(*signal.omissions, omission))

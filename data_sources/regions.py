@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Literal, NamedTuple, cast
 
@@ -44,16 +44,19 @@ class Region:
 
 
 POPULATION_CREDIT = (
-    "Populations: US Census Bureau estimates for 2024; counties, countries and the four small territories "
-    "from JHU CSSE COVID-19 Data"
+    "Populations: US Census Bureau estimates for 2024, by age from its American Community Survey; "
+    "counties, countries and the four small territories from JHU CSSE COVID-19 Data"
 )
 
 
+def _rows(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(files("data_sources").joinpath(name).read_text(encoding="utf-8").splitlines()))
+
+
 def _read_states() -> tuple[Region, ...]:
-    lines = files("data_sources").joinpath("states.csv").read_text(encoding="utf-8").splitlines()
     return tuple(
         Region(row["name"], cast(RegionKind, row["kind"]), row["fips"], row["postal"], None, int(row["population"]))
-        for row in csv.DictReader(lines)
+        for row in _rows("states.csv")
     )
 
 
@@ -61,6 +64,18 @@ STATES = _read_states()
 NATION = Region(
     "United States", "total", "US", "US", population=sum(s.population or 0 for s in STATES if s.kind == "state")
 )
+
+# The American Community Survey's 1-year estimates for 2024, table S0101. It leaves out the four small territories.
+_AGES = {row.pop("postal"): row for row in _rows("state_ages.csv")}
+
+
+def with_ages(region: Region) -> Region:
+    """With the population of each of its age groups, where that is known."""
+    parts = [one for one in STATES if one.kind == "state"] if region is NATION else [region]
+    rows = [_AGES[one.postal] for one in parts if one.postal in _AGES]
+    sizes = tuple((age, sum(int(row[age]) for row in rows)) for age in rows[0]) if rows else ()
+    return replace(region, group_populations=sizes)
+
 
 _OTHER_SPELLINGS = {
     "US": ("USA", "United States of America"),

@@ -1,13 +1,14 @@
 """The sources by id: load one, refresh one, or list them."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from data_sources import demo
 from data_sources.archive import Archive
-from data_sources.errors import InputError
+from data_sources.errors import InputError, SourceUnavailableError
 from data_sources.fetching import archived, refresher
 from data_sources.fetching.cache import cache_folder
 from data_sources.fetching.notes import notes_on
@@ -15,15 +16,20 @@ from data_sources.fetching.refresh import CachedFile, Outcome, cached_files, fil
 from data_sources.forecasts import cached_forecast
 from data_sources.loading import load_archive
 from data_sources.publishers.cdc_flu import CDC_FLU
+from data_sources.publishers.cdc_nhsn import CDC_HOSPITALS, CDC_NHSN
 from data_sources.publishers.cdc_nndss import CDC_NNDSS
+from data_sources.publishers.cdc_nwss import CDC_NWSS
 from data_sources.publishers.cdc_vintages import CDC_COVID, CDC_RSV
 from data_sources.publishers.jhu import JHU
 from data_sources.publishers.nyt import NYT
+from data_sources.reporters import with_reporters
 from data_sources.source import Source
 
 SOURCES: dict[str, Source] = {
-    source.id: source for source in (CDC_COVID, CDC_FLU, CDC_RSV, CDC_NNDSS, NYT, JHU, demo.DEMO)
+    source.id: source for source in (CDC_COVID, CDC_FLU, CDC_RSV, CDC_NHSN, CDC_NNDSS, NYT, JHU, demo.DEMO)
 }
+# With those that are fetched and kept like the rest, but never tested.
+EVERY_SOURCE = SOURCES | {source.id: source for source in (CDC_HOSPITALS, CDC_NWSS)}
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,25 @@ def load(source: str, level: str = "state", *, progress: bool = False, timeout: 
 
     After `timeout` seconds SourceUnavailableError is raised, and the download carries on in the background.
     """
-    return load_archive(find_source(source, level), level, progress, timeout)
+    declared = find_source(source, level)
+    if declared.feature:
+        raise InputError(f"{source} gives {declared.feature}, which stand on a state's page and are not tested.")
+    archive, beside = load_archive(declared, level, progress, timeout), {}
+    for other in _reported_with(declared, level):
+        with suppress(SourceUnavailableError):
+            beside[other.id] = load_archive(other, "state", progress, timeout, is_aside=True)
+    return with_reporters(archive, declared.levels[level].reporters, beside)
+
+
+def load_feature(source: Source, timeout: float | None = None) -> Archive:
+    """Of a source that is not tested."""
+    return load_archive(source, "state", False, timeout)
+
+
+def _reported_with(source: Source, level: str) -> list[Source]:
+    """The other sources that tell how fully this one was reported."""
+    ids = (id for one in source.levels[level].reporters.values() for id, _ in (one.share, *one.counts))
+    return [EVERY_SOURCE[id] for id in dict.fromkeys(ids) if id != source.id]
 
 
 def fetch_all(
@@ -81,7 +105,8 @@ def refresh_if_due(source: str, level: str = "state", *, progress: bool = False)
     """Renew cached copies that are due for a check. A failure shows in the notes of the next `load`."""
     declared = find_source(source, level)
     interval = refresh_interval() if declared.live else None
-    for file in cached_files(declared, level):
+    beside = (file for other in _reported_with(declared, level) for file in cached_files(other, "state"))
+    for file in (*cached_files(declared, level), *(file for file in beside if not file.file.optional)):
         if file.slot.record().good and file.is_due(interval):
             file.refresh(progress=progress)
 
@@ -92,7 +117,7 @@ def refresh_live_sources() -> None:
 
 
 def _live_files() -> list[CachedFile]:
-    files = dict.fromkeys(file for source in SOURCES.values() if source.live for file in files_in_use(source))
+    files = dict.fromkeys(file for source in EVERY_SOURCE.values() if source.live for file in files_in_use(source))
     return sorted(files, key=lambda file: bool(file.file.optional or file.file.query))
 
 
@@ -130,7 +155,7 @@ def _row(source: Source) -> dict[str, Any]:
 
 def sources_in_use() -> list[Source]:
     """Those with files to fetch, but for one that is all on demand and that nobody has yet got."""
-    return [source for source in SOURCES.values() if files_in_use(source)]
+    return [source for source in EVERY_SOURCE.values() if files_in_use(source)]
 
 
 def signals_of(source: Source, level: str) -> tuple[str, ...]:
@@ -142,8 +167,8 @@ def signals_of(source: Source, level: str) -> tuple[str, ...]:
 
 
 def find_source(source: str, level: str | None = None) -> Source:
-    if source not in SOURCES:
+    if source not in EVERY_SOURCE:
         raise InputError(f"Unknown source {source!r}. Choose from: {', '.join(SOURCES)}.")
-    if level is not None and level not in (levels := SOURCES[source].levels):
+    if level is not None and level not in (levels := EVERY_SOURCE[source].levels):
         raise InputError(f"The source {source} has no level {level!r}. Choose from: {', '.join(levels)}.")
-    return SOURCES[source]
+    return EVERY_SOURCE[source]

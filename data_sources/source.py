@@ -57,6 +57,7 @@ class PublishedFile:
     `condense` turns a large download into a smaller form, which `read` takes.
     Of a live source, the last `vintages_kept` downloads that end on different dates are kept as its vintages.
     `archive` gives the publisher's dated copy of the file, by the last date in it.
+    A second query on one data set has the name `extract`, in the cache and in a mirror.
     """
 
     urls: tuple[str, ...]
@@ -67,9 +68,14 @@ class PublishedFile:
     condense: Callable[[bytes], bytes] | None = None
     vintages_kept: int = MOST_VINTAGES
     archive: Callable[[date], "PublishedFile"] | None = None
+    extract: str = ""
 
     @property
     def name(self) -> str:
+        return self.extract or self.published_name
+
+    @property
+    def published_name(self) -> str:
         return self.urls[0].rpartition("/")[2]
 
 
@@ -80,12 +86,20 @@ class Credit(NamedTuple):
     url: str
 
 
+class SameReporters(NamedTuple):
+    """Where to find, as a source and a signal, the share of reporters that reported, and each disease's counts."""
+
+    share: tuple[str, str]
+    counts: tuple[tuple[str, str], ...]
+
+
 @dataclass(frozen=True)
 class Level:
     """A source's figures for one kind of region. `signals` has the default first; it is empty if the file names them.
 
     `part` is its name in the files' readings, and `credit` its publisher's, where they are not the level's and the
     source's. The files of a level that is `on_demand` are not fetched until someone asks for it.
+    `reporters` is by signal.
     """
 
     signals: tuple[str, ...]
@@ -94,6 +108,7 @@ class Level:
     part: str = ""
     credit: Credit | None = None
     on_demand: bool = False
+    reporters: Mapping[str, SameReporters] = field(default_factory=dict)
 
 
 class Ensemble(NamedTuple):
@@ -106,7 +121,10 @@ class Ensemble(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """A publisher's data set, or a simulated one. `disease` is as it stands within a sentence."""
+    """A publisher's data set, or a simulated one. `disease` is as it stands within a sentence.
+
+    One with a `feature`, such as "wastewater levels", stands beside other sources' figures, and is never tested.
+    """
 
     id: str
     title: str
@@ -119,6 +137,7 @@ class Source:
     simulate: Callable[[str], Dataset] | None = None
     ensemble: Ensemble | None = None
     disease: str = ""
+    feature: str = ""
 
     @property
     def files(self) -> tuple[PublishedFile, ...]:

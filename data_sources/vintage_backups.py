@@ -6,7 +6,7 @@ from pathlib import Path
 from data_sources.fetching.cache import Slot, SlotRecord
 from data_sources.fetching.refresh import CachedFile
 from data_sources.fetching.vintage_slot import LOCK_SECONDS, VintageSlot
-from data_sources.registry import SOURCES
+from data_sources.registry import EVERY_SOURCE
 
 
 def copy_out(folder: Path) -> tuple[int, list[str]]:
@@ -39,7 +39,7 @@ def add_from(folder: Path) -> int:
 
 def _slots() -> Iterator[tuple[VintageSlot, Path]]:
     """Each with its place under MAST_DATA."""
-    files = dict.fromkeys(CachedFile.of(source, file) for source in SOURCES.values() for file in source.files)
+    files = dict.fromkeys(CachedFile.of(source, file) for source in EVERY_SOURCE.values() for file in source.files)
     for slot in (file.slot for file in files):
         if isinstance(slot, VintageSlot):
             yield slot, slot.kept.folder.relative_to(slot.data)

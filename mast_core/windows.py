@@ -40,7 +40,7 @@ def last_row_where(condition: Bools) -> Ints:
     return np.maximum.accumulate(np.where(condition, rows, np.int32(-1)), axis=0)
 
 
-def at_rows(values: Floats | Ints, rows: Ints) -> Floats:
+def at_rows(values: Floats | Ints | Bools, rows: Ints) -> Floats:
     """Each column's values at the rows given for it; NaN for a row before the first."""
     return np.where(rows >= 0, np.take_along_axis(values, np.maximum(rows, 0), axis=0), np.nan)
 

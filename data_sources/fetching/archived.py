@@ -6,7 +6,7 @@ from functools import partial
 
 from data_sources.fetching.cache import Extent, SlotRecord
 from data_sources.fetching.notes import notes_on
-from data_sources.fetching.origin import NO_FILE, WebOrigin
+from data_sources.fetching.origin import NO_FILE, is_remote
 from data_sources.fetching.refresh import CachedFile, now
 from data_sources.fetching.waiting import in_background, wait_for
 from data_sources.source import Source
@@ -54,7 +54,7 @@ def fetch_due(files: Sequence[CachedFile], timeout: float | None = None) -> None
     if timeout is None:
         _fetch(files)
     else:
-        wait = 0 if isinstance(files[0].origin, WebOrigin) else timeout
+        wait = 0 if is_remote(files[0].origin) else timeout
         wait_for(*in_background(files[0], partial(_fetch, files)), wait)
 
 

@@ -7,6 +7,7 @@ import gzip
 import io
 import os
 import zlib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -104,7 +105,35 @@ def _unpacked(got: Download, largest: int | None = None) -> Download:
     return Download(content, got.etag)
 
 
-Origin = WebOrigin | FolderOrigin
+@dataclass(frozen=True)
+class ExtractOrigin:
+    """A mirror's copy of a data set; or, if that is absent or lacks some `columns`, its extract of them."""
+
+    whole: WebOrigin | FolderOrigin
+    extract: WebOrigin | FolderOrigin
+    columns: tuple[str, ...]
+
+    @property
+    def id(self) -> str:
+        return self.extract.id
+
+    def stamp(self) -> str | None:
+        stamps = [one.stamp() for one in (self.whole, self.extract)]
+        return stamps[0] if stamps[0] == stamps[1] else repr(stamps)
+
+    def get(self, etag: str | None, progress: bool) -> Download:
+        with suppress(DownloadError, FormatError):
+            got = self.whole.get(etag, progress)
+            if got.content is None or all(name.encode() in got.content.partition(b"\n")[0] for name in self.columns):
+                return got
+        return self.extract.get(etag, progress)
+
+
+Origin = WebOrigin | FolderOrigin | ExtractOrigin
+
+
+def is_remote(origin: Origin) -> bool:
+    return origin.stamp() is None
 
 
 def origin_of(folder: str, file: PublishedFile) -> Origin:
@@ -112,13 +141,20 @@ def origin_of(folder: str, file: PublishedFile) -> Origin:
     mirror = DataConfig.current().mirror
     if not mirror:
         return WebOrigin(file.urls, file.query)
+    whole = _in_mirror(mirror, folder, file.published_name, file.query)
+    if file.extract and file.query:
+        return ExtractOrigin(whole, _in_mirror(mirror, folder, file.extract, file.query), file.query.columns)
+    return whole
+
+
+def _in_mirror(mirror: str, folder: str, name: str, query: SocrataQuery | None) -> WebOrigin | FolderOrigin:
     if mirror.lower().startswith(("http://", "https://")):
-        return WebMirror((f"{mirror.rstrip('/')}/{folder}/{file.name}",), file.query)
+        return WebMirror((f"{mirror.rstrip('/')}/{folder}/{name}",), query)
     if mirror.lower().startswith("file://"):
         parts = urlsplit(mirror)
         # On Windows, a host names a shared folder.
         host = "" if parts.netloc.lower() in ("", "localhost") else f"//{parts.netloc}"
         mirror = host + url2pathname(parts.path)
     # A saved Socrata set may have every column, where a download has only those asked for.
-    largest = 2 * LARGEST_FILE if file.query else None
-    return FolderOrigin(Path(mirror, folder, file.name).expanduser().absolute(), largest)
+    largest = 2 * LARGEST_FILE if query else None
+    return FolderOrigin(Path(mirror, folder, name).expanduser().absolute(), largest)

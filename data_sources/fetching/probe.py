@@ -7,7 +7,7 @@ from typing import NamedTuple
 from data_sources.fetching import checks
 from data_sources.fetching.cache import Extent
 from data_sources.fetching.download import DownloadError, host_of
-from data_sources.fetching.origin import Origin, WebOrigin
+from data_sources.fetching.origin import Origin, WebOrigin, is_remote
 from data_sources.fetching.refresh import CachedFile
 from data_sources.source import FormatError
 
@@ -26,7 +26,7 @@ def probe(file: CachedFile) -> Iterator[Probe]:
         for url in origin.urls:
             yield _probe(file, replace(origin, urls=(url,)), host_of(url))
     else:
-        yield _probe(file, origin, "the MAST_MIRROR folder")
+        yield _probe(file, origin, "MAST_MIRROR" if is_remote(origin) else "the MAST_MIRROR folder")
 
 
 def _probe(file: CachedFile, origin: Origin, place: str) -> Probe:

@@ -7,7 +7,7 @@ from functools import partial
 from threading import BoundedSemaphore, Lock, Thread
 
 from data_sources.fetching.cache import SlotRecord
-from data_sources.fetching.origin import WebOrigin
+from data_sources.fetching.origin import is_remote
 from data_sources.fetching.refresh import CachedFile, now
 
 MOST_WAITING = 32
@@ -27,14 +27,21 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_forget_parents_threads)
 
 
-def current_records(files: Sequence[CachedFile], progress: bool, timeout: float | None) -> list[SlotRecord]:
+def current_records(
+    files: Sequence[CachedFile], progress: bool, timeout: float | None, is_aside: bool = False
+) -> list[SlotRecord]:
     """Each file's record, after fetching those with no good copy from the present origin.
 
     A caller with a limit to its `timeout` never waits for the download of an optional file, nor on an origin whose
-    last answer was a failure.
+    last answer was a failure. Where the files are wanted only as an aside to another source, it waits for no
+    download, and nobody starts that of an optional one.
     """
     records = [file.slot.record() for file in files]
-    needed = [(file, record) for file, record in zip(files, records, strict=True) if _needs_fetching(file, record)]
+    needed = [
+        (file, record)
+        for file, record in zip(files, records, strict=True)
+        if _needs_fetching(file, record) and not (is_aside and file.file.optional and is_remote(file.origin))
+    ]
     if not needed:
         return records
     if timeout is None:
@@ -46,7 +53,7 @@ def current_records(files: Sequence[CachedFile], progress: bool, timeout: float 
         # The timeout runs from the download's start, so only the first visitor waits for a server that hangs.
         downloads = [(file, in_background(file, partial(file.refresh, progress=progress))) for file, _ in needed]
         for file, download in downloads:
-            if not (file.file.optional and isinstance(file.origin, WebOrigin)):
+            if not ((is_aside or file.file.optional) and is_remote(file.origin)):
                 wait_for(*download, timeout)
     return [file.slot.record() for file in files]
 

@@ -1,17 +1,23 @@
-"""What the CDC's three forecast hubs share: their two signals and where their files are."""
+"""What the CDC's data sets share: their diseases, signals and known faults, and where the hubs' files are."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 
 import pandas as pd
 
 from data_sources.dataset import Break, Omission, Signal
-from data_sources.source import GITHUB_RAW, FormatError
+from data_sources.source import GITHUB_RAW, FormatError, SameReporters
 
+DISEASES = {"covid": "COVID-19", "flu": "Influenza", "rsv": "RSV"}
+HOSPITALS = "cdc-hospitals"
 SHORT_NAMES = {"Influenza": "flu"}
 SIGNALS = ("admissions", "ed-visits")
 # From a week's Saturday to the Wednesday on which its figures come out.
 PUBLICATION_LAG = timedelta(days=4)
 VOLUNTARY_REPORTING = Break(date(2024, 5, 1), date(2024, 10, 31), "Hospital reporting was voluntary")
+VOLUNTARY_RSV = Omission(
+    "admissions", VOLUNTARY_REPORTING.end, "Until then hospitals did not have to report RSV, and few did"
+)
 MISSOURI_VISITS = Omission("ed-visits", date(2025, 3, 1), "They stayed far under its neighbours'", "Missouri")
 # COVID-19's zeros are seen to be sudden, but those of flu and RSV would pass for a quiet summer.
 IOWA_VISITS = Omission("ed-visits", date(2026, 8, 8), "Its feed had stopped, and read zero", "Iowa", date(2026, 5, 16))
@@ -19,6 +25,11 @@ IOWA_VISITS = Omission("ed-visits", date(2026, 8, 8), "Its feed had stopped, and
 
 def credit(hub: str) -> str:
     return f"US Centers for Disease Control and Prevention, through the {hub}"
+
+
+def hospitals(code: str, counts: Iterable[tuple[str, str]] = ()) -> SameReporters:
+    """For one disease's admissions. Those of all three are by default the hubs'."""
+    return SameReporters((HOSPITALS, code), tuple(counts) or tuple((f"cdc-{one}", "admissions") for one in DISEASES))
 
 
 def urls(repository: str, bucket: str, name: str) -> tuple[str, str]:

@@ -77,7 +77,9 @@ CDC_FLU = Source(
     cadence="weekly",
     live=True,
     levels={
-        "state": Level(cdc.SIGNALS, FILES, (cdc.MISSOURI_VISITS, cdc.IOWA_VISITS)),
+        "state": Level(
+            cdc.SIGNALS, FILES, (cdc.MISSOURI_VISITS, cdc.IOWA_VISITS), reporters={"admissions": cdc.hospitals("flu")}
+        ),
         "hsa": cdc_areas.level("Influenza"),
     },
     ensemble=cdc_ensemble.ensemble(REPOSITORY, "FluSight", "flu", "FluSight Forecast Hub"),

@@ -81,14 +81,14 @@ def _hub(code: str, disease: str, hub: str, model: str, omissions: tuple[Omissio
         url=f"https://github.com/CDCgov/{hub}",
         cadence="weekly",
         live=True,
-        levels={"state": Level(cdc.SIGNALS, (file,), omissions), "hsa": cdc_areas.level(disease)},
+        levels={
+            "state": Level(cdc.SIGNALS, (file,), omissions, reporters={"admissions": cdc.hospitals(code)}),
+            "hsa": cdc_areas.level(disease),
+        },
         ensemble=cdc_ensemble.ensemble(f"CDCgov/{hub}", model, code, f"{disease} Forecast Hub"),
         disease=disease,
     )
 
 
-VOLUNTARY_RSV = Omission(
-    "admissions", cdc.VOLUNTARY_REPORTING.end, "Until then hospitals did not have to report RSV, and few did"
-)
 CDC_COVID = _hub("covid", "COVID-19", "covid19-forecast-hub", "CovidHub", (cdc.MISSOURI_VISITS,))
-CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub", "RSVHub", (VOLUNTARY_RSV, cdc.MISSOURI_VISITS, cdc.IOWA_VISITS))
+CDC_RSV = _hub("rsv", "RSV", "rsv-forecast-hub", "RSVHub", (cdc.VOLUNTARY_RSV, cdc.MISSOURI_VISITS, cdc.IOWA_VISITS))

@@ -99,6 +99,20 @@ def grid(
     return pd.DataFrame(cells, index, names, copy=False), sorted(conflicts)
 
 
+def weekly_frames(
+    table: pa.Table, week: str, place: str, columns: Sequence[str]
+) -> tuple[dict[str, Region], dict[str, pd.DataFrame], tuple[str, ...]]:
+    """From a row for each place and week: the regions, each column's `grid`, and the cells in conflict."""
+    regions, positions = places(table, place)
+    weeks, frames, conflicts = days(table, week), {}, list[str]()
+    for name in columns:
+        if table[name].null_count == table.num_rows:
+            raise FormatError(f"has no figures in {name!r}")
+        frames[name], clashes = grid(weeks, positions, numbers(table, name), pd.Index(regions), step=7)
+        conflicts += [f"{name} for {cell}" for cell in clashes]
+    return regions, frames, tuple(conflicts)
+
+
 def new_counts(totals: pd.DataFrame) -> pd.DataFrame:
     """Daily counts from running totals that start at zero. The day after a gap is unknown too."""
     return pd.DataFrame(np.diff(totals.to_numpy(float), axis=0, prepend=0), totals.index, totals.columns, copy=False)

@@ -59,6 +59,7 @@ def baseline_of(lead: Series, evidence: Evidence, parameters: Parameters) -> Bas
             *(learn_baseline(weekly[periods == one], parameters) for one in np.unique(periods)), strict=True
         )
     )
+    expected = expected * evidence.coverage.gain(periods[week], parameters)
 
     lag, rows = parameters.baseline_lag_weeks + 1, MONTH // lead.step_days
     level = lagged(trailing_mean(weekly, parameters.baseline_weeks), lag)[week]

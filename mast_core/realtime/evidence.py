@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mast_core.arrays import Bools, Floats, Ints
+from mast_core.realtime.coverage import Coverage, coverage_of
 from mast_core.realtime.lingering import widening
 from mast_core.realtime.noise import estimate_noise
 from mast_core.realtime.parameters import MONTH, WEEK, Parameters
@@ -31,6 +32,7 @@ class Evidence:
     spread: Floats
     resolution: Floats
     scale: np.ndarray
+    coverage: Coverage
 
     @property
     def dropped(self) -> Bools:
@@ -49,6 +51,8 @@ def weigh(series: Series, parameters: Parameters) -> Evidence:
         note[noise.dropped] = QualityFlag.DROP
         note[noise.jumped] = QualityFlag.JUMP
     log_ratio = np.where((note == QualityFlag.JUMP) | np.isnan(noise.sd), np.nan, ratios.log_ratio)
+    coverage = coverage_of(series, parameters)
+    log_ratio = coverage.unexplained(log_ratio)
     weekly = np.where(note == QualityFlag.JUMP, np.nan, ratios.count * WEEK / days)
     level = (weekly + parameters.level_pseudocount) * reports.resolution
     return Evidence(
@@ -62,4 +66,5 @@ def weigh(series: Series, parameters: Parameters) -> Evidence:
         reports.spread,
         reports.resolution,
         noise.scale.astype(np.float32),
+        coverage,
     )

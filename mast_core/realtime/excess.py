@@ -42,9 +42,9 @@ def _log_run_lengths(parameters: Parameters) -> Floats:
 
 def excess_steps(prepared: Prepared, start: date | None = None) -> Floats:
     """A week that is not over, or not all reported, can raise the statistic and never lower it."""
-    lead, baseline = prepared.lead, prepared.baseline
+    baseline = prepared.baseline
     steps = np.nan_to_num(baseline.score - np.float32(prepared.parameters.excess_allowance))
-    np.maximum(steps, 0, out=steps, where=lead.lower_bounds() | _is_under_way(prepared))
+    np.maximum(steps, 0, out=steps, where=prepared.lower_bounds() | _is_under_way(prepared))
     # MAST has taken over.
     steps[baseline.too_many] = -np.inf
     if start:

@@ -46,6 +46,27 @@ class Parameters:
     small_baseline: float = 2
     """Under this, a median of three counts is biased low, and the middle one serves alone."""
 
+    # Coverage
+    least_coverage_change: float = 0.1
+    """A change in the log of the share of reporters counts from this size."""
+    coverage_leverage: float = 2
+    """It explains a change in the log count up to so many times as large: the absent may be the large hospitals."""
+    coverage_sds: float = 2
+    """A fall is explained if it passes that by no more than so many Poisson SDs."""
+    short_weeks: int = 3
+    """The reports after a lasting fall in the share are lower bounds for so many weeks."""
+    usual_coverage_weeks: int = 104
+    """The usual share is the highest of so many weeks, each taken as the median of those around it."""
+    least_coverage: float = 0.25
+    """With a smaller share, and once those weeks are over, a region cannot be judged."""
+    common_fall: float = 0.7
+    """Diseases fell at once if each with `common_fall_counts` is under this share of what its last two weeks led one
+    to expect, no other rose, and their sum fell by `common_fall_sds`. It takes two such diseases."""
+    common_fall_counts: float = 5
+    common_fall_sds: float = 3
+    common_dip_weeks: int = 4
+    """A rise back from such a fall is discounted if it comes within so many weeks."""
+
     # Noise
     noise_memory_days: int = 90
     """The running mean of residuals remembers this long, or `noise_memory_reports` if that is longer."""

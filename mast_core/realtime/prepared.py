@@ -58,6 +58,10 @@ class Prepared:
         evidence = replace(cut.evidence, spread=over_covered_rows(cut.evidence.spread, cut.evidence.span))
         return replace(cut, lead=lead, lead_rows=min(self.lead_rows, rows), evidence=evidence)
 
+    def lower_bounds(self) -> Bools:
+        """By row and region, the reports that can raise a call, and never lower one."""
+        return self.lead.holiday_rows()[:, None] | self.lead.incomplete_rows() | self.evidence.coverage.is_short
+
     def cleaned(self) -> Floats:
         """The first signal with backlogs spread, and NaN for gaps and jumps. Proportions are in arbitrary units."""
         evidence = self.evidence
@@ -122,7 +126,7 @@ def _end_test(
     filled = replace(steps, log_ratio=steps.log_ratio + np.nan_to_num(evidence.dent))
     end_steps, thresholds = end_increment(filled, parameters), end_threshold(usual_days, parameters)
     np.minimum(end_steps, thresholds * parameters.first_fall_share, out=end_steps, where=evidence.first_fall)
-    np.minimum(end_steps, 0, out=end_steps, where=evidence.collapsed)
+    np.minimum(end_steps, 0, out=end_steps, where=evidence.collapsed | evidence.coverage.is_short)
     # Daily figures that had turned down before a holiday need not wait it out.
     waits = lead.holiday_rows()[:, None] & ((lead.step_days > 1) | (filled.log_ratio >= 0))
     thresholds[evidence.first_fall | (end_steps <= 0) | waits | lead.incomplete_rows()] = np.inf

@@ -22,6 +22,8 @@ class Series:
     `are_proportions` sets shares of visits or tests, whose denominator may be tiny, apart from rates.
     Reports after `complete_to`, and those of a week that holds one of the `holidays`, are lower bounds.
     `late_regions` are complete only to an earlier day.
+    `share_reporting` is that of the reporters behind weekly counts, and `diseases` are their counts of several
+    diseases, this one among them. Both may have other weeks and regions than `values`.
     """
 
     values: pd.DataFrame
@@ -34,6 +36,8 @@ class Series:
     holidays: tuple[date, ...] = ()
     complete_to: date | None = None
     late_regions: tuple[tuple[str, date], ...] = ()
+    share_reporting: pd.DataFrame | None = None
+    diseases: tuple[pd.DataFrame, ...] = ()
 
     def __post_init__(self) -> None:
         if self.values.empty:
@@ -63,10 +67,6 @@ class Series:
         for region, day in () if everywhere else self.late_regions:
             last_days[self.values.columns == region] = day
         return self.values.index.to_numpy("datetime64[D]")[:, None] > last_days
-
-    def lower_bounds(self) -> Bools:
-        """By row and region, the reports that can raise a call, and never lower one."""
-        return self.holiday_rows()[:, None] | self.incomplete_rows()
 
     def reporting_periods(self) -> Ints:
         """A number for each row, which changes at every break. A week that holds a break has one of its own."""

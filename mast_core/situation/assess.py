@@ -20,7 +20,7 @@ from mast_core.windows import at_rows
 FALLING, LEVEL, RISING = range(len(Direction))
 # Chances are shown in whole per cent.
 POINT = 0.01
-_FIGURES = ("last_report", "latest", "week_before", "set_aside", "year_ago", "newest_note")
+_FIGURES = ("last_report", "latest", "week_before", "set_aside", "year_ago", "newest_note", "share_reporting")
 
 
 def assess(run: Run, description: Description, is_stall_test: bool = False) -> pd.DataFrame:
@@ -71,7 +71,7 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
         "chance": np.select([clear, figures.obstacle == Obstacle.TOO_SHORT], [chance, chosen.chance], np.nan),
         **{name: np.where(clear, getattr(chosen, name), np.nan) for name in ("rate", "rate_low", "rate_high")},
         "doubles": clear & (direction == RISING) & (chosen.rate_low > 0) & chosen.newest_rose,
-        "is_drop": readings.looks_incomplete[0],
+        "is_drop": _is_drop(description),
         "since": since,
         "rise_began": last_events.rise_began.where(alarm),
         "last_end": last_events.date.where(~alarm),
@@ -100,17 +100,26 @@ def _report_flags(description: Description, is_held: Bools, are_counts: bool) ->
     """`is_held` marks the calls that the newest reports would have lowered."""
     figures = description.figures
     note, is_holiday = figures.newest_note.to_numpy(), figures.is_holiday.to_numpy()
+    is_short = (figures.is_short & (figures.obstacle != Obstacle.STALE)).to_numpy()
     is_uncompared = (figures.obstacle == Obstacle.TOO_SHORT) & (figures.latest >= description.parameters.fewest_counts)
     return {
-        Flag.STILL_REPORTING: is_held & ~is_holiday,
-        Flag.HOLIDAY: is_held & is_holiday,
-        Flag.INCOMPLETE: description.readings.looks_incomplete[0] & ~is_held,
+        Flag.STILL_REPORTING: is_held & ~is_holiday & ~is_short,
+        Flag.HOLIDAY: is_held & is_holiday & ~is_short,
+        Flag.INCOMPLETE: np.where(is_short, is_held | _is_drop(description), _is_drop(description) & ~is_held),
+        Flag.LOW_COVERAGE: figures.is_low.to_numpy(),
+        Flag.COMMON_FALL: figures.fell_together.to_numpy() & is_short,
         Flag.JUMP: note == QualityFlag.JUMP,
         Flag.CORRECTION: note == QualityFlag.NEGATIVE,
         Flag.AFTER_SILENCE: note == QualityFlag.AFTER_SILENCE,
         Flag.UNCOMPARED: is_uncompared.to_numpy() & (note != QualityFlag.AFTER_SILENCE) & are_counts,
         Flag.EXCLUDED: figures.newest_excluded.to_numpy(),
     }
+
+
+def _is_drop(description: Description) -> Bools:
+    figures = description.figures
+    is_short = figures.is_short & (figures.latest < figures.week_before) & (figures.obstacle != Obstacle.STALE)
+    return description.readings.looks_incomplete[0] | is_short.to_numpy()
 
 
 def flagged(calls: list[Call], flags: Mapping[Flag, Bools]) -> list[Call]:

@@ -72,7 +72,11 @@ class Flag(enum.Flag):
     """The same, for a holiday's week."""
     POSSIBLE_BACKLOG = auto()
     INCOMPLETE = auto()
-    """The newest report is a drop that nothing corroborates."""
+    """The newest report is a drop that nothing corroborates, or that one of the next two explains."""
+    LOW_COVERAGE = auto()
+    """Fewer hospitals reported than usually do."""
+    COMMON_FALL = auto()
+    """The other diseases that the same hospitals report fell suddenly too."""
     JUMP = auto()
     CORRECTION = auto()
     AFTER_SILENCE = auto()

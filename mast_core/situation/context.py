@@ -9,6 +9,8 @@ import pandas as pd
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.parallel import each_block
 from mast_core.realtime import Series
+from mast_core.realtime.coverage import coverage_of
+from mast_core.realtime.parameters import DEFAULTS as ONSET
 from mast_core.realtime.parameters import WEEK
 from mast_core.situation import chance
 from mast_core.situation.movement import Movement, Peers, movement, peers
@@ -78,7 +80,12 @@ def context_of(
     """`parts` marks the regions that are no total of others; by default, all."""
     regions, end = lead.values.columns, lead.values.index[-1]
     parts = np.ones(len(regions), bool) if parts is None else parts
-    totals = reported_weeks(lead, end, max(parameters.season_lags) + WEEKS_KEPT, parameters)
+    whole = (
+        replace(lead, values=lead.values * coverage_of(lead, ONSET).make_up)
+        if lead.share_reporting is not None
+        else lead
+    )
+    totals = reported_weeks(whole, end, max(parameters.season_lags) + WEEKS_KEPT, parameters)
     weeks = pd.date_range(end=end, periods=len(totals), freq="7D")
     corrected = totals * np.exp(beyond_ignored(_shortfall(nowcast, weeks, regions), parameters))
     others, moved = peers(repaired(corrected, parameters), parts, parameters), None

@@ -21,6 +21,7 @@ from mast_core.situation.weeks import count_size, weekly_totals, without_breaks,
 from mast_core.windows import at_rows, carried_forward, last_row_where
 
 BANDS = [f"{level}_above" for level in list(Activity)[1:]]
+COVERAGE_MARKS = ("is_short", "is_low", "fell_together")
 
 
 class Indicators(NamedTuple):
@@ -81,7 +82,7 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Indic
     obstacle = obstacles(prepared, has_report, last, due, parameters)
     newest_note = np.take_along_axis(evidence.note, last[None], axis=0)[0]
 
-    values, last_sound = _believed(prepared), at_rows(last_row_where(~lead.lower_bounds()), last[None])[0]
+    values, last_sound = _believed(prepared), at_rows(last_row_where(~prepared.lower_bounds()), last[None])[0]
     weeks_bound = np.nan_to_num(np.ceil((last - last_sound) / per_week))
     most = int(min(weeks_bound.max(), parameters.longest_delay_weeks))
     newest_span = np.take_along_axis(evidence.span, last[None], axis=0)[0]
@@ -97,6 +98,8 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Indic
         "obstacle": obstacle,
         "boldness": np.maximum(context.skill[context.regions.get_indexer(prepared.regions)], 1),
         "is_holiday": lead.holiday_rows()[last] & ~np.take_along_axis(lead.incomplete_rows(), last[None], axis=0)[0],
+        **{name: at_rows(getattr(evidence.coverage, name), last[None])[0] == 1 for name in COVERAGE_MARKS},
+        "share_reporting": at_rows(evidence.coverage.share, last[None])[0],
         "newest_excluded": excluded & (obstacle != Obstacle.STALE),
         "last_report": prepared.dates[last].where(last >= 0),
         "newest_note": newest_note,
@@ -149,7 +152,8 @@ def _reading(
 
 def _believed(prepared: Prepared) -> Floats:
     """Backlogs spread, and a day's lone jump or drop left out. A week's is often real, and is judged as a week."""
-    return prepared.trusted() if prepared.lead.step_days == 1 else prepared.evidence.spread
+    evidence = prepared.evidence
+    return prepared.trusted() if prepared.lead.step_days == 1 else evidence.spread * evidence.coverage.make_up
 
 
 def _newest_week(prepared: Prepared, last: Ints, shortfall: Floats, parameters: CallParameters) -> NewestWeek:

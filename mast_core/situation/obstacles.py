@@ -15,11 +15,11 @@ from mast_core.windows import at_rows, last_row_where, run_length
 def obstacles(prepared: Prepared, has_report: Bools, last: Ints, due: Ints, parameters: CallParameters) -> np.ndarray:
     """An `Obstacle`, or empty. `has_report` marks the rows with any report, and `last` the newest of them."""
     # Lower bounds cannot make a region too small to judge.
-    ends = np.maximum(last, due), last_row_where(~prepared.lead.lower_bounds())[-1]
+    ends = np.maximum(last, due), last_row_where(~prepared.lower_bounds())[-1]
     too_few = np.all([_too_few(prepared, np.minimum(end, ends[0]), parameters) for end in ends], axis=0)
-    return np.select(
-        [_stale(prepared, has_report, last, due, parameters), _too_short(prepared), too_few], list(Obstacle), ""
-    )
+    is_unusable = at_rows(prepared.evidence.coverage.is_unusable, last[None])[0] == 1
+    is_stale = _stale(prepared, has_report, last, due, parameters) | is_unusable
+    return np.select([is_stale, _too_short(prepared), too_few], list(Obstacle), "")
 
 
 def due_rows(prepared: Prepared, reported_to: pd.Timestamp, parameters: CallParameters) -> tuple[Ints, Bools]:

@@ -16,7 +16,7 @@ _USUAL = ("expected", "usual_low", "usual_high")
 _AS_ASSESSED = (
     *("last_report", "latest", "week_before", "set_aside", "year_ago"),
     *("since", "rise_began", "last_end", "statistic", "threshold", "threshold_factor", "nearness"),
-    *("test", *_USUAL, "is_seasonal"),
+    *("test", *_USUAL, "is_seasonal", "share_reporting"),
 )
 
 

@@ -118,6 +118,8 @@ class Inputs:
             holidays=self.holidays,
             complete_to=self.complete_to,
             late_regions=self.late_regions,
+            share_reporting=signal.reporters.share if signal.reporters else None,
+            diseases=signal.reporters.counts if signal.reporters else (),
         )
         if not self.excluded:
             return series

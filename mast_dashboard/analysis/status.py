@@ -16,6 +16,8 @@ WARNINGS = {
     Flag.HOLIDAY: "holiday week: earlier call kept",
     Flag.POSSIBLE_BACKLOG: "alarm raised on an abrupt jump: possible backlog",
     Flag.INCOMPLETE: "looks incomplete",
+    Flag.LOW_COVERAGE: "fewer hospitals reported than usual",
+    Flag.COMMON_FALL: "the other diseases fell at once too",
     Flag.JUMP: "unusual jump: verify",
     Flag.CORRECTION: "negative correction",
     Flag.AFTER_SILENCE: "first report after a long silence",
@@ -41,7 +43,7 @@ COLUMNS = (
     *("activity_level", "week_before", "threshold_factor"),
 )
 # They go after any that a table adds to those, as later columns always do.
-LATER_COLUMNS = ("test", "expected", "usual_low", "usual_high")
+LATER_COLUMNS = ("test", "expected", "usual_low", "usual_high", "share_reporting")
 _OF_CALL = ("status", "trend", "activity", "activity_level", "standing", "warning")
 
 

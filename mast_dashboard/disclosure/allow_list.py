@@ -34,7 +34,7 @@ CALLS = {
     **dict.fromkeys(("doubling_days", "doubling_low", "doubling_high"), WhenShown.IF_EXACT),
     **dict.fromkeys(("statistic", "threshold", "nearness", "set_aside"), WhenShown.IF_EXACT),
     **dict.fromkeys(("expected", "usual_low", "usual_high", "is_seasonal"), WhenShown.IF_EXACT),
-    "test": WhenShown.ALWAYS,
+    **dict.fromkeys(("test", "share_reporting"), WhenShown.ALWAYS),
 }
 ALARMS = {
     **dict.fromkeys(("region", "event", "date", "known_on"), WhenShown.ALWAYS),

@@ -20,4 +20,5 @@ class Subject(NamedTuple):
         if about.id == FILE:
             return cls(FILE, "" if about.level == archive.base.provenance.level else about.level, signal, about.group)
         kinds = {region.kind for region in archive.regions.values()}
-        return cls(about.id, next((kind for kind in ("hsa", "county", "country") if kind in kinds), "state"), signal)
+        level = next((kind for kind in ("hsa", "county", "country") if kind in kinds), "state")
+        return cls(about.id, level, signal, about.group)

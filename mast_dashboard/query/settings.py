@@ -41,7 +41,7 @@ class Origin(Validated):
         description="A source's state, county, country or hsa; for a file, a column that groups its regions, or total.",
     )
     group: Annotated[str | None, Control("Age or sex group", "data", hint="Everyone")] = Field(
-        default=None, description="One age or sex group of a file, such as 65+. Default: everyone."
+        default=None, description="One age or sex group of a file or of cdc-nhsn, such as 75+. Default: everyone."
     )
     workspace: str | None = Field(default=None, repr=False, description="The key of a workspace.")
     without: Names = Field(default=(), description="A setting that the workspace has saved, to be left unset.")

@@ -86,6 +86,10 @@ STATUS = (
         usual_low=NUMBER,
         usual_high=NUMBER,
     ),
+    described(
+        "from 0 to 1: [the hospitals that reported](unfinished.md#hospitals-that-did-not-report) `latest`, where known",
+        share_reporting=NUMBER,
+    ),
     described("how much of `latest` is jumps that the test did not use", set_aside=NUMBER),
     described(
         "see [late and doubtful reports](dashboard.md#late-and-doubtful-reports)",

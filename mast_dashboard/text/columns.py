@@ -80,7 +80,8 @@ def standing_cell(row: Any, report: Report) -> Cell:
     call, note = row.call, ""
     if call.category == Category.CANNOT_TELL and Flag.SUPPRESSED not in call.flags:
         since = f" since {words.short_day(row.last_report, report.last_date)}"
-        note = OBSTACLES[call.obstacle] + (since if call.obstacle == Obstacle.STALE else "")
+        is_late = call.obstacle == Obstacle.STALE and Flag.LOW_COVERAGE not in call.flags
+        note = OBSTACLES[call.obstacle] + (since if is_late else "")
     elif call.category == Category.ABOVE_USUAL and pd.notna(row.expected):
         note = f"{usual_counts(row)} a week is usual"
     elif call.category == Category.WATCH and pd.notna(row.nearness):

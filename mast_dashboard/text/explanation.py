@@ -66,7 +66,12 @@ def reasons(row: pd.Series, report: Report) -> list[str]:
 
 
 def warnings(row: pd.Series) -> list[str]:
-    return [FLAGS[flag].format(factor=row.threshold_factor) for flag in row.call.flags if flag in FLAGS]
+    figures = {"factor": row.threshold_factor, "share": row.share_reporting}
+    return [FLAGS[flag].format(**figures) for flag in row.call.flags if flag in FLAGS]
+
+
+def hospitals_reporting(row: pd.Series) -> str:
+    return "" if pd.isna(row.share_reporting) else f"{row.share_reporting:.0%} of hospitals reported"
 
 
 def provisional(row: pd.Series, report: Report) -> str:
@@ -86,7 +91,7 @@ def band_remark(detail: RegionDetail) -> str:
         not (bands and row.call.activity and row.call.direction)
         or row.call.usual
         or pd.isna(row.latest)
-        or row.call.flags & HELD_BACK
+        or row.call.flags & (HELD_BACK | Flag.LOW_COVERAGE)
     ):
         return ""
     band = list(ACTIVITIES)[sum(row.latest > start for start in bands)]
@@ -114,6 +119,12 @@ def verdict(row: pd.Series, report: Report) -> str:
     open_alarm = "" if pd.isna(row.since) else f" An alarm raised on figures to {words.day(row.since)} has not ended."
     if Flag.SUPPRESSED in call.flags:
         return f"Its latest week is suppressed, so there is no figure to judge it by.{open_alarm}"
+    if (
+        call.obstacle == Obstacle.STALE
+        and Flag.LOW_COVERAGE in call.flags
+        and row.last_report.date() == report.last_date
+    ):
+        return f"Too few of its hospitals are reporting to judge it by.{open_alarm}"
     if call.obstacle == Obstacle.STALE:
         return f"Its figures since {words.day(row.last_report)} are missing, suppressed or suddenly zero.{open_alarm}"
     if row.region in report.problems:
@@ -214,6 +225,8 @@ def _level(row: pd.Series, report: Report) -> str:
     year_ago = "" if pd.isna(row.year_ago) else f", against {words.figure(row.year_ago, report.signal)} a year earlier"
     moved = f", {change}" if (change := latest_change(row, report, " on the week before")) else ""
     sentences = [f"The latest week had {latest_figure(row, report)}{rate}{moved}{year_ago}."]
+    if reporting := hospitals_reporting(row):
+        sentences.append(f"{reporting}.")
     if row.set_aside > 0:
         part = "That" if row.set_aside >= row.latest else f"Of that, {words.number(row.set_aside)}"
         sentences.append(f"{part} was an unusual jump, which the test set aside.")
@@ -223,6 +236,8 @@ def _level(row: pd.Series, report: Report) -> str:
             sentences.append(f"Going by the weeks before, activity is {level}.")
         elif (row.set_aside > 0 and report.signal.cadence == "daily") or Flag.INCOMPLETE in row.call.flags:
             sentences.append(f"Without the doubtful report, activity is {level}.")
+        elif Flag.LOW_COVERAGE in row.call.flags:
+            sentences.append(f"Allowing for the others, activity is {level}.")
         else:
             sentences.append(f"For this region, that is {level}.")
     return " ".join(sentences)

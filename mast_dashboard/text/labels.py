@@ -95,6 +95,8 @@ FLAGS = {
     Flag.HOLIDAY: "This call rests on the weeks before the holiday.",
     Flag.POSSIBLE_BACKLOG: "The alarm came just after an abrupt jump. It may be a backlog of late reports: verify it.",
     Flag.INCOMPLETE: "The newest report looks incomplete. The call does not rest on it.",
+    Flag.LOW_COVERAGE: "Only {share:.0%} of hospitals reported, which is fewer than usual.",
+    Flag.COMMON_FALL: "The other diseases fell at once too, as they do when hospitals have not reported.",
     Flag.JUMP: "The newest report is an unusual jump: verify it. It can raise no alarm, unless the next is high too.",
     Flag.CORRECTION: "The newest report is a negative correction, and is set aside.",
     Flag.AFTER_SILENCE: "The newest report ends a long silence, and is set aside.",

@@ -22,6 +22,7 @@ SOURCE_NAMES = {
     "cdc-covid": "COVID-19 (CDC)",
     "cdc-flu": "Flu (CDC)",
     "cdc-rsv": "RSV (CDC)",
+    "cdc-nhsn": "Admissions by age (CDC)",
     "nyt": "COVID-19, 2020–23 (NYT)",
     "jhu": "COVID-19, 2020–23 (JHU)",
     "demo": "Simulated data",

@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.measuring import own_folders
 from data_sources import Archive, Signal, load
 from mast_core.situation import Direction, Flag
-from mast_dashboard import Settings, analyse
+from mast_dashboard import analyse
 from mast_dashboard.analysis.analyse import rewound
 
 FALL, SUMMER, RETURN = (
@@ -58,10 +58,14 @@ def on_the_day(source: str) -> list[str]:
 
 
 def main() -> None:
-    print("| disease | dates known | share known | wrongly falling | judged on under 25% | alarms: unfounded | founded |")
+    print(
+        "| disease | dates known | share known | wrongly falling | judged on under 25% | alarms: unfounded | founded |"
+    )
     for disease in ("covid", "flu"):
         for has_dates, has_share in ((False, False), (False, True), (True, False), (True, True)):
-            print("|", " | ".join(map(str, [disease, has_dates, has_share, *on_the_break(disease, has_dates, has_share)])))
+            print(
+                "|", " | ".join(map(str, [disease, has_dates, has_share, *on_the_break(disease, has_dates, has_share)]))
+            )
     print("| source | doubted | of those, revised up by a fifth | of the others |")
     for source in ("cdc-covid", "cdc-flu", "cdc-rsv"):
         print("|", " | ".join([source, *on_the_day(source)]))

@@ -118,6 +118,8 @@ def refresh_live_sources() -> None:
 
 def _live_files() -> list[CachedFile]:
     files = dict.fromkeys(file for source in EVERY_SOURCE.values() if source.live for file in files_in_use(source))
+    # No visitor waits for it, so it must be there before the first.
+    files |= dict.fromkeys(cached_files(CDC_HOSPITALS, "state"))
     return sorted(files, key=lambda file: bool(file.file.optional or file.file.query))
 
 

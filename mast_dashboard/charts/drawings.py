@@ -1,6 +1,7 @@
 """The map and small charts as SVG, for table rows and for the brief."""
 
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -99,6 +100,17 @@ def region_drawing(detail: RegionDetail, view: View, rule: AgencyLevel | None) -
         set_aside=x(notes.date[notes.date.between(*span)]),
         ticks=zip(x(ticks), ticks.strftime("%b %Y"), strict=True),
     )
+
+
+class Strip(NamedTuple):
+    """A small chart as a whole SVG file, which a page shows as an image and a document holds inline."""
+
+    svg: Markup
+    description: str
+
+
+def strip(template: str, description: str, **values: Any) -> Strip:
+    return Strip(render(template, style=style, description=description, **values), description)
 
 
 def svg_path(x: Floats, y: Floats) -> str:

@@ -66,11 +66,11 @@ def seasons_figure(
             traces.append(nowcast_trace(row.last_report, *nowcast))
         traces += forecast_traces(ahead.unreported(name) * factors[name], ahead)
     last = pd.Timestamp(report.last_date)
-    traces += level_traces(level, report, Span(last - BACK, last + AHEAD), factors[name])
+    span = Span(last - BACK, last + AHEAD)
+    traces += level_traces(level, report, span, factors[name])
     yaxis = {"title": {"text": f"{'Admissions a' if ahead else 'A'} week{suffix}"}, "rangemode": "tozero"}
-    return style.figure(
-        traces, height=400 if ahead else 340, xaxis={"type": "date", "tickformat": "%b"}, yaxis=yaxis, showlegend=True
-    )
+    xaxis = {"type": "date", "tickformat": "%b", "range": span.axis_range()}
+    return style.figure(traces, height=400 if ahead else 340, xaxis=xaxis, yaxis=yaxis, showlegend=True)
 
 
 def _trace(season: Season) -> go.Scatter:

@@ -11,6 +11,8 @@ import pandas as pd
 
 from data_sources import Archive, DataError, Reading, SourceUnavailableError, load, read_path
 from data_sources.atomic import write_atomically
+from data_sources.publishers.cdc_nhsn import CDC_NHSN
+from data_sources.publishers.cdc_nwss import CDC_NWSS
 from data_sources.registry import fetch_all, refresh_if_due, sources_in_use
 from mast_core import calibrate
 from mast_core.situation import Flag
@@ -96,11 +98,14 @@ def state_bulletin(arguments: Namespace) -> None:
     asked = scope.public_request
     state = state_named(asked.view.state)
     _refresh_diseases(["state", "hsa"])
+    for source in (CDC_NHSN, CDC_NWSS):
+        refresh_if_due(source.id, progress=True)
     together = diseases_of(state, asked, timeout=None)
+    summary = StateSummary(together)
     panels = (panel for disease in together.diseases for panel in (disease.admissions, disease.visits, disease.areas))
-    for error in dict.fromkeys(str(panel.error) for panel in panels if panel.error):
+    for error in dict.fromkeys(str(panel.error) for panel in panels if panel.error) | dict.fromkeys(summary.missing):
         note(error)
-    for caveat in StateSummary(together).caveats:
+    for caveat in summary.caveats:
         note(f"{caveat.title} {caveat.text}".strip())
     write(arguments.output, bulletin(together, asked.settings, arguments.message, scope.annotations))
 

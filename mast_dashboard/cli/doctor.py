@@ -21,6 +21,8 @@ from data_sources.fetching.probe import Probe, probe
 from data_sources.fetching.refresh import CachedFile
 from data_sources.fetching.socrata import TokenError
 from data_sources.forecasts import weekly_files
+from data_sources.publishers.cdc_nhsn import CDC_HOSPITALS, CDC_NHSN
+from data_sources.publishers.cdc_nwss import CDC_NWSS
 from data_sources.registry import find_source, signals_of, sources_in_use
 from data_sources.signal_names import signal_choices
 from data_sources.source import Source
@@ -85,14 +87,16 @@ def _findings(sources: list[Source]) -> Iterator[Finding]:
         yield _tried("sign-in", _check_sign_in, "The provider answers. Its client secret was not tried.")
     yield from _store()
     seen: set[CachedFile] = set()
-    for source in sources or sources_in_use():
+    needed = sources or sources_in_use()
+    # A state's page does without these, so a fault in one would otherwise go unseen.
+    for source in sources or (*needed, *(one for one in (CDC_NHSN, CDC_HOSPITALS, CDC_NWSS) if one not in needed)):
         last_dates = []
         for file in (CachedFile.of(source, one) for one in source.files):
             if file not in seen:
                 seen.add(file)
                 probes = list(probe(file))
                 last_dates += [day for one in probes if one.extent for day in one.extent.last_dates.values()]
-                yield from _of_file(source, file, probes)
+                yield from _of_file(source, file, probes, source in needed)
                 yield from _last_refresh(file, probes)
         if source.ensemble and last_dates:
             yield _of_forecast(source, weekly_files(source, source.ensemble, date.today(), max(last_dates)))
@@ -190,13 +194,15 @@ def _channels(in_use: list[str]) -> Iterator[Finding]:
         yield Finding("warning", "MAST_PUBLIC_URL", observed, "Set it to the site's address.")
 
 
-def _of_file(source: Source, file: CachedFile, probes: list[Probe]) -> Iterator[Finding]:
-    """A fault is only a warning where another address works, or where just one feature is lost."""
-    is_needed = not file.file.optional and all(one.error for one in probes)
+def _of_file(source: Source, file: CachedFile, probes: list[Probe], is_in_use: bool) -> Iterator[Finding]:
+    """A fault is only a warning where another address works, where one feature is lost, or a mirror does without."""
+    is_left_out = config().mirror and not is_in_use and all(map(_is_absent, probes))
+    is_needed = not (file.file.optional or is_left_out) and all(one.error for one in probes)
+    feature = file.file.optional or source.feature
     for one in probes:
         check = f"{file.slot.folder.parent.name}/{file.file.name} from {one.place}"
         if one.extent is None:
-            lost = f" Without it there are no {file.file.optional}." if file.file.optional else ""
+            lost = f" Without it there are no {feature}." if feature else ""
             yield Finding("problem" if is_needed else "warning", check, _fault(one) + lost, _mend(one))
             continue
         last = max(one.extent.last_dates.values(), default=None)
@@ -225,10 +231,14 @@ def _of_forecast(source: Source, files: dict[date, CachedFile]) -> Finding:
         first = next(probe(file))
         if first.error is None:
             return Finding("ok", check, f"The newest is {file.file.name}, and has the columns expected.")
-        if not (isinstance(first.error, DownloadError) and first.error.absent):
+        if not _is_absent(first):
             return Finding("warning", check, f"{file.file.name}: {_fault(first)}", _mend(first))
     observed = "None was found for the half year before the last report, so none will be drawn."
     return Finding("warning", check, observed, "Add them to the mirror." if config().mirror else "")
+
+
+def _is_absent(one: Probe) -> bool:
+    return isinstance(one.error, DownloadError) and one.error.absent
 
 
 def _fault(one: Probe) -> str:

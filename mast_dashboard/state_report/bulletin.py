@@ -24,7 +24,7 @@ from mast_dashboard.text.templates import render
 # What two pages have room for.
 LONGEST_MESSAGE, MOST_PARAGRAPHS = 600, 3
 # The type shrinks as the message and the warnings take more lines: the most lines for each size, in pixels.
-PRINT_SIZES, LINE_LENGTH = ((6, 11.5), (14, 10.5), (26, 9.5), (math.inf, 8.5)), 110
+PRINT_SIZES, LINE_LENGTH = ((6, 11), (14, 10), (26, 9), (math.inf, 8.5)), 110
 
 
 def message_paragraphs(message: str) -> list[str]:
@@ -46,6 +46,7 @@ def bulletin(
     texts = (
         *paragraphs,
         *warnings,
+        *summary.missing,
         *chain(*judged.values()),
         *(one.title + one.text for one in (*caveats, *summary.area_caveats)),
     )

@@ -1,18 +1,27 @@
-"""One state's three diseases: admissions, emergency visits, local areas and forecasts, each standing on its own."""
+"""One state's three diseases: admissions, their ages, visits, areas, forecasts and wastewater, each on its own."""
 
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
+from data_sources import Dataset
+from data_sources.publishers.cdc_nhsn import CDC_HOSPITALS
+from data_sources.publishers.cdc_nwss import CDC_NWSS
 from data_sources.regions import NATION, Region, find_state
+from data_sources.registry import load_feature
 from data_sources.source import Source
 from mast_dashboard.disclosure import Report, WeeksAhead, weeks_ahead
-from mast_dashboard.errors import NeedsRealtimeError, SettingError
+from mast_dashboard.errors import USER_ERRORS, NeedsRealtimeError, SettingError
 from mast_dashboard.query.request import LIVE, Request
-from mast_dashboard.state_report.panels import Panel, panels_of
+from mast_dashboard.state_report.panels import Panel, ages_of, panels_of
+from mast_dashboard.state_report.wastewater import Wastewater
+
+Value = TypeVar("Value")
+SHARE = "The share of hospitals reporting"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +31,8 @@ class Disease:
     visits: Panel
     areas: Panel
     ahead: WeeksAhead | None
+    ages: Mapping[str, Report] = field(default_factory=dict)
+    wastewater: Wastewater | None = None
 
 
 class CombinedRate(NamedTuple):
@@ -35,8 +46,12 @@ class CombinedRate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StateDiseases:
+    """`missing` says of each part that cannot be had, why. `wastewater` is the data set that its levels are from."""
+
     state: Region
     diseases: list[Disease]
+    missing: Mapping[str, str]
+    wastewater: Dataset | None
 
     @property
     def combined(self) -> CombinedRate | None:
@@ -77,16 +92,45 @@ def diseases_of(state: Region, asked: Request, timeout: float | None) -> StateDi
         ahead = weeks_ahead(admissions.report, timeout) if admissions.report else None
         return Disease(source.disease, admissions, visits, Panel(source.id, visits.signal), ahead)
 
+    missing = dict[str, str]()
+
+    def tried(part: str, get: Callable[[], Value]) -> Value | None:
+        try:
+            return get()
+        except USER_ERRORS as error:
+            missing[part] = f"{part} cannot be shown. {error}"
+            return None
+
+    def ages(source: Source) -> Mapping[str, Report]:
+        return tried("Admissions by age", lambda: ages_of(_code(source), asked, timeout, state.name)) or {}
+
+    def feature(part: str, source: Source) -> Dataset | None:
+        return tried(part, lambda: load_feature(source, timeout).as_of(asked.settings.as_of))
+
     # Side by side, so that slow downloads are waited for once.
-    with ThreadPoolExecutor(2 * len(LIVE)) as pool:
+    with ThreadPoolExecutor(3 * len(LIVE) + 2) as pool:
         areas = pool.map(lambda source: panels_of(source, "hsa", asked, timeout, state.name)[0], LIVE)
-        diseases = [
-            replace(disease, areas=local) for disease, local in zip(pool.map(statewide, LIVE), areas, strict=True)
-        ]
+        features = pool.map(feature, (SHARE, "Wastewater"), (CDC_HOSPITALS, CDC_NWSS))
+        parts = zip(LIVE, pool.map(statewide, LIVE), areas, pool.map(ages, LIVE), strict=True)
+        _, water = features
+    diseases = [
+        replace(
+            disease,
+            areas=local,
+            ages=groups,
+            wastewater=Wastewater.of(water, _code(source), state, asked.settings) if water else None,
+        )
+        for source, disease, local, groups in parts
+    ]
     errors = [panel.error for disease in diseases for panel in (disease.admissions, disease.visits) if panel.error]
     if len(errors) == 2 * len(diseases) and not any(disease.areas.report for disease in diseases):
         raise errors[0]
-    return StateDiseases(state, diseases)
+    return StateDiseases(state, diseases, dict(sorted(missing.items())), water)
+
+
+def _code(source: Source) -> str:
+    """Its disease's signal in CDC's other data sets."""
+    return source.id.removeprefix("cdc-")
 
 
 def _reported(report: Report) -> pd.Series:

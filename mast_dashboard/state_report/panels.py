@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from data_sources.publishers.cdc_nhsn import CDC_NHSN
 from data_sources.registry import SOURCES, load
 from data_sources.source import Source
 from mast_dashboard.caching import memoised
@@ -60,6 +61,16 @@ def panels_of(source: Source, level: str, asked: Request, timeout: float | None,
     return [panel(signal) for signal in source.levels[level].signals]
 
 
+def ages_of(disease: str, asked: Request, timeout: float | None, state: str) -> dict[str, Report]:
+    """By age group, a report on the state's admissions."""
+    archive, reports = load(CDC_NHSN.id, timeout=timeout), {}
+    for group in archive.groups:
+        data = Catalogue(archive.at(None, group))
+        excluded = data.exclusions_here(asked.saved_exclusions.get((CDC_NHSN.id, "state", disease), ()))
+        reports[group] = _of_state(data, asked.settings.changed(signal=(disease,), exclude=tuple(excluded)), (state,))
+    return reports
+
+
 def _signal_in_view(asked: Request) -> tuple[str, str, str] | None:
     source, level = (
         None if asked.origin.upload else SOURCES.get(asked.origin.source or DEFAULT_SOURCE),
@@ -70,8 +81,8 @@ def _signal_in_view(asked: Request) -> tuple[str, str, str] | None:
     return source.id, level, (*asked.settings.signal, *source.levels[level].signals)[0].casefold()
 
 
-# A state's page reads nine reports, and most of its time would go on making their tables again.
-@memoised(72, lambda data, *rest: (data.identity, *rest))
+# A state's page reads 27 reports, and most of its time would go on making their tables again.
+@memoised(216, lambda data, *rest: (data.identity, *rest))
 def _of_state(data: Catalogue, settings: Settings, regions: tuple[str, ...]) -> Report:
     return data.report(settings, regions)
 

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import pandas as pd
 
 from mast_core.situation import Category, Flag
 from mast_dashboard.caching import cached_property
+from mast_dashboard.charts.drawings import Strip
 from mast_dashboard.disclosure import ANNOUNCED, Kind, Report
 from mast_dashboard.errors import NoAreasError
 from mast_dashboard.query.settings import View
-from mast_dashboard.state_report.diseases import Disease, StateDiseases
+from mast_dashboard.state_report.ages import ages_drawing, ages_sentence
+from mast_dashboard.state_report.diseases import SHARE, Disease, StateDiseases
 from mast_dashboard.state_report.panels import Panel
 from mast_dashboard.text import explanation, words
 from mast_dashboard.text.caveats import REPLAY, Caveat, shared_caveats
@@ -26,13 +29,22 @@ from mast_dashboard.text.summary import MOST_NAMED, Summary
 LIKELY, MOVE = 0.25, 0.05
 # Under this, a change in per cent would only alarm.
 FEWEST_FOR_A_CHANGE = 10
+# Where wastewater is tested for only one type of a virus.
+MEASURED_AS = {"Flu": "Flu A"}
 ABOUT_AREAS = (
     "Each disease's share of emergency visits, by health service area: a group of counties that share hospitals."
 )
 ABOUT_FIGURES = (
     "The chance of a rise is that the next two weeks total more than the last two; it does not see a peak coming. "
-    "Activity runs from the state's own baseline to its past peaks. The newest week is provisional."
+    "Activity runs from the state's own baseline to its past peaks. The newest week is provisional. "
+    "Wastewater plays no part in the call."
 )
+
+
+class Aside(NamedTuple):
+    title: str
+    text: str
+    drawing: Strip | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +105,18 @@ class DiseaseSummary:
         doubt = [explanation.verdict(self.row, self.report)] if self.category == Category.CANNOT_TELL else []
         error = self.disease.visits.error
         return [*doubt, *explanation.warnings(self.row), *([str(error)] if error else [])]
+
+    @property
+    def asides(self) -> list[Aside]:
+        """Who is being admitted, and what wastewater says."""
+        ages, water, asides = self.disease.ages, self.disease.wastewater, []
+        if ages:
+            asides.append(Aside(f"{self.title} by age", ages_sentence(ages), ages_drawing(ages)))
+        if self.together.wastewater:
+            title = f"{MEASURED_AS.get(self.title, self.title)} in wastewater"
+            no_site = Aside(title, "No site has reported a level.", None)
+            asides.append(Aside(title, water.sentence(self.report), water.drawing()) if water else no_site)
+        return asides
 
     @property
     def forecast(self) -> str:
@@ -191,6 +215,16 @@ class StateSummary:
         return of_admissions + _untold(visits, told, "Emergency visits:")
 
     @property
+    def missing(self) -> list[str]:
+        """What is not shown, and why."""
+        missing, rows = self.together.missing, {one.disease.name: one.row for one in self.diseases if one.dated}
+        unknown = [name for name, row in rows.items() if row is not None and pd.isna(row.share_reporting)]
+        if unknown and SHARE not in missing:
+            which = "" if len(unknown) == len(rows) else f" {words.listing(unknown)}"
+            return [*missing.values(), f"The share of hospitals that reported{which} is not known for the latest week."]
+        return list(missing.values())
+
+    @property
     def area_caveats(self) -> list[Caveat]:
         told = {caveat for report in self._results("admissions") for caveat in shared_caveats({report: ""})}
         return _untold(self._results("areas"), told, "Local areas:")
@@ -207,9 +241,11 @@ class StateSummary:
     @property
     def credits(self) -> list[str]:
         """Of each publisher's data set, with the day that its figures came out."""
+        by_age = (report for one in self.together.diseases for report in one.ages.values())
+        datasets = [report.dataset for report in (*self._results("admissions", "visits", "areas"), *by_age)]
         lines = {}
-        for report in self._results("admissions", "visits", "areas"):
-            source, vintage = report.dataset.provenance, report.dataset.vintage
+        for dataset in filter(None, [*datasets, self.together.wastewater]):
+            source, vintage = dataset.provenance, dataset.vintage
             published = f", as published on {words.day(vintage)}" if vintage else ""
             lines[source.url] = f"{source.credit}{published} ({source.licence})."
         return list(lines.values())
@@ -232,11 +268,12 @@ def _admissions(row: pd.Series, report: Report) -> list[KeyFigure]:
     chance = words.likelihood(chance_of(row)) or "no direction can be told"
     level = ACTIVITIES.get(row.call.activity)
     moved = words.change(row.latest, row.week_before) if row.week_before >= FEWEST_FOR_A_CHANGE else ""
+    reporting = explanation.hospitals_reporting(row)
     interval = f"90%: {words.number(row.nowcast_low)} to {words.number(row.nowcast_high)}"
     return [
         KeyFigure("Chance of a rise", words.percent(chance_of(row)), chance),
         KeyFigure("Activity", level or words.DASH, "" if level else "cannot be said"),
-        KeyFigure(f"Admissions, week to {week}", words.number(row.latest), moved),
+        KeyFigure(f"Admissions, week to {week}", words.number(row.latest), "; ".join(filter(None, [moved, reporting]))),
         KeyFigure("Likely once revised", words.number(row.nowcast), "no nowcast" if pd.isna(row.nowcast) else interval),
         KeyFigure("The week before", words.number(row.week_before), f"to {before}"),
         KeyFigure("Per 100,000", words.number(row.per_100k), f"week to {week}"),

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from functools import partial
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import dash_mantine_components as dmc
 import pandas as pd
@@ -16,11 +17,11 @@ from mast_dashboard.query.request import LIVE_IDS
 from mast_dashboard.query.settings import View
 from mast_dashboard.state_report.bulletin import LONGEST_MESSAGE
 from mast_dashboard.state_report.diseases import diseases_of, state_named
-from mast_dashboard.state_report.panels import panel_links
+from mast_dashboard.state_report.panels import Panel, panel_links
 from mast_dashboard.state_report.state_words import ABOUT_AREAS, ABOUT_FIGURES, StateSummary
 from mast_dashboard.text import words
 from mast_dashboard.text.annotation_words import level_history, recent_notes
-from mast_dashboard.text.caveats import unusual_settings
+from mast_dashboard.text.caveats import Caveat, unusual_settings
 from mast_dashboard.text.columns import standing_cell
 from mast_dashboard.text.credits import picture_caption
 from mast_dashboard.text.labels import ACTIVITIES
@@ -77,6 +78,7 @@ def page() -> WebPage:
                 Chart(f"state-{source}-curve", partial(_curve, place)),
                 className="beside",
             ),
+            block(f"state-{source}-asides", partial(_asides, place)),
             className="card holder",
         )
         for place, source in enumerate(LIVE_IDS)
@@ -86,6 +88,7 @@ def page() -> WebPage:
         block("state-answer", _answer),
         _bulletin_form(),
         *diseases,
+        block("state-missing", lambda shown: banner([Caveat("note", "", text) for text in shown.summary.missing])),
         card_block("state-combined", lambda shown: [card_head("The three together"), html.P(shown.summary.combined)]),
         card_box(
             block("state-areas-head", _areas_head),
@@ -199,7 +202,26 @@ def _disease_facts(place: int, shown: StateView) -> list[Any]:
         for label, panel in panels.items()
         if panel.report
     ]
+    if ages := next(iter(one.disease.ages.values()), None):
+        by_age = panel_links(shown.links, Panel(ages.dataset.provenance.id, ages.signal.name, ages))
+        ways.append(dcc.Link("Ages", href=by_age.region(shown.state), className="button small"))
     return [html.Dl(facts, className="facts"), caption(f"{one.forecast} {one.disagreement}"), actions(*ways)]
+
+
+def _asides(place: int, shown: StateView) -> html.Div:
+    parts = [
+        html.Div(
+            [
+                html.P([html.Strong(f"{one.title}. "), one.text]),
+                one.drawing
+                and html.Img(
+                    src=f"data:image/svg+xml,{quote(one.drawing.svg)}", alt=one.drawing.description, className="strip"
+                ),
+            ]
+        )
+        for one in shown.summary.diseases[place].asides
+    ]
+    return html.Div(parts, className="asides")
 
 
 def _curve(place: int, shown: StateView) -> Drawing | None:

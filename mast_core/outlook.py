@@ -82,4 +82,5 @@ def _copies(signal: Series) -> Series:
         return pd.DataFrame(np.repeat(frame.to_numpy(), len(MULTIPLES), axis=1), index=frame.index)
 
     excluded = None if signal.excluded is None else repeated(signal.excluded)
-    return replace(signal, values=repeated(signal.values), excluded=excluded)
+    sizes = None if signal.denominator is None else repeated(pd.DataFrame(signal.sizes(), signal.values.index))
+    return replace(signal, values=repeated(signal.values), excluded=excluded, denominator=sizes)

@@ -34,6 +34,8 @@ class Parameters:
     sparse_range: float = 10
     """One return fewer will do where the year's highest share is this many times its lowest: outages are rarer."""
     sparse_days: int = 364
+    thin_share: float = 0.25
+    """A share is set aside if its denominator is under this part of the median on its weekday, over five weeks."""
 
     # Ratio
     pseudocount: float = 0.5

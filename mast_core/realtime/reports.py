@@ -9,7 +9,7 @@ from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.catch_ups import extend_over_gaps
 from mast_core.realtime.parameters import Parameters
 from mast_core.realtime.series import Series
-from mast_core.realtime.shares import lone_case, smallest_step, without_unit
+from mast_core.realtime.shares import first_positive, lone_case, one_in, smallest_step, without_unit
 from mast_core.windows import at_rows, carried_forward, lagged, last_row_where, run_length, trailing_mean
 
 
@@ -25,6 +25,7 @@ class QualityFlag(IntEnum):
     JUMP = 6
     DROP = 7
     BREAK = 8
+    THIN = 9
 
 
 @dataclass(frozen=True)
@@ -45,16 +46,23 @@ def read_reports(series: Series, parameters: Parameters) -> Reports:
     step_days, are_counts = series.step_days, series.are_counts
     values = np.array(series.values, dtype=float, order="C")
     values[np.isinf(values)] = np.nan
-    resolution = np.broadcast_to(1.0, values.shape)
+    resolution = zero_size = np.broadcast_to(1.0, values.shape)
+    thin = np.broadcast_to(False, values.shape)
     if not are_counts:
-        values = without_unit(values)
-        resolution = case_size(values, smallest_step(values), step_days, parameters)
+        shares, values = values, without_unit(values)
+        resolution = zero_size = case_size(values, smallest_step(values), step_days, parameters)
+        if series.denominator is not None:
+            known, thin = one_in(shares, series.sizes(), step_days, parameters)
+            resolution = np.where(np.isnan(known), resolution, known / first_positive(shares))
+            # A day with a denominator was reported, so its zero is doubted no sooner than a week's.
+            patience = parameters.silent_weekly_level / parameters.silent_daily_level if step_days == 1 else 1
+            zero_size = resolution * np.where(np.isnan(known), 1, patience)
     if not series.cleaned:
         span = (~np.isnan(values)).astype(np.int8)
         return Reports(step_days, span, np.maximum(values, 0), resolution, np.zeros_like(span))
     missing, negative = np.isnan(values), values < 0
-    silent = _silent_zeros(values, resolution, step_days, parameters)
-    reported = ~(missing | negative | silent)
+    silent = _silent_zeros(values, zero_size, step_days, parameters)
+    reported = ~(missing | negative | silent | thin)
 
     span = reported.astype(np.int32)
     after_silence = np.zeros_like(reported)
@@ -71,6 +79,7 @@ def read_reports(series: Series, parameters: Parameters) -> Reports:
     reasons = {
         QualityFlag.MISSING: missing & (last_row_where(~missing) >= 0),
         QualityFlag.NEGATIVE: negative,
+        QualityFlag.THIN: thin,
         QualityFlag.AFTER_SILENCE: after_silence,
         QualityFlag.SPREAD: span > 1,
         QualityFlag.SILENT: ~missing & (span == 0),

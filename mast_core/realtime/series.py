@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Bools, Ints
+from mast_core.arrays import Bools, Floats, Ints
 from mast_core.errors import MastError
 from mast_core.realtime.parameters import WEEK
 
@@ -22,6 +22,7 @@ class Series:
     `are_proportions` sets shares of visits or tests, whose denominator may be tiny, apart from rates.
     Reports after `complete_to`, and those of a week that holds one of the `holidays`, are lower bounds.
     `late_regions` are complete only to an earlier day.
+    `denominator` has the counts that proportions are shares of, by date and region, wherever they are known.
     """
 
     values: pd.DataFrame
@@ -31,6 +32,7 @@ class Series:
     excluded: pd.DataFrame | None = None
     cleaned: bool = True
     are_proportions: bool = False
+    denominator: pd.DataFrame | None = None
     holidays: tuple[date, ...] = ()
     complete_to: date | None = None
     late_regions: tuple[tuple[str, date], ...] = ()
@@ -50,6 +52,11 @@ class Series:
         end = pd.Timestamp(day)
         excluded = None if self.excluded is None else self.excluded.loc[:end]
         return replace(self, values=self.values.loc[:end], excluded=excluded)
+
+    def sizes(self) -> Floats:
+        """The denominator of each of `values`, or NaN."""
+        known = pd.DataFrame() if self.denominator is None else self.denominator
+        return known.reindex(index=self.values.index, columns=self.values.columns).to_numpy(float)
 
     def holiday_rows(self) -> Bools:
         """The rows that end a week with a holiday in it."""
@@ -89,5 +96,13 @@ def no_finer_than(signal: Series, dates: pd.DatetimeIndex, step_days: int) -> Se
     if signal.step_days >= step_days:
         return signal
     days = pd.date_range(dates[0], max(dates[-1], signal.values.index[-1]))
-    weeks = signal.values.reindex(signal.values.index.union(days)).rolling(step_days).sum().reindex(dates)
-    return replace(signal, values=weeks.round(9), step_days=step_days)
+
+    def by_week(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.reindex(frame.index.union(days)).rolling(step_days).sum().reindex(dates)
+
+    weeks, sizes = by_week(signal.values), None
+    if signal.denominator is not None:
+        daily = pd.DataFrame(signal.sizes(), signal.values.index, signal.values.columns)
+        sizes = by_week(daily)
+        weeks = (by_week((signal.values * daily).mask(daily == 0, 0)) / sizes).fillna(weeks / step_days)
+    return replace(signal, values=weeks.round(9), step_days=step_days, denominator=sizes)

@@ -5,16 +5,37 @@ from bisect import bisect_left
 import bottleneck
 import numpy as np
 
-from mast_core.arrays import Floats
-from mast_core.realtime.parameters import Parameters
-from mast_core.windows import carried_forward, previous_value, trailing_sum
+from mast_core.arrays import Bools, Floats
+from mast_core.realtime.parameters import LAG_DAYS, MONTH, WEEK, Parameters
+from mast_core.windows import carried_forward, lagged, previous_value, trailing_sum
+
+
+def first_positive(values: Floats) -> Floats:
+    first = np.take_along_axis(values, np.argmax(values > 0, axis=0)[None], axis=0)
+    return np.where(first > 0, first, 1.0)
 
 
 def without_unit(values: Floats) -> Floats:
     """Divide by the first positive value, so that 0.012 and 1.2 give the same numbers."""
-    first = np.take_along_axis(values, np.argmax(values > 0, axis=0)[None], axis=0)
     # Rounded twice, so that a tie at the ninth decimal falls the same way in any unit.
-    return (values / np.where(first > 0, first, 1.0)).round(11).round(9)
+    return (values / first_positive(values)).round(11).round(9)
+
+
+def one_in(shares: Floats, sizes: Floats, step_days: int, parameters: Parameters) -> tuple[Floats, Bools]:
+    """What one case is worth, by the denominators so far, or NaN; and the reports that rest on too few to be used.
+
+    A ratio is only as sure as its baseline, so the denominators of that count too, by their part in its variance.
+    """
+    sizes = np.where((sizes > 0) & ~np.isnan(shares), sizes, np.nan)
+
+    def median(values: Floats, lags: range) -> Floats:
+        return bottleneck.nanmedian(np.stack([lagged(values, lag // step_days) for lag in lags]), axis=0)
+
+    is_thin = sizes < parameters.thin_share * median(sizes, range(0, MONTH + 1, WEEK))
+    own = 1 / np.where(is_thin, np.nan, sizes)
+    earlier = median(own, range(LAG_DAYS - WEEK, MONTH + 1, WEEK))
+    both = (own + (parameters.ratio_variance - 1) * earlier) / parameters.ratio_variance
+    return carried_forward(np.where(np.isnan(earlier), own, both)), is_thin
 
 
 def smallest_step(values: Floats) -> Floats:

@@ -104,7 +104,7 @@ def _report_flags(description: Description, is_held: Bools, are_counts: bool) ->
     return {
         Flag.STILL_REPORTING: is_held & ~is_holiday,
         Flag.HOLIDAY: is_held & is_holiday,
-        Flag.INCOMPLETE: description.readings.looks_incomplete[0] & ~is_held,
+        Flag.INCOMPLETE: (description.readings.looks_incomplete[0] | (note == QualityFlag.THIN)) & ~is_held,
         Flag.JUMP: note == QualityFlag.JUMP,
         Flag.CORRECTION: note == QualityFlag.NEGATIVE,
         Flag.AFTER_SILENCE: note == QualityFlag.AFTER_SILENCE,

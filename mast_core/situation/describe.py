@@ -17,7 +17,14 @@ from mast_core.situation.growth import recent_growth
 from mast_core.situation.heading import NewestWeek, heading
 from mast_core.situation.obstacles import due_rows, obstacles
 from mast_core.situation.parameters import YEAR, CallParameters
-from mast_core.situation.weeks import count_size, weekly_totals, without_breaks, without_holiday_dips, worth_of_a_count
+from mast_core.situation.weeks import (
+    count_size,
+    pooled_week,
+    weekly_totals,
+    without_breaks,
+    without_holiday_dips,
+    worth_of_a_count,
+)
 from mast_core.windows import at_rows, carried_forward, last_row_where
 
 BANDS = [f"{level}_above" for level in list(Activity)[1:]]
@@ -74,6 +81,7 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Indic
     has_report = (
         (evidence.span > 0) | (evidence.note == QualityFlag.NEGATIVE) | (evidence.note == QualityFlag.AFTER_SILENCE)
     )
+    has_report |= evidence.note == QualityFlag.THIN
     # A zero that is still being reported is no silence.
     has_report |= (evidence.note == QualityFlag.SILENT) & lead.incomplete_rows(everywhere=True)
     last = last_row_where(has_report)[-1]
@@ -179,11 +187,12 @@ def _week_as_reported(prepared: Prepared, last: Ints) -> Floats:
     span = np.nan_to_num(at_rows(prepared.evidence.span, last[None])).astype(int)
     regular = at_rows(prepared.evidence.span, last - span) * lead.step_days > 7
     weeks_covered = np.where(regular & (span * lead.step_days > 7), span * lead.step_days / 7, 1)[0]
-    week = at_rows(lead.values.to_numpy(float), last - np.arange(7 // lead.step_days)[:, None])
+    week = at_rows(lead.values.to_numpy(float), rows := last - np.arange(7 // lead.step_days)[:, None])
     days = (~np.isnan(week)).sum(axis=0)
-    return np.where(
+    plain = np.where(
         days > 0, np.nansum(week, axis=0) / (weeks_covered if lead.are_counts else np.maximum(days, 1)), np.nan
     )
+    return plain if lead.denominator is None else np.where(np.isnan(pooled := pooled_week(lead, rows)), plain, pooled)
 
 
 def _week_set_aside(prepared: Prepared, last: Ints) -> Floats:

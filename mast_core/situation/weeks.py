@@ -1,4 +1,4 @@
-"""Weekly totals, in counts: weeks by regions, the newest last. A share is counted in its own smallest steps."""
+"""Weekly totals, in counts: weeks by regions, the newest last. A share is counted in what one case is worth."""
 
 import bottleneck
 import numpy as np
@@ -10,6 +10,7 @@ from mast_core.realtime.holidays import dips, evened
 from mast_core.realtime.parameters import DEFAULTS as ONSET
 from mast_core.realtime.parameters import WEEK
 from mast_core.realtime.reports import case_size
+from mast_core.realtime.shares import one_in
 from mast_core.situation.parameters import CallParameters
 from mast_core.windows import at_rows, carried_forward, divided, lagged, last_row_where
 
@@ -23,7 +24,18 @@ def resolution(series: Series) -> Floats:
     gaps = np.diff(ordered, axis=0, prepend=0)
     # Two figures that were printed alike can differ in their last bits.
     smallest = np.where(gaps > 1e-9 * ordered, gaps, np.inf).min(axis=0)
-    return case_size(values, np.where(np.isfinite(smallest), smallest, 1), series.step_days, ONSET)[-1]
+    guessed = case_size(values, np.where(np.isfinite(smallest), smallest, 1), series.step_days, ONSET)[-1]
+    if series.denominator is None:
+        return guessed
+    known = one_in(values, series.sizes(), series.step_days, ONSET)[0][-1]
+    return np.where(np.isnan(known), guessed, known)
+
+
+def pooled_week(series: Series, rows: Ints) -> Floats:
+    """By region, the numerators of these rows over their denominators; NaN unless each share has one."""
+    shares, sizes = (at_rows(one, rows) for one in (series.values.to_numpy(float), series.sizes()))
+    cases, sizes = (np.where(np.isnan(shares), 0, one).sum(axis=0) for one in (shares * sizes, sizes))
+    return divided(cases, sizes)
 
 
 def count_size(prepared: Prepared, rows: Ints) -> Floats:
@@ -52,8 +64,10 @@ def reported_weeks(series: Series, end: pd.Timestamp, weeks: int, parameters: Ca
     """To the last report not after `end`, with no cleaning but that an abrupt zero is missing. It is quick."""
     last = np.full(series.values.shape[1], (end - series.values.index[0]).days // series.step_days)
     ahead = max(last[0] + 1 - len(series.values), 0)
-    unit = resolution(series)
-    values = without_holiday_dips(series.values.to_numpy(float), unit, series)
+    unit, values = resolution(series), series.values.to_numpy(float)
+    if series.denominator is not None:
+        values = np.where(one_in(values, series.sizes(), series.step_days, ONSET)[1], np.nan, values)
+    values = without_holiday_dips(values, unit, series)
     values = np.pad(values, ((0, ahead), (0, 0)), constant_values=np.nan) if ahead else values
     totals = weekly_totals(values, last, series.step_days, weeks, parameters) / unit
     totals[(totals < 0) | np.isinf(totals)] = np.nan

@@ -118,6 +118,7 @@ class Inputs:
             holidays=self.holidays,
             complete_to=self.complete_to,
             late_regions=self.late_regions,
+            denominator=signal.denominator,
         )
         if not self.excluded:
             return series

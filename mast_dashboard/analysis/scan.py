@@ -181,7 +181,10 @@ def _side_by_side(parts: list[Series]) -> Series:
         if region in one.values
     )
     values = pd.DataFrame(np.hstack([one.values.to_numpy(float) for one in parts]), dates, copy=False)
-    return replace(parts[0], values=values, excluded=pd.DataFrame(np.hstack(marks), dates), late_regions=late)
+    has_sizes = any(one.denominator is not None for one in parts)
+    sizes = pd.DataFrame(np.hstack([one.sizes() for one in parts]), dates) if has_sizes else None
+    excluded = pd.DataFrame(np.hstack(marks), dates)
+    return replace(parts[0], values=values, excluded=excluded, late_regions=late, denominator=sizes)
 
 
 def _with_any_case(rows: pd.DataFrame, wide: Series, is_news: Bools) -> pd.DataFrame:

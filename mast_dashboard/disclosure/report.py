@@ -259,7 +259,12 @@ class Report:
         if signal.unit == "count":
             spread = prepared.evidence.spread[: len(days), prepared.regions.get_indexer(regions)]
             days = pd.DataFrame(7 * spread, days.index, regions)
-        return days.rolling(7, min_periods=4).mean().iloc[ends]
+        means = days.rolling(7, min_periods=4).mean()
+        if prepared.lead.denominator is not None:
+            sizes = prepared.lead.denominator.reindex_like(days).where(days.notna())
+            cases, sizes = (one.rolling(7, min_periods=4).sum() for one in (days * sizes, sizes))
+            means = (cases / sizes).fillna(means)
+        return means.iloc[ends]
 
     def smoothed(self, regions: list[str]) -> pd.DataFrame:
         """The published method's own means, and for the real-time one the weeks."""

@@ -151,7 +151,8 @@ NOTES = (
     described("the report's", region=STRING, date=DATE),
     described(
         "`spread` over the silent days before it; a gap, if `silent` (a zero) or `missing`; set aside, if "
-        "`negative`, a `jump`, `after-silence` or at a `break`; or a `drop`, which cannot end an alarm by itself",
+        "`negative`, a `jump`, `after-silence`, at a `break` or `thin` (a share of far fewer than usual); "
+        "or a `drop`, which cannot end an alarm by itself",
         reason=STRING,
     ),
     described("how many days it covers", days=INTEGER),

@@ -125,12 +125,13 @@ STALLS = {
     )
     for kind in (Kind.NEW, Kind.BACK_DATED)
 }
-SET_ASIDE = ("jump", "negative", "after-silence", "break")
+SET_ASIDE = ("jump", "negative", "after-silence", "break", "thin")
 REASONS = {
     "spread": "covers the silent days before it, and was spread over them",
     "silent": "zero read as no report",
     "missing": "missing or excluded: read as a gap",
     "negative": "negative correction: set aside",
+    "thin": "a share of far fewer visits or tests than usual: set aside",
     "after-silence": "first report after a long silence: set aside",
     "jump": "unusual jump: set aside, since the report before showed none",
     "drop": "abrupt drop: it cannot end an alarm by itself",

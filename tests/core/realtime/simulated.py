@@ -1,5 +1,7 @@
 """Simulated series, and the method run on them in one call."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -17,6 +19,17 @@ def series(values, step_days=1, **options):
     values = np.asarray(values, dtype=float).reshape(len(values), -1)
     dates = pd.date_range(FIRST_DATE, periods=len(values), freq=f"{step_days}D")
     return realtime.Series(pd.DataFrame(values, index=dates), step_days, **options)
+
+
+def share_series(cases, sizes, step_days=7, is_known=True):
+    """`is_known` says whether the method is told the denominators."""
+    shares = series(cases / np.where(sizes > 0, sizes, np.nan), step_days, are_counts=False, are_proportions=True)
+    return replace(shares, denominator=series(sizes, step_days).values) if is_known else shares
+
+
+def binomial_share(rng, shares, mean_sizes, step_days=7, is_known=True):
+    sizes = rng.poisson(mean_sizes)
+    return share_series(rng.binomial(sizes, shares), sizes, step_days, is_known)
 
 
 def run(*signals, detector=PLAIN, risk=1e-3, start=None, **constants):

@@ -254,7 +254,7 @@ def _provisional(signal: Signal) -> Signal:
 def _unreported(signal: Signal, members: levels.Members | None) -> Signal:
     """For a vintage that did not have the group in view."""
     values = signal.values.iloc[:, :0].reindex(columns=list(members or signal.values))
-    return replace(signal, values=values.astype(float), suppressed=None, strata={})
+    return replace(signal, values=values.astype(float), suppressed=None, strata={}, denominator=None)
 
 
 def _spelled(text: str, names: list[str]) -> str | None:

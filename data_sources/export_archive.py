@@ -75,12 +75,23 @@ def _continued(known: Signals, signals: Signals, reading: Reading, day: date) ->
     return lazy.mapping([*known, *aligned], continued, lazy.is_lazy(known, aligned))
 
 
-def with_mergers(values: pd.DataFrame, regions: pd.Index, spec: ReadSpec) -> pd.DataFrame:
+def with_mergers(signal: Signal, regions: pd.Index, spec: ReadSpec) -> Signal:
     """Earlier figures, with those of places that have since been merged into one of the `regions` added up."""
+    if not spec.merged:
+        return signal
+    values = _merged_columns(signal.values, regions, spec, signal.unit == "count")
+    if signal.denominator is None:
+        return replace(signal, values=values)
+    known = signal.denominator.where(signal.values.notna() | (signal.denominator == 0))
+    cases, sizes = (_merged_columns(one, regions, spec, True) for one in (signal.values * known, known))
+    return replace(signal, values=(cases / sizes).fillna(values), denominator=sizes)
+
+
+def _merged_columns(values: pd.DataFrame, regions: pd.Index, spec: ReadSpec, are_counts: bool) -> pd.DataFrame:
     for rule in map(Rule.parse, spec.merged or ()):
         if rule.name in regions and (gone := [name for name in rule.values if name in values and name not in regions]):
             parts = values[[*gone, *values.columns.intersection([rule.name])]]
-            figures = parts.sum(axis=1, min_count=1) if spec.unit in (None, "count") else parts.bfill(axis=1).iloc[:, 0]
+            figures = parts.sum(axis=1, min_count=1) if are_counts else parts.bfill(axis=1).iloc[:, 0]
             values = values.drop(columns=gone).assign(**{rule.name: figures})
     return values
 
@@ -138,14 +149,15 @@ def _joined(old: Signal | None, new: Signal, reading: Reading) -> Signal:
     if old is None:
         return new
     check_joinable(old, new)
-    values, was = new.values, with_mergers(old.values, new.values.columns, reading.options)
+    old = with_mergers(old, new.values.columns, reading.options)
+    values, was = new.values, old.values
     if reading.options.measure(new.label).values == "cumulative" and values.index[0] > was.index[0]:
         # Its first running total holds all that came before.
         values = values.mask(np.broadcast_to((values.index == values.index[0])[:, None], values.shape))
     first, last = min(was.index[0], values.index[0]), max(was.index[-1], values.index[-1])
     dates = pd.date_range(first, last, freq=f"{new.step_days}D", name="date", unit="us")
     columns = values.columns if values.columns.equals(was.columns) else values.columns.union(was.columns)
-    fill = 0 if has_implied_zeros(reading) else np.nan
+    fill = 0 if has_implied_zeros(reading) and new.denominator is None else np.nan
 
     def spread(frame: pd.DataFrame | None, absent: float) -> np.ndarray:
         cells = np.full((len(dates), len(columns)), np.nan)
@@ -158,6 +170,12 @@ def _joined(old: Signal | None, new: Signal, reading: Reading) -> Signal:
     figures, hidden = spread(values, fill), spread(new.suppressed, 0) == 1
     is_old = np.isnan(figures) & ~hidden
     hidden |= is_old & (spread(None if old.suppressed is None else old.suppressed.filter(columns), 0) == 1)
+    sizes = None
+    if old.denominator is not None or new.denominator is not None:
+        # Each figure keeps its own denominator. Where neither export has a figure, that may be a zero.
+        before, now = spread(old.denominator, np.nan), spread(new.denominator, np.nan)
+        is_kept = is_old & (np.isnan(now) | ~np.isnan(spread(was, np.nan)))
+        sizes = pd.DataFrame(np.where(is_kept, before, now), dates, columns)
     strata = lazy.mapping(
         [*old.strata, *new.strata],
         lambda group: _joined(old.strata.get(group), new.strata.get(group) or _blank(new, fill), reading),
@@ -168,10 +186,11 @@ def _joined(old: Signal | None, new: Signal, reading: Reading) -> Signal:
         values=pd.DataFrame(np.where(is_old, spread(was, fill), figures), dates, columns, copy=False),
         suppressed=pd.DataFrame(hidden, dates, columns) if hidden.any() else None,
         strata=strata,
+        denominator=sizes,
     )
 
 
 def _blank(signal: Signal, fill: float) -> Signal:
     """For a group that an export does not have."""
     values = pd.DataFrame(float(fill), signal.values.index, signal.values.columns)
-    return replace(signal, values=values, suppressed=None, strata={})
+    return replace(signal, values=values, suppressed=None, strata={}, denominator=None)

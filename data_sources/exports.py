@@ -15,7 +15,7 @@ from data_sources.export_archive import check_joinable, has_implied_zeros, renam
 from data_sources.files import AmbiguousFileError, Reading, ReadSpec
 from data_sources.files.errors import listing
 from data_sources.files.spec import COLUMNS
-from data_sources.part_weeks import part_weeks, without_weeks
+from data_sources.part_weeks import as_counts, part_weeks, without_weeks
 from data_sources.regions import Region, place_key
 
 # Late reports only add to a total. Under this share of it, a part of the system is probably missing.
@@ -27,7 +27,7 @@ FEWEST_COMPARED = 20
 # Where the last four weeks lead one to expect five cases, there are none by chance under one time in 100.
 RECENT_DAYS, FEWEST_MISSED = 28, 5
 # Fields that hold the file's own words. `where` is not among them: a case definition is never dropped unasked.
-_NAMING = (*COLUMNS, "signal", "default_signal", "measures", "places", "sheet", "total", "ignore")
+_NAMING = (*COLUMNS, "signal", "default_signal", "measures", "shares", "places", "sheet", "total", "ignore")
 
 
 def read_as_before(read: Callable[[ReadSpec], Reading], before: ReadSpec, given: ReadSpec) -> Reading:
@@ -61,10 +61,10 @@ def under_known_names(reading: Reading, known: Mapping[str, Region]) -> Reading:
         return reading
 
     def relabelled(signal: Signal) -> Signal:
-        values, hidden = (
-            None if one is None else one.rename(columns=names) for one in (signal.values, signal.suppressed)
-        )
-        return replace(signal, values=values, suppressed=hidden, strata=lazy.mapped(signal.strata, relabelled))
+        frames = signal.values, signal.suppressed, signal.denominator
+        values, hidden, sizes = (None if one is None else one.rename(columns=names) for one in frames)
+        strata = lazy.mapped(signal.strata, relabelled)
+        return replace(signal, values=values, suppressed=hidden, denominator=sizes, strata=strata)
 
     regions = {names.get(name, name): replace(one, name=names.get(name, name)) for name, one in regions.items()}
     said = f"{listing(names)}: read as {listing(names.values())} of the earlier exports."
@@ -113,7 +113,7 @@ def differences(last: Reading, new: Reading, day: date) -> list[str]:
     for name in shared:
         check_joinable(before[name], now[name])
     old, current = before[shared[0]], now[shared[0]]
-    old = replace(old, values=with_mergers(old.values, current.values.columns, new.options), suppressed=None)
+    old = replace(with_mergers(old, current.values.columns, new.options), suppressed=None)
     regions = [name for name in last.dataset.regions if name not in before[shared[0]].values] + list(old.values)
     warnings = _added_and_missing("columns", last.columns, new.columns) if last.columns else []
     if list(now) != list(new.dataset.signals):
@@ -122,6 +122,8 @@ def differences(last: Reading, new: Reading, day: date) -> list[str]:
         quiet = {name for name, one in before.items() if not _is_expected(one, current).any()}
         # A list of one disease has the same figures under its name, and as all cases.
         added = [name for name in now if name in before or len(now) != 2 or not new.cases]
+        # A share is new only if its counts are.
+        added = [name for name in added if name in before or now[name].denominator is None]
         warnings = _added_and_missing("signals", before, added, with_absent_diseases(now, before, new).keys() & quiet)
     # In a list of cases, a region or a group that had none in these weeks has no row.
     has_zeros = has_implied_zeros(new)
@@ -132,7 +134,9 @@ def differences(last: Reading, new: Reading, day: date) -> list[str]:
     if last_date(new) < last_date(last):
         warnings.append(f"It ends on {last_date(new)}, and the last export ran to {last_date(last)}.")
     in_part = part_weeks(old, current, day)
-    return warnings + _other_size(without_weeks(old, in_part), without_weeks(current, in_part), new)
+    old, current = without_weeks(old, in_part), without_weeks(current, in_part)
+    # A share hardly moves when a part of the system is missing. Its denominator does.
+    return warnings + (_other_size(old, current, new) or _other_size(*as_counts(old, current), new))
 
 
 def _is_expected(old: Signal, new: Signal) -> pd.Series:

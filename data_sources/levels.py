@@ -84,27 +84,47 @@ def _is_unplaced(region: Region) -> bool:
 
 
 def added_up(signal: Signal, members: Members) -> Signal | None:
-    """None for a rate or a proportion, unless each region of the level is one of the file's own."""
-    if signal.unit != "count" and any(len(parts) > 1 for parts in members.values()):
+    """None for a rate, or a proportion with no denominator, unless each region of the level is the file's own."""
+    if signal.unit != "count" and signal.denominator is None and any(len(parts) > 1 for parts in members.values()):
         return None
     places = {name: place for place, name in enumerate(signal.values.columns)}
     cells = signal.values.to_numpy(float)
     withheld = np.zeros(cells.shape, bool) if signal.suppressed is None else signal.suppressed.to_numpy(bool)
+    sizes = None if signal.denominator is None else signal.denominator.to_numpy(float)
+
+    def whole(columns: list[int]) -> tuple[np.ndarray, ...]:
+        parts = cells[:, columns], withheld[: len(cells), columns]
+        return _sum(*parts) if sizes is None else _pooled(*parts, sizes[:, columns])
+
     by_region = {
-        name: _sum(cells[:, columns], withheld[: len(cells), columns])
+        name: whole(columns)
         for name, parts in members.items()
         if (columns := [places[part.name] for part in parts if part.name in places])
     }
     if not by_region:
         return None
-    sums, hidden = (np.column_stack(figures) for figures in zip(*by_region.values(), strict=True))
+    sums, hidden, *totals = (np.column_stack(figures) for figures in zip(*by_region.values(), strict=True))
     # A few regions that report early give no sum yet.
     reported = np.flatnonzero((~np.isnan(sums) | hidden).any(axis=1))
     if not len(reported):
         return None
     rows, names = slice(reported[-1] + 1), pd.Index(list(by_region))
-    values, suppressed = (pd.DataFrame(figures[rows], signal.values.index[rows], names) for figures in (sums, hidden))
-    return replace(signal, values=values, suppressed=suppressed if hidden.any() else None, strata={})
+    values, suppressed, *pooled = (
+        pd.DataFrame(figures[rows], signal.values.index[rows], names) for figures in (sums, hidden, *totals)
+    )
+    suppressed = suppressed if hidden.any() else None
+    return replace(signal, values=values, suppressed=suppressed, strata={}, denominator=next(iter(pooled), None))
+
+
+def _pooled(shares: np.ndarray, withheld: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The shares of the whole, which of them are suppressed or only lower bounds, and their denominators."""
+    if shares.shape[1] == 1:
+        return shares[:, 0], withheld[:, 0], sizes[:, 0]
+    sizes = np.where(~np.isnan(shares) | withheld | (sizes == 0), sizes, np.nan)
+    totals, _ = _sum(sizes, withheld & np.isnan(sizes))
+    cases, is_withheld = np.nansum((shares * sizes).round(6), axis=1), withheld.sum(axis=1) > 0
+    is_known = (totals > 0) & ~(is_withheld & (cases == 0))
+    return cases / np.where(is_known, totals, np.nan), is_withheld, totals
 
 
 def _sum(parts: np.ndarray, withheld: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -104,6 +104,8 @@ def pack_signals(signals: Mapping[str, Signal], prefix: str, arrays: dict[str, A
             arrays[f"{prefix}values{key}"] = one.values.to_numpy(float)
             if one.suppressed is not None:
                 arrays[f"{prefix}suppressed{key}"] = one.suppressed.to_numpy(bool)
+            if one.denominator is not None:
+                arrays[f"{prefix}denominator{key}"] = one.denominator.to_numpy(float)
     return {
         "signals": [[s.name, s.label, s.cadence, s.unit, list(s.values.columns)] for s in signals.values()],
         "strata": [{group: list(one.values.columns) for group, one in s.strata.items()} for s in signals.values()],
@@ -119,13 +121,13 @@ def _signal(about: dict[str, Any], prefix: str, arrays: Arrays, number: int) -> 
     dates = pd.DatetimeIndex(arrays[f"{prefix}dates{number}"], name="date", freq="infer")
 
     def stored(key: str, regions: list[str]) -> Signal:
-        values, hidden = (
+        values, hidden, sizes = (
             pd.DataFrame(arrays[kind], dates, regions, copy=False) if kind in arrays else None
-            for kind in (f"{prefix}values{key}", f"{prefix}suppressed{key}")
+            for kind in (f"{prefix}values{key}", f"{prefix}suppressed{key}", f"{prefix}denominator{key}")
         )
         if values is None:
             raise KeyError(key)
-        return Signal(name, label, values, cadence, unit, suppressed=hidden)
+        return Signal(name, label, values, cadence, unit, suppressed=hidden, denominator=sizes)
 
     groups = about["strata"][number] if "strata" in about else {}
     strata = {group: stored(f"{number}-{place}", regions) for place, (group, regions) in enumerate(groups.items())}

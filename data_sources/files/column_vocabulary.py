@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def _set(text: str) -> frozenset[str]:
@@ -101,6 +101,17 @@ _BESIDE_COMPARISON = (
         "seasonal epidemic alert state statewide national moving rolling all"
     )
 )
+_SYNDROME = re.compile(
+    r"\bv\d+\b|^(bot like|cli|exposure|gi|hemr ill|injury|neuro|rash|records of interest|resp|shk coma)$"
+)
+# ESSENCE's fields, which run their words together, and what each is.
+_FIELDS = {
+    re.compile(r"\b(?:geography|hospital|facility)+(?:dhhs)?(region|state|zipcode|fips|hospital)(?:list)?\b"): r"\1",
+    re.compile(r"^(?:medical grouping\w*|ccdd category|sub syndrome)\b"): "indicator",
+}
+_PART = re.compile(r"(.*?)[ _.:]*(data[ _.]?count|all[ _.]?count|numerator|denominator)", re.I)
+_PERCENT_OF = re.compile(r"[ _.]+(relative[ _.])?percent(age)?$", re.I)
+PERCENTAGE, DATA_COUNT, ALL_COUNT = "percent", "Data Count", "All Count"
 _TOKEN = re.compile(r"[a-z0-9]+")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
@@ -110,7 +121,10 @@ def phrase(name: str) -> str:
     spaced = _CAMEL.sub(" ", name[:200]).replace("%", " percent ").replace("#", " number ")
     if not spaced.isascii():
         spaced = "".join(sign for sign in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(sign))
-    return " ".join(_TOKEN.findall(spaced.lower()))
+    words = " ".join(_TOKEN.findall(spaced.lower()))
+    for pattern, meaning in _FIELDS.items():
+        words = pattern.sub(meaning, words)
+    return words
 
 
 def of(name: str) -> frozenset[str]:
@@ -132,6 +146,51 @@ def names_disease(text: str) -> bool:
 def disease_named(text: str) -> str:
     """The word that names it, or nothing."""
     return next((word for word in text.split() if names_disease(word)), "")
+
+
+def names_syndrome(text: str) -> bool:
+    """A disease, one of ESSENCE's syndromes, or a definition with its version."""
+    return names_disease(text) or _SYNDROME.search(phrase(text)) is not None
+
+
+def stem_and_part(name: str) -> tuple[str, str]:
+    """A numerator is a DATA_COUNT, and a denominator an ALL_COUNT. Any other name is all stem.
+
+    >>> stem_and_part("MN_Olmsted All Count"), stem_and_part("dataCount"), stem_and_part("Overall count")
+    (('MN_Olmsted', 'All Count'), ('', 'Data Count'), ('Overall count', ''))
+    """
+    match = _PART.fullmatch(name) if len(name) <= 200 else None
+    if not match or not phrase(name).endswith(f" {phrase(match[2])}" if match[1] else phrase(match[2])):
+        return name, ""
+    return match[1], DATA_COUNT if match[2][:2].lower() in ("da", "nu") else ALL_COUNT
+
+
+def is_denominator(name: str) -> bool:
+    return stem_and_part(name)[1] == ALL_COUNT
+
+
+def split_headings(headings: Sequence[str]) -> tuple[list[str], list[str]] | None:
+    """The signal and the value of each, if they are a percent query's: a value's two counts, and its percentage."""
+    split = [stem_and_part(one) if one[-5:].lower() == "count" else (one, "") for one in headings]
+    if not {DATA_COUNT, ALL_COUNT} <= {part for stem, part in split if stem}:
+        return None
+    return [part or PERCENTAGE for _, part in split], [_PERCENT_OF.sub("", stem) for stem, _ in split]
+
+
+def stems(headings: Sequence[str]) -> list[str]:
+    return split[1] if (split := split_headings(headings)) else list(headings)
+
+
+def is_essence(headings: Sequence[str]) -> bool:
+    """Whether they are those of one of its tables or time series. Its row fields come first."""
+    first = {re.sub(r"[\s_.]", "", heading).lower() for heading in headings[:30]}
+    return (
+        "timeresolution" in first
+        or any(re.fullmatch(r"geography(hospital)?(dhhs)?region|ccddcategory|medicalgrouping\w+", one) for one in first)
+        or {"date", "count", "expected", "levels"} <= first
+        or {"datacount", "allcount"} <= first
+        or split_headings(headings[:30]) is not None
+    )
 
 
 def is_breakdown(label: str) -> bool:

@@ -54,6 +54,14 @@ def _rules(texts: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(str(Rule.parse(text)) for text in texts)
 
 
+def _pairs(rules: tuple[str, ...]) -> tuple[str, ...]:
+    for rule in map(Rule.parse, rules):
+        names = {vocabulary.spelling(name) for name in (rule.name, *rule.values)}
+        if not rule.keep or len(rule.values) != 2 or len(names - {""}) != 3:
+            raise ValueError(f"write it as SHARE=NUMERATOR,DENOMINATOR, with three names, not {str(rule)[:60]!r}")
+    return rules
+
+
 def _first_years(years: tuple[int, ...]) -> tuple[int, ...]:
     if not years or list(years) != sorted(set(years)) or years[0] < 0 or years[-1] > 120:
         raise ValueError("give each band's first year, rising, as in 0,1,5,18")
@@ -138,6 +146,9 @@ class ReadSpec(BaseModel):
     level_columns: Names | None = _about("A column that the regions add up by, such as a district.")
     group_columns: Names | None = _about("A column whose labels are groups, such as age or vaccination.")
     merged: Rules | None = _about("A region and those that it took the place of, as NEW=OLD,OLD.")
+    shares: Annotated[Rules, AfterValidator(_pairs)] | None = _about(
+        f"A share and the two signals that make it, as SHARE=NUMERATOR,DENOMINATOR; or '{NO_COLUMN}'."
+    )
     subtotals: Names | None = _about("A region that is the sum of some others.")
     zero_flags: Names | None = _about("A flag that says that the blank beside it is zero.")
     other_results: Literal["positive", "no-case"] | None = _about("A result that is not known as positive or negative.")
@@ -203,7 +214,7 @@ class ReadSpec(BaseModel):
 ReadOptions = ReadSpec
 
 # The fields that take several values, each given on its own.
-LISTS = ("signal", "where", "ignore", "merged", "subtotals", "zero_flags", "other_dates")
+LISTS = ("signal", "where", "ignore", "merged", "shares", "subtotals", "zero_flags", "other_dates")
 LISTS += tuple(name for name in ReadSpec.model_fields if name.endswith("_columns"))  # type: ignore[assignment]
 COLUMNS = ("other_dates", *(name for name in ReadSpec.model_fields if name.endswith(("_column", "_columns"))))
 
@@ -225,7 +236,8 @@ _FOLLOWERS = {
     "region_column": _OF_PLACES,
     "date_column": _OF_DATES,
     "groups": ("subtotals", "total"),
-    "layout": ("region_column", "signal_columns", *_OF_SIGNALS, *_OF_PLACES),
+    "shares": ("default_signal",),
+    "layout": ("region_column", "signal_columns", "shares", *_OF_SIGNALS, *_OF_PLACES),
 }
 
 

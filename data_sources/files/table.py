@@ -25,7 +25,8 @@ SAMPLED_CELLS = 100_000
 class Table:
     """`rows` are the grid's rows under the header. `upper` is the top line of a header of two, if there is one.
 
-    Where the grid holds the file's rows several times over, `height` is the file's.
+    Where the grid holds the file's rows several times over, `height` is the file's. `original` has the names before any
+    column was left out.
     """
 
     grid: Grid
@@ -34,6 +35,7 @@ class Table:
     title: str = ""
     upper: tuple[str, ...] = ()
     height: int = 0
+    original: tuple[str, ...] = ()
     _kinds: dict[int, Kind] = field(default_factory=dict, init=False)
     parsed: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
@@ -85,6 +87,10 @@ class Table:
     def labels(self) -> list[str]:
         return [self.label(column) for column in range(len(self.names))]
 
+    @cached_property
+    def is_essence(self) -> bool:
+        return vocabulary.is_essence(self.original or self.names)
+
     def number(self, position: int | np.integer) -> int:
         """The row's number in the file."""
         return int(self.rows[position]) % (self.height or len(self.grid.codes)) + 1
@@ -127,7 +133,13 @@ class Table:
             tuple("" if c in dropped else text for c, text in enumerate(header_row))
             for header_row in (self.names, self.upper)
         )
-        return replace(self, grid=replace(self.grid, codes=codes), names=headings, upper=upper)
+        return replace(
+            self,
+            grid=replace(self.grid, codes=codes),
+            names=headings,
+            upper=upper,
+            original=self.original or self.names,
+        )
 
 
 @lru_cache(maxsize=8)
@@ -154,6 +166,7 @@ def kind_of(text: str) -> Kind:
 
 def dates_across(names: tuple[str, ...] | list[str]) -> list[int]:
     """The columns that are headed by a date, if there are enough for dates to run across."""
+    is_essence, names = vocabulary.is_essence(names), vocabulary.stems(names)
     dated = [column for column, name in enumerate(names) if len(name) > 5 and kind_of(name) == "date"]
     if len(dated) >= 3:
         return dated
@@ -162,7 +175,8 @@ def dates_across(names: tuple[str, ...] | list[str]) -> list[int]:
     if len(serials) >= 5 and max(np.mean(steps == 1), np.mean(steps == 7)) >= 0.8:
         return list(serials)
     labelled = {column: week for column, name in enumerate(names) if (week := weeks.year_and_week(name))}
-    return list(labelled) if len(labelled) >= 5 and max(week for _, week in labelled.values()) > 12 else []
+    are_weeks = len(labelled) >= 5 and max(week for _, week in labelled.values()) > 12
+    return list(labelled) if are_weeks or (is_essence and len(labelled) >= 3) else []
 
 
 def usual_kind(kinds: list[Kind]) -> Kind:

@@ -19,7 +19,7 @@ _MEASURES = vocabulary.of(
 def conditions_of(archive: Archive) -> list[str]:
     """Empty unless there are several. A table of counts shows them only by their names."""
     names = _declared(archive)
-    diseases = {name: vocabulary.disease_named(vocabulary.phrase(name)) for name in archive.base.histories}
+    diseases = {name: vocabulary.disease_named(vocabulary.phrase(name)) for name in _counted(archive)}
     if not names and archive.provenance.id == FILE and len(set(diseases.values()) - {""}) > 1:
         names = [name for name, disease in diseases.items() if disease or not vocabulary.of(name) & _MEASURES]
     return names if len(names) > 1 else []
@@ -32,9 +32,15 @@ def _declared(archive: Archive) -> list[str]:
     return names if names and histories[names[0]].newest.is_condition else []
 
 
+def _counted(archive: Archive) -> list[str]:
+    """A denominator may bear a disease's name, and counts everyone."""
+    names = list(archive.base.histories)
+    return [name for name in names if not vocabulary.is_denominator(name)] or names
+
+
 def watched_signals(archive: Archive) -> list[str]:
     """A line list's sum of all its diseases would only repeat each outbreak."""
-    return _declared(archive) or list(archive.base.histories)
+    return _declared(archive) or _counted(archive)
 
 
 def signals_named(archive: Archive, texts: Sequence[str], is_strict: bool = True) -> list[str]:

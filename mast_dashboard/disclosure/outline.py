@@ -36,7 +36,7 @@ def without_figures(signal: Signal, regions: Mapping[str, Region]) -> Signal:
     states = {None, *(place.state or name for name, place in regions.items())}
     omissions = tuple(one for one in signal.omissions if one.state in states)
     blank = pd.DataFrame(np.nan, signal.values.index, names)
-    return replace(signal, values=blank, suppressed=None, strata={}, omissions=omissions)
+    return replace(signal, values=blank, suppressed=None, strata={}, denominator=None, omissions=omissions)
 
 
 def allowed_regions(shown: Dataset, wanted: Sequence[str], policy: Policy) -> list[str]:

@@ -99,6 +99,9 @@ CONTROLS = {
     "level_columns": ReadControl("Columns that are levels", {}, columns=True),
     "group_columns": ReadControl("Columns that are groups", {}, columns=True),
     "merged": ReadControl("Merged regions", {NO_COLUMN: "None: keep them apart"}, hint=f"NEW=OLD,OLD, or {NO_COLUMN}"),
+    "shares": ReadControl(
+        "Shares", {NO_COLUMN: "None: pair no columns"}, hint=f"SHARE=NUMERATOR,DENOMINATOR, or {NO_COLUMN}"
+    ),
     "zero_flags": ReadControl("Flag that means zero", {NO_COLUMN: "None: a blank is a gap"}, is_rare=True),
     "other_results": ReadControl("Those results are", {"positive": "Positive", "no-case": "No cases"}, is_rare=True),
     "subtotals": ReadControl("Subtotal", {NO_COLUMN: "None: it is a region"}, is_rare=True),

@@ -23,7 +23,7 @@ def claim_of(name: str) -> Claim:
         or named & (vocabulary.PROPORTION | vocabulary.AVERAGE)
     ):
         return Claim.RATE
-    if named & vocabulary.NO_CASES and not named & (_POSITIVE | {"cases"}):
+    if vocabulary.is_denominator(name) or (named & vocabulary.NO_CASES and not named & (_POSITIVE | {"cases"})):
         return Claim.NO_CASES
     if vocabulary.names_disease(name) and len(named) <= 2 and not named & vocabulary.CUMULATIVE:
         return Claim.COUNT

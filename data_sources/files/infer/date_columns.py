@@ -163,7 +163,14 @@ def _holds_seasons(table: Table, column: int) -> bool:
 
 def _week_columns(table: Table, chosen: int | None = None) -> list[int]:
     """One column of years with weeks, or a column of each."""
-    columns = [c for c, name in enumerate(table.names) if vocabulary.of(name) & vocabulary.WEEK or c == chosen]
+    own = ("time resolution", "date") if table.is_essence else ()
+    columns = [
+        column
+        for column, name in enumerate(table.names)
+        if vocabulary.of(name) & vocabulary.WEEK
+        or column == chosen
+        or (vocabulary.phrase(name) in own and holds_weeks(table, column))
+    ]
     for column in sorted(columns, key=lambda column: column != chosen):
         if holds_weeks(table, column):
             return [column]

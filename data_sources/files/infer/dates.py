@@ -15,6 +15,7 @@ from data_sources.files.errors import AmbiguousFileError
 from data_sources.files.infer.calendar import calendar_columns, lies_days_after
 from data_sources.files.infer.date_columns import date_columns, days_of, is_own_date, other_dates, propose_date_column
 from data_sources.files.infer.date_order import date_order
+from data_sources.files.infer.essence import propose_mmwr
 from data_sources.files.infer.weeks import propose_weeks
 from data_sources.files.parse import dates, weeks
 from data_sources.files.read.timeline import read_timeline, stamps_of
@@ -35,6 +36,7 @@ class Dating:
     """
 
     is_template: bool = False
+    is_essence: bool = False
     are_starts: bool | None = None
     calendar: list[int] = field(default_factory=list)
     later: list[int] = field(default_factory=list)
@@ -49,10 +51,12 @@ def propose_dates(table: Table, draft: Draft) -> Dating:
     propose_date_column(table, candidates, draft)
     stamps, dating = (
         table.once("stamps", partial(stamps_of, table, draft.spec)),
-        Dating({"date", "region", "count"} <= set(table.names)),
+        Dating({"date", "region", "count"} <= set(table.names), table.is_essence),
     )
     name = "" if stamps.across else " ".join(map(table.label, stamps.columns))
     if stamps.are_weeks:
+        if dating.is_essence and not draft.spec.year_column:
+            propose_mmwr(list(filter(None, map(weeks.year_and_week, stamps.cells.labels.to_pylist()))), draft)
         dating.last_weeks = propose_weeks(stamps, name, table.title, draft)
     else:
         cells = table.once("dates", partial(dates.DateCells.of, stamps.cells, stamps.locate))
@@ -76,6 +80,8 @@ def propose_dates(table: Table, draft: Draft) -> Dating:
 def propose_week_date(day: int, dating: Dating, draft: Draft) -> None:
     """Weeks begin on a Sunday or a Monday, so any other day is a week's last."""
     name = f"{date.fromordinal(day):%A}"
+    if dating.is_essence and dating.are_starts is None and date.fromordinal(day).weekday() == 6:
+        dating.are_starts = True
     if draft.spec.week_date is None and dating.are_starts is None and date.fromordinal(day).weekday() in (0, 6):
         if not (dating.is_template and date.fromordinal(day).weekday() == 6):
             cause = f"Weeks are dated on a {name}, which may be their first day or their last."

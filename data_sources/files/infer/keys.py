@@ -8,6 +8,7 @@ from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files import limits
 from data_sources.files.advice import Advice
 from data_sources.files.errors import AmbiguousFileError, listing, quote
+from data_sources.files.infer import essence
 from data_sources.files.infer.claims import rank_of
 from data_sources.files.infer.levels import propose_levels
 from data_sources.files.infer.places import choose_place, is_place, kind_of_places, propose_places
@@ -110,20 +111,30 @@ def _propose_columns(table: Table, roles: Roles, has_places: bool, draft: Draft)
     labels = [table.label(column) for column in values]
     could_be_regions = not has_places and spec.layout in (None, "wide")
     rows = header_rows(table, values) if could_be_regions else None
+    stems = vocabulary.stems(labels)
     places = [label for label in labels if not vocabulary.is_comparison(label)]
     years = [label for label in places if re.fullmatch(r"(19|20)\d\d", label)]
     places = [
         label for label in places if label not in years or any(one.isdecimal() for one in places if one not in years)
     ]
     places = places if len(places) >= max(2, len(labels) / 2) else labels
-    are_groups = sum(bool(_GROUP_LABEL.fullmatch(label)) for label in labels) >= 2 and all(map(_is_group_label, labels))
+    are_groups = sum(bool(_GROUP_LABEL.fullmatch(stem)) for stem in set(stems)) >= 2 and all(
+        map(_is_group_label, stems)
+    )
     is_summed = could_be_regions and not rows and spec.groups == "sum" and len(values) > 1 and spec.layout is None
-    if could_be_regions and not is_summed and (rows or spec.layout == "wide" or _are_regions(places, draft)):
+    fields = list(dict.fromkeys(vocabulary.stems(places)))
+
+    def are_regions() -> bool:
+        if not table.is_essence:
+            return _are_regions(places, draft)
+        return not are_groups and not any(map(vocabulary.is_denominator, fields)) and essence.are_regions(fields)
+
+    if could_be_regions and not is_summed and (rows or spec.layout == "wide" or are_regions()):
         kept, named = set(labels if rows else places), set(named_columns(table, spec)) - set(roles.values)
         others = (c for c, label in enumerate(table.labels) if c not in named and label not in kept)
         draft.extend("ignore", [table.label(c) for c in others if table.kind(c) in ("number", "absent")])
         draft.amend(layout="wide", value_columns=None)
-        draft.propose(places=kind_of_places(rows[1] if rows else places, ""))
+        draft.propose(places=kind_of_places(rows[1] if rows else fields, ""))
     elif is_summed or are_groups:
         draft.extend("group_columns", labels)
         draft.amend(value_columns=labels)

@@ -20,6 +20,7 @@ from data_sources.files.read.columns import value_columns
 from data_sources.files.read.counts import Gathered, signal_names
 from data_sources.files.read.cross_table import CrossTable
 from data_sources.files.read.series import choose_signals
+from data_sources.files.read.shares import shares_in
 from data_sources.files.read.signals import SeriesLayout, on_grid
 from data_sources.files.read.timeline import Timeline
 from data_sources.files.read_log import Draft, ReadLog
@@ -40,14 +41,18 @@ class Clues:
 def clues_of(table: Table, timeline: Timeline, dating: Dating, draft: Draft) -> Clues:
     headings = [table.label(column) for column in value_columns(table, timeline, draft.spec)]
     heading = headings[0] if draft.spec.signal_columns and len(headings) == 1 else ""
-    if draft.spec.layout == "wide" and not timeline.across and len(headings) > 1:
+    if draft.spec.layout == "wide" and not timeline.across and len(headings) > 1 and not dating.is_essence:
         heading = " ".join(sorted(vocabulary.QUANTITY.intersection(*map(vocabulary.of, headings))))
     return Clues(table.title, heading, table.grid.delimiter is None, dating)
 
 
 def propose_measures(gathered: Gathered, clues: Clues, draft: Draft) -> None:
     """A signal that nobody asked for is left open rather than let it stop the one that is wanted."""
-    labels, proposals = choose_signals(signal_names(gathered.cross, draft), draft.spec.signal).values(), {}
+    chosen = choose_signals(signal_names(gathered.cross, draft), draft.spec.signal).values()
+    shares, proposals = shares_in(gathered.cross, draft.spec), {}
+    # A share is measured as its numerator is.
+    needed = dict.fromkeys(one for label in chosen for one in (*shares.get(label, ())[:1], label))
+    labels = [label for label in needed if label in gathered.cross.signals]
     for place, label in enumerate(labels):
         part = gathered.cross.signal(label)
         try:
@@ -75,7 +80,10 @@ def propose_measures(gathered: Gathered, clues: Clues, draft: Draft) -> None:
 def _measure(cross: CrossTable, shape: SeriesLayout, clues: Clues, draft: Draft) -> Measure:
     label = cross.series[0].signal
     given, name = draft.spec.measure(label), f"{label} {clues.heading}".strip()
-    said = value_type.hints(name)
+    # ESSENCE heads a percentage as it does a count.
+    is_fractional = value_type.share_of_fractions(value_type.sample(cross.values)) > 0.05
+    is_unnamed_percent = clues.dating.is_essence and is_fractional and not value_type.hints(name).unit
+    said = value_type.hints(f"{name} percent" if is_unnamed_percent else name)
     # A title speaks of the whole file, so it only supports what the values themselves suggest.
     said = said._replace(total=said.total or value_type.hints(clues.title).cumulative)
     if parts := cadence.new_year_parts(cross.days, shape.numbered_weeks):
@@ -94,7 +102,10 @@ def _measure(cross: CrossTable, shape: SeriesLayout, clues: Clues, draft: Draft)
         propose_week_date(int(cross.days[-1]), clues.dating, draft)
     is_rolling = step == 1 and kind.startswith("seven-day")
     is_percent = (
-        is_signed or np.nanmax(cross.values) > 1 or (vocabulary.of(name) & vocabulary.PERCENT and not clues.typed)
+        is_signed
+        or is_unnamed_percent
+        or np.nanmax(cross.values) > 1
+        or (vocabulary.of(name) & vocabulary.PERCENT and not clues.typed)
     )
     return Measure(
         values=kind,

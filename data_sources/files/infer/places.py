@@ -8,7 +8,7 @@ from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.errors import AmbiguousFileError
 from data_sources.files.infer.county_codes import are_county_codes
 from data_sources.files.read.labels import Labels, combine, count_combinations, first_rows
-from data_sources.files.read.region_names import are_states, county_fips, is_placeholder
+from data_sources.files.read.region_names import are_states, county_fips, is_placeholder, with_state
 from data_sources.files.read_log import Draft
 from data_sources.files.spec import NO_COLUMN, PlaceKind
 
@@ -73,9 +73,16 @@ def kind_of_places(labels: list[str], heading: str, has_fips: bool = False, has_
         return "states"
     if are_county_codes(labels, heading):
         return "county-codes"
-    if has_fips or named & vocabulary.COUNTY:
+    if has_fips or named & vocabulary.COUNTY or (_follow_states(labels) and not named & vocabulary.LOCAL):
         return "counties"
     return "countries" if named & vocabulary.COUNTRY and not named & vocabulary.AREA - {"region"} else "other"
+
+
+def _follow_states(labels: list[str]) -> bool:
+    """As in MN_Olmsted. Hospitals may be written so too."""
+    return sum(bool(with_state(one)) and not vocabulary.of(one) & vocabulary.SITES for one in labels) > 0.6 * len(
+        labels
+    )
 
 
 def _holds_fips(code: Labels, main: Labels) -> bool:

@@ -12,7 +12,7 @@ from data_sources.files.infer.county_codes import are_county_codes
 from data_sources.files.infer.dates import Dating
 from data_sources.files.read.columns import flagged_column, named_columns, signal_columns
 from data_sources.files.read.labels import count_combinations
-from data_sources.files.read.region_names import are_states
+from data_sources.files.read.region_names import are_states, with_state
 from data_sources.files.read.timeline import Timeline
 from data_sources.files.read.verdicts import marks_void
 from data_sources.files.read_log import Draft
@@ -76,6 +76,8 @@ def propose_roles(whole: Table, timeline: Timeline, dating: Dating, draft: Draft
 def _is_list(table: Table, values: list[int], is_named: bool, draft: Draft) -> bool:
     if draft.spec.layout:
         return draft.spec.layout == "line-list"
+    if values and any(vocabulary.phrase(name) == "time resolution" for name in table.names[:10]):
+        return False
     if is_named:
         # A lab list's results may be written as 1 and 0.
         return all(
@@ -133,12 +135,12 @@ def _is_numeric(table: Table, column: int) -> bool:
 
 def _values(table: Table, numeric: list[int]) -> list[int]:
     # Among states, ID is Idaho.
-    states = len(numeric) > 2 and are_states([table.names[column] for column in numeric], "")
+    states = len(numeric) > 2 and are_states(vocabulary.stems([table.names[column] for column in numeric]), "")
     has_latitude = bool(vocabulary.of(" ".join(table.names[:30])) & {"lat", "latitude"})
 
     def is_value(column: int) -> bool:
         name, named = table.names[column], vocabulary.of(table.names[column])
-        if states and name == "ID":
+        if (states and vocabulary.stem_and_part(name)[0] == "ID") or with_state(name):
             return True
         if not name or re.fullmatch(r"Unnamed: \d+|X|\.\.\.1|#", name):
             # A few figures beside a table are someone's notes.

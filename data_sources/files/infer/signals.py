@@ -22,19 +22,20 @@ _FEWEST_REPORTS = 8
 Samples = dict[str, np.ndarray]
 
 
-def propose_default(gathered: Gathered, draft: Draft) -> None:
+def propose_default(gathered: Gathered, are_syndromes: bool, draft: Draft) -> None:
+    """`are_syndromes` says that each signal counts something else, so that none is a rival to be asked about."""
     spec, cross = draft.spec, gathered.cross
     if len(signal_names(cross, draft)) == 1:
         if not gathered.shape.group_headings and draft.given.layout is None:
             _check_no_running_total(cross, draft)
         is_guess = spec.layout == "wide" and spec.date_column != NO_COLUMN and draft.given.layout is None
-        if is_guess and spec.places != "states":
+        if is_guess and spec.places != "states" and not are_syndromes:
             _check_one_measure(cross)
     elif not spec.signal and spec.default_signal not in signal_names(cross, draft):
-        draft.amend(default_signal=_default(cross, draft))
+        draft.amend(default_signal=_default(cross, are_syndromes, draft))
 
 
-def _default(cross: CrossTable, draft: Draft) -> str:
+def _default(cross: CrossTable, are_syndromes: bool, draft: Draft) -> str:
     samples, are_columns = _samples(cross), not draft.spec.signal_columns and draft.spec.layout != "wide"
     ids = [name for name, values in samples.items() if claim_of(name) == Claim.UNKNOWN and _is_id(values)]
     if are_columns and 0 < len(ids) < len(samples):
@@ -51,7 +52,7 @@ def _default(cross: CrossTable, draft: Draft) -> str:
     )
     # Each of several diseases is as much the count as the others, and the headline names the one in view.
     are_diseases = not are_columns and sum(map(vocabulary.names_disease, rivals)) >= len(rivals) / 2
-    if len(rivals) > 1 and is_vague and not are_diseases:
+    if len(rivals) > 1 and is_vague and not are_diseases and not are_syndromes:
         cause = f"Several {'columns' if are_columns else 'signals'} could be the count."
         raise AmbiguousFileError(
             cause, "signal", sorted(ordered, key=lambda name: not (name in rivals and names_outcome(name)))

@@ -4,7 +4,7 @@ from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.advice import Advice, Message
 from data_sources.files.read.timeline import Timeline
-from data_sources.files.spec import COLUMNS, ReadSpec
+from data_sources.files.spec import COLUMNS, ReadSpec, Rule
 from data_sources.files.table import Table
 
 
@@ -13,7 +13,9 @@ def named_columns(table: Table, spec: ReadSpec) -> list[int]:
 
 
 def signal_columns(table: Table, spec: ReadSpec) -> list[int]:
-    """Those that `signal` names, if it names columns and not labels."""
+    """Those that `signal` names, if it names columns and not labels. A share takes more columns than its own."""
+    if any(vocabulary.among(Rule.parse(rule).name, spec.signal) for rule in spec.shares or ()):
+        return []
     named = [column for name in spec.signal if (column := table.search(name)) is not None]
     has_labels = spec.signal_columns or vocabulary.of(" ".join(table.names)) & vocabulary.MEASURE
     return table.find_all(spec.signal) if named and (len(named) == len(spec.signal) or not has_labels) else []

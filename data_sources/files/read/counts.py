@@ -8,8 +8,7 @@ from data_sources.dataset import Signal
 from data_sources.errors import InputError
 from data_sources.files import limits
 from data_sources.files.advice import Advice
-from data_sources.files.errors import listing, quote
-from data_sources.files.parse.numbers import Mark
+from data_sources.files.errors import listing
 from data_sources.files.read.cross_table import CrossTable, check_cross_table, gather_values
 from data_sources.files.read.mergers import successors
 from data_sources.files.read.populations import Populations, read_populations, with_populations
@@ -17,7 +16,8 @@ from data_sources.files.read.region_names import check_names
 from data_sources.files.read.result import Reading, reading_of
 from data_sources.files.read.rows import say_unused
 from data_sources.files.read.series import choose_signals, plan_series
-from data_sources.files.read.signals import SeriesLayout, build_signal
+from data_sources.files.read.shares import shares_in, signal_of
+from data_sources.files.read.signals import SeriesLayout
 from data_sources.files.read.timeline import Timeline, days_in
 from data_sources.files.read.vintages import vintages_of
 from data_sources.files.read_log import ReadLog
@@ -52,15 +52,16 @@ def gather(table: Table, timeline: Timeline, log: ReadLog) -> Gathered:
 
 def signal_names(cross: CrossTable, log: ReadLog) -> list[str]:
     """The default first."""
-    names = list(dict.fromkeys(one.signal for one in cross.series))
+    names = list(dict.fromkeys([*cross.signals, *shares_in(cross, log.spec)]))
     advice = ("Choose some with ", Advice("signal"), ", or set ", Advice("layout", ("wide",)), ".")
     limits.check(len(names), limits.MAX_SIGNALS, "signals", *advice)
     return sorted(names, key=lambda name: name != log.spec.default_signal)
 
 
 def default_part(gathered: Gathered, log: ReadLog) -> CrossTable:
-    labels = choose_signals(signal_names(gathered.cross, log), log.spec.signal).values()
-    return gathered.cross.signal(next(iter(labels)))
+    """Of a share, its numerator."""
+    label, *_ = choose_signals(signal_names(gathered.cross, log), log.spec.signal).values()
+    return gathered.cross.signal(shares_in(gathered.cross, log.spec).get(label, [label])[0])
 
 
 def with_successors(shape: SeriesLayout, log: ReadLog) -> SeriesLayout:
@@ -76,7 +77,7 @@ def finish(gathered: Gathered, columns: list[str], title: str, log: ReadLog) -> 
     vintages = vintages_of(cross, signals, shape, gathered.stamp, log)
     # Groups that are tested as regions overlap, and cannot be added up.
     are_apart = log.spec.groups == "separate" and bool(shape.group_headings)
-    first = cross.signal(next(iter(signals.values())).label)
+    first = default_part(gathered, log)
     regions = with_populations(shape.regions, {} if are_apart else gathered.populations, first, shape.group_headings)
     names = sorted({name for signal in signals.values() for name in signal.values.columns})
     level = "" if are_apart else gathered.level
@@ -87,17 +88,15 @@ def finish(gathered: Gathered, columns: list[str], title: str, log: ReadLog) -> 
 def _signals(cross: CrossTable, shape: SeriesLayout, offered: list[str], log: ReadLog) -> dict[str, Signal]:
     """A signal that nobody asked for is left out rather than let it stop the one that is wanted."""
     signals: dict[str, Signal] = {}
-    unknown = []
+    unknown, shares = [], shares_in(cross, log.spec)
     for name, label in choose_signals(offered, log.spec.signal).items():
-        part, is_optional = cross.signal(label), bool(signals) and not log.spec.signal
-        if is_optional and not log.spec.measure(label).values:
+        parts, is_optional = shares.get(label, ()), bool(signals) and not log.spec.signal
+        if is_optional and not any(log.spec.measure(one).values for one in (label, *parts[:1])):
             unknown.append(label)
             continue
         try:
             limits.check_name(label, "signal")
-            if not np.any(part.marks >= Mark.NUMBER):
-                raise InputError(f"{quote(label)} has no values.")
-            signals[name] = build_signal(name, part, shape, log)
+            signals[name] = signal_of(name, label, cross, parts, shape, log)
         except InputError as error:
             if not is_optional:
                 raise

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -49,6 +50,10 @@ class CrossTable:
     values: np.ndarray
     marks: np.ndarray
     publications: Publications | None = None
+
+    @cached_property
+    def signals(self) -> list[str]:
+        return list(dict.fromkeys(one.signal for one in self.series))
 
     def signal(self, name: str) -> "CrossTable":
         return self.columns([column for column, series in enumerate(self.series) if series.signal == name])

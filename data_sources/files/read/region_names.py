@@ -19,6 +19,7 @@ _MOST_WARNINGS = 5
 _COUNTY_WORD = re.compile(r" (county|parish)$", re.I)
 # The postal codes that are countries' codes as well.
 _ALSO_COUNTRIES = frozenset(re.findall("..", "ALARAZCACODEGAIDILINKYLAMAMDMEMNMOMSMTNCNEPASCSDTNVA"))
+_STATE_FIRST = re.compile(r"([A-Z]{2})(?:_| - )(.+)")
 _CODE = re.compile(r"(?:0500000US|USA-)?(\d{1,5})(?:\.0+)?", re.A)
 
 
@@ -51,6 +52,11 @@ def are_states(labels: list[str], heading: str) -> bool:
         return len(states) >= 0.9 * len(real) and 3 not in codes
     plain = named <= {"region", "location", "geo", "geography", "value", "code", "id"}
     return plain and len(states) == len(real) and (codes[-1] > 10 or any(label[0] == "0" for label in real))
+
+
+def with_state(label: str) -> str:
+    """'MN_Olmsted' → 'Olmsted, MN'; or nothing, if it is not written so."""
+    return f"{match[2]}, {match[1]}" if (match := _STATE_FIRST.fullmatch(label)) and find_state(match[1]) else ""
 
 
 def county_fips(code: str, state: Region | None = None) -> str | None:
@@ -116,7 +122,7 @@ def _other(place: PlaceLabel, countries: bool) -> Region:
 
 
 def _county(place: PlaceLabel, has_siblings: bool) -> Region:
-    label, parent = place.label, place.parent
+    label, parent = with_state(place.label) or place.label, place.parent
     before, comma, after = label.rpartition(",")
     if comma and find_state(after):
         label, parent = before.strip(), after.strip()

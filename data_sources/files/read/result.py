@@ -60,7 +60,7 @@ def reading_of(
     """`level` is what the file calls its regions, or nothing if they overlap and cannot be added up."""
     first, regions = next(iter(signals.values())), _with_totals(regions, log)
     log.say(f"{counted(len(regions), 'region')}: {listing(regions)}.")
-    if level and first.unit == "count" and (levels := levels_of(regions)):
+    if level and (first.unit == "count" or first.denominator is not None) and (levels := levels_of(regions)):
         log.say("They can be added up: set ", Advice("level", tuple(levels), rereads=False), ".")
     if first.strata:
         log.say(f"The groups are {listing(first.strata)}. To test one, set ", Advice("group", rereads=False), ".")

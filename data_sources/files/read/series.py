@@ -50,13 +50,17 @@ class _Column(NamedTuple):
 def plan_series(table: Table, timeline: Timeline, log: ReadLog) -> Plan:
     spec, places = log.spec, read_places(table, timeline, log)
     values = value_columns(table, timeline, spec)
-    columns = [_Column()] if timeline.across else _columns(table, values, places is not None, log)
+    if timeline.across:
+        parts_of_dates = vocabulary.split_headings([table.names[column] for column in values])
+        columns = list(map(_Column, parts_of_dates[0] if parts_of_dates else [""]))
+    else:
+        columns = _columns(table, values, places is not None, log)
     labelled = labels_in(table, spec.signal_columns, spec)
     split = labels_in(table, [name for name in spec.group_columns or () if table.find(name) not in values], spec)
     parts = [*([places.codes] if places else []), *(labels.codes for labels in labelled + split)]
     rows = combine(parts, len(table.rows))
     first = first_rows(rows)
-    limits.check(len(first) * len(columns), _MOST_SERIES, "combinations of region, signal and group")
+    limits.check(len(first) * len(set(columns)), _MOST_SERIES, "combinations of region, signal and group")
     where = [places.regions[code] for code in places.codes[first]] if places else [Region(ONE_REGION)] * len(first)
     measured, grouped = ([labels.at(first) for labels in part] for part in (labelled, split))
     measures = [" ".join(texts[key] or "(blank)" for texts in measured) for key in range(len(first))]
@@ -65,9 +69,13 @@ def plan_series(table: Table, timeline: Timeline, log: ReadLog) -> Plan:
     regions: dict[str, Region] = {}
     index = np.zeros((len(first), len(columns)), np.int32)
     for at, column in enumerate(columns):
+        if timeline.across and (same := columns.index(column)) < at:
+            index[:, at] = index[:, same]
+            continue
+        is_named = column.signal != columns[0].signal or vocabulary.phrase(column.signal) in ("data count", "all count")
         for key in order:
             place, measure = where[key], measures[key]
-            name = f"{measure}: {column.signal}" if measure and column.signal != columns[0].signal else measure
+            name = f"{measure}: {column.signal}" if measure and is_named else measure
             region = regions.setdefault((column.region or place).name, column.region or place)
             groups = (*(texts[key] for texts in grouped), *column.groups)
             series = SeriesKey(name or column.signal or "count", region.name, groups)
@@ -81,13 +89,17 @@ def plan_series(table: Table, timeline: Timeline, log: ReadLog) -> Plan:
 def _columns(table: Table, values: list[int], has_places: bool, log: ReadLog) -> list[_Column]:
     spec, labels = log.spec, [table.label(column) for column in values]
     if set(values) <= set(table.find_all(spec.group_columns)) and not signal_columns(table, spec):
-        return [_Column(groups=(label,)) for label in labels]
+        signals, labels = vocabulary.split_headings(labels) or ([""] * len(values), labels)
+        return [_Column(signal, groups=(label,)) for signal, label in zip(signals, labels, strict=True)]
     if spec.layout != "wide" or has_places or signal_columns(table, spec):
         return list(map(_Column, labels))
     signals = [""] * len(values)
     if rows := header_rows(table, values):
         signals, labels = rows
         log.say("The header has two rows, one of regions and one of signals.")
+    elif split := vocabulary.split_headings(labels):
+        signals, labels = split
+        log.say("Each region has a column for its numerator, and one for its denominator.")
     else:
         log.say(f"Each of {counted(len(values), 'column')} of values is a region.")
     return list(map(_Column, signals, name_regions(list(map(PlaceLabel, labels)), spec.places or "other")))

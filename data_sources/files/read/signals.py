@@ -47,9 +47,12 @@ def on_grid(cross: CrossTable, shape: SeriesLayout, measure: Measure, log: ReadL
     return cadence.regularise(cross, measure.cadence, shape.numbered_weeks, log)
 
 
-def build_signal(name: str, cross: CrossTable, shape: SeriesLayout, log: ReadLog) -> Signal:
+def build_signal(
+    name: str, cross: CrossTable, shape: SeriesLayout, log: ReadLog, measure: Measure | None = None
+) -> Signal:
+    """By the spec's measure of it, unless another is given."""
     spec, label = log.spec, cross.series[0].signal
-    measure = spec.measure(label)
+    measure = measure or spec.measure(label)
     kind, unit = measure.values, measure.unit
     if kind is None or unit is None or measure.cadence is None:
         raise InputError(f"The spec does not give the values, unit and cadence of {quote(label)}.")

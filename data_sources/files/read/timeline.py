@@ -121,7 +121,7 @@ def _across(table: Table) -> Stamps:
         if is_like_a_date and not vocabulary.is_total(name) and not vocabulary.is_comparison(name):
             cause = f"Column {column + 1:,} is headed {quote(name)}, which is not a date. Correct it, or set "
             raise InputError(Message(cause, Advice("ignore"), "."))
-    names = [table.names[column] for column in columns]
+    names = vocabulary.stems([table.names[column] for column in columns])
     cells = Cells(np.arange(len(names)), without_times(pa.array(names, pa.string())))
 
     def locate(position: int) -> str:

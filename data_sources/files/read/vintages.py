@@ -13,7 +13,8 @@ from data_sources.errors import InputError
 from data_sources.files.errors import counted
 from data_sources.files.parse.numbers import Mark
 from data_sources.files.read.cross_table import CrossTable, Publications
-from data_sources.files.read.signals import SeriesLayout, build_signal
+from data_sources.files.read.shares import shares_in, signal_of
+from data_sources.files.read.signals import SeriesLayout
 from data_sources.files.read_log import ReadLog
 from data_sources.files.spec import ReadSpec
 
@@ -61,12 +62,10 @@ def _read_alike(
     cross: CrossTable, newest: Mapping[str, Signal], shape: SeriesLayout, spec: ReadSpec
 ) -> dict[str, Signal]:
     """Without any signal that had not begun, or that was too short to be read as it is now."""
-    signals = {}
+    signals, shares = {}, shares_in(cross, spec)
     for name, now in newest.items():
-        part = cross.signal(now.label)
-        if np.any(part.marks >= Mark.NUMBER):
-            with suppress(InputError):
-                then = build_signal(name, part, shape, ReadLog(spec))
-                if then.cadence == now.cadence and then.values.index[-1] in now.values.index:
-                    signals[name] = then
+        with suppress(InputError):
+            then = signal_of(name, now.label, cross, shares.get(now.label, ()), shape, ReadLog(spec))
+            if then.cadence == now.cadence and then.values.index[-1] in now.values.index:
+                signals[name] = then
     return signals

@@ -11,6 +11,7 @@ from data_sources.regions import NATION, Region, find_state, own_spellings, spel
 Places = Mapping[str, Region]
 Index = Mapping[str, list[str]]
 
+_STATE_FIRST = re.compile(r"([A-Z]{2})(?:_| - )(.+)")
 _COUNTY_WORD = re.compile(r"\s+(county|parish|(city and )?borough|census area|municipio|municipality)\s*$", re.I)
 
 
@@ -29,6 +30,11 @@ def resolve_regions(wanted: Iterable[str], regions: Places, gazetteer: Places | 
             index[spelling_key(bare)].append(name)
     matches = (places[text] if text in places else places[_resolve(text, places, regions, index)] for text in texts)
     return list(dict.fromkeys(_with_figures(place, regions) for place in matches))
+
+
+def with_state(label: str) -> str:
+    """'MN_Olmsted' → 'Olmsted, MN'; or nothing, if it is not written so."""
+    return f"{match[2]}, {match[1]}" if (match := _STATE_FIRST.fullmatch(label)) and find_state(match[1]) else ""
 
 
 def _index(places: Places) -> defaultdict[str, list[str]]:
@@ -82,7 +88,7 @@ def _readings(text: str, places: Places) -> list[str]:
     # "GA" is not the country of Georgia.
     if state and state.name in places and (state is NATION or places[state.name].kind != "country"):
         readings.append(state.name)
-    county, comma, state_text = text.rpartition(",")
+    county, comma, state_text = (with_state(text) or text).rpartition(",")
     if comma and (state := find_state(state_text)):
         readings += [f"{county}, {state.name}", f"{_COUNTY_WORD.sub('', county)}, {state.name}"]
     elif any(place.parents for place in places.values()):

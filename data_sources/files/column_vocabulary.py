@@ -107,7 +107,8 @@ _SYNDROME = re.compile(
 # ESSENCE's fields, which run their words together, and what each is.
 _FIELDS = {
     re.compile(r"\b(?:geography|hospital|facility)+(?:dhhs)?(region|state|zipcode|fips|hospital)(?:list)?\b"): r"\1",
-    re.compile(r"^(?:medical grouping\w*|ccdd category|sub syndrome)\b"): "indicator",
+    re.compile(r"^(?:medical ?grouping\w*|ccdd ?category|sub ?syndrome)\b"): "indicator",
+    re.compile(r"\b(time(?=resolution)|data(?=count)|all(?=count))(resolution|count)\b"): r"\1 \2",
 }
 _PART = re.compile(r"(.*?)[ _.:]*(data[ _.]?count|all[ _.]?count|numerator|denominator)", re.I)
 _PERCENT_OF = re.compile(r"[ _.]+(relative[ _.])?percent(age)?$", re.I)
@@ -181,11 +182,16 @@ def stems(headings: Sequence[str]) -> list[str]:
     return split[1] if (split := split_headings(headings)) else list(headings)
 
 
+def is_period_field(heading: str) -> bool:
+    """ESSENCE's, which dates the rows of a table."""
+    return heading[:4].lower() == "time" and phrase(heading) == "time resolution"
+
+
 def is_essence(headings: Sequence[str]) -> bool:
     """Whether they are those of one of its tables or time series. Its row fields come first."""
     first = {re.sub(r"[\s_.]", "", heading).lower() for heading in headings[:30]}
     return (
-        "timeresolution" in first
+        any(map(is_period_field, headings))
         or any(re.fullmatch(r"geography(hospital)?(dhhs)?region|ccddcategory|medicalgrouping\w+", one) for one in first)
         or {"date", "count", "expected", "levels"} <= first
         or {"datacount", "allcount"} <= first

@@ -50,6 +50,11 @@ def _across_header(head: list[list[str]], kinds: list[list[Kind]]) -> int | None
 
 def _header(head: list[list[str]], kinds: list[list[Kind]], usual: list[Kind]) -> int | None:
     """The likeliest of the rows above the first long run of data."""
+    width = sum(kind != "empty" for kind in usual)
+    for at, row in enumerate(head):
+        # Its other headings may be ZIP codes, and its weeks are not known as dates by themselves.
+        if any(map(vocabulary.is_period_field, row)) and sum(map(bool, row)) >= max(width - 1, 2):
+            return at
     typed = [column for column, kind in enumerate(usual) if kind in ("date", "number")]
     if not typed:
         return max(range(len(head)), key=lambda at: sum(map(bool, head[at])))

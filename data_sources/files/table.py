@@ -166,6 +166,9 @@ def kind_of(text: str) -> Kind:
 
 def dates_across(names: tuple[str, ...] | list[str]) -> list[int]:
     """The columns that are headed by a date, if there are enough for dates to run across."""
+    # Beside it, a heading such as 43001 is a ZIP code.
+    if any(map(vocabulary.is_period_field, names)):
+        return []
     is_essence, names = vocabulary.is_essence(names), vocabulary.stems(names)
     dated = [column for column, name in enumerate(names) if len(name) > 5 and kind_of(name) == "date"]
     if len(dated) >= 3:

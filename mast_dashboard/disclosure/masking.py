@@ -161,10 +161,13 @@ def _parts(archive: Archive, finest: Mapping[str, Region], regions: Iterable[str
 
 
 def _small_regions(signals: Iterable[Signal], regions: Mapping[str, Region], least: int) -> frozenset[str]:
-    """A count that the file itself suppresses is small, and so is what its own total has beyond its regions."""
+    """A count that the file itself suppresses is small, and so is what its own total has beyond its regions.
+
+    A share's numerator is a count even where it is no signal: the denominator, which may be one, would give it away.
+    """
     small, totals = set[str](), [name for name, place in regions.items() if place.kind == "total"]
-    for signal in (signal for signal in signals if signal.unit == "count"):
-        values = signal.values
+    for signal in (signal for signal in signals if signal.unit == "count" or signal.denominator is not None):
+        values = signal.values if signal.denominator is None else (signal.values * signal.denominator).round()
         small.update(values.columns[(values.to_numpy() < least).any(axis=0)])
         if signal.suppressed is not None:
             small.update(signal.suppressed.columns[signal.suppressed.any()])

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_sources import read_frame
+from data_sources import ReadSpec, read_frame
 from mast_dashboard import Settings
 from mast_dashboard.analysis.conditions import conditions_of, watched_signals
 from mast_dashboard.analysis.scan import Plan, scan
@@ -55,3 +55,10 @@ def test_a_link_that_hides_counts_shows_no_share_to_multiply_by_a_denominator(ar
     assert report.signal.name == "ILI" and report.signal.denominator is None
     figures = report.calls[["latest", "week_before", "nowcast", "statistic", "growth_rate"]]
     assert all(one.isna().all(axis=None) for one in (report.signal.values, report.weeks(report.regions), figures))
+
+
+def test_a_numerator_that_is_no_signal_is_hidden_all_the_same():
+    rows = pd.DataFrame({"date": pd.date_range(end="2026-05-16", periods=30, freq="7D"), "county": "Alder"})
+    rows = rows.assign(tests=np.resize([410, 380, 440, 395], 30), positives=[1, 0] * 13 + [2, 4, 4, 4])
+    archive = read_frame(rows, ReadSpec(signal=("tests", "positives share"))).archive
+    assert Catalogue(archive, Policy(hide_under=5, signal="tests")).fixes_settings(SETTINGS)

@@ -56,7 +56,7 @@ def propose_dates(table: Table, draft: Draft) -> Dating:
     name = "" if stamps.across else " ".join(map(table.label, stamps.columns))
     if stamps.are_weeks:
         if dating.is_essence and not draft.spec.year_column:
-            propose_mmwr(list(filter(None, map(weeks.year_and_week, stamps.cells.labels.to_pylist()))), draft)
+            propose_mmwr(stamps.cells.labels.to_pylist(), draft)
         dating.last_weeks = propose_weeks(stamps, name, table.title, draft)
     else:
         cells = table.once("dates", partial(dates.DateCells.of, stamps.cells, stamps.locate))

@@ -7,13 +7,15 @@ from data_sources.errors import InputError
 from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.advice import Advice, Message
 from data_sources.files.errors import AmbiguousFileError, listing
-from data_sources.files.parse.weeks import Numbered
-from data_sources.files.read.region_names import are_states, with_state
+from data_sources.files.parse.weeks import year_and_week
+from data_sources.files.read.region_names import are_states
 from data_sources.files.read_log import Draft
 from data_sources.files.table import Table
+from data_sources.region_names import with_state
 
 # A detector's output, for the percentage or for either count.
 _DETECTOR = re.compile(r"(expected|levels|color( id)?|alt text|details)( (data|all) count)?")
+_AS_A_MONTH = re.compile(r"[a-z]{3}[- ]\d\d|\d\d-[a-z]{3}|\d{4}-\d\d-01|\d\d?/0?1/\d+", re.I)
 
 
 def propose_essence(table: Table, draft: Draft) -> None:
@@ -40,11 +42,17 @@ def propose_essence(table: Table, draft: Draft) -> None:
     draft.propose(values="new")
 
 
-def propose_mmwr(weeks: list[Numbered], draft: Draft) -> None:
+def propose_mmwr(periods: list[str], draft: Draft) -> None:
     """ESSENCE writes a month as it does a week. Months never pass 12, and do not lie ahead."""
+    if converted := list(filter(_AS_A_MONTH.fullmatch, periods)):
+        raise InputError(
+            f"A spreadsheet has taken weeks 1 to 12 for months, and written {listing(converted[:2])}. "
+            "Use the file as it was exported, without saving it again."
+        )
+    weeks = list(filter(None, map(year_and_week, periods)))
     if weeks and max(number for _, number in weeks) <= 12 and max(weeks) <= date.today().timetuple()[:2]:
-        if any((year + 1, 1) in weeks for year, number in weeks if number == 12):
-            raise InputError("The data are monthly. The test needs daily or weekly values: export them again by week.")
+        if len({year for year, _ in weeks}) > 1:
+            raise InputError("The data are monthly, or coarser. Export them again by day or by week.")
         if draft.spec.week_system is None:
             cause = "No period is numbered over 12, so they may be weeks or months. Months cannot be tested."
             raise AmbiguousFileError(f"{cause} If they are weeks, say so.", "week_system", ("mmwr",))

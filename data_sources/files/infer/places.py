@@ -8,9 +8,10 @@ from data_sources.files import column_vocabulary as vocabulary
 from data_sources.files.errors import AmbiguousFileError
 from data_sources.files.infer.county_codes import are_county_codes
 from data_sources.files.read.labels import Labels, combine, count_combinations, first_rows
-from data_sources.files.read.region_names import are_states, county_fips, is_placeholder, with_state
+from data_sources.files.read.region_names import are_states, county_fips, is_placeholder
 from data_sources.files.read_log import Draft
 from data_sources.files.spec import NO_COLUMN, PlaceKind
+from data_sources.region_names import with_state
 
 _GEOMETRY = re.compile(r"(multi)?(point|polygon) ?\(|[(\[]?-?\d+\.\d+[ ,;]+-?\d+\.\d+|\{|https?:", re.I)
 

@@ -12,11 +12,12 @@ from data_sources.files.infer.county_codes import are_county_codes
 from data_sources.files.infer.dates import Dating
 from data_sources.files.read.columns import flagged_column, named_columns, signal_columns
 from data_sources.files.read.labels import count_combinations
-from data_sources.files.read.region_names import are_states, with_state
+from data_sources.files.read.region_names import are_states
 from data_sources.files.read.timeline import Timeline
 from data_sources.files.read.verdicts import marks_void
 from data_sources.files.read_log import Draft
 from data_sources.files.table import Table
+from data_sources.region_names import with_state
 
 _FLAG = frozenset({"flag", "flags", "footnote", "symbol", "qualifier", "note", "status"})
 _MOST_CODE_COLUMNS = 12
@@ -76,7 +77,7 @@ def propose_roles(whole: Table, timeline: Timeline, dating: Dating, draft: Draft
 def _is_list(table: Table, values: list[int], is_named: bool, draft: Draft) -> bool:
     if draft.spec.layout:
         return draft.spec.layout == "line-list"
-    if values and any(vocabulary.phrase(name) == "time resolution" for name in table.names[:10]):
+    if values and any(map(vocabulary.is_period_field, table.names)):
         return False
     if is_named:
         # A lab list's results may be written as 1 and 0.

@@ -57,7 +57,9 @@ def propose_shares(cross: CrossTable, is_default: bool, draft: Draft) -> None:
             [] if totals == {True} else [*(one for one in held if part and vocabulary.same(one, stem)), *percentages]
         )
         stated = next((one for one in others if _is_free(one, spec) and _scale(cross, one, top, bottom)), "")
-        if not (stated or is_named):
+        # In a short file, tests that never fall may be a running total beside new positives.
+        is_doubtful = not part and totals == {False} and _never_falls(sizes)
+        if not (stated or (is_named and not is_doubtful)):
             continue
         if _is_repeated(cross.signal(bottom)):
             draft.say(f"{quote(bottom)} is the same for every group, so no share of it was added up.")
@@ -124,6 +126,11 @@ def _alike(cross: CrossTable, label: str, like: str) -> np.ndarray:
 
 def _is_total(name: str, values: np.ndarray) -> bool:
     return value_type.hints(name).cumulative or value_type.is_running(values)
+
+
+def _never_falls(values: np.ndarray) -> bool:
+    steps = np.diff(values, axis=0)
+    return bool((steps > 0).sum() >= 4 and not (steps < 0).any())
 
 
 def _are_parts(cases: np.ndarray, sizes: np.ndarray) -> bool:

@@ -12,6 +12,7 @@ from data_sources.files.errors import listing
 from data_sources.files.parse.numbers import is_absent
 from data_sources.files.read_log import ReadLog
 from data_sources.files.spec import PlaceKind
+from data_sources.region_names import with_state
 from data_sources.regions import NATION, Region, find_state, spelling_key
 
 ONE_REGION = "All"
@@ -19,7 +20,6 @@ _MOST_WARNINGS = 5
 _COUNTY_WORD = re.compile(r" (county|parish)$", re.I)
 # The postal codes that are countries' codes as well.
 _ALSO_COUNTRIES = frozenset(re.findall("..", "ALARAZCACODEGAIDILINKYLAMAMDMEMNMOMSMTNCNEPASCSDTNVA"))
-_STATE_FIRST = re.compile(r"([A-Z]{2})(?:_| - )(.+)")
 _CODE = re.compile(r"(?:0500000US|USA-)?(\d{1,5})(?:\.0+)?", re.A)
 
 
@@ -52,11 +52,6 @@ def are_states(labels: list[str], heading: str) -> bool:
         return len(states) >= 0.9 * len(real) and 3 not in codes
     plain = named <= {"region", "location", "geo", "geography", "value", "code", "id"}
     return plain and len(states) == len(real) and (codes[-1] > 10 or any(label[0] == "0" for label in real))
-
-
-def with_state(label: str) -> str:
-    """'MN_Olmsted' → 'Olmsted, MN'; or nothing, if it is not written so."""
-    return f"{match[2]}, {match[1]}" if (match := _STATE_FIRST.fullmatch(label)) and find_state(match[1]) else ""
 
 
 def county_fips(code: str, state: Region | None = None) -> str | None:

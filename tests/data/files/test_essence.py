@@ -133,6 +133,19 @@ def test_months_are_never_read_as_weeks():
     assert signal(read(short, week_system="mmwr")).values.index[-1] == pd.Timestamp("2026-02-28")
 
 
+def test_weeks_that_a_spreadsheet_made_months_are_not_dropped():
+    table = table_builder(visits("ccddCategory"), "ccddCategory").head(11).replace({"2026-01": "Jan-26"})
+    with pytest.raises(InputError, match="spreadsheet"):
+        read(table)
+
+
+def test_places_as_essence_writes_them():
+    table = table_builder(visits("geographyregion"), "geographyregion", {"cases": ""})
+    assert read(table).dataset.find(["ID_Ada"]) == ["Ada, Idaho"]
+    zip_codes = table[["timeResolution"]].assign(**{str(43001 + at): table.ID_Ada + at**2 for at in range(5)})
+    assert signal(read(zip_codes.rename(columns=str.upper))).values.shape == (16, 5)
+
+
 def test_columns_that_may_be_places_or_syndromes_are_asked_about():
     table = table_builder(visits("ccddCategory"), "ccddCategory", {"cases": ""})
     assert question(table.rename(columns={"ILI": "Mercy", "GI": "Cough"})).option == "layout"

@@ -63,6 +63,7 @@ def test_what_is_no_pair():
     assert not shares(
         read(ROWS.assign(tests=ROWS.groupby("region").tests.cumsum()).rename(columns={"tests": "cum tests"}))
     )
+    assert not shares(read(ROWS.assign(tests=ROWS.groupby("region").tests.cumsum())))
     assert not shares(read(ROWS, shares="none"))
 
 

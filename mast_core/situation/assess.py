@@ -101,11 +101,12 @@ def _report_flags(description: Description, is_held: Bools, are_counts: bool) ->
     figures = description.figures
     note, is_holiday = figures.newest_note.to_numpy(), figures.is_holiday.to_numpy()
     is_short = (figures.is_short & (figures.obstacle != Obstacle.STALE)).to_numpy()
+    is_doubted = _is_drop(description) | (note == QualityFlag.THIN)
     is_uncompared = (figures.obstacle == Obstacle.TOO_SHORT) & (figures.latest >= description.parameters.fewest_counts)
     return {
         Flag.STILL_REPORTING: is_held & ~is_holiday & ~is_short,
         Flag.HOLIDAY: is_held & is_holiday & ~is_short,
-        Flag.INCOMPLETE: np.where(is_short, is_held | _is_drop(description), _is_drop(description) & ~is_held),
+        Flag.INCOMPLETE: np.where(is_short, is_held | is_doubted, is_doubted & ~is_held),
         Flag.LOW_COVERAGE: figures.is_low.to_numpy(),
         Flag.COMMON_FALL: figures.fell_together.to_numpy() & is_short,
         Flag.JUMP: note == QualityFlag.JUMP,

@@ -12,6 +12,7 @@ from data_sources.files.errors import listing
 from data_sources.files.parse.numbers import is_absent
 from data_sources.files.read_log import ReadLog
 from data_sources.files.spec import PlaceKind
+from data_sources.region_names import with_state
 from data_sources.regions import NATION, Region, find_state, spelling_key
 
 ONE_REGION = "All"
@@ -116,7 +117,7 @@ def _other(place: PlaceLabel, countries: bool) -> Region:
 
 
 def _county(place: PlaceLabel, has_siblings: bool) -> Region:
-    label, parent = place.label, place.parent
+    label, parent = with_state(place.label) or place.label, place.parent
     before, comma, after = label.rpartition(",")
     if comma and find_state(after):
         label, parent = before.strip(), after.strip()

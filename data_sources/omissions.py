@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from data_sources import lazy
 from data_sources.archive import History
 from data_sources.dataset import Omission, Signal
 from data_sources.regions import Region
@@ -28,8 +29,11 @@ def _cells(omission: Omission, signal: Signal, regions: Mapping[str, Region]) ->
 
 
 def _without(omission: Omission, signal: Signal, regions: Mapping[str, Region]) -> Signal | None:
-    values = signal.values.mask(_cells(omission, signal, regions))
-    if (first := values.first_valid_index()) is None:
+    if (first := signal.values.mask(_cells(omission, signal, regions)).first_valid_index()) is None:
         return None
-    strata = {group: left for group, one in signal.strata.items() if (left := _without(omission, one, regions))}
-    return replace(signal, values=values.loc[first:], strata=strata, omissions=(*signal.omissions, omission))
+
+    def left(one: Signal) -> Signal:
+        values = one.values.mask(_cells(omission, one, regions)).loc[first:]
+        return replace(one, values=values, strata=lazy.mapped(one.strata, left), omissions=(*one.omissions, omission))
+
+    return left(signal)

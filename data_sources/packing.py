@@ -121,8 +121,9 @@ def _signal(about: dict[str, Any], prefix: str, arrays: Arrays, number: int) -> 
     dates = pd.DatetimeIndex(arrays[f"{prefix}dates{number}"], name="date", freq="infer")
 
     def stored(key: str, regions: list[str]) -> Signal:
+        # A group may begin later than everyone's figures do.
         values, hidden, sizes = (
-            pd.DataFrame(arrays[kind], dates, regions, copy=False) if kind in arrays else None
+            pd.DataFrame(cells := arrays[kind], dates[-len(cells) :], regions, copy=False) if kind in arrays else None
             for kind in (f"{prefix}values{key}", f"{prefix}suppressed{key}", f"{prefix}denominator{key}")
         )
         if values is None:

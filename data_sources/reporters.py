@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import pandas as pd
 
+from data_sources import lazy
 from data_sources.archive import Archive, History
 from data_sources.dataset import Reporters, Signal
 from data_sources.source import SameReporters
@@ -38,7 +39,7 @@ def _joined(
                 tuple(one.values for one in diseases),
                 "".join(one.fingerprint for one in (*share, *diseases)),
             )
-            strata = {group: replace(one, reporters=reporters) for group, one in signal.strata.items()}
+            strata = lazy.mapped(signal.strata, lambda one: replace(one, reporters=reporters))
             return replace(signal, reporters=reporters, strata=strata)
 
         return history.mapped(with_own)

@@ -10,6 +10,7 @@ from data_sources.archive import History
 from data_sources.dataset import Signal
 from data_sources.fetching.bundle import Bundle, Key, packed, unpacked
 from data_sources.fetching.checks import is_about, read_checked
+from data_sources.lazy import LazyMapping
 from data_sources.source import Contents, FormatError, LevelContents, PublishedFile
 from data_sources.vintages import Vintage, filled, history_of, vintages_of, with_earlier_weeks
 
@@ -150,7 +151,8 @@ def _refilled(signal: Signal, figures: Signal, names: Mapping[str, str]) -> Sign
         signal,
         values=figures.values.rename(columns=names).rename_axis(signal.values.index.name),
         suppressed=None if figures.suppressed is None else figures.suppressed.rename(columns=names),
-        strata={
-            group: _refilled(signal.strata.get(group, signal), one, names) for group, one in figures.strata.items()
-        },
+        # A page wants the groups of few vintages.
+        strata=LazyMapping(
+            figures.strata, lambda group: _refilled(signal.strata.get(group, signal), figures.strata[group], names)
+        ),
     )

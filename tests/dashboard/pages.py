@@ -1,6 +1,8 @@
 """A page's content without a browser."""
 
+import html
 import json
+import re
 from dataclasses import dataclass
 from functools import cache
 
@@ -12,6 +14,10 @@ from mast_dashboard.web.page_context import PageContext, page_name
 from mast_dashboard.web.pages import pages
 
 _app = cache(lambda: create_app(chores=False))
+
+
+def text_of(document):
+    return " ".join(html.unescape(re.sub(r"<style>.*?</style>|<[^>]+>", " ", document, flags=re.S)).split())
 
 
 def found_in(tree, *names):

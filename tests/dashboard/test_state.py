@@ -1,6 +1,5 @@
 """A state's page and bulletin, its local areas and its forecast."""
 
-import html
 import re
 import shutil
 from urllib.parse import parse_qsl
@@ -19,14 +18,10 @@ from mast_dashboard.text import words
 from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES
 from mast_dashboard.track_record.replay import replayed_status
 from mast_dashboard.web.app import create_app
-from tests.dashboard.pages import show
+from tests.dashboard.pages import show, text_of
 from tests.data.socrata import AREAS_FILE, OLMSTED, area_rows, as_csv
 
 SOURCES = ("cdc-covid", "cdc-flu", "cdc-rsv")
-
-
-def text_of(document):
-    return " ".join(html.unescape(re.sub(r"<style>.*?</style>|<[^>]+>", " ", document, flags=re.S)).split())
 
 
 def states_named(text):

@@ -1,5 +1,6 @@
 """The sources by id: load one, refresh one, or list them."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,7 +30,7 @@ SOURCES: dict[str, Source] = {
     source.id: source for source in (CDC_COVID, CDC_FLU, CDC_RSV, CDC_NHSN, CDC_NNDSS, NYT, JHU, demo.DEMO)
 }
 # With those that are fetched and kept like the rest, but never tested.
-EVERY_SOURCE = SOURCES | {source.id: source for source in (CDC_HOSPITALS, CDC_NWSS)}
+EVERY_SOURCE = ChainMap({source.id: source for source in (CDC_HOSPITALS, CDC_NWSS)}, SOURCES)
 
 
 @dataclass(frozen=True)

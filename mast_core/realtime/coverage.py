@@ -33,6 +33,10 @@ class Coverage:
     least: Floats
     most: Floats
 
+    @property
+    def has_changed(self) -> Bools:
+        return self.is_short | (self.least != self.most)
+
     def unexplained(self, log_ratio: Floats) -> Floats:
         """What lies beyond that range. A ratio inside it says nothing, either way."""
         explained = np.clip(log_ratio, self.least, self.most)

@@ -43,7 +43,8 @@ def weigh(series: Series, parameters: Parameters) -> Evidence:
     reports, periods = read_reports(series, parameters), series.reporting_periods()
     ratios = compare(reports, periods, series.holiday_rows() & series.cleaned, parameters)
     days = np.maximum(reports.span, 1.0) * series.step_days
-    noise = estimate_noise(ratios, days, reports.resolution, series.step_days, parameters)
+    coverage = coverage_of(series, parameters)
+    noise = estimate_noise(ratios, days, reports.resolution, series.step_days, coverage.has_changed, parameters)
     just_after_break = periods != lagged(periods.astype(float), MONTH // series.step_days, fill=periods[0])
     note = reports.note
     note[just_after_break[:, None] & (reports.span > 0) & np.isnan(ratios.log_ratio)] = QualityFlag.BREAK
@@ -51,8 +52,8 @@ def weigh(series: Series, parameters: Parameters) -> Evidence:
         note[noise.dropped] = QualityFlag.DROP
         note[noise.jumped] = QualityFlag.JUMP
     log_ratio = np.where((note == QualityFlag.JUMP) | np.isnan(noise.sd), np.nan, ratios.log_ratio)
-    coverage = coverage_of(series, parameters)
-    log_ratio = coverage.unexplained(log_ratio)
+    is_compared, log_ratio = ~np.isnan(log_ratio), coverage.unexplained(log_ratio)
+    note[(note == QualityFlag.NONE) & is_compared & np.isnan(log_ratio)] = QualityFlag.COVERAGE
     weekly = np.where(note == QualityFlag.JUMP, np.nan, ratios.count * WEEK / days)
     level = (weekly + parameters.level_pseudocount) * reports.resolution
     return Evidence(

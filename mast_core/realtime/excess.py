@@ -69,7 +69,9 @@ def follow_excess(prepared: Prepared, steps: Floats, threshold: float) -> Excess
     growth = trailing_mean(
         prepared.steps.log_ratio[:, tested], prepared.parameters.rising_days // prepared.lead.step_days
     )
-    is_rising = (growth > 0) & ~prepared.baseline.too_few[:, tested]
+    # Where MAST should take over but has nothing to compare with, as after a break, no rise has been seen to stop.
+    is_unknown = np.isnan(growth) & prepared.baseline.too_many[:, tested] & (prepared.evidence.span[:, tested] > 0)
+    is_rising = ((growth > 0) | is_unknown) & ~prepared.baseline.too_few[:, tested]
     ends = np.flatnonzero(np.diff(week, append=-1))
     carried, stood = np.zeros((len(ends), len(tested))), np.zeros((len(ends), len(tested)), bool)
     for place, (step, is_held) in enumerate(zip(steps[ends[:-1]], is_rising[ends[:-1]], strict=True)):

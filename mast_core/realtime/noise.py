@@ -32,8 +32,10 @@ def noise_shape(mean_count: Floats, days: Floats, parameters: Parameters) -> Flo
     return (2 / ((mean_count + parameters.pseudocount) * days)) ** parameters.noise_exponent
 
 
-def estimate_noise(ratios: Ratios, days: Floats, resolution: Floats, step_days: int, parameters: Parameters) -> Noise:
-    """`days` is the span of each report, at least 1."""
+def estimate_noise(
+    ratios: Ratios, days: Floats, resolution: Floats, step_days: int, is_disturbed: Bools, parameters: Parameters
+) -> Noise:
+    """`days` is the span of each report, at least 1. Nothing is learnt from one that `is_disturbed`."""
     # An unrounded share's smallest step shrinks as figures come in. That is no growth in its count, and no less noise.
     unit = resolution**-parameters.noise_exponent
     mean_count = (ratios.count + ratios.baseline) / 2
@@ -44,6 +46,7 @@ def estimate_noise(ratios: Ratios, days: Floats, resolution: Floats, step_days: 
     residuals = np.abs(ratios.log_ratio - expected) / (shape * np.sqrt(1 + 1 / neighbours))
     long = days >= parameters.long_report_days
     residuals[long] = _second_difference(ratios, days, long, parameters) / unit[long]
+    residuals[is_disturbed] = np.nan
     scale = _running_scale(residuals, days, poisson / shape, parameters)
     sd = np.maximum(scale * shape, poisson)
     fell = ratios.count < parameters.drop_factor * ratios.week_before

@@ -126,7 +126,9 @@ def _end_test(
     filled = replace(steps, log_ratio=steps.log_ratio + np.nan_to_num(evidence.dent))
     end_steps, thresholds = end_increment(filled, parameters), end_threshold(usual_days, parameters)
     np.minimum(end_steps, thresholds * parameters.first_fall_share, out=end_steps, where=evidence.first_fall)
-    np.minimum(end_steps, 0, out=end_steps, where=evidence.collapsed | evidence.coverage.is_short)
+    # A rise that was discounted for more reporters has not been seen to slow.
+    is_obscured = evidence.coverage.is_short | (evidence.coverage.has_changed & (steps.log_ratio > 0))
+    np.minimum(end_steps, 0, out=end_steps, where=evidence.collapsed | is_obscured)
     # Daily figures that had turned down before a holiday need not wait it out.
     waits = lead.holiday_rows()[:, None] & ((lead.step_days > 1) | (filled.log_ratio >= 0))
     thresholds[evidence.first_fall | (end_steps <= 0) | waits | lead.incomplete_rows()] = np.inf

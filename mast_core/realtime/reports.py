@@ -26,6 +26,7 @@ class QualityFlag(IntEnum):
     DROP = 7
     BREAK = 8
     THIN = 9
+    COVERAGE = 10
 
 
 @dataclass(frozen=True)

@@ -156,6 +156,7 @@ NOTES = (
     described(
         "`spread` over the silent days before it; a gap, if `silent` (a zero) or `missing`; set aside, if "
         "`negative`, a `jump`, `after-silence`, at a `break` or `thin` (a share of far fewer than usual); "
+        "no evidence, if `coverage` (hospitals' reporting explains its change); "
         "or a `drop`, which cannot end an alarm by itself",
         reason=STRING,
     ),

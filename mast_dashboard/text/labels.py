@@ -137,6 +137,7 @@ REASONS = {
     "after-silence": "first report after a long silence: set aside",
     "jump": "unusual jump: set aside, since the report before showed none",
     "drop": "abrupt drop: it cannot end an alarm by itself",
+    "coverage": "a change in how many hospitals reported can explain its change, so it raises no alarm",
     "break": "at or just after a break in reporting: nothing to compare it with",
 }
 

@@ -154,7 +154,8 @@ def test_the_columns_agree_with_each_other(source):
     assert set(table.trend[table.doubling_days.notna()]) == {"rising"}
     assert set(table.if_revised.dropna()) == {"growing"}
     assert table.activity.equals(table.activity_level.replace("very-low", "low"))
-    assert set(table.activity[(table.latest <= 1) & (table.warning != "looks incomplete")].dropna()) == {"low"}
+    is_whole = ~table.warning.str.contains("looks incomplete")
+    assert set(table.activity[(table.latest <= 1) & is_whole].dropna()) == {"low"}
 
 
 @pytest.mark.parametrize("source", SOURCES)

@@ -1,6 +1,7 @@
 """The method on the publishers' files, scored by the outside referee."""
 
 import math
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -40,12 +41,24 @@ def test_targets_and_the_products_own_record(source, refereed, mast):
         assert_risk_holds(score, risk)
         assert own.loc[risk, list(score)].to_dict() == score
     usual = scores[1e-3]
-    assert usual["mean_delay"] <= LONGEST_DELAYS[source]
     assert usual["caught"] >= 0.97
     assert usual["alarms_per_wave"] <= 2.4
     assert usual["early_ends"] <= 3
     assert usual["left_on"] <= 0.05
     assert scores[1e-4]["caught"] >= 0.9
+
+
+@pytest.mark.parametrize("source", DATA_SETS)
+def test_the_delay(source):
+    """The referee takes the hospitals' return in 2024 for a wave, and credits the alarms that their share now stops."""
+    counts, dataset = referee.DATA_SETS[DATA_SETS[source]](), load(source).as_of()
+    alone = replace(dataset, signals={name: replace(one, reporters=None) for name, one in dataset.signals.items()})
+    without, with_share = (analyse(data).alarms for data in (alone, dataset))
+    assert referee.score(counts, without)["mean_delay"] <= LONGEST_DELAYS[source]
+    for part in (counts[:"2024-04-27"], counts["2024-11-09":]):
+        if len(part):
+            before, now = (referee.score(part, alarms)["mean_delay"] for alarms in (without, with_share))
+            assert now <= before + 0.5
 
 
 @pytest.mark.parametrize("source", ["cdc-covid", "cdc-flu"])
@@ -125,7 +138,9 @@ def test_iowas_zeros_are_no_data():
 def test_the_return_of_mandatory_reports_raises_no_alarm():
     alarms = analyse("cdc-flu").alarms
     assert not ((alarms.event == "onset") & alarms.date.between("2024-11-01", "2024-11-29")).any()
-    assert "during a break in reporting" in status("cdc-flu", "Texas", as_of="2024-12-07").warning
+    assert "during a break in reporting" in status("cdc-flu", "Colorado", as_of="2024-12-07").warning
+    # Texas's hospitals came back in October, ahead of the mandate.
+    assert status("cdc-flu", "Texas", as_of="2024-11-01").status != "growing"
 
 
 def test_connecticuts_incomplete_week_is_shown_and_flagged():

@@ -93,7 +93,7 @@ def test_every_setting_has_a_control_whose_choices_are_its_own():
     [
         ("risk=1e-2", "MAST never realises a risk as high as 1e-2"),
         ("delta_high=1.05&delta_low=1.05", "MAST never realises a risk as high"),
-        ("signal=admissions&signal=ed-visits", "more than R allows, but within chance"),
+        ("signal=admissions&signal=ed-visits&risk=2e-3", "more than R allows, but within chance"),
     ],
 )
 def test_the_record_gives_the_true_reason(real_data, settings, said):

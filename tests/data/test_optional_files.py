@@ -13,7 +13,7 @@ from data_sources.fetching.cache import Slot
 from data_sources.fetching.refresh import CachedFile, cached_files, now
 from data_sources.registry import SOURCES, load, source_rows
 from tests.data.fetching import fetch
-from tests.data.published import NYT_FILE, STATES, flu_csv, nyt_csv
+from tests.data.published import HUB_FILE, NYT_FILE, STATES, flu_csv, hub_rows, nyt_csv
 from tests.data.servers import wait_until
 
 CURRENT = {"cdc-flu/target-hospital-admissions.csv": flu_csv(30), "cdc-flu/target-ed-visits-prop.csv": flu_csv(0.02)}
@@ -90,6 +90,8 @@ ARCHIVED = "cdc-flu/target-hospital-admissions_2025-03-01.csv"
 def frozen(server, monkeypatch):
     """The large file stops three weeks before the current ones."""
     monkeypatch.setattr(archived, "WEEKS_BACK", 4)
+    # Only flu's own requests are counted.
+    monkeypatch.setattr("data_sources.registry._reported_with", lambda *_: [])
     server.files |= CURRENT | {VINTAGES: vintages_csv("2025-02-08", "2025-02-15")}
     return server
 
@@ -141,3 +143,9 @@ def test_a_damaged_or_huge_gz_is_refused(publish, monkeypatch, cut, largest, mes
     publish(f"{NYT_FILE}.gz", gzip.compress(nyt_csv())[:cut])
     with pytest.raises(SourceUnavailableError, match=message):
         load("nyt")
+
+
+def test_another_hub_fetches_flus_newest_figures_and_not_its_past(server):
+    server.files |= CURRENT | {VINTAGES: vintages_csv("2025-03-01"), HUB_FILE: hub_rows().to_parquet()}
+    assert len(load("cdc-covid").as_of().signals["admissions"].reporters.counts) == 2
+    assert server.statuses.count(200) == 1 + len(CURRENT)

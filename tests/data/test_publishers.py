@@ -138,7 +138,7 @@ def test_a_jhu_row_given_twice_is_not_summed(publish):
 
 
 def test_unknown_sources_and_levels_name_the_choices():
-    with pytest.raises(InputError, match="cdc-covid, cdc-flu, cdc-rsv, cdc-nndss, nyt, jhu, demo"):
+    with pytest.raises(InputError, match="cdc-covid, cdc-flu, cdc-rsv, cdc-nhsn, cdc-nndss, nyt, jhu, demo"):
         load("who")
     with pytest.raises(InputError, match="Choose from: state"):
         load("nyt", "county")

@@ -12,6 +12,7 @@ from mast_core.arrays import Bools, Floats
 from mast_core.detectors import Detector
 from mast_core.realtime import Run, Series
 from mast_core.realtime.increments import onset_increment, standardise
+from mast_core.realtime.series import side_by_side
 from mast_core.windows import at_rows, last_row_where
 
 MULTIPLES = np.geomspace(0.3, 12, 64)
@@ -42,7 +43,7 @@ def next_trigger(
         pattern = np.full(per_week, series[series > 0].min())
     future = _rounded_like(np.outer(np.tile(pattern, LONGEST_WEEKS), MULTIPLES), series.to_numpy())
     dates = pd.date_range(series.index[0], periods=len(series) + len(future), freq=f"{lead.step_days}D")
-    trials = [_copies(signal) for signal in signals]
+    trials = [side_by_side([signal], len(MULTIPLES)) for signal in signals]
     trials[0] = replace(trials[0], values=pd.DataFrame(np.vstack([trials[0].values, future]), index=dates))
 
     prepared = realtime.prepare(trials)
@@ -75,12 +76,3 @@ def _rounded_like(made_up: Floats, reported: Floats) -> Floats:
         np.allclose(reported, reported.round(decimals), rtol=1e-12, atol=0, equal_nan=True) for decimals in range(9)
     )
     return made_up.round(next((decimals for decimals, fit in enumerate(fits) if fit), 15))
-
-
-def _copies(signal: Series) -> Series:
-    def repeated(frame: pd.DataFrame) -> pd.DataFrame:
-        return pd.DataFrame(np.repeat(frame.to_numpy(), len(MULTIPLES), axis=1), index=frame.index)
-
-    excluded = None if signal.excluded is None else repeated(signal.excluded)
-    sizes = None if signal.denominator is None else repeated(pd.DataFrame(signal.sizes(), signal.values.index))
-    return replace(signal, values=repeated(signal.values), excluded=excluded, denominator=sizes)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import bottleneck
 import numpy as np
-import pandas as pd
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.parameters import LAG_DAYS, WEEK, Parameters
@@ -55,6 +54,7 @@ class Coverage:
 
 def coverage_of(series: Series, parameters: Parameters) -> Coverage:
     """
+    >>> import pandas as pd
     >>> weeks = pd.date_range("2025-01-04", periods=9, freq="7D")
     >>> counts, share = (pd.DataFrame({"Ohio": [full] * 5 + [0.6 * full] * 4}, weeks) for full in (100, 0.9))
     >>> coverage = coverage_of(Series(counts, 7, share_reporting=share), Parameters())
@@ -66,10 +66,7 @@ def coverage_of(series: Series, parameters: Parameters) -> Coverage:
         unknown, never, one, zero = (np.broadcast_to(value, shape) for value in (np.nan, False, 1.0, 0.0))
         return Coverage(unknown, never, never, never, never, one, zero, zero)
 
-    def aligned(frame: pd.DataFrame | None) -> Floats:
-        return np.full(shape, np.nan) if frame is None else frame.reindex_like(series.values).to_numpy(float)
-
-    share, counts = aligned(series.share_reporting), np.maximum(series.values.to_numpy(float), 0)
+    share, counts = series.aligned(series.share_reporting), np.maximum(series.values.to_numpy(float), 0)
     log_share, log_count = np.log(np.maximum(share, _LEAST_SHARE)), np.log(counts + parameters.pseudocount)
     # While under half of these weeks are low, the fall is still new.
     lately = _median(log_share, 2 * parameters.short_weeks - 1)
@@ -78,7 +75,7 @@ def coverage_of(series: Series, parameters: Parameters) -> Coverage:
     is_explained = (fall < 0) & ~(counts < before - parameters.coverage_sds * np.sqrt(before + counts))
     usual = bottleneck.move_max(lately, min(parameters.usual_coverage_weeks, len(share)), min_count=1, axis=0)
     room = np.maximum(-_effect(log_share - usual, parameters), 0)
-    dip, fell_together = _common_dips([aligned(frame) for frame in series.diseases], shape, parameters)
+    dip, fell_together = _common_dips([series.aligned(frame) for frame in series.diseases], shape, parameters)
     changes = _effect(_over_baseline(log_share), parameters), np.nan_to_num(_over_baseline(dip))
     return Coverage(
         share=share,

@@ -1,8 +1,9 @@
 """The method's input, and how several signals come to share one grid of dates."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ class Series:
     denominator: pd.DataFrame | None = None
     holidays: tuple[date, ...] = ()
     complete_to: date | None = None
-    late_regions: tuple[tuple[str, date], ...] = ()
+    late_regions: tuple[tuple[Hashable, date], ...] = ()
     share_reporting: pd.DataFrame | None = None
     diseases: tuple[pd.DataFrame, ...] = ()
 
@@ -47,6 +48,10 @@ class Series:
         gaps = np.diff(self.values.index.to_numpy("datetime64[D]")).astype(int)
         if self.step_days not in (1, 7) or (gaps != self.step_days).any():
             raise MastError("The dates must be every day, or every seventh day, in order.")
+
+    def aligned(self, frame: pd.DataFrame | None) -> Floats:
+        """Its cells at the dates and regions of `values`, and NaN where it has none."""
+        return np.full(self.values.shape, np.nan) if frame is None else frame.reindex_like(self.values).to_numpy(float)
 
     def of_regions(self, regions: pd.Index) -> "Series":
         excluded = None if self.excluded is None else self.excluded.reindex(columns=regions, fill_value=False)
@@ -59,8 +64,7 @@ class Series:
 
     def sizes(self) -> Floats:
         """The denominator of each of `values`, or NaN."""
-        known = pd.DataFrame() if self.denominator is None else self.denominator
-        return known.reindex(index=self.values.index, columns=self.values.columns).to_numpy(float)
+        return self.aligned(self.denominator)
 
     def holiday_rows(self) -> Bools:
         """The rows that end a week with a holiday in it."""
@@ -80,6 +84,29 @@ class Series:
         breaks = np.array(sorted(self.breaks), dtype="datetime64[D]")
         last_days = self.values.index.to_numpy("datetime64[D]")
         return breaks.searchsorted(last_days, "right") + breaks.searchsorted(last_days - (self.step_days - 1), "right")
+
+
+def side_by_side(parts: Sequence[Series], copies: int = 1) -> Series:
+    """Series on the same dates as one, whose regions are numbered. Each region comes so many times in a row."""
+    dates = parts[0].values.index
+
+    def joined(frames: Sequence[pd.DataFrame | None]) -> pd.DataFrame | None:
+        if all(frame is None for frame in frames):
+            return None
+        cells = np.hstack([one.aligned(frame) for one, frame in zip(parts, frames, strict=True)])
+        return pd.DataFrame(cells.repeat(copies, axis=1), dates, copy=False)
+
+    days = (dict(one.late_regions).get(region) for one in parts for region in one.values for _ in range(copies))
+    excluded = joined([one.excluded for one in parts])
+    return replace(
+        parts[0],
+        values=joined([one.values for one in parts]),
+        excluded=None if excluded is None else excluded == 1,
+        late_regions=tuple((region, day) for region, day in enumerate(days) if day),
+        denominator=joined([one.denominator for one in parts]),
+        share_reporting=joined([one.share_reporting for one in parts]),
+        diseases=tuple(map(joined, zip_longest(*(one.diseases for one in parts)))),
+    )
 
 
 def shared_dates(signals: Sequence[Series]) -> pd.DatetimeIndex:

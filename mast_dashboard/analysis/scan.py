@@ -17,6 +17,7 @@ from data_sources.dataset import FILE
 from mast_core import realtime
 from mast_core.arrays import Bools, Floats
 from mast_core.realtime import Series
+from mast_core.realtime.series import side_by_side
 from mast_core.situation.attention import attention
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.conditions import watched_signals
@@ -161,30 +162,13 @@ def _tested(tables: list[_Table], settings: Settings, plan: Plan) -> pd.DataFram
 
 def _of_batch(batch: list[_Table], settings: Settings, plan: Plan) -> pd.DataFrame:
     names = [(one.signal, one.level, region, one.group) for one in batch for region in one.series.values]
-    keys, wide = pd.DataFrame(names, columns=KEY), _side_by_side([one.series for one in batch])
+    keys, wide = pd.DataFrame(names, columns=KEY), side_by_side([one.series for one in batch])
     borrowed = None if batch[0].borrowed is None else np.hstack([np.asarray(one.borrowed) for one in batch])
     calibrated = realtime.calibrate(realtime.prepare([wide]), settings.make_detector(), borrowed)
     is_own = keys.signal.isin(plan.any_case) & ((keys.level == "") | bool(plan.regions)) & (keys.group == "")
     is_news = is_own.to_numpy() & _has_cases(wide, wide.values.index[-1].date() - RECENT) & wide.are_counts
     rows = attention(realtime.run(calibrated, settings.risk, settings.start), is_news)
     return keys.join(_with_any_case(rows, wide, is_news[rows.index]), how="inner")
-
-
-def _side_by_side(parts: list[Series]) -> Series:
-    """Its regions are numbered."""
-    dates, first = parts[0].values.index, np.cumsum([0, *(one.values.shape[1] for one in parts)])
-    marks = [np.zeros(one.values.shape, bool) if one.excluded is None else one.excluded for one in parts]
-    late = tuple(
-        (start + one.values.columns.get_loc(region), day)
-        for start, one in zip(first, parts, strict=False)
-        for region, day in one.late_regions
-        if region in one.values
-    )
-    values = pd.DataFrame(np.hstack([one.values.to_numpy(float) for one in parts]), dates, copy=False)
-    has_sizes = any(one.denominator is not None for one in parts)
-    sizes = pd.DataFrame(np.hstack([one.sizes() for one in parts]), dates) if has_sizes else None
-    excluded = pd.DataFrame(np.hstack(marks), dates)
-    return replace(parts[0], values=values, excluded=excluded, late_regions=late, denominator=sizes)
 
 
 def _with_any_case(rows: pd.DataFrame, wide: Series, is_news: Bools) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pytest
 
 from data_sources.registry import fetch_all
 from mast_dashboard import Settings, analyse
+from mast_dashboard.workspaces import store
 from tests.dashboard.pages import show, text_of
 from tests.data.nhsn import NHSN_FILE, NWSS_FILE, nhsn_rows, nwss_rows, releases
 from tests.data.socrata import as_csv
@@ -142,3 +143,21 @@ def test_releases_are_kept_so_that_the_nowcast_and_what_changed_begin_to_work(sh
     assert then["latest"] == nowcasts["2025-12-12"]["latest"]
     text = show("/?source=cdc-nhsn&signal=flu&group=75%2B").text
     assert "No earlier release" not in text and "as published on Jan 14, 2026" in text
+
+
+def test_the_watchlist_raises_no_alarm_on_a_return_either(publish, client):
+    share = np.r_[np.ones(28), np.full(10, 0.5), np.ones(2)]
+    for written, listed in ((share, set()), (np.ones(40), {"Ohio"})):
+        publish(NHSN_FILE, as_csv(nhsn_rows(share, written)))
+        assert {row["region"] for row in client.get("/api/v1/watchlist?source=cdc-nhsn").json} == listed
+
+
+def test_a_workspace_keeps_its_group_and_its_notes_are_of_that_group(publish, mast):
+    publish(NHSN_FILE, as_csv(nhsn_rows(RISE)))
+    view = ("--source", "cdc-nhsn", "--signal", "flu", "--group", "0-4")
+    assert mast("workspace", "create", "Infants", *view).status == 0
+    note = ("--region", "OH", "--verdict", "confirmed", "--reason", "Two nurseries", "--author", "Epi")
+    assert mast("workspace", "note", "Infants", *note).status == 0
+    rows = mast("status", "--workspace", "Infants", "--region", "OH", "--format", "csv").table
+    assert rows.latest.tolist() == [48]
+    assert [one.subject.group for one in store.notes(store.by_name("Infants").edit_key)] == ["0-4"]

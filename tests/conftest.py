@@ -1,5 +1,6 @@
 """Every test gets a private cache and a mirror, so none can reach a publisher."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -36,6 +37,12 @@ def real_data(shared, monkeypatch):
     """Point the product at the publishers' files."""
     monkeypatch.setenv("MAST_MIRROR", str(shared / "data"))
     return shared / "data"
+
+
+def pytest_collection_finish():
+    # The collector took a tenth of the time, mostly in walking the imported modules again and again.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_collection_modifyitems(items):

@@ -3,12 +3,12 @@
 from urllib.parse import parse_qs, urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect
 
 
 def settle(page):
     """Until no callback has been under way for a moment, and the page is no longer waiting its turn."""
-    expect(page.locator("h1:visible")).to_be_visible()
+    # Not `expect`, which describes the whole page at each look that fails.
+    page.locator("h1:visible").wait_for()
     page.evaluate(
         """async () => {
             const isBusy = () => document.querySelector("._dash-loading-callback, .card.progress");

@@ -29,10 +29,12 @@ lint: .venv/dev-ready
 bench: .venv/dev-ready
 	$(BIN)/python -m benchmarks $(ARGS)
 
-.venv/run-ready: requirements.txt pyproject.toml
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: set PYTHON.")'
-	@echo "Installing into .venv. This takes a minute or two, once."
 	$(PYTHON) -m venv .venv
+
+.venv/run-ready: requirements.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv. This takes a minute or two, once."
 	$(INSTALL) --requirement requirements.txt
 	$(INSTALL) --no-deps --editable .
 	@touch $@

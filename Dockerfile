@@ -6,6 +6,9 @@ ENV PATH=/opt/mast/bin:$PATH \
     MAST_CACHE=/var/cache/mast \
     MAST_DATA=/var/lib/mast
 
+# For PDFs.
+RUN apt-get update && apt-get install --yes --no-install-recommends fontconfig fonts-dejavu-core && rm -r /var/lib/apt/lists
+
 COPY requirements.txt /src/
 RUN python -m venv /opt/mast && pip install --requirement /src/requirements.txt
 

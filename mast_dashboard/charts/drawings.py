@@ -53,9 +53,11 @@ def _without_sag(report: Report, regions: list[str]) -> pd.DataFrame:
     return weeks.mask((weeks < weeks.shift()) & is_open[:, None])
 
 
-def map_drawing(drawn: Map) -> Markup:
+def map_drawing(drawn: Map, font_size: int = 15) -> Markup:
     return render(
         "parts/map.html",
+        style=style,
+        font_size=font_size,
         places=drawn.places,
         frame=drawn.frame,
         borders=svg_path(*drawn.borders.T) if drawn.borders is not None else "",

@@ -29,7 +29,8 @@ ALARM_WASH = "rgba(180,54,27,0.08)"
 GREY_WASH = "rgba(86,99,114,0.13)"
 # From the colour-blind-safe schemes of Okabe and Ito and of Paul Tol.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#882255", "#e69f00", "#332288", "#56b4e9", "#999933", "#cc79a7", "#444444")
-FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
+# A drawing in a PDF needs a font's own name.
+FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, Arial, 'DejaVu Sans', 'Noto Sans', sans-serif"
 
 _AXIS = {"gridcolor": GRID, "zeroline": False, "automargin": True, "title": {"font": {"size": 12, "color": MUTED}}}
 # Measuring each label, to hide one that overflows, took most of a chart's time to draw.

@@ -4,13 +4,16 @@ import errno
 import os
 import sys
 from argparse import Namespace
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import pandas as pd
 
-from data_sources import Archive, DataError, Reading, SourceUnavailableError, load, read_path
+from data_sources import Archive, DataError, Reading, ReadSpec, SourceUnavailableError, load, read_path
 from data_sources.atomic import write_atomically
+from data_sources.files.limits import MAX_BYTES
+from data_sources.files.reading import read_file
 from data_sources.publishers.cdc_nhsn import CDC_NHSN
 from data_sources.publishers.cdc_nwss import CDC_NWSS
 from data_sources.registry import fetch_all, refresh_if_due, sources_in_use
@@ -19,6 +22,7 @@ from mast_core.situation import Flag
 from mast_dashboard.cli.flags import file_options, query_of, read_options, scope_of
 from mast_dashboard.disclosure import Catalogue, Report, has, weeks_ahead
 from mast_dashboard.documents.brief import brief
+from mast_dashboard.documents.pdf import pdf_of
 from mast_dashboard.errors import SettingError
 from mast_dashboard.paper.document import paper_figures, paper_report
 from mast_dashboard.query.request import LIVE, parse
@@ -36,6 +40,8 @@ from mast_dashboard.workload import Effort
 from mast_dashboard.workspaces.scope import Scope
 
 MOST_PROBLEMS_LISTED = 20
+STANDARD_INPUT = "standard input"
+HTML_ENDINGS = (".html", ".htm")
 # What fits a terminal; CSV and JSON have every column.
 STATUS_COLUMNS = ["region", "standing", "status", "trend", "activity_level", "since", "last_report"]
 SOURCE_COLUMNS = ["id", "cadence", "last_date", "fetched_at", "signals", "levels", "licence", "credit", "problem"]
@@ -90,7 +96,7 @@ def write_brief(arguments: Namespace) -> None:
         raise SettingError("--output would overwrite --file. Give it another name.")
     scope = _opened(arguments)
     _note_caveats(report := scope.report(), scope.request.view, scope.file)
-    write(arguments.output, brief(report, scope.request.view, scope.annotations))
+    write_document(arguments.output, brief(report, scope.request.view, scope.annotations))
 
 
 def state_bulletin(arguments: Namespace) -> None:
@@ -107,10 +113,11 @@ def state_bulletin(arguments: Namespace) -> None:
         note(error)
     for caveat in summary.caveats:
         note(f"{caveat.title} {caveat.text}".strip())
-    write(arguments.output, bulletin(together, asked.settings, arguments.message, scope.annotations))
+    write_document(arguments.output, bulletin(together, asked.settings, arguments.message, scope.annotations))
 
 
 def paper(arguments: Namespace) -> None:
+    require_ending(arguments.output, HTML_ENDINGS)
     refresh_if_due(arguments.source, progress=True)
     report = paper_report(Catalogue(load(arguments.source, progress=True)))
     _note_caveats(report, View())
@@ -150,16 +157,42 @@ def serve(arguments: Namespace) -> None:
     run(create_app().server, arguments.host, arguments.port, arguments.workers)
 
 
-def write(path: Path, text: str, mode: int = 0o666) -> None:
+def require_ending(path: Path, endings: tuple[str, ...] = (*HTML_ENDINGS, ".pdf")) -> None:
+    """A file must hold what its name says. One with no ending, such as /dev/stdout, gets HTML."""
+    if path.suffix and path.suffix.lower() not in endings:
+        raise SettingError(f"Cannot write a {path.suffix[:20]} file. Give --output one of: {', '.join(endings)}.")
+
+
+def write_document(path: Path, html: str, pdf: bytes | None = None) -> None:
+    """By the path's ending. `pdf` is one that was made before."""
+    require_ending(path)
+    write(path, (pdf or pdf_of(html)) if path.suffix.lower() == ".pdf" else html)
+
+
+def write(path: Path, text: str | bytes, mode: int = 0o666) -> None:
+    content = text.encode() if isinstance(text, str) else text
     try:
         if path.exists() and not path.is_file():
             # Such as /dev/stdout, which must not be replaced.
-            path.write_text(text, "utf-8")
+            path.write_bytes(content)
         else:
-            write_atomically(path.resolve(), text.encode(), path.stat().st_mode & mode if path.exists() else mode)
+            write_atomically(path.resolve(), content, path.stat().st_mode & mode if path.exists() else mode)
     except OSError as error:
         raise SettingError(f"Cannot write {path}: {error.strerror}.") from None
     note(f"Wrote {path}.")
+
+
+def read_given(path: Path, options: ReadSpec) -> Reading:
+    """The name `-` is standard input."""
+    return (
+        read_file(_standard_input(sys.stdin), STANDARD_INPUT, options) if str(path) == "-" else read_path(path, options)
+    )
+
+
+# A workspace may read a file twice.
+@lru_cache(1)
+def _standard_input(stream: TextIO) -> bytes:
+    return stream.buffer.read(MAX_BYTES + 1)
 
 
 def _opened(arguments: Namespace) -> Scope:
@@ -171,7 +204,7 @@ def _opened(arguments: Namespace) -> Scope:
     if arguments.file and any(map(str.strip, arguments.source or ())):
         raise SettingError("Give --source or --file, not both.")
     if arguments.file:
-        return scope_of(arguments, reported(read_path(arguments.file, options)).archive)
+        return scope_of(arguments, reported(read_given(arguments.file, options)).archive)
     scope = scope_of(arguments)
     source = scope.request.origin.source or DEFAULT_SOURCE
     if not scope.shows_exports:
@@ -202,7 +235,7 @@ def _note_caveats(report: Report, view: View, file: Archive | None = None) -> No
 def inspect(arguments: Namespace) -> None:
     if not (path := arguments.path or arguments.file):
         raise SettingError("Name a file: mast inspect FILE.")
-    out(reported(read_path(path, file_options(arguments, tuple(arguments.signal or ())))).options.to_json())
+    out(reported(read_given(path, file_options(arguments, tuple(arguments.signal or ())))).options.to_json())
 
 
 def reported(reading: Reading) -> Reading:

@@ -36,7 +36,7 @@ def add_flags(parser: ArgumentParser, title: str, model: type[BaseModel], names:
 
 
 def add_analysis_flags(parser: ArgumentParser, workspace: bool = True) -> None:
-    parser.add_argument("--file", type=Path, help="Your own CSV, TSV or xlsx file, in place of a source.")
+    parser.add_argument("--file", type=Path, help="Your own CSV, TSV or xlsx file, in place of a source; - for stdin.")
     if workspace:
         add_workspace_flag(parser)
     add_setting_flags(parser)

@@ -110,7 +110,7 @@ def _parser() -> Parser:
     flags.add_argument("--file", type=Path, help="The same as naming it.")
     add_read_flags(flags, "how to read it", ["signal", *FILE_OPTIONS])
 
-    report = command("report", "Write the brief, as one HTML file.", commands.write_brief)
+    report = command("report", "Write the brief, as one .html or .pdf file.", commands.write_brief)
     report.add_argument("--output", type=Path, required=True, metavar="FILE")
     add_analysis_flags(report)
     add_flags(report, "the brief's table and charts", View, ["show", "search", "sort", "counts", "history"])

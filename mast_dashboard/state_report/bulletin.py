@@ -24,7 +24,7 @@ from mast_dashboard.text.templates import render
 # What two pages have room for.
 LONGEST_MESSAGE, MOST_PARAGRAPHS = 600, 3
 # The type shrinks as the message and the warnings take more lines: the most lines for each size, in pixels.
-PRINT_SIZES, LINE_LENGTH = ((6, 11), (14, 10), (26, 9), (math.inf, 8.5)), 110
+PRINT_SIZES, LINE_LENGTH = ((3, 10.3), (9, 9.7), (20, 9), (math.inf, 8.5)), 110
 
 
 def message_paragraphs(message: str) -> list[str]:
@@ -67,7 +67,7 @@ def bulletin(
             for one in summary.diseases
             if one.report and one.disease.ahead
         },
-        maps={one: (drawn, map_drawing(drawn)) for one, drawn in maps.items() if drawn},
+        maps={one: (drawn, map_drawing(drawn, font_size=26)) for one, drawn in maps.items() if drawn},
         settings=settings_lines(settings),
         population_credit=POPULATION_CREDIT,
         today=date.today(),

@@ -13,6 +13,7 @@ from mast_dashboard.charts.outlines import geojson
 from mast_dashboard.config import home_state
 from mast_dashboard.documents.brief import brief
 from mast_dashboard.documents.feed import cached_feed
+from mast_dashboard.documents.pdf import pdf_of
 from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.query.request import NAMES, Query, mistyped
 from mast_dashboard.state_report.bulletin import bulletin
@@ -58,6 +59,7 @@ def routes(root: str) -> Blueprint:
         api.add_url_rule(f"/api/v1/{table.name}", table.name, partial(_table, table))
 
     @api.get("/brief.html")
+    @api.get("/brief.pdf")
     def the_brief() -> Response:
         scope = Scope(_settings_in_link())
 
@@ -69,6 +71,7 @@ def routes(root: str) -> Blueprint:
         return _document(text, _file_name(f"brief-{day}.html", scope.data.dataset))
 
     @api.get("/bulletin.html")
+    @api.get("/bulletin.pdf")
     def the_bulletin() -> Response:
         scope, home = Scope(_settings_in_link()), home_state()
         asked, message = scope.public_request, _key_message()
@@ -125,7 +128,10 @@ def _query(*others: str) -> Query:
 
 
 def _document(text: str, name: str) -> Response:
+    """As the address ends."""
     response = Response(text, mimetype="text/html")
+    if request.path.endswith(".pdf"):
+        response, name = Response(pdf_of(text), mimetype="application/pdf"), f"{name.removesuffix('.html')}.pdf"
     response.headers.set(
         "Content-Disposition", "attachment" if request.args.get("download") else "inline", filename=name
     )

@@ -52,7 +52,8 @@ FIRST_DOWNLOAD_TIMEOUT = 15
 KEY_HEIGHT = 160
 _WITH_MESSAGE = """(address, message) => {
     const link = address + (message?.trim() ? `&${new URLSearchParams({message})}` : "");
-    return [link, `${link}&download=1`, message ? true : dash_clientside.no_update];
+    const pdf = link.replace("bulletin.html", "bulletin.pdf");
+    return [link, `${link}&download=1`, `${pdf}&download=1`, message ? true : dash_clientside.no_update];
 }"""
 
 
@@ -127,7 +128,7 @@ def _bulletin_form() -> Box:
     def callbacks(app: Dash) -> None:
         app.clientside_callback(
             _WITH_MESSAGE,
-            [Output("bulletin-open", "href"), Output("bulletin-save", "href"), Output("bulletin-words", "open")],
+            [*(Output(f"bulletin-{way}", "href") for way in ("open", "save", "pdf")), Output("bulletin-words", "open")],
             [Input("bulletin-address", "data"), Input("bulletin-message", "value")],
         )
 
@@ -137,6 +138,7 @@ def _bulletin_form() -> Box:
                 "Open the bulletin", id="bulletin-open", className="button primary", target="_blank", rel="noopener"
             ),
             html.A("Save it", id="bulletin-save", className="button", download=""),
+            html.A("PDF", id="bulletin-pdf", className="button", download=""),
             Filled(link_button("Another state", "", id="state-another"), href=lambda shown: shown.links.to("state")),
         ),
         Box(

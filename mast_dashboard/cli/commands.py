@@ -67,7 +67,7 @@ def table(table: ApiTable, arguments: Namespace) -> None:
         _note_caveats(scope.chosen, scope.request.view, scope.file)
     elif table.takes_settings:
         _refresh_diseases([shown_level(scope.public_request)])
-    rows = table.build(scope)
+    rows = table.rows(scope)
     for text in table.notes(scope):
         note(text)
     if table.name == "forecast" and (forecast := weeks_ahead(scope.chosen).forecast):
@@ -79,7 +79,7 @@ def _for_a_terminal(table: ApiTable, rows: pd.DataFrame, scope: Scope) -> pd.Dat
     if table.name == "sources":
         return rows[SOURCE_COLUMNS]
     if table.name == "watchlist":
-        return rows.drop(columns=["level", "groups"]).round({"expected": 2})
+        return rows.drop(columns=["level", "groups", "code"]).round({"expected": 2})
     if "status" in (table.name, table.extends):
         kept = ["as_of", "source", "signal", *STATUS_COLUMNS, *STATUS_DECIMALS, *PARENT_COLUMNS, "warning"]
         rows = rows.filter(kept).round(STATUS_DECIMALS)

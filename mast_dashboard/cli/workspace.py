@@ -8,8 +8,9 @@ from functools import partial
 
 import pandas as pd
 
-from data_sources import DataError, read_path
-from mast_dashboard.cli.commands import note, out, reported, show, write
+from data_sources import DataError
+from mast_dashboard.cli import adding
+from mast_dashboard.cli.commands import note, out, read_given, reported, show, write
 from mast_dashboard.cli.flags import (
     file_options,
     query_of,
@@ -39,7 +40,7 @@ def create(arguments: Namespace) -> None:
     if "source" in query and (arguments.file or has_options):
         raise SettingError("Give --source, or else --file and how to read it.")
     if arguments.file or has_options:
-        first = reported(read_path(arguments.file, options)) if arguments.file else options
+        first = reported(read_given(arguments.file, options)) if arguments.file else options
         workspace = editing.create_from_file(name, query, first, day)
     elif "state" in query and not query.keys() & {"source", "level", "region"}:
         workspace = store.create(editing.following_state(name, query, query["state"][-1]))
@@ -57,16 +58,12 @@ def create(arguments: Namespace) -> None:
 
 
 def add(arguments: Namespace) -> None:
-    workspace, day = store.by_name(arguments.name), _day(arguments)
-    given = file_options(arguments, tuple(arguments.signal or ()))
-    reading = reported(exports.read_next(workspace, partial(read_path, arguments.file), given, arguments.file.name))
-    try:
-        added = exports.add(workspace, reading, day)
-    except exports.DifferentExportError as error:
-        note(str(error))
-        _confirm(arguments, "Add it all the same?", "Nothing was added.")
-        added = exports.add(workspace, reading, day, is_confirmed=True)
-    note(added_sentence(added))
+    workspace = store.by_name(arguments.name)
+    confirm = partial(_confirm, arguments, "Add it all the same?", "Nothing was added.")
+    if arguments.file.is_dir():
+        adding.add_folder(workspace, arguments, confirm)
+    else:
+        adding.add_file(workspace, arguments, _day(arguments), confirm)
 
 
 def take_back(arguments: Namespace) -> None:

@@ -40,7 +40,7 @@ def add_commands(command: Command) -> None:
     _add_team_flags(flags)
 
     flags = named("add", "Add an export, read as the last one was.", workspace.add, asks=True)
-    flags.add_argument("--file", type=Path, required=True)
+    flags.add_argument("--file", type=Path, required=True, help="A file, - for stdin, or a folder of exports.")
     flags.add_argument("--as-of", action="append", metavar="DAY", help=_DAY)
     add_read_flags(flags, "how to read it, where that has changed", ["signal", *FILE_OPTIONS])
 

@@ -36,8 +36,9 @@ def without_figures(signal: Signal, regions: Mapping[str, Region]) -> Signal:
     states = {None, *(place.state or name for name, place in regions.items())}
     omissions = tuple(one for one in signal.omissions if one.state in states)
     blank = pd.DataFrame(np.nan, signal.values.index, names)
+    sizes = None if signal.denominator is None else blank
     return replace(
-        signal, values=blank, suppressed=None, strata={}, denominator=None, reporters=None, omissions=omissions
+        signal, values=blank, suppressed=None, strata={}, denominator=sizes, reporters=None, omissions=omissions
     )
 
 

@@ -14,7 +14,7 @@ from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.request import LIVE, Request
 from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings, View
 from mast_dashboard.text.links import Links, merged
-from mast_dashboard.text.rows import status_rows
+from mast_dashboard.text.rows import codes_of, status_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,8 @@ def side_by_side_table(every: list[Panel], view: View) -> pd.DataFrame:
             raise panel.error
         if panel.report:
             status = status_rows(panel.report, View(region=view.region, state=view.state))
-            tables.append(status.assign(source=panel.source, signal=panel.signal))
+            codes = codes_of(status.region, panel.report.dataset.regions)
+            tables.append(status.assign(source=panel.source, signal=panel.signal, code=codes))
     table = pd.concat(tables, ignore_index=True)
     # These two were released as the columns after `kind`, and newer ones go last.
     for name in ("signal", "source"):

@@ -26,6 +26,7 @@ def described(meaning: str, /, **schemas: Schema) -> Described:
     return Described(meaning, schemas)
 
 
+CODE = described("the region's FIPS code, or else the publisher's or the file's own, as text", code=STRING)
 STATUS = (
     described(
         "the full name; `state`, `territory`, `county`, `hsa`, `country`, `total` or `other`",
@@ -104,6 +105,13 @@ STATUS = (
         parent_status=STRING,
         parent_standing=STRING,
     ),
+)
+SERIES = (
+    described("the full name; the day, or the week's last", region=STRING, date=DATE),
+    described("as reported, with nothing set aside", value=NUMBER),
+    described("[what the latest figure will become](unfinished.md#nowcast), in weekly data", nowcast=NUMBER),
+    described("missing until the region can be tested", statistic=NUMBER, threshold=NUMBER),
+    described("whether an alarm stood", in_alarm=BOOLEAN),
 )
 ALARMS = (
     described("the full name; `onset` or `end`", region=STRING, event=STRING),

@@ -11,14 +11,19 @@ from mast_dashboard.errors import SettingError
 from mast_dashboard.state_report.panels import panels, side_by_side_table
 from mast_dashboard.tables import columns
 from mast_dashboard.tables.columns import Described
+from mast_dashboard.tables.series import series_rows
 from mast_dashboard.text.forecast_words import forecast_warnings
-from mast_dashboard.text.rows import in_scope, narrowed, status_rows
+from mast_dashboard.text.rows import codes_of, in_scope, narrowed, status_rows
 from mast_dashboard.track_record.backtest import backtest, backtest_rows, comparison_rows
 from mast_dashboard.track_record.replay import replay_vintages, replayed_status
 from mast_dashboard.track_record.scores import false_alarms, missed_waves
 from mast_dashboard.watchlist.entry_words import allowance
 from mast_dashboard.workload import Effort
+from mast_dashboard.workspaces.accounts.visitor import visitor
 from mast_dashboard.workspaces.scope import Scope
+
+# What a shared site answers with at once.
+MOST_SERIES_ROWS = 400_000
 
 Build = Callable[[Scope], pd.DataFrame]
 
@@ -44,7 +49,19 @@ class ApiTable:
 
     @property
     def every_column(self) -> tuple[Described, ...]:
-        return (*TABLES[self.extends].columns, *self.columns) if self.extends else self.columns
+        own = (*TABLES[self.extends].columns, *self.columns) if self.extends else self.columns
+        return (*own, columns.CODE) if self._has_regions else own
+
+    @property
+    def _has_regions(self) -> bool:
+        return bool(self.extends) or any("region" in one.schemas for one in self.columns)
+
+    def rows(self, scope: Scope) -> pd.DataFrame:
+        """With each region's code, for joining to a map."""
+        rows = self.build(scope)
+        if self._has_regions and "code" not in rows:
+            rows = rows.assign(code=codes_of(rows.region, scope.data.dataset.regions))
+        return rows
 
 
 def _by_region(rows: Callable[[Report], pd.DataFrame]) -> Build:
@@ -62,6 +79,22 @@ def _replay(scope: Scope) -> pd.DataFrame:
 
 def _side_by_side(scope: Scope) -> pd.DataFrame:
     return side_by_side_table(panels(scope.public_request, scope.timeout), scope.request.view)
+
+
+def _series(scope: Scope) -> pd.DataFrame:
+    report = narrowed(scope.chosen, scope.request.view)
+    if report.cells > MOST_SERIES_ROWS and not visitor.get().is_operator:
+        raise SettingError(f"That is {report.cells:,} rows. Choose regions or a state, or use `mast series`.")
+    rows = series_rows(report)
+    rows.insert(1, "code", codes_of(rows.region, report.dataset.regions))
+    return rows
+
+
+def _watchlist(scope: Scope) -> pd.DataFrame:
+    """Its regions are of several levels."""
+    rows = scope.watchlist.table
+    by_level = rows.region.groupby(rows.level.fillna(""))
+    return rows.assign(code=by_level.transform(lambda regions: codes_of(regions, scope.data.places(regions.name))))
 
 
 def _revisions(report: Report) -> pd.DataFrame:
@@ -93,6 +126,13 @@ _TABLES = (
         command="detect",
     ),
     ApiTable(
+        "series",
+        "region and date",
+        "The figures, with their statistic and threshold.",
+        columns.SERIES,
+        _series,
+    ),
+    ApiTable(
         "changes",
         "[change since the previous release or export](dashboard.md#what-changed)",
         "What changed since last week.",
@@ -104,7 +144,7 @@ _TABLES = (
         "entry of [the watchlist](watchlist.md), in order of rank",
         "What needs attention, over every condition, region and group.",
         columns.WATCHLIST,
-        lambda scope: scope.watchlist.table,
+        _watchlist,
         Effort.SCAN,
         notes=lambda scope: [allowance(scope.watchlist, scope.request.view.false_alarms)],
     ),

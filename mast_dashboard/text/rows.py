@@ -1,10 +1,11 @@
 """Which regions' rows a view shows, and in what order."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 import pandas as pd
 
-from data_sources import Dataset, InputError
+from data_sources import Dataset, InputError, Region
 from data_sources.regions import find_state
 from mast_core.situation import Activity, Call, Category, Usual
 from mast_dashboard.disclosure import (
@@ -38,6 +39,11 @@ def narrowed(report: Report, view: View) -> Report:
     state = chosen_state(report.dataset, view)
     within = [name for name, place in report.dataset.regions.items() if state and place.state == state]
     return report.of_regions(view.region or within)
+
+
+def codes_of(names: pd.Series, places: Mapping[str, Region]) -> pd.Series:
+    """The FIPS code, or else the publisher's or the file's own."""
+    return names.astype("str").map({name: place.fips or place.code for name, place in places.items()}).astype("str")
 
 
 def in_scope(table: pd.DataFrame, report: Report, view: View) -> pd.DataFrame:

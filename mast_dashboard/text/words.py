@@ -62,8 +62,8 @@ def figure(value: float, signal: Signal) -> str:
 
 
 def is_fraction(signal: Signal) -> bool:
-    # In a user's file, 0.8 may as well be 0.8% as 80%.
-    return signal.unit == "proportion" and signal.provisional
+    # In a user's file, 0.8 may as well be 0.8% as 80%, unless it was worked out from its denominator.
+    return signal.unit == "proportion" and (signal.provisional or signal.denominator is not None)
 
 
 def percent(share: float) -> str:

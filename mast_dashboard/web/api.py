@@ -145,10 +145,10 @@ def _table(table: ApiTable) -> Response:
     scope, dataset, notes = Scope(_query("format")), None, []
     if table.effort:
         regions = scope.request.view.region
-        rows, notes = _in_turn(scope, table.effort, lambda: (table.build(scope), table.notes(scope)), regions)
+        rows, notes = _in_turn(scope, table.effort, lambda: (table.rows(scope), table.notes(scope)), regions)
         dataset = scope.data.as_of(scope.settings.as_of)
     else:
-        rows = table.build(scope)
+        rows = table.rows(scope)
     if form == "json":
         response = Response(to_json(rows), mimetype="application/json")
     else:

@@ -180,6 +180,13 @@ def _with_quiet_days(
     return reading.with_cases(reading.cases.extended((last.last_date - end).days + days)), made
 
 
+def likely_day(reading: Reading) -> date:
+    """By which to put several exports in order: the day in its name, or else its last date."""
+    last = last_date(reading)
+    named = _day_in_name(reading.dataset.provenance.title, last - LONGEST_LAG, date.today())
+    return last if named == date.max else named
+
+
 def _day_in_name(name: str, earliest: date, last: date) -> date:
     """As in cases-2026-04-15.csv, if that is a likely day for it to have been made."""
     for digits in reversed(re.findall(r"(?<!\d)(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)", name)):

@@ -67,6 +67,8 @@ class Workspace(Validated):
     edit_key: Key = Field(default_factory=new_key, repr=False)
     created_at: AwareDatetime = Field(default_factory=now)
     expires_at: AwareDatetime | None = None
+    # The digests of exports that a folder must not add again.
+    taken_back: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _links_can_be_told_apart(self) -> Self:

@@ -188,6 +188,9 @@ def remove_export(key: str, id: str) -> None:
     with transaction(writes=True) as db:
         for one in _records(db, Export, "DELETE FROM export WHERE workspace = ? AND id = ? RETURNING record", key, id):
             history.record(db, key, f"Took back {_of_export(one)}.")
+            before = _current(db, key)
+            after = before.changed(taken_back=(*before.taken_back, one.digest))
+            _put_parts(db, key, dict(_parts(after).items() - _parts(before).items()))
 
 
 def notes(key: str) -> list[Note]:

@@ -46,13 +46,16 @@ def test_a_week_of_daily_shares_is_its_cases_over_its_visits(archive):
 def test_a_narrowed_link_gets_no_denominators(archive):
     report = Catalogue(archive, Policy(regions=(BIRCH,))).report(SETTINGS)
     assert list(report.signal.values) == [BIRCH]
-    assert all(one.denominator is None for one in (*report.signals, *report.dataset.signals.values()))
+    assert all(
+        pd.DataFrame(one.denominator).isna().all(axis=None)
+        for one in (*report.signals, *report.dataset.signals.values())
+    )
 
 
 @pytest.mark.parametrize("level", [None, "total"])
 def test_a_link_that_hides_counts_shows_no_share_to_multiply_by_a_denominator(archive, level):
     report = Catalogue(archive.at(level), Policy(hide_under=5, signal="ILI")).report(SETTINGS)
-    assert report.signal.name == "ILI" and report.signal.denominator is None
+    assert report.signal.name == "ILI" and report.signal.denominator.isna().all(axis=None)
     figures = report.calls[["latest", "week_before", "nowcast", "statistic", "growth_rate"]]
     assert all(one.isna().all(axis=None) for one in (report.signal.values, report.weeks(report.regions), figures))
 

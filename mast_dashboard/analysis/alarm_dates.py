@@ -1,5 +1,7 @@
 """The dates that an alarm's own does not give: when it could first be called, and when its wave peaked."""
 
+import weakref
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import date, timedelta
 
@@ -10,23 +12,40 @@ from mast_core.windows import trailing_mean
 from mast_dashboard.analysis.analyse import rewound
 from mast_dashboard.analysis.changes import alarm_now, event_dates
 from mast_dashboard.analysis.result import Result
+from mast_dashboard.caching import memoised
 from mast_dashboard.errors import SettingError
 
 
 def first_called(result: Result) -> date | None:
     """For a result of one region: the first vintage that showed its standing alarm. None if none is so early."""
-    row, vintages = result.calls.iloc[0], list(result.inputs.published)
-    if pd.isna(row.since):
-        return None
-    since, events = row.since.date(), event_dates(result)[row.region]
-    for day in (day for day in vintages if day > since - timedelta(MAX_MOVE_DAYS)):
-        with suppress(SettingError):
-            then = event_dates(rewound(result, as_of=day)).get(row.region, [])
-            if len(then) % 2 and alarm_now(events, then[-1]) == since:
-                is_before_vintages = day == vintages[0] and since < result.inputs.published[day].values.index[-1].date()
-                is_after_gap = day in result.archive.histories[result.signal.name].after_gaps
-                return None if is_before_vintages or is_after_gap else day
-    return None
+    row = result.calls.iloc[0]
+    onsets = [] if pd.isna(row.since) else [(row.region, row.since.date())]
+    return next(iter(first_calls(result, onsets).values()), None)
+
+
+def first_calls(result: Result, onsets: Collection[tuple[str, date]]) -> dict[tuple[str, date], date]:
+    """By region and onset, the first vintage in which that alarm stood. One that may have been sooner is left out."""
+    published, events, move = result.inputs.published, event_dates(result), timedelta(MAX_MOVE_DAYS)
+    ends = {(region, day): next((end for end in events[region] if end > day), date.max) for region, day in onsets}
+    called = {}
+    for place, day in enumerate(published):
+        due = [(region, onset) for (region, onset), end in ends.items() if onset - move < day and day - move <= end]
+        standing = _standing_on(result, day) if due else {}
+        for region, onset in due:
+            if region in standing and alarm_now(events[region], standing[region]) == onset:
+                del ends[region, onset]
+                is_before_vintages = place == 0 and onset < published[day].values.index[-1].date()
+                if not (is_before_vintages or day in result.archive.histories[result.signal.name].after_gaps):
+                    called[region, onset] = day
+    return called
+
+
+@memoised(1024, lambda result, day: (weakref.ref(result.archive), result.settings, result.inputs.only, day))
+def _standing_on(result: Result, day: date) -> dict[str, date]:
+    """By region, the onset of the alarm that stood in a vintage."""
+    with suppress(SettingError):
+        return {name: dates[-1] for name, dates in event_dates(rewound(result, as_of=day)).items() if len(dates) % 2}
+    return {}
 
 
 def last_peak(result: Result) -> date | None:

@@ -31,11 +31,12 @@ LEFT, RIGHT, TOP, FOOT = 42, 392, 20, 150
 
 
 class Season(NamedTuple):
-    """`weeks` bear the present season's dates, so many `years` later than their own."""
+    """So many `years` before the present season. Its `weeks` bear that one's dates, a `shift` later than their own."""
 
     name: str
     years: int
     weeks: pd.Series
+    shift: pd.Timedelta
 
 
 def seasons(report: Report, factor: float = 1) -> list[Season]:
@@ -46,7 +47,7 @@ def seasons(report: Report, factor: float = 1) -> list[Season]:
         first, end = (pd.Timestamp(report.last_date) - shift + reach for reach in (-BACK, AHEAD))
         if (season := weeks.loc[first:end]).count() >= (FEWEST_WEEKS if years else 1):
             name = f"{first.year}–{end:%y}" if first.year != end.year else str(end.year)
-            drawn.append(Season(name, years, season.set_axis(season.index + shift)))
+            drawn.append(Season(name, years, season.set_axis(season.index + shift), shift))
     return drawn
 
 
@@ -56,7 +57,7 @@ def seasons_figure(
     """With `ahead` it has the nowcast and the forecast too. Without, it is None unless there is an earlier year."""
     (name,) = report.regions
     factors, suffix = amounts.unit(report, [name], view)
-    traces = [_trace(season) for season in seasons(report, factors[name])]
+    traces = [season_trace(season) for season in seasons(report, factors[name])]
     if len(traces) < (1 if ahead else 2):
         return None
     if ahead:
@@ -73,9 +74,9 @@ def seasons_figure(
     return style.figure(traces, height=400 if ahead else 340, xaxis=xaxis, yaxis=yaxis, showlegend=True)
 
 
-def _trace(season: Season) -> go.Scatter:
-    colour, dash, _ = _LINES[season.years]
-    days = season.weeks.index - pd.Timedelta(weeks=52 * season.years)
+def season_trace(season: Season) -> go.Scatter:
+    colour, dash, _ = _LINES[season.years] if 0 <= season.years < len(_LINES) else (style.PALE, "solid", "none")
+    days = season.weeks.index - season.shift
     return go.Scatter(
         **style.over_time(season.weeks, 4),
         mode="lines",

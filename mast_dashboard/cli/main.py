@@ -99,6 +99,8 @@ def _parser() -> Parser:
             add_setting_flags(flags)
         if table.effort == Effort.REPLAY:
             add_flags(flags, "the replay", View, ["weeks"])
+        if table.name == "season":
+            add_flags(flags, "the seasons", View, ["season_week"])
         if table.effort == Effort.SCAN:
             add_flags(flags, "the watchlist", View, OF_WATCHLIST)
 

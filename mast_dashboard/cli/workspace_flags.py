@@ -106,6 +106,7 @@ def add_commands(command: Command) -> None:
 
 def _add_team_flags(parser: ArgumentParser) -> None:
     add_flags(parser, "the watchlist", View, OF_WATCHLIST)
+    add_flags(parser, "the seasons", View, ["season_week"])
     group = parser.add_argument_group("alerts, the agency's level, and the reading link")
     group.add_argument("--channel", action="append", help="One that the operator defines. Repeat it for several.")
     group.add_argument(

@@ -8,6 +8,7 @@ from mast_dashboard.disclosure.agency_level import AgencyLevel
 from mast_dashboard.disclosure.annotations import NO_ANNOTATIONS, Annotations, Note, PlacedNote
 from mast_dashboard.disclosure.catalogue import Catalogue
 from mast_dashboard.disclosure.forecast import WeeksAhead, weeks_ahead
+from mast_dashboard.disclosure.past import CalendarWeeks, calendar_weeks, days_first_called, past_alarms
 from mast_dashboard.disclosure.policy import Policy, RestrictedError
 from mast_dashboard.disclosure.region import RegionDetail
 from mast_dashboard.disclosure.relatives import at_level, groups_of, parents_calls, total_of, wider_levels
@@ -20,6 +21,7 @@ __all__ = [
     "RECENT",
     "AgencyLevel",
     "Annotations",
+    "CalendarWeeks",
     "Catalogue",
     "Change",
     "Changes",
@@ -37,11 +39,14 @@ __all__ = [
     "WeeksAhead",
     "alarm_now",
     "at_level",
+    "calendar_weeks",
+    "days_first_called",
     "disclose",
     "groups_of",
     "has",
     "level_risk",
     "parents_calls",
+    "past_alarms",
     "standing",
     "status_table",
     "total_of",

@@ -11,7 +11,7 @@ SAVED = (
     "level",
     "group",
     *(name for name in Settings.model_fields if name not in ("as_of", "end", "exclude")),
-    *("region", "state", "counts", "history", *OF_WATCHLIST),
+    *("region", "state", "counts", "history", "season_week", *OF_WATCHLIST),
 )
 
 

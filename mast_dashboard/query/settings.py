@@ -234,6 +234,9 @@ class View(Validated):
         ),
     ] = "year"
     focus: Day | None = None
+    season_week: Annotated[int, Control("Seasons begin in week", "page")] = Field(
+        default=40, ge=1, le=52, description="The MMWR week in which a season begins. Default: 40."
+    )
     # The watchlist
     false_alarms: Annotated[float | None, Control("False alarms a week", "page")] = Field(
         default=None, gt=0, description="How many a week to allow over the whole watchlist, in place of the risk."

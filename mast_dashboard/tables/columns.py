@@ -200,6 +200,58 @@ COMPARISON = (
     described("the `risk` asked for: each method is read where it realises that", realised_risk=NUMBER),
     described("there, interpolated between its rows of `backtest`", mean_delay=NUMBER, caught=NUMBER),
 )
+SEASON = (
+    described("the full name; the season, as `2025-26`", region=STRING, season=STRING),
+    described(
+        "the date of the alarm for the wave that made the peak; the first vintage to show it, if there is one",
+        onset=DATE,
+        first_called=DATE,
+    ),
+    described("the last day of the peak's week, and its figure. Missing while it rises", peak_date=DATE, peak=NUMBER),
+    described("the sum of the counts reported, whatever `status` is. Shares and rates have none", total=NUMBER),
+    described(
+        "by **total**, 1 being the largest, among this and the earlier complete seasons; how many those are. "
+        "Missing unless the season is complete",
+        rank=INTEGER,
+        rank_of=INTEGER,
+    ),
+    described(
+        "the same by **peak**, where `peak_status` is `peak` or `so-far`", peak_rank=INTEGER, peak_rank_of=INTEGER
+    ),
+    described(
+        "`complete`, or [any of](season.md#marks) `unfinished`, `break`, `partial`, `gaps` and `hidden`; "
+        "`peak`, `so-far`, `rising`, `uncertain`, `backlog`, `none` or `hidden`",
+        status=STRING,
+        peak_status=STRING,
+    ),
+    described(
+        "the season's first and last day; how many of its weeks were reported in full",
+        first_day=DATE,
+        last_day=DATE,
+        weeks=INTEGER,
+    ),
+    described(
+        "the weeks that both this season and the one before have in full; the change in their total, -0.3 being 30% "
+        "fewer; `smaller` or `larger`, where [what is missing could not change that](season.md#the-year-before)",
+        same_weeks=INTEGER,
+        change=NUMBER,
+        size=STRING,
+    ),
+    described(
+        "about when the rise behind `onset` began; days from `first_called`, or else `onset`, to `peak_date`",
+        rise_began=DATE,
+        lead_days=INTEGER,
+    ),
+    described(
+        "the season's onsets, and those that [hindsight](record.md#definitions) finds false; the waves that it finds, "
+        "and those with an onset",
+        alarms=INTEGER,
+        false_alarms=INTEGER,
+        waves=INTEGER,
+        waves_caught=INTEGER,
+    ),
+    described("any doubt about the onset or the peak", warning=STRING),
+)
 REVISIONS = (
     described(
         "the first vintage to show the onset, and the date that it had there",

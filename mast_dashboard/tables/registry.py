@@ -8,6 +8,7 @@ import pandas as pd
 from data_sources.registry import source_rows
 from mast_dashboard.disclosure import RegionDetail, Report, weeks_ahead
 from mast_dashboard.errors import SettingError
+from mast_dashboard.season.account import season_table
 from mast_dashboard.state_report.panels import panels, side_by_side_table
 from mast_dashboard.tables import columns
 from mast_dashboard.tables.columns import Described
@@ -147,6 +148,14 @@ _TABLES = (
         _watchlist,
         Effort.SCAN,
         notes=lambda scope: [allowance(scope.watchlist, scope.request.view.false_alarms)],
+    ),
+    ApiTable(
+        "season",
+        "region and [season](season.md), oldest first",
+        "Each season's onset, peak, total and rank, and how its alarms did.",
+        columns.SEASON,
+        lambda scope: season_table(narrowed(scope.chosen, scope.request.view), scope.request.view.season_week),
+        Effort.RECORD,
     ),
     ApiTable(
         "replay",

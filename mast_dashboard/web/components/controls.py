@@ -52,7 +52,7 @@ def page_control(page: str, name: str) -> Component:
     about, id = CONTROLS[name], {"setting": name, "on": page}
     if about.slider:
         return _slider(name, id)
-    if FIELDS[name].annotation == float | None:
+    if FIELDS[name].annotation in (int, float | None):
         number: Any = {"allowNegative": False, "hideControls": True, "debounce": True}
         return dmc.NumberInput(id=id, label=about.label, size="xs", w=170, **number)
     if not about.choices:

@@ -9,6 +9,7 @@ from mast_dashboard.web.pages import (
     overview,
     record,
     region,
+    season,
     side_by_side,
     state,
     states,
@@ -30,6 +31,7 @@ def pages() -> list[WebPage]:
         data,
         workspace,
         region,
+        season,
         state,
         not_found,
     )

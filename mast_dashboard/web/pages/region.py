@@ -147,7 +147,9 @@ def _in_words(shown: RegionView) -> list[Any]:
     brief = context.passed_on(links, "brief.html", region=detail.name, search=None, show=None)
     compare = links.to("compare", region=list(dict.fromkeys([detail.name, *context.view.region])))
     ways = actions(
-        file_button("Open a brief with this region", brief, primary=True), link_button("Compare with others", compare)
+        file_button("Open a brief with this region", brief, primary=True),
+        link_button("Compare with others", compare),
+        link_button("Season by season", links.to("season", region=detail.name)),
     )
     return [card_head("In words"), *map(html.P, sentences), ways]
 

@@ -207,6 +207,9 @@ def _disease_facts(place: int, shown: StateView) -> list[Any]:
     if ages := next(iter(one.disease.ages.values()), None):
         by_age = panel_links(shown.links, Panel(ages.dataset.provenance.id, ages.signal.name, ages))
         ways.append(dcc.Link("Ages", href=by_age.region(shown.state), className="button small"))
+    if panel := next((panel for panel in panels.values() if panel.report), None):
+        by_season = panel_links(shown.links, panel).to("season", region=shown.state)
+        ways.append(dcc.Link("Season by season", href=by_season, className="button small"))
     return [html.Dl(facts, className="facts"), caption(f"{one.forecast} {one.disagreement}"), actions(*ways)]
 
 

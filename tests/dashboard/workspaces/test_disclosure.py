@@ -11,6 +11,7 @@ from data_sources import read_frame
 from mast_dashboard import Settings
 from mast_dashboard.analysis.status import status_table
 from mast_dashboard.disclosure import Catalogue, Policy
+from mast_dashboard.season.account import season_table
 from mast_dashboard.workspaces import store
 from tests.dashboard.pages import show
 from tests.dashboard.workspaces.attacks import AGES, LEVELS, Figure, cells, has_a_twin, solved
@@ -162,3 +163,22 @@ def test_a_small_count_that_only_the_files_total_holds_is_protected(link_to, cli
     key = link_to(rows.stack().rename("cases").reset_index())
     shown = {row["region"]: row["latest"] for row in client.get(f"/api/v1/status?workspace={key}").json}
     assert (shown["Aton"], shown["Bton"], shown["Total"]) == (30, 20, 55 if cedar else 85)
+
+
+@pytest.mark.parametrize(("periods", "step_days"), [(30, 7), (70, 1)], ids=["weekly", "daily"])
+def test_a_seasons_account_is_the_same_for_any_counts_in_the_same_bands(periods, step_days):
+    rows = cells(2, periods, step_days).groupby(["date", "county"], as_index=False).cases.sum()
+    rare = rows.county == rows.county[0]
+    rows.loc[rare, "cases"] = np.resize([0, 0, 3, 0, 0, 0, 0], rare.sum())
+    settings = Settings(newest="complete")
+
+    def account(rows, hide_under=LEAST):
+        policy = Policy(hide_under=hide_under, signal="cases", settings=settings)
+        return season_table(Catalogue(read_frame(rows).archive, policy).report(settings), 40)
+
+    twin = rows.assign(cases=rows.cases.mask(rare & (rows.date == rows.date[rare].iloc[9]), 4))
+    shown, figures = account(rows), ["peak_date", "peak", "peak_status", "peak_rank", "status"]
+    assert shown[figures].equals(account(twin)[figures]) and not account(rows, 0).peak.equals(account(twin, 0).peak)
+    assert shown[["total", "rank", "change", "weeks", "waves"]].isna().all(axis=None)
+    assert shown.peak.notna().any() and (shown.peak.dropna() % LEAST == 0).all()
+    assert shown.loc[shown.region == rows.county[0], ["peak", "peak_date"]].isna().all(axis=None)

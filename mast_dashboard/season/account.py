@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import maximum_filter1d
 
+from mast_core.situation import Category
 from mast_dashboard.disclosure import Report, calendar_weeks, days_first_called, past_alarms
 from mast_dashboard.season.calendar import WEEK, Calendar, calendar_of
 from mast_dashboard.season.figures import RANKED, History
@@ -63,12 +64,13 @@ def histories(report: Report, first_week: int) -> Iterator[tuple[str, History]]:
     values = weeks.values.reindex(calendar.dates).to_numpy(float)
     marks = [frame.reindex(calendar.dates, fill_value=False).to_numpy(bool) for frame in weeks[1:]]
     in_break, span = _in_break(report, calendar), slice(first, first + len(weeks.values))
-    nowcasts, has_total = report.calls.set_index("region").nowcast, report.signal.unit == "count"
+    calls, has_total = report.calls.set_index("region"), report.signal.unit == "count"
+    reaches = calls.nowcast.mask(calls.category == Category.GROWING, np.inf)
     for column, region in enumerate(weeks.values.columns):
         is_whole, is_open, is_backlog = (mark[:, column] for mark in marks)
         figures = values[:, column], is_whole, is_open, is_backlog, in_break
         hidden = bool(report.band) or region in report.withheld
-        yield region, History(calendar, *figures, span, nowcasts[region], has_total, hidden)
+        yield region, History(calendar, *figures, span, reaches[region], has_total, hidden)
 
 
 def _in_break(report: Report, calendar: Calendar) -> np.ndarray:
@@ -79,7 +81,7 @@ def _in_break(report: Report, calendar: Calendar) -> np.ndarray:
 
 
 def _wave(row: dict[str, Any], history: History, alarms: list[Any], last_peak: pd.Timestamp) -> dict[str, Any]:
-    """The first alarm to stand in the last climb to the peak, from half its height. With no peak, the season's first."""
+    """The first alarm to stand in the last climb to the peak, from half its height; with none, the season's first."""
     foot, latest, dates = row["first_day"], row["last_day"], history.calendar.dates
     if (top := row.get("top")) is None:
         alarms = [alarm for alarm in alarms if alarm.onset >= foot]

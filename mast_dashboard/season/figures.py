@@ -25,8 +25,9 @@ RANKED = ("peak", "so-far")
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """One region's weeks on a `calendar`. `span` has the rows that the data reach, and `nowcast` is of the newest.
+    """One region's weeks on a `calendar`. `span` has the rows that the data reach.
 
+    `may_reach` is the newest week's nowcast, or infinite while the region is growing.
     `values` that are `hidden` are bands, or withheld.
     """
 
@@ -37,7 +38,7 @@ class History:
     is_backlog: Bools
     in_break: Bools
     span: slice
-    nowcast: float
+    may_reach: float
     has_total: bool
     hidden: bool
 
@@ -125,7 +126,7 @@ class History:
         later = slice(tops[-1] + 1, self.span.stop)
         has_fallen = (~self.is_open[later] & (self.hidden | ~np.isnan(self.values[later]))).any()
         is_current = tops[-1] + PEAK_REACH >= self.span.stop - 1
-        if is_current and (not has_fallen or self.nowcast >= peak):
+        if is_current and (not has_fallen or self.may_reach >= peak):
             return {"peak_status": "rising", "top": tops[-1]}
         could_hold = self._could_hold[season.rows]
         if self.hidden:

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from mast_dashboard.disclosure import Report
+from mast_dashboard.season.figures import RANKED
 from mast_dashboard.text import words
 
 MARKS = {
@@ -22,6 +23,7 @@ PEAK_MARKS = {
     "none": "no peak",
     "hidden": "hidden by this link",
 }
+_OPPOSITES = {"highest": "lowest", "largest": "smallest"}
 
 
 def name(season: str) -> str:
@@ -40,7 +42,8 @@ def ranked(rank: Any, among: Any, superlative: str) -> str:
     """As in "2nd highest of 4"; empty where there is nothing to rank it among."""
     if pd.isna(rank) or among < 2:
         return ""
-    return f"{ordinal(rank) + ' ' if rank > 1 else ''}{superlative} of {among}"
+    place = superlative if rank == 1 else _OPPOSITES[superlative] if rank == among else f"{ordinal(rank)} {superlative}"
+    return f"{place} of {among}"
 
 
 def peak_figure(row: Any, report: Report) -> str:
@@ -49,35 +52,33 @@ def peak_figure(row: Any, report: Report) -> str:
     return words.figure(row.peak, report.signal)
 
 
-def headline(row: Any, seasons: pd.DataFrame) -> str:
+def headline(row: Any, seasons: pd.DataFrame, measure: str) -> str:
     """`seasons` are all those of its region."""
-    whose = f"In {row.region}, {name(row.season)}" if row.region.endswith("s") else f"{row.region}'s {name(row.season)}"
+    whose = row.region + ("'" if row.region.endswith("s") else "'s")
+    size = "" if pd.isna(row.size) else f", in a {row.size} season than the year before"
+    return f"{whose} {name(row.season)} {measure} {_of_the_peak(row, seasons)}{size}"
+
+
+def _of_the_peak(row: Any, seasons: pd.DataFrame) -> str:
+    status, rank = row.peak_status, ranked(row.peak_rank, row.peak_rank_of, "highest")
+    if status == "hidden":
+        return "are hidden by this link"
     if pd.isna(row.peak):
-        return whose + {
-            "rising": " has no peak yet: its figures have not turned down",
-            "hidden": " has no figures that this link shows",
-        }.get(row.peak_status, " has no peak yet" if "unfinished" in row.status else " had no peak of its own")
-    is_settled, rank = row.peak_status == "peak", ranked(row.peak_rank, row.peak_rank_of, "highest")
-    had = "had" if is_settled else "has so far had"
+        return "have no peak yet" if status == "rising" or "unfinished" in row.status else "had no peak"
     if rank and (seasons.peak >= row.peak).sum() == 1 and not seasons.peak_status.eq("rising").any():
-        peak = f"{had} the highest peak in the series"
-    elif rank:
+        return f"{'had' if status == 'peak' else 'have had'} the highest peak in the series"
+    if rank and status == "peak":
         until = "" if row.season == seasons.season.max() else " up to then"
-        peak = f"{had} the {rank.replace(' of', ' peak of')} seasons{until}"
-    elif pd.isna(row.peak_date):
-        peak = "has a peak that this link shows only roughly"
-    else:
-        doubt = f" ({PEAK_MARKS[row.peak_status]})" if row.peak_status in ("uncertain", "backlog") else ""
-        verb = "peaked" if is_settled else "has so far been highest" if row.peak_status == "so-far" else "was highest"
-        peak = f"{verb} in the week to {words.day(row.peak_date)}{doubt}"
-    if pd.isna(row.size):
-        return f"{whose} {peak}"
-    return f"{whose} {peak}, in a {row.size} season than the year before"
+        return f"had the {rank.replace(' of', ' peak of')} seasons{until}"
+    verb = {"peak": "peaked", "so-far": "have so far been highest"}.get(status, "were highest")
+    when = "in weeks that this link cannot tell apart"
+    when = when if pd.isna(row.peak_date) else f"in the week to {words.day(row.peak_date)}"
+    return f"{verb} {when}" + ("" if status in RANKED else f" ({PEAK_MARKS[status]})")
 
 
 def wave_sentences(row: Any, report: Report) -> str:
     if pd.isna(row.onset):
-        alarm = "No alarm has been raised for it." if pd.isna(row.peak) else "No new alarm was raised for that peak."
+        alarm = "It has had no new alarm." if pd.isna(row.peak) else "No new alarm was raised for that peak."
     else:
         called = f", and could first be called on {words.day(row.first_called)}" if pd.notna(row.first_called) else ""
         alarm = f"The alarm came on figures to {words.day(row.onset)}{called}."
@@ -92,7 +93,9 @@ def total_sentences(row: Any) -> str:
     if pd.isna(row.total):
         return ""
     rank = ranked(row.rank, row.rank_of, "largest")
-    total = f"The total is {words.number(row.total)}" + (f", the {rank} complete seasons." if rank else ".")
+    total = f"The total {'' if row.status == 'complete' else 'reported '}is {words.number(row.total)}" + (
+        f", the {rank} complete seasons." if rank else "."
+    )
     if pd.isna(row.change):
         return total
     change = words.change(1 + row.change, 1)
@@ -106,7 +109,7 @@ def alarms_sentence(seasons: pd.DataFrame) -> str:
     if seasons.waves.isna().any():
         return f"{raised} This link hides small counts, so they are not scored."
     false, waves, caught = (seasons[column].sum() for column in ("false_alarms", "waves", "waves_caught"))
-    scored = f"{caught} of {words.counted(waves, 'wave')} had one" if waves else "no wave can be judged"
+    scored = f"{caught} of {words.counted(waves, 'wave')} had an alarm" if waves else "no wave can be judged"
     return f"{raised} In hindsight, on revised figures, {false or 'none'} came in a quiet spell, and {scored}."
 
 

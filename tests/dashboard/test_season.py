@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_sources import Archive, read_frame
+from data_sources import Archive, ReadOptions, read_frame
 from data_sources.dataset import Break
 from mast_dashboard import Settings
 from mast_dashboard.disclosure import Catalogue
@@ -28,7 +28,8 @@ def winters(peaks=PEAKS, first=FIRST, last="2024-09-28", step="7D", widths=(4, 4
 
 
 def account(counts, week=40, settings=None, **of_signal):
-    dataset = read_frame(counts.dropna().rename("cases").reset_index().assign(region="Alder")).dataset
+    rows = counts.rename("cases").reset_index().assign(region="Alder")
+    dataset = read_frame(rows, ReadOptions(values="new")).dataset
     dataset = replace(dataset, signals={"cases": replace(dataset.signals["cases"], **of_signal)})
     report = Catalogue(Archive.of(dataset)).report(Settings(**{"newest": "complete"} | (settings or {})))
     return season_table(report, week)
@@ -36,7 +37,7 @@ def account(counts, week=40, settings=None, **of_signal):
 
 def told(table):
     *_, row = table.itertuples()
-    return season_words.headline(row, table)
+    return season_words.headline(row, table, "cases")
 
 
 def test_complete_seasons_are_ranked_among_earlier_ones_by_total_and_by_peak():
@@ -49,7 +50,8 @@ def test_complete_seasons_are_ranked_among_earlier_ones_by_total_and_by_peak():
     assert (table.onset < table.peak_date)[1:].all() and list(table.waves_caught[1:]) == [1, 1]
     assert table.first_called.isna().all(), "there are no vintages"
     assert (
-        told(table) == "Alder's 2023–24 had the 2nd highest peak of 3 seasons, in a smaller season than the year before"
+        told(table)
+        == "Alder's 2023–24 cases had the 2nd highest peak of 3 seasons, in a smaller season than the year before"
     )
 
 
@@ -127,7 +129,7 @@ def test_the_page_is_reached_from_a_region_and_tells_any_season():
 def test_minnesotas_flu_had_its_highest_peak_in_a_smaller_season(real_data, client):
     view = "source=cdc-flu&region=Minnesota"
     assert show(f"/season?{view}").title == (
-        "Minnesota's 2025–26 had the highest peak in the series, in a smaller season than the year before"
+        "Minnesota's 2025–26 flu admissions had the highest peak in the series, in a smaller season than the year before"
     )
     *_, before, last = client.get(f"/api/v1/season?{view}").json
     assert (last["onset"], last["first_called"], last["peak_date"]) == ("2025-11-01", "2025-11-19", "2026-01-03")

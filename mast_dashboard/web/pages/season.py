@@ -27,6 +27,8 @@ from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workload import Effort
 
 MOST_REGIONS = 100
+# On a phone, a table of dates reads better scrolled than wrapped.
+UNBROKEN = {"whiteSpace": "nowrap"}
 
 
 class Account(NamedTuple):
@@ -40,7 +42,7 @@ class Account(NamedTuple):
 
     @property
     def headline(self) -> str:
-        return season_words.headline(self.row, self.seasons)
+        return season_words.headline(self.row, self.seasons, measure(self.report))
 
 
 def page() -> WebPage:
@@ -81,10 +83,10 @@ def _answer(shown: Account) -> list[Any]:
     row, report = shown.row, shown.report
     sentences = [season_words.wave_sentences(row, report), season_words.total_sentences(row)]
     marks = season_words.marks(row)
-    unranked = ", so it is not ranked by its total" if pd.notna(row.total) else ""
+    unranked = " So it is not ranked by its total." if pd.notna(row.total) else ""
     return [
         *heading(Summary(report, shown.context.view).subject, shown.headline, sentences),
-        *([caption(f"This season is marked ({marks}){unranked}.")] if marks else []),
+        *([caption(f"This season: {marks}.{unranked}")] if marks else []),
     ]
 
 
@@ -107,7 +109,8 @@ def _peak_and_total(row: Any, report: Report) -> list[Any]:
             words.day(row.peak_date), pd.notna(row.peak_date) and words.week_label(row.peak_date - pd.Timedelta(days=3))
         ),
     ]
-    rank = season_words.ranked(row.rank, row.rank_of, "largest") or (pd.notna(row.total) and "not ranked")
+    rank = season_words.ranked(row.rank, row.rank_of, "largest")
+    rank = "not ranked" if pd.notna(row.total) and pd.isna(row.rank) else rank
     return [*cells, _cell(words.number(row.total), rank)] if report.signal.unit == "count" else cells
 
 
@@ -122,7 +125,8 @@ def _season_table(label: str, shown: Account, headings: list[str], cells: Any) -
         [dcc.Link(season_words.name(row.season), href=links.here(focus=row.first_day.date())), *cells(row)]
         for row in newest_first
     ]
-    return table(label, headings, rows, [row.season for row in newest_first].index(shown.row.season))
+    chosen = [row.season for row in newest_first].index(shown.row.season)
+    return html.Div(table(label, headings, rows, chosen), style=UNBROKEN)
 
 
 def _seasons(shown: Account) -> list[Any]:
@@ -143,7 +147,7 @@ def _alarms(shown: Account) -> list[Any]:
         lead, is_called = season_words.lead(row), pd.notna(row.first_called)
         return [
             words.day(row.rise_began),
-            _cell(words.day(row.onset), not is_called and lead, row.warning),
+            _cell(words.day(row.onset), not is_called and lead, pd.notna(row.warning) and "⚠ see this season"),
             _cell(words.day(row.first_called), is_called and lead),
             _cell(str(row.alarms), pd.notna(row.false_alarms) and row.false_alarms and f"{row.false_alarms} false"),
             f"{row.waves_caught} of {row.waves}" if pd.notna(row.waves) and row.waves else words.DASH,
@@ -174,6 +178,6 @@ def _regions(shown: Account) -> list[Any]:
     title = f"{season_words.name(shown.row.season)}, region by region"
     return [
         card_head(title, csv_button(links.csv("season"), "every region's seasons")),
-        table(title, [*_headings("Region", shown.report), "Alarm", "Reporting"], rows),
+        html.Div(table(title, [*_headings("Region", shown.report), "Alarm", "Reporting"], rows), style=UNBROKEN),
         caption(f"The first {MOST_REGIONS} of {len(others):,}. The CSV has all." if len(others) > MOST_REGIONS else ""),
     ]

@@ -21,9 +21,10 @@ def periods_in(rule: AgencyLevel, report: Report, span: Span) -> list[Span]:
 
 
 def level_traces(rule: AgencyLevel | None, report: Report, span: Span, factor: float) -> list[go.Scatter]:
-    """`factor` turns a week's figure into the chart's unit."""
-    if rule is None or not (height := factor * level_height(rule, report)):
+    """`factor` turns a week's figure into the chart's unit. A level on other figures has only its bar, on the axis."""
+    if rule is None or report.regions[0] not in rule.judged(report).met:
         return []
+    height = factor * level_height(rule, report) if level_height(rule, report) else 0
     line = {"color": style.LEVEL, "width": 1.5, "dash": "dash"}
     ends = [day for period in periods_in(rule, report, span) for day in (*style.days(period), None)]
     on = go.Scatter(
@@ -31,8 +32,10 @@ def level_traces(rule: AgencyLevel | None, report: Report, span: Span, factor: f
         y=[day and height for day in ends],
         mode="lines+markers",
         name="Level on",
+        cliponaxis=False,
         line={"color": style.LEVEL, "width": 4},
         marker={"symbol": "square", "size": 7},
         hovertemplate="%{x|%b %-d, %Y}<extra></extra>",
     )
-    return [go.Scatter(x=span.axis_range(), y=[height] * 2, mode="lines", name=LEVEL, line=line, hoverinfo="skip"), on]
+    dashes = go.Scatter(x=span.axis_range(), y=[height] * 2, mode="lines", name=LEVEL, line=line, hoverinfo="skip")
+    return [dashes, on] if height else [on]

@@ -27,11 +27,13 @@ from mast_dashboard.errors import SettingError
 from mast_dashboard.paper.document import paper_figures, paper_report
 from mast_dashboard.query.request import LIVE, parse
 from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings, View
+from mast_dashboard.rehearsal.account import Account
 from mast_dashboard.state_report.bulletin import bulletin
 from mast_dashboard.state_report.diseases import diseases_of, state_named
 from mast_dashboard.state_report.panels import shown_level
 from mast_dashboard.state_report.state_words import StateSummary
 from mast_dashboard.tables.registry import ApiTable
+from mast_dashboard.text.annotation_words import with_level_on
 from mast_dashboard.text.caveats import caveats, data_caveats
 from mast_dashboard.text.formats import printable, to_csv, to_json, to_text
 from mast_dashboard.text.rows import in_scope
@@ -78,14 +80,28 @@ def table(table: ApiTable, arguments: Namespace) -> None:
 def _for_a_terminal(table: ApiTable, rows: pd.DataFrame, scope: Scope) -> pd.DataFrame:
     if table.name == "sources":
         return rows[SOURCE_COLUMNS]
+    if table.name == "rehearsal":
+        return rows.drop(columns=["on_at_peak", "total", "weeks_as_revised", "weeks_without_release"]).round(
+            {"share": 2}
+        )
     if table.name == "watchlist":
         return rows.drop(columns=["level", "groups"]).round({"expected": 2})
     if "status" in (table.name, table.extends):
-        kept = ["as_of", "source", "signal", *STATUS_COLUMNS, *STATUS_DECIMALS, *PARENT_COLUMNS, "warning"]
+        kept = [
+            "as_of",
+            "source",
+            "signal",
+            *STATUS_COLUMNS,
+            *STATUS_DECIMALS,
+            *PARENT_COLUMNS,
+            "agency_level",
+            "warning",
+        ]
         rows = rows.filter(kept).round(STATUS_DECIMALS)
     if table.name == "status":
         summary, calls = Summary(scope.chosen, scope.request.view), scope.chosen.calls
-        note(f"{summary.subject}. {summary.headline}.")
+        headline = with_level_on(summary.headline, scope.annotations, scope.chosen, regions=summary.regions)
+        note(f"{summary.subject}. {headline}.")
         is_suppressed = rows.region.isin(calls.region[has(calls, Flag.SUPPRESSED)])
         rows["latest"] = rows.latest.astype(object).mask(is_suppressed, "suppressed")
     return rows
@@ -97,6 +113,20 @@ def write_brief(arguments: Namespace) -> None:
     scope = _opened(arguments)
     _note_caveats(report := scope.report(), scope.request.view, scope.file)
     write_document(arguments.output, brief(report, scope.request.view, scope.annotations))
+
+
+def rehearsal(rows: ApiTable, arguments: Namespace) -> None:
+    if not arguments.output:
+        table(rows, arguments)
+        return
+    if arguments.file and arguments.output.resolve() == arguments.file.resolve():
+        raise SettingError("--output would overwrite --file. Give it another name.")
+    if len(arguments.region or ()) > 1:
+        raise SettingError("The page to print is of one region. Name one.")
+    scope = _opened(arguments)
+    account = Account.of(scope.data, scope.settings, scope.request.view, scope.annotations)
+    note(f"{account.subject}. {account.headline}.")
+    write(arguments.output, account.document())
 
 
 def state_bulletin(arguments: Namespace) -> None:

@@ -25,7 +25,7 @@ from mast_dashboard.config import DEFAULT_PORT
 from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.paper.document import PAPER_SOURCE
 from mast_dashboard.process import tune_process
-from mast_dashboard.query.settings import OF_WATCHLIST, Settings, View
+from mast_dashboard.query.settings import OF_REHEARSAL, OF_WATCHLIST, Settings, View
 from mast_dashboard.tables.registry import TABLES
 from mast_dashboard.workload import Effort
 
@@ -101,6 +101,10 @@ def _parser() -> Parser:
             add_flags(flags, "the replay", View, ["weeks"])
         if table.effort == Effort.SCAN:
             add_flags(flags, "the watchlist", View, OF_WATCHLIST)
+        if table.name == "rehearsal":
+            add_flags(flags, "the rehearsal", View, OF_REHEARSAL)
+            flags.add_argument("--output", type=Path, metavar="FILE", help="Write one region's page to print instead.")
+            flags.set_defaults(run=partial(commands.rehearsal, table))
 
     flags = command(
         "inspect", "Print how a file is read, as JSON, or list the questions that it leaves open.", commands.inspect

@@ -15,14 +15,14 @@ from mast_dashboard.cli.flags import (
     query_of,
 )
 from mast_dashboard.cli.links import first_links, main_links, print_links
-from mast_dashboard.disclosure import AgencyLevel
 from mast_dashboard.errors import SettingError
 from mast_dashboard.query.settings import Settings
 from mast_dashboard.text.formats import printable
+from mast_dashboard.text.rule_text import amended
 from mast_dashboard.workspaces import editing, exports, store, transfer
 from mast_dashboard.workspaces.reading_links import link_named, with_link
 from mast_dashboard.workspaces.records import READERS, Export, Workspace
-from mast_dashboard.workspaces.saved_levels import level_in_force, typed_level, with_level
+from mast_dashboard.workspaces.saved_levels import level_in_force, saved_report, with_level
 from mast_dashboard.workspaces.scope import Scope
 from mast_dashboard.workspaces.workspace_words import added_sentence, follows
 
@@ -99,16 +99,12 @@ def set_(arguments: Namespace) -> None:
     print_links(store.save(workspace, changed if arguments.rename is None else changed.changed(name=arguments.rename)))
 
 
-def _level(workspace: Workspace, arguments: Namespace, source: str | None) -> AgencyLevel:
+def _level(workspace: Workspace, arguments: Namespace, source: str | None) -> str:
     saved = level_in_force(workspace, source)
-    weeks = arguments.weeks_below or (saved and saved.weeks_below)
-    rest = {"weeks_below": weeks} if weeks else {}
-    if arguments.agency_level:
-        per_100k = bool(saved and saved.per_100k) if arguments.per_100k is None else arguments.per_100k
-        return typed_level(workspace, on=arguments.agency_level, per_100k=per_100k, **rest)
-    if saved is None or arguments.per_100k is not None:
+    if not arguments.agency_level and (saved is None or arguments.per_100k is not None):
         raise SettingError("Give --agency-level too.")
-    return saved.changed(**rest)
+    given = arguments.agency_level, arguments.per_100k, arguments.weeks_below
+    return amended(saved, saved_report(workspace, source), *given)
 
 
 def _with_team_fields(workspace: Workspace, arguments: Namespace, unset: list[str], source: str | None) -> Workspace:

@@ -111,7 +111,8 @@ def _add_team_flags(parser: ArgumentParser) -> None:
     group.add_argument(
         "--agency-level",
         metavar="FIGURE",
-        help="The week's figure at which your own level is on. For CDC's visits, in per cent.",
+        help="The week's figure at which your own level is on. For CDC's visits, in per cent. "
+        "Or a whole rule, as 'combined at 10 per 100k or alarm'.",
     )
     group.add_argument("--per-100k", action=BooleanOptionalAction, help="That figure is a rate per 100,000.")
     group.add_argument("--weeks-below", metavar="N", help="It is off after so many. Default: 2.")

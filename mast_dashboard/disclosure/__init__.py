@@ -4,7 +4,8 @@ from mast_dashboard.analysis.changes import ANNOUNCED, RECENT, Change, Changes, 
 from mast_dashboard.analysis.level_risk import level_risk
 from mast_dashboard.analysis.scan import Plan, Scan
 from mast_dashboard.analysis.status import has, standing, status_table, warning
-from mast_dashboard.disclosure.agency_level import AgencyLevel
+from mast_dashboard.analysis.weekly import COMBINED
+from mast_dashboard.disclosure.agency_level import AgencyLevel, Condition
 from mast_dashboard.disclosure.annotations import NO_ANNOTATIONS, Annotations, Note, PlacedNote
 from mast_dashboard.disclosure.catalogue import Catalogue
 from mast_dashboard.disclosure.forecast import WeeksAhead, weeks_ahead
@@ -16,6 +17,7 @@ from mast_dashboard.disclosure.subject import Subject
 
 __all__ = [
     "ANNOUNCED",
+    "COMBINED",
     "NO_ANNOTATIONS",
     "RECENT",
     "AgencyLevel",
@@ -23,6 +25,7 @@ __all__ = [
     "Catalogue",
     "Change",
     "Changes",
+    "Condition",
     "Kind",
     "Note",
     "PlacedNote",

@@ -1,55 +1,171 @@
 """An agency's own level, applied to a report's figures."""
 
 import weakref
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from functools import reduce
+from typing import Any, Literal, NamedTuple, Self
 
+import numpy as np
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
-from mast_core.situation.agency_level import periods_at_level
-from mast_dashboard.analysis.result import Result
+from data_sources import Archive, InputError
+from mast_core.situation.agency_level import joined, periods_at_level, reached
+from mast_dashboard.analysis.analyse import analyse
+from mast_dashboard.analysis.inputs import Inputs, select
+from mast_dashboard.analysis.weekly import Part, Weeks, added_up, parts_of, weeks_of
 from mast_dashboard.caching import memoised
 from mast_dashboard.disclosure.report import Report
-from mast_dashboard.query.values import Validated
+from mast_dashboard.errors import USER_ERRORS
+from mast_dashboard.query.settings import Settings
+from mast_dashboard.query.values import Exclusion, Exclusions, Validated
+
+# A workspace's saved exclusions for a signal of some data.
+Excluded = Callable[[Archive, tuple[str, ...]], Iterable[Exclusion]]
 
 
-class AgencyLevel(Validated):
-    """`on` is a week's figure in the signal's own unit, or else its count `per_100k`."""
+class Condition(Validated):
+    """`on` is a week's figure in the signal's own unit, or else its count `per_100k`. With none, an alarm must stand.
+
+    `signal` is another than the one in view, or `COMBINED`. `excluded` has the exclusions of each part: they are
+    looked up by `bound`, and never stored.
+    """
+
+    on: float | None = Field(default=None, gt=0)
+    per_100k: bool = False
+    signal: str = Field(default="", max_length=200)
+    excluded: tuple[Exclusions, ...] = Field(default=(), exclude=True)
+
+    def bound(self, report: Report, excluded: Excluded) -> Self:
+        if not self.signal:
+            return self
+        return self.changed(excluded=[tuple(excluded(archive, (name,))) for archive, name in self.parts(report)])
+
+    def parts(self, report: Report) -> list[Part]:
+        archive = report._result.archive
+        return parts_of(archive, self.signal) if self.signal else [Part(archive, report.signal.name)]
+
+    def asked(self, report: Report, day: date | None = None) -> list[tuple[Archive, Settings, list[str]]]:
+        """How each part is analysed: as the report is, or as it stood on a `day`."""
+        result, asked = report._result, []
+        settings = result.settings.changed(as_of=day) if day else result.settings
+        for place, (archive, name) in enumerate(self.parts(report)):
+            own = settings
+            if (archive, name) != (result.archive, report.signal.name):
+                own = settings.changed(signal=(name,), exclude=self.excluded[place] if self.excluded else ())
+            regions = [one for one in report.only if one in archive.regions]
+            if report.only and not regions:
+                raise InputError(f"{archive.provenance.title} has no figures for {report.only[0]}.")
+            asked.append((archive, own, regions))
+        return asked
+
+    def reports(self, report: Report) -> list[Report]:
+        """Of its parts, for the same reader."""
+        return [Report(analyse(*one), report.policy) for one in self.asked(report)] if self.signal else [report]
+
+    def inputs(self, report: Report, day: date | None = None) -> list[Inputs]:
+        return [select(*one) for one in self.asked(report, day)] if day or self.signal else [report._result.inputs]
+
+    def levels(self, report: Report) -> pd.Series:
+        """By region, in the figures' own unit. It is missing where a rate needs an unknown population."""
+        places = report._result.dataset.regions
+        sizes = pd.Series({name: places[name].population for name in report.regions}, dtype=float)
+        return (self.on or 1) * sizes / 100_000 if self.per_100k else pd.Series(self.on or 1.0, sizes.index)
+
+    def weeks(self, report: Report, inputs: list[Inputs], is_replay: bool = False) -> Weeks:
+        parts = [weeks_of(one, report._result.settings, self.on is None, is_replay) for one in inputs]
+        return added_up(parts, reduce(pd.Index.union, (one.values.index for one in parts)), report.regions)
+
+    def would_disclose(self, report: Report) -> set[str]:
+        """The regions where knowing that it is met could give a hidden count away."""
+        if self.on is None or not report.policy.hide_under:
+            return set()
+        unsafe = set[str]()
+        for part in self.reports(report):
+            if part._mask and part.signal.unit == "count":
+                by_week = _by_week if part.signal.cadence == "daily" else pd.DataFrame.copy
+                unsafe.update(part.withheld if self.signal else ())
+                unsafe.update(part._mask.only_just_reach(self.levels(report).filter(part.regions), by_week))
+        return unsafe
+
+
+class Judged(NamedTuple):
+    """`met` is by week and by each region that can be judged: 1, 0 or NaN. `problem` says why none can be."""
+
+    met: pd.DataFrame
+    problem: str = ""
+
+
+class AgencyLevel(Condition):
+    """A condition, perhaps joined with a `second`. It goes off after `weeks_below` in which they are not met."""
 
     on: float = Field(gt=0)
-    per_100k: bool = False
     weeks_below: int = Field(default=2, ge=1, le=26)
+    join: Literal["and", "or"] = "and"
+    second: Condition | None = None
 
-    @memoised(16, lambda rule, report: (rule, weakref.ref(report)))
+    @model_serializer(mode="wrap")
+    def _as_stored(self, fields_of: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """A plain level is written as earlier releases wrote it, or a channel would be told that it had changed."""
+        unused = (*(() if self.signal else ("signal",)), *(() if self.second else ("join", "second")))
+        return {name: value for name, value in fields_of(self).items() if name not in unused}
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return [self, self.second] if self.second else [self]
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.signal or self.second)
+
+    def mapped(self, change: Callable[[Any], Any]) -> Self:
+        """With each of its conditions changed."""
+        return change(self).changed(second=self.second and change(self.second))
+
+    def met(self, report: Report, weeks: list[Weeks]) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """From each condition's weeks, by week and region: whether it is met, and whether all have had a figure yet."""
+        dates, met, has_begun = reduce(pd.Index.union, (one.values.index for one in weeks)), [], []
+        for condition, own in zip(self.conditions, weeks, strict=True):
+            values, is_bound = own if len(own.values) == len(dates) else added_up([own], dates, report.regions)
+            shares = values.to_numpy() / condition.levels(report).to_numpy()
+            met.append(reached(shares, 1, is_bound.to_numpy()))
+            has_begun.append(np.logical_or.accumulate(~np.isnan(shares), axis=0))
+        together = reduce(lambda one, other: joined(one, other, self.join), met)
+        return pd.DataFrame(together, dates, report.regions), pd.DataFrame(np.all(has_begun, 0), dates, report.regions)
+
+    @memoised(16, lambda rule, report: (rule, weakref.ref(report), rule.other_figures(report)))
+    def judged(self, report: Report) -> Judged:
+        try:
+            met, has_begun = self.met(report, [one.weeks(report, one.inputs(report)) for one in self.conditions])
+            unsafe = set[str]().union(*(one.would_disclose(report) for one in self.conditions))
+        except USER_ERRORS as error:
+            return Judged(pd.DataFrame(index=pd.DatetimeIndex([])), str(error))
+        return Judged(met.loc[:, has_begun.iloc[-1] & ~met.columns.isin(unsafe)])
+
+    def other_figures(self, report: Report) -> tuple[str, ...]:
+        """It changes with what the level goes by, beyond the report's own signal."""
+        try:
+            inputs = [part for one in self.conditions if one.signal for part in one.inputs(report)]
+        except USER_ERRORS:
+            return ("unavailable",)
+        return tuple(f"{one.signals[0].fingerprint}{one.excluded}" for one in inputs)
+
     def in_reported_units(self, report: Report) -> pd.Series:
-        """By region. It is missing where a rate needs an unknown population, or where "on" would give a count away."""
-        places = report.dataset.regions
-        sizes = pd.Series({name: places[name].population for name in report.regions}, dtype=float)
-        levels = self.on * sizes / 100_000 if self.per_100k else pd.Series(self.on, sizes.index)
-        if report._mask is None or report.signal.unit != "count":
-            return levels
-        by_week = (
-            (lambda days: days.resample("W-SAT").sum(min_count=1))
-            if report.signal.cadence == "daily"
-            else pd.DataFrame.copy
-        )
-        return levels.mask(levels.index.isin(report._mask.only_just_reach(levels, by_week)))
+        """By region, the line to draw on the signal in view. It is missing where there is none, or it is not judged."""
+        drawn = (one.levels(report) for one in self.conditions if one.on and not one.signal)
+        levels = next(drawn, pd.Series(np.nan, report.regions))
+        return levels.where(levels.index.isin(self.judged(report).met.columns))
 
     def periods(self, report: Report) -> pd.DataFrame:
         """A row per period: region, on and off, each the last day of a week."""
-        return periods_at_level(_weeks(report._result, self.in_reported_units(report)), 1, self.weeks_below)
+        return periods_at_level(self.judged(report).met, 1, self.weeks_below)
+
+    def since(self, report: Report) -> Mapping[str, pd.Timestamp]:
+        """The regions where it is in force, longest first."""
+        periods = self.periods(report)
+        return dict(periods[periods.off.isna()].sort_values("on")[["region", "on"]].itertuples(index=False))
 
 
-def _weeks(result: Result, levels: pd.Series) -> pd.DataFrame:
-    """As shares of the level. Daily reports go by MMWR weeks, so that a date does not move from one day to the next."""
-    values = result.inputs.series[0].values
-    if result.signal.cadence == "weekly":
-        return values / levels
-    weeks = values.resample("W-SAT")
-    reports = weeks.count()
-    # Many systems never report at weekends.
-    is_whole = reports >= reports.where(reports > 0).median()
-    if result.signal.unit != "count":
-        return weeks.mean().where(is_whole) / levels
-    # A week that is over but lacks reports can reach the level, and cannot be known to lie below it.
-    shares, is_over = weeks.sum() / levels, (reports.index <= values.index[-1])[:, None]
-    return shares.where(is_whole | ((shares >= 1) & is_over))
+def _by_week(days: pd.DataFrame) -> pd.DataFrame:
+    return days.resample("W-SAT").sum(min_count=1)

@@ -1,6 +1,7 @@
 """What a team sets beside a report: its notes, each with its alarm, and the agency's own level."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Annotated, Literal
@@ -8,9 +9,10 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, AwareDatetime, Field
 
 from mast_dashboard.analysis.changes import alarm_now
-from mast_dashboard.disclosure.agency_level import AgencyLevel
+from mast_dashboard.disclosure.agency_level import AgencyLevel, Excluded
 from mast_dashboard.disclosure.report import Report
 from mast_dashboard.disclosure.subject import Subject
+from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.values import Day, Validated
 
 LONGEST_NAME, LONGEST_REASON = 80, 1000
@@ -47,7 +49,8 @@ class SavedLevel(Validated):
 
     def holds_for(self, subject: Subject) -> bool:
         """A rate holds at any level of the same data, and a count only where it was set."""
-        return self.subject == (subject._replace(level=self.subject.level) if self.rule.per_100k else subject)
+        are_rates = all(one.per_100k for one in self.rule.conditions if one.on)
+        return self.subject == (subject._replace(level=self.subject.level) if are_rates else subject)
 
 
 class Note(Validated):
@@ -82,13 +85,18 @@ class Annotations:
 
     notes: tuple[Note, ...] = ()
     levels: tuple[SavedLevel, ...] = ()
+    excluded: Excluded = lambda *_: ()
+
+    def saved_for(self, report: Report) -> AgencyLevel | None:
+        return next((one.rule for one in self.levels if one.holds_for(report.subject)), None)
 
     def level_for(self, report: Report) -> AgencyLevel | None:
-        subject = report.subject
-        for saved in self.levels:
-            if saved.holds_for(subject):
-                return saved.rule if saved.rule.in_reported_units(report).notna().any() else None
-        return None
+        """None too where no region can be judged, unless that is for want of other figures, which must be said."""
+        if (rule := self.saved_for(report)) is None:
+            return None
+        with suppress(*USER_ERRORS):
+            rule = rule.mapped(lambda one: one.bound(report, self.excluded))
+        return rule if not rule.is_plain or len(rule.judged(report).met.columns) else None
 
     def notes_on(self, report: Report) -> list[PlacedNote]:
         """Of its regions. A replay leaves out the notes that were written later, or on alarms that had not come yet."""

@@ -13,7 +13,7 @@ from mast_dashboard.charts.maps import status_map
 from mast_dashboard.disclosure import NO_ANNOTATIONS, AgencyLevel, Annotations, RegionDetail, Report, has
 from mast_dashboard.query.settings import CONTROLS, View
 from mast_dashboard.text import explanation, words
-from mast_dashboard.text.annotation_words import level_history, level_sentence, recent_notes
+from mast_dashboard.text.annotation_words import level_history, level_sentence, recent_notes, with_level_on
 from mast_dashboard.text.caveats import caveats, unusual_settings
 from mast_dashboard.text.columns import status_columns
 from mast_dashboard.text.credits import settings_lines
@@ -60,6 +60,7 @@ def brief(report: Report, view: View, annotations: Annotations = NO_ANNOTATIONS)
         view=view,
         summary=summary,
         elsewhere=elsewhere,
+        headline=with_level_on(summary.headline, annotations, report, regions=in_view),
         level=level_sentence(rule, report, in_view),
         notes=recent_notes(annotations, report, in_view),
         caveats=unusual_settings(report.settings) + caveats(report, view),

@@ -8,16 +8,16 @@ ORIGINS = ("source", "upload", "workspace", "without")
 _RESETS = {
     "source": (
         *("level", "group", "signal", "state", "region", "search", "focus"),
-        *("exclude", "incomplete_days", "newest", "start", "end", "mute", "pin", "any_case"),
+        *("exclude", "incomplete_days", "newest", "start", "end", "mute", "pin", "any_case", "rule", "against"),
     ),
     "level": ("signal", "state", "region", "search", "exclude"),
     "state": ("search",),
-    "signal": ("exclude",),
+    "signal": ("exclude", "rule"),
     "method": ("risk",),
     "history": ("focus",),
 }
 # These describe a place within one page, and would only confuse the next.
-PASSING = ("page", "focus", "search", "show", "sort")
+PASSING = ("page", "focus", "search", "show", "sort", "rule", "against")
 
 
 def reset_by(changed: Iterable[str], is_file: bool = False) -> set[str]:

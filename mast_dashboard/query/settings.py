@@ -241,6 +241,13 @@ class View(Validated):
     mute: Names = Field(default=(), description="A condition to leave off the watchlist. Repeat it for several.")
     pin: Names = Field(default=(), description="A condition to put at the top of the watchlist.")
     any_case: Names = Field(default=(), description="A condition of which any case is news.")
+    # The rehearsal
+    rule: Names = Field(
+        default=(), description="A rule to rehearse, as '3 per 100k or alarm, off after 2'. Repeat it for up to four."
+    )
+    against: str | None = Field(
+        default=None, max_length=200, description="The signal that rules are scored on, or combined."
+    )
     # The method page. Its example's growth a day and scatter are in per cent.
     example_growth: Annotated[float, Control("Growth", "page", slider=(0.5, 6, 0.5))] = Field(default=2, ge=0.5, le=6)
     example_noise: Annotated[float, Control("Noise", "page", slider=(0, 50, 5))] = Field(default=15, ge=0, le=50)
@@ -259,5 +266,6 @@ class View(Validated):
 
 
 OF_WATCHLIST = ("false_alarms", "mute", "pin", "any_case")
+OF_REHEARSAL = ("rule", "against")
 FIELDS = Origin.model_fields | Settings.model_fields | View.model_fields
 CONTROLS = {name: one for name, field in FIELDS.items() for one in field.metadata if isinstance(one, Control)}

@@ -15,7 +15,7 @@ from mast_dashboard.errors import SettingError
 from mast_dashboard.query.settings import Settings
 from mast_dashboard.state_report import state_words
 from mast_dashboard.state_report.diseases import StateDiseases
-from mast_dashboard.text.annotation_words import level_sentence, recent_notes
+from mast_dashboard.text.annotation_words import level_sentence, recent_notes, with_level_on
 from mast_dashboard.text.caveats import unusual_settings
 from mast_dashboard.text.credits import settings_lines
 from mast_dashboard.text.formats import printable
@@ -56,6 +56,9 @@ def bulletin(
         agency=agency(),
         message=paragraphs,
         summary=summary,
+        headline=with_level_on(
+            summary.headline, annotations, *(one.report for one in judged), regions=[together.state.name]
+        ),
         judged=judged,
         prose=state_words,
         caveats=caveats,

@@ -12,7 +12,9 @@ BOOLEAN: Schema = {"type": "boolean"}
 LIST: Schema = {"type": "array", "items": {"type": "string"}}
 
 # Only a file that can be added up has these.
-OPTIONAL_COLUMNS = ("parent", "parent_status", "parent_standing")
+OPTIONAL_COLUMNS: tuple[str, ...] = ("parent", "parent_status", "parent_standing")
+# And only a workspace with a level has these.
+OPTIONAL_COLUMNS += ("agency_level", "agency_level_since", "agency_rule")
 
 
 class Described(NamedTuple):
@@ -103,6 +105,13 @@ STATUS = (
         parent=STRING,
         parent_status=STRING,
         parent_standing=STRING,
+    ),
+    described(
+        "only in `status` of a workspace with [a level](workspaces.md#the-agencys-level): `on`, `off`, or empty where "
+        "it cannot be judged; the week that it came on; the rule",
+        agency_level=STRING,
+        agency_level_since=DATE,
+        agency_rule=STRING,
     ),
 )
 ALARMS = (
@@ -227,6 +236,27 @@ SOURCES = (
 )
 REPLAY = (described("the day of the vintage, or the week's last day where there are none", as_of=DATE),)
 SIDE_BY_SIDE = (described("whose figures these are. They come after `kind`", source=STRING, signal=STRING),)
+REHEARSAL = (
+    described("the full name; the rule as it is written; as `2025-26`", region=STRING, rule=STRING, season=STRING),
+    described("the weeks that were scored, and those with the rule on", weeks=INTEGER, weeks_in_force=INTEGER),
+    described("of `total`, in the weeks in force, from 0 to 1", share=NUMBER),
+    described(
+        "from the start of the spell that held the peak. If the rule was off then: minus the weeks until it came on, "
+        "or empty if it did not",
+        weeks_before_peak=INTEGER,
+    ),
+    described("its starts and its liftings", flips=INTEGER),
+    described("the last day of the first week in force, and of the highest week", first_on=DATE, peak_date=DATE),
+    described("empty where there was no peak", on_at_peak={"type": ["boolean", "null"]}),
+    described("what the rules are scored on, and its final sum if it is a count", measure=STRING, total=NUMBER),
+    described("every week of the season was scored, and has a figure", is_whole=BOOLEAN),
+    described(
+        "`published`, `revised` or `mixed`; the weeks with no vintage; those that kept the state of the week before",
+        figures=STRING,
+        weeks_as_revised=INTEGER,
+        weeks_without_release=INTEGER,
+    ),
+)
 FALSE_ALARMS = (described("the full name; the onset's date", region=STRING, known_on=DATE),)
 MISSED_WAVES = (
     described("the full name; the dates of its low point and its peak", region=STRING, trough=DATE, peak=DATE),

@@ -8,14 +8,14 @@ from typing import Any
 from pydantic import BaseModel
 
 from data_sources import ReadSpec
-from mast_dashboard.query.settings import OF_WATCHLIST, Origin, Settings, View
+from mast_dashboard.query.settings import OF_REHEARSAL, OF_WATCHLIST, Origin, Settings, View
 from mast_dashboard.tables.columns import BOOLEAN, DATE, INTEGER, LIST, OPTIONAL_COLUMNS, TIME, Schema
 from mast_dashboard.tables.registry import TABLES, ApiTable
 
 _TEXT: Schema = {"type": "string"}
 _FILE = {"required": True, "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
 # The others are for a page's own charts.
-_OF_VIEW = ("region", "state", "show", "search", "sort", "weeks", *OF_WATCHLIST)
+_OF_VIEW = ("region", "state", "show", "search", "sort", "weeks", *OF_WATCHLIST, *OF_REHEARSAL)
 _REFUSALS = {
     "400": "Bad input, or a question about a file.",
     "401": "It needs a token, or the one sent is no longer good.",

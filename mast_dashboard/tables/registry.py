@@ -8,9 +8,11 @@ import pandas as pd
 from data_sources.registry import source_rows
 from mast_dashboard.disclosure import RegionDetail, Report, weeks_ahead
 from mast_dashboard.errors import SettingError
+from mast_dashboard.rehearsal.account import vintage_notes
 from mast_dashboard.state_report.panels import panels, side_by_side_table
 from mast_dashboard.tables import columns
 from mast_dashboard.tables.columns import Described
+from mast_dashboard.text.annotation_words import level_columns
 from mast_dashboard.text.forecast_words import forecast_warnings
 from mast_dashboard.text.rows import in_scope, narrowed, status_rows
 from mast_dashboard.track_record.backtest import backtest, backtest_rows, comparison_rows
@@ -56,6 +58,11 @@ def _scored(rows: Callable[[Report], pd.DataFrame]) -> Build:
     return lambda scope: rows(narrowed(scope.chosen, scope.request.view))
 
 
+def _status(scope: Scope) -> pd.DataFrame:
+    rows = status_rows(scope.chosen, scope.request.view)
+    return rows.assign(**level_columns(scope.annotations, scope.chosen, rows.region))
+
+
 def _replay(scope: Scope) -> pd.DataFrame:
     return replayed_status(narrowed(scope.chosen, scope.request.view), scope.request.view.weeks)
 
@@ -82,7 +89,7 @@ _TABLES = (
         "region",
         "Where each region stands now.",
         columns.STATUS,
-        lambda scope: status_rows(scope.chosen, scope.request.view),
+        _status,
     ),
     ApiTable(
         "alarms",
@@ -185,6 +192,15 @@ _TABLES = (
         columns.REVISIONS,
         _scored(_revisions),
         Effort.RECORD,
+    ),
+    ApiTable(
+        "rehearsal",
+        "region, [candidate rule](rehearsal.md) and season",
+        "How each candidate rule for the agency's level would have done in past seasons.",
+        columns.REHEARSAL,
+        lambda scope: scope.rehearsal.table,
+        Effort.RECORD,
+        notes=lambda scope: vintage_notes(scope.rehearsal),
     ),
     ApiTable(
         "sources",

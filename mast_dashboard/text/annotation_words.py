@@ -5,14 +5,19 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mast_dashboard.disclosure import AgencyLevel, Annotations, Note, PlacedNote, Report
+from data_sources.dataset import FILE
+from mast_dashboard.disclosure import COMBINED, AgencyLevel, Annotations, Condition, Note, PlacedNote, Report
 from mast_dashboard.text import words
+from mast_dashboard.text.rule_text import rule_text
 
 VERDICTS = {"confirmed": "Confirmed", "reporting-artefact": "Reporting artefact", "watching": "Watching"}
 LEVEL = "Agency's level"
 # A season runs from July to June, so that a winter is in one.
 FIRST_MONTH = 7
-_WHY_UNJUDGED = {False: "there is no population", True: "there is no population, or it would give a hidden count away"}
+_WHY_UNJUDGED = {
+    False: "there is no population, or a figure is lacking",
+    True: "there is no population, a figure is lacking, or it would give a hidden count away",
+}
 MOST_PERIODS, NOT_YET = 3, "not yet"
 
 
@@ -62,30 +67,77 @@ def current_verdicts(annotations: Annotations, report: Report) -> dict[str, str]
     return {note.region: VERDICTS[note.verdict] for note in current}
 
 
+def measure_name(name: str, report: Report) -> str:
+    """Of a condition's signal."""
+    signal = report.dataset.signals.get(name or report.signal.name)
+    if signal is None and name == COMBINED:
+        return "COVID-19, flu and RSV " + ("together" if report.subject.source == FILE else "admissions")
+    return (signal.measure or signal.label) if signal else name
+
+
+def _condition(one: Condition, report: Report, is_named: bool) -> str:
+    name = measure_name(one.signal, report)
+    if one.on is None:
+        whose = "COVID-19, flu or RSV" if one.signal == COMBINED else name
+        return f"while an alarm stands in {whose}" if is_named else "while an alarm stands"
+    signal = report.dataset.signals.get(one.signal or report.signal.name)
+    amount = f"{100 * one.on:,g}%" if signal and words.is_fraction(signal) else f"{one.on:,.10g}"
+    return f"at {amount}{' per 100,000' if one.per_100k else ''} a week" + (f" in {name}" if is_named else "")
+
+
 def level_rule(rule: AgencyLevel, report: Report) -> str:
-    amount = f"{rule.on:,g} per 100,000" if rule.per_100k else f"{rule.on:,g}"
-    if words.is_fraction(report.signal):
-        amount = f"{100 * rule.on:,g}%"
-    return f"on at {amount} a week, off after {words.counted(rule.weeks_below, 'week')} below"
+    is_named = any(one.signal for one in rule.conditions)
+    conditions = f" {rule.join} ".join(_condition(one, report, is_named) for one in rule.conditions)
+    return (
+        f"on {conditions}, off after {words.counted(rule.weeks_below, 'week')} {'without' if rule.second else 'below'}"
+    )
 
 
 def level_sentence(rule: AgencyLevel | None, report: Report, regions: list[str]) -> str:
     if rule is None:
         return ""
-    levels, periods = rule.in_reported_units(report)[regions], rule.periods(report)
-    now = periods[periods.off.isna() & periods.region.isin(regions)].sort_values("on")
-    head = f"The agency's level ({level_rule(rule, report)})"
+    (met, problem), since = rule.judged(report), rule.since(report)
+    head, why = f"The agency's level ({level_rule(rule, report)})", _WHY_UNJUDGED[report.hides_counts]
+    if problem:
+        return f"{head} cannot be judged. {problem}"
+    if not (judged := [name for name in regions if name in met]):
+        return f"{head} cannot be judged here: {why}."
+    told = met[judged].last_valid_index()
+    is_behind = told is not None and (report.last_date - told.date()).days > 7
+    behind = f" The figures of no week after {words.day(told)} can tell." if is_behind else ""
     if len(regions) == 1:
-        if levels.isna().all():
-            return f"{head} cannot be judged here: {_WHY_UNJUDGED[report.hides_counts]}."
-        return f"{head} is on, since the week to {words.day(now.on.iloc[0])}." if len(now) else f"{head} is off."
-    named = [f"{row.region} (since {words.short_day(row.on, report.last_date)})" for row in now.itertuples()]
-    unknown = (
-        f" {words.counted(int(levels.isna().sum()), 'region')} cannot be judged: {_WHY_UNJUDGED[report.hides_counts]}."
-        if levels.isna().any()
-        else ""
-    )
-    return f"{head} is on in {words.listing(named, 12) or 'no region'}.{unknown}"
+        state = f"on, since the week to {words.day(since[judged[0]])}" if judged[0] in since else "off"
+        return f"{head} is {state}.{behind}"
+    wanted, left = set(regions), len(regions) - len(judged)
+    named = [
+        f"{name} (since {words.short_day(day, report.last_date)})" for name, day in since.items() if name in wanted
+    ]
+    unknown = f" {words.counted(left, 'region')} cannot be judged: {why}." if left else ""
+    return f"{head} is on in {words.listing(named, 12) or 'no region'}.{unknown}{behind}"
+
+
+def with_level_on(headline: str, annotations: Annotations, *reports: Report | None, regions: list[str]) -> str:
+    """A headline, which says so where the agency's level is in force in any of the reports."""
+    rules = ((annotations.level_for(report), report) for report in reports if report)
+    on = {name for rule, report in rules if rule for name in rule.since(report)}.intersection(regions)
+    if not on:
+        return headline
+    where = "" if len(regions) == 1 else f" in {min(on) if len(on) == 1 else words.counted(len(on), 'region')}"
+    return f"{headline}. The agency's level is on{where}"
+
+
+def level_columns(annotations: Annotations, report: Report, regions: pd.Series) -> dict[str, pd.Series]:
+    """What a workspace with a level adds to `status`. They are empty for a region that cannot be judged."""
+    if (saved := annotations.saved_for(report)) is None:
+        return {}
+    rule = annotations.level_for(report) or saved
+    since = rule.since(report)
+    states = {name: "on" if name in since else "off" for name in rule.judged(report).met}
+    return {
+        "agency_level": regions.map(states).astype("str"),
+        "agency_level_since": pd.to_datetime(regions.map(since.get)),
+        "agency_rule": pd.Series(rule_text(saved, report), regions.index, "str"),
+    }
 
 
 def level_periods(rule: AgencyLevel, report: Report, region: str) -> list[Period]:

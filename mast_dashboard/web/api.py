@@ -16,6 +16,7 @@ from mast_dashboard.documents.feed import cached_feed
 from mast_dashboard.documents.pdf import pdf_of
 from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.query.request import NAMES, Query, mistyped
+from mast_dashboard.rehearsal.account import Account
 from mast_dashboard.state_report.bulletin import bulletin
 from mast_dashboard.state_report.diseases import diseases_of, state_named
 from mast_dashboard.tables.openapi import openapi
@@ -80,6 +81,13 @@ def routes(root: str) -> Blueprint:
         text = bulletin(diseases, asked.settings, message, scope.annotations)
         return _document(text, f"mast-bulletin-{state.postal}-{asked.settings.as_of or date.today()}.html")
 
+    @api.get("/rehearsal.html")
+    def the_rehearsal() -> Response:
+        scope = Scope(_settings_in_link())
+        asked = scope.data, scope.settings, scope.request.view, scope.annotations
+        text = _in_turn(scope, Effort.RECORD, lambda: Account.of(*asked).document())
+        return _document(text, _file_name("rehearsal.html", scope.data.dataset))
+
     @api.get("/feed.atom")
     def the_feed() -> Response:
         scope = Scope(_settings_in_link())
@@ -89,7 +97,7 @@ def routes(root: str) -> Blueprint:
         return Response(text, mimetype="application/atom+xml")
 
     def refusal(error: Exception) -> Any:
-        if request.endpoint in ("api.the_brief", "api.the_bulletin", "api.the_feed"):
+        if request.endpoint in ("api.the_brief", "api.the_bulletin", "api.the_feed", "api.the_rehearsal"):
             return gate.refusal(error, root)
         return jsonify(error=str(error)), statuses(error).http
 

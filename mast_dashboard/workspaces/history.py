@@ -8,6 +8,7 @@ from typing import NamedTuple
 from mast_dashboard.disclosure.annotations import now
 from mast_dashboard.text import words
 from mast_dashboard.text.caveats import exclusion
+from mast_dashboard.text.rule_text import rule_text
 from mast_dashboard.workspaces.accounts.visitor import visitor
 from mast_dashboard.workspaces.database import transaction
 from mast_dashboard.workspaces.records import Link, Workspace
@@ -46,7 +47,7 @@ def differences(before: Workspace, after: Workspace) -> Iterator[str]:
     for saved in (one for one in after.levels if one not in before.levels):
         unit = " per 100,000" if saved.rule.per_100k else ""
         off = words.counted(saved.rule.weeks_below, "week")
-        rule = f"on at {saved.rule.on:g}{unit}, off after {off} below"
+        rule = f"on at {saved.rule.on:g}{unit}, off after {off} below" if saved.rule.is_plain else rule_text(saved.rule)
         yield f"Set the agency's level for {saved.subject.source}: {rule}."
     for source in {one.subject.source for one in before.levels} - {one.subject.source for one in after.levels}:
         yield f"Removed the agency's level for {source}."

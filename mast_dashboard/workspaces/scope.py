@@ -18,7 +18,8 @@ from mast_dashboard.query.resets import reset_by
 from mast_dashboard.query.saved_view import expanded
 from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings
 from mast_dashboard.query.values import Exclusion
-from mast_dashboard.text.rows import chosen_state
+from mast_dashboard.rehearsal.scores import Rehearsal, rehearse
+from mast_dashboard.text.rows import chosen_state, narrowed
 from mast_dashboard.watchlist.entries import Watchlist, ranked
 from mast_dashboard.workspaces import exports, store, uploads
 from mast_dashboard.workspaces.records import Export, Link, Workspace
@@ -200,6 +201,10 @@ class Scope:
         return self.report(self.request.view.region)
 
     @cached_property
+    def rehearsal(self) -> Rehearsal:
+        return rehearse(narrowed(self.chosen, self.request.view), self.request.view, self.annotations)
+
+    @cached_property
     def watchlist(self) -> Watchlist:
         """A link that hides counts keeps to the saved choices: the list at another risk would give one away."""
         data, settings = self.data, self.request.settings
@@ -241,7 +246,9 @@ class Scope:
 
     @property
     def annotations(self) -> Annotations:
-        return Annotations(tuple(self.notes), self.workspace.levels if self.workspace else ())
+        return Annotations(
+            tuple(self.notes), self.workspace.levels if self.workspace else (), excluded=self._saved_exclusions
+        )
 
     @cached_property
     def _exclusions(self) -> list[Exclusion]:

@@ -1,28 +1,30 @@
 """An editor's forms for a workspace: its name, the agency's level, and deleting it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Dash, Input, State, dcc, html
+from dash import Dash, Input, State, dcc, get_relative_path, html
 
 from mast_dashboard.disclosure.annotations import LONGEST_NAME
+from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.request import LIVE
 from mast_dashboard.text import words
-from mast_dashboard.text.annotation_words import LEVEL
-from mast_dashboard.web.components import edits
+from mast_dashboard.text.annotation_words import LEVEL, level_rule
+from mast_dashboard.text.links import merged, search
+from mast_dashboard.web.components import edits, rule_form
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.sections import Box, Filled, block, card_box
-from mast_dashboard.web.components.text import actions, caption, card_head
+from mast_dashboard.web.components.text import actions, caption, card_head, link_button
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.records import Workspace
-from mast_dashboard.workspaces.saved_levels import level_in_force, level_scale, typed_level, with_level
+from mast_dashboard.workspaces.saved_levels import level_in_force, saved_report, with_level
 from mast_dashboard.workspaces.scope import Scope
 
 # The workspace as this page shows it, so that a save never overwrites what a colleague has changed since.
 SEEN, _SEEN_FIELDS = State("workspace-seen", "data"), {"name", "links", "channels", "levels"}
-_UNITS = {"rate": "per 100,000 a week", "own": "a week, as reported"}
 
 
 def seen_store() -> Filled:
@@ -33,9 +35,9 @@ def seen_store() -> Filled:
 
 
 def level_form() -> Box:
-    return form(
-        "level", LEVEL, _level, "level-save", save_level, "level-source", "level-on", "level-unit", "level-weeks"
-    )
+    box = form("level", LEVEL, _level, "level-save", save_level, "level-source", *rule_form.field_ids("level"))
+    box.children.append(block("level-rehearse", _to_rehearsal))
+    return box
 
 
 def name_form() -> Box:
@@ -67,38 +69,16 @@ def as_seen(context: PageContext, seen: dict[str, Any]) -> Workspace:
 def _level(workspace: Workspace) -> list[Any]:
     diseases = {source.id: words.capitalised(source.disease) for source in LIVE}
     is_state, last = workspace.kind == "state", workspace.levels[-1] if workspace.levels else None
-    rule, scale = last and level_in_force(workspace, last.subject.source), level_scale(workspace)
-    is_rate = rule.per_100k if rule else scale == 1
-    units = {"own": "% of visits"} if scale > 1 else _UNITS
-    number: Any = {"allowNegative": False, "hideControls": True} | kept(workspace)
-    held = [
-        html.Li(
-            f"{diseases[one.subject.source]}: on at {one.rule.on:g} {_UNITS['rate' if one.rule.per_100k else 'own']}."
-        )
-        for one in workspace.levels
-        if is_state
-    ]
-    fields = [
-        edits.choice(
-            id="level-source",
-            label="For",
-            data=options(diseases),
-            value=last.subject.source if last and is_state else next(iter(diseases)),
-            display=None if is_state else "none",
-        ),
-        dmc.NumberInput(id="level-on", label="On at", value=round(scale * rule.on, 9) if rule else "", w=90, **number),
-        edits.choice(
-            id="level-unit", label="Unit", data=options(units), value="rate" if is_rate else "own", **kept(workspace)
-        ),
-        dmc.NumberInput(
-            id="level-weeks",
-            label="Weeks below, to go off",
-            value=rule.weeks_below if rule else 2,
-            allowDecimal=False,
-            w=190,
-            **number,
-        ),
-    ]
+    source = last.subject.source if last and is_state else next(iter(diseases))
+    rule, report, held = level_in_force(workspace, last.subject.source) if last else None, None, []
+    with suppress(*USER_ERRORS):
+        report = saved_report(workspace, source)
+        for one in workspace.levels if is_state else ():
+            said = level_rule(one.rule, saved_report(workspace, one.subject.source))
+            held.append(html.Li(f"{diseases[one.subject.source]}: {said}."))
+    disease = edits.choice(
+        id="level-source", label="For", data=options(diseases), value=source, display=None if is_state else "none"
+    )
     about = "Your own rule, drawn on each region's chart with its dates. Leave “On at” empty for none."
     lapsed = "⚠ The saved level is not in force: it was set for another signal, level or group. Set it again."
     warning = [html.P(lapsed, className="caption flag")] if last and not rule else []
@@ -106,16 +86,22 @@ def _level(workspace: Workspace) -> list[Any]:
         caption(about),
         *warning,
         html.Ul(held),
-        actions(*fields, align="end"),
+        disease,
+        rule_form.fields("level", rule, report, **kept(workspace)),
         edits.button("Save the level", "level-save"),
     ]
 
 
-def save_level(context: PageContext, seen: dict[str, Any], source: str, on: Any, unit: str, weeks: Any) -> edits.Done:
-    workspace = as_seen(context, seen)
-    rule = None if on in (None, "") else typed_level(workspace, on=on, per_100k=unit == "rate", weeks_below=weeks)
-    store.save(workspace, with_level(workspace, source, rule))
-    return edits.Done("Saved." if rule else "Saved, with no level.")
+def _to_rehearsal(scope: Scope) -> Any:
+    last = [one.subject.source for one in scope.editable.levels[-1:] if scope.editable.kind == "state"]
+    address = get_relative_path("/rehearsal") + search(merged({}, workspace=scope.key, source=last))
+    return actions(link_button("Rehearse rules on past seasons", address))
+
+
+def save_level(context: PageContext, seen: dict[str, Any], source: str, *values: Any) -> edits.Done:
+    workspace, text = as_seen(context, seen), rule_form.typed(*values)
+    store.save(workspace, with_level(workspace, source, text))
+    return edits.Done("Saved." if text else "Saved, with no level.")
 
 
 def _name(workspace: Workspace) -> list[Any]:

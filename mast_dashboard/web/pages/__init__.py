@@ -9,6 +9,7 @@ from mast_dashboard.web.pages import (
     overview,
     record,
     region,
+    rehearsal,
     side_by_side,
     state,
     states,
@@ -31,6 +32,7 @@ def pages() -> list[WebPage]:
         workspace,
         region,
         state,
+        rehearsal,
         not_found,
     )
     return [module.page() for module in modules]

@@ -18,7 +18,7 @@ from mast_dashboard.disclosure import Report, total_of
 from mast_dashboard.query.request import LIVE_IDS, departures
 from mast_dashboard.query.settings import View
 from mast_dashboard.text import words
-from mast_dashboard.text.annotation_words import current_verdicts, level_sentence, recent_notes
+from mast_dashboard.text.annotation_words import LEVEL, current_verdicts, level_sentence, recent_notes, with_level_on
 from mast_dashboard.text.caveats import unusual_settings
 from mast_dashboard.text.columns import Cell, Column, latest_change, latest_figure, status_cells, status_columns
 from mast_dashboard.text.credits import picture_caption
@@ -50,6 +50,7 @@ from mast_dashboard.workload import Effort
 
 ROWS_A_PAGE, MOST_CHANGES, MOST_CHOSEN_TOLD = 60, 60, 4
 SPARKLINE = Column("sparkline", "Last 26 weeks", 98)
+AT_LEVEL = Column("agency_level", LEVEL, 92)
 NOTES = (
     "The chance of a rise is that the next two weeks total more than the last two. Activity runs from the region's own "
     "baseline to its peaks of the last three years."
@@ -138,7 +139,9 @@ def _answer(overview: Overview) -> list[Any]:
     level = level_sentence(context.scope.annotations.level_for(report), report, summary.regions)
     no_map = "" if overview.map else why_no_map(report, summary.rows)
     return [
-        *heading(summary.subject, summary.headline),
+        *heading(
+            summary.subject, with_level_on(summary.headline, context.scope.annotations, report, regions=summary.regions)
+        ),
         *_chosen_lines(summary, links),
         *map(lead, summary.sentences),
         _total_sentence(overview.total, links) if overview.total else None,
@@ -244,7 +247,18 @@ def _columns(overview: Overview) -> list[dict[str, Any]]:
     columns = column_defs(status_columns(overview.report.calls), overview.context.view.sort or "standing")
     # Not last: a narrow window would cut off its newest weeks.
     place = [column["field"] for column in columns].index("latest") + 1
-    return [*columns[:place], *column_defs([SPARKLINE]), *columns[place:]]
+    level = column_defs([AT_LEVEL] if overview.context.scope.annotations.level_for(overview.report) else [])
+    return [*columns[:2], *level, *columns[2:place], *column_defs([SPARKLINE]), *columns[place:]]
+
+
+def _with_level(cells: list[dict[str, Cell]], report: Report, context: PageContext) -> list[dict[str, Cell]]:
+    if not (rule := context.scope.annotations.level_for(report)):
+        return cells
+    states = dict.fromkeys(rule.judged(report).met, Cell("Off"))
+    states |= {
+        name: Cell("On", f"since {words.short_day(day, report.last_date)}") for name, day in rule.since(report).items()
+    }
+    return [row | {AT_LEVEL.name: states.get(row["region"].text, Cell(words.DASH, "not judged"))} for row in cells]
 
 
 def _rows(overview: Overview) -> list[dict[str, Any]]:
@@ -253,8 +267,12 @@ def _rows(overview: Overview) -> list[dict[str, Any]]:
     cells, verdicts = _cells(rows, report, links.region), current_verdicts(overview.context.scope.annotations, report)
     for row in (row for row in cells if row["region"].text in verdicts):
         row["region"] = row["region"]._replace(note=f"✎ {verdicts[row['region'].text]}")
+    cells = _with_level(cells, report, overview.context)
     if total and overview.page == 1 and not (view.region or view.search or view.show != "all"):
-        cells = _cells(total.calls, total, lambda _: _total_link(total, links)) + cells
+        cells = (
+            _with_level(_cells(total.calls, total, lambda _: _total_link(total, links)), total, overview.context)
+            + cells
+        )
     return row_data(cells)
 
 

@@ -21,7 +21,7 @@ from mast_dashboard.disclosure import (
 )
 from mast_dashboard.query.request import LIVE_IDS
 from mast_dashboard.text import explanation, words
-from mast_dashboard.text.annotation_words import LEVEL, current_verdicts, level_periods, level_sentence
+from mast_dashboard.text.annotation_words import LEVEL, current_verdicts, level_periods, level_sentence, with_level_on
 from mast_dashboard.text.caveats import Caveat
 from mast_dashboard.text.credits import picture_caption
 from mast_dashboard.text.forecast_words import forecast_sentence
@@ -117,7 +117,10 @@ def _margins(shown: RegionView) -> Margins:
 def _answer(shown: RegionView) -> list[Any]:
     context, detail = shown.context, shown.detail
     return [
-        *heading(Summary(shown.report, context.view).subject, shown.headline),
+        *heading(
+            Summary(shown.report, context.view).subject,
+            with_level_on(shown.headline, context.scope.annotations, shown.report, regions=[detail.name]),
+        ),
         *_whereabouts(detail, context.links),
         *_at_a_glance(detail, current_verdicts(context.scope.annotations, shown.report).get(detail.name)),
         *_parents_call(detail, context.links),
@@ -197,13 +200,19 @@ def _at_a_glance(detail: RegionDetail, verdict: str | None) -> list[Any]:
 
 
 def _agency_level(shown: RegionView) -> list[Any]:
+    detail, address = shown.detail, shown.context.links.to("rehearsal", region=shown.detail.name)
+    rehearse = [] if shown.report.hides_counts else [caption(dcc.Link("Rehearse a rule on past seasons", href=address))]
     if not (rule := shown.rule):
-        return []
-    detail = shown.detail
+        return rehearse
     periods = level_periods(rule, detail.report, detail.name)
     headings = ["Season", "On, in the week to", "Off, in the week to"]
     sentence = html.P(level_sentence(rule, detail.report, [detail.name]))
-    return [html.H3(LEVEL), sentence, *([table("When the level was on", headings, periods)] if periods else [])]
+    return [
+        html.H3(LEVEL),
+        sentence,
+        *([table("When the level was on", headings, periods)] if periods else []),
+        *rehearse,
+    ]
 
 
 def _parents_call(detail: RegionDetail, links: Links) -> list[html.P]:

@@ -20,7 +20,7 @@ from mast_dashboard.state_report.diseases import diseases_of, state_named
 from mast_dashboard.state_report.panels import Panel, panel_links
 from mast_dashboard.state_report.state_words import ABOUT_AREAS, ABOUT_FIGURES, StateSummary
 from mast_dashboard.text import words
-from mast_dashboard.text.annotation_words import level_history, recent_notes
+from mast_dashboard.text.annotation_words import level_history, recent_notes, with_level_on
 from mast_dashboard.text.caveats import Caveat, unusual_settings
 from mast_dashboard.text.columns import standing_cell
 from mast_dashboard.text.credits import picture_caption
@@ -118,7 +118,9 @@ def _answer(shown: StateView) -> list[Any]:
         lead([badge(one.category, f"{one.headline} ({one.dated})" if one.dated else one.headline)])
         for one in summary.diseases
     )
-    return [*heading(summary.subject, summary.headline), *lines]
+    reports = (one.report for one in summary.diseases)
+    headline = with_level_on(summary.headline, shown.context.scope.annotations, *reports, regions=[shown.state])
+    return [*heading(summary.subject, headline), *lines]
 
 
 def _bulletin_form() -> Box:

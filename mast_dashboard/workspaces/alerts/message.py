@@ -92,7 +92,7 @@ def _groups(part: SubjectNews) -> dict[Group, dict[str, str]]:
     """By kind of news, each region that the link shows, with its particulars."""
     report, rule = part.shown, part.news.followed.level
     calls = dict(zip(report.calls.region, report.calls.call, strict=True))
-    judged = set(rule.in_reported_units(report).dropna().index) if rule else set()
+    judged = set(rule.judged(report).met) if rule else set()
     groups: dict[Group, dict[str, str]] = {}
     for change in part.news.changes:
         if report.policy.shows(change.region):

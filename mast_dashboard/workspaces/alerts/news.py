@@ -48,7 +48,8 @@ class Followed:
     @property
     def figures(self) -> str:
         """It changes with each vintage that brings other figures."""
-        return _hashed([one.fingerprint for one in self.report.signals])
+        others = self.level.other_figures(self.report) if self.level else ()
+        return _hashed([*(one.fingerprint for one in self.report.signals), *others])
 
     @property
     def choices(self) -> dict[str, str]:
@@ -144,12 +145,16 @@ def _compared(
     ]
     periods = followed.level.periods(report).drop_duplicates("region", keep="last") if followed.level else None
     levels = {} if periods is None else {row.region: row for row in periods.itertuples()}
+    judged = followed.level.judged(report).met if followed.level else None
     crossings, sent_now, renewed = [], {}, {one.region for one in urgent if one.kind in ANNOUNCED}
     for region, now in report.standings.items():
         if region not in regions:
             continue
         was, period = last_sent.get(region, LastSent()), levels.get(region)
         is_at_level = period is not None and pd.isna(period.off)
+        if judged is not None and region not in judged:
+            # Figures that cannot be had lift nothing.
+            is_at_level = was.is_at_level
         if followed.level and is_at_level != was.is_at_level:
             day = None if period is None else (period.on if is_at_level else period.off).date()
             crossings.append(Crossing(region, is_at_level, day))

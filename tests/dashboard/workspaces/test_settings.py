@@ -42,9 +42,9 @@ def test_a_change_that_is_saved_or_refused_leaves_a_colleagues_edit(weekly, mast
 def test_each_part_of_the_level_is_set_by_itself(weekly, run):
     weekly(1, "--agency-level", "3", "--per-100k", "--weeks-below", "4")
     run("set", "W", "--agency-level", "5")
-    assert dict(rule()) == {"on": 5, "per_100k": True, "weeks_below": 4}
+    assert rule().model_dump() == {"on": 5, "per_100k": True, "weeks_below": 4}
     run("set", "W", "--weeks-below", "6")
-    assert dict(rule()) == {"on": 5, "per_100k": True, "weeks_below": 6}
+    assert rule().model_dump() == {"on": 5, "per_100k": True, "weeks_below": 6}
 
 
 def test_a_level_for_visits_is_in_per_cent_and_lapses_with_the_signal(run, real_data):

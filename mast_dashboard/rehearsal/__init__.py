@@ -1,0 +1,1 @@
+"""Candidate rules for the agency's level, replayed on past seasons."""

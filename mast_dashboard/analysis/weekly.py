@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from data_sources import Archive, InputError, load
+from data_sources.dataset import FILE
 from data_sources.files.column_vocabulary import is_denominator
 from data_sources.signal_names import signal_choices
 from mast_core import realtime
@@ -43,7 +44,11 @@ def parts_of(archive: Archive, name: str) -> list[Part]:
     if name.casefold() != COMBINED:
         raise SettingError(f"There is no signal {name[:80]!r} in these data. {signal_choices(name, archive.histories)}")
     if not (signals := three_diseases(archive)):
-        raise InputError("A combined figure needs one count each of COVID-19, flu and RSV, which these data lack.")
+        raise InputError(
+            "A combined figure needs one count each of COVID-19, flu and RSV. "
+            f"The signals of these data are {', '.join(list(archive.histories)[:12])}."
+            + (" To read several columns of a file, name each as a signal." if archive.provenance.id == FILE else "")
+        )
     return [
         Part(archive if source == archive.provenance.id else load(source, timeout=DOWNLOAD_TIMEOUT), signal)
         for source, signal in signals
@@ -106,6 +111,8 @@ def _by_week(days: Weeks, are_counts: bool) -> Weeks:
 
 def added_up(parts: Sequence[Weeks], dates: pd.DatetimeIndex, regions: list[str]) -> Weeks:
     """A week that one part lacks has no figure."""
+    if len(parts) == 1 and parts[0].values.index.equals(dates) and list(parts[0].values) == regions:
+        return parts[0]
 
     def cells(frames: Sequence[pd.DataFrame]) -> np.ndarray:
         return np.sum([frame.reindex(dates, columns=regions).to_numpy(float) for frame in frames], axis=0)

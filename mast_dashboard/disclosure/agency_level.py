@@ -1,7 +1,7 @@
 """An agency's own level, applied to a report's figures."""
 
 import weakref
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from functools import reduce
 from typing import Any, Literal, NamedTuple, Self
@@ -46,26 +46,32 @@ class Condition(Validated):
         archive = report._result.archive
         return parts_of(archive, self.signal) if self.signal else [Part(archive, report.signal.name)]
 
-    def asked(self, report: Report, day: date | None = None) -> list[tuple[Archive, Settings, list[str]]]:
-        """How each part is analysed: as the report is, or as it stood on a `day`."""
-        result, asked = report._result, []
-        settings = result.settings.changed(as_of=day) if day else result.settings
-        for place, (archive, name) in enumerate(self.parts(report)):
-            own = settings
+    def _asked(self, report: Report, parts: list[Part]) -> Iterator[tuple[Archive, Settings, list[str]]]:
+        """Each part is analysed as the report is, but with its own exclusions."""
+        result = report._result
+        for place, (archive, name) in enumerate(parts):
+            settings = result.settings.changed(signal=(name,)) if self.signal else result.settings
             if (archive, name) != (result.archive, report.signal.name):
-                own = settings.changed(signal=(name,), exclude=self.excluded[place] if self.excluded else ())
+                settings = settings.changed(exclude=self.excluded[place] if self.excluded else ())
             regions = [one for one in report.only if one in archive.regions]
             if report.only and not regions:
                 raise InputError(f"{archive.provenance.title} has no figures for {report.only[0]}.")
-            asked.append((archive, own, regions))
-        return asked
+            yield archive, settings, regions
 
     def reports(self, report: Report) -> list[Report]:
         """Of its parts, for the same reader."""
-        return [Report(analyse(*one), report.policy) for one in self.asked(report)] if self.signal else [report]
+        if not self.signal:
+            return [report]
+        return [Report(analyse(*one), report.policy) for one in self._asked(report, self.parts(report))]
 
-    def inputs(self, report: Report, day: date | None = None) -> list[Inputs]:
-        return [select(*one) for one in self.asked(report, day)] if day or self.signal else [report._result.inputs]
+    def inputs(self, report: Report) -> list[Inputs]:
+        if not self.signal:
+            return [report._result.inputs]
+        return [select(*one) for one in self._asked(report, self.parts(report))]
+
+    def inputs_by_day(self, report: Report) -> Callable[[date], list[Inputs]]:
+        asked = list(self._asked(report, self.parts(report)))
+        return lambda day: [select(archive, own.changed(as_of=day), regions) for archive, own, regions in asked]
 
     def levels(self, report: Report) -> pd.Series:
         """By region, in the figures' own unit. It is missing where a rate needs an unknown population."""
@@ -127,7 +133,7 @@ class AgencyLevel(Condition):
         """From each condition's weeks, by week and region: whether it is met, and whether all have had a figure yet."""
         dates, met, has_begun = reduce(pd.Index.union, (one.values.index for one in weeks)), [], []
         for condition, own in zip(self.conditions, weeks, strict=True):
-            values, is_bound = own if len(own.values) == len(dates) else added_up([own], dates, report.regions)
+            values, is_bound = added_up([own], dates, report.regions)
             shares = values.to_numpy() / condition.levels(report).to_numpy()
             met.append(reached(shares, 1, is_bound.to_numpy()))
             has_begun.append(np.logical_or.accumulate(~np.isnan(shares), axis=0))

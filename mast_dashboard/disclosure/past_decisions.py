@@ -41,9 +41,11 @@ def final_weeks(report: Report, signal: Condition) -> pd.DataFrame:
 def decisions(report: Report, rules: list[AgencyLevel], weeks: pd.DatetimeIndex) -> list[Decisions]:
     _require_exact(report, [one for rule in rules for one in rule.conditions])
 
+    readers = cache(lambda measure: measure.inputs_by_day(report))
+
     @cache
     def known(measure: Condition, day: date) -> tuple[Weeks, bool]:
-        inputs = measure.inputs(report, day)
+        inputs = readers(measure)(day)
         return measure.weeks(report, inputs, is_replay=True), all(map(_is_as_published, inputs))
 
     def decided(rule: AgencyLevel) -> Decisions:

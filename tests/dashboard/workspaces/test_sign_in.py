@@ -65,6 +65,7 @@ def test_a_stranger_changes_nothing_and_learns_no_secret_by_any_route_or_callbac
         "staff-user.value": "bo",
         "level-on.value": 5,
         "level-weeks.value": 2,
+        "adopt-rule.value": "7 or alarm",
         "share-under.value": 0,
         "take-back-export.value": store.exports(workspace.edit_key)[0].id,
         "exclude-first.value": "2026-03-14",

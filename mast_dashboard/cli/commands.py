@@ -69,7 +69,7 @@ def table(table: ApiTable, arguments: Namespace) -> None:
         _note_caveats(scope.chosen, scope.request.view, scope.file)
     elif table.takes_settings:
         _refresh_diseases([shown_level(scope.public_request)])
-    rows = table.build(scope)
+    rows = table.rows(scope)
     for text in table.notes(scope):
         note(text)
     if table.name == "forecast" and (forecast := weeks_ahead(scope.chosen).forecast):
@@ -85,7 +85,7 @@ def _for_a_terminal(table: ApiTable, rows: pd.DataFrame, scope: Scope) -> pd.Dat
             {"share": 2}
         )
     if table.name == "watchlist":
-        return rows.drop(columns=["level", "groups"]).round({"expected": 2})
+        return rows.drop(columns=["level", "groups", "code"]).round({"expected": 2})
     if "status" in (table.name, table.extends):
         kept = [
             "as_of",
@@ -126,7 +126,7 @@ def rehearsal(rows: ApiTable, arguments: Namespace) -> None:
     scope = _opened(arguments)
     account = Account.of(scope.data, scope.settings, scope.request.view, scope.annotations)
     note(f"{account.subject}. {account.headline}.")
-    write(arguments.output, account.document())
+    write_document(arguments.output, account.document())
 
 
 def state_bulletin(arguments: Namespace) -> None:

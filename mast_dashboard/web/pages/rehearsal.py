@@ -74,9 +74,10 @@ def _answer(shown: Shown) -> list[Any]:
     context, account = shown
     start = "These round levels are only a start: set your own below." if account.rehearsal.are_suggested else ""
     document = context.passed_on(context.links, "rehearsal.html", **shown.asked)
+    pdf = context.passed_on(context.links, "rehearsal.pdf", download=1, **shown.asked)
     return [
         *heading(f"Rehearse a rule. {account.subject}", account.headline, [account.method[0], start]),
-        actions(file_button("Open the page to print", document, primary=True)),
+        actions(file_button("Open the page to print", document, primary=True), file_button("PDF", pdf, download="")),
     ]
 
 

@@ -9,6 +9,7 @@ from mast_dashboard.web.pages import (
     overview,
     record,
     region,
+    rehearsal,
     season,
     side_by_side,
     state,
@@ -33,6 +34,7 @@ def pages() -> list[WebPage]:
         region,
         season,
         state,
+        rehearsal,
         not_found,
     )
     return [module.page() for module in modules]

@@ -10,7 +10,7 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from data_sources import Archive, DataError, Reading, ReadSpec, SourceUnavailableError, load, read_path
+from data_sources import DataError, Reading, ReadSpec, SourceUnavailableError, load, read_path
 from data_sources.atomic import write_atomically
 from data_sources.files.limits import MAX_BYTES
 from data_sources.files.reading import read_file
@@ -19,31 +19,32 @@ from data_sources.publishers.cdc_nwss import CDC_NWSS
 from data_sources.registry import fetch_all, refresh_if_due, sources_in_use
 from mast_core import calibrate
 from mast_core.situation import Flag
-from mast_dashboard.cli.flags import file_options, query_of, read_options, scope_of
+from mast_dashboard.cli.flags import FILE_OPTIONS, file_options, query_of, read_options, scope_of
 from mast_dashboard.disclosure import Catalogue, Report, has, weeks_ahead
 from mast_dashboard.documents.brief import brief
 from mast_dashboard.documents.pdf import pdf_of
 from mast_dashboard.errors import SettingError
 from mast_dashboard.paper.document import paper_figures, paper_report
 from mast_dashboard.query.request import LIVE, parse
-from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings, View
+from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings
 from mast_dashboard.rehearsal.account import Account
-from mast_dashboard.state_report.bulletin import bulletin
-from mast_dashboard.state_report.diseases import diseases_of, state_named
+from mast_dashboard.state_report.diseases import state_named
 from mast_dashboard.state_report.panels import shown_level
-from mast_dashboard.state_report.state_words import StateSummary
 from mast_dashboard.tables.registry import ApiTable
 from mast_dashboard.text.annotation_words import with_level_on
 from mast_dashboard.text.caveats import caveats, data_caveats
+from mast_dashboard.text.cover import Cover, message_paragraphs
 from mast_dashboard.text.formats import printable, to_csv, to_json, to_text
 from mast_dashboard.text.rows import in_scope
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.workload import Effort
+from mast_dashboard.workspaces import publications
 from mast_dashboard.workspaces.scope import Scope
 
 MOST_PROBLEMS_LISTED = 20
 STANDARD_INPUT = "standard input"
 HTML_ENDINGS = (".html", ".htm")
+OF_OWN_BULLETIN = ("source", "level", "group", "region", "signal", "exclude", "method")
 # What fits a terminal; CSV and JSON have every column.
 STATUS_COLUMNS = ["region", "standing", "status", "trend", "activity_level", "since", "last_report"]
 SOURCE_COLUMNS = ["id", "cadence", "last_date", "fetched_at", "signals", "levels", "licence", "credit", "problem"]
@@ -66,8 +67,8 @@ def table(table: ApiTable, arguments: Namespace) -> None:
             if caveat.text not in told:
                 note(f"{caveat.title} {caveat.text}".strip())
     elif table.effort:
-        _note_caveats(scope.chosen, scope.request.view, scope.file)
-    elif table.takes_settings:
+        _note_caveats(scope.chosen, scope)
+    elif table.name == "side-by-side":
         _refresh_diseases([shown_level(scope.public_request)])
     rows = table.rows(scope)
     for text in table.notes(scope):
@@ -84,6 +85,8 @@ def _for_a_terminal(table: ApiTable, rows: pd.DataFrame, scope: Scope) -> pd.Dat
         return rows.drop(columns=["on_at_peak", "total", "weeks_as_revised", "weeks_without_release"]).round(
             {"share": 2}
         )
+    if table.name == "then-and-now":
+        return rows.drop(columns=["report", "level", "group", "date", "latest_then", "latest_now", "cause", "code"])
     if table.name == "watchlist":
         return rows.drop(columns=["level", "groups", "code"]).round({"expected": 2})
     if "status" in (table.name, table.extends):
@@ -108,10 +111,9 @@ def _for_a_terminal(table: ApiTable, rows: pd.DataFrame, scope: Scope) -> pd.Dat
 
 
 def write_brief(arguments: Namespace) -> None:
-    if arguments.file and arguments.output.resolve() == arguments.file.resolve():
-        raise SettingError("--output would overwrite --file. Give it another name.")
+    _check_output(arguments)
     scope = _opened(arguments)
-    _note_caveats(report := scope.report(), scope.request.view, scope.file)
+    _note_caveats(report := scope.report(), scope)
     write_document(arguments.output, brief(report, scope.request.view, scope.annotations))
 
 
@@ -119,8 +121,7 @@ def rehearsal(rows: ApiTable, arguments: Namespace) -> None:
     if not arguments.output:
         table(rows, arguments)
         return
-    if arguments.file and arguments.output.resolve() == arguments.file.resolve():
-        raise SettingError("--output would overwrite --file. Give it another name.")
+    _check_output(arguments)
     if len(arguments.region or ()) > 1:
         raise SettingError("The page to print is of one region. Name one.")
     scope = _opened(arguments)
@@ -129,28 +130,48 @@ def rehearsal(rows: ApiTable, arguments: Namespace) -> None:
     write_document(arguments.output, account.document())
 
 
-def state_bulletin(arguments: Namespace) -> None:
-    scope = scope_of(arguments)
-    asked = scope.public_request
-    state = state_named(asked.view.state)
-    _refresh_diseases(["state", "hsa"])
-    for source in (CDC_NHSN, CDC_NWSS):
-        refresh_if_due(source.id, progress=True)
-    together = diseases_of(state, asked, timeout=None)
-    summary = StateSummary(together)
-    panels = (panel for disease in together.diseases for panel in (disease.admissions, disease.visits, disease.areas))
+def bulletin(arguments: Namespace) -> None:
+    _check_output(arguments)
+    cover, scope = Cover(message_paragraphs(arguments.message)), scope_of(arguments)
+    if arguments.file or publications.wants_own_bulletin(scope):
+        made = publications.own_bulletin_of(scope := _opened(arguments), cover)
+        _note_caveats(made.reports[0], scope)
+    else:
+        made = _state_bulletin(arguments, scope, cover)
+    write_document(arguments.output, made.html)
+
+
+def _state_bulletin(arguments: Namespace, scope: Scope, cover: Cover) -> publications.Publication:
+    if given := [name for name in (*OF_OWN_BULLETIN, *FILE_OPTIONS, "spec") if getattr(arguments, name, None)]:
+        raise SettingError(f"A state's bulletin is of three diseases, and takes no --{given[0].replace('_', '-')}.")
+    state = state_named(scope.public_request.view.state)
+    refresh_bulletin_sources()
+    summary = publications.state_summary(scope, state)
+    panels = (panel for one in summary.together.diseases for panel in (one.admissions, one.visits, one.areas))
     for error in dict.fromkeys(str(panel.error) for panel in panels if panel.error) | dict.fromkeys(summary.missing):
         note(error)
     for caveat in summary.caveats:
         note(f"{caveat.title} {caveat.text}".strip())
-    write_document(arguments.output, bulletin(together, asked.settings, arguments.message, scope.annotations))
+    return publications.state_bulletin_of(scope, summary, cover)
+
+
+def refresh_bulletin_sources() -> None:
+    _refresh_diseases(["state", "hsa"])
+    for source in (CDC_NHSN, CDC_NWSS):
+        refresh_if_due(source.id, progress=True)
+
+
+def _check_output(arguments: Namespace) -> None:
+    if arguments.file and arguments.output.resolve() == arguments.file.resolve():
+        raise SettingError("--output would overwrite --file. Give it another name.")
+    require_ending(arguments.output)
 
 
 def paper(arguments: Namespace) -> None:
     require_ending(arguments.output, HTML_ENDINGS)
     refresh_if_due(arguments.source, progress=True)
     report = paper_report(Catalogue(load(arguments.source, progress=True)))
-    _note_caveats(report, View())
+    _note_caveats(report, Scope({}))
     write(arguments.output, paper_figures(report))
 
 
@@ -193,10 +214,9 @@ def require_ending(path: Path, endings: tuple[str, ...] = (*HTML_ENDINGS, ".pdf"
         raise SettingError(f"Cannot write a {path.suffix[:20]} file. Give --output one of: {', '.join(endings)}.")
 
 
-def write_document(path: Path, html: str, pdf: bytes | None = None) -> None:
-    """By the path's ending. `pdf` is one that was made before."""
-    require_ending(path)
-    write(path, (pdf or pdf_of(html)) if path.suffix.lower() == ".pdf" else html)
+def write_document(path: Path, html: str) -> None:
+    """By the path's ending."""
+    write(path, pdf_of(html) if path.suffix.lower() == ".pdf" else html)
 
 
 def write(path: Path, text: str | bytes, mode: int = 0o666) -> None:
@@ -250,10 +270,10 @@ def _refresh_diseases(levels: list[str]) -> None:
             refresh_if_due(source.id, level, progress=True)
 
 
-def _note_caveats(report: Report, view: View, file: Archive | None = None) -> None:
+def _note_caveats(report: Report, scope: Scope) -> None:
     # A file's own warnings came first of all.
-    told = file.provenance.notes if file else ()
-    for caveat in (one for one in caveats(report, view) if one.text not in told):
+    told, view = scope.file.provenance.notes if scope.file else (), scope.request.view
+    for caveat in (one for one in caveats(report, view, scope.annotations) if one.text not in told):
         note(f"{caveat.title} {caveat.text}".strip())
     problems = in_scope(pd.DataFrame(report.problems.items(), columns=["region", "problem"]), report, view)
     for region, problem in problems.head(MOST_PROBLEMS_LISTED).itertuples(index=False):

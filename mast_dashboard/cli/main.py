@@ -29,9 +29,6 @@ from mast_dashboard.query.settings import OF_REHEARSAL, OF_WATCHLIST, Settings, 
 from mast_dashboard.tables.registry import TABLES
 from mast_dashboard.workload import Effort
 
-# The others name things in one data set, or the paper's method.
-BULLETIN_SETTINGS = [name for name in Settings.model_fields if name not in ("signal", "exclude", "method")]
-
 
 class Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -94,12 +91,15 @@ def _parser() -> Parser:
         add_format_flag(flags)
         if table.effort:
             add_analysis_flags(flags)
+        elif table.name == "then-and-now":
+            add_workspace_flag(flags)
+            add_flags(flags, "the report", View, ["report"])
         elif table.takes_settings:
             add_workspace_flag(flags)
             add_setting_flags(flags)
         if table.effort == Effort.REPLAY:
             add_flags(flags, "the replay", View, ["weeks"])
-        if table.name == "season":
+        if table.name in ("season", "rehearsal"):
             add_flags(flags, "the seasons", View, ["season_week"])
         if table.effort == Effort.SCAN:
             add_flags(flags, "the watchlist", View, OF_WATCHLIST)
@@ -121,12 +121,14 @@ def _parser() -> Parser:
     add_analysis_flags(report)
     add_flags(report, "the brief's table and charts", View, ["show", "search", "sort", "counts", "history"])
 
-    bulletin = command("bulletin", "Write one state's bulletin on COVID-19, flu and RSV.", commands.state_bulletin)
-    bulletin.add_argument("--state", action="append", help="Its name or postal code. Default: the workspace's.")
-    add_workspace_flag(bulletin)
+    bulletin = command(
+        "bulletin",
+        "Write the bulletin: a --state's, on COVID-19, flu and RSV, or one on your own data.",
+        commands.bulletin,
+    )
+    add_analysis_flags(bulletin)
     bulletin.add_argument("--output", type=Path, required=True, metavar="FILE")
     bulletin.add_argument("--message", default="", metavar="TEXT", help="The analyst's key message.")
-    add_flags(bulletin, "settings", Settings, BULLETIN_SETTINGS)
 
     workspace_flags.add_commands(
         _group(choices, "workspace", "Keep a view, with its weekly exports, notes and alerts.")

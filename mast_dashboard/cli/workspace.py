@@ -47,7 +47,8 @@ def create(arguments: Namespace) -> None:
     else:
         workspace = store.create(editing.following_source(name, query))
     try:
-        workspace = store.save(workspace, _with_team_fields(workspace, arguments, unset=[], source=None))
+        signed = editing.with_reason(workspace, (), arguments.reason, arguments.author)
+        workspace = store.save(workspace, _with_team_fields(signed, arguments, unset=[], source=None))
     except BaseException:
         store.remove(workspace.edit_key)
         raise
@@ -59,18 +60,18 @@ def create(arguments: Namespace) -> None:
 
 def add(arguments: Namespace) -> None:
     workspace = store.by_name(arguments.name)
-    confirm = partial(_confirm, arguments, "Add it all the same?", "Nothing was added.")
+    ask = partial(confirm, arguments, "Add it all the same?", "Nothing was added.")
     if arguments.file.is_dir():
-        adding.add_folder(workspace, arguments, confirm)
+        adding.add_folder(workspace, arguments, ask)
     else:
-        adding.add_file(workspace, arguments, _day(arguments), confirm)
+        adding.add_file(workspace, arguments, _day(arguments), ask)
 
 
 def take_back(arguments: Namespace) -> None:
     key, day = store.by_name(arguments.name).edit_key, _day(arguments)
     if not (held := [one for one in store.exports(key) if day in (None, one.day)]):
         raise SettingError(f"There is no export{f' of {day}' if day else ''} to take back.")
-    _confirm(arguments, f"Take back {held[-1].title}, the export of {held[-1].day}?", "Nothing was taken back.")
+    confirm(arguments, f"Take back {held[-1].title}, the export of {held[-1].day}?", "Nothing was taken back.")
     store.remove_export(key, held[-1].id)
     note(f"Took back {held[-1].title}, the export of {held[-1].day}.")
 
@@ -89,6 +90,7 @@ def set_(arguments: Namespace) -> None:
     changed = workspace.changed(exclusions=()) if "exclude" in unset else workspace
     if any(values for name, values in query.items() if name != "source" or workspace.kind != "state"):
         changed = editing.with_view(Scope.of_draft(changed, **query))
+    changed = editing.with_reason(changed, workspace.exclusions, arguments.reason, arguments.author)
     changed = _with_team_fields(changed, arguments, unset, arguments.source[-1] if arguments.source else None)
     if arguments.revoke:
         for name in first_links(changed):
@@ -185,7 +187,11 @@ def import_(arguments: Namespace) -> None:
 
 def remove(arguments: Namespace) -> None:
     workspace = store.by_name(arguments.name)
-    _confirm(arguments, f"Delete {workspace.name!r}, with its exports and notes, for good?", "Nothing was deleted.")
+    confirm(
+        arguments,
+        f"Delete {workspace.name!r}, with its exports, notes and issued reports, for good?",
+        "Nothing was deleted.",
+    )
     store.remove(workspace.edit_key)
     note(f"Deleted the workspace {workspace.name!r}.")
 
@@ -199,7 +205,7 @@ def _day(arguments: Namespace) -> date | None:
     return Settings(as_of=arguments.as_of[-1]).as_of if arguments.as_of else None
 
 
-def _confirm(arguments: Namespace, question: str, otherwise: str) -> None:
+def confirm(arguments: Namespace, question: str, otherwise: str) -> None:
     if arguments.yes:
         return
     answer = ""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import get_args
 
-from mast_dashboard.cli import links, users, workspace
+from mast_dashboard.cli import issuing, links, users, workspace
 from mast_dashboard.cli.flags import (
     FILE_OPTIONS,
     Command,
@@ -92,6 +92,21 @@ def add_commands(command: Command) -> None:
     flags.add_argument("--reason", required=True)
     flags.add_argument("--author", required=True, help="Your name.")
 
+    flags = named("issue", "Freeze today's report, with a copy at a lasting link for each reading link.", issuing.issue)
+    flags.add_argument("--kind", choices=["brief", "bulletin"], help="Default: a state's bulletin, or else the brief.")
+    flags.add_argument("--source", help="In a state's workspace, the disease of a brief.")
+    flags.add_argument("--message", default="", metavar="TEXT", help="The key message. Every copy shows it.")
+    flags.add_argument("--author", help="Your name.")
+    flags.add_argument("--corrects", type=int, metavar="N", help="The number of the report that it corrects.")
+    flags.add_argument("--output", type=Path, metavar="FILE", help="Write it in full too, as .html or .pdf.")
+    flags = named("issued", "List the reports that were issued, or write one.", issuing.issued)
+    flags.add_argument("--number", type=int, metavar="N", help="Default: all, or with --output the last.")
+    flags.add_argument("--link", help="The copy of this reading link, and not the full one.")
+    flags.add_argument("--output", type=Path, metavar="FILE", help="As .html or .pdf.")
+    add_format_flag(flags)
+    flags = named("withdraw", "Delete an issued report's copies, so that its links stop.", issuing.withdraw, asks=True)
+    flags.add_argument("--number", type=int, metavar="N", required=True)
+
     add_format_flag(command("list", "Every workspace, with its editing link and the link Readers.", workspace.list_))
     add_format_flag(named("exports", "A workspace's exports, oldest first.", workspace.list_exports))
     flags = named("export", "Write a whole workspace, its links included, as one file.", workspace.export)
@@ -101,12 +116,15 @@ def add_commands(command: Command) -> None:
     flags.add_argument("path", nargs="?", type=Path, metavar="FILE")
     flags.add_argument("--file", type=Path, help="The same as naming it.")
     flags.add_argument("--name", help="Make a copy under this name, with links of its own.")
-    named("remove", "Delete a workspace, with its exports and notes.", workspace.remove, asks=True)
+    named("remove", "Delete a workspace, with its exports, notes and issued reports.", workspace.remove, asks=True)
 
 
 def _add_team_flags(parser: ArgumentParser) -> None:
     add_flags(parser, "the watchlist", View, OF_WATCHLIST)
     add_flags(parser, "the seasons", View, ["season_week"])
+    group = parser.add_argument_group("with --exclude")
+    group.add_argument("--reason", help="Why the figures are wrong. Reading links show it.")
+    group.add_argument("--author", help="Your name.")
     group = parser.add_argument_group("alerts, the agency's level, and the reading link")
     group.add_argument("--channel", action="append", help="One that the operator defines. Repeat it for several.")
     group.add_argument(

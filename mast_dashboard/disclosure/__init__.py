@@ -6,10 +6,17 @@ from mast_dashboard.analysis.scan import Plan, Scan
 from mast_dashboard.analysis.status import has, standing, status_table, warning
 from mast_dashboard.analysis.weekly import COMBINED
 from mast_dashboard.disclosure.agency_level import AgencyLevel, Condition
-from mast_dashboard.disclosure.annotations import NO_ANNOTATIONS, Annotations, Note, PlacedNote
+from mast_dashboard.disclosure.annotations import (
+    NO_ANNOTATIONS,
+    Annotations,
+    Note,
+    OfTheDay,
+    PlacedNote,
+    SavedExclusion,
+)
 from mast_dashboard.disclosure.catalogue import Catalogue
 from mast_dashboard.disclosure.forecast import WeeksAhead, weeks_ahead
-from mast_dashboard.disclosure.past import CalendarWeeks, calendar_weeks, days_first_called, past_alarms
+from mast_dashboard.disclosure.past import CalendarWeeks, calendar_weeks, days_first_called, figure_digests, past_alarms
 from mast_dashboard.disclosure.policy import Policy, RestrictedError
 from mast_dashboard.disclosure.region import RegionDetail
 from mast_dashboard.disclosure.relatives import at_level, groups_of, parents_calls, total_of, wider_levels
@@ -30,12 +37,14 @@ __all__ = [
     "Condition",
     "Kind",
     "Note",
+    "OfTheDay",
     "PlacedNote",
     "Plan",
     "Policy",
     "RegionDetail",
     "Report",
     "RestrictedError",
+    "SavedExclusion",
     "Scan",
     "Standing",
     "Subject",
@@ -45,6 +54,7 @@ __all__ = [
     "calendar_weeks",
     "days_first_called",
     "disclose",
+    "figure_digests",
     "groups_of",
     "has",
     "level_risk",

@@ -1,19 +1,21 @@
-"""What a team sets beside a report: its notes, each with its alarm, and the agency's own level."""
+"""What a team sets beside a report: its notes, its exclusions' reasons, and the agency's own level."""
 
 import secrets
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import AfterValidator, AwareDatetime, Field
 
 from mast_dashboard.analysis.changes import alarm_now
 from mast_dashboard.disclosure.agency_level import AgencyLevel, Excluded
+from mast_dashboard.disclosure.relatives import for_parents
 from mast_dashboard.disclosure.report import Report
 from mast_dashboard.disclosure.subject import Subject
 from mast_dashboard.errors import USER_ERRORS
-from mast_dashboard.query.values import Day, Validated
+from mast_dashboard.query.settings import Settings
+from mast_dashboard.query.values import EVERY_REGION, Day, Exclusion, Validated
 
 LONGEST_NAME, LONGEST_REASON = 80, 1000
 Verdict = Literal["confirmed", "reporting-artefact", "watching"]
@@ -38,8 +40,7 @@ def _line(longest: int) -> AfterValidator:
 
 
 Name = Annotated[str, _line(LONGEST_NAME)]
-
-
+Reason = Annotated[str, _line(LONGEST_REASON)]
 Key = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
 
 
@@ -53,6 +54,31 @@ class SavedLevel(Validated):
         return self.subject == (subject._replace(level=self.subject.level) if are_rates else subject)
 
 
+class SavedExclusion(Validated):
+    """It holds for every group. With no signal, it was saved before the first export, and holds for any.
+
+    One from an earlier release has no author and no time.
+    """
+
+    subject: Subject
+    exclusion: Exclusion
+    reason: Reason | None = None
+    author: Reason | None = None
+    made_at: AwareDatetime | None = None
+
+    @property
+    def identity(self) -> tuple[Subject, Exclusion]:
+        return self.subject, self.exclusion
+
+
+class OfTheDay(NamedTuple):
+    """What a workspace had saved on a replay's day, as it bears on one report. With no `settings`, it is not known."""
+
+    settings: Settings | None = None
+    levels: tuple[SavedLevel, ...] = ()
+    excluded: Excluded = lambda *_: ()
+
+
 class Note(Validated):
     """`alarm` is the date that its alarm bore then; without one it is about the region.
 
@@ -64,7 +90,7 @@ class Note(Validated):
     region: str
     alarm: Day | None = None
     verdict: Verdict
-    reason: Annotated[str, _line(LONGEST_REASON)]
+    reason: Reason
     author: Name
     is_signed_in: bool = False
     written_at: AwareDatetime = Field(default_factory=now)
@@ -86,6 +112,27 @@ class Annotations:
     notes: tuple[Note, ...] = ()
     levels: tuple[SavedLevel, ...] = ()
     excluded: Excluded = lambda *_: ()
+    exclusions: tuple[SavedExclusion, ...] = ()
+    of_the_day: OfTheDay | None = None
+
+    def saved_as(self, exclusion: Exclusion, report: Report) -> SavedExclusion | None:
+        """The record behind one of a report's exclusions. That of a sum is its part's."""
+        source, level, signal, _ = report.subject
+        same = [
+            one
+            for one in self.exclusions
+            if one.subject.source == source and one.subject.signal in ("", signal)
+            if one.exclusion[1:] == exclusion[1:]
+        ]
+        own = (one for one in same if one.exclusion == exclusion and one.subject.level == level)
+        # A narrowed link is told nothing of the parts.
+        of_part = (one for one in same if not report.policy.regions and exclusion in _in_sums(one, report))
+        return next(own, None) or next(of_part, None)
+
+    def excluded_on_the_day(self, report: Report) -> list[Exclusion]:
+        """Of the regions that its reader may see."""
+        then = self.of_the_day.excluded(report._result.archive, (report.signal.name,)) if self.of_the_day else ()
+        return [one for one in then if one.region == EVERY_REGION or report.policy.shows(one.region)]
 
     def saved_for(self, report: Report) -> AgencyLevel | None:
         return next((one.rule for one in self.levels if one.holds_for(report.subject)), None)
@@ -109,6 +156,15 @@ class Annotations:
 
 
 NO_ANNOTATIONS = Annotations()
+
+
+def _in_sums(saved: SavedExclusion, report: Report) -> list[Exclusion]:
+    archive = report._result.archive
+    if saved.subject.level == report.subject.level or not archive.base.levels:
+        return []
+    with suppress(*USER_ERRORS, KeyError):
+        return for_parents([saved.exclusion], archive.at(saved.subject.level or None).regions, archive)
+    return []
 
 
 def _placed(note: Note, events: list[date]) -> PlacedNote:

@@ -1,5 +1,6 @@
 """A report's whole past: its calendar weeks, and each alarm from its rise to its end."""
 
+import hashlib
 from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from data_sources.dataset import FILE
 from mast_core.realtime import QualityFlag
 from mast_dashboard.analysis.alarm_dates import first_calls
 from mast_dashboard.disclosure.report import Report
@@ -69,3 +71,16 @@ def past_alarms(report: Report) -> pd.DataFrame:
 def days_first_called(report: Report, onsets: Collection[tuple[str, date]]) -> dict[tuple[str, date], date]:
     """By region and onset, wherever the vintages show it."""
     return first_calls(report._result, onsets)
+
+
+def figure_digests(report: Report) -> tuple[str, dict[str, str]]:
+    """Of all the data set's figures that bear on it; and by region, of those tested. They must not be shown."""
+    result = report._result
+    names = result.dataset.signals if result.archive.provenance.id != FILE else [one.name for one in report.signals]
+    whole = "".join(result.dataset.signals[name].fingerprint for name in names)
+    values = result.signal.until(report.last_date).values.filter(report.regions)
+    return _digest(whole.encode()), {name: _digest(values[name].to_numpy(float).tobytes()) for name in values}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:12]

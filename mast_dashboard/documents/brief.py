@@ -10,12 +10,14 @@ from data_sources.regions import POPULATION_CREDIT
 from mast_core.situation import Alarm, Category, Flag
 from mast_dashboard.charts.drawings import map_drawing, region_drawing
 from mast_dashboard.charts.maps import status_map
+from mast_dashboard.config import agency
 from mast_dashboard.disclosure import NO_ANNOTATIONS, AgencyLevel, Annotations, RegionDetail, Report, has
 from mast_dashboard.query.settings import CONTROLS, View
 from mast_dashboard.text import explanation, words
 from mast_dashboard.text.annotation_words import level_history, level_sentence, recent_notes, with_level_on
 from mast_dashboard.text.caveats import caveats, unusual_settings
 from mast_dashboard.text.columns import status_columns
+from mast_dashboard.text.cover import NO_COVER, Cover
 from mast_dashboard.text.credits import settings_lines
 from mast_dashboard.text.headlines import region_headline
 from mast_dashboard.text.rows import call_rows, chosen_state, sorted_calls
@@ -37,7 +39,7 @@ class RegionPanel:
     drawing: Markup
 
 
-def brief(report: Report, view: View, annotations: Annotations = NO_ANNOTATIONS) -> str:
+def brief(report: Report, view: View, annotations: Annotations = NO_ANNOTATIONS, cover: Cover = NO_COVER) -> str:
     """Given regions, it is about them alone, with one line on the rest."""
     chosen = report.dataset.find(view.region)
     elsewhere = Summary(report, view).headline if chosen and len(report.regions) > len(chosen) else ""
@@ -58,12 +60,14 @@ def brief(report: Report, view: View, annotations: Annotations = NO_ANNOTATIONS)
     return render(
         "brief.html",
         view=view,
+        cover=cover,
+        agency=agency().name if cover.stamp else "",
         summary=summary,
         elsewhere=elsewhere,
         headline=with_level_on(summary.headline, annotations, report, regions=in_view),
         level=level_sentence(rule, report, in_view),
         notes=recent_notes(annotations, report, in_view),
-        caveats=unusual_settings(report.settings) + caveats(report, view),
+        caveats=unusual_settings(report.settings) + caveats(report, view, annotations),
         map=drawn,
         map_svg=map_drawing(drawn) if drawn else "",
         charts=[_chart(RegionDetail(report.of_regions([name])), view, rule) for name in charted[:most_charts]],

@@ -53,10 +53,13 @@ def site_defaults() -> dict[str, Any]:
 
 def departures(settings: Settings) -> dict[str, tuple[Any, Any]]:
     """The settings that make other calls than the site's own would, each with its value and the site's."""
-    usual = parse({}).settings
+    return differences(settings, parse({}).settings)
+
+
+def differences(one: Settings, other: Settings) -> dict[str, tuple[Any, Any]]:
     # The rest are said in other ways, or move no alarm.
     names = [name for name in Settings.model_fields if name not in ("signal", "as_of", "exclude", "alpha")]
-    pairs = {name: (getattr(settings, name), getattr(usual, name)) for name in names}
+    pairs = {name: (getattr(one, name), getattr(other, name)) for name in names}
     return {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
 
 

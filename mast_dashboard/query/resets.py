@@ -17,7 +17,7 @@ _RESETS = {
     "history": ("focus",),
 }
 # These describe a place within one page, and would only confuse the next.
-PASSING = ("page", "focus", "search", "show", "sort", "rule", "against")
+PASSING = ("page", "focus", "search", "show", "sort", "rule", "against", "report")
 
 
 def reset_by(changed: Iterable[str], is_file: bool = False) -> set[str]:

@@ -244,6 +244,7 @@ class View(Validated):
     mute: Names = Field(default=(), description="A condition to leave off the watchlist. Repeat it for several.")
     pin: Names = Field(default=(), description="A condition to put at the top of the watchlist.")
     any_case: Names = Field(default=(), description="A condition of which any case is news.")
+    report: int | None = Field(default=None, ge=1, description="The number of an issued report. Default: the newest.")
     # The rehearsal
     rule: Names = Field(
         default=(), description="A rule to rehearse, as '3 per 100k or alarm, off after 2'. Repeat it for up to four."

@@ -29,7 +29,7 @@ PRINTED_SEASONS = 8
 LEFT, RIGHT, TOP, FOOT, ROW = 48, 690, 18, 110, 13
 METHOD = (
     "Each week goes by the figures published by its fourth day. A week that is a lower bound lifts no rule. "
-    "Shares and peaks go by the final figures. A flip is a start or a lifting. Seasons run from MMWR week 40. "
+    "Shares and peaks go by the final figures. A flip is a start or a lifting. Seasons run from MMWR week {}. "
     "This shows when a rule would have been in force, and not what it would have prevented."
 )
 
@@ -62,7 +62,7 @@ class Account:
     @property
     def names(self) -> list[str]:
         return [
-            f"{letter}. {words.capitalised(level_rule(rule, self.report))}"
+            f"{letter}. {words.capitalised(level_rule(rule, self.report, is_named=bool(self.rehearsal.against)))}"
             + (" (adopted)" if rule == self.rehearsal.adopted else "")
             for letter, rule in zip(LETTERS, self.rehearsal.rules, strict=False)
         ]
@@ -90,8 +90,7 @@ class Account:
     @property
     def summary(self) -> tuple[list[str], list[list[str]]]:
         """Its headings, and a row for each rule."""
-        share = f"Share of {self.rehearsal.measure}"
-        return ["Rule", "Weeks in force", share, "On at the peak", "Weeks before it (median)", "Flips"], [
+        return ["Rule", "Weeks in force", "Share held", "On at the peak", "Median lead, weeks", "Flips"], [
             [
                 name,
                 words.number(rows.weeks_in_force.sum()),
@@ -127,7 +126,7 @@ class Account:
             for one in self.report.signal.breaks
             if one.start <= weeks[-1].date() and one.end >= weeks[0].date()
         ]
-        return [" ".join([*vintage_notes(self.rehearsal), *breaks]), METHOD]
+        return [" ".join([*vintage_notes(self.rehearsal), *breaks]), METHOD.format(self.rehearsal.season_week)]
 
     @property
     def credits(self) -> list[str]:
@@ -137,7 +136,7 @@ class Account:
             *([f"Alarms: {settings_line(report.settings)}"] if any(one.on is None for one in conditions) else []),
             *([f"Left out: {words.listing(map(str, report.excluded), 4)}."] if report.excluded else []),
             *(
-                [POPULATION_CREDIT]
+                [f"{POPULATION_CREDIT}."]
                 if report.subject.level == "state" and any(one.per_100k for one in conditions)
                 else []
             ),

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from epiweeks import Week
 
 from data_sources import InputError
 from mast_dashboard.caching import cached_property
 from mast_dashboard.disclosure import COMBINED, AgencyLevel, Annotations, Condition, Report
-from mast_dashboard.disclosure.past_decisions import MIDWEEK, Decisions, decisions, final_weeks
+from mast_dashboard.disclosure.past_decisions import Decisions, decisions, final_weeks
 from mast_dashboard.errors import SettingError
 from mast_dashboard.query.settings import View
+from mast_dashboard.season.calendar import Span, calendar_of
 from mast_dashboard.text.annotation_words import measure_name
 from mast_dashboard.text.rule_text import parse_rule, rule_text, signal_named
 
-MOST_RULES, FIRST_WEEK = 4, 40
+MOST_RULES = 4
 # With no rule to rehearse, these shares of the highest week are a start.
 STARTING_SHARES = (0.1, 0.25, 0.5)
 COLUMNS = [
@@ -46,6 +46,7 @@ class Rehearsal:
     against: str
     final: pd.DataFrame
     decided: list[Decisions]
+    season_week: int
 
     @cached_property
     def texts(self) -> list[str]:
@@ -67,7 +68,7 @@ class Rehearsal:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        seasons = pd.Series(map(season_of, self.final.index), self.final.index)
+        seasons = calendar_of(self.final.index, self.season_week).seasons
         rows = [row for region in self.report.regions for row in self._rows(region, seasons)]
         if not rows:
             raise InputError(
@@ -79,19 +80,21 @@ class Rehearsal:
             {"weeks_before_peak": "Int64", "on_at_peak": "boolean", **dates}
         )
 
-    def _rows(self, region: str, seasons: pd.Series) -> Iterator[dict[str, Any]]:
+    def _rows(self, region: str, seasons: list[Span]) -> Iterator[dict[str, Any]]:
         scored = self.weeks(region)
         for text, decided in zip(self.texts, self.decided, strict=True):
             is_on = decided.is_on[region][scored] == 1
             flips = is_on.astype(int).diff().abs() == 1
-            for year, weeks in scored.groupby(seasons[scored]).items():
+            for season in seasons:
+                if (weeks := scored[(scored >= season.first_day) & (scored <= season.last_day)]).empty:
+                    continue
                 figures, on, revised = self.final[region][weeks].clip(lower=0), is_on[weeks], decided.is_revised[weeks]
                 peak = figures.idxmax() if figures.max() > 0 else None
                 total = figures.sum() if self.are_counts else np.nan
                 yield {
                     "region": region,
                     "rule": text,
-                    "season": f"{year}-{(year + 1) % 100:02}",
+                    "season": season.name,
                     "weeks": len(weeks),
                     "weeks_in_force": int(on.sum()),
                     "share": figures[on].sum() / total if total > 0 else np.nan,
@@ -102,7 +105,7 @@ class Rehearsal:
                     "on_at_peak": peak and bool(on[peak]),
                     "measure": self.measure,
                     "total": total,
-                    "is_whole": bool(figures.count() == (_start(year + 1) - _start(year)).days // 7),
+                    "is_whole": bool(figures.count() == season.rows.stop - season.rows.start),
                     "figures": "revised" if revised.all() else "mixed" if revised.any() else "published",
                     "weeks_as_revised": int(revised.sum()),
                     "weeks_without_release": int(decided.lacks_release[weeks].sum()),
@@ -119,17 +122,8 @@ def rehearse(report: Report, view: View, annotations: Annotations) -> Rehearsal:
     against = signal_named(report, view.against) if view.against else _usual_measure(report, rules)
     final = final_weeks(report, Condition(on=1, signal=against).bound(report, annotations.excluded))
     bound = [rule.mapped(lambda one: one.bound(report, annotations.excluded)) for rule in rules]
-    return Rehearsal(report, rules, adopted, are_suggested, against, final, decisions(report, bound, final.index))
-
-
-def season_of(week_end: pd.Timestamp) -> int:
-    """The year in which its season began."""
-    week = Week.fromdate((week_end - MIDWEEK).date())
-    return week.year - (week.week < FIRST_WEEK)
-
-
-def _start(year: int) -> pd.Timestamp:
-    return pd.Timestamp(Week(year, FIRST_WEEK).startdate())
+    decided = decisions(report, bound, final.index)
+    return Rehearsal(report, rules, adopted, are_suggested, against, final, decided, view.season_week)
 
 
 def _lead(is_on: pd.Series, peak: pd.Timestamp) -> int | None:

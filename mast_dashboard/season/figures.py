@@ -166,7 +166,7 @@ class History:
         return missing <= QUIET_SHARE * known and known + MARGIN * missing < np.nansum(self.values[larger.rows])
 
     def _ranks(self, row: dict[str, Any], earlier: list[dict[str, Any]]) -> dict[str, int]:
-        ranks = {}
+        ranks: dict[str, int] = {}
         if row["status"] == "complete" and self.has_total:
             totals = [one["total"] for one in earlier if one["status"] == "complete"]
             ranks |= {"rank": 1 + sum(total > row["total"] for total in totals), "rank_of": 1 + len(totals)}

@@ -1,70 +1,50 @@
 """A state's bulletin: its page as one HTML file with no script, for two sheets of paper."""
 
-import math
 from datetime import date
 from itertools import chain
-from textwrap import shorten
 
 from data_sources.regions import POPULATION_CREDIT, naming_only
 from mast_dashboard.charts.drawings import map_drawing
 from mast_dashboard.charts.maps import status_map
 from mast_dashboard.charts.seasons import seasons_drawing
 from mast_dashboard.config import agency
-from mast_dashboard.disclosure import NO_ANNOTATIONS, Annotations, Report
-from mast_dashboard.errors import SettingError
 from mast_dashboard.query.settings import Settings
 from mast_dashboard.state_report import state_words
-from mast_dashboard.state_report.diseases import StateDiseases
-from mast_dashboard.text.annotation_words import level_sentence, recent_notes, with_level_on
-from mast_dashboard.text.caveats import unusual_settings
+from mast_dashboard.text.annotation_words import judgements, with_level_on
+from mast_dashboard.text.caveats import Caveat, unusual_settings
+from mast_dashboard.text.cover import Cover
 from mast_dashboard.text.credits import settings_lines
-from mast_dashboard.text.formats import printable
+from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.text.templates import render
 
-# What two pages have room for.
-LONGEST_MESSAGE, MOST_PARAGRAPHS = 600, 3
-# The type shrinks as the message and the warnings take more lines: the most lines for each size, in pixels.
-PRINT_SIZES, LINE_LENGTH = ((3, 10.3), (9, 9.7), (20, 9), (math.inf, 8.5)), 110
 
+def bulletin(summary: state_words.StateSummary, settings: Settings, cover: Cover) -> str:
+    state, annotations = summary.together.state.name, summary.annotations
 
-def message_paragraphs(message: str) -> list[str]:
-    """Lines past the last paragraph run on in it."""
-    lines = [line for text in message.splitlines() if (line := " ".join(printable(text).split()))]
-    if (length := len(" ".join(lines))) > LONGEST_MESSAGE:
-        raise SettingError(f"message has {length:,} characters, and the bulletin has room for {LONGEST_MESSAGE}.")
-    return list(filter(None, [*lines[: MOST_PARAGRAPHS - 1], " ".join(lines[MOST_PARAGRAPHS - 1 :])]))
+    def of_state(caveats: list[Caveat]) -> list[Caveat]:
+        return [one._replace(text=naming_only(state, for_page(one.text))) for one in caveats]
 
-
-def bulletin(
-    together: StateDiseases, settings: Settings, message: str = "", annotations: Annotations = NO_ANNOTATIONS
-) -> str:
-    summary = state_words.StateSummary(together)
     maps = {one: one.areas and status_map(one.areas.report, one.areas.rows) for one in summary.diseases}
-    paragraphs, caveats = message_paragraphs(message), unusual_settings(settings) + summary.caveats
-    warnings = [text for one in summary.diseases for text in one.warnings]
-    judged = {one: _judged(annotations, one.report) if one.report else [] for one in summary.diseases}
+    caveats, area_caveats = of_state(unusual_settings(settings) + summary.caveats), of_state(summary.area_caveats)
+    judged = {one: judgements(annotations, one.report) if one.report else [] for one in summary.diseases}
     texts = (
-        *paragraphs,
-        *warnings,
+        *(text for one in summary.diseases for text in one.warnings),
         *summary.missing,
         *chain(*judged.values()),
-        *(one.title + one.text for one in (*caveats, *summary.area_caveats)),
+        *(one.title + one.text for one in (*caveats, *area_caveats)),
     )
-    extra = sum(math.ceil(len(text) / LINE_LENGTH) for text in texts)
     return render(
         "bulletin.html",
         agency=agency(),
-        message=paragraphs,
+        cover=cover,
         summary=summary,
-        headline=with_level_on(
-            summary.headline, annotations, *(one.report for one in judged), regions=[together.state.name]
-        ),
+        headline=with_level_on(summary.headline, annotations, *(one.report for one in judged), regions=[state]),
         judged=judged,
         prose=state_words,
         caveats=caveats,
-        state=together.state.name,
-        naming_only=naming_only,
-        print_size=next(size for most, size in PRINT_SIZES if extra <= most),
+        area_caveats=area_caveats,
+        state=state,
+        print_size=cover.print_size(texts),
         curves={
             one: seasons_drawing(one.report, one.disease.ahead)
             for one in summary.diseases
@@ -75,13 +55,3 @@ def bulletin(
         population_credit=POPULATION_CREDIT,
         today=date.today(),
     ).lstrip()
-
-
-def _judged(annotations: Annotations, report: Report) -> list[str]:
-    """The agency's level, and the newest note: there is no room for more."""
-    regions = report.regions
-    notes = [
-        f"{one.verdict}: {shorten(one.reason, 2 * LINE_LENGTH, placeholder='…')} ({one.signature})"
-        for one in recent_notes(annotations, report, regions)[:1]
-    ]
-    return list(filter(None, [level_sentence(annotations.level_for(report), report, regions), *notes]))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from mast_core.situation import Category, Flag
 from mast_dashboard.caching import cached_property
 from mast_dashboard.charts.drawings import Strip
-from mast_dashboard.disclosure import ANNOUNCED, Kind, Report
+from mast_dashboard.disclosure import ANNOUNCED, NO_ANNOTATIONS, Annotations, Kind, Report
 from mast_dashboard.errors import NoAreasError
 from mast_dashboard.query.settings import View
 from mast_dashboard.state_report.ages import ages_drawing, ages_sentence
@@ -160,6 +161,7 @@ class DiseaseSummary:
 @dataclass(frozen=True, eq=False)
 class StateSummary:
     together: StateDiseases
+    annotations: Annotations = NO_ANNOTATIONS
 
     @cached_property
     def diseases(self) -> list[DiseaseSummary]:
@@ -209,10 +211,14 @@ class StateSummary:
     @cached_property
     def caveats(self) -> list[Caveat]:
         """Those of the emergency visits are given only where the admissions do not have them too."""
-        admissions, visits = self._results("admissions"), self._results("visits")
-        of_admissions = shared_caveats(admissions)
-        told = {caveat for report in admissions for caveat in shared_caveats({report: ""})}
-        return of_admissions + _untold(visits, told, "Emergency visits:")
+        of_admissions = shared_caveats(self._results("admissions"), annotations=self.annotations)
+        return of_admissions + self._untold("visits", "Emergency visits:")
+
+    def _untold(self, kind: str, subject: str) -> list[Caveat]:
+        of = partial(shared_caveats, annotations=self.annotations)
+        told = {caveat for report in self._results("admissions") for caveat in of({report: ""})}
+        shared = (one for one in of(self._results(kind), without=told) if one.title != REPLAY)
+        return [one._replace(title=f"{subject} {one.title}".strip()) for one in shared]
 
     @property
     def missing(self) -> list[str]:
@@ -226,8 +232,7 @@ class StateSummary:
 
     @property
     def area_caveats(self) -> list[Caveat]:
-        told = {caveat for report in self._results("admissions") for caveat in shared_caveats({report: ""})}
-        return _untold(self._results("areas"), told, "Local areas:")
+        return self._untold("areas", "Local areas:")
 
     @property
     def why_no_areas(self) -> str:
@@ -250,17 +255,17 @@ class StateSummary:
             lines[source.url] = f"{source.credit}{published} ({source.licence})."
         return list(lines.values())
 
+    @property
+    def reports(self) -> list[Report]:
+        """Those whose calls are given, the admissions first."""
+        return list(self._results("admissions", "visits", "areas"))
+
     def _results(self, *kinds: str) -> dict[Report, str]:
         """Each with its disease's name."""
         panels: list[tuple[Panel, str]] = [
             (getattr(one, kind), one.name) for kind in kinds for one in self.together.diseases
         ]
         return {panel.report: name for panel, name in panels if panel.report}
-
-
-def _untold(reports: dict[Report, str], told: set[Caveat], subject: str) -> list[Caveat]:
-    shared = (one for one in shared_caveats(reports, without=told) if one.title != REPLAY)
-    return [one._replace(title=f"{subject} {one.title}".strip()) for one in shared]
 
 
 def _admissions(row: pd.Series, report: Report) -> list[KeyFigure]:

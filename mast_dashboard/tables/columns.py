@@ -261,6 +261,30 @@ SEASON = (
     ),
     described("any doubt about the onset or the peak", warning=STRING),
 )
+THEN_AND_NOW = (
+    described("the report's number; the region's full name", report=INTEGER, region=STRING),
+    described("whose figures these are", source=STRING, level=STRING, signal=STRING, group=STRING),
+    described("the last day of the figures that the report rested on", date=DATE),
+    described(
+        "as issued: the call; its activity; the date of the alarm that stood; the latest week, as it was printed",
+        category_then=STRING,
+        activity_then=STRING,
+        alarm_then=DATE,
+        latest_then=STRING,
+    ),
+    described(
+        "the same of those weeks, on today's figures, settings and exclusions",
+        category_now=STRING,
+        activity_now=STRING,
+        alarm_now=DATE,
+        latest_now=STRING,
+    ),
+    described(
+        "where the call has changed, any of `revised-figures`, `setting`, `exclusion` and `release`; the same in words",
+        cause=STRING,
+        why=STRING,
+    ),
+)
 REVISIONS = (
     described(
         "the first vintage to show the onset, and the date that it had there",

@@ -15,7 +15,7 @@ from mast_dashboard.tables.registry import TABLES, ApiTable
 _TEXT: Schema = {"type": "string"}
 _FILE = {"required": True, "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
 # The others are for a page's own charts.
-_OF_VIEW = ("region", "state", "show", "search", "sort", "weeks", "season_week", *OF_WATCHLIST, *OF_REHEARSAL)
+_OF_VIEW = ("region", "state", "show", "search", "sort", "weeks", "season_week", "report", *OF_WATCHLIST, *OF_REHEARSAL)
 _REFUSALS = {
     "400": "Bad input, or a question about a file.",
     "401": "It needs a token, or the one sent is no longer good.",

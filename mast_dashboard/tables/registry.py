@@ -8,6 +8,7 @@ import pandas as pd
 from data_sources.registry import source_rows
 from mast_dashboard.disclosure import RegionDetail, Report, weeks_ahead
 from mast_dashboard.errors import SettingError
+from mast_dashboard.issued.then_and_now import compared
 from mast_dashboard.rehearsal.account import vintage_notes
 from mast_dashboard.season.account import season_table
 from mast_dashboard.state_report.panels import panels, side_by_side_table
@@ -250,6 +251,14 @@ _TABLES = (
         lambda scope: scope.rehearsal.table,
         Effort.RECORD,
         notes=lambda scope: vintage_notes(scope.rehearsal),
+    ),
+    ApiTable(
+        "then-and-now",
+        "call of a workspace's [issued report](issued.md#then-and-now), those that have changed first",
+        "An issued report's calls beside today's for the same weeks, and why each has changed.",
+        columns.THEN_AND_NOW,
+        lambda scope: compared(scope).table,
+        effort=None,
     ),
     ApiTable(
         "sources",

@@ -1,6 +1,7 @@
 """The team's notes and the agency's level, in words."""
 
 from datetime import date
+from textwrap import shorten
 from typing import NamedTuple
 
 import pandas as pd
@@ -18,7 +19,7 @@ _WHY_UNJUDGED = {
     False: "there is no population, or a figure is lacking",
     True: "there is no population, a figure is lacking, or it would give a hidden count away",
 }
-MOST_PERIODS, NOT_YET = 3, "not yet"
+MOST_PERIODS, LONGEST_QUOTE, NOT_YET = 3, 220, "not yet"
 
 
 class NoteLine(NamedTuple):
@@ -61,6 +62,17 @@ def recent_notes(annotations: Annotations, report: Report, regions: list[str]) -
     ]
 
 
+def judgements(annotations: Annotations, report: Report) -> list[str]:
+    """The agency's level, and the newest note: a bulletin has no room for more."""
+    regions = report.regions
+    notes = [
+        f"{f'{one.region}: ' if len(regions) > 1 else ''}{one.verdict}: "
+        f"{shorten(one.reason, LONGEST_QUOTE, placeholder='…')} ({one.signature})"
+        for one in recent_notes(annotations, report, regions)[:1]
+    ]
+    return list(filter(None, [level_sentence(annotations.level_for(report), report, regions), *notes]))
+
+
 def current_verdicts(annotations: Annotations, report: Report) -> dict[str, str]:
     """By region, the newest verdict that still holds."""
     current = (one.note for one in reversed(annotations.notes_on(report)) if one.is_current)
@@ -85,8 +97,9 @@ def _condition(one: Condition, report: Report, is_named: bool) -> str:
     return f"at {amount}{' per 100,000' if one.per_100k else ''} a week" + (f" in {name}" if is_named else "")
 
 
-def level_rule(rule: AgencyLevel, report: Report) -> str:
-    is_named = any(one.signal for one in rule.conditions)
+def level_rule(rule: AgencyLevel, report: Report, is_named: bool = False) -> str:
+    """With `is_named`, it says what it goes by even where that is the signal in view."""
+    is_named |= any(one.signal for one in rule.conditions)
     conditions = f" {rule.join} ".join(_condition(one, report, is_named) for one in rule.conditions)
     return (
         f"on {conditions}, off after {words.counted(rule.weeks_below, 'week')} {'without' if rule.second else 'below'}"

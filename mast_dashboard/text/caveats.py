@@ -1,6 +1,6 @@
 """What a reader must know before trusting a report. Pages, the brief, the feed and the command all show these."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
@@ -9,8 +9,8 @@ from data_sources.archive import NO_PREVIOUS
 from data_sources.dataset import FILE
 from data_sources.files.advice import Advice, Message
 from data_sources.files.errors import quote
-from mast_dashboard.disclosure import Report, level_risk
-from mast_dashboard.query.request import departures
+from mast_dashboard.disclosure import NO_ANNOTATIONS, Annotations, Report, SavedExclusion, level_risk
+from mast_dashboard.query.request import departures, differences
 from mast_dashboard.query.settings import Settings, View
 from mast_dashboard.query.values import EVERY_REGION, Exclusion
 from mast_dashboard.text import words
@@ -40,7 +40,7 @@ def is_pause(dataset: Dataset, settings: Settings) -> bool:
     return bool(settings.as_of and dataset.vintage and (settings.as_of - dataset.vintage).days >= 7)
 
 
-def caveats(report: Report, view: View | None = None) -> list[Caveat]:
+def caveats(report: Report, view: View | None = None, annotations: Annotations = NO_ANNOTATIONS) -> list[Caveat]:
     """What a source omits for other states is left out of a report for chosen regions, or a view of one state."""
     about_data = data_caveats(report.dataset, report.settings, [signal.name for signal in report.signals])
     places = [report.dataset.regions[name] for name in report.only]
@@ -57,18 +57,22 @@ def caveats(report: Report, view: View | None = None) -> list[Caveat]:
         *_lower_bounds(report),
         *_hidden_counts(report),
     ]
-    return [*about_data, *about_report, *_setting_caveats(report)]
+    return [*about_data, *about_report, *_setting_caveats(report), *team_caveats(report, annotations)]
 
 
 def shared_caveats(
-    reports: Mapping[Report, str], view: View | None = None, without: Collection[Caveat] = ()
+    reports: Mapping[Report, str],
+    view: View | None = None,
+    without: Collection[Caveat] = (),
+    annotations: Annotations = NO_ANNOTATIONS,
 ) -> list[Caveat]:
     """Each caveat once, after the names given for its reports, unless it holds for them all."""
     names: dict[Caveat, list[str]] = {}
     for report, name in reports.items():
-        for caveat in caveats(report, view):
-            text = caveat.text.removeprefix(f"{report.signal.label} ({report.signal.name}): ")
-            names.setdefault(caveat._replace(text=words.capitalised(text)), []).append(name)
+        for caveat in caveats(report, view, annotations):
+            text = words.capitalised(caveat.text.removeprefix(f"{report.signal.label} ({report.signal.name}): "))
+            # A message keeps its advice only as it is.
+            names.setdefault(caveat if text == caveat.text else caveat._replace(text=text), []).append(name)
     return [
         caveat if len(holders) == len(reports) else caveat._replace(text=f"({words.listing(holders)}) {caveat.text}")
         for caveat, holders in names.items()
@@ -185,15 +189,58 @@ def _setting_caveats(report: Report) -> list[Caveat]:
     if settings.incomplete_days:
         text = f"The last {words.counted(settings.incomplete_days, 'day')} are left out of the test."
         notes.append(Caveat("note", "Incomplete days.", text))
-    in_view = {EVERY_REGION, *report.only}
-    excluded = [one for one in report.excluded if one.region in in_view or not report.only]
-    applied = [one for one in excluded if report.has_reports(one)]
-    if applied:
-        notes.append(Caveat("note", "Excluded by the analyst:", "; ".join(map(exclusion, applied)) + "."))
-    # In a replay, an exclusion may lie in the future.
-    if not settings.as_of and (idle := [one for one in excluded if one not in applied]):
-        notes.append(Caveat("warning", "No report to exclude:", "; ".join(map(exclusion, idle)) + "."))
     return notes
+
+
+def team_caveats(report: Report, annotations: Annotations) -> list[Caveat]:
+    """Its exclusions, and how a replay's settings differ from those of its day."""
+    notes, day, excluded = [], report.settings.as_of, _in_view(report.excluded, report)
+    if applied := [one for one in excluded if report.has_reports(one)]:
+        signed = (exclusion(one) + why_excluded(annotations.saved_as(one, report), day) for one in applied)
+        notes.append(Caveat("note", "Excluded by the analyst:", "; ".join(signed) + "."))
+    # In a replay, an exclusion may lie in the future.
+    if not day and (idle := [one for one in excluded if one not in applied]):
+        notes.append(Caveat("warning", "No report to exclude:", "; ".join(map(exclusion, idle)) + "."))
+    return notes + _not_of_the_day(report, annotations, applied)
+
+
+def _in_view(exclusions: Iterable[Exclusion], report: Report) -> list[Exclusion]:
+    return [one for one in exclusions if not report.only or one.region in (EVERY_REGION, *report.only)]
+
+
+def why_excluded(saved: SavedExclusion | None, replayed: date | None = None) -> str:
+    """In brackets. A reason written after a replay's day is a later note, and is not shown."""
+    if not (saved and saved.made_at):
+        return ""
+    day = saved.made_at.astimezone().date()
+    if replayed and day > replayed:
+        return " (excluded after that day)"
+    return f" ({saved.author}, {words.day(day)}: {f'“{saved.reason}”' if saved.reason else 'no reason given'})"
+
+
+def _not_of_the_day(report: Report, annotations: Annotations, applied: list[Exclusion]) -> list[Caveat]:
+    title, then = "Not the settings of that day:", annotations.of_the_day
+    if then is None:
+        return []
+    if then.settings is None:
+        return [Caveat("warning", title, "the workspace has none on record for it, so this replay uses today's.")]
+    excluded = [one for one in _in_view(annotations.excluded_on_the_day(report), report) if report.has_reports(one)]
+    changes = [
+        *setting_changes(then.settings, report.settings),
+        *(f"{exclusion(one)} was not excluded" for one in applied if one not in excluded),
+        *(f"{exclusion(one)} was excluded" for one in excluded if one not in applied),
+    ]
+    if Annotations(levels=then.levels).saved_for(report) != annotations.saved_for(report):
+        changes.append("the agency's level was not today's")
+    return [Caveat("warning", title, f"{'; '.join(changes)}. The calls then may have differed.")] if changes else []
+
+
+def setting_changes(then: Settings, now: Settings) -> list[str]:
+    """Among those that can move a call, exclusions apart."""
+    pairs = differences(then, now)
+    if then.signal[1:] != now.signal[1:]:
+        pairs["the second signal"] = then.signal[1:] or None, now.signal[1:] or None
+    return [f"{name} was {_shown(name, old)}, not {_shown(name, new)}" for name, (old, new) in pairs.items()]
 
 
 def exclusion(one: Exclusion) -> str:

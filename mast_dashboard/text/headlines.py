@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from data_sources.dataset import FILE
+from data_sources.levels import TOTAL
 from mast_core.situation import Call, Category
 from mast_dashboard.disclosure import Report
 from mast_dashboard.text import words
@@ -41,10 +42,12 @@ def _of_group(report: Report) -> str:
 
 
 def region_headline(row: Any, report: Report) -> str:
+    is_sum = report.dataset.provenance.level == TOTAL
     if row.category == Category.CANNOT_TELL:
-        return f"Cannot tell for {row.region} where {measure(report)} are heading"
+        return f"Cannot tell {'' if is_sum else f'for {row.region} '}where {measure(report)} are heading"
     level = "" if row.category == Category.ABOVE_USUAL else _level(row.category, [row.call])
-    return f"{words.capitalised(measure(report))} {CATEGORIES[row.category].heading} in {row.region}{level}"
+    where = "overall" if is_sum else f"in {row.region}"
+    return f"{words.capitalised(measure(report))} {CATEGORIES[row.category].heading} {where}{level}"
 
 
 def overall_headline(rows: pd.DataFrame, report: Report, state: str | None) -> str:

@@ -175,6 +175,17 @@ class Summary:
         return f"Since {'the figures published on ' if self.changes.revised else ''}{words.day(self.changes.since)}."
 
     @property
+    def changes_in_brief(self) -> str:
+        if len(self.rows) == 1:
+            told = (f"{about.label}: {what}." for about, regions in self.change_groups for _, what in regions)
+        else:
+            told = (
+                f"{about.label}: {self.listing((name for name, _ in regions), MOST_NAMED)}."
+                for about, regions in self.change_groups
+            )
+        return " ".join(told) or "No call has changed."
+
+    @property
     def change_groups(self) -> list[ChangeGroup]:
         report, is_stall_test = self.report, self.report.settings.is_stall_test
         calls = dict(zip(report.calls.region, report.calls.call, strict=True))

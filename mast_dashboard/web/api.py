@@ -15,12 +15,13 @@ from mast_dashboard.documents.brief import brief
 from mast_dashboard.documents.feed import cached_feed
 from mast_dashboard.documents.pdf import pdf_of
 from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
+from mast_dashboard.issued import issuing
 from mast_dashboard.query.request import NAMES, Query, mistyped
 from mast_dashboard.rehearsal.account import Account
-from mast_dashboard.state_report.bulletin import bulletin
-from mast_dashboard.state_report.diseases import diseases_of, state_named
+from mast_dashboard.state_report.diseases import state_named
 from mast_dashboard.tables.openapi import openapi
 from mast_dashboard.tables.registry import TABLES, ApiTable
+from mast_dashboard.text.cover import Cover, message_paragraphs
 from mast_dashboard.text.formats import to_csv, to_json
 from mast_dashboard.text.links import Links
 from mast_dashboard.web import work_queue
@@ -28,6 +29,7 @@ from mast_dashboard.web.hosting import site_address
 from mast_dashboard.web.receiving import has_hung_up
 from mast_dashboard.web.sign_in import gate
 from mast_dashboard.workload import Effort
+from mast_dashboard.workspaces import publications
 from mast_dashboard.workspaces.accounts.visitor import require_sign_in
 from mast_dashboard.workspaces.scope import Scope
 
@@ -74,12 +76,23 @@ def routes(root: str) -> Blueprint:
     @api.get("/bulletin.html")
     @api.get("/bulletin.pdf")
     def the_bulletin() -> Response:
-        scope, home = Scope(_settings_in_link()), home_state()
-        asked, message = scope.public_request, _key_message()
-        state = state_named(asked.view.state or (home.name if home else None))
-        diseases = diseases_of(state, asked, scope.timeout)
-        text = bulletin(diseases, asked.settings, message, scope.annotations)
-        return _document(text, f"mast-bulletin-{state.postal}-{asked.settings.as_of or date.today()}.html")
+        scope, home, cover = Scope(_settings_in_link()), home_state(), Cover(message_paragraphs(_key_message()))
+        day = scope.request.settings.as_of or date.today()
+        if publications.wants_own_bulletin(scope):
+            effort = Effort.SCAN if scope.data.conditions else Effort.STATUS
+            text = _in_turn(scope, effort, lambda: publications.own_bulletin_of(scope, cover).html)
+            return _document(text, f"mast-bulletin-{day}.html")
+        state = state_named(scope.public_request.view.state or (home.name if home else None))
+        text = publications.state_bulletin_of(scope, publications.state_summary(scope, state), cover).html
+        return _document(text, f"mast-bulletin-{state.postal}-{day}.html")
+
+    @api.get("/issued/<key>.<any(html, pdf):ending>")
+    def an_issued_report(key: str, ending: str) -> Response:
+        number, copy = issuing.opened(key, Scope.of(request.args.get("workspace", "")))
+        response = _file(issuing.document(copy, as_pdf=ending == "pdf"), f"mast-report-{number}.{ending}")
+        # Its key is in the path, and it can be withdrawn.
+        response.headers.update({"Cache-Control": "no-store", "X-Robots-Tag": "noindex"})
+        return response
 
     @api.get("/rehearsal.html")
     @api.get("/rehearsal.pdf")
@@ -98,7 +111,7 @@ def routes(root: str) -> Blueprint:
         return Response(text, mimetype="application/atom+xml")
 
     def refusal(error: Exception) -> Any:
-        if request.endpoint in ("api.the_brief", "api.the_bulletin", "api.the_feed", "api.the_rehearsal"):
+        if not request.path.startswith(("/api/", "/shapes/")):
             return gate.refusal(error, root)
         return jsonify(error=str(error)), statuses(error).http
 
@@ -138,9 +151,13 @@ def _query(*others: str) -> Query:
 
 def _document(text: str, name: str) -> Response:
     """As the address ends."""
-    response = Response(text, mimetype="text/html")
     if request.path.endswith(".pdf"):
-        response, name = Response(pdf_of(text), mimetype="application/pdf"), f"{name.removesuffix('.html')}.pdf"
+        return _file(pdf_of(text), f"{name.removesuffix('.html')}.pdf")
+    return _file(text.encode(), name)
+
+
+def _file(content: bytes, name: str) -> Response:
+    response = Response(content, mimetype="application/pdf" if name.endswith(".pdf") else "text/html")
     response.headers.set(
         "Content-Disposition", "attachment" if request.args.get("download") else "inline", filename=name
     )

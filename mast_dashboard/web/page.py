@@ -43,7 +43,7 @@ class Margins(NamedTuple):
 def report_margins(
     title: str, context: PageContext, report: Report, more: Sequence[Caveat] = (), view: View | None = None
 ) -> Margins:
-    every = [*caveats(report, view or context.view), *context.caveats, *more]
+    every = [*caveats(report, view or context.view, context.scope.annotations), *context.caveats, *more]
     return Margins(title, every, [credit(report.dataset, report.signal), PROMPT])
 
 

@@ -11,7 +11,8 @@ from data_sources import InputError, Reading, ReadOptions
 from data_sources.dataset import FILE
 from data_sources.export_archive import archive_of
 from mast_dashboard.config import config
-from mast_dashboard.disclosure import Catalogue, Note, Subject, alarm_now
+from mast_dashboard.disclosure import Catalogue, Note, SavedExclusion, Subject, alarm_now
+from mast_dashboard.disclosure.annotations import now
 from mast_dashboard.errors import NeedsRealtimeError, SettingError
 from mast_dashboard.query.request import SITE_SETTINGS, Query, Request, parse
 from mast_dashboard.query.saved_view import SAVED
@@ -19,7 +20,8 @@ from mast_dashboard.query.settings import DEFAULT_SOURCE
 from mast_dashboard.query.values import Exclusion
 from mast_dashboard.state_report.diseases import state_named
 from mast_dashboard.workspaces import exports, store
-from mast_dashboard.workspaces.records import SavedExclusion, Workspace
+from mast_dashboard.workspaces.accounts.visitor import visitor
+from mast_dashboard.workspaces.records import Workspace
 from mast_dashboard.workspaces.scope import Scope
 
 _OF_DATA = ("source", "level", "group", "signal", "region", "state")
@@ -51,7 +53,7 @@ def create_from_file(
         options, excluded, data = first.options, _exclusions(scope), scope.data
     else:
         subject, options = Subject(FILE, asked.origin.given_level or "", ""), first
-        excluded = tuple(SavedExclusion(subject=subject, exclusion=one) for one in asked.settings.exclude)
+        excluded = tuple(_signed(subject, one) for one in asked.settings.exclude)
     workspace = Workspace(
         name=name, kind="exports", view=_view(query, asked, data), options=options, exclusions=excluded
     )
@@ -76,12 +78,35 @@ def with_view(scope: Scope) -> Workspace:
     view = _view(scope.query, _realtime(scope.request), scope.data)
     view = {name: values for name, values in view.items() if name not in kept}
     view |= {name: workspace.view[name] for name in kept if name in workspace.view}
-    return workspace.changed(view=view, exclusions=dict.fromkeys([*workspace.exclusions, *_exclusions(scope)]).keys())
+    return _with_exclusions(workspace, _exclusions(scope)).changed(view=view)
 
 
-def with_exclusion(scope: Scope, exclusion: Exclusion) -> Workspace:
-    workspace, new = scope.editable, SavedExclusion(subject=scope.subject._replace(group=""), exclusion=exclusion)
-    return workspace.changed(exclusions=dict.fromkeys([*workspace.exclusions, new]).keys())
+def with_exclusion(scope: Scope, exclusion: Exclusion, reason: str | None = None) -> Workspace:
+    return _with_exclusions(scope.editable, [_signed(scope.subject, exclusion, reason)])
+
+
+def with_reason(
+    workspace: Workspace, before: Sequence[SavedExclusion], reason: str | None, author: str | None
+) -> Workspace:
+    """For the exclusions that were not there `before`."""
+    given = {"reason": reason} | ({"author": visitor.get().signature(author)} if author else {})
+    if (reason or author) and set(workspace.exclusions) <= set(before):
+        raise SettingError("A reason and an author go with a new exclusion. Give --exclude too.")
+    return workspace.changed(
+        exclusions=[one if one in before else one.changed(**given) for one in workspace.exclusions]
+    )
+
+
+def _with_exclusions(workspace: Workspace, new: Sequence[SavedExclusion]) -> Workspace:
+    """One that is already there keeps its author."""
+    held = {one.identity for one in workspace.exclusions}
+    added = {one.identity: one for one in new if one.identity not in held}
+    return workspace.changed(exclusions=[*workspace.exclusions, *added.values()])
+
+
+def _signed(subject: Subject, exclusion: Exclusion, reason: str | None = None) -> SavedExclusion:
+    subject, author = subject._replace(group=""), visitor.get().signature()
+    return SavedExclusion(subject=subject, exclusion=exclusion, reason=reason, author=author, made_at=now())
 
 
 def with_channels(workspace: Workspace, names: Sequence[str]) -> Workspace:
@@ -135,5 +160,4 @@ def _exclusions(scope: Scope) -> tuple[SavedExclusion, ...]:
     if not (given := scope.request.settings.exclude):
         return ()
     scope.data.check(scope.request.settings.changed(as_of=None))
-    subject = scope.subject._replace(group="")
-    return tuple(SavedExclusion(subject=subject, exclusion=one) for one in scope.data.exclusions_here(given))
+    return tuple(_signed(scope.subject, one) for one in scope.data.exclusions_here(given))

@@ -43,7 +43,8 @@ def differences(before: Workspace, after: Workspace) -> Iterator[str]:
     for name in before.view | after.view:
         if (old := before.view.get(name, ())) != (new := after.view.get(name, ())):
             yield f"Changed {name} from {_listed(old)} to {_listed(new)}."
-    yield from (f"Excluded {exclusion(one.exclusion)}." for one in after.exclusions if one not in before.exclusions)
+    for one in (one for one in after.exclusions if one not in before.exclusions):
+        yield f"Excluded {exclusion(one.exclusion)}" + (f": “{one.reason}”." if one.reason else ".")
     yield from (f"Put back {exclusion(one.exclusion)}." for one in before.exclusions if one not in after.exclusions)
     for saved in (one for one in after.levels if one not in before.levels):
         unit = " per 100,000" if saved.rule.per_100k else ""

@@ -10,7 +10,7 @@ from mast_dashboard.workspaces.records import READERS, TEAM, folded, new_link
 Parts = dict[tuple[str, str], str]
 
 _ITEM_NAMES: dict[str, Callable[[Any], str]] = {
-    "exclusions": json.dumps,
+    "exclusions": lambda one: json.dumps({name: one[name] for name in ("subject", "exclusion")}),
     "levels": lambda level: level["subject"][0],
     "links": lambda link: folded(link["name"]),
 }

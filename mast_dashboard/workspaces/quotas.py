@@ -31,22 +31,31 @@ def check_new_note(db: Connection, key: str) -> None:
 
 
 def check_new_export(db: Connection, key: str, size: int) -> None:
+    query = (
+        "SELECT count(*) FROM export JOIN workspace ON workspace = edit_key WHERE edit_key = ? AND expires_at IS NULL"
+    )
+    if db.execute(query, (key,)).fetchone()[0] >= MOST_EXPORTS:
+        raise InputError(f"A workspace keeps at most {MOST_EXPORTS:,} exports. Take back some old ones.")
+    check_room(db, key, size, "export", "Take back some old ones")
+
+
+def check_room(db: Connection, key: str, size: int, what: str, remedy: str) -> None:
     """Uploads and lasting workspaces are counted apart, so that neither can crowd the other out."""
     about = "SELECT expires_at IS NOT NULL, owner FROM workspace WHERE edit_key = ?"
     is_upload, owner = db.execute(about, (key,)).fetchone()
-    query = """SELECT total(workspace = ?1), total(length(figures) * (workspace = ?1)),
-        total(length(figures) * (owner = ?2)), total(length(figures))
-        FROM export JOIN workspace ON workspace = edit_key WHERE (expires_at IS NOT NULL) = ?3"""
-    held, *sizes = db.execute(query, (key, owner, is_upload)).fetchone()
-    held_mb, owners_mb, sites_mb = ((one + size) / 2**20 for one in sizes)
-    if not is_upload and (held >= MOST_EXPORTS or held_mb > LARGEST_MB):
-        raise InputError(
-            f"A workspace keeps at most {MOST_EXPORTS:,} exports, of {LARGEST_MB} MB in all. Take back some old ones."
-        )
+    query = """SELECT total(size * (workspace = ?1)), total(size * (owner = ?2)), total(size)
+        FROM (SELECT workspace, length(figures) AS size FROM export
+            UNION ALL SELECT workspace, length(content) FROM copy)
+        JOIN workspace ON workspace = edit_key WHERE (expires_at IS NOT NULL) = ?3"""
+    held_mb, owners_mb, sites_mb = (
+        (one + size) / 2**20 for one in db.execute(query, (key, owner, is_upload)).fetchone()
+    )
+    if not is_upload and held_mb > LARGEST_MB:
+        raise InputError(f"A workspace keeps at most {LARGEST_MB} MB of exports and issued reports. {remedy}.")
     no_room = (
         "uploads has no room for this one. Delete an earlier upload, or try again when some have expired."
         if is_upload
-        else "workspaces has no room for this export. Take back some old ones, or ask the operator for more."
+        else f"workspaces has no room for this {what}. {remedy}, or ask the operator for more."
     )
     if owner and owners_mb > config().user_quota_mb:
         raise InputError(f"The {config().user_quota_mb:,.4g} MB that {owner} has for {no_room}")

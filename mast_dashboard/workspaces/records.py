@@ -6,20 +6,13 @@ from typing import Literal, Self
 from pydantic import AliasChoices, AwareDatetime, Field, model_validator
 
 from data_sources import ReadOptions
-from mast_dashboard.disclosure import Subject
-from mast_dashboard.disclosure.annotations import Key, Name, SavedLevel, new_key, now
-from mast_dashboard.query.values import Exclusion, Validated
+from mast_dashboard.disclosure import SavedExclusion, Subject
+from mast_dashboard.disclosure.annotations import Key, Name, Reason, SavedLevel, new_key, now
+from mast_dashboard.query.values import Validated
 
 # On a user's own data, a new link hides counts from 1 to 4.
 HIDE_UNDER = 5
 READERS, TEAM = "Readers", "Team"
-
-
-class SavedExclusion(Validated):
-    """It holds for every group. With no signal, it was saved before the first export, and holds for any."""
-
-    subject: Subject
-    exclusion: Exclusion
 
 
 class Link(Validated):
@@ -38,6 +31,10 @@ class Link(Validated):
     @property
     def is_restricted(self) -> bool:
         return bool(self.regions or self.hide_under)
+
+    @property
+    def policy(self) -> tuple[frozenset[str], str, int]:
+        return frozenset(self.regions), self.level, self.hide_under
 
 
 def new_link(name: str, kind: str, is_team: bool = False) -> Link:
@@ -87,6 +84,15 @@ class Workspace(Validated):
         return next((link for link in self.links if folded(link.name) == wanted), None)
 
 
+class EarlierSettings(Validated):
+    """What a workspace had saved until it was first changed on `day`. With no `view`, that was not recorded."""
+
+    day: date
+    view: dict[str, tuple[str, ...]] | None = None
+    exclusions: tuple[SavedExclusion, ...] = ()
+    levels: tuple[SavedLevel, ...] = ()
+
+
 class Export(Validated):
     """What is known of an export without unpacking it. `day` is its vintage."""
 
@@ -97,6 +103,37 @@ class Export(Validated):
     digest: str
     cells: int
     added_at: AwareDatetime = Field(default_factory=now)
+
+
+class Copy(Validated):
+    """An issued report as one policy shows it, at the lasting link `key`. `links` had that policy when it was issued.
+
+    The full copy `needs_key`, that of the workspace, unless a reading link showed as much.
+    """
+
+    key: Key = Field(default_factory=new_key, repr=False)
+    links: tuple[str, ...] = ()
+    regions: tuple[str, ...] = ()
+    level: str = ""
+    hide_under: int = 0
+    needs_key: bool = False
+    headline: str
+
+    def is_for(self, link: Link | None) -> bool:
+        """With no link, it is an editor who asks."""
+        return (frozenset(self.regions), self.level, self.hide_under) == (link or Link(name=TEAM)).policy
+
+
+class Issued(Validated):
+    """A report that was issued. They are numbered from 1, and a correction names the one that it `corrects`."""
+
+    number: int
+    kind: Literal["brief", "bulletin"]
+    message: tuple[str, ...] = ()
+    author: Reason
+    corrects: int | None = None
+    issued_at: AwareDatetime = Field(default_factory=now)
+    withdrawn_at: AwareDatetime | None = None
 
 
 Stage = Literal["none", "raised", "growing", "past-peak", "ended"]

@@ -15,15 +15,23 @@ from pydantic import BaseModel
 from data_sources import DataError
 from mast_dashboard.disclosure import Note
 from mast_dashboard.disclosure.annotations import new_key
-from mast_dashboard.workspaces import backup_file, database, exports
+from mast_dashboard.workspaces import backup_file, database, exports, issued_store
 from mast_dashboard.workspaces.parts import record_of_parts
-from mast_dashboard.workspaces.records import Delivery, Export, Workspace, folded
+from mast_dashboard.workspaces.records import Copy, Delivery, EarlierSettings, Export, Issued, Workspace, folded
 from mast_dashboard.workspaces.schema import MIGRATIONS, OF_WORKSPACE
 from mast_dashboard.workspaces.store import COUNT_PARTS
 
 # So many row numbers in turn that cannot be read are taken for the table's end.
 LONGEST_GAP = 20_000
-_RECORDS: dict[str, type[BaseModel]] = {"export": Export, "note": Note, "delivery": Delivery}
+_RECORDS: dict[str, type[BaseModel]] = {
+    "export": Export,
+    "note": Note,
+    "delivery": Delivery,
+    "issued": Issued,
+    "copy": Copy,
+    "earlier": EarlierSettings,
+}
+_NOUNS = {"issued": "issued report", "copy": "copy of an issued report", "earlier": "record of earlier settings"}
 
 Row = tuple[Any, ...]
 
@@ -120,13 +128,15 @@ def _drop_damaged_records(db: sqlite3.Connection) -> Iterator[str]:
     names = dict(db.execute("SELECT workspace, value FROM part WHERE field = 'name'"))
     for table, kind in _RECORDS.items():
         for place, key, text in db.execute(f"SELECT rowid, workspace, record FROM {table}").fetchall():
-            what = f"One {table}"
+            what = f"One {_NOUNS.get(table, table)}"
             try:
                 if isinstance(record := kind.model_validate_json(text), Export):
                     what = f"The export of {record.day}"
                     (content,) = db.execute("SELECT figures FROM export WHERE rowid = ?", (place,)).fetchone()
                     if not is_whole(record, content):
                         raise ValueError
-            except (ValueError, TypeError):
+                if isinstance(record, Copy):
+                    issued_store.unpacked(*db.execute("SELECT content FROM copy WHERE rowid = ?", (place,)).fetchone())
+            except (ValueError, TypeError, DataError):
                 db.execute(f"DELETE FROM {table} WHERE rowid = ?", (place,))
                 yield f"{what} in the workspace {json.loads(names[key])!r} is damaged."

@@ -80,7 +80,31 @@ def _accounts(db: sqlite3.Connection) -> None:
         db.execute(statement)
 
 
+def _issued_reports(db: sqlite3.Connection) -> None:
+    of_workspace = "workspace TEXT NOT NULL REFERENCES workspace ON DELETE CASCADE"
+    for statement in (
+        f"""CREATE TABLE issued (
+            {of_workspace}, number INTEGER NOT NULL, record TEXT NOT NULL, UNIQUE (workspace, number)
+        )""",
+        f"""CREATE TABLE copy (
+            {of_workspace}, number INTEGER NOT NULL, key TEXT NOT NULL UNIQUE, record TEXT NOT NULL,
+            content BLOB NOT NULL
+        )""",
+        "CREATE INDEX copy_of ON copy (workspace, number)",
+        f"CREATE TABLE earlier ({of_workspace}, day TEXT NOT NULL, record TEXT NOT NULL, UNIQUE (workspace, day))",
+        # What was saved before today is not known.
+        """INSERT INTO earlier SELECT edit_key, today, json_object('day', today)
+            FROM workspace, (SELECT date('now', 'localtime') AS today)""",
+    ):
+        db.execute(statement)
+
+
 # Each takes the schema to the next version. A released one is never changed.
-MIGRATIONS: tuple[Callable[[sqlite3.Connection], None], ...] = (_first_tables, _a_row_for_each_part, _accounts)
+MIGRATIONS: tuple[Callable[[sqlite3.Connection], None], ...] = (
+    _first_tables,
+    _a_row_for_each_part,
+    _accounts,
+    _issued_reports,
+)
 # Those whose rows belong to a workspace, and go with it.
-OF_WORKSPACE = ("part", "export", "note", "delivery", "colleague", "history")
+OF_WORKSPACE = ("part", "export", "note", "delivery", "colleague", "history", "issued", "copy", "earlier")

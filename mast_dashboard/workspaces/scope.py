@@ -11,7 +11,18 @@ from data_sources import Archive, InputError, load
 from data_sources.dataset import FILE
 from mast_dashboard.caching import cached_property
 from mast_dashboard.config import DOWNLOAD_TIMEOUT
-from mast_dashboard.disclosure import Annotations, Catalogue, Note, Plan, Policy, Report, RestrictedError, Subject
+from mast_dashboard.disclosure import (
+    NO_ANNOTATIONS,
+    Annotations,
+    Catalogue,
+    Note,
+    OfTheDay,
+    Plan,
+    Policy,
+    Report,
+    RestrictedError,
+    Subject,
+)
 from mast_dashboard.disclosure.relatives import for_parents
 from mast_dashboard.query.request import Query, Request, parse
 from mast_dashboard.query.resets import reset_by
@@ -231,7 +242,7 @@ class Scope:
         by_table = [(self.subject.signal, self.subject.level if base.levels else "", given)] if given else []
         for signal, level in product((one for one in base.histories if saved & {one, ""}), ["", *base.levels]):
             with suppress(InputError):
-                by_table.append((signal, level, tuple(self._saved_exclusions(base.at(level or None), (signal,)))))
+                by_table.append((signal, level, tuple(self.saved_exclusions(base.at(level or None), (signal,)))))
         return tuple(by_table)
 
     # What the team has added
@@ -246,16 +257,35 @@ class Scope:
 
     @property
     def annotations(self) -> Annotations:
+        if not (workspace := self.workspace):
+            return NO_ANNOTATIONS
         return Annotations(
-            tuple(self.notes), self.workspace.levels if self.workspace else (), excluded=self._saved_exclusions
+            tuple(self.notes), workspace.levels, self.saved_exclusions, workspace.exclusions, self._of_the_day
         )
+
+    @cached_property
+    def _of_the_day(self) -> OfTheDay | None:
+        if not ((day := self.request.settings.as_of) and (workspace := self.workspace)):
+            return None
+        for earlier in store.earlier_settings(workspace.edit_key, day, most=1):
+            if earlier.view is None:
+                return OfTheDay()
+            workspace = workspace.changed(view=earlier.view, exclusions=earlier.exclusions, levels=earlier.levels)
+        if day < workspace.created_at.astimezone().date():
+            return OfTheDay()
+        # The same data, under what was saved then.
+        of_data = {
+            name: values for name, values in self.given.items() if name in ("source", "level", "group", "signal")
+        }
+        then = Scope.of_draft(workspace, **of_data)
+        return OfTheDay(then.request.settings, workspace.levels, then.saved_exclusions)
 
     @cached_property
     def _exclusions(self) -> list[Exclusion]:
         has_any = self.workspace and self.workspace.exclusions
-        return self._saved_exclusions(self._archive, self.request.settings.signal) if has_any else []
+        return self.saved_exclusions(self._archive, self.request.settings.signal) if has_any else []
 
-    def _saved_exclusions(self, archive: Archive, signal: tuple[str, ...]) -> list[Exclusion]:
+    def saved_exclusions(self, archive: Archive, signal: tuple[str, ...]) -> list[Exclusion]:
         """A date that is excluded for a file's region is excluded for the sums that it is in."""
         data = Catalogue(archive)
         subject, every = data.subject(Settings(signal=signal)), self.workspace.exclusions if self.workspace else ()

@@ -1,7 +1,8 @@
 """The one store of workspaces and uploads. A workspace is named here by its editing key."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import date
 from itertools import count
 from sqlite3 import Connection
 from typing import TypeVar
@@ -17,7 +18,7 @@ from mast_dashboard.workspaces import database, history, quotas, staff
 from mast_dashboard.workspaces.accounts.visitor import require_sign_in, visitor
 from mast_dashboard.workspaces.database import StoreError, require_enabled, transaction
 from mast_dashboard.workspaces.parts import Parts, parts_of, record_of_parts
-from mast_dashboard.workspaces.records import Delivery, Export, Workspace, folded
+from mast_dashboard.workspaces.records import Delivery, EarlierSettings, Export, Workspace, folded
 
 Stored = TypeVar("Stored", bound=Validated)
 
@@ -86,8 +87,9 @@ def create(
     notes: Iterable[Note] = (),
     deliveries: Iterable[Delivery] = (),
     may_rename: bool = False,
+    more: Callable[[Connection], None] | None = None,
 ) -> Workspace:
-    """With `may_rename`, a name that is taken gets a number."""
+    """With `may_rename`, a name that is taken gets a number. `more` writes in the same transaction."""
     key, expiry = workspace.edit_key, workspace.expires_at and workspace.expires_at.timestamp()
     owner = visitor.get().login
     if not expiry:
@@ -114,6 +116,8 @@ def create(
             _insert_note(db, key, note)
         for delivery in deliveries:
             _put_delivery(db, key, delivery)
+        if more:
+            more(db)
     return workspace
 
 
@@ -143,10 +147,24 @@ def save(before: Workspace, after: Workspace) -> Workspace:
         # A name is the editor's own words in the agency's mail.
         if saved.channels != stored.channels or (saved.channels and saved.name != stored.name):
             require_sign_in("change a workspace's channels, or the name that its alerts carry")
+        earlier = {name: getattr(stored, name) for name in ("view", "exclusions", "levels")}
+        if any(value != getattr(saved, name) for name, value in earlier.items()):
+            put_earlier(db, key, EarlierSettings(day=now().astimezone().date(), **earlier))
         for what in history.differences(stored, saved):
             history.record(db, key, what)
         db.execute("UPDATE workspace SET name = ? WHERE edit_key = ?", (folded(saved.name), key))
         return saved
+
+
+def earlier_settings(key: str, after: date = date.min, most: int = -1) -> list[EarlierSettings]:
+    """Oldest first. So the first has what was saved at the end of the day `after`, unless that still is."""
+    query = f"SELECT record FROM earlier WHERE workspace = ? AND day > ? ORDER BY day LIMIT {most:d}"
+    with transaction() as db:
+        return records(db, EarlierSettings, query, key, str(after))
+
+
+def put_earlier(db: Connection, key: str, earlier: EarlierSettings) -> None:
+    db.execute("INSERT OR IGNORE INTO earlier VALUES (?, ?, ?)", (key, str(earlier.day), earlier.model_dump_json()))
 
 
 def remove(key: str) -> None:
@@ -186,7 +204,7 @@ def replace_exports(key: str, export: Export, content: bytes) -> None:
 
 def remove_export(key: str, id: str) -> None:
     with transaction(writes=True) as db:
-        for one in _records(db, Export, "DELETE FROM export WHERE workspace = ? AND id = ? RETURNING record", key, id):
+        for one in records(db, Export, "DELETE FROM export WHERE workspace = ? AND id = ? RETURNING record", key, id):
             history.record(db, key, f"Took back {_of_export(one)}.")
             before = _current(db, key)
             after = before.changed(taken_back=(*before.taken_back, one.digest))
@@ -196,7 +214,7 @@ def remove_export(key: str, id: str) -> None:
 def notes(key: str) -> list[Note]:
     """Newest first."""
     with transaction() as db:
-        return _records(db, Note, "SELECT record FROM note WHERE workspace = ? ORDER BY rowid DESC", key)
+        return records(db, Note, "SELECT record FROM note WHERE workspace = ? ORDER BY rowid DESC", key)
 
 
 def add_note(key: str, note: Note) -> None:
@@ -208,13 +226,13 @@ def add_note(key: str, note: Note) -> None:
 def remove_note(key: str, id: str) -> None:
     require_sign_in("remove a note")
     with transaction(writes=True) as db:
-        for one in _records(db, Note, "DELETE FROM note WHERE workspace = ? AND id = ? RETURNING record", key, id):
+        for one in records(db, Note, "DELETE FROM note WHERE workspace = ? AND id = ? RETURNING record", key, id):
             history.record(db, key, f"Removed {_of_note(one)}.")
 
 
 def deliveries(key: str) -> dict[str, Delivery]:
     with transaction() as db:
-        stored = _records(db, Delivery, "SELECT record FROM delivery WHERE workspace = ? ORDER BY channel", key)
+        stored = records(db, Delivery, "SELECT record FROM delivery WHERE workspace = ? ORDER BY channel", key)
     return {one.channel: one for one in stored}
 
 
@@ -224,7 +242,7 @@ def put_delivery(key: str, delivery: Delivery) -> None:
         _put_delivery(db, key, delivery)
 
 
-def _records(db: Connection, kind: type[Stored], query: str, *values: str) -> list[Stored]:
+def records(db: Connection, kind: type[Stored], query: str, *values: str | int) -> list[Stored]:
     with _as_damage(kind):
         return [kind.model_validate_json(record) for (record,) in db.execute(query, values).fetchall()]
 
@@ -271,7 +289,7 @@ def _current(db: Connection, key: str) -> Workspace:
 
 
 def _exports(db: Connection, key: str) -> list[Export]:
-    return _records(db, Export, "SELECT record FROM export WHERE workspace = ? ORDER BY rowid", key)
+    return records(db, Export, "SELECT record FROM export WHERE workspace = ? ORDER BY rowid", key)
 
 
 def _check(db: Connection, workspace: Workspace, is_new: bool) -> None:

@@ -1,6 +1,8 @@
 """A whole workspace as one JSON file, to back it up or move it."""
 
 import json
+from datetime import date
+from sqlite3 import Connection
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -9,12 +11,12 @@ from data_sources import InputError
 from mast_dashboard.disclosure import Note
 from mast_dashboard.disclosure.annotations import new_key
 from mast_dashboard.errors import SettingError
-from mast_dashboard.workspaces import store
+from mast_dashboard.workspaces import issued_store, store
 from mast_dashboard.workspaces.parts import with_links
-from mast_dashboard.workspaces.records import Delivery, Export, Workspace
+from mast_dashboard.workspaces.records import Copy, Delivery, EarlierSettings, Export, Issued, Workspace
 from mast_dashboard.workspaces.salvage import is_whole
 
-FORMAT, VERSION = "mast-workspace", 4
+FORMAT, VERSION = "mast-workspace", 5
 _NOT_WHOLE = "The file is not a whole workspace, as `mast workspace export` writes it."
 
 
@@ -29,6 +31,8 @@ class Bundle(BaseModel):
     exports: list[tuple[Export, bytes]]
     notes: list[Note]
     deliveries: list[Delivery]
+    issued: list[tuple[Issued, list[tuple[Copy, bytes]]]] = []
+    earlier: list[EarlierSettings] = []
 
 
 def exported(workspace: Workspace) -> tuple[str, list[Export]]:
@@ -42,6 +46,11 @@ def exported(workspace: Workspace) -> tuple[str, list[Export]]:
         exports=whole,
         notes=store.notes(key)[::-1],
         deliveries=list(store.deliveries(key).values()),
+        issued=[
+            (one, [(copy, issued_store.content(copy)) for copy in issued_store.copies(key, one.number)])
+            for one in issued_store.reports(key)
+        ],
+        earlier=store.earlier_settings(key),
     )
     return bundle.model_dump_json(indent=1), damaged
 
@@ -72,4 +81,15 @@ def imported(content: bytes, name: str | None = None) -> tuple[Workspace, list[E
         links = [link.changed(key=new_key()) for link in workspace.links]
         workspace = workspace.changed(name=name, edit_key=new_key(), links=links, channels=())
         bundle.deliveries = []
-    return store.create(workspace, whole, bundle.notes, bundle.deliveries), damaged
+        bundle.issued = [
+            (one, [(copy.changed(key=new_key()), content) for copy, content in made]) for one, made in bundle.issued
+        ]
+
+    def put_the_rest(db: Connection) -> None:
+        for issued, copies in bundle.issued:
+            issued_store.insert(db, workspace.edit_key, issued, copies)
+        # An older file does not say what was saved before.
+        for earlier in bundle.earlier if bundle.version >= 5 else [EarlierSettings(day=date.today())]:
+            store.put_earlier(db, workspace.edit_key, earlier)
+
+    return store.create(workspace, whole, bundle.notes, bundle.deliveries, more=put_the_rest), damaged

@@ -6,7 +6,7 @@ from data_sources.registry import SOURCES
 from mast_dashboard.text import words
 from mast_dashboard.text.links import Links
 from mast_dashboard.workspaces.exports import Added
-from mast_dashboard.workspaces.records import Link, Workspace
+from mast_dashboard.workspaces.records import Copy, Link, Workspace
 
 
 def follows(workspace: Workspace) -> str:
@@ -48,3 +48,7 @@ def home_of(workspace: Workspace, root: str, key: str) -> str:
     """The page that one of its links opens."""
     links = Links(root, {"workspace": [key]})
     return links.state(workspace.view["state"][0]) if workspace.kind == "state" else links.to("")
+
+
+def lasting_link(copy: Copy, root: str, ending: str = "html") -> str:
+    return f"{root}issued/{copy.key}.{ending}"

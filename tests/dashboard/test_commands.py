@@ -16,7 +16,7 @@ ALARM_COLUMNS = ["region", "event", "date", "known_on", "change_date", "statisti
 @pytest.mark.parametrize("method", ["realtime", "published"])
 def test_regions_that_cannot_be_tested_do_not_stop_the_others(method, mast, file):
     outcome = mast("detect", "--file", file, "--method", method, "--format", "csv")
-    assert list(outcome.table.columns) == [*ALARM_COLUMNS, "test"]
+    assert list(outcome.table.columns) == [*ALARM_COLUMNS, "test", "code"]
     assert list(outcome.table.region) == ["Upton"]
     assert "2024-05-22" < outcome.table.date.item() < "2024-06-14"
     assert "\nNilford: " in outcome.err
@@ -42,7 +42,7 @@ def test_as_of_cuts_a_file_at_that_day(mast, file):
 def test_the_three_formats_hold_the_same_rows(mast):
     flags = ("detect", "--source", "demo", "--region", "tx", "--region", "06", "--format")
     rows = json.loads(mast(*flags, "json").out)
-    pd.testing.assert_frame_equal(pd.DataFrame(rows).astype({"warning": float}), mast(*flags, "csv").table)
+    pd.testing.assert_frame_equal(pd.DataFrame(rows).astype({"warning": float, "code": int}), mast(*flags, "csv").table)
     assert {row["region"] for row in rows} == {"Texas", "California"}
     outcome = mast(*flags, "table")
     assert [line.split()[:3] for line in outcome.out.splitlines()[1:]] == [list(row.values())[:3] for row in rows]

@@ -8,6 +8,7 @@ import pytest
 from openapi_spec_validator import validate
 
 from mast_dashboard.tables.registry import TABLES
+from mast_dashboard.workspaces import store
 from tests.dashboard.workspaces.weekly import DAYS, export
 
 
@@ -46,12 +47,17 @@ def test_each_table_obeys_it_and_its_command_gives_the_same(schema, client, mast
         "replay": {"region": "Ohio", "weeks": 2},
         "forecast": {"as_of": "2026-01-14"},
     }.get(name)
+    if name == "then-and-now":
+        assert mast("workspace", "create", "Issued", "--source=demo", "--region=OH").status == 0
+        assert mast("workspace", "issue", "Issued").status == 0
+        given = {"workspace": store.by_name("Issued").edit_key}
     if given is None:
         early = {"as_of": "2025-08-01", "risk": "1e-2"}
         given = early | {"region": "Ohio"} if name in ("by-risk", "backtest", "comparison", "side-by-side") else early
     answer = client.get(f"/api/v1/{name}", query_string=given)
     assert obeys(schema, f"/{name}", answer) == 200 and answer.json
-    flags = (f"--{setting.replace('_', '-')}={value}" for setting, value in given.items())
+    named = given | {"workspace": "Issued"} if "workspace" in given else given
+    flags = (f"--{setting.replace('_', '-')}={value}" for setting, value in named.items())
     printed = mast(TABLES[name].command or name, *flags, "--format=csv").table
     downloaded = pd.read_csv(io.BytesIO(client.get(f"/api/v1/{name}", query_string=given | {"format": "csv"}).data))
     pd.testing.assert_frame_equal(printed, downloaded)

@@ -129,7 +129,8 @@ def test_the_page_is_reached_from_a_region_and_tells_any_season():
 def test_minnesotas_flu_had_its_highest_peak_in_a_smaller_season(real_data, client):
     view = "source=cdc-flu&region=Minnesota"
     assert show(f"/season?{view}").title == (
-        "Minnesota's 2025–26 flu admissions had the highest peak in the series, in a smaller season than the year before"
+        "Minnesota's 2025–26 flu admissions had the highest peak in the series, "
+        "in a smaller season than the year before"
     )
     *_, before, last = client.get(f"/api/v1/season?{view}").json
     assert (last["onset"], last["first_called"], last["peak_date"]) == ("2025-11-01", "2025-11-19", "2026-01-03")

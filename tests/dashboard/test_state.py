@@ -184,7 +184,7 @@ def test_an_old_or_missing_forecast_is_said_to_be_so(real_data, client, mast, vi
 
 def test_every_route_and_page_works_on_areas(real_data, client):
     view = "source=cdc-rsv&level=hsa&region=Olmsted,+Minnesota&weeks=2"
-    for name in TABLES.keys() - {"revisions", "sources", "side-by-side"}:
+    for name in TABLES.keys() - {"revisions", "sources", "side-by-side", "then-and-now"}:
         assert set(rows(client, f"{name}?{view}").get("region", [])) <= {OLMSTED}, name
     assert list(rows(client, f"side-by-side?{view}").source) == list(SOURCES)
     assert list(rows(client, "status?level=hsa&search=fillmore, minn").region) == [OLMSTED]

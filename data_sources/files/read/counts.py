@@ -8,6 +8,7 @@ from data_sources.dataset import Signal
 from data_sources.errors import InputError
 from data_sources.files import limits
 from data_sources.files.advice import Advice
+from data_sources.files.column_vocabulary import disease_named, phrase
 from data_sources.files.errors import listing
 from data_sources.files.read.cross_table import CrossTable, check_cross_table, gather_values
 from data_sources.files.read.mergers import successors
@@ -103,5 +104,8 @@ def _signals(cross: CrossTable, shape: SeriesLayout, offered: list[str], log: Re
             log.say("Left out: ", error.args[0])
         check_cross_table(sum(signal.values.size for signal in signals.values()), 1)
     if unknown:
-        log.say(f"Not read, as it is open what they hold: {listing(unknown)}. Choose one with ", Advice("signal"), ".")
+        # A watchlist or a bulletin that lacks a disease must not pass for the whole.
+        lost, read = ({disease_named(phrase(name)) for name in names} for names in (unknown, signals))
+        tell = log.warn if lost - read - {""} else log.say
+        tell(f"Not read, as it is open what they hold: {listing(unknown)}. Choose one with ", Advice("signal"), ".")
     return signals

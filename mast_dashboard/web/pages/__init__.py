@@ -14,6 +14,7 @@ from mast_dashboard.web.pages import (
     side_by_side,
     state,
     states,
+    then_and_now,
     watchlist,
     workspace,
 )
@@ -25,6 +26,7 @@ def pages() -> list[WebPage]:
         overview,
         watchlist,
         states,
+        then_and_now,
         side_by_side,
         compare,
         record,

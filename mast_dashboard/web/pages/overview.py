@@ -127,6 +127,11 @@ def _answer(overview: Overview) -> list[Any]:
         file_button("Open the brief", context.passed_on(links, "brief.html"), primary=True),
         file_button("Save it", context.passed_on(links, "brief.html", download=1), download=""),
         file_button("PDF", context.passed_on(links, "brief.pdf", download=1), download=""),
+        *(
+            [file_button("Bulletin", context.passed_on(links, "bulletin.html", state=None))]
+            if context.scope.stored
+            else []
+        ),
         file_button(
             "Weekly feed", context.passed_on(links, "feed.atom", as_of=None, search=None, show=None, sort=None)
         ),

@@ -78,7 +78,9 @@ def _margins(shown: Panels) -> Margins:
     if scope.request.origin.upload or scope.shows_exports or (source and source not in LIVE):
         notes.append(Caveat("note", "CDC's data.", "This page always shows them, whatever is chosen on the others."))
     credits = {one.dataset.provenance.id: credit(one.dataset, one.signal) for one in reversed(shown.links)}
-    shared = shared_caveats({one: measure(one) for one in shown.links}, shown.view)
+    shared = shared_caveats(
+        {one: measure(one) for one in shown.links}, shown.view, annotations=shown.context.scope.annotations
+    )
     return Margins("Side by side", notes + shared, list(reversed(credits.values())))
 
 

@@ -15,7 +15,6 @@ from mast_dashboard.charts.seasons import seasons_figure
 from mast_dashboard.disclosure import Report
 from mast_dashboard.query.request import LIVE_IDS
 from mast_dashboard.query.settings import View
-from mast_dashboard.state_report.bulletin import LONGEST_MESSAGE
 from mast_dashboard.state_report.diseases import diseases_of, state_named
 from mast_dashboard.state_report.panels import Panel, panel_links
 from mast_dashboard.state_report.state_words import ABOUT_AREAS, ABOUT_FIGURES, StateSummary
@@ -23,6 +22,7 @@ from mast_dashboard.text import words
 from mast_dashboard.text.annotation_words import level_history, recent_notes, with_level_on
 from mast_dashboard.text.caveats import Caveat, unusual_settings
 from mast_dashboard.text.columns import standing_cell
+from mast_dashboard.text.cover import LONGEST_MESSAGE
 from mast_dashboard.text.credits import picture_caption
 from mast_dashboard.text.labels import ACTIVITIES
 from mast_dashboard.text.links import Links
@@ -104,7 +104,8 @@ def page() -> WebPage:
 
 def _load(context: PageContext) -> StateView:
     asked = context.scope.public_request
-    return StateView(context, StateSummary(diseases_of(state_named(context.state), asked, FIRST_DOWNLOAD_TIMEOUT)))
+    together = diseases_of(state_named(context.state), asked, FIRST_DOWNLOAD_TIMEOUT)
+    return StateView(context, StateSummary(together, context.scope.annotations))
 
 
 def _margins(shown: StateView) -> Margins:

@@ -12,12 +12,12 @@ from mast_dashboard.disclosure import Note, Subject
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.text import words
 from mast_dashboard.text.annotation_words import VERDICTS, NoteLine, signature
-from mast_dashboard.text.caveats import Caveat, exclusion
+from mast_dashboard.text.caveats import Caveat, exclusion, why_excluded
 from mast_dashboard.text.credits import settings_lines
 from mast_dashboard.text.links import Links, merged
 from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.text.summary import Summary
-from mast_dashboard.web.components import edits, notes, staff_form, upload_form, workspace_forms
+from mast_dashboard.web.components import edits, issue_form, notes, staff_form, upload_form, workspace_forms
 from mast_dashboard.web.components.alerts_form import alerts_form
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.link_form import link_form
@@ -60,6 +60,7 @@ def page() -> WebPage:
             id="workspace-adding",
             shown_if=lambda saved: saved.may_edit and saved.editable.kind == "exports",
         ),
+        issue_form.section(),
         Box(
             staff_form.staff_form(),
             link_form(),
@@ -211,7 +212,10 @@ def _kept(saved: Scope) -> list[Any]:
         lines += [] if settings.newest == "learnt" else [f"The newest reports are taken as {settings.newest}."]
         lines += [f"Holidays: {words.listing(settings.holidays)}."] if settings.holidays else []
     if saved.may_edit:
-        lines += [f"Excluded: {exclusion(one.exclusion)}{_of_what(one.subject)}." for one in saved.editable.exclusions]
+        lines += [
+            f"Excluded: {exclusion(one.exclusion)}{_of_what(one.subject)}{why_excluded(one)}."
+            for one in saved.editable.exclusions
+        ]
     how = "To change these, move any page's controls and press “Save these settings”. Exclude dates on a region's page."
     return [card_head("What it keeps"), html.Ul(list(map(html.Li, lines))), *([caption(how)] if saved.may_edit else [])]
 

@@ -37,6 +37,12 @@ class Visitor:
     def login(self) -> str | None:
         return self.user.login if self.user else None
 
+    def signature(self, typed: str | None = None) -> str:
+        """As readers see it. Only the operator, who has no account, may type a name."""
+        if self.user:
+            return self.user.name
+        return f"{typed.strip()} (name as typed)" if self.is_operator and typed and typed.strip() else str(self)
+
     def __str__(self) -> str:
         if self.user:
             return f"{self.user}, by the token “{self.token}”" if self.token else str(self.user)

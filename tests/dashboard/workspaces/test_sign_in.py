@@ -69,6 +69,9 @@ def test_a_stranger_changes_nothing_and_learns_no_secret_by_any_route_or_callbac
         "share-under.value": 0,
         "take-back-export.value": store.exports(workspace.edit_key)[0].id,
         "exclude-first.value": "2026-03-14",
+        "exclude-reason.value": "Entered twice",
+        "issue-kind.value": "brief",
+        "issue-corrects.value": "new",
         "remove-note": store.notes(workspace.edit_key)[0].id,
         "colleague": b"bo".hex(),
         "undo": workspace.exclusions[0].model_dump_json().encode().hex(),
@@ -123,6 +126,7 @@ def test_an_editing_key_edits_but_neither_sends_nor_signs(site, weekly):
     assert history.entries(workspace.edit_key)[0].who == "Someone with the editing link"
     before = stored()
     values = NOTE | {"workspace-seen.data": workspace.model_dump(mode="json"), "name-text.value": "Call 555-0100"}
+    values |= {"issue-kind.value": "brief", "issue-corrects.value": "new"}
     renamed = export(DAYS[2]).read_bytes().replace(b"Alder", b"Call 555-0100")
     assert stranger.post(f"/api/v1/exports{search}&yes=1", data=renamed).status_code == 401
     for button in (
@@ -131,6 +135,7 @@ def test_an_editing_key_edits_but_neither_sends_nor_signs(site, weekly):
         "channels-save",
         "channels-test",
         "note-save",
+        "issue",
         "staff-rekey",
         "staff-add",
     ):

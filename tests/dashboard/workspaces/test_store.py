@@ -80,7 +80,7 @@ def test_export_and_import_give_back_the_same_workspace(weekly, run, mast, tmp_p
     assert mast("status", "--workspace", "W", "--format", "csv").out == status
     run("import", file, "--name", "Copy")
     assert store.by_name("Copy").edit_key != workspace.edit_key
-    for damaged in (file.read_text()[:-200], "[]", file.read_text().replace('"version": 4', '"version": 5')):
+    for damaged in (file.read_text()[:-200], "[]", file.read_text().replace('"version": 5', '"version": 6')):
         file.write_text(damaged)
         assert mast("workspace", "import", file, "--name", "Bad").status == 2
     assert len(store.every()) == 2

@@ -207,7 +207,7 @@ def test_the_bulletin_on_a_file_leads_with_its_most_pressing_conditions(mast, tm
     outcome = mast("bulletin", "--file", file, "--values=new", "--message=Stay home", "--output", path)
     assert outcome.status == 0, outcome.err
     text = text_of(path.read_text())
-    assert re.search(r"flu.* are rising in both regions.*Stay home.*no room here for", text) and "CDC" not in text
+    assert re.search(r"flu.* are rising in both counties.*Stay home.*no room here for", text) and "CDC" not in text
     assert "takes no --signal" in mast("bulletin", "--state=MN", "--signal=x", "--output", path).err
 
 

@@ -3,7 +3,7 @@
   const make = React.createElement;
   if (!cell) return "–";
   if (cell.path) return make("svg", { className: "spark", width: 84, height: 24, "aria-hidden": true }, make("path", { d: cell.path }));
-  const glyph = make("span", { className: `glyph ${cell.standing}`, "aria-hidden": true }, cell.glyph);
+  const glyph = make("span", { className: cell.look, "aria-hidden": true }, cell.glyph);
   const text = cell.standing ? make("span", { className: "badge" }, glyph, cell.text) : cell.text;
   return make("div", null,
     cell.href ? make(window.dash_core_components.Link, { href: cell.href, scrollToTop: true }, text) : text,

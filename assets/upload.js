@@ -83,7 +83,11 @@
         if (clicks) byId("upload-file").click();
       },
       correct(clicks) {
-        if (clicks && inView() !== id) toCorrect = inView();
+        if (!clicks || inView() === id) return;
+        toCorrect = inView();
+        // The file must be chosen again, and that is said further down the page.
+        byId("upload-choose").scrollIntoView({ block: "center" });
+        byId("upload-choose").focus();
       },
       reveal(isOpen) {
         if (isOpen) requestAnimationFrame(() => byId("upload-controls").querySelector("input")?.focus());

@@ -90,6 +90,8 @@ class Flag(enum.Flag):
     ROUNDED = auto()
 
 
+_CATEGORY_URGENCY = dict(zip(Category, (4.5, 5, 2.5, 1.5, 2.25, 1, 1, 0, -0.5, -2, -2, -0.25), strict=True))
+_ACTIVITY_URGENCY = dict(zip(Activity, (0, 1, 2, 4, 6), strict=True))
 NO_FLAGS = Flag(0)
 # With any of these, the call does not rest on the latest week.
 HELD_BACK = Flag.STILL_REPORTING | Flag.HOLIDAY | Flag.INCOMPLETE
@@ -115,6 +117,18 @@ class Call:
         """Whether its alarm, or the lack of one, can be relied on. A ratio's alarm on few counts cannot."""
         by_baseline = self.usual == Usual.ABOVE or (self.usual == Usual.WITHIN and self.alarm != Alarm.RAISED)
         return by_baseline or not self.obstacle
+
+    @property
+    def urgency(self) -> float:
+        """How much it needs attention, from its category and its activity. It orders lists, and is never shown.
+
+        >>> high = Call(Alarm.RAISED, Direction.LEVEL, Activity.VERY_HIGH)
+        >>> high.urgency > Call(Alarm.RAISED, Direction.RISING, Activity.MODERATE).urgency
+        True
+        """
+        category = self.category
+        activity = Activity.MODERATE if category == Category.ABOVE_USUAL else self.activity or Activity.LOW
+        return _CATEGORY_URGENCY[category] + _ACTIVITY_URGENCY[activity]
 
     @property
     def category(self) -> Category:

@@ -38,7 +38,12 @@ def statistics_figure(report: Report, regions: list[str], view: View, span: Span
             dashed = line | {"width": 1, "dash": "dash", "shape": "hv"}
             traces.append(
                 style.line(
-                    _corners(thresholds[region]), f"{name}: threshold", colour, line=dashed, yhoverformat=".1f", **group
+                    style.corners(thresholds[region]),
+                    f"{name}: threshold",
+                    colour,
+                    line=dashed,
+                    yhoverformat=".1f",
+                    **group,
                 )
             )
         traces.append(_alarm_marks(onsets[onsets.region == region], name, colour, group))
@@ -53,14 +58,8 @@ def statistics_figure(report: Report, regions: list[str], view: View, span: Span
     if is_log:
         layout["yaxis"] |= _log_axis(thresholds.min().min() / 6, max(thresholds.max().max(), statistic.max().max()))
         layout["yaxis2"] |= _log_axis(counts.where(monitored).min().min() / 2, counts.max().max())
-    layout |= {"height": 620, "margin": {"t": style.TOP_MARGIN}, "template": style.TEMPLATE}
+    layout |= {"height": 480, "margin": {"t": style.TOP_MARGIN}, "template": style.TEMPLATE}
     return {"data": traces, "layout": layout | {"shapes": flagged_bands(report, regions, span)}}
-
-
-def _corners(steps: pd.Series) -> pd.Series:
-    """Only the points that a stepped line needs."""
-    steps = steps.dropna()
-    return steps[(steps.diff() != 0) | (steps.index == steps.index.max())]
 
 
 def _alarm_marks(onsets: pd.DataFrame, name: str, colour: str, group: dict[str, Any]) -> style.Trace:
@@ -108,7 +107,7 @@ def _threshold_pair(thresholds: pd.DataFrame) -> list[style.Trace]:
     pair = {"Smallest threshold": filled.min(axis=1), "Largest threshold": filled.max(axis=1)}
     return [
         style.line(
-            _corners(values), name, style.INK, line={"color": style.INK, "width": 1.2, "dash": dash, "shape": "hv"}
+            style.corners(values), name, style.INK, line={"color": style.INK, "width": 1.2, "dash": dash, "shape": "hv"}
         )
         for (name, values), dash in zip(pair.items(), ("dash", "longdash"), strict=True)
     ]

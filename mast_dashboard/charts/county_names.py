@@ -39,3 +39,15 @@ def _codes(state_fips: str) -> dict[str, str]:
     names = sorted((fips, name) for fips, name in county_names().items() if fips[:2] == state_fips)[::-1]
     cities = {spelling_key(f"{name} city"): fips for fips, name in names if fips[2:] >= _FIRST_CITY}
     return cities | {spelling_key(name): fips for fips, name in names}
+
+
+def counties_called(text: str) -> list[tuple[str, Region]]:
+    """Each with its state. The text may name that too, after a comma."""
+    name, _, ending = text.partition(",")
+    wanted, within = spelling_key(_COUNTY_WORD.sub("", name.strip())), find_state(ending)
+    named = (
+        (county, find_state(fips[:2])) for fips, county in county_names().items() if spelling_key(county) == wanted
+    )
+    return sorted(
+        {(county, state) for county, state in named if state and within in (None, state)}, key=lambda one: one[1].name
+    )

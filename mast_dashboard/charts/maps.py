@@ -65,6 +65,17 @@ class Place:
         return "white" if is_dark and self.outline.code != "HI" else style.INK
 
     @property
+    def short_label(self) -> str:
+        """A tile is known only by its code."""
+        return (
+            self.outline.code
+            if self.outline.is_tile
+            else CATEGORIES[self.row.category].glyph
+            if self.row and self.is_labelled
+            else ""
+        )
+
+    @property
     def lines(self) -> list[str]:
         glyph = CATEGORIES[self.row.category].glyph if self.row else (words.DASH if self.county else "")
         parts = list(filter(None, (self.outline.code, glyph if self.is_labelled else "")))
@@ -174,8 +185,8 @@ def _area_map(state_fips: str, report: Report, rows: pd.DataFrame) -> Map | None
     return Map(state_fips, places, [name for name in by_name if name not in counties], lines)
 
 
-def map_figure(drawn: Map, report: Report, root: str, link: Callable[[str], str]) -> go.Figure:
-    """Each region carries the `link` to its page, for a click."""
+def map_figure(drawn: Map, report: Report, root: str, link: Callable[[str], str], is_small: bool = False) -> go.Figure:
+    """Each region carries the `link` to its page, for a click. A small map has room for one label in each."""
     places = drawn.places
     colours = list(dict.fromkeys([NO_DATA, "#ffffff", *(place.colour for place in places)]))
     areas = go.Choropleth(
@@ -197,7 +208,7 @@ def map_figure(drawn: Map, report: Report, root: str, link: Callable[[str], str]
         lon=longitudes,
         lat=latitudes,
         mode="text",
-        text=["<br>".join(place.lines) for place in places],
+        text=[place.short_label if is_small else "<br>".join(place.lines) for place in places],
         textfont={"color": [place.ink for place in places], "size": 11, "weight": 600},
         hoverinfo="skip",
         showlegend=False,

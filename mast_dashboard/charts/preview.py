@@ -21,5 +21,5 @@ def preview_figure(signal: Signal) -> go.Figure:
         showlegend=True,
         hovermode="x unified",
         xaxis={"type": "date"},
-        yaxis={"rangemode": "tozero", "fixedrange": True},
+        yaxis={"rangemode": "tozero", "fixedrange": True} | style.share_axis(signal),
     )

@@ -152,6 +152,7 @@ def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[go.B
         newest = style.over_time(reported[is_provisional], 4)
         traces.append(go.Bar(**newest, name="Provisional", marker=hatched, width=width, hovertemplate=hover))
     notes = detail.report.notes.set_index("date").reindex(series.index).dropna().join(reported)
+    sign = "%" if words.is_fraction(signal) else ""
     for (name, symbol, colour), reasons in _MARKS.items():
         if len(marked := notes[notes.reason.isin(reasons)]):
             traces.append(
@@ -160,7 +161,9 @@ def _counts(detail: RegionDetail, series: pd.DataFrame, top: float) -> list[go.B
                     mode="markers",
                     name=name,
                     marker={"symbol": symbol, "color": colour, "size": 6 if colour == style.MUTED else 9},
-                    text=[f"{words.number(note.reported)}<br>{REASONS[note.reason]}" for note in marked.itertuples()],
+                    text=[
+                        f"{words.number(note.reported)}{sign}<br>{REASONS[note.reason]}" for note in marked.itertuples()
+                    ],
                     hovertemplate="%{x|%b %-d, %Y}: %{text}<extra></extra>",
                 )
             )

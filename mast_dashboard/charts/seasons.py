@@ -74,6 +74,16 @@ def seasons_figure(
     return style.figure(traces, height=400 if ahead else 340, xaxis=xaxis, yaxis=yaxis, showlegend=True)
 
 
+def small_seasons_figure(report: Report, ahead: WeeksAhead | None, level: AgencyLevel | None) -> go.Figure | None:
+    """For a third of a page. What its short key leaves out is in each point's own label."""
+    if not (figure := seasons_figure(report, View(), ahead, level)):
+        return None
+    figure.update_traces(showlegend=False, selector={"fill": "toself"})
+    figure.for_each_trace(lambda trace: trace.update(name=trace.name.partition(" of ")[0].partition(" (")[0]))
+    key = {"font": {"size": 10}, "entrywidth": 46, "itemwidth": 30}
+    return figure.update_layout(height=270, margin={"t": 8, "b": 86}, yaxis_title_text=None, legend=key)
+
+
 def season_trace(season: Season) -> go.Scatter:
     colour, dash, _ = _LINES[season.years] if 0 <= season.years < len(_LINES) else (style.PALE, "solid", "none")
     days = season.weeks.index - season.shift

@@ -12,7 +12,9 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 from plotly.basedatatypes import BaseTraceType
 
+from data_sources import Signal
 from mast_core.arrays import Bools
+from mast_dashboard.text import words
 
 DAY_MILLISECONDS = 86_400_000
 # assets/site.css crops as much.
@@ -142,3 +144,14 @@ def band(first: Any, last: Any, colour: str, name: str, in_legend: bool = True) 
         "legendgroup": name,
         "showlegend": in_legend,
     }
+
+
+def share_axis(signal: Signal) -> dict[str, str]:
+    """For values that are drawn as they are held."""
+    return {"tickformat": "~%", "hoverformat": ".2%"} if words.is_fraction(signal) else {}
+
+
+def corners(steps: pd.Series) -> pd.Series:
+    """Only the points that a stepped line needs."""
+    steps = steps.dropna()
+    return steps[(steps.diff() != 0) | (steps.index == steps.index.max())]

@@ -25,8 +25,8 @@ def issue(arguments: Namespace) -> None:
     workspace = store.by_name(arguments.name)
     if arguments.output:
         require_ending(arguments.output)
-    if (workspace.kind == "state" and arguments.kind == "brief") != bool(arguments.source):
-        raise SettingError("--source says which disease a state's brief is of. Give it for that, and only for that.")
+    if arguments.source and workspace.kind != "state":
+        raise SettingError("--source is for a state's workspace, where it says which disease a brief is of.")
     scope = Scope.of(workspace.edit_key, arguments.source or "", timeout=None)
     if workspace.kind == "state":
         refresh_bulletin_sources()
@@ -59,7 +59,10 @@ def issued(arguments: Namespace) -> None:
         return
     rows = []
     for report in reports if arguments.number is None else [issuing.numbered(reports, arguments.number)]:
-        copy, by = issuing.copy_for(scope, report), [one.number for one in reports if one.corrects == report.number]
+        copy, by = (
+            issuing.copy_for(scope, report),
+            [one.number for one in reports if one.corrects == report.number and not one.withdrawn_at],
+        )
         about = {"corrected_by": max(by, default=None), "message": " ".join(report.message) or None}
         link = _to_pass_on(workspace, report.number, copy if arguments.link else None)
         rows.append(report.model_dump(mode="json") | about | {"headline": copy and copy.headline, "link": link})

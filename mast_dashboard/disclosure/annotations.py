@@ -45,8 +45,11 @@ Key = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
 
 
 class SavedLevel(Validated):
+    """`in_words` is the rule as it read when it was saved, for the workspace's history."""
+
     subject: Subject
     rule: AgencyLevel
+    in_words: str = ""
 
     def holds_for(self, subject: Subject) -> bool:
         """A rate holds at any level of the same data, and a count only where it was set."""
@@ -72,11 +75,15 @@ class SavedExclusion(Validated):
 
 
 class OfTheDay(NamedTuple):
-    """What a workspace had saved on a replay's day, as it bears on one report. With no `settings`, it is not known."""
+    """What a workspace had saved on a replay's day, as it bears on one report. With no `settings`, it is not known.
+
+    `other_data` names those of its level, group and signal that were others.
+    """
 
     settings: Settings | None = None
     levels: tuple[SavedLevel, ...] = ()
     excluded: Excluded = lambda *_: ()
+    other_data: tuple[str, ...] = ()
 
 
 class Note(Validated):

@@ -77,7 +77,7 @@ def figure_digests(report: Report) -> tuple[str, dict[str, str]]:
     """Of all the data set's figures that bear on it; and by region, of those tested. They must not be shown."""
     result = report._result
     names = result.dataset.signals if result.archive.provenance.id != FILE else [one.name for one in report.signals]
-    whole = "".join(result.dataset.signals[name].fingerprint for name in names)
+    whole = "".join(result.dataset.signals[name].fingerprint for name in names) + str(report.vintages)
     values = result.signal.until(report.last_date).values.filter(report.regions)
     return _digest(whole.encode()), {name: _digest(values[name].to_numpy(float).tobytes()) for name in values}
 

@@ -9,6 +9,7 @@ from data_sources import Archive, Region
 from data_sources.levels import TOTAL
 from mast_core.situation import Call
 from mast_dashboard.analysis.analyse import analyse
+from mast_dashboard.analysis.inputs import applicable
 from mast_dashboard.disclosure.report import Report
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.settings import Settings
@@ -39,6 +40,29 @@ def for_parents(exclusions: Iterable[Exclusion], places: Mapping[str, Region], w
         for one in exclusions
     }
     return [one._replace(region=parent) for one, parent in parents.items() if parent]
+
+
+def carried(exclusions: Iterable[Exclusion], archive: Archive) -> list[Exclusion]:
+    """Those of a file's other levels, as exclusions of the regions here that share their figures. The rest stay."""
+    base, level = archive.base, archive.provenance.level
+    levels, here = [base.provenance.level, *base.levels], []
+
+    def is_in(exclusion: Exclusion, data: Archive) -> list[Exclusion]:
+        return applicable([exclusion], data.as_of(None))
+
+    for one in exclusions:
+        others = () if not base.levels or is_in(one, archive) else map(base.at, levels)
+        other, named = next(((data, own) for data in others if (own := is_in(one, data))), (None, []))
+        if other is None:
+            here.append(one)
+        elif levels.index(wider := other.provenance.level) < levels.index(level):
+            here += for_parents(named, other.regions, archive)
+        elif wider == TOTAL:
+            here.append(one._replace(region=EVERY_REGION))
+        else:
+            parts = (name for name, place in archive.regions.items() if place.parent(wider) == named[0].region)
+            here += [one._replace(region=name) for name in parts]
+    return list(dict.fromkeys(here))
 
 
 def _parent(region: Region, level: str, names: list[str]) -> str | None:

@@ -7,20 +7,21 @@ import pandas as pd
 from markupsafe import Markup
 
 from data_sources.regions import POPULATION_CREDIT
-from mast_core.situation import Alarm, Category, Flag
+from mast_core.situation import Activity, Alarm, Category, Flag
 from mast_dashboard.charts.drawings import map_drawing, region_drawing
 from mast_dashboard.charts.maps import status_map
 from mast_dashboard.config import agency
 from mast_dashboard.disclosure import NO_ANNOTATIONS, AgencyLevel, Annotations, RegionDetail, Report, has
 from mast_dashboard.query.settings import CONTROLS, View
+from mast_dashboard.query.values import EVERY_REGION
 from mast_dashboard.text import explanation, words
 from mast_dashboard.text.annotation_words import level_history, level_sentence, recent_notes, with_level_on
-from mast_dashboard.text.caveats import caveats, unusual_settings
+from mast_dashboard.text.caveats import caveats, exclusion, unusual_settings, why_excluded
 from mast_dashboard.text.columns import status_columns
 from mast_dashboard.text.cover import NO_COVER, Cover
 from mast_dashboard.text.credits import settings_lines
 from mast_dashboard.text.headlines import region_headline
-from mast_dashboard.text.rows import call_rows, chosen_state, sorted_calls
+from mast_dashboard.text.rows import ATTENTION, call_rows, chosen_state, sorted_calls
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.text.templates import render
 from mast_dashboard.track_record.record_words import REVISED, record_sentences
@@ -33,6 +34,7 @@ MOST_REGIONS = 60
 @dataclass(frozen=True)
 class RegionPanel:
     standing: Category
+    activity: Activity | None
     headline: str
     reasons: list[str]
     warnings: list[str]
@@ -44,6 +46,10 @@ def brief(report: Report, view: View, annotations: Annotations = NO_ANNOTATIONS,
     chosen = report.dataset.find(view.region)
     elsewhere = Summary(report, view).headline if chosen and len(report.regions) > len(chosen) else ""
     record = [] if report.hides_counts else [*record_sentences(record_of(report)), REVISED]
+    others = [one for one in report.excluded if chosen and one.region not in (EVERY_REGION, *chosen)]
+    excluded_elsewhere = "; ".join(
+        exclusion(one) + why_excluded(annotations.saved_as(one, report), report.settings.as_of) for one in others
+    )
     report = report.of_regions(chosen)
     summary = Summary(report, view, chosen_only=True)
     charted, charts_title = (chosen, "In detail") if chosen else (summary.newly_growing, "Newly growing regions")
@@ -82,6 +88,7 @@ def brief(report: Report, view: View, annotations: Annotations = NO_ANNOTATIONS,
         record=record,
         settings=settings_lines(report.settings),
         filters=filters,
+        excluded_elsewhere=excluded_elsewhere,
         population_credit=POPULATION_CREDIT if has_state_rates else "",
         today=date.today(),
     ).lstrip()
@@ -92,6 +99,7 @@ def _chart(detail: RegionDetail, view: View, rule: AgencyLevel | None) -> Region
     reasons = [*explanation.reasons(row, detail.report), level_history(rule, detail.report, detail.name)]
     return RegionPanel(
         row.category,
+        row.call.activity,
         region_headline(row, detail.report),
         reasons,
         explanation.warnings(row),
@@ -100,7 +108,7 @@ def _chart(detail: RegionDetail, view: View, rule: AgencyLevel | None) -> Region
 
 
 def _rows(report: Report, view: View) -> pd.DataFrame:
-    rows = sorted_calls(call_rows(report, view), view.sort or "standing")
+    rows = sorted_calls(call_rows(report, view), view.sort or ATTENTION)
     is_filtered = view.region or view.search or view.show != "all"
     is_alarming = [call.alarm != Alarm.NONE and call.is_judged for call in rows.call]
     return rows if is_filtered else rows[has(rows, ~(Flag.HIDDEN | Flag.ROUNDED)) | is_alarming]

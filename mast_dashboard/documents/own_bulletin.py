@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 from markupsafe import Markup
 
-from mast_core.situation import Category
+from mast_core.situation import Call
 from mast_dashboard.caching import cached_property
 from mast_dashboard.charts.drawings import region_drawing
 from mast_dashboard.config import agency
@@ -19,9 +19,10 @@ from mast_dashboard.text.caveats import shared_caveats, unusual_settings
 from mast_dashboard.text.cover import Cover
 from mast_dashboard.text.credits import settings_lines
 from mast_dashboard.text.headlines import measure, region_headline
-from mast_dashboard.text.rows import sorted_calls
+from mast_dashboard.text.rows import ATTENTION, sorted_calls
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.text.templates import render
+from mast_dashboard.text.why import why
 
 MOST_CONDITIONS = 3
 # The rows that two pages have room for, over all the conditions.
@@ -60,11 +61,11 @@ class Condition:
 
     @property
     def rows(self) -> pd.DataFrame:
-        return sorted_calls(self.parts.rows, "standing")
+        return sorted_calls(self.parts.rows, ATTENTION)
 
     @property
-    def category(self) -> Category:
-        return self.rows.category.iloc[0] if self.row is None else self.row.category
+    def call(self) -> Call:
+        return self.rows.call.iloc[0] if self.row is None else self.row.call
 
     @property
     def headline(self) -> str:
@@ -76,7 +77,7 @@ class Condition:
 
     @property
     def why(self) -> str:
-        return explanation.verdict(self.row, self.whole) if self.whole else ""
+        return why(self.row, self.whole) if self.whole else ""
 
     @property
     def warnings(self) -> list[str]:
@@ -94,11 +95,8 @@ class Condition:
 
 def own_bulletin(reports: Sequence[Report], left_out: Sequence[str], annotations: Annotations, cover: Cover) -> str:
     """`left_out` are the conditions that there is no room for, the most pressing first."""
-    order = list(Category)
-    conditions = sorted(
-        (Condition(report, annotations) for report in reports),
-        key=lambda one: (order.index(one.category), order.index(one.rows.category.iloc[0])),
-    )
+    every = (Condition(report, annotations) for report in reports)
+    conditions = sorted(every, key=lambda one: -max(one.call.urgency, one.rows.call.iloc[0].urgency))
     first = conditions[0].report
     caveats = unusual_settings(first.settings)
     caveats += shared_caveats({report: measure(report) for report in reports}, annotations=annotations)

@@ -51,6 +51,13 @@ def issue(
         author=visitor.get().signature(author),
         corrects=corrects,
     )
+    if corrected and workspace.kind == "state" and issued.kind == "brief" and not any(scope.given.get("source", ())):
+        scope = replace(scope, given={**scope.given, "source": [corrected.source]})
+    if workspace.kind == "state" and (issued.kind == "brief") != any(scope.given.get("source", ())):
+        raise InputError(
+            "A state's brief is of one disease, and its bulletin of all three. Name a source for a brief alone."
+        )
+    issued = issued.changed(source=next(iter(scope.given.get("source", ())), ""))
     cover, made, failures = Cover(issued.message, _stamp(issued, corrected)), [], []
     for link, names in _policies(workspace):
         try:

@@ -5,12 +5,14 @@ A change is put down to each step at which the call moves.
 """
 
 from dataclasses import dataclass, replace
+from datetime import date
 from enum import StrEnum
 from itertools import pairwise
 from typing import NamedTuple
 
 import pandas as pd
 
+from data_sources import InputError
 from mast_core.situation import Category
 from mast_dashboard.disclosure import RestrictedError
 from mast_dashboard.issued import issuing
@@ -32,6 +34,7 @@ GONE = FrozenRegion(
 
 class Cause(StrEnum):
     FIGURES = "revised-figures"
+    LATER = "later-reports"
     SETTING = "setting"
     EXCLUSION = "exclusion"
     RELEASE = "release"
@@ -98,9 +101,14 @@ def _pairs(then: FrozenReport, scope: Scope) -> list[Pair]:
 
     def again(settings: Settings, excluded: tuple[Exclusion, ...]) -> FrozenReport:
         settings = settings.changed(exclude=tuple(today.data.exclusions_here(excluded)))
-        if not regions:
-            return then.model_copy(update={"regions": {}, "digest": ""})
+        if not regions or (settings.start or date.min) > then.last_date:
+            return then.changed(regions={}, digest="", settings=settings)
         report = today.data.report(settings, regions)
+        if report.signal.values.index[-1].date() < then.last_date:
+            raise InputError(
+                f"There is nothing to compare it with: the report is of figures to {words.day(then.last_date)}, "
+                f"and today's end on {words.day(report.signal.values.index[-1])}."
+            )
         if report.last_date > then.last_date:
             report = today.data.report(settings.changed(end=then.last_date), regions)
         return frozen(report, settings)
@@ -123,6 +131,10 @@ def _causes(region: str, steps: list[FrozenReport]) -> dict[Cause, str]:
     causes = {}
     if by_figures and then.digest == revised.digest:
         causes[Cause.RELEASE] = "On the same figures and settings, this release of MAST makes another call."
+    elif by_figures and then.regions[region].digest == revised.regions.get(region, GONE).digest:
+        causes[Cause.LATER] = (
+            "Later reports: its figures are the same, but more is known of how complete they were, and of others."
+        )
     elif by_figures:
         causes[Cause.FIGURES] = _of_figures(then.regions[region], revised.regions.get(region, GONE))
     if by_setting:
@@ -135,8 +147,6 @@ def _causes(region: str, steps: list[FrozenReport]) -> dict[Cause, str]:
 def _of_figures(then: FrozenRegion, now: FrozenRegion) -> str:
     if now is GONE:
         return "Revised figures: the data no longer have this region."
-    if then.digest == now.digest:
-        return "Revised figures: its own are the same, but other figures that the call draws on have come in."
     if then.latest == now.latest:
         return "Revised figures, in earlier weeks."
     return f"Revised figures: the latest week went from {then.latest} to {now.latest}."

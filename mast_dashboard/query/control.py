@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 # The sidebar's groups, top down. A control whose place is "page" is put where it is needed by a page's layout.
-Place = Literal["data", "risk", "wave", "replay", "advanced", "page"]
+Place = Literal["data", "risk", "wave", "view", "advanced", "page"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,10 +21,14 @@ PASSING = ("page", "focus", "search", "show", "sort", "rule", "against", "report
 
 
 def reset_by(changed: Iterable[str], is_file: bool = False) -> set[str]:
-    """A file has the same signals at every level."""
+    """A file has the same signals at every level, and its exclusions hold at each."""
     changed = set(changed)
     names = {name for one in changed for name in _RESETS.get(one, ())}
-    return names - {"signal"} if is_file and "source" not in changed else names
+    return (
+        names - {"signal", *(() if "signal" in changed else ["exclude"])}
+        if is_file and "source" not in changed
+        else names
+    )
 
 
 # The public sources share their states, so the chosen regions can be carried from one to another.

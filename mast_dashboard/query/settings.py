@@ -98,6 +98,7 @@ class Settings(Validated):
         Control(
             "Growth to ignore",
             "wave",
+            hint="δl is the highest daily ratio that counts as under control.",
             slider=DELTA_SLIDER,
             applies=lambda settings, _: settings.detector == "mast" or settings.method == "published",
         ),
@@ -108,8 +109,8 @@ class Settings(Validated):
             "Growth that is a wave",
             "wave",
             hint=(
-                "A small rise can bring alarms forward: flat weeks then count against growth, so the same risk "
-                "needs a lower threshold."
+                "δu is the lowest that counts as a wave. A small rise can bring alarms forward: flat weeks "
+                "then count against growth, so the same risk needs a lower threshold."
             ),
             slider=DELTA_SLIDER,
             applies=lambda settings, _: settings.detector == "mast",
@@ -121,7 +122,7 @@ class Settings(Validated):
     end: Annotated[Day | None, Control("Monitor to", hint="The end")] = Field(
         default=None, description="The last day to monitor."
     )
-    as_of: Annotated[Day | None, Control("Replay: as it stood on", "replay", hint="Latest")] = Field(
+    as_of: Annotated[Day | None, Control("Replay: as it stood on", "view", hint="Latest")] = Field(
         default=None, description="Use only what was known on this day."
     )
     exclude: Annotated[Exclusions, Control("Leave out dates", hint="As Texas:2020-09-21")] = Field(
@@ -134,7 +135,6 @@ class Settings(Validated):
         Literal["off", "on"],
         Control(
             "Borrow from other regions",
-            "risk",
             choices={"off": "Off", "on": "On"},
             applies=lambda _, cadence: cadence == "weekly",
         ),
@@ -187,7 +187,7 @@ class Settings(Validated):
 class View(Validated):
     """What is shown. None of it changes a result."""
 
-    region: Annotated[Names, Control("Regions", "data", hint="Add by name")] = Field(
+    region: Annotated[Names, Control("Regions", "view", hint="Add by name or code")] = Field(
         default=(), description="A name, postal code or FIPS code. Repeat it for several. Default: all."
     )
     state: Annotated[str | None, Control("Within", "data", hint="Every state")] = Field(

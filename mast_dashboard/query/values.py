@@ -12,7 +12,12 @@ EVERY_REGION, NO_HOLIDAYS = "*", "none"
 
 
 def parse_day(value: Any) -> date:
-    """ISO dates only: left to itself, pydantic would read 0 as a timestamp."""
+    """An ISO date, or one with slashes that reads only one way. Pydantic itself would read 0 as a timestamp."""
+    if isinstance(value, str) and (parts := re.fullmatch(r"(\d\d?)/(\d\d?)/(\d{4})", value.strip())):
+        month, number = sorted(map(int, parts.groups()[:2]))
+        value = f"{parts[3]}-{month:02}-{number:02}"
+        if 0 < month < number <= 12:
+            raise ValueError(f"could be either of two days: write {value} or {parts[3]}-{number:02}-{month:02}")
     try:
         day = date(value.year, value.month, value.day) if isinstance(value, date) else date.fromisoformat(value.strip())
     except (AttributeError, ValueError):

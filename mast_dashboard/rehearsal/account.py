@@ -1,6 +1,6 @@
 """One region's rehearsal in words, a picture, and a document of one printed page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from markupsafe import Markup
 
+from data_sources import Signal
 from data_sources.regions import POPULATION_CREDIT
 from mast_dashboard.caching import cached_property
 from mast_dashboard.charts import style
@@ -53,6 +54,12 @@ class Account:
     @property
     def region(self) -> str:
         return self.report.regions[0]
+
+    @property
+    def signal(self) -> Signal:
+        """That of the curve. The three diseases together are counts."""
+        signals, against = self.report.dataset.signals, self.rehearsal.against or self.report.signal.name
+        return signals.get(against) or replace(self.report.signal, unit="count")
 
     @cached_property
     def by_rule(self) -> list[pd.DataFrame]:
@@ -171,7 +178,7 @@ class Account:
             height=340,
             showlegend=False,
             xaxis={"anchor": "y2"},
-            yaxis={"domain": [0.07 * count + 0.04, 1], "rangemode": "tozero"},
+            yaxis={"domain": [0.07 * count + 0.04, 1], "rangemode": "tozero"} | style.share_axis(self.signal),
             yaxis2={"domain": [0, 0.07 * count], "zeroline": False, "fixedrange": True, **rules},
         )
 
@@ -185,7 +192,7 @@ class Account:
             style=style,
             most=PRINTED_SEASONS,
             box=(LEFT, RIGHT, TOP, FOOT, ROW),
-            highest=highest,
+            highest=words.figure(highest, self.signal),
             curve=svg_path(span.positions(curve.index, LEFT, RIGHT), FOOT - (FOOT - TOP) * curve.to_numpy() / highest),
             bars=[
                 (letter, [span.positions(one, LEFT, RIGHT) for one in own])

@@ -16,6 +16,14 @@ LEAST_TOP = 10
 WIDTH, GAP, TOP, FOOT = 400, 12, 18, 52
 
 
+def rising_ages(groups: Mapping[str, Report]) -> str:
+    """In the fewest words."""
+    calls = {_label(age): report.calls.call.iloc[0] for age, report in groups.items()}
+    if rising := [age for age, call in calls.items() if _is_rising(call)]:
+        return "all rising" if len(rising) == len(calls) else f"rising in {', '.join(rising)}"
+    return "none seen rising" if any(call.direction for call in calls.values()) else "too few to tell"
+
+
 def ages_sentence(groups: Mapping[str, Report]) -> str:
     """`groups` are reports on the state alone."""
     calls = {_label(age): report.calls.call.iloc[0] for age, report in groups.items()}

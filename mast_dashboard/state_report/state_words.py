@@ -1,30 +1,30 @@
 """A state's report in words, as its page and its bulletin both give it."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
 
-from mast_core.situation import Category, Flag
+from mast_core.situation import Activity, Category, Flag
 from mast_dashboard.caching import cached_property
 from mast_dashboard.charts.drawings import Strip
-from mast_dashboard.disclosure import ANNOUNCED, NO_ANNOTATIONS, Annotations, Kind, Report
+from mast_dashboard.disclosure import NO_ANNOTATIONS, Annotations, Kind, Report
 from mast_dashboard.errors import NoAreasError
 from mast_dashboard.query.settings import View
-from mast_dashboard.state_report.ages import ages_drawing, ages_sentence
+from mast_dashboard.state_report.ages import ages_drawing, ages_sentence, rising_ages
 from mast_dashboard.state_report.diseases import SHARE, Disease, StateDiseases
 from mast_dashboard.state_report.panels import Panel
 from mast_dashboard.text import explanation, words
-from mast_dashboard.text.caveats import REPLAY, Caveat, shared_caveats
-from mast_dashboard.text.change_words import alarm_news
+from mast_dashboard.text.caveats import Caveat, further_caveats, shared_caveats
 from mast_dashboard.text.columns import chance_of, standing_cell
 from mast_dashboard.text.explanation import KeyFigure
 from mast_dashboard.text.forecast_words import forecast_sentence
-from mast_dashboard.text.headlines import measure, region_headline, state_headline
+from mast_dashboard.text.headlines import measure, region_headline
 from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES
-from mast_dashboard.text.summary import MOST_NAMED, Summary
+from mast_dashboard.text.summary import MOST_NAMED, Summary, change_since
+from mast_dashboard.text.why import record_sentence, record_week, why
 
 # How far from even a chance is called likely, and the least change that is called a move.
 LIKELY, MOVE = 0.25, 0.05
@@ -43,7 +43,10 @@ ABOUT_FIGURES = (
 
 
 class Aside(NamedTuple):
+    """`gist` is all that a page shows until it is opened."""
+
     title: str
+    gist: str
     text: str
     drawing: Strip | None
 
@@ -68,6 +71,21 @@ class DiseaseSummary:
     @property
     def category(self) -> Category:
         return Category.CANNOT_TELL if self.row is None else self.row.category
+
+    @property
+    def activity(self) -> Activity | None:
+        return None if self.row is None else self.row.call.activity
+
+    @property
+    def urgency(self) -> tuple[bool, float]:
+        """A record comes before all else, and a disease with no figures last."""
+        if self.report is None or self.row is None:
+            return False, -math.inf
+        return record_week(self.report) is not None, self.row.call.urgency
+
+    @property
+    def why(self) -> str:
+        return f"{record_sentence(self.report)} {why(self.row, self.report)}".strip() if self.report else ""
 
     @property
     def headline(self) -> str:
@@ -103,20 +121,25 @@ class DiseaseSummary:
     def warnings(self) -> list[str]:
         if self.report is None:
             return [str(self.disease.admissions.error)]
-        doubt = [explanation.verdict(self.row, self.report)] if self.category == Category.CANNOT_TELL else []
         error = self.disease.visits.error
-        return [*doubt, *explanation.warnings(self.row), *([str(error)] if error else [])]
+        return [*explanation.warnings(self.row), *([str(error)] if error else [])]
 
     @property
     def asides(self) -> list[Aside]:
         """Who is being admitted, and what wastewater says."""
         ages, water, asides = self.disease.ages, self.disease.wastewater, []
         if ages:
-            asides.append(Aside(f"{self.title} by age", ages_sentence(ages), ages_drawing(ages)))
+            asides.append(
+                Aside(f"{self.title} by age", f"By age: {rising_ages(ages)}", ages_sentence(ages), ages_drawing(ages))
+            )
         if self.together.wastewater:
             title = f"{MEASURED_AS.get(self.title, self.title)} in wastewater"
-            no_site = Aside(title, "No site has reported a level.", None)
-            asides.append(Aside(title, water.sentence(self.report), water.drawing()) if water else no_site)
+            no_site = Aside(title, "Wastewater: no site", "No site has reported a level.", None)
+            asides.append(
+                Aside(title, f"Wastewater: {water.gist(self.report)}", water.sentence(self.report), water.drawing())
+                if water
+                else no_site
+            )
         return asides
 
     @property
@@ -125,19 +148,13 @@ class DiseaseSummary:
 
     @property
     def disagreement(self) -> str:
-        """Where the figures beside the chance of a rise seem to say otherwise."""
+        """Where the forecast beside the chance of a rise says otherwise."""
         if self.row is None or self.disease.ahead is None or not abs((chance := chance_of(self.row)) - 0.5) >= LIKELY:
             return ""
-        row, way, remarks = self.row, 1 if chance > 0.5 else -1, []
-        if way * (row.latest - row.week_before) < -MOVE * row.week_before:
-            remarks.append(
-                f"The latest week {'fell' if way > 0 else 'rose'}, but the chance also weighs the weeks before, "
-                "emergency visits and the rest of the country."
-            )
+        row, way = self.row, 1 if chance > 0.5 else -1
         coming, past = self.disease.ahead.unreported(row.region)["median"].iloc[:2], row.latest + row.week_before
-        if len(coming) == 2 and way * (coming.sum() - past) < -MOVE * past:
-            remarks.append(f"The hub's forecast points the other way, to a {'fall' if way > 0 else 'rise'}.")
-        return " ".join(remarks)
+        is_against = len(coming) == 2 and way * (coming.sum() - past) < -MOVE * past
+        return f"The hub's forecast points the other way, to a {'fall' if way > 0 else 'rise'}." if is_against else ""
 
     @cached_property
     def areas(self) -> Summary | None:
@@ -154,7 +171,11 @@ class DiseaseSummary:
     def changes(self) -> list[tuple[str, str]]:
         """What, and how it changed."""
         reports = (panel.report for panel in (self.disease.admissions, self.disease.visits))
-        statewide = [_state_change(report) for report in reports if report and report.calls.latest.notna().any()]
+        statewide = [
+            (words.capitalised(measure(report)), change_since(report))
+            for report in reports
+            if report and report.calls.latest.notna().any()
+        ]
         return statewide + ([_area_change(self.areas)] if self.areas else [])
 
 
@@ -165,7 +186,9 @@ class StateSummary:
 
     @cached_property
     def diseases(self) -> list[DiseaseSummary]:
-        return [DiseaseSummary(disease, self.together) for disease in self.together.diseases]
+        """The most pressing first."""
+        every = (DiseaseSummary(disease, self.together) for disease in self.together.diseases)
+        return sorted(every, key=lambda one: one.urgency, reverse=True)
 
     @property
     def names(self) -> str:
@@ -188,7 +211,11 @@ class StateSummary:
             )
             return one.disease.name + behind
 
-        return state_headline(self.together.state.name, {named(one): one.category for one in self.diseases})
+        clauses: dict[str, list[str]] = {}
+        for one in self.diseases:
+            clauses.setdefault(_heading(one), []).append(named(one))
+        told = (f"{words.listing(names)} admissions {heading}" for heading, names in clauses.items())
+        return f"{self.together.state.name}: {'; '.join(told)}"
 
     @property
     def combined(self) -> str:
@@ -215,10 +242,7 @@ class StateSummary:
         return of_admissions + self._untold("visits", "Emergency visits:")
 
     def _untold(self, kind: str, subject: str) -> list[Caveat]:
-        of = partial(shared_caveats, annotations=self.annotations)
-        told = {caveat for report in self._results("admissions") for caveat in of({report: ""})}
-        shared = (one for one in of(self._results(kind), without=told) if one.title != REPLAY)
-        return [one._replace(title=f"{subject} {one.title}".strip()) for one in shared]
+        return further_caveats(self._results(kind), self._results("admissions"), subject, None, self.annotations)
 
     @property
     def missing(self) -> list[str]:
@@ -268,6 +292,15 @@ class StateSummary:
         return {panel.report: name for panel, name in panels if panel.report}
 
 
+def _heading(one: DiseaseSummary) -> str:
+    """Its level is given where that is the news."""
+    heading = CATEGORIES[one.category].heading.removesuffix(",")
+    if one.report and (week := record_week(one.report)) is not None:
+        return f"{'are' if week.date() == one.report.last_date else 'have been'} the highest on record, and {heading}"
+    is_high = one.activity in (Activity.HIGH, Activity.VERY_HIGH) and one.category != Category.CANNOT_TELL
+    return f"{heading}, at a {ACTIVITIES[one.activity].lower()} level" if one.activity and is_high else heading
+
+
 def _admissions(row: pd.Series, report: Report) -> list[KeyFigure]:
     week, before = (words.short_day(row.last_report - pd.Timedelta(weeks=back), report.last_date) for back in (0, 1))
     chance = words.likelihood(chance_of(row)) or "no direction can be told"
@@ -284,22 +317,6 @@ def _admissions(row: pd.Series, report: Report) -> list[KeyFigure]:
         KeyFigure("Per 100,000", words.number(row.per_100k), f"week to {week}"),
         explanation.alarm_figure(row, report),
     ]
-
-
-def _state_change(report: Report) -> tuple[str, str]:
-    summary, near = Summary(report, View()), report.last_date
-    row, changes = report.calls.iloc[0], summary.changes
-    news = list(filter(None, (alarm_news(change, near) for change in changes.changes)))
-    for was in changes.calls_were.values():
-        if was.category != row.category:
-            news.append(f"from “{CATEGORIES[was.category].label}” to “{CATEGORIES[row.category].label}”")
-        levels = [ACTIVITIES[call.activity].lower() if call.activity else "" for call in (was, row.call)]
-        if all(levels) and levels[0] != levels[1]:
-            news.append("activity from {} to {}".format(*levels))
-    news = news or ["no change in the call"]
-    if pd.notna(row.since) and not changes.regions(*ANNOUNCED, Kind.MOVED):
-        news.append(f"the alarm of {words.short_day(row.since, near)} stands")
-    return words.capitalised(measure(report)), f"since {summary.since}: {'; '.join(news)}."
 
 
 def _area_change(areas: Summary) -> tuple[str, str]:

@@ -60,6 +60,12 @@ class Wastewater:
         is_clear = abs(change) > np.log(LEAST_CHANGE)
         return (Direction.RISING if change > 0 else Direction.FALLING) if is_clear else Direction.LEVEL
 
+    def gist(self, admissions: Report | None) -> str:
+        if self.reported_to - self.weeks.index[-1] > FURTHEST_APART:
+            return "no recent report"
+        verdict = self._agreement(admissions)[0]
+        return CATEGORIES[int(self.weeks.category.iloc[-1])].lower() + (f"; {verdict}" if verdict else "")
+
     def sentence(self, admissions: Report | None) -> str:
         week, last = self.weeks.index[-1], self.weeks.iloc[-1]
         level = CATEGORIES[int(last.category)].lower()
@@ -71,26 +77,27 @@ class Wastewater:
         return (
             f"{level.capitalize()}{way} (to {words.day(week)}{', as since revised' if self.is_revised else ''}), "
             f"at {words.counted(last.sites, 'site')}{people}{', which is limited coverage' if is_limited else ''}. "
-            f"{self._agreement(admissions)}"
+            f"{self._agreement(admissions)[1]}"
         )
 
-    def _agreement(self, admissions: Report | None) -> str:
+    def _agreement(self, admissions: Report | None) -> tuple[str, str]:
+        """In a word, if they can be compared, and in a sentence."""
         row = admissions.calls.iloc[0] if admissions else None
         if row is None or not abs(row.last_report - self.weeks.index[-1]) <= FURTHEST_APART:
-            return "There are no admissions of those weeks to compare it with."
+            return "", "There are no admissions of those weeks to compare it with."
         own, theirs = self.direction, row.call.direction
         # At its baseline, wastewater has no further to fall.
         if self.weeks.category.iloc[-1] == 0 and Direction.RISING not in (own, theirs):
             if row.call.activity == Activity.VERY_LOW:
-                return "That agrees with admissions, which are very low."
+                return "agrees", "That agrees with admissions, which are very low."
             own = theirs if theirs == Direction.FALLING else own
         if not (own and theirs):
-            return f"It cannot be compared with admissions: {'they have' if own else 'it has'} no direction."
+            return "", f"It cannot be compared with admissions: {'they have' if own else 'it has'} no direction."
         verdict = (
             "agrees with" if own == theirs else "differs from" if Direction.LEVEL in (own, theirs) else "disagrees with"
         )
         heading = "show no clear trend" if theirs == Direction.LEVEL else f"are {theirs}"
-        return f"That {verdict} admissions, which {heading}."
+        return verdict.split()[0], f"That {verdict} admissions, which {heading}."
 
     def drawing(self) -> Strip | None:
         """The last year."""

@@ -9,6 +9,7 @@ _HEAD = """# Tables
 Each is a [command and a route](reference.md#commands-and-routes), and `/api/v1/openapi.json` has its schema.
 Read columns by name: a later release may add more, at the end.
 Each table with a `region` also has its `code`, as text: the FIPS code, or else the publisher's or the file's own.
+On simulated data, each has a last column `simulated`.
 A [reading link](workspaces.md#hidden-counts) that hides counts leaves some of them empty.
 """
 

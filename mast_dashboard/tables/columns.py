@@ -280,7 +280,7 @@ THEN_AND_NOW = (
         latest_now=STRING,
     ),
     described(
-        "where the call has changed, any of `revised-figures`, `setting`, `exclusion` and `release`; the same in words",
+        "where the call has changed, one or more of [the causes](issued.md#then-and-now); the same in words",
         cause=STRING,
         why=STRING,
     ),

@@ -65,7 +65,8 @@ class ApiTable:
         rows = self.build(scope)
         if self._has_regions and "code" not in rows:
             rows = rows.assign(code=codes_of(rows.region, scope.data.dataset.regions))
-        return rows
+        # A file of these rows travels without its page's warning.
+        return rows.assign(simulated=True) if self.effort and scope.data.dataset.provenance.simulated else rows
 
 
 def _by_region(rows: Callable[[Report], pd.DataFrame]) -> Build:

@@ -80,6 +80,15 @@ def shared_caveats(
     ]
 
 
+def further_caveats(
+    reports: Mapping[Report, str], told_of: Iterable[Report], subject: str, view: View | None, annotations: Annotations
+) -> list[Caveat]:
+    """Those of other reports that have not been told already, each under its `subject`."""
+    told = {one for report in told_of for one in shared_caveats({report: ""}, view, annotations=annotations)}
+    shared = (one for one in shared_caveats(reports, view, told, annotations) if one.title != REPLAY)
+    return [one._replace(title=f"{subject} {one.title}".strip()) for one in shared]
+
+
 def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = ()) -> list[Caveat]:
     source = dataset.provenance
     signal = dataset.signals[in_use[0]] if in_use else next(iter(dataset.signals.values()))
@@ -101,7 +110,7 @@ def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = (
         title = "This source has ended." if source.ended else "These data are old."
         ago = words.counted(age // 7, "week") if age < 730 else words.counted(age // 365, "year")
         when = f"{ago} before the day shown" if settings.as_of else f"{ago} ago"
-        text = f"The last report here is of {words.day(last)}, {when}. Nothing here describes the time since."
+        text = f"The last report is of {words.day(last)}, {when}."
         warnings.append(Caveat("warning", title, text))
     for known in signal.breaks:
         if known.start <= last <= known.end + timedelta(weeks=4):
@@ -111,7 +120,12 @@ def data_caveats(dataset: Dataset, settings: Settings, in_use: Sequence[str] = (
     # A note that begins with one signal's name concerns no other.
     others = {name: one.label for name, one in dataset.signals.items() if name not in (signal.name, *in_use)}
     unused = tuple(start for name, label in others.items() for start in (f"{label} ({name})", quote(label)))
-    return warnings + [Caveat("warning", "", note) for note in source.notes if not note.startswith(unused)]
+    omitted = {one.note(each) for each in dataset.signals.values() for one in each.omissions}
+    return warnings + [
+        Caveat("note", "Figures left out.", note) if note in omitted else Caveat("warning", "", note)
+        for note in source.notes
+        if not note.startswith(unused)
+    ]
 
 
 def why_simulated(reason: str) -> Caveat:
@@ -226,6 +240,7 @@ def _not_of_the_day(report: Report, annotations: Annotations, applied: list[Excl
         return [Caveat("warning", title, "the workspace has none on record for it, so this replay uses today's.")]
     excluded = [one for one in _in_view(annotations.excluded_on_the_day(report), report) if report.has_reports(one)]
     changes = [
+        *(f"the saved {name} was another" for name in then.other_data),
         *setting_changes(then.settings, report.settings),
         *(f"{exclusion(one)} was not excluded" for one in applied if one not in excluded),
         *(f"{exclusion(one)} was excluded" for one in excluded if one not in applied),

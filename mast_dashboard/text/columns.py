@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from mast_core.situation import Category, Flag, Obstacle
+from mast_core.situation import Activity, Category, Flag, Obstacle
 from mast_dashboard.disclosure import Report, warning
 from mast_dashboard.text import words
 from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES, OBSTACLES
@@ -22,7 +22,7 @@ class Column(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """`note` and `warning` go under the text. `standing` gives it that badge, and `path` is a sparkline's."""
+    """`note` and `warning` go under the text. `standing` and `activity` give a badge, and `path` a sparkline."""
 
     text: str = ""
     note: str = ""
@@ -30,18 +30,19 @@ class Cell(NamedTuple):
     standing: Category | None = None
     href: str = ""
     path: str = ""
+    activity: Activity | None = None
 
 
 COLUMNS = (
-    Column("region", "Region", 128, largest_first=False),
-    Column("standing", "Status", 154, largest_first=False),
-    Column("chance_of_rise", "Chance of a rise", 108),
-    Column("activity_level", "Activity", 82),
-    Column("latest", "Latest week", 80, is_number=True),
-    Column("per_100k", "Per 100,000", 74, is_number=True),
+    Column("region", "Region", 122, largest_first=False),
+    Column("standing", "Status", 150, largest_first=False),
+    Column("chance_of_rise", "Chance of a rise", 104),
+    Column("activity_level", "Activity", 76),
+    Column("latest", "Latest week", 84, is_number=True),
+    Column("per_100k", "Per 100,000", 68, is_number=True),
     Column("year_ago", "Same week last year", 76, is_number=True),
-    Column("since", "Alarm, on figures to", 120),
-    Column("doubling_days", "Doubling time", 82, largest_first=False),
+    Column("since", "Alarm, on figures to", 114),
+    Column("doubling_days", "Doubling time", 76, largest_first=False),
 )
 # These need a long past, a population or a rise, which many tables lack.
 OPTIONAL = ("activity_level", "per_100k", "year_ago", "doubling_days")
@@ -90,7 +91,13 @@ def standing_cell(row: Any, report: Report) -> Cell:
     flags = call.flags & ~(Flag.PARTLY_SUPPRESSED | Flag.HIDDEN | Flag.ROUNDED)
     if call.category == Category.STALLED:
         flags &= ~Flag.STALL
-    return Cell(CATEGORIES[call.category].label, parents_call(row) or note, warning(flags), call.category)
+    return Cell(
+        CATEGORIES[call.category].label,
+        parents_call(row) or note,
+        warning(flags),
+        call.category,
+        activity=call.activity,
+    )
 
 
 def usual_counts(row: Any) -> str:

@@ -32,14 +32,14 @@ def settings_line(settings: Settings) -> str:
     return f"{test}, {method}, R = {words.risk(settings.risk)}."
 
 
-def picture_caption(report: Report, ahead: WeeksAhead | None = None) -> list[str]:
+def picture_caption(report: Report, ahead: WeeksAhead | None = None, says_start: bool = True) -> list[str]:
     settings, dataset = report.settings, report.dataset
     last = min(report.last_date, settings.end or report.last_date)
     published = f", as published on {words.day(dataset.vintage)}" if dataset.vintage else ""
     left_out = [exclusion(one) for one in report.excluded]
     if settings.incomplete_days:
         left_out.append(f"the last {words.counted(settings.incomplete_days, 'day')}")
-    window = f"Monitored from {words.day(settings.start)}. " if settings.start else ""
+    window = f"Monitored from {words.day(settings.start)}. " if settings.start and says_start else ""
     return [
         f"{signal_label(report)}, to {words.day(last)}{published}. {settings_line(settings)}",
         window

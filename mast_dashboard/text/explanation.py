@@ -1,5 +1,6 @@
 """Why a region got its call, in words."""
 
+from datetime import timedelta
 from typing import NamedTuple
 
 import pandas as pd
@@ -21,7 +22,11 @@ class KeyFigure(NamedTuple):
 def key_figures(row: pd.Series, report: Report) -> list[KeyFigure]:
     """What a reader takes in at a glance. Here and below, `report` holds this region alone."""
     signal, is_suppressed = report.signal, Flag.SUPPRESSED in row.call.flags
-    week = "Latest week" if is_suppressed else f"Week to {words.short_day(row.last_report, report.last_date)}"
+    week = (
+        "Latest week"
+        if is_suppressed or pd.isna(row.last_report)
+        else f"Week to {words.short_day(row.last_report, report.last_date)}"
+    )
     figures = [KeyFigure(week, latest_figure(row, report), latest_change(row, report, " on the week before"))]
     if pd.notna(row.expected):
         season = "for the time of year" if row.is_seasonal else f"{words.small_mean(row.expected)} on average"
@@ -49,7 +54,9 @@ def alarm_figure(row: pd.Series, report: Report) -> KeyFigure:
         label = f"{'Decline stalled' if Flag.STALL in row.call.flags else 'Alarm'}, on figures to"
         return KeyFigure(label, words.short_day(row.since, report.last_date), "; ".join(notes))
     if pd.isna(row.nearness):
-        return KeyFigure("Alarm", "None", OBSTACLES.get(row.call.obstacle, ""))
+        return KeyFigure(
+            "Alarm", "None", "no reports" if pd.isna(row.last_report) else OBSTACLES.get(row.call.obstacle, "")
+        )
     return KeyFigure("Alarm", "None", f"{words.nearness(row.nearness)} of the way to one")
 
 
@@ -81,7 +88,8 @@ def provisional(row: pd.Series, report: Report) -> str:
         return "The newest week is provisional, and is often revised upward." if row.provisional else ""
     nowcast, low, high = (words.figure(one, report.signal) for one in (row.nowcast, row.nowcast_low, row.nowcast_high))
     alarm = " At that figure the alarm would be raised." if row.grows_if_revised else ""
-    return f"Going by past revisions, the latest week will end up at about {nowcast} (90%: {low} to {high}).{alarm}"
+    week = f"the week to {words.short_day(row.last_report, report.last_date)}"
+    return f"Going by past revisions, {week} will end up at about {nowcast} (90%: {low} to {high}).{alarm}"
 
 
 def band_remark(detail: RegionDetail) -> str:
@@ -104,12 +112,16 @@ def outlook(detail: RegionDetail) -> str:
     """What would raise the alarm, where there is none and one is possible."""
     if detail.row.call.obstacle or detail.row.call.alarm == Alarm.RAISED or not detail.shows_evidence:
         return ""
+    if detail.row.grows_if_revised:
+        # The reports that are still due would, and a figure that leaves them out could only mislead.
+        return ""
     trigger, signal = detail.trigger(), detail.report.signal
     if trigger is None:
         return "At this risk, no level of reports in the next three weeks would by itself raise the alarm."
     level = words.figure(float(f"{trigger.weekly:.2g}"), signal)
     if trigger.days == signal.step_days:
-        return f"About {level} in the next report would raise the alarm."
+        due = detail.report.last_date + timedelta(trigger.days)
+        return f"About {level} in the next report, to {words.short_day(due, due)}, would raise the alarm."
     rate = f"about {level} a week" if signal.unit == "count" else f"about {level}"
     return f"Reports running at {rate} would raise the alarm within {words.counted(trigger.days // 7, 'week')}."
 

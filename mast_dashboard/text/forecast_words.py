@@ -13,6 +13,10 @@ def forecast_sentence(ahead: WeeksAhead, region: str) -> str:
     whose = f"{ahead.forecast.credit}, published on {words.day(ahead.forecast.published)}"
     if ahead.rows([region]).empty:
         return " ".join([f"There is no forecast for {region} from {whose}.", *ahead.notes])
+    if ahead.is_overtaken(region):
+        return " ".join(
+            [f"The reports have overtaken the newest forecast, so it is not shown: it is from {whose}.", *ahead.notes]
+        )
     if weeks.empty:
         return " ".join([f"The newest forecast is too old to show: it is from {whose}.", *ahead.notes])
     last = weeks.iloc[-1].round()

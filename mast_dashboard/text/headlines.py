@@ -1,7 +1,6 @@
 """What was tested, and the answer in one line: the measure, its direction and its level."""
 
 from collections import Counter
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -85,15 +84,6 @@ def overall_headline(rows: pd.DataFrame, report: Report, state: str | None) -> s
         where += f" ({told.region.iloc[0]})"
     level = "" if story == Category.ABOVE_USUAL else _level(story, list(told.call))
     return f"{words.capitalised(measure(report))} {CATEGORIES[story].heading} in {share} {many}{where}{level}{also}"
-
-
-def state_headline(state: str, categories: Mapping[str, Category]) -> str:
-    """From each disease's category, the most pressing first."""
-    clauses: list[str] = []
-    for category, wording in CATEGORIES.items():
-        if diseases := [disease for disease, its_category in categories.items() if its_category == category]:
-            clauses.append(f"{words.listing(diseases)} admissions {wording.heading.removesuffix(',')}")
-    return f"{state}: {'; '.join(clauses)}"
 
 
 def _level(category: Category, calls: list[Call]) -> str:

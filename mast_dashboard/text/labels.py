@@ -144,3 +144,9 @@ REASONS = {
 
 def change_group(kind: Kind, is_stall_test: bool) -> Group:
     return (CHANGES | STALLS if is_stall_test else CHANGES)[kind]
+
+
+def glyph_class(category: Category, activity: Activity | None = None) -> str:
+    """A call at a low level is drawn quietly. An excess is news at any level."""
+    is_quiet = activity in (Activity.VERY_LOW, Activity.LOW) and category != Category.ABOVE_USUAL
+    return f"glyph {category}{' quiet' if is_quiet else ''}"

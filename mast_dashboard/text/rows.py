@@ -18,6 +18,7 @@ from mast_dashboard.disclosure import (
 from mast_dashboard.errors import NoAreasError, SettingError
 from mast_dashboard.query.settings import View
 
+ATTENTION = "attention"
 _ORDERS = {"standing": Category, "activity": Activity, "activity_level": Activity}
 
 
@@ -83,11 +84,15 @@ def status_rows(report: Report, view: View) -> pd.DataFrame:
 
 
 def sorted_calls(table: pd.DataFrame, sort: str) -> pd.DataFrame:
-    """By a column of `status`, or `-column` for the reverse. Totals lead; among equals, the newest alarm does."""
+    """By `ATTENTION`, a column of `status`, or `-column` for the reverse.
+
+    Totals lead; among equals, the newest alarm does.
+    """
     table = table.sort_values(["since", "latest", "region"], ascending=[False, False, True])
-    column, status = sort.removeprefix("-"), status_table(table)
+    column, urgency = sort.removeprefix("-"), [-call.urgency for call in table.call]
+    status = pd.DataFrame({ATTENTION: urgency}, table.index) if column == ATTENTION else status_table(table)
     if column not in status:
-        raise SettingError(f"sort should be one of {', '.join(status.columns)}, not {sort[:80]!r}.")
+        raise SettingError(f"sort should be one of {ATTENTION}, {', '.join(status.columns)}, not {sort[:80]!r}.")
     key = table.category if column == "standing" else status[column]
     if column in _ORDERS:
         key = key.map({value: place for place, value in enumerate(_ORDERS[column])})

@@ -35,7 +35,7 @@ def _condition(report: Report, name: str | None, on: Any, unit: str | None) -> d
         raise SettingError("A level in per cent needs a share, and these figures are counts.")
     if typed.per_100k and not (is_count and any(place.population for place in report.dataset.regions.values())):
         raise InputError("A level per 100,000 needs counts and populations. Give it in the figures' own unit.")
-    return dict(typed.changed(on=typed.on and typed.on / scale(signal)))
+    return dict(typed.changed(on=typed.on and typed.on / _typed_scale(signal, typed.on, unit)))
 
 
 def signal_named(report: Report, text: str) -> str:
@@ -45,25 +45,36 @@ def signal_named(report: Report, text: str) -> str:
 
 
 def scale(signal: Signal | None) -> int:
-    """CDC's shares are fractions, and a level for them is shown and typed in per cent."""
+    """A share is held as a fraction, and its level is shown in per cent."""
     return 100 if signal and words.is_fraction(signal) else 1
+
+
+def _typed_scale(signal: Signal | None, figure: float, unit: str | None) -> int:
+    """A bare figure is in per cent too, but for a file's own column of shares it is a fraction if it can be one."""
+    is_own = signal and not signal.provisional and signal.denominator is None
+    return 1 if is_own and unit != "%" and figure <= 1 else scale(signal)
 
 
 def typed_figure(condition: Condition, signals: Mapping[str, Signal], in_view: str) -> float:
     return float(f"{(condition.on or 0) * scale(signals.get(condition.signal or in_view)):.12g}")
 
 
-def written(signal: str, on: Any, per_100k: bool) -> str:
+def written(signal: str, on: Any, per_100k: bool, is_share: bool = False) -> str:
     """One condition. With no figure it is a standing alarm."""
     if on is None:
         return f"alarm in {signal}" if signal else "alarm"
-    return f"{f'{signal} at ' if signal else ''}{str(on).removesuffix('.0')}{' per 100k' if per_100k else ''}"
+    unit = " per 100k" if per_100k else "%" if is_share else ""
+    return f"{f'{signal} at ' if signal else ''}{str(on).removesuffix('.0')}{unit}"
 
 
-def rule_text(rule: AgencyLevel, report: Report | None = None) -> str:
-    """What `parse_rule` reads back. Without a report, a share's figure is as stored."""
-    about = (report.dataset.signals, report.signal.name) if report else ({}, "")
-    texts = (written(one.signal, one.on and typed_figure(one, *about), one.per_100k) for one in rule.conditions)
+def rule_text(rule: AgencyLevel, report: Report) -> str:
+    """What `parse_rule` reads back."""
+    signals, in_view = report.dataset.signals, report.signal.name
+    texts = (
+        written(one.signal, figure, one.per_100k, is_share=scale(signals.get(one.signal or in_view)) > 1)
+        for one in rule.conditions
+        for figure in [one.on and typed_figure(one, signals, in_view)]
+    )
     return f"{f' {rule.join} '.join(texts)}, off after {rule.weeks_below}"
 
 
@@ -72,7 +83,8 @@ def amended(saved: AgencyLevel | None, report: Report, text: Any, per_100k: bool
     rule = saved or AgencyLevel(on=1)
     if text and re.fullmatch(_FIGURE, text.strip()):
         signal = report.dataset.signals.get(rule.signal or report.signal.name)
-        rule = rule.changed(on=AgencyLevel(on=text).on / scale(signal))
+        on = AgencyLevel(on=text).on
+        rule = rule.changed(on=on / _typed_scale(signal, on, None))
     elif text:
         whole = parse_rule(text, report)
         rule = whole if "off after" in text.lower() else whole.changed(weeks_below=rule.weeks_below)

@@ -12,7 +12,7 @@ from mast_dashboard.disclosure import ANNOUNCED, Changes, Kind, Report, has
 from mast_dashboard.query.settings import View
 from mast_dashboard.text import words
 from mast_dashboard.text.caveats import is_old, is_pause
-from mast_dashboard.text.change_words import what_happened
+from mast_dashboard.text.change_words import alarm_news, what_happened
 from mast_dashboard.text.headlines import overall_headline, signal_label
 from mast_dashboard.text.labels import ACTIVITIES, CATEGORIES, CHANGES, UNSURE, Group, change_group
 from mast_dashboard.text.rows import chosen_state, in_scope
@@ -197,3 +197,24 @@ class Summary:
             group = UNSURE if is_unsure else change_group(change.kind, is_stall_test)
             lines[group].append((change.region, what_happened(change, call, report.last_date)))
         return [ChangeGroup(group, regions) for group, regions in lines.items() if regions]
+
+
+def call_news(report: Report) -> list[str]:
+    """For a report on one region: what has changed in its alarm, its category and its activity."""
+    row, changes = report.calls.iloc[0], Summary(report, View()).changes
+    news = list(filter(None, (alarm_news(change, report.last_date) for change in changes.changes)))
+    for was in changes.calls_were.values():
+        if was.category != row.category:
+            news.append(f"from “{CATEGORIES[was.category].label}” to “{CATEGORIES[row.category].label}”")
+        levels = [ACTIVITIES[call.activity].lower() if call.activity else "" for call in (was, row.call)]
+        if all(levels) and levels[0] != levels[1]:
+            news.append("activity from {} to {}".format(*levels))
+    return news
+
+
+def change_since(report: Report) -> str:
+    """The same as a clause, with the day compared with."""
+    summary, row, news = Summary(report, View()), report.calls.iloc[0], call_news(report) or ["no change in the call"]
+    if pd.notna(row.since) and not summary.changes.regions(*ANNOUNCED, Kind.MOVED):
+        news.append(f"the alarm of {words.short_day(row.since, report.last_date)} stands")
+    return f"since {summary.since}: {'; '.join(news)}."

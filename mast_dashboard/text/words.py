@@ -55,15 +55,14 @@ def tenths(value: float) -> str:
 
 
 def figure(value: float, signal: Signal) -> str:
-    """A value of the signal. A proportion that a publisher gives as a fraction reads better as a percentage."""
+    """A value of the signal. A share is held as a fraction, and written as a percentage."""
     if pd.isna(value) or signal.unit == "count":
         return number(value)
     return f"{number(value * 100)}%" if is_fraction(signal) else number(value, 3)
 
 
 def is_fraction(signal: Signal) -> bool:
-    # In a user's file, 0.8 may as well be 0.8% as 80%, unless it was worked out from its denominator.
-    return signal.unit == "proportion" and (signal.provisional or signal.denominator is not None)
+    return signal.unit == "proportion"
 
 
 def percent(share: float) -> str:

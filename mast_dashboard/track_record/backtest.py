@@ -17,7 +17,7 @@ from mast_dashboard.caching import memoised
 from mast_dashboard.disclosure import Report
 from mast_dashboard.disclosure.report import unmasked
 from mast_dashboard.query.settings import Settings
-from mast_dashboard.track_record.scores import Record, as_counts, record_at, truth_of
+from mast_dashboard.track_record.scores import Record, as_counts, record_at, truth_key, truth_of
 
 Signals = Sequence[realtime.Series]
 
@@ -90,7 +90,7 @@ def _first_alone(signals: Signals) -> Signals:
 
 @memoised(
     12,
-    lambda result, vary: (stages.onset_key(result.inputs, result.settings), vary),
+    lambda result, vary: (stages.onset_key(result.inputs, result.settings), result.settings.start, vary),
     lambda result, _: result.inputs.cells // 4,
 )
 def _records(result: Result, vary: Callable[[Signals], Signals] | None) -> tuple[Record, ...]:
@@ -113,7 +113,7 @@ def _alarms_of_variant(inputs: Inputs, settings: Settings, vary: Callable[[Signa
     return list(map(pd.concat, zip(*parts, strict=True)))
 
 
-@memoised(4, lambda result: result.inputs.key, lambda result: result.inputs.cells)
+@memoised(4, truth_key, lambda result: result.inputs.cells)
 def _sweeps(result: Result) -> list[tuple[Any, Any]]:
     """Each rival that can read these data, with its scores over its settings."""
     prepared, step_days = result.live.prepared, result.signal.step_days

@@ -9,6 +9,8 @@ from mast_dashboard.text import words
 from mast_dashboard.track_record.backtest import Backtest, comparison_rows
 from mast_dashboard.track_record.scores import FEWEST_EXPECTED_FALSE_ALARMS, Record, record_of
 
+# On fewer, which method is the soonest is chance.
+FEWEST_WAVES = 20
 REVISED = "Scored on revised data: calls made on the day do somewhat worse."
 PEAKS = "It does not see a peak coming: a peak is seen about a week after it passes."
 IN_VIEW = "The method's constants were chosen with the public sources in view, so its record on them may flatter it."
@@ -46,12 +48,20 @@ def record_sentences(record: Record) -> list[str]:
     return [*sentences, f"{caught}{delay}.", _false_alarms(record)]
 
 
+def _allowed(record: Record) -> tuple[str, str]:
+    """How many false alarms a year, and where."""
+    across = f"across all {record.regions:,} regions" if record.regions > 1 else "here"
+    return words.number(float(f"{record.expected_false_alarms / record.years:.2g}")), across
+
+
+def allowance_a_year(record: Record) -> str:
+    return "R allows {} false alarms a year {}.".format(*_allowed(record)) if record.score.quiet_days else ""
+
+
 def _false_alarms(record: Record) -> str:
-    score = record.score
+    score, (expected, across) = record.score, _allowed(record)
     if not score.quiet_days:
         return "Model only: there are no quiet days here on which to check R."
-    across = f"across all {record.regions:,} regions" if record.regions > 1 else "here"
-    expected = words.number(float(f"{record.expected_false_alarms / record.years:.2g}"))
     expectation = f"Expect up to {expected} false alarms a year {across}"
     if record.model_only:
         return f"{expectation} (model only: too few quiet days to check R)."
@@ -64,7 +74,8 @@ def _false_alarms(record: Record) -> str:
 def risk_verdict(false_alarms: int, allowed: float) -> str:
     if allowed < FEWEST_EXPECTED_FALSE_ALARMS:
         return "Too few quiet days to check this risk"
-    if false_alarms <= allowed:
+    # As it is printed, so that 42 is not more than 42.
+    if false_alarms <= float(words.number(allowed).replace(",", "")):
         return "The risk held"
     if poisson_interval(false_alarms)[0] > allowed:
         return "The risk did not hold"
@@ -80,7 +91,7 @@ def on_the_day_sentences(calls: CallScore, risk: float) -> list[str]:
     if alarms.waves:
         pauses = f" Nothing was published for {words.counted(calls.weeks_missed, 'week')} between, which adds to that."
         sentences.append(
-            f"{alarms.caught:.0%} of {words.counted(alarms.waves, 'wave')} were caught, a mean of "
+            f"{round(alarms.caught * alarms.waves):,} of {words.counted(alarms.waves, 'wave')} were caught, a mean of "
             f"{alarms.mean_delay:.0f} days after the low point.{pauses if calls.weeks_missed else ''}"
         )
     if calls.growing_calls:
@@ -99,21 +110,28 @@ def pooling_sentence(report: Report) -> str:
     """What pooling gains and costs on these data, at this R."""
     alone, pooled = (record_of(report, pooling=choice) for choice in ("off", "on"))
     if not (alone.score.waves and alone.score.quiet_days):
-        return "These data have too few waves or quiet days to say what it gains."
+        return "These data have too few waves or quiet days to say what borrowing from other regions gains."
     days = alone.score.mean_delay - pooled.score.mean_delay
     gain = f"{abs(days):.1f} days {'sooner' if days >= 0 else 'later'}"
     return (
-        f"Here it raises alarms {gain}, with {words.counted(pooled.score.false_alarms, 'false alarm')} against "
+        f"On revised figures, borrowing from other regions raises alarms {gain}, "
+        f"with {words.counted(pooled.score.false_alarms, 'false alarm')} against "
         f"{alone.score.false_alarms:,} without; R allows {words.number(alone.expected_false_alarms)}."
     )
+
+
+def can_compare(contest: Backtest) -> bool:
+    score = contest.contenders[0].scores[0]
+    return score.waves >= FEWEST_WAVES and contest.risk * score.quiet_days >= 1
 
 
 def rival_verdict(contest: Backtest) -> str:
     rivals = {contender.id for contender in contest.contenders if contender.rearm_days}
     table = comparison_rows(contest).dropna(subset="mean_delay").set_index("method")
     method, risk = contest.contenders[0], words.risk(contest.risk)
-    if not (method.scores[0].waves and method.scores[0].quiet_days):
-        return "These data have too few waves or quiet days to compare methods."
+    if not can_compare(contest):
+        waves = words.counted(method.scores[0].waves, "wave")
+        return f"These data have too few waves or quiet days to compare methods. They have {waves}."
     ranked = table[table.index.isin(rivals)]
     if "realtime" not in table.index:
         realised = [score.realised_risk for score in method.scores]

@@ -19,6 +19,8 @@ from mast_dashboard.errors import SettingError
 from mast_dashboard.track_record.scores import final_counts, scored_regions
 
 WARM_UP_DAYS = 70
+# With fewer, next to no call made on the day can be judged yet.
+FEWEST_VINTAGES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,19 +38,30 @@ def replayed_status(report: Report, weeks: int) -> pd.DataFrame:
 
 
 def replay_vintages(report: Report) -> Replay | None:
-    """Every vintage known by the day of the report. None where there are not two."""
-    return _replay(reanalyse(unmasked(report), start=None, end=None)) if len(report.vintages) > 1 else None
+    """Every vintage known by the day of the report, from its `start` to its `end`. None where there are not two."""
+    days = _scored_days(report)
+    return _replay(reanalyse(unmasked(report), start=None), len(days)) if len(days) > 1 else None
 
 
-def _replay_key(result: Result) -> Hashable:
+def has_record_on_the_day(report: Report) -> bool:
+    return len(_scored_days(report)) >= FEWEST_VINTAGES
+
+
+def _scored_days(report: Report) -> list[date]:
+    """Newest first."""
+    start = report.settings.start or date.min
+    return [day for day in _days(report)[: len(report.vintages)] if day >= start]
+
+
+def _replay_key(result: Result, vintages: int) -> Hashable:
     published = tuple((day, signal.fingerprint) for day, signal in result.inputs.published.items())
-    return stages.onset_key(result.inputs, result.settings), published, result.settings
+    return stages.onset_key(result.inputs, result.settings), published, result.settings, vintages
 
 
 @memoised(16, _replay_key)
-def _replay(result: Result) -> Replay:
+def _replay(result: Result, vintages: int) -> Replay:
     regions, events, counts, tables = scored_regions(result), {}, {}, []
-    for report in islice(_earlier_reports(disclose(result)), len(result.inputs.published)):
+    for report in islice(_earlier_reports(disclose(result)), vintages):
         then = unmasked(report)
         day = then.settings.as_of or then.last_date
         events[day] = then.live.events[then.live.events.region.isin(regions)]

@@ -1,6 +1,7 @@
 """The method's record on the loaded data, scored against hindsight."""
 
 import weakref
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -66,20 +67,26 @@ def final_counts(result: Result) -> pd.DataFrame:
     return as_counts(result, values)
 
 
-@memoised(16, lambda result: result.inputs.key, lambda result: result.inputs.cells)
+def truth_key(result: Result) -> Hashable:
+    return result.inputs.key, result.settings.start
+
+
+@memoised(16, truth_key, lambda result: result.inputs.cells)
 def truth_of(result: Result) -> Hindsight:
-    return hindsight(final_counts(result), result.signal.step_days)
+    """Nothing before `start` is scored."""
+    start = result.settings.start
+    return hindsight(final_counts(result), result.signal.step_days, pd.Timestamp(start) if start else None)
 
 
 @memoised(4, lambda report, **changes: (weakref.ref(report), *changes.items()))
 def record_of(report: Report, **changes: Any) -> Record:
     """At its own settings, but for any `changes`."""
     whole = _from_the_start(report, **changes)
-    return record_at(whole.settings.risk, truth_of(whole), whole.live.events)
+    return record_at(whole.settings.risk, truth_of(unmasked(report)), whole.live.events)
 
 
 def _from_the_start(report: Report, **changes: Any) -> Result:
-    """Whatever `start` is: a wave before it would otherwise count as missed."""
+    """The test runs on all the data, as it does for the rivals, whatever dates are scored."""
     result = unmasked(report)
     return reanalyse(result, start=None, **changes) if result.settings.start or changes else result
 

@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from dash import html
+
 from data_sources import Dataset
 from data_sources.registry import SOURCES
 from mast_dashboard.caching import cached_property
@@ -27,11 +29,11 @@ SOURCE_NAMES = {
     "jhu": "COVID-19, 2020–23 (JHU)",
     "demo": "Simulated data",
 }
-BOXES = (*IN_SIDEBAR, "also", "preset")
+BOXES = (*IN_SIDEBAR, "also", "preset", "note")
 # What does nothing on a page that has its own data, and what also does nothing on a state's.
 OF_OTHER_DATA, OF_OTHER_REGIONS = ("source", "group", "signal", "also"), ("level", "state", "region")
 # What a link that hides small counts keeps as it was saved.
-FIXED = (*Settings.model_fields.keys() - {"signal", "as_of"}, "also", "preset")
+FIXED = (*Settings.model_fields.keys() - {"signal", "as_of"}, "also", "preset", "note")
 ADVANCED = [name for name, control in CONTROLS.items() if control.place == "advanced"]
 
 
@@ -124,6 +126,9 @@ class ControlState:
             # Mantine silently drops a value that is not on offer, which would rewrite a bad link.
             held = values[name] if isinstance(values[name], list) else filter(None, [values[name]])
             by_picker[name] = options(labels | {value: value for value in held if value not in labels})
+        for option in by_picker["region"]:
+            if place := dataset and dataset.regions.get(option["value"]):
+                option["codes"] = " ".join(filter(None, [place.postal, place.fips, place.code])).lower()
         current = [option for option in by_picker["source"] if option["value"] not in ended]
         return by_picker | {"source": [*current, {"group": "No longer updated", "items": options(ended)}]}
 
@@ -141,6 +146,7 @@ class ControlState:
             "state": bool(values["state"]) or len(self._states) > 1,
             "also": bool(values["also"]) or bool(is_live and dataset and len(dataset.signals) > 1),
             "preset": is_live,
+            "note": True,
         }
         with suppress(*USER_ERRORS):
             if workspace := self.context.scope.workspace:
@@ -164,9 +170,9 @@ class ControlState:
         level = values["level"] if shown["level"] or not has_own_data else "state"
         noun = words.level_noun(level) if source or has_own_data else "region"
         return {f"box-{name}": {"hidden": not shown[name]} for name in BOXES} | {
-            "readout-risk": {"children": words.false_alarms(settings.risk, noun, settings.stall_under)},
-            "readout-delta_low": {"children": words.ignored_growth(settings.delta_low)},
-            "readout-delta_high": {"children": words.wave_growth(settings.delta_high)},
+            "readout-risk": {"children": _readout(words.false_alarms(settings.risk, noun, settings.stall_under))},
+            "readout-delta_low": {"children": _readout(words.ignored_growth(settings.delta_low))},
+            "readout-delta_high": {"children": _readout(words.wave_growth(settings.delta_high))},
             **{f"control-{name}-calendar": {"defaultDate": values[name] or newest} for name in DATES},
             "advanced": {"hidden": not any(shown[name] for name in BOXES if name in ADVANCED)},
             "control-risk": {"min": math.log10(RISK_RANGES[settings.method][0])},
@@ -207,3 +213,9 @@ class ControlState:
         with suppress(*USER_ERRORS):
             return self.dataset.find([text])[0] if self.dataset else text
         return text
+
+
+def _readout(text: str) -> list[Any]:
+    """The setting's own value, in its closing brackets, stays on one line."""
+    meaning, bracket, value = text.rpartition("(")
+    return [meaning, html.Span(bracket + value, className="value").to_plotly_json()]

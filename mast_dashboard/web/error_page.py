@@ -39,7 +39,7 @@ def error_page(error: Exception, links: Links) -> ErrorPage:
         )
     if isinstance(error, NotAColleagueError):
         return ErrorPage("This workspace is not yours", str(error), {"Your workspaces": f"{links.root}workspace"})
-    realtime = {"Use the real-time method": links.here(method=None, risk=None)}
+    realtime = {"Use the real-time method": links.here(method=None, risk=None, delta_low=None, delta_high=None)}
     if isinstance(error, NeedsDailyDataError):
         return ErrorPage(
             "The paper's method needs daily counts", str(error), {"Open the paper's view": links.paper} | realtime

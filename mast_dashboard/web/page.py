@@ -21,7 +21,7 @@ from mast_dashboard.text.caveats import Caveat, caveats
 from mast_dashboard.text.credits import credit
 from mast_dashboard.web import work_queue
 from mast_dashboard.web.components.sections import EDITED, Box, Values
-from mast_dashboard.web.components.text import banner, progress_card
+from mast_dashboard.web.components.text import banner, fold, progress_card
 from mast_dashboard.web.error_page import ErrorPage, error_page
 from mast_dashboard.web.page_context import PageContext, context_at, page_name
 from mast_dashboard.web.receiving import has_hung_up
@@ -31,6 +31,7 @@ from mast_dashboard.workspaces.accounts.visitor import visitor
 # Seconds that a page waits for costly work before it shows its progress, and then from one look to the next.
 FIRST_WAIT, NEXT_LOOK = 2, 0.6
 PROMPT = "An alarm is a prompt to look, not a diagnosis: a change in testing or reporting can look like a wave."
+CREDITS = "Sources and limits"
 ADDRESS = ("pathname", "search")
 
 
@@ -52,7 +53,7 @@ class WebPage:
     """`load` makes the subject that `margins` and each section are filled from, and may raise a user's error.
 
     The sections `below` follow in a call of their own, so that the answer comes first. `effort` is that of the test
-    of the data in view, if the page runs it. One with no `menu` entry is reached by links.
+    of the data in view, if the page runs it.
     """
 
     name: str
@@ -61,7 +62,6 @@ class WebPage:
     margins: Callable[[Any], Margins]
     sections: Sequence[Any]
     below: Sequence[Any] = ()
-    menu: str = ""
     effort: Effort | None = None
 
     @cached_property
@@ -92,7 +92,10 @@ class WebPage:
         """Whatever goes wrong, the last answer must not stay on the screen under new settings."""
         try:
             title, warnings, credits = self.margins(subject := self.load(context))
-            above, lines = banner([*context.ignored, *warnings]), [html.P(line) for line in credits]
+            above, lines = (
+                banner([*context.ignored, *warnings]),
+                fold(CREDITS, *map(html.P, credits)) if credits else None,
+            )
             return self.body.values(subject) | dict(zip(self._frame, (above, lines, title, False), strict=True))
         except USER_ERRORS as error:
             shown = error_page(error, context.plain_links)
@@ -109,17 +112,11 @@ class WebPage:
             return self.rest.values(self.load(context)) if self.below else {}
         return {}
 
-    def register(self, app: Dash, order: int) -> None:
+    def register(self, app: Dash) -> None:
         path: Any = {"path_template" if "<" in self.path else "path": self.path}
         # Dash knows the page for any other address by its module's name.
         module = "not_found_404" if self.name == "not-found" else self.name
-        about = {
-            "name": self.menu or self.name,
-            "in_menu": bool(self.menu),
-            "order": order,
-            "title": "MAST: wave onset",
-        }
-        dash.register_page(module, layout=self.layout, id=self.name, **path, **about)
+        dash.register_page(module, layout=self.layout, id=self.name, title="MAST: wave onset", **path)
         self.body.register(app)
         self.rest.register(app)
         self._follow_the_address(app)
@@ -134,7 +131,7 @@ class WebPage:
         return [Output(f"{self.name}-{part}", name) for part, name in parts.items()]
 
     def _in_its_place(self, title: str, card: Any) -> Values:
-        return dict(zip(self._frame, (card, [], title, True), strict=True))
+        return dict(zip(self._frame, (card, None, title, True), strict=True))
 
     def _follow_the_address(self, app: Dash) -> None:
         answered, again = {"answered": self.name}, f"{self.name}-again"

@@ -11,7 +11,7 @@ from data_sources.dataset import FILE
 from mast_dashboard.query.request import LIVE_IDS, Query
 from mast_dashboard.query.resets import ORIGINS, reset_by
 from mast_dashboard.query.saved_view import contracted, expanded
-from mast_dashboard.query.settings import CONTROLS, FIELDS
+from mast_dashboard.query.settings import CONTROLS, DEFAULT_SOURCE, FIELDS
 from mast_dashboard.query.values import parse_day
 from mast_dashboard.text import words
 from mast_dashboard.text.links import merged, search
@@ -25,6 +25,7 @@ SIDEBAR = (*IN_SIDEBAR, "also", "preset", *CALENDARS)
 ON_PAGE = {"setting": ALL, "on": ALL}
 # A longer list of choices is not sent back with each move, but known by the data that it is of.
 FEW_OPTIONS = 60
+_OF_ITS_DATA = ("start", "end", "incomplete_days", "newest", "group")
 NO_DATE = "Not applied. Write a real date, as 2025-01-31."
 
 
@@ -86,7 +87,8 @@ def register(app: Dash) -> None:
         offered = {name: listed if len(listed) <= FEW_OPTIONS else state.identity for name, listed in options.items()}
         outdated = (name for name in options if not seen or seen["options"][name] != offered[name])
         fresh = {name: picker(name, options[name], (values | moved)[name]) for name in outdated}
-        looks = state.looks | {control_id(name): {"error": name in mistyped and NO_DATE} for name in DATES}
+        looks = state.looks | {"dropped": {"children": dropped(in_force, state.context.query, applied)}}
+        looks |= {control_id(name): {"error": name in mistyped and NO_DATE} for name in DATES}
         is_lost = bool(applied) and state.lacks_region
         target = search(query) if query != here.given and not is_lost else address or ""
         now = {"address": pathname + target, "values": values | moved, "options": offered, "looks": looks}
@@ -114,6 +116,7 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
     changes |= {
         name: None for name in changes if CONTROLS[name].place == "page" and changes[name] == FIELDS[name].default
     }
+    changes |= {name: parse_day(touched[name]) for name in DATES if touched.get(name)}
     if "risk" in touched or touched.get("preset"):
         changes["risk"] = touched.get("preset") or words.risk(risk_at(touched["risk"]))
     if "method" in touched and values["delta_high"] < 1:
@@ -131,6 +134,12 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
         # The three diseases share their local areas.
         keeps_areas = values["level"] == "hsa" and source in LIVE_IDS
         kept = ["region", "level", "state"] if keeps_areas else ["region"] if keeps_states else []
+        # They share their signals too.
+        kept += (
+            ["signal"]
+            if {source, *query.get("source", [DEFAULT_SOURCE])} <= set(LIVE_IDS) and "upload" not in query
+            else []
+        )
         # Only a state's workspace offers a choice of source, and it holds for all three.
         kept += [] if source.startswith(UPLOAD) else ["workspace"]
         outdated = [name for name in (*outdated, *ORIGINS) if name not in kept]
@@ -138,7 +147,18 @@ def apply_controls(query: Query, touched: dict[str, Any], values: dict[str, Any]
     return merged(query, **dict.fromkeys(outdated) | changes)
 
 
+def dropped(before: Query, after: Query, touched: dict[str, Any]) -> str:
+    """Says which settings that move a call went with a change of the data."""
+    if not touched.keys() & {"source", "level", "signal"}:
+        return ""
+    lost = [f"the exclusion {one}" for one in before.get("exclude", ()) if one not in after.get("exclude", ())]
+    lost += [f"the second signal, {one}" for one in before.get("signal", ())[1:] if one not in after.get("signal", ())]
+    lost += [f"“{CONTROLS[name].label}”" for name in _OF_ITS_DATA if before.get(name) and not after.get(name)]
+    return f"⚠ Dropped, as belonging to the other data: {words.listing(lost, 4)}." if lost else ""
+
+
 def _is_day(text: str) -> bool:
+    """Written in full, so that a half-typed one is not applied."""
     with suppress(ValueError):
-        return str(parse_day(text)) == text.strip()
+        return str(parse_day(text)) == text.strip() or "/" in text
     return False

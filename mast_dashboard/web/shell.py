@@ -3,21 +3,19 @@
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
-from urllib.parse import unquote
 
 import dash
-import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, dcc, html
 
-from data_sources.regions import NATION, find_state
 from mast_dashboard.config import home_state
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.settings import CONTROLS
+from mast_dashboard.web import menu
 from mast_dashboard.web.components import record_note, workspace_bar
 from mast_dashboard.web.components.controls import boxed, control_id, picker, risk_presets, sidebar_control
 from mast_dashboard.web.components.edits import sign_in_link
 from mast_dashboard.web.components.sections import EDITED
-from mast_dashboard.web.components.text import aria, caption, unseen
+from mast_dashboard.web.components.text import aria, unseen
 from mast_dashboard.web.page_context import PageContext, context_at
 from mast_dashboard.web.settings_sync import SIDEBAR
 from mast_dashboard.workspaces.accounts.visitor import visitor
@@ -31,15 +29,7 @@ _IS_BEHIND = f"""(seen, answered, pathname, search, ...values) => {{
 }}"""
 
 
-def _menu() -> list[dict[str, Any]]:
-    return [page for page in dash.page_registry.values() if page.get("in_menu", True)]
-
-
 def layout() -> list[Any]:
-    links = [
-        dmc.Anchor(page["name"], href=page["relative_path"], id=f"nav-{page['id']}", underline="never")
-        for page in _menu()
-    ]
     brand = dcc.Link(
         ["MAST ", html.Span("Wave onset")], href=dash.get_relative_path("/"), id="brand", className="brand"
     )
@@ -53,7 +43,7 @@ def layout() -> list[Any]:
     ]
     main = [
         html.Section(unreachable, className="card error unreachable", role="alert"),
-        workspace_bar.layout(),
+        html.Div([html.Div(id="tabs", className="tabs"), workspace_bar.layout()], className="above"),
         html.Div(dash.page_container, id="page"),
     ]
     return [
@@ -69,7 +59,7 @@ def layout() -> list[Any]:
             [
                 html.A("Skip to the content", href="#main", className="skip"),
                 brand,
-                html.Nav(links, **aria(label="Pages")),
+                html.Nav(menu.plain_entries(), id="menu", **aria(label="Pages")),
                 html.Div(id="account"),
             ],
             className="masthead",
@@ -83,23 +73,20 @@ def _sidebar() -> html.Aside:
     def group(place: str) -> list[html.Div]:
         return [sidebar_control(name) for name, control in CONTROLS.items() if control.place == place]
 
-    risk, *beside_risk = group("risk")
     steps = [
         dcc.Link(label, href="", id=f"step-{place}", scrollToTop=False, className="button small")
         for place, label in enumerate(STEPS)
     ]
     children = [
         html.Summary("Data and settings"),
+        html.P(id="dropped", role="status", className="caption flag"),
         *group("data"),
-        *group("replay"),
-        html.Div(steps, className="stepper"),
-        risk,
+        *group("risk"),
         risk_presets(),
-        html.Div(id="record-note"),
-        *beside_risk,
-        caption(None, id="pooling-note"),
         *group("wave"),
-        html.P(id="level-risk-note", className="caption flag"),
+        boxed("note", record_note.layout()),
+        *group("view")[::-1],
+        html.Div(steps, className="stepper"),
         html.Details([html.Summary("Advanced"), *group("advanced"), boxed("also", picker("also"))], id="advanced"),
     ]
     return html.Aside(html.Details(children, id="settings"), **aria(label="Settings"))
@@ -110,43 +97,21 @@ def register(app: Dash) -> None:
     outputs = {
         "brand": Output("brand", "href"),
         "account": Output("account", "children"),
-        "menu": [
-            [Output(f"nav-{page['id']}", name) for name in ("href", "aria-current", "display")] for page in _menu()
-        ],
+        "menu": [Output("menu", "children"), Output("tabs", "children")],
         "steps": [[Output(f"step-{place}", name) for name in ("href", "style")] for place in range(len(STEPS))],
     }
 
     @app.callback(output=outputs, inputs=[*address, Input(EDITED, "data")])
     def show_shell(pathname: str, search: str, _edited: str) -> dict[str, Any]:
         context = context_at(app, pathname, search)
-        links, paths = context.plain_links, [page["path"][1:] for page in _menu()]
-        hrefs = {path: links.to(path) for path in paths}
-        if context.given.keys() & {"upload", "workspace"} and context.first_page:
-            # The bare address is the watchlist's.
-            hrefs[""] = links.to("", show="all")
-        if home := home_state():
-            # The bare address is the home state's.
-            hrefs |= {"": links.to("", show=None if "?" in hrefs[""] else "all"), "state": links.state(home.name)}
-        named = (
-            unquote(context.path.partition("/")[2]),
-            *context.query.get("state", ()),
-            *context.query.get("region", ()),
-        )
-        if (state := next(filter(None, map(find_state, named)), NATION)) is not NATION and not home:
-            hrefs["state"] = links.state(state.name)
-        steps: dict[str, date | None] = {}
-        here, closed = context.path.partition("/")[0], set[str]()
+        links, home, steps = context.plain_links, home_state(), {}
         # The page itself reports any fault.
         with suppress(*USER_ERRORS):
-            closed = {"state", "side-by-side"} if context.scope.is_restricted else closed
             steps = _steps(context)
-            closed |= {"record"} if context.data.fixes_settings(context.settings) else set()
         return {
             "brand": links.state(home.name) if home else links.to(""),
             "account": _account(context),
-            "menu": [
-                [hrefs[path], "page" if path == here else "false", "none" if path in closed else None] for path in paths
-            ],
+            "menu": menu.entries_and_tabs(context),
             "steps": [
                 [links.here(as_of=steps.get(label)), {} if label in steps else {"display": "none"}] for label in STEPS
             ],

@@ -14,7 +14,7 @@ from data_sources.files import TEMPLATE, AmbiguousFileError, read_file, title_of
 from mast_dashboard.config import config
 from mast_dashboard.errors import USER_ERRORS, SettingError, statuses
 from mast_dashboard.query.read_request import spec_of
-from mast_dashboard.query.request import parse
+from mast_dashboard.query.values import parse_day
 from mast_dashboard.text.reading_words import for_page
 from mast_dashboard.web.receiving import BUSY, received
 from mast_dashboard.web.sign_in.gate import PAGE_HEADER
@@ -69,7 +69,10 @@ def _upload(id: str = "") -> tuple[Response, int]:
 
 def _add_export() -> tuple[Response, int]:
     workspace, options = Scope.of(request.args.get("workspace", "")).editable, _options("workspace", "as_of", "yes")
-    day = parse({"as_of": request.args.getlist("as_of")}).settings.as_of
+    try:
+        day = parse_day(typed) if (typed := request.args.get("as_of", "").strip()) else None
+    except ValueError as error:
+        raise SettingError(f"The export's day, {typed[:40]!r}, {error}.") from None
     with _received() as read:
         reading = exports.read_next(workspace, read, options, title_of(request.args.get("name", "")))
     added = exports.add(workspace, reading, day, request.args.get("yes", "").lower() in ("1", "true", "yes"))

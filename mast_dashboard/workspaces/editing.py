@@ -91,7 +91,9 @@ def with_reason(
     """For the exclusions that were not there `before`."""
     given = {"reason": reason} | ({"author": visitor.get().signature(author)} if author else {})
     if (reason or author) and set(workspace.exclusions) <= set(before):
-        raise SettingError("A reason and an author go with a new exclusion. Give --exclude too.")
+        raise SettingError(
+            "A reason and an author go with a new exclusion. Give --exclude too, or undo a saved one first."
+        )
     return workspace.changed(
         exclusions=[one if one in before else one.changed(**given) for one in workspace.exclusions]
     )
@@ -149,7 +151,7 @@ def _view(query: Query, asked: Request, data: Catalogue | None = None) -> dict[s
     fixed = {name: (str(getattr(asked.settings, name)),) for name in SITE_SETTINGS if name not in _OF_DATA}
     view = fixed | {name: tuple(query[name]) for name in SAVED if any(query.get(name, ())) and name not in fixed}
     if data:
-        data.check(asked.settings.changed(as_of=None, end=None))
+        data.check(asked.settings.changed(as_of=None, end=None, exclude=()))
         view["region"] = tuple(data.dataset.find(asked.view.region))
         view |= {name: tuple(data.signals_named(view.get(name, ()))) for name in ("mute", "pin", "any_case")}
     return {name: values for name, values in view.items() if values}
@@ -157,7 +159,7 @@ def _view(query: Query, asked: Request, data: Catalogue | None = None) -> dict[s
 
 def _exclusions(scope: Scope) -> tuple[SavedExclusion, ...]:
     """Those that the query gives."""
-    if not (given := scope.request.settings.exclude):
+    if not (given := tuple(scope.here(scope.request.settings.exclude))):
         return ()
-    scope.data.check(scope.request.settings.changed(as_of=None))
+    scope.data.check(scope.request.settings.changed(as_of=None, exclude=given))
     return tuple(_signed(scope.subject, one) for one in scope.data.exclusions_here(given))

@@ -5,11 +5,9 @@ from datetime import datetime
 from sqlite3 import Connection
 from typing import NamedTuple
 
-from data_sources.dataset import FILE
 from mast_dashboard.disclosure.annotations import now
 from mast_dashboard.text import words
 from mast_dashboard.text.caveats import exclusion
-from mast_dashboard.text.rule_text import rule_text
 from mast_dashboard.workspaces.accounts.visitor import visitor
 from mast_dashboard.workspaces.database import transaction
 from mast_dashboard.workspaces.records import Link, Workspace
@@ -47,14 +45,7 @@ def differences(before: Workspace, after: Workspace) -> Iterator[str]:
         yield f"Excluded {exclusion(one.exclusion)}" + (f": “{one.reason}”." if one.reason else ".")
     yield from (f"Put back {exclusion(one.exclusion)}." for one in before.exclusions if one not in after.exclusions)
     for saved in (one for one in after.levels if one not in before.levels):
-        unit = " per 100,000" if saved.rule.per_100k else ""
-        off = words.counted(saved.rule.weeks_below, "week")
-        rule = f"on at {saved.rule.on:g}{unit}, off after {off} below" if saved.rule.is_plain else rule_text(saved.rule)
-        if saved.subject.source != FILE and any(
-            one.on and one.on < 1 and not one.per_100k for one in saved.rule.conditions
-        ):
-            rule += " (a share is given here as a fraction)"
-        yield f"Set the agency's level for {saved.subject.source}: {rule}."
+        yield f"Set the agency's level for {saved.subject.source}: {saved.in_words}."
     for source in {one.subject.source for one in before.levels} - {one.subject.source for one in after.levels}:
         yield f"Removed the agency's level for {source}."
     for link in after.links:

@@ -125,10 +125,14 @@ class Copy(Validated):
 
 
 class Issued(Validated):
-    """A report that was issued. They are numbered from 1, and a correction names the one that it `corrects`."""
+    """A report that was issued. They are numbered from 1, and a correction names the one that it `corrects`.
+
+    A state's brief has its disease's `source`.
+    """
 
     number: int
     kind: Literal["brief", "bulletin"]
+    source: str = ""
     message: tuple[str, ...] = ()
     author: Reason
     corrects: int | None = None

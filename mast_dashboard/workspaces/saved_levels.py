@@ -6,6 +6,7 @@ from mast_dashboard.disclosure import AgencyLevel, Report
 from mast_dashboard.disclosure.annotations import SavedLevel
 from mast_dashboard.errors import USER_ERRORS, SettingError
 from mast_dashboard.query.request import LIVE_IDS
+from mast_dashboard.text.annotation_words import level_rule
 from mast_dashboard.text.rule_text import parse_rule
 from mast_dashboard.workspaces.records import Workspace
 from mast_dashboard.workspaces.scope import Scope
@@ -18,7 +19,8 @@ def with_level(workspace: Workspace, source: str | None, text: str | None) -> Wo
     subject = _saved_view(workspace, source).subject
     levels = [one for one in workspace.levels if one.subject.source != subject.source]
     if text is not None:
-        levels.append(SavedLevel(subject=subject, rule=parse_rule(text, saved_report(workspace, source))))
+        rule = parse_rule(text, report := saved_report(workspace, source))
+        levels.append(SavedLevel(subject=subject, rule=rule, in_words=level_rule(rule, report)))
     return workspace.changed(levels=levels)
 
 

@@ -1,7 +1,7 @@
 """A query resolved: the data that it names, its workspace's saved view, and what its visitor may see."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
@@ -23,7 +23,7 @@ from mast_dashboard.disclosure import (
     RestrictedError,
     Subject,
 )
-from mast_dashboard.disclosure.relatives import for_parents
+from mast_dashboard.disclosure.relatives import carried, for_parents
 from mast_dashboard.query.request import Query, Request, parse
 from mast_dashboard.query.resets import reset_by
 from mast_dashboard.query.saved_view import expanded
@@ -196,8 +196,13 @@ class Scope:
     @cached_property
     def settings(self) -> Settings:
         """With the saved exclusions that are about these data."""
-        settings, saved = self.request.settings, self._exclusions
-        return settings.changed(exclude=tuple(dict.fromkeys([*saved, *settings.exclude]))) if saved else settings
+        settings = self.request.settings
+        excluded = tuple(dict.fromkeys([*self._exclusions, *self.here(settings.exclude)]))
+        return settings.changed(exclude=excluded) if excluded else settings
+
+    def here(self, exclusions: Iterable[Exclusion]) -> list[Exclusion]:
+        """Those of a query, which outlast a change of level. A narrowed link must not learn which other names exist."""
+        return list(exclusions) if self.shown_regions else carried(exclusions, self._archive)
 
     @property
     def subject(self) -> Subject:
@@ -236,7 +241,7 @@ class Scope:
     def _every_exclusion(self) -> tuple[tuple[str, str, tuple[Exclusion, ...]], ...]:
         """By signal and level, as each series' own page has them. Those in the query are of the signal in view."""
         saved = {one.subject.signal for one in self.workspace.exclusions} if self.workspace else set()
-        base, given = self._archive.base, self.request.settings.exclude
+        base, given = self._archive.base, tuple(self.here(self.request.settings.exclude))
         if given and self.data.fixes_settings(self.request.settings):
             raise RestrictedError("This link hides small counts, so it cannot leave out dates.")
         by_table = [(self.subject.signal, self.subject.level if base.levels else "", given)] if given else []
@@ -278,7 +283,12 @@ class Scope:
             name: values for name, values in self.given.items() if name in ("source", "level", "group", "signal")
         }
         then = Scope.of_draft(workspace, **of_data)
-        return OfTheDay(then.request.settings, workspace.levels, then.saved_exclusions)
+        moved = (
+            name
+            for name in ("level", "group", "signal")
+            if name not in of_data and workspace.view.get(name, ())[:1] != self.workspace.view.get(name, ())[:1]
+        )
+        return OfTheDay(then.request.settings, workspace.levels, then.saved_exclusions, tuple(moved))
 
     @cached_property
     def _exclusions(self) -> list[Exclusion]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import dash
-from dash import Dash, Input, Output, dcc, html
+from dash import ClientsideFunction, Dash, Input, Output, State, dcc, html
 
 from mast_dashboard.charts import style
 from mast_dashboard.charts.maps import SHADES, shaded
@@ -91,6 +91,20 @@ class Chart(Box):
             )
 
 
+class Multiples(Chart):
+    """Small multiples, which the browser lays out again for a phone."""
+
+    def register(self, app: Dash) -> None:
+        super().register(app)
+        app.clientside_callback(
+            ClientsideFunction("multiples", "fit"),
+            [Output(self.id, name, allow_duplicate=True) for name in ("figure", "style")],
+            Input(self.id, "figure"),
+            State(self.id, "style"),
+            prevent_initial_call=True,
+        )
+
+
 def activity_key() -> html.P:
     """What a map's shades mean, shown in grey."""
     swatches = [
@@ -100,4 +114,4 @@ def activity_key() -> html.P:
         )
         for level, label in ACTIVITIES.items()
     ]
-    return html.P(["Shade gives activity:", *swatches], className="caption legend")
+    return html.P(["Activity:", *swatches], className="caption legend")

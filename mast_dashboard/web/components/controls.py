@@ -17,6 +17,7 @@ PICKERS = ("source", "level", "group", "signal", "also", "region", "state")
 # A longer list of signals is searched by typing.
 MOST_UNSEARCHED = 8
 RISK_PRESETS = {"3e-4": "Cautious", "1e-3": "Standard", "3e-3": "Early"}
+_LABELS = {"risk": "risk", "delta_low": "ratio", "delta_high": "ratio"}
 DATES = tuple(name for name in CONTROLS if FIELDS[name].annotation == Day | None)
 IN_SIDEBAR = tuple(name for name, control in CONTROLS.items() if control.place != "page")
 
@@ -31,7 +32,7 @@ def sidebar_control(name: str) -> html.Div:
         return boxed(name, picker(name))
     if about.slider:
         readout = html.P(html.Span(id=f"readout-{name}"), className="readout")
-        return boxed(name, [readout, _slider(name, id), html.Small(about.hint)])
+        return boxed(name, [readout, _slider(name, id)])
     if name in DATES:
         return boxed(name, _date(name))
     shared: Any = {"id": id, "label": about.label, "description": about.hint or None}
@@ -88,9 +89,9 @@ def picker(name: str, data: Sequence[Any] = (), value: Any = None) -> dmc.Select
         return dmc.MultiSelect(value=value or [], searchable=True, **shared, **further)
     about = CONTROLS[name]
     if name == "region":
-        return dmc.MultiSelect(
-            value=value or [], placeholder=about.hint, searchable=True, limit=100, **shared, **clearable(about.label)
-        )
+        shared |= {"filter": {"function": "regions"}, "selectFirstOptionOnChange": True, "limit": 100}
+        shared |= {"nothingFoundMessage": "No such region", "searchable": True, **clearable(about.label)}
+        return dmc.MultiSelect(value=value or [], placeholder=about.hint, **shared)
     if name in ("state", "group"):
         return dmc.Select(value=value, placeholder=about.hint, searchable=True, **shared, **clearable(about.label))
     wide = {"width": "max-content", "position": "bottom-start", "styles": {"dropdown": {"maxWidth": "92vw"}}}
@@ -145,6 +146,6 @@ def _date(name: str) -> dmc.TextInput:
 def _slider(name: str, id: Any) -> dmc.Slider:
     about = CONTROLS[name]
     scale: Any = dict(zip(("min", "max", "step"), about.slider or (), strict=True))
-    return dmc.Slider(
-        id=id, thumbLabel=about.label, label=None, showLabelOnHover=False, size="sm", thumbSize=18, **scale
-    )
+    # While it is dragged. assets/controls.js words it.
+    scale |= {"label": {"function": _LABELS[name]}} if name in _LABELS else {}
+    return dmc.Slider(id=id, thumbLabel=about.label, showLabelOnHover=False, size="sm", thumbSize=18, **scale)

@@ -12,7 +12,7 @@ from mast_dashboard.query.values import EVERY_REGION, Exclusion, parse_day
 from mast_dashboard.text.caveats import exclusion, why_excluded
 from mast_dashboard.text.links import merged, search
 from mast_dashboard.web.components import edits
-from mast_dashboard.web.components.sections import Box, block, row_box
+from mast_dashboard.web.components.sections import Box, block, fold_box, row_box
 from mast_dashboard.web.components.text import unseen
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing, store
@@ -41,9 +41,9 @@ def section() -> Box:
     )
     why = Box(reason, id="exclude-why", shown_if=lambda shown: shown.context.scope.may_edit)
     row = row_box(*fields, why, dmc.Button("Exclude", id="exclude", size="xs", variant="outline"), align="end")
-    form = (html.H3("Know of wrong figures?"), row, edits.status("exclude-error"))
+    form = fold_box("Know of wrong figures?", row, edits.status("exclude-error"))
     return Box(
-        Box(*form, id="exclude-form", shown_if=lambda shown: not shown.report.hides_counts),
+        Box(form, id="exclude-form", shown_if=lambda shown: not shown.report.hides_counts),
         block("region-exclusions", lambda shown: _listed(shown.context, shown.report)),
         callbacks=_register,
     )
@@ -58,14 +58,17 @@ def _listed(context: PageContext, report: Report) -> html.Ul:
         if context.scope.may_edit
         else []
     )
-    in_full = {kept: context.data.exclusions_here([kept]) for kept in (*given, *(one.exclusion for one in saved))}
+    in_full = {
+        kept: context.data.exclusions_here(context.scope.here([kept]))
+        for kept in (*given, *(one.exclusion for one in saved))
+    }
     for one in dict.fromkeys(one for one in report.excluded if one.region in (EVERY_REGION, *report.regions)):
         label: list[Any] = ["Undo", unseen(f" the exclusion of {exclusion(one)}")]
         undo: list[Any] = []
-        others = [str(kept) for kept in given if in_full[kept] != [one]]
+        others = [str(kept) for kept in given if one not in in_full[kept]]
         if len(others) < len(given):
             undo = [dcc.Link(label, href=context.links.here(exclude=others), scrollToTop=False)]
-        elif held := [kept for kept in saved if in_full[kept.exclusion] == [one]]:
+        elif held := [kept for kept in saved if one in in_full[kept.exclusion]]:
             name = held[0].model_dump_json(include={"subject", "exclusion"}).encode().hex()
             undo = [edits.asking(label, {"undo": name}, f"Put back {exclusion(one)}, for everyone?")]
         why = why_excluded(context.scope.annotations.saved_as(one, report), report.settings.as_of)
@@ -83,8 +86,8 @@ def _register(app: Dash) -> None:
 def exclude(context: PageContext, first: str, last: str, reason: str | None) -> edits.Done:
     try:
         days = sorted(parse_day(text) for text in (first, last or first))
-    except ValueError:
-        raise SettingError("Nothing was excluded: each should be a real date, written as 2025-01-31.") from None
+    except ValueError as error:
+        raise SettingError(f"Nothing was excluded: what was typed {error}.") from None
     report = context.data.report(context.settings, [context.region])
     if not report.has_reports(new := Exclusion(report.regions[0], *days)):
         raise SettingError(f"Nothing was excluded: there is no report for {exclusion(new)}.")

@@ -15,7 +15,7 @@ from mast_dashboard.text.cover import LONGEST_MESSAGE
 from mast_dashboard.text.links import Links, search
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import options
-from mast_dashboard.web.components.sections import Box, Filled, block, card_box, row_box
+from mast_dashboard.web.components.sections import Box, Filled, block, card_box, fold_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import caption, card_head, unseen
 from mast_dashboard.web.hosting import site_address
@@ -32,7 +32,8 @@ _CLEARED = {Output("issue-message", "value"): ""}
 
 def section() -> Box:
     question = "Issue it now? Each reading link gets a copy, which can never be edited."
-    form = Box(
+    form = fold_box(
+        "Issue this week's report",
         dmc.Textarea(
             id="issue-message",
             label="Key message",
@@ -93,7 +94,9 @@ def _listed(saved: Scope) -> list[Any]:
 
 def _row(report: Issued, copy: Copy | None, every: list[Issued], saved: Scope) -> list[Any]:
     remarks = [f"Corrects report {report.corrects}."] if report.corrects else []
-    remarks += [f"Corrected by report {one.number}." for one in every if one.corrects == report.number]
+    remarks += [
+        f"Corrected by report {one.number}." for one in every if one.corrects == report.number and not one.withdrawn_at
+    ]
     name = [
         f"{report.number}. {report.kind.capitalize()}",
         html.Small(moment(report.issued_at)),

@@ -13,9 +13,9 @@ from mast_dashboard.disclosure.annotations import LONGEST_NAME
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import clearable, options
-from mast_dashboard.web.components.sections import Box, block, card_box
+from mast_dashboard.web.components.sections import Box, block, fold_box
 from mast_dashboard.web.components.tables import table
-from mast_dashboard.web.components.text import actions, caption, card_head
+from mast_dashboard.web.components.text import actions, caption
 from mast_dashboard.web.components.workspace_forms import SEEN, as_seen
 from mast_dashboard.web.hosting import site_address
 from mast_dashboard.web.page_context import PageContext, query_of
@@ -60,8 +60,8 @@ def link_form() -> Box:
         inputProps={"maxLength": LONGEST_NAME},
         flex="0 1 300px",
     )
-    return card_box(
-        card_head("Links"),
+    return fold_box(
+        "Links",
         block("workspace-links", _links),
         actions(
             edits.choice(id="link-chosen", label="Link to copy or change", data=[], searchable=True, w=220),
@@ -76,6 +76,7 @@ def link_form() -> Box:
         ),
         actions(name, edits.button("Add the link", "link-add", size="sm"), align="end"),
         edits.status("links-said"),
+        className="card",
         callbacks=_register,
     )
 

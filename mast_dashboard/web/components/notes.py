@@ -14,7 +14,7 @@ from mast_dashboard.text.links import Links
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.region_view import RegionView
-from mast_dashboard.web.components.sections import Box, Filled, block, card_box, row_box
+from mast_dashboard.web.components.sections import Box, Filled, block, card_box, fold_box, row_box
 from mast_dashboard.web.components.text import card_head
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing
@@ -74,7 +74,7 @@ def section() -> Box:
         card_head(TITLE),
         block("notes-list", _list),
         Box(
-            *fields,
+            fold_box("Add a note", *fields),
             id="notes-form",
             shown_if=lambda shown: shown.context.scope.may_edit and not visitor.get().is_stranger,
         ),

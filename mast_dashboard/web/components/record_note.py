@@ -1,67 +1,62 @@
-"""Beside R in the sidebar: the record at these settings, what pooling would do, and the risk on level counts."""
+"""What the settings mean, and how they have done on these data. It is worked out only while it is open."""
 
 from contextlib import suppress
 from typing import Any
 
-from dash import ALL, Dash, Input, Output, State, dcc, html
-from dash.exceptions import PreventUpdate
+from dash import ALL, Dash, Input, Output, dcc, html
 
 from mast_dashboard.errors import USER_ERRORS
-from mast_dashboard.text.caveats import level_risk_sentence
-from mast_dashboard.text.credits import settings_lines
-from mast_dashboard.track_record.record_words import REVISED, pooling_sentence, record_sentences
+from mast_dashboard.query.settings import CONTROLS
+from mast_dashboard.track_record.record_words import allowance_a_year, pooling_sentence, record_sentences
+from mast_dashboard.track_record.replay import has_record_on_the_day
 from mast_dashboard.track_record.scores import record_of
 from mast_dashboard.web.page_context import PageContext, context_at
 from mast_dashboard.workload import Effort
 
+# A click on its summary is all that Dash hears of a disclosure.
+_WANTED = """(clicks, [answer]) =>
+    clicks % 2 && answer && !answer.waiting_since ? answer.address : dash_clientside.no_update"""
+
+
+def layout() -> html.Details:
+    hints = (html.P([html.Strong(f"{one.label}. "), one.hint]) for one in CONTROLS.values() if one.slider and one.hint)
+    title = html.Summary("What these mean", id="record-note-title")
+    return html.Details(
+        [title, *hints, html.Div(id="record-note"), dcc.Store("record-note-of")], className="record-note"
+    )
+
 
 def register(app: Dash) -> None:
-    """It follows the page's own answer."""
+    clicks, answers = Input("record-note-title", "n_clicks"), Input({"answered": ALL}, "data")
+    app.clientside_callback(_WANTED, Output("record-note-of", "data"), clicks, answers)
 
-    @app.callback(
-        [Output(id, "children") for id in ("record-note", "pooling-note", "level-risk-note")],
-        Input({"answered": ALL}, "data"),
-        State("url", "pathname"),
-        State("url", "search"),
-    )
-    def follow(answers: list[dict[str, Any] | None], pathname: str, search: str) -> tuple[Any, ...]:
-        if not (answers and answers[0]):
-            raise PreventUpdate
-        return (
-            (None, None, None) if answers[0]["waiting_since"] else notes_beside_risk(context_at(app, pathname, search))
-        )
+    @app.callback(Output("record-note", "children"), Input("record-note-of", "data"), prevent_initial_call=True)
+    def follow(address: str) -> list[Any]:
+        path, _, search = address.partition("?")
+        return record_note(context_at(app, path, search))
 
 
-def notes_beside_risk(context: PageContext) -> tuple[Any, ...]:
-    # The page itself reports any fault.
+def record_note(context: PageContext) -> list[html.P]:
+    # The page itself reports any fault. The record is of one signal, and the watchlist says what R allows over all.
     with suppress(*USER_ERRORS):
-        if context.path == "watchlist":
-            # These are of one signal, and that page says what R allows over them all.
-            return None, None, None
-        # They are not worth a place in the queue.
-        is_cheap = not (context.has_own_data or context.workload().is_costly(Effort.STATUS))
-        settings = context.request.settings
-        level = level_risk_sentence(settings, context.report if is_cheap else None) if settings.is_stall_test else ""
-        return *((None, None) if context.has_own_data else _notes(context, is_cheap)), level
-    return None, None, None
+        if context.path != "watchlist" and not context.has_own_data:
+            return list(map(html.P, _paragraphs(context)))
+    return []
 
 
-def _notes(context: PageContext, is_cheap: bool) -> tuple[html.Div, str]:
+def _paragraphs(context: PageContext) -> list[Any]:
     if context.settings.method == "published":
-        text = " The published method's R is nominal, and does not hold on real counts."
-        return html.Div(html.P([html.Strong("Model only."), text]), className="record-note"), ""
-    if context.data.fixes_settings(context.settings):
-        text = " ".join(settings_lines(context.settings))
-        return html.Div(
-            html.P([html.Strong("This link keeps to its saved settings. "), text]), className="record-note"
-        ), ""
-    title = html.Strong("The record at this setting. ")
-    link = dcc.Link("Full record", href=context.plain_links.to("record"))
-    if not is_cheap:
-        return html.Div(html.P([title, "It takes a while for so many regions. ", link]), className="record-note"), ""
+        return ["Model only. The published method's R is nominal, and does not hold on real counts."]
+    link = dcc.Link("See the record", href=context.plain_links.to("record"))
+    # They are not worth a place in the queue.
+    if context.workload().is_costly(Effort.STATUS):
+        return [link]
     report = context.report
-    sentences = record_sentences(record_of(report))
-    pooling = pooling_sentence(report) if report.signal.cadence == "weekly" else ""
-    sentences = (["These data are simulated."] if report.dataset.provenance.simulated else []) + sentences
-    note = [html.P([title, " ".join(sentences)]), html.P([f"{REVISED} ", link], className="muted")]
-    return html.Div(note, className="record-note"), pooling
+    record, simulated = record_of(report), "These data are simulated. " if report.dataset.provenance.simulated else ""
+    if has_record_on_the_day(report):
+        # Revised figures would flatter it.
+        said = f"{allowance_a_year(record)} The record shows how the calls did on the day."
+    else:
+        said = f"On revised figures, which flatter it: {' '.join(record_sentences(record))}"
+    pooling = [pooling_sentence(report)] if report.signal.cadence == "weekly" else []
+    return [[f"{simulated}{said} ", link], *pooling]

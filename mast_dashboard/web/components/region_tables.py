@@ -10,7 +10,7 @@ from mast_dashboard.text.columns import status_cells
 from mast_dashboard.text.labels import REASONS
 from mast_dashboard.web.components.region_view import RegionView
 from mast_dashboard.web.components.tables import table
-from mast_dashboard.web.components.text import badge, caption, card_head, csv_button
+from mast_dashboard.web.components.text import badge, caption, card_head, csv_button, fold
 
 
 def group_calls(shown: RegionView) -> list[Any]:
@@ -25,7 +25,11 @@ def group_calls(shown: RegionView) -> list[Any]:
     for label, report in groups.items():
         cells = status_cells(report.calls.iloc[0], report)
         call, category = cells["standing"], report.calls.call.iloc[0].category
-        standing = [badge(category), html.Small(call.note), html.Small(call.warning, className="flag")]
+        standing = [
+            badge(category, activity=call.activity),
+            html.Small(call.note),
+            html.Small(call.warning, className="flag"),
+        ]
         figures = ([cells[name].text, html.Small(cells[name].note)] for name in columns)
         rows.append([dcc.Link(label, href=links.here(group=label)), standing, *figures])
     note = "Each group is tested on its own, so each has the false-alarm risk of a region."
@@ -67,9 +71,9 @@ def by_risk(shown: RegionView) -> list[Any]:
     return [
         card_head("How the alarm moves with R", csv_button(links.csv("by-risk", region=detail.name), "alarms by risk")),
         table("Alarms by risk", ["False-alarm risk R", "Latest alarm", "Still standing"], rows, chosen),
-        caption(
-            "A higher risk can show a later date: it may have called an earlier rise, ended it, and called "
-            "this one anew."
+        fold(
+            "Why can a higher risk show a later date?",
+            html.P("It may have called an earlier rise, ended it, and called this one anew."),
         ),
     ]
 

@@ -33,7 +33,7 @@ def choices(report: Report | None) -> dict[str, str]:
         noun = signal.name if signal else "COVID-19 + flu + RSV"
         if has_rates and (not signal or signal.unit == "count"):
             levels[f"rate:{name}"] = f"{noun} per 100,000"
-        levels[f"own:{name}"] = f"% {noun}" if scale(signal) > 1 else f"{noun}, as reported"
+        levels |= {f"share:{name}": f"% {noun}"} if scale(signal) > 1 else {f"own:{name}": f"{noun}, as reported"}
         alarms[f"alarm:{name}"] = "a standing alarm" + (f" in {noun if signal else 'any of the three'}" if name else "")
     return levels | alarms
 
@@ -53,6 +53,7 @@ def fields(name: str, rule: AgencyLevel | None, report: Report | None, title: st
 
     def unit(part: str, label: str, data: dict[str, str], one: Condition | None, usual: str) -> dmc.Select:
         value = f"{'alarm' if one.on is None else 'rate' if one.per_100k else 'own'}:{one.signal}" if one else usual
+        value = value if value in data else value.replace("own:", "share:", 1)
         return edits.choice(id=ids[part], label=label, data=options(data), value=value, flex="1 1 215px", **kept)
 
     join = rule.join if rule and second else "none"
@@ -77,7 +78,7 @@ def typed(
         kind, _, signal = (choice or "").partition(":")
         if kind != "alarm" and figure in (None, ""):
             raise SettingError("Give the second condition its figure, under “At”.")
-        return written(signal, None if kind == "alarm" else figure, kind == "rate")
+        return written(signal, None if kind == "alarm" else figure, kind == "rate", kind == "share")
 
     if on in (None, ""):
         return None

@@ -106,3 +106,7 @@ def card_box(*children: Any, className: str = "card", **more: Any) -> Box:
 
 def row_box(*children: Any, **more: Any) -> Box:
     return Box(*children, kind=lambda parts, **given: actions(*parts, **given), **more)
+
+
+def fold_box(title: str, *children: Any, className: str = "fold", **more: Any) -> Box:
+    return Box(html.Summary(title), *children, kind=html.Details, className=className, **more)

@@ -13,7 +13,7 @@ from mast_dashboard.text.links import search
 from mast_dashboard.web.components import edits
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.link_form import editing_link
-from mast_dashboard.web.components.sections import Box, Filled, block, card_box, row_box
+from mast_dashboard.web.components.sections import Box, Filled, block, fold_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import actions, caption, card, card_head, unseen
 from mast_dashboard.web.page_context import PageContext
@@ -30,8 +30,8 @@ _CHOSEN, _NEW_LINK = Output("staff-user", "value"), Output("staff-new-link", "ch
 def staff_form() -> Box:
     picker = dmc.Select(id="staff-user", label="Add a colleague", data=[], searchable=True, flex="0 1 300px")
     question = "Make a new editing link? The old one stops working, for any script too."
-    return card_box(
-        card_head("Colleagues"),
+    return fold_box(
+        "Colleagues",
         caption("They find this workspace in their own list, and can change everything in it."),
         block("staff-list", _colleagues),
         row_box(Filled(picker, data=_others), edits.button("Add", "staff-add", size="sm"), align="end"),
@@ -40,6 +40,7 @@ def staff_form() -> Box:
         html.Div(id="staff-new-link"),
         edits.status("staff-said"),
         id="workspace-staff",
+        className="card",
         shown_if=lambda _: visitor.get().user,
         callbacks=_register,
     )
@@ -64,7 +65,7 @@ def history_table(scope: Scope) -> list[Any]:
     entries = history.entries(scope.editable.edit_key)
     rows = ([moment(one.at), one.who, one.what] for one in entries[:MOST_LISTED])
     older = [caption("The operator can list the earlier ones.")] if len(entries) > MOST_LISTED else []
-    return [card_head("Who changed what"), table("Who changed what", ["When", "Who", "What"], rows), *older]
+    return [table("Who changed what", ["When", "Who", "What"], rows), *older]
 
 
 def _colleagues(scope: Scope) -> Any:

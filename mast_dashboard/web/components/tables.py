@@ -8,12 +8,12 @@ import dash_mantine_components as dmc
 from dash import html
 
 from mast_dashboard.text.columns import Cell, Column
-from mast_dashboard.text.labels import CATEGORIES
+from mast_dashboard.text.labels import CATEGORIES, glyph_class
 from mast_dashboard.web.components.text import aria
 
 ROW_HEIGHT, SHORT_ROW_HEIGHT, WARNING_HEIGHT = 46, 32, 17
 # What a line of the narrowest column with warnings holds.
-WARNING_LETTERS = 16
+WARNING_LETTERS = 14
 
 
 def table(label: str, headings: Sequence[Any], rows: Iterable[Sequence[Any]], chosen: int | None = None) -> html.Div:
@@ -22,7 +22,7 @@ def table(label: str, headings: Sequence[Any], rows: Iterable[Sequence[Any]], ch
         html.Tr([html.Th(first, scope="row"), *map(html.Td, rest)], className="chosen" if place == chosen else None)
         for place, (first, *rest) in enumerate(rows)
     ]
-    head = html.Thead(html.Tr([html.Th(heading, scope="col") for heading in headings]))
+    head = html.Thead(html.Tr([html.Th(heading, scope="col") for heading in headings])) if headings else None
     whole = dmc.Table([head, html.Tbody(body or html.Tr(html.Td("None.", colSpan=len(headings))))])
     return html.Div(whole, className="scroll tall", role="region", tabIndex=0, **aria(label=label))
 
@@ -47,6 +47,7 @@ def grid(id: str, empty: str, height: int | None = None, **more: Any) -> dag.AgG
         "sortable": False,
         "resizable": False,
         "wrapHeaderText": True,
+        "autoHeaderHeight": True,
     }
     listeners = {"cellKeyDown": ["followLink(params)"], "sortChanged": ["reportSort(params, setEventData)"]}
     style = {"height": height, "marginTop": 8}
@@ -65,6 +66,9 @@ def column_defs(columns: Iterable[Column], sort: str | None = None) -> list[dict
             "minWidth": column.width,
             "flex": column.width,
         }
+        if column.name == "region":
+            # So that a grid which scrolls sideways keeps its names.
+            definition |= {"pinned": "left", "width": column.width, "flex": None}
         if column.is_number:
             definition["type"] = "rightAligned"
         if sort is not None:
@@ -92,5 +96,8 @@ def _lines(text: str) -> int:
 
 
 def _cell(cell: Cell) -> dict[str, str]:
-    glyph = CATEGORIES[cell.standing].glyph if cell.standing else ""
-    return {name: value for name, value in (cell._asdict() | {"glyph": glyph}).items() if value}
+    badge = cell.standing and {
+        "glyph": CATEGORIES[cell.standing].glyph,
+        "look": glyph_class(cell.standing, cell.activity),
+    }
+    return {name: value for name, value in cell._replace(activity=None)._asdict().items() if value} | (badge or {})

@@ -7,18 +7,24 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from mast_core.situation import Category
+from mast_core.situation import Activity, Category
 from mast_dashboard.text.caveats import Caveat
-from mast_dashboard.text.labels import CATEGORIES
+from mast_dashboard.text.labels import CATEGORIES, glyph_class
 from mast_dashboard.text.reading_words import for_page
+
+# In words.
+LONGEST_NOTES = 32
 
 
 def aria(**attributes: Any) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
 
 
-def heading(subject: str, headline: str, sentences: Iterable[str] = ()) -> list[Component]:
-    return [html.P(subject, className="eyebrow"), html.H1(headline, tabIndex=-1), *map(lead, filter(None, sentences))]
+def heading(subject: str, headline: str, sentences: Iterable[Any] = (), *tools: Any) -> list[Component]:
+    """`tools` stand beside the subject."""
+    eyebrow = html.P(subject, className="eyebrow")
+    above = html.Div([eyebrow, actions(*tools, gap=6, my=0)], className="headed") if tools else eyebrow
+    return [above, html.H1(headline, tabIndex=-1), *map(lead, filter(None, sentences))]
 
 
 def lead(text: Any, **more: Any) -> html.P:
@@ -53,9 +59,14 @@ def actions(*children: Any, **more: Any) -> dmc.Group:
     return dmc.Group(list(children), **{"gap": "sm", "my": "sm"} | more)
 
 
-def badge(standing: Category, text: str = "") -> html.Span:
+def fold(title: Any, *children: Any, className: str = "fold", **more: Any) -> html.Details:
+    """What a reader sees only on opening it."""
+    return html.Details([html.Summary(title), *children], className=className, **more)
+
+
+def badge(standing: Category, text: str = "", activity: Activity | None = None) -> html.Span:
     about = CATEGORIES[standing]
-    glyph = html.Span(about.glyph, className=f"glyph {standing}", **aria(hidden="true"))
+    glyph = html.Span(about.glyph, className=glyph_class(standing, activity), **aria(hidden="true"))
     return html.Span([glyph, text or about.label], className="badge")
 
 
@@ -78,9 +89,15 @@ def points(items: dict[str, str]) -> html.Ul:
 
 
 def banner(caveats: Sequence[Caveat]) -> html.Div | None:
-    """Every caveat in one box, warnings first."""
-    if not caveats:
-        return None
-    ordered = sorted(dict.fromkeys(caveats), key=lambda caveat: caveat.level != "warning")
-    lines = [html.P([html.Strong(caveat.title), f" {for_page(caveat.text)}"]) for caveat in ordered]
-    return html.Div(lines, className=f"caveat {ordered[0].level}", role="note")
+    """Every caveat in one box. Warnings are given in full, and long notes by their titles until they are opened."""
+
+    def line(caveat: Caveat) -> html.P:
+        return html.P([html.Strong(caveat.title), f" {for_page(caveat.text)}"])
+
+    warnings, notes = ([one for one in dict.fromkeys(caveats) if one.level == level] for level in ("warning", "note"))
+    lines: list[Any] = list(map(line, notes))
+    if sum(len(one.text.split()) for one in notes) > LONGEST_NOTES:
+        titles = dict.fromkeys(one.title.rstrip(":.") or "About these data" for one in notes)
+        lines = [fold(" · ".join(titles), *lines)]
+    level = "warning" if warnings else "note"
+    return html.Div([*map(line, warnings), *lines], className=f"caveat {level}", role="note") if caveats else None

@@ -22,7 +22,7 @@ from mast_dashboard.text import words
 from mast_dashboard.text.links import merged, search
 from mast_dashboard.text.reading_words import CONTROLS
 from mast_dashboard.web.components.controls import clearable, options
-from mast_dashboard.web.components.text import caption, card, card_head
+from mast_dashboard.web.components.text import caption, card, card_head, fold
 from mast_dashboard.web.page_context import PageContext, query_of
 from mast_dashboard.workspaces import uploads
 
@@ -85,7 +85,7 @@ def _form(route: str, head: list[Any], kinds: str, limits: str) -> html.Section:
         html.Details(
             [html.Summary(id="upload-summary"), html.Div(id="upload-controls"), again], id="upload-options", hidden=True
         ),
-        caption(limits),
+        fold("What is kept", caption(limits)),
         id="upload",
         **{"data-route": dash.get_relative_path(route), "data-largest": files.MAX_BYTES},
     )
@@ -121,9 +121,7 @@ def register(app: Dash) -> None:
             return None, True, None, None
         if is_export and not held["refusal"]:
             return (
-                html.P(held["reading"]["message"], id="upload-added", className="caveat", tabIndex=-1)
-                if ctx.triggered_id
-                else None,
+                _added(held["reading"]) if ctx.triggered_id else None,
                 True,
                 None,
                 None,
@@ -149,7 +147,7 @@ def register(app: Dash) -> None:
         Output("upload-status", "children"),
         Output("upload-options", "open"),
         Input("upload-correct", "n_clicks"),
-        Input("upload-delete", "n_clicks"),
+        Input("upload-delete", "submit_n_clicks"),
         State("upload-answer", "data"),
         State("url", "search"),
         prevent_initial_call=True,
@@ -170,6 +168,13 @@ def register(app: Dash) -> None:
 
     app.clientside_callback(
         ClientsideFunction("upload", "reveal"), Input("upload-options", "open"), prevent_initial_call=True
+    )
+
+
+def _added(reading: dict[str, Any]) -> html.Div:
+    lines = [html.P(reading["message"]), *(html.P(f"⚠ {warning}") for warning in reading["warnings"])]
+    return html.Div(
+        lines, id="upload-added", className="caveat warning" if reading["warnings"] else "caveat", tabIndex=-1
     )
 
 

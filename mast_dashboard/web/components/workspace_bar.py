@@ -126,7 +126,9 @@ def _name(context: PageContext, query: Any) -> str:
     # One region says as much of what is measured, and is quick.
     report = context.data.report(context.settings, context.data.by_size(context.settings)[:1])
     places = report.dataset.find(query.get("region", ())) or query.get("state", ())
-    return (words.capitalised(measure(report)) + (f" in {words.listing(places, 2)}" if places else ""))[:LONGEST_NAME]
+    # A name is put in quotes of its own.
+    what = measure(report).removeprefix("figures for ").replace("“", "").replace("”", "")
+    return (words.capitalised(what) + (f" in {words.listing(places, 2)}" if places else ""))[:LONGEST_NAME]
 
 
 def save(context: PageContext) -> edits.Done:

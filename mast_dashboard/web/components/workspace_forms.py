@@ -15,8 +15,8 @@ from mast_dashboard.text.annotation_words import LEVEL, level_rule
 from mast_dashboard.text.links import merged, search
 from mast_dashboard.web.components import edits, rule_form
 from mast_dashboard.web.components.controls import options
-from mast_dashboard.web.components.sections import Box, Filled, block, card_box
-from mast_dashboard.web.components.text import actions, caption, card_head, link_button
+from mast_dashboard.web.components.sections import Box, Filled, block, fold_box
+from mast_dashboard.web.components.text import actions, caption, link_button
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import store
 from mast_dashboard.workspaces.records import Workspace
@@ -54,7 +54,7 @@ def form(
         edits.on_edit(app, Input(button, "n_clicks"), f"{name}-said", save, [SEEN, *edits.values_of(*ids)])
 
     body = block(f"workspace-{name}", lambda scope: fields(scope.editable))
-    return card_box(card_head(title), body, edits.status(f"{name}-said"), callbacks=follow_saving)
+    return fold_box(title, body, edits.status(f"{name}-said"), className="card", callbacks=follow_saving)
 
 
 def kept(workspace: Workspace) -> dict[str, Any]:
@@ -113,7 +113,7 @@ def _name(workspace: Workspace) -> list[Any]:
         flex="0 1 380px",
         **kept(workspace),
     )
-    question = f"Delete “{workspace.name}”, with its exports and notes? This cannot be undone."
+    question = f"Delete “{workspace.name}”, with its exports, notes and issued reports? This cannot be undone."
     return [
         actions(field, edits.button("Rename", "name-save", size="sm"), align="end"),
         edits.asking("Delete this workspace", "delete", question),

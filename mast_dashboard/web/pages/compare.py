@@ -23,7 +23,7 @@ from mast_dashboard.web.components.chart import Chart, Drawing
 from mast_dashboard.web.components.controls import page_control
 from mast_dashboard.web.components.sections import Filled, block, card_box, row_box
 from mast_dashboard.web.components.tables import column_defs, grid, row_data
-from mast_dashboard.web.components.text import actions, caption, card_head, csv_button, heading, link_button
+from mast_dashboard.web.components.text import caption, card_head, csv_button, fold, heading, link_button
 from mast_dashboard.web.page import Margins, WebPage, report_margins
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workload import Effort
@@ -63,7 +63,21 @@ class Comparison(NamedTuple):
     @property
     def headline(self) -> str:
         is_paper = _is_paper(self.context, self.report)
-        return "The paper's figure: the second wave of 2020" if is_paper else words.listing(self.wanted, 4)
+        if is_paper:
+            return "The paper's figure: the second wave of 2020"
+        alarmed = [name for name in self.wanted if name in self.alarmed]
+        quiet = [name for name in self.wanted if name not in alarmed and name not in self.report.problems]
+        what = "An alarm stands in" if self.is_live else "An alarm came in"
+        but = f", and none in {words.listing(quiet, 3)}" if quiet else ""
+        none = f"No alarm {'stands' if self.is_live else 'came'} in {words.listing(quiet or self.wanted, 4)}"
+        return f"{what} {words.listing(alarmed, 3)}{but}" if alarmed else none
+
+    @property
+    def alarmed(self) -> set[str]:
+        """The regions whose alarm stands on the last date shown. The published method's never end."""
+        alarms = self.report.alarms
+        last = alarms[alarms.date <= self.span.last].groupby("region").event.last()
+        return set(last.index[last == "onset"])
 
     @property
     def onsets(self) -> pd.DataFrame:
@@ -80,7 +94,7 @@ def page() -> WebPage:
         *(page_control("compare", name) for name in ("thresholds", "scale")),
         Filled(page_control("compare", "counts"), hidden=lambda shown: not has_rates(shown.report, shown.charted)),
     )
-    sections = [block("compare-answer", _answer), Chart("compare-statistics", _statistics, switches)]
+    sections = [block("compare-answer", _answer), Chart("compare-statistics", _statistics, foot=switches)]
     below = [
         Chart("compare-timeline", _timeline, is_linked=True),
         card_box(
@@ -89,7 +103,7 @@ def page() -> WebPage:
             block("compare-table-foot", _table_foot),
         ),
     ]
-    return WebPage("compare", "/compare", _load, _margins, sections, below, menu="Compare", effort=Effort.STATUS)
+    return WebPage("compare", "/compare", _load, _margins, sections, below, effort=Effort.STATUS)
 
 
 def _load(context: PageContext) -> Comparison:
@@ -120,23 +134,35 @@ def _answer(shown: Comparison) -> list[Any]:
     report, links = shown.report, shown.context.links
     hidden = [name for name in shown.wanted if not report.shows_evidence(name)]
     sentences = [
-        HOW_TO_READ if shown.charted else "",
+        _news(shown),
         f"The evidence for {words.listing(hidden, 4)} is not drawn: it would give hidden counts away."
         if hidden
         else "",
     ]
-    answer = heading(f"{signal_label(report)}, {words.span(*shown.span)}", shown.headline, sentences)
+    # The real-time method has no test for a wave that is a decline.
+    unfit = dict.fromkeys(("delta_low", "delta_high")) if report.settings.delta_high < 1 else {}
+    live = links.here(method=None, risk=None, thresholds=None, history="all", **unfit)
+    ways = [
+        *([] if shown.is_live else [link_button("See what the real-time method calls", live)]),
+        *([] if _is_paper(shown.context, report) else [link_button("The paper's view", links.paper)]),
+    ]
+    answer = heading(f"{signal_label(report)}, {words.span(*shown.span)}", shown.headline, sentences, *ways)
     if not shown.context.view.region and len(shown.wanted) < len(report.regions):
         size = "the most counties" if report.dataset.members else "the highest figures"
         size = "the most people" if report.dataset.regions[shown.wanted[0]].population else size
         text = f"These are the {len(shown.wanted)} with {size}. Pick your own under Regions."
-        answer.append(html.P(text, className="muted"))
-    live = links.here(method=None, risk=None, thresholds=None, history="all")
-    ways = [
-        None if shown.is_live else link_button("See what the real-time method calls", live),
-        None if _is_paper(shown.context, report) else link_button("The paper's view", links.paper),
-    ]
-    return [*answer, actions(*ways)]
+        answer.append(caption(text))
+    return answer
+
+
+def _news(shown: Comparison) -> str:
+    """The last onset or end among those charted. The overview has what changed since the last release."""
+    alarms = shown.report.alarms
+    events = alarms[alarms.region.isin(shown.charted) & alarms.date.between(*shown.span)].sort_values("date")
+    return "".join(
+        f"The latest change: {last.region}'s alarm {'came' if last.event == 'onset' else 'ended'} on {words.day(last.date)}."
+        for last in events.tail(1).itertuples()
+    )
 
 
 def _statistics(shown: Comparison) -> Drawing | None:
@@ -146,7 +172,10 @@ def _statistics(shown: Comparison) -> Drawing | None:
     note += " The statistic returns to zero when growth ends." if shown.is_live else ""
     figure = statistics_figure(shown.report, shown.charted, shown.context.view, shown.span)
     return Drawing(
-        figure, [card_head("Evidence against threshold"), caption(note)], shown.headline, picture_caption(shown.report)
+        figure,
+        [card_head("Evidence against threshold", fold("How to read it", html.P(f"{HOW_TO_READ} {note}")))],
+        shown.headline,
+        picture_caption(shown.report),
     )
 
 
@@ -179,22 +208,28 @@ def _rows(shown: Comparison) -> list[dict[str, Any]]:
     )
 
 
-def _table_foot(shown: Comparison) -> list[html.P]:
+def _table_foot(shown: Comparison) -> html.Details:
     report, onsets = shown.report, shown.onsets
     told = {*onsets.region, *report.problems}
-    quiet = [name for name in report.regions if name not in told]
+    alarms = report.alarms
+    # One that began before the dates shown may stand on them, or end on them.
+    stood = {*shown.alarmed, *alarms.region[alarms.date.between(*shown.span)]}
+    earlier, quiet = (
+        [name for name in report.regions if name not in told and (name in stood) == did] for did in (True, False)
+    )
     part = (
         f"These are {TABLE_ROWS:,} of the {len(onsets):,} alarms on these dates. " if len(onsets) > TABLE_ROWS else ""
     )
     events = "every onset and end" if shown.is_live else "every onset"
     lines = [
         f"{part}The CSV has {words.counted(len(report.alarms), 'row')}: {events}, on any date.",
+        f"Under an alarm from before these dates: {words.listing(earlier, 30)}." if earlier else "",
         f"No alarm: {words.listing(quiet, 30)}." if quiet else "",
         *[f"{name}: {problem}" for name, problem in report.problems.items() if name not in shown.wanted][
             :TIMELINE_ROWS
         ],
     ]
-    return list(map(caption, filter(None, lines)))
+    return fold("The other regions, and the CSV", *map(html.P, filter(None, lines)))
 
 
 def _is_paper(context: PageContext, report: Report) -> bool:

@@ -20,7 +20,7 @@ from mast_dashboard.text.credits import credit
 from mast_dashboard.text.formats import csv_link
 from mast_dashboard.web.components import upload_form
 from mast_dashboard.web.components.chart import Chart, Drawing
-from mast_dashboard.web.components.edits import sign_in_link
+from mast_dashboard.web.components.edits import asking, sign_in_link
 from mast_dashboard.web.components.sections import Box, Filled, Section, block, card_block, card_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
@@ -61,7 +61,7 @@ def page() -> WebPage:
                 ),
             ),
             dmc.Button("Correct the reading", id="upload-correct", variant="outline"),
-            dmc.Button("Delete", id="upload-delete", variant="outline"),
+            asking("Delete", "upload-delete", "Delete this upload? Its link stops working, for everyone."),
         ),
         id="data-account-card",
         shown_if=lambda loaded: loaded.account,
@@ -78,7 +78,7 @@ def page() -> WebPage:
         Box(card_block("data-sign-in", _sign_in), id="data-stranger", shown_if=lambda _: _must_sign_in()),
         card_block("data-sources", _sources),
     ]
-    return WebPage("data", "/data", _load, _margins, sections, menu="Data")
+    return WebPage("data", "/data", _load, _margins, sections)
 
 
 def _must_sign_in() -> bool:
@@ -127,7 +127,8 @@ def _realtime(context: PageContext) -> dict[str, Any]:
 def _signals(dataset: Dataset) -> html.Section:
     signals = dataset.signals.values()
     facts = [(one.name, one.cadence, one.values.shape[1], *one.values.index[[0, -1]]) for one in signals]
-    link = csv_link(pd.DataFrame(facts, columns=["signal", "cadence", "regions", "first_date", "last_date"]))
+    listed = pd.DataFrame(facts, columns=["signal", "cadence", "regions", "first_date", "last_date"])
+    link = csv_link(listed.assign(simulated=True) if dataset.provenance.simulated else listed)
     rows = (
         [
             [one.label, html.Small(cadence)],

@@ -20,13 +20,14 @@ from mast_dashboard.text.credits import settings_line
 from mast_dashboard.text.formats import csv_link
 from mast_dashboard.web.components.chart import Chart, Drawing
 from mast_dashboard.web.components.controls import page_control
-from mast_dashboard.web.components.sections import Box, Filled, block, card_box, row_box
+from mast_dashboard.web.components.sections import Box, Filled, block, fold_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
     caption,
     card,
     card_head,
     csv_button,
+    fold,
     heading,
     lead,
     link_button,
@@ -73,28 +74,38 @@ def page() -> WebPage:
             lead(None, id="example-outcome"),
             children=lambda lesson: prose.example_outcome(lesson.example, lesson.view, lesson.settings),
         ),
-        Filled(caption(None, id="example-typical"), children=_typical_delays),
-        caption("A ratio of 1.02 is growth of 2% a day. The first month goes to learning what is usual."),
+        fold_box(
+            "What does a lower risk cost?",
+            Filled(html.P(id="example-typical"), children=_typical_delays),
+            html.P("A ratio of 1.02 is growth of 2% a day. The first month goes to learning what is usual."),
+        ),
     )
     record = Filled(dcc.Link("The record", href="", id="method-record"), href=_record_link)
     paper = link_button("The paper's other figure: ten states in 2020", "", id="method-paper")
     sections = [
-        *heading("The method", "Evidence of growth adds up until it is too much for chance", prose.INTRODUCTION),
+        *heading("The method", "Evidence of growth adds up until it is too much for chance", prose.INTRODUCTION[:1]),
         Chart("method-example", _example, example),
-        card(card_head("Where a region is heading"), points(prose.DIRECTION)),
-        card(card_head("Why these calls can differ from those of CDC's trend page"), points(prose.BESIDE_CDC)),
-        card_box(
-            card_head("What the real-time method adds to the paper's"),
+        fold(
+            "How the threshold is set",
+            html.P(prose.INTRODUCTION[1]),
+            *formulas,
+            caption(prose.CITATION),
+            className="card",
+        ),
+        fold("Where a region is heading", points(prose.DIRECTION), className="card"),
+        fold("Why these calls can differ from those of CDC's trend page", points(prose.BESIDE_CDC), className="card"),
+        fold_box(
+            "What the real-time method adds to the paper's",
             html.P(
                 "The paper smooths each day's count with the days after it, so it cannot be run live. The "
                 "dashboard keeps its test, and changes what goes in."
             ),
             points(prose.ADDITIONS),
             Box(record, " shows whether R holds on real data.", kind=html.P),
-            html.Details([html.Summary("The formula"), *formulas, caption(prose.CITATION)]),
+            className="card",
         ),
-        card_box(
-            card_head("The paper's experiments: risk against delay"),
+        fold_box(
+            "The paper's experiments: risk against delay",
             html.P(prose.EXPERIMENTS),
             Filled(caption(None, id="method-curves-note"), children=lambda lesson: lesson.lines + IDEAL),
             row_box(
@@ -102,13 +113,14 @@ def page() -> WebPage:
                 _slider("scenario_sigma", lambda sigma: f"{sigma:g}: it strays by about {100 * sigma:g}%"),
                 page_control("method", "extrapolation"),
             ),
+            Box(
+                *(Chart(f"method-scenario{one}", partial(_scenario, place)) for place, one in enumerate(SCENARIOS)),
+                className="panels",
+            ),
+            block("method-errors", _errors),
+            row_box(Filled(paper, href=lambda lesson: lesson.context.plain_links.paper)),
+            className="card holder",
         ),
-        Box(
-            *(Chart(f"method-scenario{one}", partial(_scenario, place)) for place, one in enumerate(SCENARIOS)),
-            className="panels",
-        ),
-        block("method-errors", _errors),
-        row_box(Filled(paper, href=lambda lesson: lesson.context.plain_links.paper)),
     ]
     return WebPage(
         "method",
@@ -116,7 +128,6 @@ def page() -> WebPage:
         _load,
         lambda lesson: Margins("The method", _data_caveats(lesson.context)),
         sections,
-        menu="Method",
     )
 
 

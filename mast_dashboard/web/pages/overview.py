@@ -9,11 +9,14 @@ import dash
 import pandas as pd
 from dash import Dash, Input, Output, State, dcc, html
 
-from data_sources import InputError
+from data_sources import InputError, Region
 from data_sources.levels import TOTAL
+from data_sources.registry import SOURCES
 from mast_dashboard.caching import cached_property
+from mast_dashboard.charts.county_names import counties_called
 from mast_dashboard.charts.drawings import sparklines
 from mast_dashboard.charts.maps import Map, map_figure, status_map, why_no_map
+from mast_dashboard.charts.multiples import COLUMNS, multiples_figure, pressing
 from mast_dashboard.disclosure import Report, total_of
 from mast_dashboard.query.request import LIVE_IDS, departures
 from mast_dashboard.query.settings import View
@@ -25,10 +28,10 @@ from mast_dashboard.text.credits import picture_caption
 from mast_dashboard.text.headlines import region_headline
 from mast_dashboard.text.labels import CATEGORIES, NO_CHANGE
 from mast_dashboard.text.links import Links, merged, search
-from mast_dashboard.text.rows import call_rows, sorted_calls
+from mast_dashboard.text.rows import ATTENTION, call_rows, sorted_calls
 from mast_dashboard.text.summary import Summary
 from mast_dashboard.web.components import notes
-from mast_dashboard.web.components.chart import Chart, Drawing, activity_key
+from mast_dashboard.web.components.chart import Chart, Drawing, Multiples, activity_key
 from mast_dashboard.web.components.controls import page_control
 from mast_dashboard.web.components.sections import Box, Filled, block, card_box, row_box
 from mast_dashboard.web.components.tables import column_defs, grid, row_data
@@ -41,6 +44,7 @@ from mast_dashboard.web.components.text import (
     card_head,
     csv_button,
     file_button,
+    fold,
     heading,
     lead,
 )
@@ -48,12 +52,16 @@ from mast_dashboard.web.page import Margins, WebPage, report_margins
 from mast_dashboard.web.page_context import PageContext, query_of
 from mast_dashboard.workload import Effort
 
-ROWS_A_PAGE, MOST_CHANGES, MOST_CHOSEN_TOLD = 60, 60, 4
-SPARKLINE = Column("sparkline", "Last 26 weeks", 98)
-AT_LEVEL = Column("agency_level", LEVEL, 92)
+ROWS_A_PAGE, MOST_CHANGES, MOST_NAMED_CHANGES, MOST_CHOSEN_TOLD = 60, 60, 20, 3
+SPARKLINE = Column("sparkline", "Last 26 weeks", 94)
+AT_LEVEL = Column("agency_level", LEVEL, 86)
+HOW_TO_READ = (
+    "Each small chart adds up a region's evidence of growth, and its alarm (▲) comes when that crosses the dashed "
+    "threshold. R and δ move both. The table has first what needs attention most. A state on the map opens its page."
+)
 NOTES = (
     "The chance of a rise is that the next two weeks total more than the last two. Activity runs from the region's own "
-    "baseline to its peaks of the last three years."
+    "baseline to its peaks of the last three years. The latest week is often revised upward."
 )
 
 
@@ -83,7 +91,7 @@ class Overview:
 
     @cached_property
     def sorted_rows(self) -> pd.DataFrame:
-        return sorted_calls(call_rows(self.report, self.context.view), self.context.view.sort or "standing")
+        return sorted_calls(call_rows(self.report, self.context.view), self.context.view.sort or ATTENTION)
 
     @property
     def pages(self) -> int:
@@ -102,19 +110,22 @@ def page() -> WebPage:
         Box(
             Chart("overview-map", _map, foot=block("overview-map-foot", _map_foot), is_map=True),
             Filled(card(id="overview-changes", className="card changes"), children=_changes),
-            className="map-and-changes",
+            Multiples("overview-test", _test, is_linked=True),
+            className="first-screen",
         ),
+    ]
+    below = [
         block("overview-notes", _notes),
         card_box(
             block("overview-table-head", _table_head),
             row_box(*filters, Filled(actions(id="overview-pager"), children=_pager)),
             Filled(grid("regions", "No region fits the filters."), columnDefs=_columns, rowData=_rows),
-            Filled(caption(None, id="overview-table-foot"), children=_table_foot),
-            html.Details([html.Summary("What each status means"), *meanings], className="caption"),
+            block("overview-table-foot", _table_foot),
+            fold("How to read this page", html.P(HOW_TO_READ), html.P(NOTES), *meanings),
             callbacks=_follow_sorting,
         ),
     ]
-    return WebPage("overview", "/", Overview, _margins, sections, menu="Overview", effort=Effort.STATUS)
+    return WebPage("overview", "/", Overview, _margins, sections, below, effort=Effort.STATUS)
 
 
 def _margins(overview: Overview) -> Margins:
@@ -132,9 +143,7 @@ def _answer(overview: Overview) -> list[Any]:
             if context.scope.stored
             else []
         ),
-        file_button(
-            "Weekly feed", context.passed_on(links, "feed.atom", as_of=None, search=None, show=None, sort=None)
-        ),
+        file_button("Feed", context.passed_on(links, "feed.atom", as_of=None, search=None, show=None, sort=None)),
     ]
     reset = dcc.Link("Reset them", href=links.here(**dict.fromkeys(departures(report.settings))))
     unusual = [
@@ -142,41 +151,51 @@ def _answer(overview: Overview) -> list[Any]:
         for one in unusual_settings(report.settings)
     ]
     level = level_sentence(context.scope.annotations.level_for(report), report, summary.regions)
-    no_map = "" if overview.map else why_no_map(report, summary.rows)
-    return [
-        *heading(
-            summary.subject, with_level_on(summary.headline, context.scope.annotations, report, regions=summary.regions)
-        ),
-        *_chosen_lines(summary, links),
-        *map(lead, summary.sentences),
-        _total_sentence(overview.total, links) if overview.total else None,
-        lead(level) if level else None,
-        *unusual,
-        caption(no_map) if no_map else None,
-        actions(*files),
-    ]
+    headline = with_level_on(summary.headline, context.scope.annotations, report, regions=summary.regions)
+    total = _total_sentence(overview.total, links) if overview.total else []
+    rest = [" ".join(filter(None, [summary.pace, summary.whole, summary.to_check])), " ", *total]
+    return [*heading(summary.subject, headline, [rest, level], *files), *_chosen_lines(summary, links), *unusual]
 
 
 def _map(overview: Overview) -> Drawing:
     report, links, drawn = overview.report, overview.context.links, overview.map
     figure = drawn and map_figure(drawn, report, links.root, links.state if overview.leads_to_states else links.region)
-    return Drawing(figure, card_head("Where each stands"), overview.summary.headline, picture_caption(report))
+    return Drawing(figure, html.H2("Map", className="unseen"), overview.summary.headline, picture_caption(report))
+
+
+def _test(overview: Overview) -> Drawing | None:
+    report, view, rows = overview.report, overview.context.view, overview.summary.rows
+    wanted = view.region or pressing(rows[list(map(report.shows_evidence, rows.region))]) if len(rows) else []
+    tested = set(report.regions)
+    if not (regions := [name for name in wanted if name in tested and report.shows_evidence(name)][:ROWS_A_PAGE]):
+        return None
+    title = "Evidence of growth, against its threshold"
+    which = (
+        f"The first {len(regions)} chosen."
+        if len(wanted) > ROWS_A_PAGE
+        else ""
+        if view.region
+        else "Newest in an alarm, and nearest to one."
+    )
+    figure = multiples_figure(report, regions, overview.context.links, COLUMNS if overview.map else COLUMNS // 2)
+    return Drawing(
+        figure, card_head(title, caption(which)), f"{title}: {words.listing(regions, 6)}", picture_caption(report)
+    )
 
 
 def _map_foot(overview: Overview) -> list[Any]:
     drawn = overview.map
     foot = [activity_key()] if drawn and drawn.is_shaded else []
-    if overview.leads_to_states:
-        foot.append(caption("Click a state for its three diseases, its local areas and its bulletin."))
     if drawn and drawn.unmapped:
-        foot.append(caption(f"In the table, but with no shape on this map: {words.listing(drawn.unmapped, 30)}."))
+        foot.append(caption(f"Not on this map: {words.listing(drawn.unmapped, 5)}."))
     return foot
 
 
-def _notes(overview: Overview) -> html.Section | None:
+def _notes(overview: Overview) -> html.Details | None:
     context = overview.context
     noted = recent_notes(context.scope.annotations, overview.report, overview.summary.regions)[:MOST_CHANGES]
-    return card(card_head(notes.TITLE), notes.listed(noted, context.links)) if noted else None
+    title = f"{notes.TITLE} ({len(noted)})"
+    return fold(title, notes.listed(noted, context.links), className="card", open=len(noted) == 1) if noted else None
 
 
 def _within_one_state(view: View, report: Report) -> View:
@@ -186,33 +205,48 @@ def _within_one_state(view: View, report: Report) -> View:
 
 
 def _chosen_lines(summary: Summary, links: Links) -> list[html.P]:
-    rows = summary.report.calls[summary.report.calls.region.isin(summary.view.region[:MOST_CHOSEN_TOLD])]
+    rows = summary.report.calls[summary.report.calls.region.isin(summary.view.region)]
     return [
-        lead(dcc.Link(badge(row.category, region_headline(row, summary.report)), href=links.region(row.region)))
+        lead(
+            dcc.Link(
+                badge(row.category, region_headline(row, summary.report), row.call.activity),
+                href=links.region(row.region),
+            )
+        )
         for row in rows.itertuples()
-        if len(summary.rows) > 1
+        if len(summary.rows) > 1 and len(rows) <= MOST_CHOSEN_TOLD
     ]
 
 
 def _changes(overview: Overview) -> list[Any]:
+    """The names alone, the most pressing kinds first, until the reader opens the rest."""
     summary, links = overview.summary, overview.context.links
-    children: list[Any] = [caption(summary.compared_with)]
+    brief, in_full, room = [], [], MOST_NAMED_CHANGES
     for about, regions in summary.change_groups:
+        title = html.H3([html.Span(f"{about.glyph} ", **aria(hidden="true")), f"{about.label} ({len(regions):,})"])
+        named = [dcc.Link(summary.listing([name], 1), href=links.region(name)) for name, _ in regions[: min(room, 8)]]
+        room -= len(named)
+        rest = f" and {len(regions) - len(named):,} more" if named and len(regions) > len(named) else ""
+        parted = [part for link in named for part in (" · ", link)]
+        brief += [title, html.P([*parted[1:], rest])]
         lines = [
             html.Li([dcc.Link(region, href=links.region(region)), html.Span(f" {happened}", className="muted")])
             for region, happened in regions[:MOST_CHANGES]
         ]
         if more := regions[MOST_CHANGES:]:
             lines.append(html.Li(f"and {len(more):,} more", className="muted"))
-        title = html.H3([html.Span(f"{about.glyph} ", **aria(hidden="true")), f"{about.label} ({len(regions):,})"])
-        children += [title, html.Small(about.meaning), html.Ul(lines)]
-    if len(children) == 1:
-        children.append(html.P(NO_CHANGE))
+        in_full += [title, html.Small(about.meaning), html.Ul(lines)]
+    told = [*brief, fold("Each change, with its dates", *in_full)] if brief else [html.P(NO_CHANGE)]
+    download = csv_button(links.csv("changes", region=None, state=summary.view.state), "what changed")
     return [
-        card_head(
-            "What changed", csv_button(links.csv("changes", region=None, state=summary.view.state), "what changed")
+        card_head("What changed", download),
+        html.Div(
+            [caption(summary.compared_with), *told],
+            className="scroll",
+            role="region",
+            tabIndex=0,
+            **aria(label="Changes"),
         ),
-        html.Div(children, className="scroll tall", role="region", tabIndex=0, **aria(label="Changes")),
     ]
 
 
@@ -221,12 +255,12 @@ def _total_link(total: Report, links: Links) -> str:
     return links.region(total.regions[0], level=TOTAL, region=None, exclude=excluded)
 
 
-def _total_sentence(total: Report, links: Links) -> html.P:
+def _total_sentence(total: Report, links: Links) -> list[Any]:
     row = total.calls.iloc[0]
     moved = f", {change}" if (change := latest_change(row, total)) else ""
     latest = f" The latest week had {latest_figure(row, total)}{moved}." if pd.notna(row.latest) else ""
     link = dcc.Link("All of them together", href=_total_link(total, links))
-    return lead([link, f": {CATEGORIES[row.category].label.lower()}.{latest}"])
+    return [link, f": {CATEGORIES[row.category].label.lower()}.{latest}"]
 
 
 def _cells(rows: pd.DataFrame, report: Report, link: Callable[[str], str]) -> list[dict[str, Cell]]:
@@ -235,24 +269,20 @@ def _cells(rows: pd.DataFrame, report: Report, link: Callable[[str], str]) -> li
     return [row | {"region": row["region"]._replace(href=link(row["region"].text))} for row in cells]
 
 
-def _why_not_found(report: Report, text: str) -> str:
-    try:
-        report.dataset.find([text])
-    except InputError as error:
-        return str(error)
-    return ""
-
-
 def _table_head(overview: Overview) -> html.Div:
     title = "The chosen regions" if overview.context.view.region else "Region by region"
     return card_head(title, csv_button(overview.context.links.csv("status"), "this table"))
 
 
 def _columns(overview: Overview) -> list[dict[str, Any]]:
-    columns = column_defs(status_columns(overview.report.calls), overview.context.view.sort or "standing")
+    """As many as a laptop has room for. A region's page and the CSV have the rest."""
+    has_level = bool(overview.context.scope.annotations.level_for(overview.report))
+    left_out = ("year_ago", "doubling_days") if has_level else ("year_ago",)
+    shown = (one for one in status_columns(overview.report.calls) if one.name not in left_out)
+    columns = column_defs(shown, overview.context.view.sort or ATTENTION)
     # Not last: a narrow window would cut off its newest weeks.
     place = [column["field"] for column in columns].index("latest") + 1
-    level = column_defs([AT_LEVEL] if overview.context.scope.annotations.level_for(overview.report) else [])
+    level = column_defs([AT_LEVEL] if has_level else [])
     return [*columns[:2], *level, *columns[2:place], *column_defs([SPARKLINE]), *columns[place:]]
 
 
@@ -298,11 +328,29 @@ def _pager(overview: Overview) -> list[Any]:
     ]
 
 
-def _table_foot(overview: Overview) -> str:
-    if overview.sorted_rows.empty and (text := overview.context.view.search):
-        return _why_not_found(overview.report, text)
-    is_provisional = overview.report.calls.provisional.any()
-    return f"The latest week is provisional, and is often revised upward. {NOTES}" if is_provisional else NOTES
+def _table_foot(overview: Overview) -> list[Any]:
+    report, text = overview.report, overview.context.view.search
+    no_map = "" if overview.map else why_no_map(report, overview.summary.rows)
+    if not (text and overview.sorted_rows.empty):
+        return [caption(no_map)]
+    if (counties := counties_called(text)) and any(place.kind == "state" for place in report.dataset.regions.values()):
+        return [html.P(_county_line(name, state, overview)) for name, state in counties]
+    try:
+        report.dataset.find([text])
+    except InputError as error:
+        return [caption(str(error))]
+    return []
+
+
+def _county_line(name: str, state: Region, overview: Overview) -> list[Any]:
+    """For a county that was looked for among states."""
+    links, source = overview.context.links, SOURCES.get(overview.report.dataset.provenance.id)
+    level = next((one for one in ("hsa", "county") if source and one in source.levels), None)
+    ways = [dcc.Link(state.name, href=links.region(state.name)), ". "]
+    if level:
+        local = links.region(f"{name}, {state.name}", level=level, region=None, signal=None, exclude=None)
+        ways.append(dcc.Link(f"See its {words.level_noun(level)}" if level == "hsa" else "See the county", href=local))
+    return [f"{words.county(name)} is in ", *ways]
 
 
 def _follow_sorting(app: Dash) -> None:

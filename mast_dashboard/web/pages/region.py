@@ -5,7 +5,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from mast_core.situation import Category
 from mast_dashboard.charts.amounts import has_rates
 from mast_dashboard.charts.evidence import evidence_figure
 from mast_dashboard.charts.groups import groups_figure
@@ -29,20 +28,21 @@ from mast_dashboard.text.headlines import measure
 from mast_dashboard.text.labels import CATEGORIES
 from mast_dashboard.text.links import Links
 from mast_dashboard.text.rows import wants_parent
-from mast_dashboard.text.summary import Summary
+from mast_dashboard.text.summary import Summary, change_since
+from mast_dashboard.text.why import record_sentence, why
 from mast_dashboard.track_record.focus import focus_of
 from mast_dashboard.web.components import exclusions, notes, region_tables
 from mast_dashboard.web.components.chart import Chart, Drawing
 from mast_dashboard.web.components.controls import page_control
 from mast_dashboard.web.components.region_view import RegionView
-from mast_dashboard.web.components.sections import Box, Filled, block, card_block, card_box, row_box
+from mast_dashboard.web.components.sections import Box, Filled, block, card_block, card_box, fold_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
-    actions,
     badge,
     caption,
     card_head,
     file_button,
+    fold,
     heading,
     link_button,
 )
@@ -71,7 +71,7 @@ def page() -> WebPage:
         block("region-answer", _answer),
         Chart("region-counts", _counts, switches, under_counts),
         notes.section(),
-        card_block("region-reasons", _in_words),
+        fold_box("In words", block("region-reasons", _in_words), className="card"),
         card_box(
             card_head("Group by group"),
             Chart("region-groups", _groups),
@@ -80,8 +80,8 @@ def page() -> WebPage:
             className="card holder",
             shown_if=lambda shown: shown.groups,
         ),
-        Chart("region-seasons", _seasons),
         Chart("region-evidence", _evidence),
+        Chart("region-seasons", _seasons),
         Box(
             card_block("region-alarms", region_tables.past_alarms),
             card_box(
@@ -115,15 +115,19 @@ def _margins(shown: RegionView) -> Margins:
 
 
 def _answer(shown: RegionView) -> list[Any]:
-    context, detail = shown.context, shown.detail
+    context, detail, report, links = shown.context, shown.detail, shown.report, shown.context.links
+    summary, annotations = Summary(report, context.view), context.scope.annotations
+    brief = context.passed_on(links, "brief.html", region=detail.name, search=None, show=None)
+    ways = [
+        file_button("Open its brief", brief, primary=True),
+        link_button("Compare", links.to("compare", region=list(dict.fromkeys([detail.name, *context.view.region])))),
+        link_button("Seasons", links.to("season", region=detail.name)),
+    ]
+    headline = with_level_on(shown.headline, annotations, report, regions=[detail.name])
     return [
-        *heading(
-            Summary(shown.report, context.view).subject,
-            with_level_on(shown.headline, context.scope.annotations, shown.report, regions=[detail.name]),
-        ),
-        *_whereabouts(detail, context.links),
-        *_at_a_glance(detail, current_verdicts(context.scope.annotations, shown.report).get(detail.name)),
-        *_parents_call(detail, context.links),
+        *heading(summary.subject, headline, (), *ways),
+        *_at_a_glance(detail, change_since(report), current_verdicts(annotations, report).get(detail.name)),
+        *_parents_call(detail, links),
     ]
 
 
@@ -139,22 +143,19 @@ def _counts(shown: RegionView) -> Drawing:
     return Drawing(figure, head, shown.headline, picture_caption(report, shown.ahead))
 
 
-def _under_counts(shown: RegionView) -> str:
+def _under_counts(shown: RegionView) -> list[Any]:
     remarks = explanation.band_remark(shown.detail), forecast_sentence(shown.ahead, shown.detail.name)
-    return " ".join(filter(None, remarks))
+    return [*(f"{one} " for one in remarks if one), *_whereabouts(shown.detail, shown.context.links)]
 
 
 def _in_words(shown: RegionView) -> list[Any]:
-    context, detail, links = shown.context, shown.detail, shown.context.links
-    sentences = filter(None, [*explanation.reasons(detail.row, shown.report), explanation.outlook(detail)])
-    brief = context.passed_on(links, "brief.html", region=detail.name, search=None, show=None)
-    compare = links.to("compare", region=list(dict.fromkeys([detail.name, *context.view.region])))
-    ways = actions(
-        file_button("Open a brief with this region", brief, primary=True),
-        link_button("Compare with others", compare),
-        link_button("Season by season", links.to("season", region=detail.name)),
-    )
-    return [card_head("In words"), *map(html.P, sentences), ways]
+    row = shown.detail.row
+    sentences = [
+        CATEGORIES[row.category].meaning,
+        *explanation.reasons(row, shown.report),
+        explanation.outlook(shown.detail),
+    ]
+    return list(map(html.P, filter(None, sentences)))
 
 
 def _groups(shown: RegionView) -> Drawing:
@@ -169,10 +170,12 @@ def _seasons(shown: RegionView) -> Drawing:
 
 def _evidence(shown: RegionView) -> Drawing:
     figure = evidence_figure(shown.detail, shown.span, shown.focus)
-    return shown.drawing(figure, card_head("The evidence behind the alarm"), caption(HOW_TO_READ))
+    return shown.drawing(
+        figure, card_head("The evidence behind the alarm"), fold("How to read it", html.P(HOW_TO_READ))
+    )
 
 
-def _whereabouts(detail: RegionDetail, links: Links) -> list[html.P]:
+def _whereabouts(detail: RegionDetail, links: Links) -> list[Any]:
     """An area's counties, and the way to its state's page."""
     dataset = detail.report.dataset
     place = dataset.regions[detail.name]
@@ -180,23 +183,20 @@ def _whereabouts(detail: RegionDetail, links: Links) -> list[html.P]:
         return []
     counties, state = words.counties_of(detail.name, dataset), place.state or place.name
     link = dcc.Link(f"{state}'s three diseases", href=links.state(state))
-    return [caption([f"This area is {counties}. " if counties else "", link])]
+    return [f"This area is {counties}. " if counties else "", link]
 
 
-def _at_a_glance(detail: RegionDetail, verdict: str | None) -> list[Any]:
-    category = detail.row.category
-    meaning = CATEGORIES[category].meaning
-    if category == Category.CANNOT_TELL:
-        meaning = explanation.verdict(detail.row, detail.report)
-    elif detail.row.call.obstacle:
-        meaning = explanation.against_usual(detail.row, detail.report) or meaning
+def _at_a_glance(detail: RegionDetail, changed: str, verdict: str | None) -> list[Any]:
+    row, report = detail.row, detail.report
+    said = " ".join(filter(None, [record_sentence(report), why(row, report)]))
     judged = [html.Strong(f"✎ The team's verdict: {verdict.lower()}.")] if verdict else []
     figures = [
-        dmc.Paper([html.Small(one.label), html.Strong(one.value), html.Small(one.note)], withBorder=True, p="sm")
+        dmc.Paper([html.Small(one.label), html.Strong(one.value), html.Small(one.note)], withBorder=True, px="sm", py=6)
         for one in explanation.key_figures(detail.row, detail.report)
     ]
     return [
-        html.P([badge(category), html.Span(meaning, className="muted"), *judged], className="standing"),
+        html.P([badge(row.category, activity=row.call.activity), html.Span(said), *judged], className="standing"),
+        html.P([html.Strong("What changed"), f", {changed}"], className="changed"),
         html.Div(figures, className="key-figures"),
     ]
 

@@ -19,7 +19,7 @@ from mast_dashboard.web.components.chart import Chart, Drawing
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.sections import block, card_block, card_box
 from mast_dashboard.web.components.tables import table
-from mast_dashboard.web.components.text import actions, caption, card_head, csv_button, file_button, heading
+from mast_dashboard.web.components.text import actions, caption, card_head, csv_button, file_button, fold, heading
 from mast_dashboard.web.page import Margins, WebPage
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workload import Effort
@@ -76,8 +76,14 @@ def _answer(shown: Shown) -> list[Any]:
     document = context.passed_on(context.links, "rehearsal.html", **shown.asked)
     pdf = context.passed_on(context.links, "rehearsal.pdf", download=1, **shown.asked)
     return [
-        *heading(f"Rehearse a rule. {account.subject}", account.headline, [account.method[0], start]),
-        actions(file_button("Open the page to print", document, primary=True), file_button("PDF", pdf, download="")),
+        *heading(
+            account.subject,
+            account.headline,
+            [start],
+            file_button("Open the page to print", document, primary=True),
+            file_button("PDF", pdf, download=""),
+        ),
+        caption(account.method[0]),
     ]
 
 
@@ -96,7 +102,7 @@ def _seasons(shown: Shown) -> list[Any]:
     return [
         card_head("Season by season", csv),
         table("The seasons", *shown.account.seasons),
-        caption(shown.account.method[1]),
+        fold("How it is replayed", html.P(shown.account.method[1])),
     ]
 
 

@@ -21,7 +21,7 @@ from mast_dashboard.web.components.chart import Chart, Drawing
 from mast_dashboard.web.components.controls import page_control
 from mast_dashboard.web.components.sections import Filled, block, card_block, card_box, row_box
 from mast_dashboard.web.components.tables import table
-from mast_dashboard.web.components.text import actions, caption, card_head, csv_button, heading, link_button
+from mast_dashboard.web.components.text import actions, caption, card_head, csv_button, fold, heading, link_button
 from mast_dashboard.web.page import Margins, WebPage, report_margins
 from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workload import Effort
@@ -138,7 +138,7 @@ def _seasons(shown: Account) -> list[Any]:
     return [
         card_head("Season by season", csv_button(context.links.csv("season", region=shown.row.region), "the seasons")),
         _season_table("Seasons", shown, [*_headings("Season", report), "Reporting"], cells),
-        caption(season_words.about_the_table(context.view.season_week)),
+        fold("How seasons are ranked", html.P(season_words.about_the_table(context.view.season_week))),
     ]
 
 
@@ -159,7 +159,7 @@ def _alarms(shown: Account) -> list[Any]:
         card_head("How the alarms did"),
         html.P(season_words.alarms_sentence(shown.seasons)),
         _season_table("Alarms by season", shown, headings, cells),
-        caption(season_words.about_first_calls(shown.report)),
+        fold("What is a first call?", html.P(season_words.about_first_calls(shown.report))),
         actions(link_button(f"{region} now", shown.context.links.region(region))),
     ]
 
@@ -169,7 +169,7 @@ def _regions(shown: Account) -> list[Any]:
     rows = (
         [
             dcc.Link(row.region, href=links.here(region=row.region)),
-            *_peak_and_total(row, shown.report),
+            *_peak_and_total(row, shown.context.report),
             words.day(row.onset),
             words.capitalised(season_words.marks(row) or "complete"),
         ]

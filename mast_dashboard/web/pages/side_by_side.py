@@ -1,5 +1,6 @@
 """COVID, flu and RSV side by side, with ED visits beside admissions."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
@@ -9,6 +10,7 @@ from dash import dcc, html
 
 from data_sources import InputError
 from data_sources.registry import SOURCES
+from mast_core.situation import Category
 from mast_dashboard.charts.maps import map_figure, status_map
 from mast_dashboard.config import DOWNLOAD_TIMEOUT
 from mast_dashboard.disclosure import Report
@@ -16,10 +18,10 @@ from mast_dashboard.query.request import LIVE
 from mast_dashboard.query.settings import View
 from mast_dashboard.state_report.panels import Panel, panel_links, panels, shown_level
 from mast_dashboard.text import words
-from mast_dashboard.text.caveats import Caveat, shared_caveats
+from mast_dashboard.text.caveats import Caveat, further_caveats, shared_caveats
 from mast_dashboard.text.columns import Cell, Column, standing_cell
 from mast_dashboard.text.credits import credit, picture_caption
-from mast_dashboard.text.headlines import measure, signal_label
+from mast_dashboard.text.headlines import measure
 from mast_dashboard.text.labels import ACTIVITIES, CHOOSE_A_STATE
 from mast_dashboard.text.links import Links
 from mast_dashboard.text.rows import in_scope
@@ -41,6 +43,11 @@ class Panels(NamedTuple):
     view: View
     chosen: list[str]
 
+    def diseases(self, place: int) -> dict[Report, str]:
+        """The reports on the first signal or the second, each with its disease's name."""
+        signals = list(dict.fromkeys(one.signal for one in self.panels))[place : place + 1]
+        return {one.report: SOURCES[one.source].disease for one in self.panels if one.report and one.signal in signals}
+
 
 def page() -> WebPage:
     # A row for each signal, and a column for each disease.
@@ -56,7 +63,7 @@ def page() -> WebPage:
             Filled(grid("signals", "There are no figures."), columnDefs=_columns, rowData=_rows),
         ),
     ]
-    return WebPage("side-by-side", "/side-by-side", _load, _margins, sections, menu="Side by side")
+    return WebPage("side-by-side", "/side-by-side", _load, _margins, sections)
 
 
 def _load(context: PageContext) -> Panels:
@@ -78,17 +85,37 @@ def _margins(shown: Panels) -> Margins:
     if scope.request.origin.upload or scope.shows_exports or (source and source not in LIVE):
         notes.append(Caveat("note", "CDC's data.", "This page always shows them, whatever is chosen on the others."))
     credits = {one.dataset.provenance.id: credit(one.dataset, one.signal) for one in reversed(shown.links)}
-    shared = shared_caveats(
-        {one: measure(one) for one in shown.links}, shown.view, annotations=shown.context.scope.annotations
-    )
-    return Margins("Side by side", notes + shared, list(reversed(credits.values())))
+    first, visits = shown.diseases(0), shown.diseases(1)
+    notes += shared_caveats(first, shown.view, annotations=scope.annotations)
+    notes += further_caveats(visits, first, "Emergency visits:", shown.view, scope.annotations)
+    return Margins("Side by side", notes, list(reversed(credits.values())))
 
 
 def _answer(shown: Panels) -> list[Any]:
     asked = shown.context.scope.public_request
     subject = f"CDC's weekly figures, each tested on its own at R = {words.risk(asked.settings.risk)}"
     has_no_map = shown_level(asked) != "state" and not shown.view.state
-    return heading(subject, "COVID-19, flu and RSV side by side", [CHOOSE_A_STATE if has_no_map else ""])
+    rising = {
+        name + _behind(report, shown): Summary(report, shown.view).counts[Category.GROWING]
+        for report, name in shown.diseases(0).items()
+    }
+    is_states, headline = shown_level(asked) == "state", "There are no figures to compare"
+    what, nouns = (
+        ("admissions", ("state or territory", "states and territories"))
+        if is_states
+        else ("emergency visits", ("area", "areas"))
+    )
+    if ranked := sorted(rising.items(), key=lambda one: -one[1]):
+        (name, most), *rest = ranked
+        where = words.counted(most, *nouns) if most else f"no {nouns[0]}"
+        first = f"{words.capitalised(name)} {what} are rising in {where}"
+        headline = words.listing([first, *(f"{name} in {count or 'none'}" for name, count in rest)])
+    return heading(subject, headline, [CHOOSE_A_STATE if has_no_map else ""])
+
+
+def _behind(report: Report, shown: Panels) -> str:
+    newest = max(one.last_date for one in shown.links)
+    return f" (to {words.short_day(report.last_date, newest)})" if report.last_date < newest else ""
 
 
 def _failures(every: list[Panel]) -> list[Caveat]:
@@ -117,12 +144,12 @@ def _map(key: tuple[str, str], shown: Panels) -> Drawing | None:
         return None
     summary, links = Summary(report, shown.view), shown.links[report]
     drawn = status_map(report, summary.rows)
+    since = f"newly growing: {len(summary.newly_growing) or 'none'}"
     head = [
-        html.H2(dcc.Link(signal_label(report), href=links.to(""))),
-        html.P(html.Strong(f"{summary.headline}.")),
-        caption(f"To {words.day(report.last_date)}."),
+        html.H2(dcc.Link(words.capitalised(measure(report)), href=links.to(""))),
+        caption(f"To {words.day(report.last_date)}; {since}."),
     ]
-    figure = drawn and map_figure(drawn, report, links.root, links.region)
+    figure = drawn and map_figure(drawn, report, links.root, links.region, is_small=True)
     return Drawing(figure, head, summary.headline, picture_caption(report))
 
 
@@ -132,19 +159,19 @@ def _table_head(shown: Panels) -> html.Div:
 
 
 def _columns(shown: Panels) -> list[dict[str, Any]]:
-    titles = (f"{words.capitalised(measure(report))}, to {words.day(report.last_date)}" for report in shown.links)
+    titles = (words.capitalised(measure(report)) + _behind(report, shown) for report in shown.links)
     return column_defs(
-        [Column("region", "Region", 130), *(Column(f"signal{place}", title, 150) for place, title in enumerate(titles))]
+        [Column("region", "Region", 118), *(Column(f"signal{place}", title, 126) for place, title in enumerate(titles))]
     )
 
 
 def _rows(shown: Panels) -> list[dict[str, Any]]:
-    rows = {name: {"region": Cell(name)} for name in shown.chosen}
+    rows, urgency = {name: {"region": Cell(name)} for name in shown.chosen}, defaultdict[str, float](float)
     for place, (report, links) in enumerate(shown.links.items()):
         for row in in_scope(report.calls, report, shown.view).itertuples():
             if row.region in shown.chosen or not shown.chosen:
-                cell = standing_cell(row, report)
+                cell, urgency[row.region] = standing_cell(row, report), urgency[row.region] + row.call.urgency
                 level = f"{ACTIVITIES[row.call.activity]} activity" if row.call.activity else cell.note
                 cells = rows.setdefault(row.region, {"region": Cell(row.region)})
                 cells[f"signal{place}"] = cell._replace(note=level, href=links.region(row.region))
-    return row_data(rows[name] for name in sorted(rows))
+    return row_data(rows[name] for name in sorted(rows, key=lambda name: (-urgency[name], name)))

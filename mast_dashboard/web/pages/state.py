@@ -11,35 +11,32 @@ from dash import Dash, Input, Output, dcc, html
 
 from mast_core.situation import Category, Obstacle
 from mast_dashboard.charts.maps import map_figure, status_map
-from mast_dashboard.charts.seasons import seasons_figure
+from mast_dashboard.charts.seasons import small_seasons_figure
 from mast_dashboard.disclosure import Report
 from mast_dashboard.query.request import LIVE_IDS
-from mast_dashboard.query.settings import View
 from mast_dashboard.state_report.diseases import diseases_of, state_named
 from mast_dashboard.state_report.panels import Panel, panel_links
 from mast_dashboard.state_report.state_words import ABOUT_AREAS, ABOUT_FIGURES, StateSummary
 from mast_dashboard.text import words
 from mast_dashboard.text.annotation_words import level_history, recent_notes, with_level_on
-from mast_dashboard.text.caveats import Caveat, unusual_settings
+from mast_dashboard.text.caveats import unusual_settings
 from mast_dashboard.text.columns import standing_cell
 from mast_dashboard.text.cover import LONGEST_MESSAGE
 from mast_dashboard.text.credits import picture_caption
 from mast_dashboard.text.labels import ACTIVITIES
 from mast_dashboard.text.links import Links
+from mast_dashboard.text.summary import call_news
 from mast_dashboard.web.components import notes
 from mast_dashboard.web.components.chart import Chart, Drawing, activity_key
 from mast_dashboard.web.components.edits import sign_in_link
-from mast_dashboard.web.components.sections import Box, Filled, block, card_block, card_box, row_box
+from mast_dashboard.web.components.sections import Box, Filled, block, card_box, fold_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
     actions,
     badge,
-    banner,
-    caption,
     card_head,
     csv_button,
-    heading,
-    lead,
+    fold,
     link_button,
 )
 from mast_dashboard.web.page import PROMPT, Margins, WebPage
@@ -71,35 +68,36 @@ class StateView(NamedTuple):
 
 
 def page() -> WebPage:
+    # By place: the most pressing disease comes first.
+    places = range(len(LIVE_IDS))
     diseases = (
         card_box(
-            block(f"state-{source}-head", partial(_disease_head, place)),
-            Box(
-                block(f"state-{source}-facts", partial(_disease_facts, place)),
-                Chart(f"state-{source}-curve", partial(_curve, place)),
-                className="beside",
-            ),
-            block(f"state-{source}-asides", partial(_asides, place)),
-            className="card holder",
+            block(f"state-{place}-head", partial(_disease_head, place)),
+            Chart(f"state-{place}-curve", partial(_curve, place)),
+            block(f"state-{place}-facts", partial(_disease_facts, place)),
+            block(f"state-{place}-asides", partial(_asides, place)),
+            className="card holder disease",
         )
-        for place, source in enumerate(LIVE_IDS)
+        for place in places
     )
-    maps = (Chart(f"state-{source}-map", partial(_map, place), is_map=True) for place, source in enumerate(LIVE_IDS))
-    sections = [
-        block("state-answer", _answer),
-        _bulletin_form(),
-        *diseases,
-        block("state-missing", lambda shown: banner([Caveat("note", "", text) for text in shown.summary.missing])),
-        card_block("state-combined", lambda shown: [card_head("The three together"), html.P(shown.summary.combined)]),
+    maps = (Chart(f"state-{place}-map", partial(_map, place), is_map=True) for place in places)
+    head = Box(
+        Filled(html.P(id="state-subject", className="eyebrow"), children=lambda shown: shown.summary.subject),
+        _bulletin_ways(),
+        className="headed",
+    )
+    sections = [head, block("state-answer", _answer), Box(*diseases, className="panels"), _bulletin_form()]
+    below = [
+        block("state-missing", _missing),
         card_box(
             block("state-areas-head", _areas_head),
             Box(*maps, className="panels"),
             block("state-areas-table", _areas_table),
             className="card holder",
         ),
-        card_block("state-changes", _changes),
+        fold_box("The three together, and every change", block("state-changes", _changes), className="card"),
     ]
-    return WebPage("state", "/state/<state_name>", _load, _margins, sections)
+    return WebPage("state", "/state/<state_name>", _load, _margins, sections, below)
 
 
 def _load(context: PageContext) -> StateView:
@@ -113,15 +111,21 @@ def _margins(shown: StateView) -> Margins:
     return Margins(summary.headline, unusual + summary.caveats, [ABOUT_FIGURES, *summary.credits, PROMPT])
 
 
-def _answer(shown: StateView) -> list[Any]:
-    summary = shown.summary
-    lines = (
-        lead([badge(one.category, f"{one.headline} ({one.dated})" if one.dated else one.headline)])
-        for one in summary.diseases
+def _answer(shown: StateView) -> html.H1:
+    reports = (one.report for one in shown.summary.diseases)
+    headline = with_level_on(shown.summary.headline, shown.context.scope.annotations, *reports, regions=[shown.state])
+    return html.H1(headline, tabIndex=-1)
+
+
+def _bulletin_ways() -> Box:
+    return row_box(
+        html.A("Open the bulletin", id="bulletin-open", className="button primary", target="_blank", rel="noopener"),
+        html.A("Save it", id="bulletin-save", className="button", download=""),
+        html.A("PDF", id="bulletin-pdf", className="button", download=""),
+        Filled(link_button("Another state", "", id="state-another"), href=lambda shown: shown.links.to("state")),
+        gap=6,
+        my=0,
     )
-    reports = (one.report for one in summary.diseases)
-    headline = with_level_on(summary.headline, shown.context.scope.annotations, *reports, regions=[shown.state])
-    return [*heading(summary.subject, headline), *lines]
 
 
 def _bulletin_form() -> Box:
@@ -136,18 +140,9 @@ def _bulletin_form() -> Box:
         )
 
     return Box(
-        row_box(
-            html.A(
-                "Open the bulletin", id="bulletin-open", className="button primary", target="_blank", rel="noopener"
-            ),
-            html.A("Save it", id="bulletin-save", className="button", download=""),
-            html.A("PDF", id="bulletin-pdf", className="button", download=""),
-            Filled(link_button("Another state", "", id="state-another"), href=lambda shown: shown.links.to("state")),
-        ),
-        Box(
-            html.Summary("Add your key message"),
+        fold_box(
+            "Add your key message to the bulletin",
             Filled(html.Div(_message(""), id="bulletin-message-box"), children=_message_box),
-            kind=html.Details,
             id="bulletin-words",
         ),
         Filled(dcc.Store("bulletin-address"), data=address),
@@ -181,27 +176,32 @@ def _message(state: str) -> dmc.Textarea:
 def _disease_head(place: int, shown: StateView) -> list[Any]:
     one, annotations = shown.summary.diseases[place], shown.context.scope.annotations
     head = [
-        html.Div([html.H2(one.title), badge(one.category)], className="standing"),
-        *(html.P(f"⚠ {text}", className="caption flag") for text in one.warnings),
+        html.Div([html.H2(one.title), badge(one.category, activity=one.activity)], className="standing"),
+        html.P(one.why, className="why"),
+        *(html.P(f"⚠ {text}", className="flag") for text in one.warnings),
     ]
     if not (report := one.report):
         return head
+    changed = "; ".join(call_news(report)) or "nothing" if one.dated else ""
     rule = annotations.level_for(report)
     level = html.P(level_history(rule, report, shown.state)) if rule else None
-    return [*head, level, notes.listed(recent_notes(annotations, report, [shown.state]))]
+    noted = notes.listed(recent_notes(annotations, report, [shown.state]))
+    return [
+        *head,
+        html.P(
+            [html.Strong(f"Changed since {words.short_day(report.changes.since, report.last_date)}: "), f"{changed}."]
+        )
+        if changed
+        else None,
+        level,
+        noted,
+    ]
 
 
 def _disease_facts(place: int, shown: StateView) -> list[Any]:
     one = shown.summary.diseases[place]
-    facts = [
-        part
-        for figure in one.figures
-        for part in (
-            html.Dt(figure.label),
-            html.Dd([html.Strong(figure.value), " ", html.Span(figure.note and f"({figure.note})")]),
-        )
-    ]
-    panels = {"Admissions in detail": one.disease.admissions, "Emergency visits": one.disease.visits}
+    facts = ([figure.label, [html.Strong(figure.value), html.Small(figure.note)]] for figure in one.figures)
+    panels = {"Admissions": one.disease.admissions, "Visits": one.disease.visits}
     ways = [
         dcc.Link(label, href=panel_links(shown.links, panel).region(shown.state), className="button small")
         for label, panel in panels.items()
@@ -212,31 +212,36 @@ def _disease_facts(place: int, shown: StateView) -> list[Any]:
         ways.append(dcc.Link("Ages", href=by_age.region(shown.state), className="button small"))
     if panel := next((panel for panel in panels.values() if panel.report), None):
         by_season = panel_links(shown.links, panel).to("season", region=shown.state)
-        ways.append(dcc.Link("Season by season", href=by_season, className="button small"))
-    return [html.Dl(facts, className="facts"), caption(f"{one.forecast} {one.disagreement}"), actions(*ways)]
+        ways.append(dcc.Link("Seasons", href=by_season, className="button small"))
+    ahead = fold("Forecast", html.P(f"{one.forecast} {one.disagreement}")) if one.forecast else None
+    return [table(f"{one.title}, in figures", (), facts), ahead, actions(*ways, gap=4, my=6)]
 
 
-def _asides(place: int, shown: StateView) -> html.Div:
-    parts = [
-        html.Div(
-            [
-                html.P([html.Strong(f"{one.title}. "), one.text]),
-                one.drawing
-                and html.Img(
+def _asides(place: int, shown: StateView) -> list[Any]:
+    parts: list[Any] = []
+    for one in shown.summary.diseases[place].asides:
+        parts.append(fold(one.gist, html.P([html.Strong(f"{one.title}. "), one.text])))
+        if one.drawing:
+            parts.append(
+                html.Img(
                     src=f"data:image/svg+xml,{quote(one.drawing.svg)}", alt=one.drawing.description, className="strip"
-                ),
-            ]
-        )
-        for one in shown.summary.diseases[place].asides
-    ]
-    return html.Div(parts, className="asides")
+                )
+            )
+    return parts
+
+
+def _missing(shown: StateView) -> html.Details | None:
+    summary = shown.summary
+    parts = [words.listing(summary.together.missing).lower()] if summary.together.missing else []
+    title = f"Not shown: {', '.join(parts or ['the share of hospitals reporting'])}"
+    return fold(title, *map(html.P, summary.missing)) if summary.missing else None
 
 
 def _curve(place: int, shown: StateView) -> Drawing | None:
     one = shown.summary.diseases[place]
     if not (report := one.report):
         return None
-    figure = seasons_figure(report, View(), one.disease.ahead, shown.context.scope.annotations.level_for(report))
+    figure = small_seasons_figure(report, one.disease.ahead, shown.context.scope.annotations.level_for(report))
     return Drawing(figure, None, one.headline, picture_caption(report, one.disease.ahead))
 
 
@@ -246,7 +251,7 @@ def _map(place: int, shown: StateView) -> Drawing | None:
         return None
     links = panel_links(shown.links, one.disease.areas, "hsa", state=shown.state, region=None)
     drawn = status_map(areas.report, areas.rows)
-    head = [html.H3(dcc.Link(one.areas_dated, href=links.to(""))), caption(f"{areas.headline}. {areas.growing}")]
+    head = html.H3(dcc.Link(one.areas_dated, href=links.to("")))
     figure = drawn and map_figure(drawn, areas.report, links.root, links.region).update_layout(margin_b=KEY_HEIGHT)
     return Drawing(figure, head, areas.headline, picture_caption(areas.report))
 
@@ -256,7 +261,7 @@ def _changes(shown: StateView) -> list[Any]:
         html.Div([html.P([html.Strong(what), f", {how}"]) for what, how in one.changes] or html.P(f"{one.headline}."))
         for one in shown.summary.diseases
     ]
-    return [card_head("What changed"), html.Div(changes, className="panels")]
+    return [html.P(shown.summary.combined), html.Div(changes, className="panels")]
 
 
 def _areas_head(shown: StateView) -> list[Any]:
@@ -265,7 +270,13 @@ def _areas_head(shown: StateView) -> list[Any]:
     download = csv_button(
         shown.links.csv("side-by-side", level="hsa", state=shown.state, region=None), "the local areas"
     )
-    return [card_head("Local areas", download), caption(ABOUT_AREAS), banner(shown.summary.area_caveats)]
+    told = [html.P(f"{one.areas.headline}. {one.areas.growing}") for one in shown.summary.diseases if one.areas]
+    warned = [html.P([html.Strong(one.title), f" {one.text}"]) for one in shown.summary.area_caveats]
+    title = "In words" + (f", with ⚠ {words.counted(len(warned), 'caveat')}" if warned else "")
+    return [
+        card_head("Local areas: share of emergency visits", download),
+        fold(title, html.P(ABOUT_AREAS), *warned, *told),
+    ]
 
 
 def _areas_table(view: StateView) -> list[Any]:
@@ -299,4 +310,8 @@ def _area_cell(row: Any, report: Report, links: Links) -> list[Any]:
     figure = "" if call.obstacle == Obstacle.STALE else words.figure(row.latest, report.signal)
     notes = ", ".join(filter(None, [figure, note]))
     warning = [html.Small(f"⚠ {cell.warning}", className="flag")] if cell.warning else []
-    return [dcc.Link(badge(call.category), href=links.region(row.region)), html.Small(notes), *warning]
+    return [
+        dcc.Link(badge(call.category, activity=call.activity), href=links.region(row.region)),
+        html.Small(notes),
+        *warning,
+    ]

@@ -18,9 +18,7 @@ def page() -> WebPage:
     sections = [
         block("states-answer", lambda links: [*heading("CDC's weekly figures", TITLE, [about]), _states(links)])
     ]
-    return WebPage(
-        "states", "/state", lambda context: context.plain_links, lambda _: Margins(TITLE), sections, menu="My state"
-    )
+    return WebPage("states", "/state", lambda context: context.plain_links, lambda _: Margins(TITLE), sections)
 
 
 def _states(links: Links) -> html.Section:

@@ -21,6 +21,7 @@ from mast_dashboard.workspaces.workspace_words import moment
 MOST_ROWS = 200
 _CAUSES = {
     Cause.FIGURES: "revised figures",
+    Cause.LATER: "later reports",
     Cause.SETTING: "a setting",
     Cause.EXCLUSION: "an exclusion",
     Cause.RELEASE: "a newer release of MAST",

@@ -55,7 +55,7 @@ def page() -> WebPage:
             className="card",
         ),
     ]
-    return WebPage("watchlist", "/watchlist", _load, _margins, sections, menu="Watchlist", effort=Effort.SCAN)
+    return WebPage("watchlist", "/watchlist", _load, _margins, sections, effort=Effort.SCAN)
 
 
 def _load(context: PageContext) -> Listed:

@@ -7,7 +7,6 @@ import dash
 from dash import ALL, Dash, Input, Output, ctx, dcc, html
 
 from data_sources.dataset import FILE
-from mast_dashboard.config import config
 from mast_dashboard.disclosure import Note, Subject
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.text import words
@@ -21,7 +20,7 @@ from mast_dashboard.web.components import edits, issue_form, notes, staff_form, 
 from mast_dashboard.web.components.alerts_form import alerts_form
 from mast_dashboard.web.components.controls import options
 from mast_dashboard.web.components.link_form import link_form
-from mast_dashboard.web.components.sections import Box, Section, block, card_block, card_box
+from mast_dashboard.web.components.sections import Box, Section, block, card_box, fold_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import actions, caption, card, card_head, heading, link_button, points, unseen
 from mast_dashboard.web.components.workspace_bar import KNOWN
@@ -40,6 +39,8 @@ ABOUT = {
     "Record what you found": "on a region's page, and draw your agency's own level on its chart.",
     "Share it": "with a link that only reads, and have its news sent by e-mail or chat.",
 }
+_TAKE_BACK = """(id, offered) => `Take back ${offered.find((one) => one.value === id)?.label}? ` +
+    "Its figures are deleted, and the calls are made again without them." """
 # What the page says of the last export that was sent, which a take-back makes untrue.
 _LAST_ADD = Output("upload-answer", "data")
 
@@ -64,20 +65,22 @@ def page() -> WebPage:
         Box(
             staff_form.staff_form(),
             link_form(),
-            Box(alerts_form(), workspace_forms.level_form(), className="columns"),
+            alerts_form(),
+            workspace_forms.level_form(),
             workspace_forms.seen_store(),
             id="workspace-editing",
             shown_if=lambda saved: saved.may_edit,
         ),
-        card_block("workspace-kept", _kept),
-        card_box(
-            card_head(notes.TITLE),
+        fold_box("What it keeps", block("workspace-kept", _kept), className="card"),
+        fold_box(
+            notes.TITLE,
             block("workspace-notes", _notes),
             edits.status("notes-said"),
+            className="card",
             callbacks=_follow_removing,
         ),
         Box(
-            card_block("workspace-history", staff_form.history_table),
+            fold_box("Who changed what", block("workspace-history", staff_form.history_table), className="card"),
             workspace_forms.name_form(),
             id="workspace-deleting",
             shown_if=lambda saved: saved.may_edit,
@@ -94,9 +97,7 @@ def page() -> WebPage:
         ),
         Box(*of_workspace, id="workspace-own", shown_if=lambda saved: saved.workspace),
     ]
-    return WebPage(
-        "workspace", "/workspace", _load, _margins, sections, menu="Workspace" if config().workspaces else ""
-    )
+    return WebPage("workspace", "/workspace", _load, _margins, sections)
 
 
 def _load(context: PageContext) -> Scope:
@@ -152,6 +153,12 @@ def _follow_known(app: Dash) -> None:
 
 
 def _follow_taking_back(app: Dash) -> None:
+    app.clientside_callback(
+        _TAKE_BACK,
+        Output("take-back", "message"),
+        Input("take-back-export", "value"),
+        Input("take-back-export", "data"),
+    )
     clicks = Input("take-back", "submit_n_clicks")
     edits.on_edit(app, clicks, "exports-said", take_back, edits.values_of("take-back-export"), [_LAST_ADD])
 
@@ -167,9 +174,8 @@ def _exports(saved: Scope) -> list[Any]:
     if not held:
         return [html.P("None yet.")]
     rows = ([words.day(one.day), one.title, words.day(one.last_date), moment(one.added_at)] for one in held)
-    choices = {one.id: f"{words.day(one.day)}: {one.title[:40]}" for one in held}
+    choices = {one.id: f"{one.title[:60]}, of {words.day(one.day)}" for one in held}
     newest = as_added[-1]
-    question = "Take this export back? Its figures are deleted, and the calls are made again without them."
     read_log = []
     with suppress(*USER_ERRORS):
         reading = exports.reading_of(workspace.edit_key, newest)
@@ -182,7 +188,7 @@ def _exports(saved: Scope) -> list[Any]:
             edits.choice(
                 id="take-back-export", label="A wrong export", data=options(choices), value=newest.id, size="xs", w=320
             ),
-            edits.asking("Take it back", "take-back", question),
+            edits.asking("Take it back", "take-back", ""),
             align="end",
         ),
     ]
@@ -217,7 +223,7 @@ def _kept(saved: Scope) -> list[Any]:
             for one in saved.editable.exclusions
         ]
     how = "To change these, move any page's controls and press “Save these settings”. Exclude dates on a region's page."
-    return [card_head("What it keeps"), html.Ul(list(map(html.Li, lines))), *([caption(how)] if saved.may_edit else [])]
+    return [html.Ul(list(map(html.Li, lines))), *([caption(how)] if saved.may_edit else [])]
 
 
 def _of_what(subject: Subject) -> str:

@@ -54,8 +54,7 @@ class Visitor:
     def show(self, path: str, search: str) -> None:
         name = path.split("/")[1] or "overview"
         answered, values = f'{{"answered":"{name}"}}', {"pathname": path, "search": search}
-        for output in ("brand.href", "bar-text.children"):
-            self._call(self._giving(output)[0], values)
+        self._call(self._giving("brand.href")[0], values)
         pause = 0
         while True:
             answer = self._call(self._giving(f"{name}-banner.children")[0], values)
@@ -66,19 +65,17 @@ class Visitor:
             time.sleep(pause / 1000)
         for below in self._giving(f"{name}-below.hidden"):
             self._call(below, values)
-        [note] = self._giving("record-note.children")
-        self._call(note, values, inputs=[[_dependency(answered, "data") | {"value": state}]])
 
     def _giving(self, output: str) -> list[dict[str, Any]]:
         return [one for one in self.callbacks if f".{output}." in one["output"]]
 
-    def _call(self, callback: dict[str, Any], values: dict[str, Any], **given: Any) -> dict[str, Any]:
+    def _call(self, callback: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
         named = [] if callback.get("no_output") else callback["output"].strip(".").split("...")
         body = {
             part: [_dependency(**one) | {"value": values.get(one["property"])} for one in callback[part]]
             for part in ("inputs", "state")
         }
-        body |= given | {"output": callback["output"], "outputs": [_dependency(*one.split(".")) for one in named]}
+        body |= {"output": callback["output"], "outputs": [_dependency(*one.split(".")) for one in named]}
         response = self.session.post(f"{self.site}/_dash-update-component", json=body, timeout=120)
         if not response.ok or "card error" in response.text:
             raise RuntimeError(f"{values} failed")
@@ -107,7 +104,7 @@ def crowd(unit: float) -> Iterator[Row]:
             memory.append(server_megabytes())
         times = [elapsed for visit in visits for elapsed in visit.result()]
     yield timed_row(
-        f"{VISITORS} visitors, {len(times)} moves, no error (95th percentile)", quantiles(times, n=20)[-1], unit, 2
+        f"{VISITORS} visitors, {len(times)} moves, no error (95th percentile)", quantiles(times, n=20)[-1], unit, 0.6
     )
     thirds = ", ".join(f"{size:.0f}" for size in memory)
     yield Row("the server's memory after each third of it", f"{thirds} MB", "level", memory[2] < 1.1 * memory[1])
@@ -117,7 +114,7 @@ def county_record(unit: float) -> Iterator[Row]:
     with server() as site:
         elapsed = seconds(partial(Visitor(site).show, "/record", "?source=demo&level=county"))
         peak = max(map(peak_megabytes, server_processes()))
-    yield timed_row("`/record` with every rival, 3,200 simulated counties, cold server", elapsed, unit, 8)
+    yield timed_row("`/record` with every rival, 3,200 simulated counties, cold server", elapsed, unit, 4)
     yield Row("its worker's peak memory", f"{peak:.0f} MB", "≤ 1 GB", peak <= 1000)
 
 

@@ -29,7 +29,7 @@ def state_page(unit: float) -> Iterator[Row]:
         with running(MAST_MIRROR=MIRROR, MAST_CACHE=cache) as site:
             start = time.perf_counter()
             page.goto(f"{site}/state/Minnesota")
-            page.locator("#state-cdc-rsv-map .choroplethlocation").first.wait_for()
+            page.locator("#state-2-map .choroplethlocation").first.wait_for()
             yield timed_row("a state's page drawn, cold server, full cache", time.perf_counter() - start, unit, 5)
             page.close()
             visitor = Visitor(site)

@@ -19,7 +19,6 @@ LOG_FLOOR = 0.04
 
 
 def statistics_figure(report: Report, regions: list[str], view: View, span: Span) -> dict[str, Any]:
-    """A plain dict, which the tests have Plotly check. As a go.Figure, it took a quarter of a slider's whole wait."""
     statistic, thresholds = (
         frame.loc[span.first : span.last, regions] for frame in (report.statistic, report.thresholds)
     )
@@ -58,8 +57,7 @@ def statistics_figure(report: Report, regions: list[str], view: View, span: Span
     if is_log:
         layout["yaxis"] |= _log_axis(thresholds.min().min() / 6, max(thresholds.max().max(), statistic.max().max()))
         layout["yaxis2"] |= _log_axis(counts.where(monitored).min().min() / 2, counts.max().max())
-    layout |= {"height": 480, "margin": {"t": style.TOP_MARGIN}, "template": style.TEMPLATE}
-    return {"data": traces, "layout": layout | {"shapes": flagged_bands(report, regions, span)}}
+    return style.plain_figure(traces, height=480, shapes=flagged_bands(report, regions, span), **layout)
 
 
 def _alarm_marks(onsets: pd.DataFrame, name: str, colour: str, group: dict[str, Any]) -> style.Trace:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from data_sources.dataset import FILE
 from data_sources.regions import NATION, STATES, find_state
@@ -185,34 +184,38 @@ def _area_map(state_fips: str, report: Report, rows: pd.DataFrame) -> Map | None
     return Map(state_fips, places, [name for name in by_name if name not in counties], lines)
 
 
-def map_figure(drawn: Map, report: Report, root: str, link: Callable[[str], str], is_small: bool = False) -> go.Figure:
+def map_figure(
+    drawn: Map, report: Report, root: str, link: Callable[[str], str], is_small: bool = False, key_height: int = 0
+) -> dict[str, Any]:
     """Each region carries the `link` to its page, for a click. A small map has room for one label in each."""
     places = drawn.places
     colours = list(dict.fromkeys([NO_DATA, "#ffffff", *(place.colour for place in places)]))
-    areas = go.Choropleth(
-        name="Regions",
-        geojson=f"{root}shapes/{drawn.area}.json",
-        locations=[place.fips for place in places],
-        z=[colours.index(place.colour) for place in places],
-        zmin=0,
-        zmax=len(colours) - 1,
-        colorscale=colours,
-        showscale=False,
-        marker={"line": {"color": "#9aa6b2" if drawn.borders is None else "rgba(170,180,190,0.45)", "width": 0.6}},
-        text=[_hover(place, report) for place in places],
-        customdata=[link(place.name) if place.row else "" for place in places],
-        hovertemplate="%{text}<extra></extra>",
-    )
+    areas = {
+        "type": "choropleth",
+        "name": "Regions",
+        "geojson": f"{root}shapes/{drawn.area}.json",
+        "locations": [place.fips for place in places],
+        "z": [colours.index(place.colour) for place in places],
+        "zmin": 0,
+        "zmax": len(colours) - 1,
+        "colorscale": [[place / (len(colours) - 1), colour] for place, colour in enumerate(colours)],
+        "showscale": False,
+        "marker": {"line": {"color": "#9aa6b2" if drawn.borders is None else "rgba(170,180,190,0.45)", "width": 0.6}},
+        "text": [_hover(place, report) for place in places],
+        "customdata": [link(place.name) if place.row else "" for place in places],
+        "hovertemplate": "%{text}<extra></extra>",
+    }
     longitudes, latitudes = as_degrees(np.array([place.outline.anchor for place in places])).T.tolist()
-    labels = go.Scattergeo(
-        lon=longitudes,
-        lat=latitudes,
-        mode="text",
-        text=[place.short_label if is_small else "<br>".join(place.lines) for place in places],
-        textfont={"color": [place.ink for place in places], "size": 11, "weight": 600},
-        hoverinfo="skip",
-        showlegend=False,
-    )
+    labels = {
+        "type": "scattergeo",
+        "lon": longitudes,
+        "lat": latitudes,
+        "mode": "text",
+        "text": [place.short_label if is_small else "<br>".join(place.lines) for place in places],
+        "textfont": {"color": [place.ink for place in places], "size": 11, "weight": 600},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
     across, up = np.sort(as_degrees(drawn.frame), axis=0).T.tolist()
     geo = {
         "visible": False,
@@ -221,8 +224,8 @@ def map_figure(drawn: Map, report: Report, root: str, link: Callable[[str], str]
         "lataxis": {"range": up},
     }
     legend = {"itemclick": False, "itemdoubleclick": False, "y": 0, "yref": "paper", "yanchor": "top"}
-    margin = {"l": 0, "r": 0, "t": 0, "b": 0}
-    return style.figure(
+    margin = {"l": 0, "r": 0, "t": 0, "b": key_height}
+    return style.plain_figure(
         [areas, *_borders(drawn), labels, *_legend(drawn)], geo=geo, dragmode=False, legend=legend, margin=margin
     )
 
@@ -243,20 +246,36 @@ def _hover(place: Place, report: Report) -> str:
     return "<br>".join(lines)
 
 
-def _borders(drawn: Map) -> list[go.Scattergeo]:
+def _borders(drawn: Map) -> list[style.Trace]:
     if drawn.borders is None:
         return []
     longitudes, latitudes = as_degrees(drawn.borders).T.astype(np.float32)
     line = {"color": "#39444f", "width": 1}
-    return [go.Scattergeo(lon=longitudes, lat=latitudes, mode="lines", line=line, hoverinfo="skip", showlegend=False)]
+    return [
+        {
+            "type": "scattergeo",
+            "lon": longitudes,
+            "lat": latitudes,
+            "mode": "lines",
+            "line": line,
+            "hoverinfo": "skip",
+            "showlegend": False,
+        }
+    ]
 
 
-def _legend(drawn: Map) -> list[go.Scattergeo]:
+def _legend(drawn: Map) -> list[style.Trace]:
     """In the figure, so that its picture has one too."""
     swatch = {"symbol": "square", "size": 14, "line": {"color": "#9aa6b2", "width": 0.6}}
     return [
-        go.Scattergeo(
-            lon=[None], lat=[None], mode="markers", name=name, marker=swatch | {"color": colour}, showlegend=True
-        )
+        {
+            "type": "scattergeo",
+            "lon": [None],
+            "lat": [None],
+            "mode": "markers",
+            "name": name,
+            "marker": swatch | {"color": colour},
+            "showlegend": True,
+        }
         for name, colour in drawn.key.items()
     ]

@@ -155,3 +155,8 @@ def corners(steps: pd.Series) -> pd.Series:
     """Only the points that a stepped line needs."""
     steps = steps.dropna()
     return steps[(steps.diff() != 0) | (steps.index == steps.index.max())]
+
+
+def plain_figure(traces: Sequence[Trace], **layout: Any) -> dict[str, Any]:
+    """For a chart that follows a slider: Plotly's own classes take longer than the test does. The tests check it."""
+    return {"data": list(traces), "layout": {"margin": {"t": TOP_MARGIN}, "template": TEMPLATE} | layout}

@@ -1,7 +1,8 @@
 """Every region's alarms on one time axis."""
 
+from typing import Any
+
 import pandas as pd
-import plotly.graph_objects as go
 
 from mast_dashboard.charts import style
 from mast_dashboard.charts.timespan import Span, flagged_bands
@@ -12,7 +13,7 @@ from mast_dashboard.text.links import Links
 ROW_HEIGHT, LONGEST_LABEL = 16, 26
 
 
-def timeline_figure(report: Report, regions: list[str], chosen: list[str], span: Span, links: Links) -> go.Figure:
+def timeline_figure(report: Report, regions: list[str], chosen: list[str], span: Span, links: Links) -> dict[str, Any]:
     """A row per region, in order of its last onset. A bar runs while the alarm stood, and leads to its page."""
     events = report.alarms[report.alarms.region.isin(regions)]
     is_live = report.settings.method == "realtime"
@@ -29,12 +30,20 @@ def timeline_figure(report: Report, regions: list[str], chosen: list[str], span:
         "hovertemplate": "%{hovertext}<extra></extra>",
     }
     lengths = ((waves.until - waves.date) // pd.Timedelta(milliseconds=1)).tolist()
-    bars = go.Bar(base=style.days(waves.date), x=lengths, orientation="h", width=0.55, marker_color="#ecc3b9", **shared)
+    bars = dict(
+        type="bar",
+        base=style.days(waves.date),
+        x=lengths,
+        orientation="h",
+        width=0.55,
+        marker={"color": "#ecc3b9"},
+        **shared,
+    )
     marker = {"symbol": "triangle-up", "color": style.ALARM, "size": 10}
-    alarms = go.Scatter(x=style.days(waves.date), mode="markers", name="Alarm", marker=marker, **shared)
+    alarms = dict(type="scatter", x=style.days(waves.date), mode="markers", name="Alarm", marker=marker, **shared)
     names = [style.text(name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…") for name in order]
     ticks = [f"<b>{name}</b>" if region in chosen else name for name, region in zip(names, order, strict=True)]
-    return style.figure(
+    return style.plain_figure(
         [bars, alarms],
         height=80 + ROW_HEIGHT * max(len(order), 3),
         showlegend=False,

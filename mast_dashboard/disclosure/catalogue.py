@@ -10,9 +10,9 @@ from data_sources.regions import Region
 from mast_dashboard import analyse
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.conditions import conditions_of, signals_named
-from mast_dashboard.analysis.inputs import Inputs, applicable, select
+from mast_dashboard.analysis.inputs import PART_CELLS, Inputs, applicable, select
 from mast_dashboard.analysis.scan import Plan, Scan, scan
-from mast_dashboard.caching import cached_property
+from mast_dashboard.caching import cached_property, memoised
 from mast_dashboard.disclosure.allow_list import SCANNED
 from mast_dashboard.disclosure.masking import has_small_counts
 from mast_dashboard.disclosure.outline import allowed_regions, outline
@@ -22,6 +22,11 @@ from mast_dashboard.disclosure.subject import Subject
 from mast_dashboard.query.settings import Settings
 from mast_dashboard.query.values import EVERY_REGION, Exclusion
 from mast_dashboard.workload import Workload
+
+
+def _weight(inputs: Inputs) -> int:
+    """A report on one region keeps all the data alive, so large data must count against it."""
+    return inputs.cells + inputs.everyone.cells // 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +112,14 @@ class Catalogue:
             tables=len(self._archive.histories) * (1 + len(self.groups)),
         )
 
+    # A page's two requests share one, and so do visitors with the same settings. A state's page reads 27.
+    @memoised(
+        108,
+        lambda data, settings, regions=(): (data.identity, settings, tuple(regions)),
+        lambda data, settings, regions=(): _weight(data._inputs(settings, regions)),
+        most_cells=PART_CELLS,
+        keeps_larger=False,
+    )
     def report(self, settings: Settings, regions: Sequence[str] = ()) -> Report:
         return disclose(analyse(self._archive, settings, self._regions(settings, regions)), self.policy)
 

@@ -2,8 +2,8 @@
 
 from mast_dashboard.errors import SettingError
 
-# It neither repeats a table's heading nor keeps a block on one page, so a long document marks where to do so.
-_BY_HAND = ".new-sheet { break-before: page; } tr.heading-again { display: table-row; }"
+# It repeats no table's heading, so a long document marks where to. It ignores break-inside, but never splits a column.
+_BY_HAND = ".new-sheet { break-before: page; } tr.heading-again { display: table-row; } .whole { column-count: 1; }"
 
 
 def pdf_of(html: str) -> bytes:

@@ -8,11 +8,10 @@ import pandas as pd
 from data_sources.publishers.cdc_nhsn import CDC_NHSN
 from data_sources.registry import SOURCES, load
 from data_sources.source import Source
-from mast_dashboard.caching import memoised
 from mast_dashboard.disclosure import Catalogue, Report
 from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.request import LIVE, Request
-from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings, View
+from mast_dashboard.query.settings import DEFAULT_SOURCE, View
 from mast_dashboard.text.links import Links, merged
 from mast_dashboard.text.rows import codes_of, status_rows
 
@@ -54,7 +53,7 @@ def panels_of(source: Source, level: str, asked: Request, timeout: float | None,
             regions = [name for name, place in data.dataset.regions.items() if state in (name, place.state)]
             if not regions and level != "state":
                 return Panel(source.id, signal)
-            return Panel(source.id, signal, _of_state(data, settings, tuple(regions or [state])))
+            return Panel(source.id, signal, data.report(settings, regions or [state]))
         except USER_ERRORS as error:
             return Panel(source.id, signal, error=error)
 
@@ -67,7 +66,7 @@ def ages_of(disease: str, asked: Request, timeout: float | None, state: str) -> 
     for group in archive.groups:
         data = Catalogue(archive.at(None, group))
         excluded = data.exclusions_here(asked.saved_exclusions.get((CDC_NHSN.id, "state", disease), ()))
-        reports[group] = _of_state(data, asked.settings.changed(signal=(disease,), exclude=tuple(excluded)), (state,))
+        reports[group] = data.report(asked.settings.changed(signal=(disease,), exclude=tuple(excluded)), [state])
     return reports
 
 
@@ -79,12 +78,6 @@ def _signal_in_view(asked: Request) -> tuple[str, str, str] | None:
     if source is None or source not in LIVE or level not in source.levels:
         return None
     return source.id, level, (*asked.settings.signal, *source.levels[level].signals)[0].casefold()
-
-
-# A state's page reads 27 reports, and most of its time would go on making their tables again.
-@memoised(216, lambda data, *rest: (data.identity, *rest))
-def _of_state(data: Catalogue, settings: Settings, regions: tuple[str, ...]) -> Report:
-    return data.report(settings, regions)
 
 
 def panel_links(links: Links, panel: Panel, level: str = "state", /, **changes: Any) -> Links:

@@ -46,7 +46,9 @@ def _of_table(table: ApiTable) -> dict[str, Any]:
         for one in table.every_column
         for name, schema in one.schemas.items()
     }
-    row = {"type": "object", "properties": columns, "required": [one for one in columns if one not in OPTIONAL_COLUMNS]}
+    required = [one for one in columns if one not in OPTIONAL_COLUMNS]
+    simulated = {"simulated": {"type": "boolean", "description": "Only where the data are made up."}}
+    row = {"type": "object", "properties": columns | (simulated if table.effort else {}), "required": required}
     content = {"application/json": {"schema": {"type": "array", "items": row}}, "text/csv": {"schema": _TEXT}}
     settings = [*_parameters(Origin), *_parameters(Settings), *_parameters(View, _OF_VIEW)]
     return {

@@ -20,7 +20,8 @@ SCORING = (
     "point, where growth is still nil, so no method gets near zero. In the mean, a missed wave counts in full.",
     "A day is quiet if, from two weeks before it to one week after, the level was never 10% above its own three-week "
     "low. A false alarm is one raised on a quiet day. Other alarms come with real rises that did not double. Each "
-    "region's first 12 weeks are not scored, nor are territories and totals beside states.",
+    "region's first 12 weeks are not scored, nor are territories and totals beside states. A wave that began while "
+    "an earlier alarm stood gets no new one, and counts as missed.",
 )
 RIVALS = (
     "Each rival gets the same cleaned counts, and the cut-off and re-arming rule that serve it best in hindsight. "

@@ -79,8 +79,8 @@ def create_app(chores: bool = True) -> Dash:
     )
     root, server = app.config.requests_pathname_prefix, app.server
     app.index_string = _INDEX.replace("ROOT", root)
-    for page in pages():
-        page.register(app)
+    for place, page in enumerate(pages()):
+        page.register(app, place)
     app.layout = dmc.MantineProvider(shell.layout(), theme=_THEME, forceColorScheme="light")
     shell.register(app)
     settings_sync.register(app)

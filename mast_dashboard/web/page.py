@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import dash
@@ -72,7 +73,7 @@ class WebPage:
     def rest(self) -> Box:
         return Box(*self.below, id=f"{self.name}-below", shown_if=lambda _: True)
 
-    def layout(self, open_pages: list[Any], **_query: Any) -> html.Div:
+    def layout(self, place: int, /, open_pages: list[Any], **_query: Any) -> html.Div:
         """Dash asks for it again whenever a link changes the query, and then it must stay as it is."""
         if {"page": self.name} in open_pages:
             raise PreventUpdate
@@ -86,7 +87,9 @@ class WebPage:
             # It ticks once whenever the page has been told to ask again.
             dcc.Interval(f"{self.name}-again", max_intervals=0),
         ]
-        return html.Div(children, id={"page": self.name}, key=self.name, className=f"page-{self.name}")
+        page = html.Div(children, id={"page": self.name}, key=self.name, className=f"page-{self.name}")
+        # Dash counts a component's updates by its position. In that of the last page's, its first could be lost.
+        return html.Div([*[None] * place, page])
 
     def values(self, context: PageContext) -> Values:
         """Whatever goes wrong, the last answer must not stay on the screen under new settings."""
@@ -112,11 +115,11 @@ class WebPage:
             return self.rest.values(self.load(context)) if self.below else {}
         return {}
 
-    def register(self, app: Dash) -> None:
+    def register(self, app: Dash, place: int) -> None:
         path: Any = {"path_template" if "<" in self.path else "path": self.path}
         # Dash knows the page for any other address by its module's name.
         module = "not_found_404" if self.name == "not-found" else self.name
-        dash.register_page(module, layout=self.layout, id=self.name, title="MAST: wave onset", **path)
+        dash.register_page(module, layout=partial(self.layout, place), id=self.name, title="MAST: wave onset", **path)
         self.body.register(app)
         self.rest.register(app)
         self._follow_the_address(app)

@@ -98,6 +98,7 @@ def register(app: Dash) -> None:
         "brand": Output("brand", "href"),
         "account": Output("account", "children"),
         "menu": [Output("menu", "children"), Output("tabs", "children")],
+        "bar": workspace_bar.OUTPUTS,
         "steps": [[Output(f"step-{place}", name) for name in ("href", "style")] for place in range(len(STEPS))],
     }
 
@@ -111,6 +112,7 @@ def register(app: Dash) -> None:
         return {
             "brand": links.state(home.name) if home else links.to(""),
             "account": _account(context),
+            "bar": workspace_bar.state(context),
             "menu": menu.entries_and_tabs(context),
             "steps": [
                 [links.here(as_of=steps.get(label)), {} if label in steps else {"display": "none"}] for label in STEPS

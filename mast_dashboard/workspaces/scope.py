@@ -1,7 +1,7 @@
 """A query resolved: the data that it names, its workspace's saved view, and what its visitor may see."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import product
@@ -200,9 +200,9 @@ class Scope:
         excluded = tuple(dict.fromkeys([*self._exclusions, *self.here(settings.exclude)]))
         return settings.changed(exclude=excluded) if excluded else settings
 
-    def here(self, exclusions: Iterable[Exclusion]) -> list[Exclusion]:
+    def here(self, exclusions: Sequence[Exclusion]) -> list[Exclusion]:
         """Those of a query, which outlast a change of level. A narrowed link must not learn which other names exist."""
-        return list(exclusions) if self.shown_regions else carried(exclusions, self._archive)
+        return list(exclusions) if self.shown_regions or not exclusions else carried(exclusions, self._archive)
 
     @property
     def subject(self) -> Subject:

@@ -107,3 +107,14 @@ def serious_findings(page):
 
 def overflows(page):
     return page.evaluate("document.documentElement.scrollWidth > innerWidth")
+
+
+def go_to(page, address):
+    """As a link in the page would, which spares loading its scripts again."""
+    page.evaluate("(href) => dash_clientside.set_props('go', {href})", address)
+    page.wait_for_url(f"**{address}")
+    settle(page)
+
+
+def unfold(page, title):
+    page.locator("summary", has_text=title).click()

@@ -1,9 +1,11 @@
 """Ways in which a page could mislead or lose the reader's place."""
 
+import pandas as pd
 import requests
 from playwright.sync_api import expect
 
-from tests.browser.looking import cells, choose, download, picture_head, plot, query, settle, visit
+from tests.browser.looking import cells, choose, download, picture_head, plot, query, settle, unfold, visit
+from tests.dashboard.workspaces.weekly import DAYS, export
 from tests.data.files.samples import LONG
 
 
@@ -16,7 +18,7 @@ def upload(site, table):
 def test_a_side_by_side_cell_opens_the_call_that_it_shows(page, real_site):
     settings = "source=cdc-flu&end=2026-01-10&exclude=Minnesota:2026-01-03..2026-01-10&region=MN"
     visit(page, f"{real_site}/side-by-side?{settings}")
-    expect(page.get_by_role("columnheader", name="to Jan 10, 2026")).to_have_count(6)
+    expect(page.get_by_text("To Jan 10, 2026;")).to_have_count(6)
     flu, visits = (cells(page, "signals", f"signal{place}") for place in (2, 3))
     expect(flu).to_contain_text("newest report excluded")
     assert "exclude" not in visits.get_by_role("link").get_attribute("href")
@@ -39,7 +41,7 @@ def test_with_the_server_unreachable_the_old_answer_is_hidden(browser, site):
     with browser.new_context(viewport={"width": 1400, "height": 1000}) as context:
         page = context.new_page()
         notice = page.get_by_text("The server did not answer")
-        for link in ("Week back", "Compare", None):
+        for link in ("Week back", "Look back", None):
             visit(page, f"{site}/?source=demo")
             page.wait_for_timeout(2000)
             expect(notice).to_be_hidden()
@@ -83,7 +85,8 @@ def test_a_mistake_on_the_record_opens_marked_and_stays_marked(page, real_site):
 
 def test_exclusions_are_checked_undone_singly_captioned_and_kept_to_their_signal(page, site):
     visit(page, f"{site}/region/Texas?source=demo&exclude=TX:2026-03-01&exclude=TX:2026-04-01")
-    for day, said in (("2031-01-01", "no report for Texas on Jan 1, 2031"), ("2026-02-30", "a real date")):
+    unfold(page, "Know of wrong figures?")
+    for day, said in (("2031-01-01", "no report for Texas on Jan 1, 2031"), ("2026-02-30", "should be a date")):
         page.get_by_label("First date to leave out").fill(day)
         page.get_by_role("button", name="Exclude").click()
         expect(page.locator("#exclude-error")).to_contain_text(said)
@@ -94,6 +97,7 @@ def test_exclusions_are_checked_undone_singly_captioned_and_kept_to_their_signal
     assert "Excluded: Texas on Apr 1, 2026." in picture_head(page, "region-counts")
     choose(page, "signal", "Simulated deaths")
     assert query(page) == {"source": ["demo"], "signal": ["deaths"]}
+    expect(page.locator("#dropped")).to_contain_text("the exclusion TX:2026-04-01")
     visit(page, f"{site}/?source=demo&exclude=TX:2031-01-01")
     expect(page.get_by_role("note")).to_contain_text("No report to exclude: Texas on Jan 1, 2031.")
 
@@ -110,6 +114,7 @@ def test_the_brief_takes_a_mail_clients_names_and_refuses_in_words(page, browser
 
 def test_the_methods_pictures_have_their_own_names_and_settings(page, site):
     visit(page, f"{site}/method?extrapolation=hidden&scenario_alpha=0.015&risk=3e-4")
+    unfold(page, "The paper's experiments")
     charts = ("method-example", "method-scenario0", "method-scenario1")
     names = {download(page, plot(page, chart).locator(".modebar-btn").first).suggested_filename for chart in charts}
     assert len(names) == 3
@@ -117,3 +122,25 @@ def test_the_methods_pictures_have_their_own_names_and_settings(page, site):
     assert "α = 0.015" in picture_head(page, "method-scenario1")
     expect(page.locator("main")).not_to_contain_text("with fast growth")
     expect(page.locator("main")).to_contain_text("differ from those of CDC's trend page")
+
+
+def test_an_exclusion_outlasts_a_change_of_level_and_a_brief_names_another_regions(page, site):
+    table = pd.read_csv(export(DAYS[-1])).rename(columns={"week": "week_starting"})
+    table.loc[(table.county == "Elm") & (table.week_starting >= "2026-04-26"), "admissions"] *= 4
+    view = f"upload={upload(site, table)}&exclude=Elm:2026-05-02..2026-05-23"
+    visit(page, f"{site}/?{view}")
+    choose(page, "level", "District")
+    expect(page.get_by_role("note")).to_contain_text("South on May 2, 2026")
+    south = page.locator("#regions .ag-row", has=page.locator("[col-id=region]", has_text="South")).get_attribute(
+        "row-id"
+    )
+    expect(page.locator(f"#regions [row-id='{south}'] [col-id=standing]")).not_to_contain_text("Growing")
+    choose(page, "level", "County")
+    assert query(page)["exclude"] == ["Elm:2026-05-02..2026-05-23"]
+    page.goto(f"{site}/brief.html?{view}&region=Alder")
+    expect(page.locator("main")).to_contain_text("Excluded in other regions")
+
+
+def test_a_csv_of_simulated_data_says_so(page, site):
+    visit(page, f"{site}/?source=demo&region=OH")
+    assert pd.read_csv(download(page, page.get_by_role("link", name="CSV of this table")).path()).simulated.all()

@@ -19,6 +19,7 @@ from tests.browser.looking import (
     settle,
     slider,
     traces,
+    unfold,
     visit,
 )
 
@@ -63,9 +64,9 @@ def test_from_the_map_to_a_region_and_on_with_the_settings_kept(page, site):
     page.get_by_text("Whole history").click()
     settle(page)
     assert len(traces(page, "region-counts")["Reported"]["x"]) > 2 * last_year
-    page.get_by_role("link", name="Record", exact=True).click()
+    page.get_by_role("link", name="Check the method").click()
     expect(page.locator(".eyebrow")).to_contain_text("R = 3e-4")
-    page.get_by_role("link", name="Overview").click()
+    page.get_by_role("link", name="See this week").click()
     expect(page.locator("h1:visible")).to_have_text(headline)
 
 
@@ -79,7 +80,7 @@ def test_the_timeline_answers_to_hover_and_click(page, site):
     expect(page.locator("h1:visible")).to_contain_text(f"in {region}")
     expect(page.locator(".focus")).to_contain_text("larm:")
     page.go_back()
-    expect(page.locator("h1:visible")).to_have_text("California, Texas, Florida and New York")
+    expect(page.locator("h1:visible")).to_contain_text(re.compile("larm.* California"))
 
 
 def test_presets_set_r_and_controls_that_do_nothing_are_hidden(page, site):
@@ -139,6 +140,7 @@ def test_picking_regions_and_replaying_by_week(page, site):
 
 def test_excluding_dates_marks_them_and_adding_a_signal_shows_its_share(page, site):
     visit(page, f"{site}/region/Texas?source=demo")
+    unfold(page, "Know of wrong figures?")
     page.get_by_label("First date to leave out").fill("2026-03-01")
     page.get_by_role("button", name="Exclude").click()
     expect(page.locator("#region-evidence")).to_contain_text("Excluded")

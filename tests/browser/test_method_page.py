@@ -6,11 +6,12 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from mast_dashboard.cli import main
-from tests.browser.looking import overflows, query, serious_findings, settle, slider, traces, visit
+from tests.browser.looking import overflows, query, serious_findings, settle, slider, traces, unfold, visit
 
 
 def test_the_page_is_whole_and_accessible_wide_and_narrow(page, site):
     visit(page, f"{site}/method?method=published")
+    unfold(page, "The paper's experiments")
     assert traces(page, "method-example").keys() >= {"Count", "Daily ratio", "Evidence", "Threshold", "Alarm"}
     assert traces(page, "method-scenario2").keys() >= {"MAST", "Page, simulated", "MAST, extrapolated"}
     expect(page.locator(".verdict strong")).to_have_text([re.compile(f"^{name}") for name in ("Page", "MAST", "MAST")])
@@ -26,6 +27,7 @@ def test_the_page_is_whole_and_accessible_wide_and_narrow(page, site):
 def test_the_controls_live_in_the_url_and_back_undoes_them(page, site):
     visit(page, f"{site}/method?extrapolation=hidden")
     counts, delays = traces(page, "method-example")["Count"]["y"], traces(page, "method-scenario0")["MAST"]["x"]
+    unfold(page, "The paper's experiments")
     page.click("#new-draw")
     settle(page)
     assert traces(page, "method-example")["Count"]["y"] != counts

@@ -2,7 +2,18 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.looking import choose, click_here, point_at, press, query, serious_findings, settle, traces, visit
+from tests.browser.looking import (
+    choose,
+    click_here,
+    point_at,
+    press,
+    query,
+    serious_findings,
+    settle,
+    traces,
+    unfold,
+    visit,
+)
 
 
 def test_weekly_data_leads_to_the_papers_view_in_one_click(page, real_site):
@@ -21,8 +32,8 @@ def test_changing_the_source_and_seeing_all_three_viruses(page, real_site):
     visit(page, f"{real_site}/?signal=ed-visits&region=Ohio")
     page.locator("#control-source").click()
     page.get_by_role("option", name="Flu (CDC)").click()
-    expect(page.locator(".eyebrow")).to_contain_text("Influenza hospital admissions")
-    assert query(page) == {"source": ["cdc-flu"], "region": ["Ohio"]}
+    expect(page.locator(".eyebrow")).to_contain_text("Influenza share of emergency visits")
+    assert query(page) == {"source": ["cdc-flu"], "signal": ["ed-visits"], "region": ["Ohio"]}
     page.get_by_role("link", name="Side by side").click()
     expect(page.locator(".panels .choroplethlayer:has(path)")).to_have_count(6)
     assert serious_findings(page) == []
@@ -34,7 +45,9 @@ def test_pooling_is_offered_with_what_it_gains_and_the_nowcast_is_drawn(page, re
     expect(page.locator(".key-figures")).to_contain_text("down 37% on the week before")
     assert traces(page, "region-counts")["Nowcast (90%)"]["y"][0] > 666
     expect(page.locator("#region-counts")).to_contain_text("Very high")
-    expect(page.locator("#pooling-note")).to_contain_text("days sooner")
+    unfold(page, "What these mean")
+    expect(page.locator("#record-note")).to_contain_text("days sooner")
+    unfold(page, "Advanced")
     choose(page, "pooling", "On")
     assert query(page)["pooling"] == ["on"]
 

@@ -12,7 +12,7 @@ from oidc_provider_mock import run_server_in_thread
 from playwright.sync_api import expect
 
 from mast_dashboard.cli import main
-from tests.browser.looking import overflows, serious_findings, settle, visit
+from tests.browser.looking import overflows, serious_findings, settle, unfold, visit
 from tests.dashboard.workspaces.visitors import PASSWORD
 from tests.servers import free_port, running
 
@@ -86,6 +86,7 @@ def test_the_whole_flow_with_a_provider(page, issuer, folders, tmp_path):
         expect(page.locator("#account")).to_contain_text("Ana Díaz")
         assert page.url == f"{site}/data?source=demo"
         page.get_by_role("button", name="Keep as a workspace").click()
+        unfold(page, "Colleagues")
         page.get_by_label("Add a colleague").first.click()
         page.get_by_role("option", name="Bo (bo@health.example)").click()
         page.get_by_role("button", name="Add", exact=True).click()
@@ -103,6 +104,7 @@ def test_the_whole_flow_with_a_provider(page, issuer, folders, tmp_path):
 
         with closing(sqlite3.connect(tmp_path / "data/workspaces.sqlite3")) as db, db:
             db.execute("UPDATE credential SET expires_at = expires_at - 12 * 3600")
+        unfold(page, "Name, and deleting")
         page.get_by_label("Name", exact=True).fill("Too late")
         page.get_by_role("button", name="Rename").click()
         page.locator("#name-said").get_by_role("link", name="Sign in").click()

@@ -23,9 +23,10 @@ def test_from_the_map_to_a_state_its_bulletin_and_a_county(page, real_site):
     visit(page, f"{real_site}/?source=cdc-flu&as_of=2025-12-11")
     point_at(page, "overview-map", "MN")
     click_here(page)
-    expect(page.locator("h1:visible")).to_have_text("Minnesota: COVID-19, flu and RSV admissions are rising")
+    expect(page.locator("h1:visible")).to_have_text(re.compile("Minnesota: .*flu.* admissions are rising"))
+    flu = f"state-{page.locator('.disease h2').all_inner_texts().index('Flu')}"
     settle(page)
-    assert {"2024–25", "Forecast of Dec 11", "90% interval"} <= traces(page, "state-cdc-flu-curve").keys()
+    assert {"2024–25", "Forecast", "90% interval"} <= traces(page, f"{flu}-curve").keys()
     assert serious_findings(page) == []
 
     page.get_by_text("Add your key message").click()
@@ -35,9 +36,9 @@ def test_from_the_map_to_a_state_its_bulletin_and_a_county(page, real_site):
     expect(opened.value.locator(".message")).to_contain_text("Vaccinate & <stay> home #1")
     expect(opened.value.locator(".caveat").first).to_contain_text("Dec 11, 2025")
 
-    hovers = traces(page, "state-cdc-flu-map")["Regions"]["text"]
+    hovers = traces(page, f"{flu}-map")["Regions"]["text"]
     olmsted = next(place for place, text in enumerate(hovers) if "County: Olmsted" in text)
-    expect(point_at(page, "state-cdc-flu-map", olmsted)).to_contain_text("Growing")
+    expect(point_at(page, f"{flu}-map", olmsted)).to_contain_text("Growing")
     click_here(page)
     expect(page.locator("h1:visible")).to_contain_text("Flu emergency visits are rising in Olmsted (Rochester)")
     settle(page)
@@ -66,7 +67,7 @@ def test_the_home_states_page_comes_first_and_the_overview_stays_in_reach(page, 
     with running(workers=1, MAST_MIRROR=tmp_path / "mirror", MAST_CACHE=tmp_path, MAST_HOME_STATE="OH") as site:
         visit(page, site)
         expect(page.locator("h1:visible")).to_contain_text("Ohio:")
-        page.get_by_role("link", name="Overview").click()
+        page.get_by_role("link", name="See this week").click()
         expect(page.locator("#overview-map")).to_be_visible()
         page.reload()
         expect(page.locator("#overview-map")).to_be_visible()

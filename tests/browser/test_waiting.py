@@ -5,7 +5,7 @@ import sys
 from filelock import FileLock
 from playwright.sync_api import expect
 
-from tests.browser.looking import cells, settle, traces
+from tests.browser.looking import cells, settle, traces, unfold
 from tests.servers import free_port, running
 
 # Every view is then queued, and waits for the lock that another worker may hold.
@@ -35,7 +35,8 @@ def test_a_page_waits_its_turn_in_view_and_then_comes_whole(page, tmp_path):
         assert len(traces(page, "compare-statistics")) > 4
         expect(page.locator(".progress")).to_have_count(0)
         expect(cells(page, "alarms").first).to_contain_text("Florida")
-        expect(page.locator("#record-note")).to_contain_text("It takes a while")
+        unfold(page, "What these mean")
+        expect(page.locator("#record-note")).to_have_text("See the record")
 
         link = page.get_by_role("link", name="CSV of all alarms")
         link.focus()

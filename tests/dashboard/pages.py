@@ -9,6 +9,7 @@ from functools import cache
 import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
+from data_sources.registry import SOURCES
 from mast_dashboard.web.app import create_app
 from mast_dashboard.web.page_context import PageContext, page_name
 from mast_dashboard.web.pages import pages
@@ -47,6 +48,16 @@ class Shown:
     @property
     def text(self):
         return self.text_of()
+
+    def disease(self, source):
+        """How the ids begin in that disease's column of a state's page."""
+        title = SOURCES[source].disease.lower()
+        return next(
+            f"state-{n}" for n in range(3) if self.text_of(f"state-{n}-head.children").lower().startswith(title)
+        )
+
+    def facts(self, source):
+        return self.text_of(f"{self.disease(source)}-facts.children")
 
     @property
     def links(self):

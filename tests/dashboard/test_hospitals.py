@@ -49,7 +49,7 @@ def test_the_page_and_the_bulletin_say_which_ages_are_rising_and_how_many_report
     publish(NWSS_FILE, as_csv(nwss_rows([3, 3, 3, 4, 7, 9])))
     page, bulletin = show("/state/OH"), client.get("/bulletin.html?state=OH").text
     for text in (page.text, text_of(bulletin)):
-        assert "COVID-19 admissions are rising in Ohio" in text and "62% of hospitals reported" in text
+        assert "Ohio: COVID-19 admissions are rising" in text and "62% of hospitals reported" in text
         assert "Rising in ages 0–4, 65–74 and 75+; too little to tell in 5–17 (to Aug 9, 2025)." in text
         assert (
             "High and rising (to Aug 9, 2025), at 3 sites serving about 1.2 million people. "
@@ -86,14 +86,14 @@ def test_wastewater_says_what_it_can_and_changes_no_call(ohio, publish, client, 
     ohio(nhsn_rows(RISE, places=["OH"]))
     publish(NWSS_FILE, as_csv(rows))
     text = text_of(client.get("/bulletin.html?state=OH").text)
-    assert said in text and "COVID-19 admissions are rising in Ohio" in text
+    assert said in text and "Ohio: COVID-19 admissions are rising" in text
 
 
 def test_what_cannot_be_had_is_named(ohio, tmp_path):
     ohio(nhsn_rows(RISE))
     (tmp_path / NHSN_FILE).unlink()
     text = show("/state/OH").text
-    assert "COVID-19 admissions are rising in Ohio" in text
+    assert "Ohio: COVID-19 admissions are rising" in text
     for part in ("Admissions by age", "The share of hospitals reporting", "Wastewater"):
         assert text.count(f"{part} cannot be shown.") == 1
 

@@ -211,7 +211,7 @@ def test_counties_get_their_states_map_and_none_is_dropped(counts):
     counties = counts.assign(fips=counts.region.map(codes), state="Texas").dropna().rename(columns={"region": "county"})
     page = show(f"/?{upload_of(counties)}&newest=complete")
     assert on_page_map(page) == {"Upton, Texas": "Growing", "Downham, Texas": "Declining"}
-    assert "no shape on this map: Nilford, Texas" in page.text
+    assert "Not on this map: Nilford, Texas" in page.text
 
 
 def test_users_text_stays_text(counts, client):

@@ -38,7 +38,7 @@ def test_a_missed_wave_opens_marked_and_explained_and_the_record_narrows_to_chos
     assert "Missed wave:" in opened.text and "An earlier alarm still stood" in opened.text
     assert "Missed wave" in [shape.name for shape in opened.figures["region-counts"].layout.shapes]
     narrowed = show("/record?source=nyt&risk=1e-2&region=TX&region=OH")
-    assert "Texas and Ohio scored" in narrowed.text
+    assert "Texas and Ohio, scored" in narrowed.text
     assert {row["region"]["text"] for row in narrowed.parts["false-alarms.rowData"]} <= {"Texas", "Ohio"}
 
 
@@ -54,7 +54,7 @@ def test_compare_names_the_largest_and_counts_its_csv(client):
 
 @pytest.mark.parametrize(
     ("more", "headline"),
-    [("", "The paper's figure"), ("&signal=deaths", "California, Texas"), ("&detector=page", "California, Texas")],
+    [("", "The paper's figure"), ("&signal=deaths", "An alarm came in"), ("&detector=page", "An alarm came in")],
 )
 def test_it_is_the_papers_figure_only_with_the_papers_settings(real_data, more, headline):
     assert headline in show(f"/compare{search(PAPER_VIEW)}{more}").text_of("compare-answer.children")

@@ -55,12 +55,12 @@ def test_the_page_and_the_bulletin_give_the_figures_of_the_other_pages(real_data
             f"emergency visits {words.number(100 * visits.latest)}%",
         ]
         for figure in expected:
-            assert figure in page.text_of(f"state-{source}-facts.children") and figure in bulletin
+            assert figure.replace("(", "") in page.facts(source) and figure in bulletin
         category = analyse(source, Settings(**dict(parse_qsl(view))), "MN").calls.category.item()
-        assert CATEGORIES[category].label in page.text_of(f"state-{source}-head.children")
-        assert page.figures[f"state-{source}-curve"].data[0].y[-1] == row.latest
+        assert CATEGORIES[category].label in page.text_of(f"{page.disease(source)}-head.children")
+        assert page.figures[f"{page.disease(source)}-curve"].data[0].y[-1] == row.latest
     overview = show(f"/?source=cdc-flu&level=hsa&state=MN&{view}")
-    assert page.figures["state-cdc-flu-map"].data[0].text == overview.figures["overview-map"].data[0].text
+    assert page.figures[f"{page.disease('cdc-flu')}-map"].data[0].text == overview.figures["overview-map"].data[0].text
     assert overview.title in page.text and overview.title in bulletin
 
 
@@ -68,14 +68,14 @@ def test_each_figure_has_its_own_date_and_the_combined_rate_is_of_one_week(real_
     page = show("/state/Minnesota")
     admissions = sum(analyse(source).signal.values.Minnesota["2026-06-27"] for source in SOURCES)
     assert f"{words.number(admissions / 57.93151)} admissions per 100,000 in the week to Jun 27, 2026" in page.text
-    assert "flu (to Jun 27)" in page.title and "week to Aug 15" in page.text_of("state-cdc-covid-facts.children")
-    assert "too old to show" in page.text_of("state-cdc-flu-facts.children")
-    assert not any("orecast" in trace.name for trace in page.figures["state-cdc-flu-curve"].data)
+    assert "flu (to Jun 27)" in page.title and "week to Aug 15" in page.facts("cdc-covid")
+    assert "too old to show" in page.facts("cdc-flu")
+    assert not any("orecast" in trace.name for trace in page.figures[f"{page.disease('cdc-flu')}-curve"].data)
 
 
 def test_a_state_whose_feed_of_visits_has_stopped_is_not_given_a_share_of_zero(real_data):
     page = show("/state/Iowa?as_of=2026-06-11")
-    assert all("no usable report since May 9" in page.text_of(f"state-{one}-facts.children") for one in SOURCES)
+    assert all("no usable report since May 9" in page.facts(one) for one in SOURCES)
     assert "Iowa's figures" in page.text and "Iowa's figures" not in show("/state/MN?as_of=2026-06-11").text
     assert "Cannot tell for any area in Iowa" in page.text
 
@@ -108,7 +108,7 @@ def test_a_source_that_fails_leaves_the_others_standing(real_data, no_sources, t
     shutil.copyfile(real_data / "cdc-rsv/time-series.parquet", tmp_path / "cdc-rsv/time-series.parquet")
     assert mast("bulletin", "--state=MN", "--as-of=2025-12-11", "--output", tmp_path / "bulletin.html").status == 0
     for text in (show("/state/MN?as_of=2025-12-11").text, text_of((tmp_path / "bulletin.html").read_text("utf-8"))):
-        assert "RSV admissions are rising in Minnesota" in text and "The source cdc-flu is unavailable" in text
+        assert "Minnesota: RSV admissions are rising" in text and "The source cdc-flu is unavailable" in text
         assert all(said in text for said in ("no combined rate", "areas cannot be shown", "No recent forecast"))
 
 
@@ -190,7 +190,7 @@ def test_every_route_and_page_works_on_areas(real_data, client):
     assert list(rows(client, "status?level=hsa&search=fillmore, minn").region) == [OLMSTED]
     for path in ("/", "/region/27109", "/compare", "/side-by-side"):
         assert OLMSTED in show(f"{path}?{view}").text, path
-    assert "21 regions scored" in show("/record?source=cdc-rsv&level=hsa&state=MN").text
+    assert "21 regions in Minnesota, scored" in show("/record?source=cdc-rsv&level=hsa&state=MN").text
     assert OLMSTED in text_of(client.get(f"/brief.html?{view}").text)
 
 

@@ -24,7 +24,7 @@ def test_every_category_has_words_of_its_own():
 
 
 def test_an_alarm_is_dated_by_its_figures_and_by_the_day_it_could_be_called():
-    text = show("/state/Minnesota?as_of=2025-12-10").text_of("state-cdc-rsv-facts.children")
+    text = show("/state/Minnesota?as_of=2025-12-10").facts("cdc-rsv")
     assert "Alarm, on figures to Oct 18" in text and "first called Nov 19" in text
 
 

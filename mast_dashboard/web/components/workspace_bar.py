@@ -15,8 +15,7 @@ from mast_dashboard.text import words
 from mast_dashboard.text.headlines import measure
 from mast_dashboard.text.links import Links, merged, search
 from mast_dashboard.web.components import edits
-from mast_dashboard.web.components.sections import EDITED
-from mast_dashboard.web.page_context import PageContext, context_at
+from mast_dashboard.web.page_context import PageContext
 from mast_dashboard.workspaces import editing, exports, staff, store
 from mast_dashboard.workspaces.accounts.visitor import require_sign_in, visitor
 from mast_dashboard.workspaces.records import Workspace
@@ -26,6 +25,14 @@ from mast_dashboard.workspaces.workspace_words import home_of
 KNOWN = "known-workspaces"
 _MOVING_CALLS = Settings.model_fields.keys() - {"as_of", "signal"}
 _WITHOUT_A_VIEW = ("workspace", "method", "state", "side-by-side")
+OUTPUTS = [
+    Output("bar-text", "children"),
+    Output("bar", "className"),
+    Output("bar-opened", "data"),
+    Output("bar-save", "hidden"),
+    Output("bar-keep", "hidden"),
+    Output("bar-said", "children"),
+]
 
 
 def layout() -> html.Div:
@@ -40,7 +47,8 @@ def layout() -> html.Div:
     return html.Div(parts, id="bar", className="bar")
 
 
-def _state(context: PageContext) -> tuple[Any, ...]:
+def state(context: PageContext) -> tuple[Any, ...]:
+    """For `OUTPUTS`."""
     # The page itself reports any fault.
     with suppress(*USER_ERRORS):
         if workspace := context.scope.workspace:
@@ -59,20 +67,6 @@ def _state(context: PageContext) -> tuple[Any, ...]:
 
 
 def register(app: Dash) -> None:
-    @app.callback(
-        [
-            Output("bar-text", "children"),
-            Output("bar", "className"),
-            Output("bar-opened", "data"),
-            Output("bar-save", "hidden"),
-            Output("bar-keep", "hidden"),
-            Output("bar-said", "children"),
-        ],
-        [Input("url", "pathname"), Input("url", "search"), Input(EDITED, "data")],
-    )
-    def follow(pathname: str, search: str, _edited: str) -> tuple[Any, ...]:
-        return _state(context_at(app, pathname, search))
-
     app.clientside_callback(
         "(opened, known) => opened ? {...known, [opened[0]]: opened[1]} : dash_clientside.no_update",
         Output(KNOWN, "data"),

@@ -1,10 +1,12 @@
 """The paper's figure, for any regions, data and method."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 from dash import html
 
+from mast_dashboard.caching import cached_property
 from mast_dashboard.charts.amounts import has_rates
 from mast_dashboard.charts.compare import statistics_figure
 from mast_dashboard.charts.timeline import timeline_figure
@@ -46,7 +48,8 @@ COLUMNS = (
 )
 
 
-class Comparison(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Comparison:
     """`wanted` were asked for, or are the largest. `charted` have evidence to draw, and `listed` get a timeline."""
 
     context: PageContext
@@ -60,7 +63,7 @@ class Comparison(NamedTuple):
     def is_live(self) -> bool:
         return self.report.settings.method == "realtime"
 
-    @property
+    @cached_property
     def headline(self) -> str:
         is_paper = _is_paper(self.context, self.report)
         if is_paper:
@@ -72,14 +75,15 @@ class Comparison(NamedTuple):
         none = f"No alarm {'stands' if self.is_live else 'came'} in {words.listing(quiet or self.wanted, 4)}"
         return f"{what} {words.listing(alarmed, 3)}{but}" if alarmed else none
 
-    @property
+    @cached_property
     def alarmed(self) -> set[str]:
         """The regions whose alarm stands on the last date shown. The published method's never end."""
         alarms = self.report.alarms
-        last = alarms[alarms.date <= self.span.last].groupby("region").event.last()
-        return set(last.index[last == "onset"])
+        shown = (alarms.date <= self.span.last).to_numpy()
+        last = dict(zip(alarms.region.to_numpy()[shown], alarms.event.to_numpy()[shown], strict=True))
+        return {region for region, event in last.items() if event == "onset"}
 
-    @property
+    @cached_property
     def onsets(self) -> pd.DataFrame:
         """On the dates shown, those charted first."""
         alarms = self.report.alarms
@@ -160,7 +164,8 @@ def _news(shown: Comparison) -> str:
     alarms = shown.report.alarms
     events = alarms[alarms.region.isin(shown.charted) & alarms.date.between(*shown.span)].sort_values("date")
     return "".join(
-        f"The latest change: {last.region}'s alarm {'came' if last.event == 'onset' else 'ended'} on {words.day(last.date)}."
+        f"The latest change: {last.region}'s alarm {'came' if last.event == 'onset' else 'ended'} "
+        f"on {words.day(last.date)}."
         for last in events.tail(1).itertuples()
     )
 

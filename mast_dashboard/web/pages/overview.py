@@ -16,7 +16,7 @@ from mast_dashboard.caching import cached_property
 from mast_dashboard.charts.county_names import counties_called
 from mast_dashboard.charts.drawings import sparklines
 from mast_dashboard.charts.maps import Map, map_figure, status_map, why_no_map
-from mast_dashboard.charts.multiples import COLUMNS, multiples_figure, pressing
+from mast_dashboard.charts.multiples import COLUMNS, multiples_figure, pressing, with_evidence
 from mast_dashboard.disclosure import Report, total_of
 from mast_dashboard.query.request import LIVE_IDS, departures
 from mast_dashboard.query.settings import View
@@ -164,23 +164,20 @@ def _map(overview: Overview) -> Drawing:
 
 
 def _test(overview: Overview) -> Drawing | None:
-    report, view, rows = overview.report, overview.context.view, overview.summary.rows
-    wanted = view.region or pressing(rows[list(map(report.shows_evidence, rows.region))]) if len(rows) else []
-    tested = set(report.regions)
-    if not (regions := [name for name in wanted if name in tested and report.shows_evidence(name)][:ROWS_A_PAGE]):
+    report, chosen = overview.report, overview.context.view.region
+    rows = with_evidence(report, report.calls if chosen else overview.summary.rows)
+    by_name = {row.region: row for row in rows}
+    if not (rows := [by_name[name] for name in chosen if name in by_name] if chosen else pressing(rows)):
         return None
-    title = "Evidence of growth, against its threshold"
-    which = (
-        f"The first {len(regions)} chosen."
-        if len(wanted) > ROWS_A_PAGE
-        else ""
-        if view.region
-        else "Newest in an alarm, and nearest to one."
+    title, which = (
+        "Evidence of growth, against its threshold",
+        "" if chosen else "Newest in an alarm, and nearest to one.",
     )
-    figure = multiples_figure(report, regions, overview.context.links, COLUMNS if overview.map else COLUMNS // 2)
-    return Drawing(
-        figure, card_head(title, caption(which)), f"{title}: {words.listing(regions, 6)}", picture_caption(report)
-    )
+    if len(rows) > ROWS_A_PAGE:
+        rows, which = rows[:ROWS_A_PAGE], f"The first {ROWS_A_PAGE} chosen."
+    figure = multiples_figure(report, rows, overview.context.links, COLUMNS if overview.map else COLUMNS // 2)
+    names = words.listing((row.region for row in rows), 6)
+    return Drawing(figure, card_head(title, caption(which)), f"{title}: {names}", picture_caption(report))
 
 
 def _map_foot(overview: Overview) -> list[Any]:
@@ -332,7 +329,7 @@ def _table_foot(overview: Overview) -> list[Any]:
     report, text = overview.report, overview.context.view.search
     no_map = "" if overview.map else why_no_map(report, overview.summary.rows)
     if not (text and overview.sorted_rows.empty):
-        return [caption(no_map)]
+        return [caption(f"{overview.summary.activity} {no_map}")]
     if (counties := counties_called(text)) and any(place.kind == "state" for place in report.dataset.regions.values()):
         return [html.P(_county_line(name, state, overview)) for name, state in counties]
     try:

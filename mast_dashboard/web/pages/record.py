@@ -159,12 +159,12 @@ def _risk(scores: Scores) -> Drawing:
 
 def _delay(scores: Scores) -> Drawing:
     figure = tradeoff_figure(scores.backtest, "mean_delay") if record_words.can_compare(scores.backtest) else None
-    return scores.drawing(figure, "Delay against realised risk", "Lower is sooner. The dashed line is at R.")
+    return scores.drawing(figure, "Delay against realised risk", "The dashed line is R.")
 
 
 def _caught(scores: Scores) -> Drawing:
     figure = tradeoff_figure(scores.backtest, "caught") if record_words.can_compare(scores.backtest) else None
-    return scores.drawing(figure, "Waves caught against realised risk", "Higher is better.")
+    return scores.drawing(figure, "Waves caught against realised risk", "")
 
 
 def _in_hindsight(record: Record) -> list[str]:
@@ -189,7 +189,7 @@ def _rivals(scores: Scores) -> list[Any]:
     daily_only = f" {words.listing(contest.daily_only)} need daily counts." if contest.daily_only else ""
     return [
         card_head(f"{title}, {AS_REVISED}", csv_button(links.csv("comparison"), "the comparison")),
-        *map(lead, filter(None, [record_words.rival_verdict(contest), record_words.gain_sentence(contest)])),
+        lead(record_words.rival_verdict(contest)),
         table(
             "Methods compared",
             ["Method", "Mean delay, days", "Waves caught"],
@@ -197,6 +197,11 @@ def _rivals(scores: Scores) -> list[Any]:
             list(compared.method).index("realtime"),
         ),
         fold("How they are compared", html.P(record_words.RIVALS + daily_only)),
+        *(
+            [fold("What the further signals gain", html.P(gain))]
+            if (gain := record_words.gain_sentence(contest))
+            else []
+        ),
     ]
 
 
@@ -220,7 +225,7 @@ def _false_rows(scores: Scores) -> list[dict[str, Any]]:
 def _missed_head(scores: Scores) -> list[Any]:
     rows = scores.missed_waves
     head = card_head(f"Missed waves ({len(rows):,})", scores.download("missed-waves", rows, "missed waves"))
-    return [head, caption(f"{words.capitalised(scores.basis)}. A wave under an earlier alarm counts as missed.")]
+    return [head, caption(f"{words.capitalised(scores.basis)}.")]
 
 
 def _missed_rows(scores: Scores) -> list[dict[str, Any]]:

@@ -61,6 +61,8 @@ def page() -> WebPage:
         card_box(
             block("side-table-head", _table_head),
             Filled(grid("signals", "There are no figures."), columnDefs=_columns, rowData=_rows),
+            id="side-table",
+            shown_if=lambda shown: shown.links,
         ),
     ]
     return WebPage("side-by-side", "/side-by-side", _load, _margins, sections)

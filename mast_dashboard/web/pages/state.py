@@ -252,7 +252,7 @@ def _map(place: int, shown: StateView) -> Drawing | None:
     links = panel_links(shown.links, one.disease.areas, "hsa", state=shown.state, region=None)
     drawn = status_map(areas.report, areas.rows)
     head = html.H3(dcc.Link(one.areas_dated, href=links.to("")))
-    figure = drawn and map_figure(drawn, areas.report, links.root, links.region).update_layout(margin_b=KEY_HEIGHT)
+    figure = drawn and map_figure(drawn, areas.report, links.root, links.region, key_height=KEY_HEIGHT)
     return Drawing(figure, head, areas.headline, picture_caption(areas.report))
 
 

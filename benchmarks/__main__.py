@@ -4,7 +4,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks.batches import counties, scaling
+from benchmarks.batches import counties, published_counties, scaling
 from benchmarks.in_browser import first_overview, slider
 from benchmarks.measuring import unit_seconds
 from benchmarks.nndss import nndss
@@ -12,13 +12,14 @@ from benchmarks.overload import identical_requests, many_records, ragged_upload,
 from benchmarks.peers import peers
 from benchmarks.serving import api, county_record, crowd, feed, neighbour
 from benchmarks.states import areas, replay, state_page
-from benchmarks.workspaces import workspace
+from benchmarks.workspaces import list_windows, whole_lists, workspace
 
 BENCHMARKS = {
     one.__name__: one
     for one in (
-        *(api, slider, feed, first_overview, peers, counties, county_record, scaling, replay, crowd, neighbour),
-        *(state_page, areas, nndss, workspace, many_records, ragged_upload, identical_requests, slow_download),
+        *(api, slider, feed, first_overview, peers, counties, published_counties, county_record, scaling, replay),
+        *(crowd, neighbour, state_page, areas, nndss, workspace, whole_lists, list_windows),
+        *(many_records, ragged_upload, identical_requests, slow_download),
     )
 }
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from benchmarks.measuring import Row, peak_megabytes, seconds, timed_row
+from benchmarks.measuring import Row, mast_seconds, peak_megabytes, seconds, timed_row
 
 COUNTIES = """
 from benchmarks.measuring import peak_megabytes
@@ -39,9 +39,14 @@ def counties(unit: float) -> Iterator[Row]:
         [sys.executable, "-c", COUNTIES], check=True, capture_output=True, text=True
     ).stdout.splitlines()
     yield timed_row(
-        f"`mast status`, {len(lines) - 2:,} simulated counties, from cold", time.perf_counter() - start, unit, 5
+        f"`mast status`, {len(lines) - 2:,} simulated counties, from cold", time.perf_counter() - start, unit, 2
     )
     yield Row("its peak memory", f"{float(lines[-1]):.0f} MB", "≤ 1 GB", float(lines[-1]) <= 1000)
+
+
+def published_counties(unit: float) -> Iterator[Row]:
+    elapsed = mast_seconds("detect", "--source=demo", "--level=county", "--method=published", "--format=csv")
+    yield timed_row("`mast detect` by the published method, every simulated county, from cold", elapsed, unit, 7)
 
 
 def scaling(_unit: float) -> Iterator[Row]:

@@ -107,7 +107,7 @@ def crowd(unit: float) -> Iterator[Row]:
             memory.append(server_megabytes())
         times = [elapsed for visit in visits for elapsed in visit.result()]
     yield timed_row(
-        f"{VISITORS} visitors, {len(times)} moves, no error (95th percentile)", quantiles(times, n=20)[-1], unit, 2
+        f"{VISITORS} visitors, {len(times)} moves, no error (95th percentile)", quantiles(times, n=20)[-1], unit, 0.6
     )
     thirds = ", ".join(f"{size:.0f}" for size in memory)
     yield Row("the server's memory after each third of it", f"{thirds} MB", "level", memory[2] < 1.1 * memory[1])
@@ -117,7 +117,7 @@ def county_record(unit: float) -> Iterator[Row]:
     with server() as site:
         elapsed = seconds(partial(Visitor(site).show, "/record", "?source=demo&level=county"))
         peak = max(map(peak_megabytes, server_processes()))
-    yield timed_row("`/record` with every rival, 3,200 simulated counties, cold server", elapsed, unit, 8)
+    yield timed_row("`/record` with every rival, 3,200 simulated counties, cold server", elapsed, unit, 4)
     yield Row("its worker's peak memory", f"{peak:.0f} MB", "≤ 1 GB", peak <= 1000)
 
 

@@ -20,7 +20,7 @@ def areas(unit: float) -> Iterator[Row]:
 def replay(unit: float) -> Iterator[Row]:
     with own_folders():
         elapsed = mast_seconds("replay", "--source=cdc-covid", "--weeks=1000", "--format=csv")
-    yield timed_row("`mast replay` of every COVID-19 vintage, from cold", elapsed, unit, 6)
+    yield timed_row("`mast replay` of every COVID-19 vintage, from cold", elapsed, unit, 2)
 
 
 def state_page(unit: float) -> Iterator[Row]:
@@ -30,7 +30,7 @@ def state_page(unit: float) -> Iterator[Row]:
             start = time.perf_counter()
             page.goto(f"{site}/state/Minnesota")
             page.locator("#state-cdc-rsv-map .choroplethlocation").first.wait_for()
-            yield timed_row("a state's page drawn, cold server, full cache", time.perf_counter() - start, unit, 5)
+            yield timed_row("a state's page drawn, cold server, full cache", time.perf_counter() - start, unit, 1.5)
             page.close()
             visitor = Visitor(site)
             for state in ("Minnesota", "Texas"):

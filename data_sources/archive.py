@@ -120,9 +120,11 @@ class Archive:
         """Those that a file's regions add up to, the finest first."""
         return levels.levels_of(self.base.regions) if self.base.provenance.level else []
 
-    @property
+    @cached_property
     def groups(self) -> list[str]:
         """The labels of its age or sex groups."""
+        if self.base is not self:
+            return self.base.groups
         return list(dict.fromkeys(label for history in self.base.histories.values() for label in history.newest.strata))
 
     def at(self, level: str | None = None, group: str | None = None) -> "Archive":
@@ -220,14 +222,18 @@ class Archive:
 
         signals = lazy.mapping(chosen, known, lazy.is_lazy(*(one.versions for one in self.histories.values())))
         for name, version, cut in choices:
-            history, signal = self.histories[name], signals[name]
-            notes += filter(None, (omission.note(signal) for omission in signal.omissions))
-            if cut and (history.vintages or signal.provisional):
-                notes.append(_note_on(signal, _revised_note(history, version, self.provenance.id == FILE)))
+            history, is_own = self.histories[name], self.provenance.id == FILE
+            # Only publishers have known faults, and a line list builds a table whenever it is looked at.
+            if not is_own:
+                signal = signals[name]
+                notes += filter(None, (omission.note(signal) for omission in signal.omissions))
+            if cut and (history.vintages or signals[name].provisional):
+                notes.append(_note_on(signals[name], _revised_note(history, version, is_own)))
             elif history.vintages:
                 vintages.append(history.vintages[version])
                 if vintages[-1] in history.after_gaps:
-                    notes.append(_note_on(signal, f"the release of the week before is not at hand. {NO_PREVIOUS}"))
+                    missing = f"the release of the week before is not at hand. {NO_PREVIOUS}"
+                    notes.append(_note_on(signals[name], missing))
         not_begun = (history.versions[0] for name, history in self.histories.items() if name not in signals)
         notes += [_not_begun_note(signal) for signal in not_begun if not signal.is_condition]
         provenance = replace(self.provenance, notes=(*self.provenance.notes, *dict.fromkeys(notes)))

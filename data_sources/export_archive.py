@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from data_sources import lazy
 from data_sources.archive import MOST_CELLS, MOST_VINTAGES, Archive, cells_of
-from data_sources.case_counts import CASES
+from data_sources.case_counts import CASES, CaseCounts, left_behind
 from data_sources.dataset import Signal
 from data_sources.errors import InputError
 from data_sources.files import Reading, ReadSpec, limits
@@ -24,24 +26,105 @@ Signals = Mapping[str, Signal]
 _FEWEST_KEPT = 12
 
 
+class _Extent(NamedTuple):
+    """The signals' names, and what the default one covers. A line list has it without building a table."""
+
+    signals: list[str]
+    groups: set[str]
+    dates: pd.DatetimeIndex
+    regions: pd.Index
+
+    @classmethod
+    def of(cls, signals: Signals, cases: CaseCounts | None = None) -> "_Extent":
+        if cases:
+            return cls(list(signals), set(cases.groups), *cases.axes)
+        default = next(iter(signals.values()))
+        return cls(list(signals), set(default.strata), default.values.index, default.values.columns)
+
+    def covers(self, other: "_Extent") -> bool:
+        has_names = self.signals[0] == other.signals[0] and set(self.signals) >= set(other.signals)
+        has_ends = other.dates[0] in self.dates and other.dates[-1] in self.dates
+        has_cells = has_ends and other.dates.isin(self.dates).all() and other.regions.isin(self.regions).all()
+        return bool(has_names and has_cells and self.groups >= other.groups)
+
+
+class _Windows:
+    """Large line lists that follow one another day by day, such as exports of "the last two years".
+
+    Each replaces all of the last but its first days. Those are kept together, so that a table is joined twice, and not
+    once for every export.
+    """
+
+    def __init__(self, first: Reading, cases: CaseCounts, day: date, before: Signals, extent: _Extent) -> None:
+        self._first, self._day, self._before, self._lists = first, day, before, [cases]
+        self._left_behind = lru_cache(1)(lambda count: left_behind(self._lists[:count]))
+        self._extent = extent
+
+    @property
+    def extent(self) -> _Extent:
+        """Of all that is known with them."""
+        dates, last = self._extent.dates, self._lists[-1].axes[0][-1]
+        return self._extent._replace(
+            dates=pd.date_range(dates[0], last) if self._lists[1:] and last > dates[-1] else dates
+        )
+
+    def takes(self, reading: Reading, cases: CaseCounts) -> bool:
+        """Whether it is like the first, has nothing that the first had not, and leaves no day out."""
+        first, last, spec = self._lists[0], self._lists[-1], self._first.options
+        are_whole = all(map(has_implied_zeros, (self._first, reading))) and not (first.has_gaps or cases.has_gaps)
+        skipped = (cases.start - last.start).days
+        follows = 0 <= skipped <= last.lengths[-1] <= skipped + cases.lengths[-1]
+        has_signals = cases.signals == first.signals or (
+            cases.signals.items() <= first.signals.items()
+            and all(_names_every_disease(one.dataset.signals, one) for one in (self._first, reading))
+        )
+        has_regions = cases.regions == first.regions or (
+            set(cases.regions) <= set(first.regions) and first.regions == sorted(first.regions) and not spec.merged
+        )
+        is_alike = first.cadence == cases.cadence == "daily" and spec.merged == reading.options.merged
+        has_names = set(cases.groups) <= set(first.groups) and cases.signals.keys() <= set(self._extent.signals)
+        return are_whole and follows and has_signals and has_regions and is_alike and has_names
+
+    def add(self, cases: CaseCounts) -> Signals:
+        """Gives what was known before it, but for the dates that it replaces."""
+        self._lists.append(cases)
+        first = self._lists[0]
+        # Its own first day too, since a table cannot be empty.
+        days = (cases.start - first.start).days + 1
+        earlier = replace(
+            first, lengths=[days], published=[], read=lambda: self._left_behind(len(self._lists)), base=None
+        )
+        return _continued(self._before, earlier.tables(0, is_lazy=True), self._first, self._day)
+
+
 def archive_of(exports: Iterable[tuple[date, Reading]], title: str) -> Archive:
     """From each export with its day, oldest first. A vintage is all that was known then, the newer figure winning."""
     vintages: dict[date, Signals] = {}
     known: Signals = {}
     regions: dict[str, Region] = {}
     sizes: dict[date, int] = {}
+    windows: _Windows | None = None
     for day, reading in exports:
-        is_large = lazy.is_lazy(reading.dataset.signals)
-        if is_large and _restates(reading, known):
-            known = {}
+        signals = reading.dataset.signals
+        cases = reading.cases if lazy.is_lazy(signals) else None
+        extent = (windows.extent if windows else _Extent.of(known)) if cases and known else None
+        if extent and has_implied_zeros(reading) and _Extent.of(signals, cases).covers(extent):
+            known, windows = {}, None
             if len(reading.vintages) > 1 and _FEWEST_KEPT * reading.cells > MOST_CELLS:
                 # Its days of report give the earlier vintages too, without the memory of the earlier exports.
                 vintages, sizes = {}, {}
-        before, newest = known, max(vintages, default=date.min)
-        earlier = [(then, published) for then, published in list(reading.vintages.items())[:-1] if newest < then < day]
-        for then, published in [*earlier, (day, reading.dataset.signals)]:
-            vintages[then] = known = _continued(before, published, reading, then)
-            sizes[then] = (reading.cells if then == day else 0) if lazy.is_lazy(known) else cells_of(known)
+        newest = max(vintages, default=date.min)
+        days = [then for then in list(reading.vintages)[:-1] if newest < then < day]
+        added = {then: _continued(known, reading.vintages[then], reading, then) for then in days}
+        if windows and cases and windows.takes(reading, cases):
+            known = _continued(windows.add(cases), signals, reading, day)
+        else:
+            before, known = known, _continued(known, signals, reading, day)
+            extent = _Extent.of(known, None if before else cases) if cases else None
+            windows = _Windows(reading, cases, day, before, extent) if cases and extent else None
+        for then, vintage in (added | {day: known}).items():
+            vintages[then] = vintage
+            sizes[then] = (reading.cells if then == day else 0) if lazy.is_lazy(vintage) else cells_of(vintage)
             limits.check(sizes[then], 2 * limits.MAX_VALUES, "values, with the earlier exports", "Start a new one.")
             while len(sizes) > 1 and (len(sizes) > MOST_VINTAGES or sum(sizes.values()) > MOST_CELLS):
                 del vintages[min(sizes)], sizes[min(sizes)]
@@ -52,17 +135,9 @@ def archive_of(exports: Iterable[tuple[date, Reading]], title: str) -> Archive:
     return Archive.of_vintages(vintages, dict(sorted(regions.items())), replace(source, title=title))
 
 
-def _restates(reading: Reading, known: Signals) -> bool:
-    """Whether a line list has every signal, group, region and date that is known, with the same default."""
-    signals = reading.dataset.signals
-    if list(known)[:1] != list(signals)[:1] or not known.keys() <= signals.keys() or not has_implied_zeros(reading):
-        return False
-    old, new = next(iter(known.values())), next(iter(signals.values()))
-    has_cells = all(was.isin(now).all() for was, now in zip(old.values.axes, new.values.axes, strict=True))
-    return has_cells and old.strata.keys() <= new.strata.keys()
-
-
 def _continued(known: Signals, signals: Signals, reading: Reading, day: date) -> Signals:
+    if not known:
+        return signals
     aligned = with_absent_diseases(renamed(signals, known), known, reading)
 
     def continued(name: str) -> Signal:
@@ -124,9 +199,9 @@ def has_implied_zeros(reading: Reading) -> bool:
 
 def with_absent_diseases(signals: Signals, known: Signals, reading: Reading) -> Signals:
     """In a list that names each case's disease, one that had no case has no row."""
-    if reading.options.layout != "line-list" or not has_implied_zeros(reading) or CASES not in signals:
+    if not _names_every_disease(signals, reading):
         return signals
-    absent = [name for name in known if name not in signals and len(signals) > 1 and not reading.options.signal]
+    absent = [name for name in known if name not in signals]
 
     def signal(name: str) -> Signal:
         return signals.get(name) or replace(
@@ -136,9 +211,14 @@ def with_absent_diseases(signals: Signals, known: Signals, reading: Reading) -> 
     return lazy.mapping([*signals, *absent], signal, lazy.is_lazy(signals))
 
 
+def _names_every_disease(signals: Signals, reading: Reading) -> bool:
+    is_list = reading.options.layout == "line-list" and has_implied_zeros(reading)
+    return is_list and CASES in signals and len(signals) > 1 and not reading.options.signal
+
+
 def _merged(known: Region | None, new: Region, options: ReadSpec) -> Region:
     """A short export may not show that a region is the others' total, or give its population."""
-    if known is None:
+    if known is None or known == new:
         return new
     kind = "total" if known.kind == "total" and options.total is None else new.kind
     return replace(new, kind=kind, population=new.population or known.population)
@@ -163,13 +243,16 @@ def _joined(old: Signal | None, new: Signal, reading: Reading) -> Signal:
         cells = np.full((len(dates), len(columns)), np.nan)
         if frame is not None:
             rows = slice(start := (frame.index[0] - first).days // new.step_days, start + len(frame))
-            cells[rows] = absent
-            cells[rows, columns.get_indexer(frame.columns)] = frame.to_numpy(float)
+            whole = frame if frame.columns.equals(columns) else frame.reindex(columns=columns, fill_value=absent)
+            cells[rows] = whole.to_numpy(float)
         return cells
 
-    figures, hidden = spread(values, fill), spread(new.suppressed, 0) == 1
+    def marked(frame: pd.DataFrame | None) -> np.ndarray:
+        return np.zeros((len(dates), len(columns)), bool) if frame is None else spread(frame, False) == 1
+
+    figures, hidden = spread(values, fill), marked(new.suppressed)
     is_old = np.isnan(figures) & ~hidden
-    hidden |= is_old & (spread(None if old.suppressed is None else old.suppressed.filter(columns), 0) == 1)
+    hidden |= is_old & marked(old.suppressed)
     sizes = None
     if old.denominator is not None or new.denominator is not None:
         # Each figure keeps its own denominator. Where neither export has a figure, that may be a zero.

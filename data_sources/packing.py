@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from data_sources.case_counts import CaseCounts
+from data_sources.case_counts import CaseCounts, Entries
 from data_sources.dataset import FILE, Dataset, Provenance, Signal
 from data_sources.files import Reading, ReadSpec
 from data_sources.files.advice import Advice, Message
@@ -25,6 +25,7 @@ UNREADABLE = (OSError, ValueError, LookupError, TypeError, EOFError, RuntimeErro
 
 
 def packed(reading: Reading) -> dict[str, Any]:
+    """Of a line list that has a base, only the difference."""
     source, arrays = reading.dataset.provenance, dict[str, Any]()
     about: dict[str, Any] = {
         "title": source.title,
@@ -40,9 +41,12 @@ def packed(reading: Reading) -> dict[str, Any]:
         "vintages": list(map(str, reading.vintages)),
     }
     if cases := reading.cases:
+        keys, counts = cases.read()
         # The steps between keys compress far better than the keys.
-        arrays |= {"case_steps": np.diff(cases.keys, prepend=0), "case_counts": cases.counts}
-        about["cases"] = {one.name: getattr(cases, one.name) for one in fields(cases) if one.type is not np.ndarray}
+        arrays |= {"case_steps": np.diff(keys, prepend=0), "case_counts": counts}
+        about["cases"] = {
+            one.name: getattr(cases, one.name) for one in fields(cases) if one.name not in ("read", "base")
+        }
     else:
         earlier = enumerate(list(reading.vintages.values())[:-1])
         about["earlier"] = [pack_signals(signals, f"v{place}-", arrays) for place, signals in earlier]
@@ -50,11 +54,11 @@ def packed(reading: Reading) -> dict[str, Any]:
     return arrays | {"about": np.frombuffer(json.dumps(about, default=str).encode(), np.uint8)}
 
 
-def unpacked(arrays: Arrays) -> Reading:
-    """Whatever an upload of format 1 did not store is read as having been absent."""
+def unpacked(arrays: Arrays, base: CaseCounts | None = None) -> Reading:
+    """A large line list goes on reading `arrays`. What an upload of format 1 did not store is read as absent."""
     about = json.loads(arrays["about"].tobytes())
     summary, warnings, notes = (tuple(map(_text, about[name])) for name in ("summary", "warnings", "notes"))
-    days, cases = about["suggested_incomplete_days"], _cases(about["cases"], arrays) if "cases" in about else None
+    days, cases = about["suggested_incomplete_days"], _cases(about["cases"], arrays, base) if "cases" in about else None
     signals = cases.newest() if cases else unpack_signals(about, "", arrays)
     options, level = ReadSpec.model_validate(about.get("options", {})), about.get("level", "")
     source = Provenance(FILE, about["title"], notes=notes, level=level, incomplete_days=days_in_doubt(options))
@@ -77,12 +81,18 @@ def unpacked(arrays: Arrays) -> Reading:
     )
 
 
-def _cases(about: dict[str, Any], arrays: Arrays) -> CaseCounts:
+def _cases(about: dict[str, Any], arrays: Arrays, base: CaseCounts | None) -> CaseCounts:
     days: dict[str, Any] = {
         "start": date.fromisoformat(about["start"]),
         "published": list(map(date.fromisoformat, about["published"])),
     }
-    return CaseCounts(**about | days, keys=arrays["case_steps"].cumsum(), counts=arrays["case_counts"])
+    if missing := {"case_steps", "case_counts"} - arrays.keys():
+        raise KeyError(missing)
+    cases = CaseCounts(
+        **about | days, read=lambda: Entries(arrays["case_steps"].cumsum(), arrays["case_counts"]), base=base
+    )
+    # Earlier releases did not store the size.
+    return cases if "size" in about else cases.holding(cases.read())
 
 
 def _packed_text(text: str) -> Any:
@@ -138,4 +148,5 @@ def _signal(about: dict[str, Any], prefix: str, arrays: Arrays, number: int) -> 
 def unpack_region(stored: dict[str, Any]) -> Region:
     parents = tuple(Parent(*one) for one in stored.get("parents", ()))
     sizes = tuple((group, size) for group, size in stored.get("group_populations", ()))
-    return replace(Region(**stored), parents=parents, group_populations=sizes)
+    stored = stored | {"parents": parents, "group_populations": sizes}
+    return Region(**stored)

@@ -1,13 +1,11 @@
 """A workspace's own exports: adding one, and opening them all as an Archive."""
 
-import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-
-import numpy as np
+from functools import cache, partial
 
 from data_sources import Archive, InputError, Reading, ReadSpec
 from data_sources.archive import MOST_CELLS
@@ -22,11 +20,9 @@ from data_sources.exports import (
     weeks_in_part,
 )
 from data_sources.files.errors import NoRowsError
-from data_sources.packing import UNREADABLE, packed, unpacked
 from mast_dashboard.caching import memoised
-from mast_dashboard.workspaces import store
+from mast_dashboard.workspaces import figures, store
 from mast_dashboard.workspaces.accounts.visitor import require_sign_in, visitor
-from mast_dashboard.workspaces.database import StoreError
 from mast_dashboard.workspaces.records import Export, Workspace
 
 # An undated export is taken to have been made within a week of its last date.
@@ -86,7 +82,16 @@ def _uploaded(key: str, export: Export) -> Reading:
     most_cells=2 * MOST_CELLS,
 )
 def _merged(key: str, name: str, held: tuple[Export, ...]) -> Archive:
-    return archive_of(((one.day, reading_of(key, one)) for one in held), f"the workspace “{name}”")
+    base = cache(partial(reading_of, key))
+    bases = {one.base for one in held}
+    by_id = {one.id: one for one in held if one.id in bases}
+
+    def reading(export: Export) -> Reading:
+        if export.base in by_id:
+            return figures.unpack(export, store.figures(key, export), base(by_id[export.base]))
+        return base(export) if export.id in by_id else reading_of(key, export)
+
+    return archive_of(((one.day, reading(one)) for one in held), f"the workspace “{name}”")
 
 
 def by_day(exports: list[Export]) -> list[Export]:
@@ -94,15 +99,13 @@ def by_day(exports: list[Export]) -> list[Export]:
 
 
 def reading_of(key: str, export: Export) -> Reading:
-    return unpack(export, store.figures(key, export))
-
-
-def unpack(export: Export, content: bytes) -> Reading:
-    try:
-        with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-            return unpacked(arrays)
-    except UNREADABLE:
-        raise StoreError(f"The export of {export.day} is damaged. Take it back, and add it again.") from None
+    content = store.figures(key, export)
+    if not export.base:
+        return figures.unpack(export, content)
+    for base in store.exports(key):
+        if base.id == export.base:
+            return figures.unpack(export, content, reading_of(key, base))
+    raise figures.DamagedExportError(export)
 
 
 def read_next(workspace: Workspace, read: Callable[[ReadSpec], Reading], given: ReadSpec, name: str) -> Reading:
@@ -142,7 +145,7 @@ def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Ad
     held = store.exports(key)
     if reading.cases and held:
         reading, day = _with_quiet_days(key, reading, day, by_day(held)[-1], is_confirmed)
-    export, content = prepared(reading, day, held)
+    export = _record(reading, day, held)
     if same := next((one for one in held if one.digest == export.digest), None):
         return Added(same, is_new=False, is_overlaid=same != by_day(held)[-1], is_list=bool(reading.cases))
     in_part = []
@@ -154,8 +157,17 @@ def _add(key: str, reading: Reading, day: date | None, is_confirmed: bool) -> Ad
         in_part = weeks_in_part(last, reading, export.day) if earlier else []
         if unlike and not is_confirmed:
             raise DifferentExportError(unlike)
+    return Added(keep(key, export, reading, held), is_new=True, part_weeks=tuple(in_part))
+
+
+def keep(key: str, export: Export, reading: Reading, held: list[Export]) -> Export:
+    base = figures.likely_base(export, reading, held)
+    try:
+        export, content = figures.pack(export, reading, (base, reading_of(key, base)) if base else None)
+    except figures.DamagedExportError:
+        export, content = figures.pack(export, reading)
     store.add_export(key, export, content, held)
-    return Added(export, is_new=True, part_weeks=tuple(in_part))
+    return export
 
 
 def _with_quiet_days(
@@ -198,6 +210,10 @@ def _day_in_name(name: str, earliest: date, last: date) -> date:
 
 def prepared(reading: Reading, day: date | None, held: list[Export]) -> tuple[Export, bytes]:
     """Its record, and its figures as they are stored."""
+    return figures.pack(_record(reading, day, held), reading)
+
+
+def _record(reading: Reading, day: date | None, held: list[Export]) -> Export:
     last, today = last_date(reading), date.today()
     # An export may be made during its last week.
     is_weekly = all(signal.cadence == "weekly" for signal in reading.dataset.signals.values())
@@ -211,8 +227,6 @@ def prepared(reading: Reading, day: date | None, held: list[Export]) -> tuple[Ex
         day = max(stated, earliest) if stated <= today else min(last + LONGEST_LAG, today)
         # It follows every export that ends no later.
         day = max([day, *(one.day for one in held if one.last_date <= last)])
-    np.savez_compressed(content := io.BytesIO(), allow_pickle=False, **packed(reading))
-    export = Export(
+    return Export(
         day=day, title=reading.dataset.provenance.title, last_date=last, digest=digest(reading), cells=reading.cells
     )
-    return export, content.getvalue()

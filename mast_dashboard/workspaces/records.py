@@ -94,7 +94,10 @@ class EarlierSettings(Validated):
 
 
 class Export(Validated):
-    """What is known of an export without unpacking it. `day` is its vintage."""
+    """What is known of an export without unpacking it. `day` is its vintage.
+
+    With a `base`, its figures are stored as their difference from that export's.
+    """
 
     id: Key = Field(default_factory=new_key)
     day: date
@@ -102,6 +105,7 @@ class Export(Validated):
     last_date: date
     digest: str
     cells: int
+    base: Key | None = None
     added_at: AwareDatetime = Field(default_factory=now)
 
 

@@ -5,7 +5,8 @@ import json
 import sqlite3
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Container, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from pydantic import BaseModel
 from data_sources import DataError
 from mast_dashboard.disclosure import Note
 from mast_dashboard.disclosure.annotations import new_key
-from mast_dashboard.workspaces import backup_file, database, exports, issued_store
+from mast_dashboard.workspaces import backup_file, database, figures, issued_store
 from mast_dashboard.workspaces.parts import record_of_parts
 from mast_dashboard.workspaces.records import Copy, Delivery, EarlierSettings, Export, Issued, Workspace, folded
 from mast_dashboard.workspaces.schema import MIGRATIONS, OF_WORKSPACE
@@ -56,9 +57,12 @@ def salvage(source: Path, target: Path) -> list[str]:
     return damage
 
 
-def is_whole(export: Export, content: bytes) -> bool:
+def is_whole(export: Export, content: bytes, earlier: Container[str]) -> bool:
+    """`earlier` has the ids of the whole exports that were added before it."""
+    if export.base and export.base not in earlier:
+        return False
     try:
-        exports.unpack(export, content)
+        figures.unpack(export, content)
         return zipfile.ZipFile(io.BytesIO(content)).testzip() is None
     except (DataError, zipfile.BadZipFile, zlib.error):
         return False
@@ -126,15 +130,17 @@ def _drop_damaged_workspaces(db: sqlite3.Connection) -> Iterator[str]:
 
 def _drop_damaged_records(db: sqlite3.Connection) -> Iterator[str]:
     names = dict(db.execute("SELECT workspace, value FROM part WHERE field = 'name'"))
+    whole = defaultdict[str, set[str]](set)
     for table, kind in _RECORDS.items():
-        for place, key, text in db.execute(f"SELECT rowid, workspace, record FROM {table}").fetchall():
+        for place, key, text in db.execute(f"SELECT rowid, workspace, record FROM {table} ORDER BY rowid").fetchall():
             what = f"One {_NOUNS.get(table, table)}"
             try:
                 if isinstance(record := kind.model_validate_json(text), Export):
                     what = f"The export of {record.day}"
                     (content,) = db.execute("SELECT figures FROM export WHERE rowid = ?", (place,)).fetchone()
-                    if not is_whole(record, content):
+                    if not is_whole(record, content, whole[key]):
                         raise ValueError
+                    whole[key].add(record.id)
                 if isinstance(record, Copy):
                     issued_store.unpacked(*db.execute("SELECT content FROM copy WHERE rowid = ?", (place,)).fetchone())
             except (ValueError, TypeError, DataError):

@@ -1,8 +1,9 @@
 """The one store of workspaces and uploads. A workspace is named here by its editing key."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
+from functools import cache
 from itertools import count
 from sqlite3 import Connection
 from typing import TypeVar
@@ -17,6 +18,7 @@ from mast_dashboard.text import words
 from mast_dashboard.workspaces import database, history, quotas, staff
 from mast_dashboard.workspaces.accounts.visitor import require_sign_in, visitor
 from mast_dashboard.workspaces.database import StoreError, require_enabled, transaction
+from mast_dashboard.workspaces.figures import DamagedExportError, pack, unpack
 from mast_dashboard.workspaces.parts import Parts, parts_of, record_of_parts
 from mast_dashboard.workspaces.records import Delivery, EarlierSettings, Export, Workspace, folded
 
@@ -180,8 +182,12 @@ def exports(key: str) -> list[Export]:
 
 def figures(key: str, export: Export) -> bytes:
     with transaction() as db:
-        row = db.execute("SELECT figures FROM export WHERE workspace = ? AND id = ?", (key, export.id)).fetchone()
-    if row is None:
+        return _figures(db, key, export)
+
+
+def _figures(db: Connection, key: str, export: Export) -> bytes:
+    query = "SELECT figures FROM export WHERE workspace = ? AND id = ? AND json_extract(record, '$.base') IS ?"
+    if not (row := db.execute(query, (key, export.id, export.base)).fetchone()):
         raise ConflictError("An export has just been taken back. Try again.")
     return row[0]
 
@@ -204,11 +210,26 @@ def replace_exports(key: str, export: Export, content: bytes) -> None:
 
 def remove_export(key: str, id: str) -> None:
     with transaction(writes=True) as db:
+        _without_base(db, key, id)
         for one in records(db, Export, "DELETE FROM export WHERE workspace = ? AND id = ? RETURNING record", key, id):
             history.record(db, key, f"Took back {_of_export(one)}.")
             before = _current(db, key)
             after = before.changed(taken_back=(*before.taken_back, one.digest))
             _put_parts(db, key, dict(_parts(after).items() - _parts(before).items()))
+
+
+def _without_base(db: Connection, key: str, id: str) -> None:
+    """Stores again the exports that have this one as their base. One that is damaged stays so."""
+    query = "SELECT record FROM export WHERE workspace = ? AND ? IN (id, json_extract(record, '$.base')) ORDER BY rowid"
+    if len(held := records(db, Export, query, key, id)) < 2 or held[0].id != id:
+        return
+    old, new = cache(lambda: unpack(held[0], _figures(db, key, held[0]))), None
+    for export in held[1:]:
+        with suppress(DamagedExportError):
+            export, content = pack(export, unpack(export, _figures(db, key, export), old()), new)
+            update = "UPDATE export SET record = ?, figures = ? WHERE workspace = ? AND id = ?"
+            db.execute(update, (export.model_dump_json(), content, key, export.id))
+            new = new if export.base else (export, unpack(export, content))
 
 
 def notes(key: str) -> list[Note]:

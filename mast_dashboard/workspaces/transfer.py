@@ -56,8 +56,11 @@ def exported(workspace: Workspace) -> tuple[str, list[Export]]:
 
 
 def _sorted_out(held: list[tuple[Export, bytes]]) -> tuple[list[tuple[Export, bytes]], list[Export]]:
-    damaged = [export for export, figures in held if not is_whole(export, figures)]
-    return [one for one in held if one[0] not in damaged], damaged
+    whole = set[str]()
+    for export, figures in held:
+        if is_whole(export, figures, whole):
+            whole.add(export.id)
+    return [one for one in held if one[0].id in whole], [export for export, _ in held if export.id not in whole]
 
 
 def imported(content: bytes, name: str | None = None) -> tuple[Workspace, list[Export]]:

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from data_sources.archive import MOST_CELLS, MOST_VINTAGES
-from data_sources.case_counts import CASES, CaseCounts
+from data_sources.case_counts import CASES, CaseCounts, Entries
 from data_sources.errors import InputError
 from data_sources.files import limits
 from data_sources.files.advice import Advice
@@ -64,18 +64,9 @@ def read_cases(table: Table, timeline: Timeline, columns: list[str], title: str,
     if len(kinds) > 1 and not spec.signal:
         cause = f"{quote(CASES)} counts together {listing(kinds)}. Set "
         log.warn(cause, Advice("signal", rereads=False), " to test one of them.")
-    start, rhythm, empty = date.fromordinal(ends[0]), spec.cadence or "daily", np.zeros(0, np.int64)
+    start, rhythm = date.fromordinal(ends[0]), spec.cadence or "daily"
     counts = CaseCounts(
-        signals,
-        _group_names(groups),
-        list(regions),
-        start,
-        rhythm,
-        lengths,
-        published,
-        spec.absent == "gap",
-        empty,
-        empty,
+        signals, _group_names(groups), list(regions), start, rhythm, lengths, published, spec.absent == "gap"
     )
     counts = _tallied(counts, [kinds.get(label, is_case) for label in signals.values()], groups, added, cells)
 
@@ -186,4 +177,4 @@ def _tallied(
     keys, numbers = map(np.concatenate, zip(*parts, strict=True))
     # A key may recur, since a table adds up all of its own.
     order = np.argsort(keys, kind="stable")
-    return replace(counts, keys=keys[order], counts=numbers[order].astype(np.int32))
+    return counts.holding(Entries(keys[order], numbers[order].astype(np.int32)))

@@ -40,7 +40,7 @@ class Reading:
     @property
     def cells(self) -> int:
         if self.cases:
-            return len(self.cases.keys) if lazy.is_lazy(self.dataset.signals) else self.cases.cells
+            return self.cases.size if lazy.is_lazy(self.dataset.signals) else self.cases.cells
         return sum(map(cells_of, self.vintages.values())) or cells_of(self.dataset.signals)
 
     def with_cases(self, cases: CaseCounts) -> "Reading":

@@ -103,7 +103,7 @@ class Signal:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the content, for caches."""
-        described = (self.name, self.cadence, self.unit, self.breaks, list(self.values.columns))
+        described = (self.name, self.cadence, self.unit, self.breaks, self.values.columns.tolist())
         digest = hashlib.sha256(repr(described).encode())
         digest.update(self.reporters.fingerprint.encode() if self.reporters else b"")
         digest.update(self.values.index.to_numpy("datetime64[D]").tobytes())

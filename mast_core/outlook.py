@@ -13,7 +13,7 @@ from mast_core.detectors import Detector
 from mast_core.realtime import Run, Series
 from mast_core.realtime.increments import onset_increment, standardise
 from mast_core.realtime.series import side_by_side
-from mast_core.windows import at_rows, last_row_where
+from mast_core.windows import at_rows, last_row
 
 MULTIPLES = np.geomspace(0.3, 12, 64)
 LONGEST_WEEKS = 3
@@ -61,7 +61,7 @@ def next_trigger(
 def would_alarm(run: Run, factor: Floats, detector: Detector, borrowed: Floats | None) -> Bools:
     """The regions with no alarm whose newest report would raise one, were it multiplied by `factor`."""
     steps = run.prepared.steps
-    rows = last_row_where(~np.isnan(steps.log_ratio))[-1:]
+    rows = last_row(~np.isnan(steps.log_ratio))[None]
     score, band = standardise(at_rows(steps.log_ratio, rows) + np.log(factor), at_rows(steps.sd, rows), detector)
     if borrowed is not None:
         score += at_rows(borrowed, rows)

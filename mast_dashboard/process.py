@@ -1,12 +1,27 @@
 """Fitting the process to this work: small matrices in many threads, and large arrays that come and go."""
 
 import ctypes
+import gc
 import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from threadpoolctl import threadpool_limits
 
 # The options of glibc's mallopt.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Imports make a great many objects, and next to no garbage."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def tune_process() -> None:

@@ -14,7 +14,7 @@ from mast_core.realtime.parameters import MONTH, WEEK, Parameters
 from mast_core.realtime.series import Series
 from mast_core.realtime.thresholds import week_numbers
 from mast_core.realtime.usual import learn_baseline, wave_score
-from mast_core.windows import lagged, trailing_mean, trailing_sum
+from mast_core.windows import carried_forward, lagged, running_total, trailing_mean, trailing_sum
 
 
 @dataclass(frozen=True)
@@ -75,16 +75,24 @@ def baseline_of(lead: Series, evidence: Evidence, parameters: Parameters) -> Bas
 
     so_far, reports = (_week_so_far(one, starts, week) for one in (counts, has_report))
     can_test = ~too_many & ~np.isnan(expected)
-    score, is_tested = np.full(shape, np.nan, np.float32), can_test & (reports > 0)
-    score[is_tested] = normal_score(so_far[is_tested], expected[is_tested], dispersion[is_tested])
+    score = _scores(so_far, expected, dispersion, can_test & (reports > 0))
     expected, dispersion = expected.astype(np.float32), dispersion.astype(np.float32)
     # A place that has never had a case may not be reporting at all, so it is not called sound.
     are_few = can_test & is_reporting & (are_few | too_few) & np.logical_or.accumulate(counts > 0)
     return Baseline(score, so_far < 2, expected, dispersion, is_seasonal, are_few, too_few, too_many, is_chance)
 
 
+def _scores(counts: Floats, expected: Floats, dispersion: Floats, is_tested: Bools) -> np.ndarray:
+    """A score is costly, and on most days that of small counts is the same as the day before."""
+    is_new = is_tested.copy()
+    is_new[1:] &= np.any([one[1:] != one[:-1] for one in (counts, expected, dispersion, is_tested)], axis=0)
+    scores: np.ndarray = np.full(counts.shape, np.nan, np.float32)
+    scores[is_new] = normal_score(counts[is_new], expected[is_new], dispersion[is_new])
+    return np.where(is_tested, carried_forward(scores), np.nan)
+
+
 def _week_so_far(values: Floats | Bools, starts: Ints, week: Ints) -> Floats:
     if len(starts) == len(week):
         return values.astype(float)
-    running = np.cumsum(values, axis=0, dtype=float)
+    running = running_total(values.astype(float, copy=False))
     return np.round(running - (running[starts] - values[starts])[week], 6)

@@ -8,7 +8,7 @@ import numpy as np
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.parameters import LAG_DAYS, WEEK, Parameters
 from mast_core.realtime.series import Series
-from mast_core.windows import at_rows, carried_forward, lagged, last_row_where, previous_value, trailing_mean
+from mast_core.windows import at_rows, carried_forward, lagged, last_row_where, or_zero, previous_value, trailing_mean
 
 # A share of none has no log.
 _LEAST_SHARE = 0.005
@@ -76,7 +76,7 @@ def coverage_of(series: Series, parameters: Parameters) -> Coverage:
     usual = bottleneck.move_max(lately, min(parameters.usual_coverage_weeks, len(share)), min_count=1, axis=0)
     room = np.maximum(-_effect(log_share - usual, parameters), 0)
     dip, fell_together = _common_dips([series.aligned(frame) for frame in series.diseases], shape, parameters)
-    changes = _effect(_over_baseline(log_share), parameters), np.nan_to_num(_over_baseline(dip))
+    changes = _effect(_over_baseline(log_share), parameters), or_zero(_over_baseline(dip))
     return Coverage(
         share=share,
         is_low=room > 0,
@@ -105,9 +105,9 @@ def _over_baseline(logs: Floats) -> Floats:
 
 def _make_up(log_count: Floats, log_share: Floats, room: Floats, parameters: Parameters) -> Floats:
     """It undoes each week's change as far as the share's explains it, so it never makes a rise of a flat count."""
-    effect = parameters.coverage_leverage * np.nan_to_num(log_share - previous_value(log_share))
+    effect = parameters.coverage_leverage * or_zero(log_share - previous_value(log_share))
     # A count that is missing makes its change in the week that it returns.
-    change = np.nan_to_num(np.diff(carried_forward(log_count), axis=0, prepend=np.nan))
+    change = or_zero(np.diff(carried_forward(log_count), axis=0, prepend=np.nan))
     explained = np.clip(change, np.minimum(effect, 0), np.maximum(effect, 0))
     make_up = np.zeros(room.shape)
     for row in np.flatnonzero(room.any(axis=1)):

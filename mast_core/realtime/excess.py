@@ -13,7 +13,7 @@ from mast_core.realtime.baseline import weeks_of
 from mast_core.realtime.parameters import DEFAULTS, WEEK, Parameters
 from mast_core.realtime.prepared import Prepared
 from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
-from mast_core.windows import trailing_mean
+from mast_core.windows import or_zero, trailing_mean
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def _log_run_lengths(parameters: Parameters) -> Floats:
 def excess_steps(prepared: Prepared, start: date | None = None) -> Floats:
     """A week that is not over, or not all reported, can raise the statistic and never lower it."""
     baseline = prepared.baseline
-    steps = np.nan_to_num(baseline.score - np.float32(prepared.parameters.excess_allowance))
+    steps = or_zero(baseline.score - np.float32(prepared.parameters.excess_allowance))
     np.maximum(steps, 0, out=steps, where=prepared.lower_bounds() | _is_under_way(prepared))
     # MAST has taken over.
     steps[baseline.too_many] = -np.inf

@@ -8,7 +8,7 @@ import numpy as np
 from mast_core.arrays import Bools, Floats
 from mast_core.realtime.parameters import WEEK, Parameters
 from mast_core.realtime.ratios import Ratios
-from mast_core.windows import carried_forward, lagged, previous_value, trailing_sum
+from mast_core.windows import carried_forward, lagged, or_zero, previous_value, trailing_sum
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def _collapsed(ratios: Ratios, parameters: Parameters) -> Bools:
     is_low = ratios.count < parameters.collapse_share * ratios.week_before
     was_low = previous_value(np.where(np.isnan(ratios.count), np.nan, is_low)) == 1
     week, week_before = (
-        trailing_sum(np.nan_to_num(earlier), WEEK) for earlier in (ratios.week_before, ratios.fortnight_before)
+        trailing_sum(or_zero(earlier), WEEK) for earlier in (ratios.week_before, ratios.fortnight_before)
     )
     return is_low & was_low & (week >= week_before)
 

@@ -17,7 +17,7 @@ from mast_core.realtime.reports import QualityFlag, over_covered_rows
 from mast_core.realtime.series import Series, no_finer_than, shared_dates
 from mast_core.realtime.steps import Steps, join, placed, steps_of
 from mast_core.realtime.thresholds import usual
-from mast_core.windows import lagged, trailing_sum
+from mast_core.windows import lagged, or_zero, trailing_sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +101,7 @@ def _prepare(lead: Series, lead_rows: int, others: list[Series], parameters: Par
         steps = join([steps, *further], step_days, parameters)
     usual_days = usual(steps.days, ~np.isnan(steps.log_ratio), step_days, otherwise=step_days)
     # A correction that takes back more than the last week's reports takes back the evidence they gave.
-    last_week = trailing_sum(np.nan_to_num(evidence.spread), WEEK // step_days + 1)
+    last_week = trailing_sum(or_zero(evidence.spread), WEEK // step_days + 1)
     restarts = (evidence.note == QualityFlag.NEGATIVE) & (lead.values.to_numpy(float) < -last_week) & lead.are_counts
     end_steps, end_thresholds = _end_test(lead, evidence, steps, usual_days, parameters)
     return Prepared(
@@ -123,7 +123,7 @@ def _end_test(
     lead: Series, evidence: Evidence, steps: Steps, usual_days: Floats, parameters: Parameters
 ) -> tuple[Floats, Floats]:
     """Its steps and thresholds. A report that may be incomplete never takes a wave over the line."""
-    filled = replace(steps, log_ratio=steps.log_ratio + np.nan_to_num(evidence.dent))
+    filled = replace(steps, log_ratio=steps.log_ratio + or_zero(evidence.dent))
     end_steps, thresholds = end_increment(filled, parameters), end_threshold(usual_days, parameters)
     np.minimum(end_steps, thresholds * parameters.first_fall_share, out=end_steps, where=evidence.first_fall)
     # A rise that was discounted for more reporters has not been seen to slow.

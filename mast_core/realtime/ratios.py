@@ -8,7 +8,7 @@ from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.holidays import dips, evened
 from mast_core.realtime.parameters import LAG_DAYS, MONTH, WEEK, Parameters
 from mast_core.realtime.reports import Reports
-from mast_core.windows import lagged
+from mast_core.windows import lagged, running_total
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def compare(reports: Reports, periods: Ints, is_holiday: Bools, parameters: Para
 def _earlier_totals(reports: Reports, spread: Floats, periods: Ints, lags: tuple[int, ...]) -> list[Floats]:
     """For each lag in days, the total over a report's own span of days, that much earlier."""
     gaps = np.isnan(spread)
-    totals_before = np.cumsum(np.where(gaps, 0, spread), axis=0)
+    totals_before = running_total(np.where(gaps, 0, spread))
     gaps_before = np.cumsum(gaps, axis=0, dtype=np.int32)
     per_count = np.where(reports.span > 0, 1 / reports.resolution, np.nan)
     rows, columns = np.nonzero(reports.span > 1)

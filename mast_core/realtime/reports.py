@@ -113,6 +113,8 @@ def over_covered_rows(values: Floats, span: Ints) -> Floats:
 def _silent_zeros(values: Floats, resolution: Floats, step_days: int, parameters: Parameters) -> Bools:
     """Runs of zeros that began too abruptly to be counts."""
     zero = values == 0
+    if not zero.any():
+        return zero
     usable = np.where(values >= 0, values, np.nan)
     if step_days == 1:
         level = carried_forward(trailing_mean(usable, parameters.silent_level_days)) / parameters.silent_daily_level

@@ -82,15 +82,20 @@ def log_risk_curves(
     span = usual(days, present, step_days, otherwise=step_days)[week_starts]
     width = np.zeros_like(span) if band is None else usual(band, present, step_days, otherwise=0)[week_starts]
 
-    log_risk = np.zeros((*span.shape, len(THRESHOLDS)))
+    span, width, history = span.ravel(), width.ravel(), history.reshape(span.size, -1)
+    log_risk = np.zeros((span.size, len(THRESHOLDS)))
     span_weights = _node_weights(np.log(span), np.log(SPANS))
     for band_node, band_weight in _node_weights(width * parameters.trusted_band, BANDS).items():
         for span_node, span_weight in span_weights.items():
             weight = band_weight * span_weight
             if (used := weight > 0).any():
                 table = _table(None if band is None else BANDS[band_node], SPANS[span_node], parameters)
-                log_risk[used] += weight[used, None] * np.log(history[used] @ table)
-    return log_risk - np.log(span)[..., None]
+                # Most weeks share one span, and picking them out would take longer than the logs.
+                cells = slice(None) if used.mean() > 0.5 else used
+                logs = np.log(history[cells] @ table)
+                log_risk[cells] += np.multiply(logs, weight[cells, None], out=logs)
+    log_risk -= np.log(span)[:, None]
+    return log_risk.reshape(len(week_starts), -1, len(THRESHOLDS))
 
 
 def _quiet_history(

@@ -8,7 +8,7 @@ import numpy as np
 from mast_core.arrays import Bools, Floats
 from mast_core.realtime.negative_binomial import upper_limit
 from mast_core.realtime.parameters import WEEK, Parameters
-from mast_core.windows import divided, lagged, trailing_mean, trailing_sum
+from mast_core.windows import divided, lagged, or_zero, trailing_mean, trailing_sum
 
 WEEKS_A_YEAR = 365.25 / WEEK
 
@@ -18,7 +18,7 @@ def learn_baseline(weekly: Floats, parameters: Parameters) -> tuple[Floats, Floa
     lag, window = parameters.baseline_lag_weeks + 1, parameters.baseline_weeks
 
     def before(values: Floats | Bools, weeks: int = window) -> Floats:
-        return lagged(trailing_sum(np.nan_to_num(values.astype(float)), weeks), lag, fill=0)
+        return lagged(trailing_sum(or_zero(values.astype(float)), weeks), lag, fill=0)
 
     season, season_weeks = _season(weekly, parameters)
     kept, squares, pairs = _without_outbreaks(weekly, season, parameters)
@@ -58,13 +58,13 @@ def _season(weekly: Floats, parameters: Parameters) -> tuple[Floats, Floats]:
     width = 2 * half + 1
     lengths = trailing_sum(~np.isnan(weekly), width)
     lengths[lengths <= half] = 0
-    means = divided(trailing_sum(np.nan_to_num(weekly), width), lengths)
+    means = divided(trailing_sum(or_zero(weekly), width), lengths)
     (highest, second), (total, weeks, years) = np.full((2, *weekly.shape), np.nan), np.zeros((3, *weekly.shape))
     for year in range(1, parameters.season_years + 1):
         if (back := round(year * WEEKS_A_YEAR) - half) < len(weekly):
             mean = lagged(means, back)
             second, highest = np.fmax(second, np.minimum(highest, mean)), np.fmax(highest, mean)
-            total, weeks, years = total + np.nan_to_num(mean), weeks + lagged(lengths, back, 0), years + ~np.isnan(mean)
+            total, weeks, years = total + or_zero(mean), weeks + lagged(lengths, back, 0), years + ~np.isnan(mean)
     # An outbreak in one year is no season, so no year counts for over twice the next highest, and one case.
     return divided(np.maximum(total - np.fmax(highest - 2 * second - 1 / width, 0), 0), years), weeks
 
@@ -75,7 +75,7 @@ def _without_outbreaks(weekly: Floats, season: Floats, parameters: Parameters) -
     A lone spike is noise, and teaches the dispersion. An outbreak goes on, so the weeks around it are high too.
     """
     lag, window = parameters.baseline_lag_weeks, parameters.baseline_weeks
-    padded = np.pad(np.nan_to_num(weekly), ((lag, lag), (0, 0)))
+    padded = np.pad(or_zero(weekly), ((lag, lag), (0, 0)))
     around = np.stack([padded[first : first + len(weekly)] for first in range(2 * lag + 1)])
     others = around.sum(axis=0) - around.max(axis=0)
     is_small = others < parameters.largest_to_learn_from

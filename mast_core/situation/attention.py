@@ -8,7 +8,7 @@ from mast_core.realtime import Run
 from mast_core.realtime.negative_binomial import normal_score
 from mast_core.realtime.parameters import MONTH, WEEK
 from mast_core.situation.parameters import DEFAULTS
-from mast_core.windows import divided, last_row_where
+from mast_core.windows import divided, last_row
 
 # The evidence is that of the last one to so many weeks, whichever is strongest.
 WEEKS = 8
@@ -23,7 +23,7 @@ def attention(run: Run, always: Bools) -> pd.DataFrame:
     """
     prepared, lead = run.prepared, run.prepared.lead
     per_week, rows = WEEK // lead.step_days, len(prepared.dates)
-    silent_days = (rows - 1 - last_row_where(prepared.evidence.span > 0)[-1]) * lead.step_days
+    silent_days = (rows - 1 - last_row(prepared.evidence.span > 0)) * lead.step_days
     is_current = silent_days <= prepared.parameters.longest_report_days
     stands, nearness = run.waves.growing[-1], run.waves.statistic[-1] / run.thresholds[-1]
     is_near = (nearness > DEFAULTS.watch_share) & (run.by_baseline[-1] | ~prepared.baseline.are_few[-1])

@@ -5,7 +5,7 @@ A logistic model with no intercept. `python -m fitting` refits its coefficients;
 
 import json
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, reduce
 from importlib.resources import files
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.special import expit
 from mast_core.arrays import Floats
 from mast_core.situation.movement import Movement, Peers
 from mast_core.situation.parameters import CallParameters
-from mast_core.windows import lagged
+from mast_core.windows import lagged, or_zero
 
 Terms = dict[str, Floats]
 Coefficients = Mapping[str, Mapping[str, float]]
@@ -29,7 +29,7 @@ def coefficients() -> Coefficients:
 
 def levelness(local: Movement, parameters: CallParameters) -> Floats:
     """From 0 to 1: how far the counts have only scattered about one level, where a high week foretells a fall."""
-    departure = np.abs(np.nan_to_num(local.departure))
+    departure = np.abs(or_zero(local.departure))
     is_scatter = np.interp(local.persistence, parameters.persistence_range, (1, 0))
     return is_scatter * np.interp(departure, parameters.departure_range, (1, 0))
 
@@ -72,7 +72,7 @@ def log_odds(local: Movement, others: Peers, fitted: Coefficients, parameters: C
 
 def weighted(terms: Terms, weights: Mapping[str, float]) -> Floats:
     """A missing term is 0."""
-    return np.sum([weights[name] * np.nan_to_num(term) for name, term in terms.items()], axis=0)
+    return reduce(np.add, (weights[name] * or_zero(term) for name, term in terms.items()))
 
 
 def as_chance(log_odds: Floats, parameters: CallParameters) -> Floats:

@@ -18,7 +18,7 @@ from mast_core.situation.nowcast import Nowcast
 from mast_core.situation.parameters import DEFAULTS, YEAR, CallParameters
 from mast_core.situation.skill import skill
 from mast_core.situation.weeks import repaired, reported_weeks
-from mast_core.windows import at_rows, last_row_where
+from mast_core.windows import at_rows, last_row
 
 # Enough for the longest lag of any term, from the week before that of a region that is some weeks behind.
 WEEKS_KEPT = 16
@@ -133,7 +133,7 @@ def reported_to(lead: Series, parts: Bools) -> pd.Timestamp:
     has_report = lead.values.iloc[recent].notna().to_numpy()
     if lead.excluded is not None:
         has_report = has_report | lead.excluded.iloc[recent].to_numpy(bool)
-    last = np.sort(last_row_where(has_report[:, parts])[-1])
+    last = np.sort(last_row(has_report[:, parts]))
     last = last[last >= 0]
     return lead.values.index[recent][last[(len(last) - 1) // 2] if len(last) and has_report[-1].any() else -1]
 

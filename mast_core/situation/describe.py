@@ -25,7 +25,7 @@ from mast_core.situation.weeks import (
     without_holiday_dips,
     worth_of_a_count,
 )
-from mast_core.windows import at_rows, carried_forward, last_row_where
+from mast_core.windows import at_rows, carried_forward, last_row, last_row_where, or_zero
 
 BANDS = [f"{level}_above" for level in list(Activity)[1:]]
 COVERAGE_MARKS = ("is_short", "is_low", "fell_together")
@@ -85,13 +85,13 @@ def _describe(prepared: Prepared, context: Context) -> tuple[pd.DataFrame, Indic
     has_report |= evidence.note == QualityFlag.THIN
     # A zero that is still being reported is no silence.
     has_report |= (evidence.note == QualityFlag.SILENT) & lead.incomplete_rows(everywhere=True)
-    last = last_row_where(has_report)[-1]
+    last = last_row(has_report)
     due, excluded = due_rows(prepared, context.reported_to, parameters)
     obstacle = obstacles(prepared, has_report, last, due, parameters)
     newest_note = np.take_along_axis(evidence.note, last[None], axis=0)[0]
 
     values, last_sound = _believed(prepared), at_rows(last_row_where(~prepared.lower_bounds()), last[None])[0]
-    weeks_bound = np.nan_to_num(np.ceil((last - last_sound) / per_week))
+    weeks_bound = or_zero(np.ceil((last - last_sound) / per_week))
     most = int(min(weeks_bound.max(), parameters.longest_delay_weeks))
     newest_span = np.take_along_axis(evidence.span, last[None], axis=0)[0]
     newest, bands = _reading(prepared, values, last, obstacle, context)
@@ -126,7 +126,7 @@ def _reading(
     lead, parameters, per_week = prepared.lead, context.parameters, WEEK // prepared.lead.step_days
     resolution = count_size(prepared, np.maximum(last, 0))
     values = without_holiday_dips(values, resolution, lead)
-    usable = last_row_where(~np.isnan(values))[-1]
+    usable = last_row(~np.isnan(values))
     context = context.at(prepared.regions, prepared.dates[usable])
     shortfall = context.shortfall(prepared.dates)
 
@@ -168,7 +168,7 @@ def _newest_week(prepared: Prepared, last: Ints, shortfall: Floats, parameters: 
     evidence, per_week = prepared.evidence, WEEK // prepared.lead.step_days
     week = last - np.arange(per_week)[:, None]
     spans, drops = (
-        np.nan_to_num(at_rows(evidence.span, week)).astype(int),
+        or_zero(at_rows(evidence.span, week)).astype(int),
         at_rows(evidence.note, week) == QualityFlag.DROP,
     )
     week_before = at_rows(evidence.spread, week - per_week)
@@ -188,7 +188,7 @@ def _week_as_reported(prepared: Prepared, last: Ints) -> Floats:
     Where reports regularly cover more than a week, it is a week's share.
     """
     lead = prepared.lead
-    span = np.nan_to_num(at_rows(prepared.evidence.span, last[None])).astype(int)
+    span = or_zero(at_rows(prepared.evidence.span, last[None])).astype(int)
     regular = at_rows(prepared.evidence.span, last - span) * lead.step_days > 7
     weeks_covered = np.where(regular & (span * lead.step_days > 7), span * lead.step_days / 7, 1)[0]
     week = at_rows(lead.values.to_numpy(float), rows := last - np.arange(7 // lead.step_days)[:, None])

@@ -9,7 +9,7 @@ from mast_core.arrays import Floats, Ints
 from mast_core.realtime import Prepared
 from mast_core.realtime.noise import noise_shape
 from mast_core.situation.parameters import CallParameters
-from mast_core.windows import at_rows, divided, last_row_where
+from mast_core.windows import at_rows, divided, last_row, or_zero
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class _Fit:
 
 def recent_growth(prepared: Prepared, values: Floats, parameters: CallParameters) -> Growth:
     """A line through the logs of the weekly totals of `values`, over the longest window that it fits."""
-    last = last_row_where(~np.isnan(values))[-1]
+    last = last_row(~np.isnan(values))
     slope, margin = np.full((2, len(last)), np.nan)
     for weeks in parameters.growth_weeks:
         fit = _fit(prepared, values, last, weeks)
@@ -71,7 +71,7 @@ def _fit(prepared: Prepared, values: Floats, last: Ints, window: int) -> _Fit:
     offsets = (np.arange(window)[:, None] - (np.arange(window) @ used) / used_weeks) * used
     leverage = divided(offsets, (offsets**2).sum(axis=0))
 
-    spans = np.nan_to_num(at_rows(evidence.span, rows))
+    spans = or_zero(at_rows(evidence.span, rows))
     span = np.maximum(spans.sum(axis=0) / np.maximum((spans > 0).sum(axis=0), 1), 1)
     reports = divided(present.sum(axis=1), span)
     variances = 1 / (totals + 0.5) + divided(_excess_variance(prepared, values, last, span), reports)

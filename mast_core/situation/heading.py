@@ -13,7 +13,7 @@ from mast_core.situation.context import WEEKS_KEPT, Context, recent
 from mast_core.situation.movement import movement
 from mast_core.situation.parameters import HALF_YEAR, CallParameters
 from mast_core.situation.weeks import repaired
-from mast_core.windows import at_rows, carried_forward, last_row_where
+from mast_core.windows import at_rows, carried_forward, last_row
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def heading(totals: Floats, week: NewestWeek, context: Context) -> Heading:
     totals[-1] = np.where(incomplete, filled[-2] * np.exp(shared_fall), totals[-1])
     totals[held & (np.arange(len(totals))[::-1, None] < week.weeks_covered)] = np.nan
     totals = repaired(totals, parameters)
-    call_week = last_row_where(~np.isnan(totals[-WEEKS_KEPT:]))[-1:]
+    call_week = last_row(~np.isnan(totals[-WEEKS_KEPT:]))[None]
 
     local, others, fitted = recent(movement(totals, parameters)), context.peers, chance.coefficients()
     log_odds = chance.log_odds(local, others, fitted, parameters)

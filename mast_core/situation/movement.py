@@ -9,7 +9,7 @@ import numpy as np
 
 from mast_core.arrays import Bools, Floats
 from mast_core.situation.parameters import HALF_YEAR, YEAR, CallParameters
-from mast_core.windows import divided, lagged, trailing_mean, trailing_sum
+from mast_core.windows import divided, lagged, or_zero, trailing_mean, trailing_sum
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def peers(totals: Floats, parts: Bools, parameters: CallParameters) -> Peers:
 
 def _others(values: Floats | Bools) -> Floats:
     """The sum over every region but each column's own."""
-    known = np.nan_to_num(values.astype(float))
+    known = or_zero(values.astype(float))
     return known.sum(axis=1, keepdims=True) - known
 
 
@@ -100,7 +100,7 @@ def _persistence(logs: Floats, mean: Floats, mean_square_change: Floats, paramet
     """By von Neumann's ratio: the mean square change, over twice the variance."""
     ratio = divided(mean_square_change, 2 * (trailing_mean(logs**2, YEAR) - mean**2) - 1e-9)
     weeks = trailing_sum(~np.isnan(logs), YEAR)
-    return (weeks * np.nan_to_num(1 - ratio) + parameters.prior_weeks * parameters.prior_persistence) / (
+    return (weeks * or_zero(1 - ratio) + parameters.prior_weeks * parameters.prior_persistence) / (
         weeks + parameters.prior_weeks
     )
 
@@ -112,4 +112,4 @@ def _coherence(local: Floats, others: Floats, parameters: CallParameters) -> Flo
 
 
 def _last(terms: Floats, weeks: int) -> Floats:
-    return trailing_sum(np.nan_to_num(terms), weeks)
+    return trailing_sum(or_zero(terms), weeks)

@@ -9,13 +9,13 @@ from mast_core.realtime.parameters import MONTH
 from mast_core.situation.call import Obstacle
 from mast_core.situation.parameters import CallParameters
 from mast_core.situation.weeks import count_size
-from mast_core.windows import at_rows, last_row_where, run_length
+from mast_core.windows import at_rows, last_row, last_row_where, run_length
 
 
 def obstacles(prepared: Prepared, has_report: Bools, last: Ints, due: Ints, parameters: CallParameters) -> np.ndarray:
     """An `Obstacle`, or empty. `has_report` marks the rows with any report, and `last` the newest of them."""
     # Lower bounds cannot make a region too small to judge.
-    ends = np.maximum(last, due), last_row_where(~prepared.lower_bounds())[-1]
+    ends = np.maximum(last, due), last_row(~prepared.lower_bounds())
     too_few = np.all([_too_few(prepared, np.minimum(end, ends[0]), parameters) for end in ends], axis=0)
     is_unusable = at_rows(prepared.evidence.coverage.is_unusable, last[None])[0] == 1
     is_stale = _stale(prepared, has_report, last, due, parameters) | is_unusable
@@ -46,9 +46,9 @@ def _stale(prepared: Prepared, has_report: Bools, last: Ints, due: Ints, paramet
 
 def _too_short(prepared: Prepared) -> Bools:
     """Nothing to compare the last week's reports with: at the start, and after a long gap or a break."""
-    last_report = last_row_where(prepared.evidence.span > 0)[-1]
-    last_compared = last_row_where(~np.isnan(prepared.evidence.sd) | ~np.isnan(prepared.steps.sd))[-1]
-    returning = last_row_where(prepared.evidence.note == QualityFlag.AFTER_SILENCE)[-1] > last_compared
+    last_report = last_row(prepared.evidence.span > 0)
+    last_compared = last_row(~np.isnan(prepared.evidence.sd) | ~np.isnan(prepared.steps.sd))
+    returning = last_row(prepared.evidence.note == QualityFlag.AFTER_SILENCE) > last_compared
     return (last_compared < 0) | returning | ((last_report - last_compared) * prepared.lead.step_days >= 7)
 
 

@@ -7,7 +7,7 @@ from data_sources import Signal
 from mast_core.outlook import would_alarm
 from mast_core.realtime import QualityFlag, Run
 from mast_core.situation import HELD_BACK, Call, Flag, Nowcast, Obstacle, assess, flagged
-from mast_core.windows import at_rows, last_row_where
+from mast_core.windows import at_rows, last_row
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import Inputs
 from mast_dashboard.query.settings import Settings
@@ -112,7 +112,7 @@ def _suppression(inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
         return nothing, nothing
     known = lead.values.reindex(columns=inputs.regions).notna().to_numpy()
     hidden = lead.suppressed.reindex(index=lead.values.index, columns=inputs.regions, fill_value=False).to_numpy()
-    week = last_row_where(known | hidden)[-1] - np.arange(7 // lead.step_days)[:, None]
+    week = last_row(known | hidden) - np.arange(7 // lead.step_days)[:, None]
     any_known, any_hidden = ((at_rows(cells, week) == 1).any(axis=0) for cells in (known, hidden))
     return any_hidden & ~any_known, any_hidden & any_known
 

@@ -31,8 +31,8 @@ class Replay:
 
 def replayed_status(report: Report, weeks: int) -> pd.DataFrame:
     """The status rows with `as_of`, oldest first, for the last so many vintages, or weeks where there are none."""
-    tables = [_dated_status(then) for then in islice(_earlier_reports(report), weeks)]
-    return pd.concat(tables[::-1] or [_dated_status(report).iloc[:0]], ignore_index=True)
+    calls = [_dated_calls(then) for then in islice(_earlier_reports(report), weeks)]
+    return _dated_status(calls[::-1] or [(_dated_calls(report)[0], report.calls.iloc[:0])])
 
 
 def replay_vintages(report: Report) -> Replay | None:
@@ -53,13 +53,18 @@ def _replay(result: Result) -> Replay:
         day = then.settings.as_of or then.last_date
         events[day] = then.live.events[then.live.events.region.isin(regions)]
         counts[day] = then.inputs.series[0].values[regions]
-        tables.append(_dated_status(report))
-    calls = score_calls(final_counts(result), result.signal.step_days, pd.concat(tables))
+        tables.append(_dated_calls(report))
+    calls = score_calls(final_counts(result), result.signal.step_days, _dated_status(tables))
     return Replay(replay(events, counts, WARM_UP_DAYS), calls)
 
 
-def _dated_status(then: Report) -> pd.DataFrame:
-    return status_table(then.calls, as_of=pd.Timestamp(then.settings.as_of or then.last_date))
+def _dated_calls(then: Report) -> tuple[date, pd.DataFrame]:
+    return then.settings.as_of or then.last_date, then.calls
+
+
+def _dated_status(dated: list[tuple[date, pd.DataFrame]]) -> pd.DataFrame:
+    days = pd.DatetimeIndex([day for day, _ in dated]).repeat([len(calls) for _, calls in dated])
+    return status_table(pd.concat([calls for _, calls in dated], ignore_index=True), as_of=days)
 
 
 def _earlier_reports(report: Report) -> Iterator[Report]:

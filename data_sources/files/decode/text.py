@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 import charset_normalizer
-import clevercsv
 
 from data_sources.errors import InputError
 from data_sources.files.advice import Advice, Message
@@ -76,6 +75,9 @@ def _delimiter(start: str) -> str:
     if _DELIMITERS.keys() & set(start) <= {","}:
         # There is nothing to choose, and the detector takes longer than reading a small file.
         return ","
+    # It takes a tenth of a second to import.
+    import clevercsv
+
     dialect = clevercsv.Detector().detect(start.replace("\0", ""), delimiters=list(_DELIMITERS))
     return (dialect and dialect.delimiter) or ","
 

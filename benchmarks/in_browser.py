@@ -50,7 +50,7 @@ def slider(unit: float) -> Iterator[Row]:
                 page.mouse.up()
                 times.append(page.evaluate("window.redrawn") / 1000)
                 settle(page)
-            yield timed_row(f"slider released to chart redrawn, nyt, {method} (median)", median(times), unit, 0.2)
+            yield timed_row(f"slider released to chart redrawn, nyt, {method} (median)", median(times), unit, 0.1)
 
 
 def first_overview(unit: float) -> Iterator[Row]:
@@ -65,4 +65,4 @@ def first_overview(unit: float) -> Iterator[Row]:
             page.locator("#overview-map .choroplethlocation").first.wait_for()
             elapsed = time.perf_counter() - start
             assert "Simulated" not in page.locator("main").inner_text()
-    yield timed_row(f"`mast serve` to the first overview, {len(rows) / 1e6:.1f} million rows", elapsed, unit, 8)
+    yield timed_row(f"`mast serve` to the first overview, {len(rows) / 1e6:.1f} million rows", elapsed, unit, 2)

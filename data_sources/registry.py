@@ -112,6 +112,13 @@ def refresh_if_due(source: str, level: str = "state", *, progress: bool = False)
             file.refresh(progress=progress)
 
 
+def cached_version(source: str, level: str = "state") -> tuple[str, ...] | None:
+    """The hashes of its cached files, or None if `load` would have to wait for one."""
+    copies = [(file.file, file.slot.record().good) for file in cached_files(find_source(source, level), level)]
+    is_whole = all(copy or file.optional for file, copy in copies)
+    return tuple(copy.sha256 for _, copy in copies if copy) if is_whole else None
+
+
 def refresh_live_sources() -> None:
     """One round over the files that are due, for a server's background jobs."""
     refresher.refresh_due(_live_files(), cache_folder(), refresh_interval())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from threading import current_thread
 from typing import TypeVar
 
 # Not a power of two: the rows of a column would then all compete for the same few lines of the cache.
@@ -18,9 +19,10 @@ def region_blocks(regions: int) -> list[slice]:
 
 
 def each(compute: Callable[[Item], Value], items: Sequence[Item], in_threads: bool = True) -> list[Value]:
-    if not in_threads or len(items) <= THREADS:
+    # Inside another such call, both cores are already at work.
+    if not in_threads or len(items) <= THREADS or current_thread().name.startswith(__name__):
         return list(map(compute, items))
-    with ThreadPoolExecutor(THREADS) as pool:
+    with ThreadPoolExecutor(THREADS, __name__) as pool:
         return list(pool.map(compute, items))
 
 

@@ -122,8 +122,9 @@ def _steps(readings: pd.DataFrame, rearm_rows: int, truth: Hindsight) -> _Steps:
     def steps_of(block: slice) -> tuple[np.ndarray, ...]:
         block_readings = np.where(places[block, None] >= 0, values[places[block]], -np.inf)
         recent_max = _trailing_max(np.pad(block_readings, ((0, 0), (1, 0)), constant_values=-np.inf), rearm_rows)
-        region, row = np.nonzero(recent_max[:, 1:] != recent_max[:, :-1])
-        now, before = recent_max[region, row + 1], recent_max[region, row]
+        changed = np.flatnonzero(recent_max[:, 1:] != recent_max[:, :-1])
+        region, row = np.divmod(changed, len(days))
+        now, before = recent_max.take(changed + region + 1), recent_max.take(changed + region)
         region, day = (region + block.start).astype(small), days[row].astype(small)
         return region, day, now > before, np.minimum(now, before), np.maximum(now, before)
 
@@ -150,9 +151,9 @@ def _cutoffs(steps: _Steps, truth: Hindsight) -> tuple[float, ...]:
     if not len(highs):
         return (float(steps.high.min()),)
     # As the cut-off comes down, a false alarm is gained just below each high and lost just below each low.
-    candidates = np.unique(np.append(highs, np.nextafter(highs[0], -np.inf)))[::-1]
-    false_alarms = lows.searchsorted(candidates, "right") - highs.searchsorted(candidates, "right")
+    candidates = np.unique(np.append(highs, np.nextafter(highs[0], -np.inf)))
+    false_alarms = (lows.searchsorted(candidates, "right") - highs.searchsorted(candidates, "right"))[::-1]
     # Past their peak, false alarms get fewer only because the rule is always on.
     most_so_far = np.maximum.accumulate(false_alarms[: false_alarms.argmax() + 1])
     lowest = most_so_far.searchsorted(np.ceil(AIMED_RISKS * quiet_days), "right") - 1
-    return tuple(candidates[np.unique(lowest)].tolist())
+    return tuple(candidates[::-1][np.unique(lowest)].tolist())

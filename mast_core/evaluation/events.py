@@ -20,8 +20,14 @@ class Events:
 
     def on(self, mask: Bools) -> Bools:
         """Which events fall on a true cell of a days-by-regions mask."""
-        day = self.day.clip(0, len(mask) - 1).astype(int)
-        return mask.take(day * mask.shape[1] + self.region) & (day == self.day)
+        return self.on_each(mask)[0]
+
+    def on_each(self, *masks: Bools) -> list[Bools]:
+        """For several masks of one shape."""
+        days, regions = masks[0].shape
+        day = self.day.clip(0, days - 1)
+        cells, is_inside = day.astype(int) * regions + self.region, day == self.day
+        return [mask.take(cells) & is_inside for mask in masks]
 
     def only(self, places: Ints) -> "Events":
         return Events(self.region[places], self.day[places], self.is_onset[places])

@@ -70,7 +70,7 @@ class Score:
         `unscored` where hindsight cannot tell. So onsets in the warm-up are listed, though `onsets` omits them.
         """
         truth, events = self._truth, self._events()
-        masks = [events.on(mask) for mask in (truth.quiet, truth.in_wave, truth.judged)]
+        masks = events.on_each(truth.quiet, truth.in_wave, truth.judged)
         table = pd.DataFrame(
             {
                 "region": truth.regions[events.region],
@@ -125,8 +125,8 @@ def score_placed(truth: Hindsight, get_events: Callable[[], Events]) -> Score:
     """Score alarms that are already on the grid. A sweep has hundreds of scores, so none keeps its own alarms."""
     events = get_events()
     raised, ends = (events.only(np.flatnonzero(is_kind)) for is_kind in (events.is_onset, ~events.is_onset))
-    false = raised.on(truth.quiet)
-    caught, delay = _catches(truth, raised)
+    false, in_wave, judged = raised.on_each(truth.quiet, truth.in_wave, truth.judged)
+    caught, delay = _delays(truth, raised.only(np.flatnonzero(in_wave)))
     quiet_days, waves = int(truth.quiet_days.sum()), len(delay)
     onsets = int(_scored_onsets(truth, raised).sum())
     return Score(
@@ -140,8 +140,8 @@ def score_placed(truth: Hindsight, get_events: Callable[[], Events]) -> Score:
         early_ends=int(ends.on(truth.growth).sum()),
         left_on=_ratio(_quiet_days_left_on(truth, events), quiet_days),
         onsets=onsets,
-        onsets_judged=int(raised.on(truth.judged).sum()),
-        onsets_in_waves=int((~false & raised.on(truth.in_wave)).sum()),
+        onsets_judged=int(judged.sum()),
+        onsets_in_waves=int((~false & in_wave).sum()),
         median_delay=float(np.median(delay[caught])) if caught.any() else math.nan,
         _truth=truth,
         _events=get_events,
@@ -163,10 +163,13 @@ def _scored_onsets(truth: Hindsight, events: Events) -> Bools:
 
 def _catches(truth: Hindsight, events: Events) -> tuple[Bools, Ints]:
     """For each wave, whether it was caught, and its delay."""
+    return _delays(truth, events.only(np.flatnonzero(events.is_onset & events.on(truth.in_wave))))
+
+
+def _delays(truth: Hindsight, hits: Events) -> tuple[Bools, Ints]:
     waves, span = truth.waves, len(truth.days)
-    hit = events.is_onset & events.on(truth.in_wave)
     # Regions are laid end to end on one time line, closed by an onset later than any wave.
-    onsets = np.append(events.region[hit].astype(int) * span + events.day[hit], len(truth.regions) * span)
+    onsets = np.append(hits.region.astype(int) * span + hits.day, len(truth.regions) * span)
     troughs = waves.region * span + waves.trough
     wait = onsets[onsets.searchsorted(troughs)] - troughs
     length = waves.peak - waves.trough

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Floats, Ints
+from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.baseline import weeks_of
 from mast_core.realtime.excess import Excess
 from mast_core.realtime.parameters import LAG_DAYS
@@ -18,7 +18,7 @@ def events_table(
 ) -> pd.DataFrame:
     """An onset while the other test's alarm stands is no event, and nor is the first of their two ends."""
     stands = waves.growing | excess.stands
-    at = rows, columns = np.nonzero(np.diff(stands, axis=0, prepend=False))
+    at = rows, columns = turning_points(stands)
     onset = stands[at]
     by_ratio = np.where(onset, waves.growing[at], waves.growing[rows - 1, columns])
     last_zero = np.where(onset, _last_zero(waves.statistic, at), _last_zero(end_statistic, at))
@@ -46,6 +46,12 @@ def events_table(
             "test": np.where(by_ratio, "growth", "excess"),
         }
     )
+
+
+def turning_points(stands: Bools) -> tuple[Ints, Ints]:
+    """The rows and columns at which an alarm is raised or ends."""
+    # A search in one dimension is many times quicker.
+    return np.divmod(np.flatnonzero(np.diff(stands, axis=0, prepend=False)), stands.shape[1])
 
 
 def _last_zero(statistic: Floats, at: tuple[Ints, ...]) -> Ints:

@@ -1,6 +1,7 @@
 """The test for small counts: a CUSUM of each week's score against its baseline, with its threshold set from R."""
 
 from calendar import SATURDAY
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -57,27 +58,29 @@ def _is_under_way(prepared: Prepared) -> Bools:
     return ((prepared.lead.step_days == 1) & (prepared.dates.day_of_week != SATURDAY))[:, None]
 
 
-def follow_excess(prepared: Prepared, steps: Floats, threshold: float) -> Excess:
+def follow_excess(prepared: Prepared, steps: Floats, thresholds: Iterable[float]) -> Iterator[Excess]:
     """A week so far is tested as if it were whole, so daily data alarm sooner, and no more often, than weekly."""
-    statistic, stands = np.zeros(steps.shape, np.float32), np.zeros(steps.shape, bool)
-    if not len(tested := np.flatnonzero((steps > 0).any(axis=0))):
-        return Excess(statistic, stands)
-    week, cap, steps = weeks_of(prepared.lead), prepared.parameters.excess_cap * threshold, steps[:, tested]
-    steps = np.minimum(
-        steps, np.where(prepared.baseline.is_lone[:, tested], prepared.parameters.lone_share * threshold, cap)
+    shape, parameters, baseline = steps.shape, prepared.parameters, prepared.baseline
+    tested, week = np.flatnonzero((steps > 0).any(axis=0)), weeks_of(prepared.lead)
+    steps, log_ratio = (one.take(tested, axis=1) for one in (steps, prepared.steps.log_ratio))
+    is_lone, too_many, too_few = (
+        one.take(tested, axis=1) for one in (baseline.is_lone, baseline.too_many, baseline.too_few)
     )
-    growth = trailing_mean(
-        prepared.steps.log_ratio[:, tested], prepared.parameters.rising_days // prepared.lead.step_days
-    )
+    span = prepared.evidence.span.take(tested, axis=1)
+    growth = trailing_mean(log_ratio, parameters.rising_days // prepared.lead.step_days)
     # Where MAST should take over but has nothing to compare with, as after a break, no rise has been seen to stop.
-    is_unknown = np.isnan(growth) & prepared.baseline.too_many[:, tested] & (prepared.evidence.span[:, tested] > 0)
-    is_rising = ((growth > 0) | is_unknown) & ~prepared.baseline.too_few[:, tested]
-    ends = np.flatnonzero(np.diff(week, append=-1))
-    carried, stood = np.zeros((len(ends), len(tested))), np.zeros((len(ends), len(tested)), bool)
-    for place, (step, is_held) in enumerate(zip(steps[ends[:-1]], is_rising[ends[:-1]], strict=True)):
-        np.minimum(np.maximum(carried[place] + step, 0), cap, out=carried[place + 1])
-        stood[place + 1] = (carried[place + 1] > threshold) | (stood[place] & ((carried[place + 1] > 0) | is_held))
-    now = np.clip(carried[week] + steps, 0, cap)
-    statistic[:, tested] = now
-    stands[:, tested] = (now > threshold) | (stood[week] & ((now > 0) | is_rising | _is_under_way(prepared)))
-    return Excess(statistic, stands)
+    is_rising = ((growth > 0) | (np.isnan(growth) & too_many & (span > 0))) & ~too_few
+    may_stand, ends = is_rising | _is_under_way(prepared), np.flatnonzero(np.diff(week, append=-1))
+    for threshold in thresholds:
+        statistic, stands = np.zeros(shape, np.float32), np.zeros(shape, bool)
+        if len(tested):
+            cap = parameters.excess_cap * threshold
+            capped = np.minimum(steps, np.where(is_lone, parameters.lone_share * threshold, cap))
+            carried, stood = np.zeros((len(ends), len(tested))), np.zeros((len(ends), len(tested)), bool)
+            for place, (step, is_held) in enumerate(zip(capped[ends[:-1]], is_rising[ends[:-1]], strict=True)):
+                now = np.minimum(np.maximum(carried[place] + step, 0), cap, out=carried[place + 1])
+                stood[place + 1] = (now > threshold) | (stood[place] & ((now > 0) | is_held))
+            now = np.clip(np.add(capped, carried[week], out=capped), 0, cap, out=capped)
+            statistic[:, tested] = now
+            stands[:, tested] = (now > threshold) | (stood[week] & ((now > 0) | may_stand))
+        yield Excess(statistic, stands)

@@ -12,7 +12,7 @@ from mast_core.detectors import Detector
 from mast_core.errors import MastError
 from mast_core.parallel import each_block
 from mast_core.realtime.blocks import columns_of, first_rows
-from mast_core.realtime.events import events_table
+from mast_core.realtime.events import events_table, turning_points
 from mast_core.realtime.excess import excess_steps, excess_threshold, follow_excess
 from mast_core.realtime.increments import onset_increment, standardise
 from mast_core.realtime.prepared import Prepared
@@ -101,7 +101,7 @@ def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:
     thresholds = calibrated.curves.thresholds(risk)
     waves, end_statistic = follow_waves(prepared, onset_steps, thresholds)
     limit = excess_threshold(risk, prepared.parameters)
-    excess = follow_excess(prepared, excess_steps(prepared, start), limit)
+    [excess] = follow_excess(prepared, excess_steps(prepared, start), [limit])
     events = events_table(prepared, thresholds, waves, end_statistic, excess, limit)
     by_baseline = (prepared.baseline.are_few | excess.stands) & ~waves.growing
     np.copyto(waves.statistic, excess.statistic, where=by_baseline)
@@ -119,10 +119,10 @@ def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.Da
     for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
         test.turn(test.advance(row, thresholds[curves.week[place]]), row)
         growing[:, place] = test.growing
-    tables = []
-    for risk, stands in zip(risks, growing, strict=True):
-        stands |= follow_excess(prepared, steps, excess_threshold(risk, prepared.parameters)).stands
-        at = rows, columns = np.nonzero(np.diff(stands, axis=0, prepend=False))
+    tables, limits = [], [excess_threshold(risk, prepared.parameters) for risk in risks]
+    for stands, excess in zip(growing, follow_excess(prepared, steps, limits), strict=True):
+        stands |= excess.stands
+        at = rows, columns = turning_points(stands)
         table = {
             "region": pd.Categorical.from_codes(columns, prepared.regions),
             "event": pd.Categorical.from_codes(stands[at].astype(int), ["end", "onset"]),

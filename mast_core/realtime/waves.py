@@ -45,7 +45,9 @@ def rows_of(prepared: Prepared, onset_steps: Floats) -> Iterator[Row]:
         end_thresholds = np.where(has_end, prepared.end_thresholds[rows], np.inf)
         level = prepared.level[rows].astype(float)
         too_few = prepared.baseline.too_few[rows]
-        gates = [row if row.any() else None for row in too_few]
+        gates = [
+            row if has_any else None for row, has_any in zip(too_few, np.count_nonzero(too_few, axis=1), strict=True)
+        ]
         steps = np.where(stepping, onset, 0), np.where(has_end, end, 0)
         yield from map(Row, stepping, *steps, end_thresholds, level, gates)
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from functools import cache
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime import QualityFlag, Run
@@ -28,13 +30,19 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
 
     Where the newest weeks are lower bounds, there is a reading without each of them, and the highest is taken.
     """
-    figures, readings, parameters = description.figures, description.readings, description.parameters
-    alarm, clear = run.waves.growing[-1], (figures.obstacle == "").to_numpy()
-    last_events = run.events.drop_duplicates("region", keep="last").set_index("region").reindex(figures.index)
-    since = last_events.date.where(alarm)
+    figures, readings, parameters = description.columns, description.readings, description.parameters
+    alarm, clear = run.waves.growing[-1], figures.obstacle == ""
+    regions = description.figures.index
+    last_event = np.full(len(regions), -1)
+    np.maximum.at(last_event, regions.get_indexer(run.events.region), np.arange(len(run.events)))
+
+    def of_last_event(name: str, wanted: Bools) -> ExtensionArray:
+        return run.events[name].array.take(np.where(wanted, last_event, -1), allow_fill=True)
+
+    since = of_last_event("date", alarm)
     # Reports that are still coming in can raise an alarm, but cannot then show that its rise is over.
-    complete_to = pd.Timestamp(run.prepared.lead.complete_to or pd.Timestamp.max)
-    is_unanswered = since.between(complete_to, figures.last_report, "neither").to_numpy() & (not is_stall_test)
+    complete_to = np.datetime64(run.prepared.lead.complete_to or date.max)
+    is_unanswered = (np.asarray(since) > complete_to) & (np.asarray(since) < figures.last_report) & (not is_stall_test)
     directions, chances = _directions(description, alarm, is_unanswered)
     best = np.argmax(directions + np.nan_to_num(chances), axis=0)[None]
     direction, chance = (at_rows(candidates, best)[0] for candidates in (directions, chances))
@@ -43,7 +51,7 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     chosen = Indicators(*(np.take_along_axis(candidates, best, axis=0)[0] for candidates in readings))
 
     shares = at_rows(run.waves.statistic, readings.call_row) / at_rows(run.thresholds, readings.call_row)
-    is_current, by_baseline = (figures.obstacle != Obstacle.STALE).to_numpy(), run.by_baseline[-1]
+    is_current, by_baseline = figures.obstacle != Obstacle.STALE, run.by_baseline[-1]
     # That test has its own way with unfinished weeks.
     shares[:, by_baseline] = (run.waves.statistic[-1] / run.thresholds[-1])[by_baseline]
     nearness = np.where(alarm | ~(clear | (by_baseline & is_current)), np.nan, np.minimum(np.fmax.reduce(shares), 1))
@@ -65,24 +73,24 @@ def assess(run: Run, description: Description, is_stall_test: bool = False) -> p
     )
     table = {
         "call": flagged(list(calls), flags),
-        **{name: figures[name] for name in _FIGURES},
-        "set_aside": figures.set_aside.where(~is_excess, 0),
+        **{name: getattr(figures, name) for name in _FIGURES},
+        "set_aside": np.where(is_excess, 0, figures.set_aside),
         "rises_if_alarmed": clear & (_directions(description, True, False)[0].max(axis=0) == RISING),
         "chance": np.select([clear, figures.obstacle == Obstacle.TOO_SHORT], [chance, chosen.chance], np.nan),
         **{name: np.where(clear, getattr(chosen, name), np.nan) for name in ("rate", "rate_low", "rate_high")},
         "doubles": clear & (direction == RISING) & (chosen.rate_low > 0) & chosen.newest_rose,
         "is_drop": _is_drop(description),
         "since": since,
-        "rise_began": last_events.rise_began.where(alarm),
-        "last_end": last_events.date.where(~alarm),
+        "rise_began": of_last_event("rise_began", alarm),
+        "last_end": of_last_event("date", ~alarm),
         "statistic": run.waves.statistic[-1],
         "threshold": run.thresholds[-1],
         "threshold_factor": factor,
         "nearness": nearness,
-        "test": last_events.test.where(alarm),
+        "test": of_last_event("test", alarm),
         **_usual_week(run.prepared.baseline, is_small),
     }
-    return pd.DataFrame(table, figures.index)
+    return pd.DataFrame(table, regions)
 
 
 def _usual_week(baseline: Baseline, is_small: Bools) -> dict[str, np.ndarray]:
@@ -98,29 +106,29 @@ def _usual_week(baseline: Baseline, is_small: Bools) -> dict[str, np.ndarray]:
 
 def _report_flags(description: Description, is_held: Bools, are_counts: bool) -> dict[Flag, Bools]:
     """`is_held` marks the calls that the newest reports would have lowered."""
-    figures = description.figures
-    note, is_holiday = figures.newest_note.to_numpy(), figures.is_holiday.to_numpy()
-    is_short = (figures.is_short & (figures.obstacle != Obstacle.STALE)).to_numpy()
+    figures = description.columns
+    note, is_holiday = figures.newest_note, figures.is_holiday
+    is_short = figures.is_short & (figures.obstacle != Obstacle.STALE)
     is_doubted = _is_drop(description) | (note == QualityFlag.THIN)
     is_uncompared = (figures.obstacle == Obstacle.TOO_SHORT) & (figures.latest >= description.parameters.fewest_counts)
     return {
         Flag.STILL_REPORTING: is_held & ~is_holiday & ~is_short,
         Flag.HOLIDAY: is_held & is_holiday & ~is_short,
         Flag.INCOMPLETE: np.where(is_short, is_held | is_doubted, is_doubted & ~is_held),
-        Flag.LOW_COVERAGE: figures.is_low.to_numpy(),
-        Flag.COMMON_FALL: figures.fell_together.to_numpy() & is_short,
+        Flag.LOW_COVERAGE: figures.is_low,
+        Flag.COMMON_FALL: figures.fell_together & is_short,
         Flag.JUMP: note == QualityFlag.JUMP,
         Flag.CORRECTION: note == QualityFlag.NEGATIVE,
         Flag.AFTER_SILENCE: note == QualityFlag.AFTER_SILENCE,
-        Flag.UNCOMPARED: is_uncompared.to_numpy() & (note != QualityFlag.AFTER_SILENCE) & are_counts,
-        Flag.EXCLUDED: figures.newest_excluded.to_numpy(),
+        Flag.UNCOMPARED: is_uncompared & (note != QualityFlag.AFTER_SILENCE) & are_counts,
+        Flag.EXCLUDED: figures.newest_excluded,
     }
 
 
 def _is_drop(description: Description) -> Bools:
-    figures = description.figures
+    figures = description.columns
     is_short = figures.is_short & (figures.latest < figures.week_before) & (figures.obstacle != Obstacle.STALE)
-    return description.readings.looks_incomplete[0] | is_short.to_numpy()
+    return description.readings.looks_incomplete[0] | is_short
 
 
 def flagged(calls: list[Call], flags: Mapping[Flag, Bools]) -> list[Call]:
@@ -163,7 +171,7 @@ def _directions(description: Description, alarm: Bools | bool, is_unanswered: Bo
     # The last reading has complete reports alone.
     rising[-1] |= is_unanswered
     chance = np.where(rising, np.fmax(chance, rises_from), chance)
-    chance = 0.5 + description.figures.boldness.to_numpy() * (chance - 0.5)
+    chance = 0.5 + description.columns.boldness * (chance - 0.5)
     chance = np.clip(chance, parameters.least_chance, 1 - parameters.least_chance)
     unclear = np.clip(chance, parameters.falling_chance + POINT, parameters.rising_chance - POINT)
     return np.select([rising, falling], [RISING, FALLING], LEVEL), np.where(rising | falling, chance, unclear)

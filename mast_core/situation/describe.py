@@ -1,6 +1,8 @@
 """Each region on the last date, apart from its alarm: whether it can be judged, its direction, and how high it is."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +63,15 @@ class Description:
     figures: pd.DataFrame
     readings: Indicators
     parameters: CallParameters
+
+    @cached_property
+    def columns(self) -> SimpleNamespace:
+        return columns_as_arrays(self.figures)
+
+
+def columns_as_arrays(table: pd.DataFrame) -> SimpleNamespace:
+    """On a few dozen regions, a step takes pandas a hundred times as long as NumPy."""
+    return SimpleNamespace(**{name: column.to_numpy() for name, column in table.items()})
 
 
 def describe(prepared: Prepared, context: Context) -> Description:

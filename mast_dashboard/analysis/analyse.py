@@ -52,8 +52,8 @@ def rewound_in_parts(result: Result, most_cells: float, **earlier: Any) -> Itera
         yield Result(settings, result.archive, inputs, result.live.until(inputs.until))
         return
     for part in [inputs] if stages.is_pooled(inputs, settings) else inputs.in_parts(most_cells):
-        # Past the stages' caches, which a replay's many data sets would empty.
-        calibrated = stages.calibrate(part, settings, lambda tested: realtime.prepare(tested.series))
+        is_kept = inputs.cells <= most_cells < math.inf
+        calibrated = (stages.calibrated_earlier if is_kept else stages.calibrate_afresh)(part, settings)
         yield Result(settings, result.archive, part, realtime.run(calibrated, settings.risk, settings.start))
 
 

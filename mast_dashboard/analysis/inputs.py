@@ -53,7 +53,7 @@ class Inputs:
 
     @property
     def regions(self) -> list[str]:
-        return list(self.only or self.signals[0].values.columns)
+        return list(self.only) or self.signals[0].values.columns.tolist()
 
     @property
     def everyone(self) -> "Inputs":
@@ -108,7 +108,7 @@ class Inputs:
     def series_of(self, signal: Signal) -> Series:
         values = signal.until(self.until).values
         # Reindexing copies, even to the same columns.
-        values = values if list(values.columns) == self.regions else values.reindex(columns=self.regions)
+        values = values if values.columns.tolist() == self.regions else values.reindex(columns=self.regions)
         series = Series(
             values,
             signal.step_days,

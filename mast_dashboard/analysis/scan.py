@@ -16,6 +16,7 @@ from data_sources import Archive, InputError
 from data_sources.dataset import FILE
 from mast_core import realtime
 from mast_core.arrays import Bools, Floats
+from mast_core.parallel import each
 from mast_core.realtime import Series
 from mast_core.realtime.series import side_by_side
 from mast_core.situation.attention import attention
@@ -156,7 +157,7 @@ def _tested(tables: list[_Table], settings: Settings, plan: Plan) -> pd.DataFram
         alike = (*series.values.index[[0, -1]], *kind, series.complete_to)
         cells[alike] += series.values.size
         batches[alike, cells[alike] // PART_CELLS].append(table)
-    frames = [_of_batch(batch, settings, plan) for batch in batches.values()]
+    frames = each(lambda batch: _of_batch(batch, settings, plan), list(batches.values()))
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=[*KEY, *COLUMNS])
 
 

@@ -8,7 +8,7 @@ from mast_core import published, realtime, situation
 from mast_core.arrays import Floats
 from mast_core.detectors import Detector
 from mast_core.situation.completeness import to_learn_from
-from mast_dashboard.analysis.inputs import Inputs
+from mast_dashboard.analysis.inputs import PART_CELLS, Inputs
 from mast_dashboard.caching import memoised
 from mast_dashboard.errors import NeedsDailyDataError, SettingError
 from mast_dashboard.query.settings import Settings
@@ -58,6 +58,15 @@ def calibrate(inputs: Inputs, settings: Settings, prepare: Prepare) -> realtime.
 @memoised(32, onset_key, _cells, keeps_larger=False)
 def calibrated(inputs: Inputs, settings: Settings) -> realtime.Calibrated:
     return calibrate(inputs, settings, prepared)
+
+
+def calibrate_afresh(inputs: Inputs, settings: Settings) -> realtime.Calibrated:
+    """Past the stages' caches, which a replay's many data sets would empty."""
+    return calibrate(inputs, settings, lambda tested: realtime.prepare(tested.series))
+
+
+# What changed needs last week's data at every new R. They are kept apart, so as not to crowd out this week's.
+calibrated_earlier = memoised(16, onset_key, _cells, most_cells=PART_CELLS)(calibrate_afresh)
 
 
 @memoised(24, lambda inputs, settings: (onset_key(inputs, settings), settings.risk, settings.start), _cells)

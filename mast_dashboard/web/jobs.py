@@ -1,4 +1,4 @@
-"""A server's background jobs, all run from one loop: refreshing sources, deleting what has expired, sending alerts."""
+"""A server's background jobs, all run from one loop: refreshing and analysing sources, purging, sending alerts."""
 
 import logging
 import os
@@ -10,10 +10,11 @@ from threading import Thread
 
 from data_sources.registry import refresh_live_sources
 from mast_dashboard.config import config
+from mast_dashboard.web.warming import warm
 from mast_dashboard.workspaces import uploads
 from mast_dashboard.workspaces.alerts.notify import notify
 
-LOOK_SECONDS, PURGE_SECONDS, TICK_SECONDS = 30, 600, 1
+LOOK_SECONDS, WARM_SECONDS, PURGE_SECONDS, TICK_SECONDS = 30, 5, 600, 1
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +52,7 @@ def _start(_process: int) -> None:
     site = config()
     jobs = [
         Job("refresh", refresh_live_sources, min(LOOK_SECONDS, site.refresh_seconds)),
+        Job("warm", warm, WARM_SECONDS),
         Job("purge", uploads.purge_expired, PURGE_SECONDS),
         *([Job("alerts", _send_alerts, site.notify_seconds)] if site.workspaces and site.notify_seconds else []),
     ]

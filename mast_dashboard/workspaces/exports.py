@@ -5,7 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cache, partial
 
 from data_sources import Archive, InputError, Reading, ReadSpec
 from data_sources.archive import MOST_CELLS
@@ -82,14 +81,16 @@ def _uploaded(key: str, export: Export) -> Reading:
     most_cells=2 * MOST_CELLS,
 )
 def _merged(key: str, name: str, held: tuple[Export, ...]) -> Archive:
-    base = cache(partial(reading_of, key))
-    bases = {one.base for one in held}
-    by_id = {one.id: one for one in held if one.id in bases}
+    contents, by_id = store.figures_of_each(key, held), {one.id: one for one in held}
+    shared, bases = {one.base for one in held}, dict[str, Reading]()
 
     def reading(export: Export) -> Reading:
-        if export.base in by_id:
-            return figures.unpack(export, store.figures(key, export), base(by_id[export.base]))
-        return base(export) if export.id in by_id else reading_of(key, export)
+        if export.base and export.base not in by_id:
+            raise figures.DamagedExportError(export)
+        if export.id in bases:
+            return bases[export.id]
+        read = figures.unpack(export, contents.pop(export.id), reading(by_id[export.base]) if export.base else None)
+        return bases.setdefault(export.id, read) if export.id in shared else read
 
     return archive_of(((one.day, reading(one)) for one in held), f"the workspace “{name}”")
 

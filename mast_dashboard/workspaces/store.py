@@ -185,6 +185,12 @@ def figures(key: str, export: Export) -> bytes:
         return _figures(db, key, export)
 
 
+def figures_of_each(key: str, held: Iterable[Export]) -> dict[str, bytes]:
+    """By id."""
+    with transaction() as db:
+        return {one.id: _figures(db, key, one) for one in held}
+
+
 def _figures(db: Connection, key: str, export: Export) -> bytes:
     query = "SELECT figures FROM export WHERE workspace = ? AND id = ? AND json_extract(record, '$.base') IS ?"
     if not (row := db.execute(query, (key, export.id, export.base)).fetchone()):

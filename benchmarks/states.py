@@ -26,7 +26,7 @@ def replay(unit: float) -> Iterator[Row]:
 def state_page(unit: float) -> Iterator[Row]:
     with own_folders() as cache, new_page() as page:
         mast_seconds("bulletin", "--state=MN", f"--output={cache}/bulletin.html")
-        with running(MAST_MIRROR=MIRROR, MAST_CACHE=cache) as site:
+        with running(MAST_MIRROR=MIRROR, MAST_CACHE=cache, MAST_DATA=cache) as site:
             start = time.perf_counter()
             page.goto(f"{site}/state/Minnesota")
             page.locator("#state-cdc-rsv-map .choroplethlocation").first.wait_for()

@@ -109,7 +109,8 @@ def _read(source: Source, level: str, file: CachedFile, copy: Copy) -> LevelCont
         file.slot.discard(copy)
         return None
     try:
-        return keeping.read(file.file, content).parts[source.levels[level].part or level]
+        contents = keeping.taken(file.file, copy.sha256) or keeping.read(file.file, content)
+        return contents.parts[source.levels[level].part or level]
     except FormatError as error:
         raise _unavailable(source, level, f"the cached {file.file.name} {error}") from error
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from threading import Timer
 
 import pandas as pd
 
@@ -14,11 +15,27 @@ from data_sources.lazy import LazyMapping
 from data_sources.source import Contents, FormatError, LevelContents, PublishedFile
 from data_sources.vintages import Vintage, filled, history_of, vintages_of, with_earlier_weeks
 
+SET_ASIDE_SECONDS = 3
+
+_just_read: dict[tuple[PublishedFile, str], Contents] = {}
+
 
 def read(file: PublishedFile, content: bytes) -> Contents:
     bundle = unpacked(content)
     current = _current(file, bundle)
     return replace(current, parts={name: _with_past(name, part, bundle) for name, part in current.parts.items()})
+
+
+def set_aside(file: PublishedFile, sha256: str, contents: Contents) -> None:
+    """A new copy is read to be checked, and most often is wanted a moment later."""
+    _just_read[file, sha256] = contents
+    timer = Timer(SET_ASIDE_SECONDS, taken, (file, sha256))
+    timer.daemon = True
+    timer.start()
+
+
+def taken(file: PublishedFile, sha256: str) -> Contents | None:
+    return _just_read.pop((file, sha256), None)
 
 
 def merge(file: PublishedFile, older: bytes, newer: bytes, refused: Collection[str] = ()) -> bytes:

@@ -135,7 +135,8 @@ class CachedFile:
         return copy, None if good and copy.sha256 == good.sha256 else merged
 
     def _extent(self, content: bytes) -> Extent:
-        return checks.measure(keeping.read(self.file, content))
+        keeping.set_aside(self.file, digest(content), contents := keeping.read(self.file, content))
+        return checks.measure(contents)
 
     def _failure(
         self, good: Copy | None, stamp: str | None, problem: str, retry_after: float = 0, absent: bool = False

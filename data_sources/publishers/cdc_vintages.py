@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyarrow import parquet
 
 from data_sources.archive import History
@@ -28,9 +27,12 @@ def read_vintages(table: pa.Table, code: str, disease: str) -> Contents:
     histories: list[History] = []
     regions: dict[str, Region] = {}
     conflicts: list[str] = []
+    # By their codes: comparing millions of texts takes as long as all the rest.
+    targets, figures = table["target"].cast(tables.TEXT).combine_chunks(), table.drop_columns("target")
+    is_finite = np.isfinite(table["observation"].cast(pa.float64()).to_numpy())
     for name, target in TARGETS.items():
-        wanted = pc.is_in(table["target"], pa.array([target.format(code)]))
-        rows = table.filter(pc.and_(wanted, pc.is_finite(table["observation"].cast(pa.float64()))))
+        place = targets.dictionary.index(target.format(code)).as_py()
+        rows = figures.filter(pa.array(is_finite & (targets.indices.fill_null(-2).to_numpy() == place)))
         if not rows.num_rows:
             continue
         target_regions, frames, clashes = _by_vintage(rows)

@@ -24,10 +24,10 @@ class Events:
 
     def on_each(self, *masks: Bools) -> list[Bools]:
         """For several masks of one shape."""
-        days, regions = masks[0].shape
+        days = len(masks[0])
         day = self.day.clip(0, days - 1)
-        cells, is_inside = day.astype(int) * regions + self.region, day == self.day
-        return [mask.take(cells) & is_inside for mask in masks]
+        cells, is_inside = self.region.astype(int) * days + day, day == self.day
+        return [mask.T.take(cells) & is_inside for mask in masks]
 
     def only(self, places: Ints) -> "Events":
         return Events(self.region[places], self.day[places], self.is_onset[places])

@@ -181,7 +181,5 @@ def _quiet_days_left_on(truth: Hindsight, events: Events) -> int:
     onsets = np.flatnonzero(events.is_onset)
     region, days = np.append(events.region, -1), np.append(events.day, span).clip(0, span)
     onset_regions, until = region[onsets], np.where(region[onsets + 1] == region[onsets], days[onsets + 1], span)
-    before, regions = truth.quiet_before, len(truth.regions)
-    return int(
-        (before.take(until * regions + onset_regions) - before.take(days[onsets] * regions + onset_regions)).sum()
-    )
+    before, starts = truth.quiet_before.T, onset_regions * (span + 1)
+    return int((before.take(starts + until) - before.take(starts + days[onsets])).sum())

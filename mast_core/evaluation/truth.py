@@ -92,7 +92,9 @@ def hindsight(counts: pd.DataFrame, step_days: int, first_day: pd.Timestamp | No
     each_block(judge, counts.shape[1])
     waves, in_wave, unsettled = _waves(level, start)
     judged = quiet | in_wave | (scored & is_known & ~unsettled)
-    quiet_before = np.zeros((len(days) + 1, counts.shape[1]), dtype=np.int32)
+    # Alarms are looked up region by region.
+    quiet, growth, in_wave, judged = map(np.asfortranarray, (quiet, growth, in_wave, judged))
+    quiet_before = np.zeros((len(days) + 1, counts.shape[1]), dtype=np.int32, order="F")
     np.cumsum(quiet, axis=0, out=quiet_before[1:])
     return Hindsight(days, counts.columns, level, start, waves, quiet, growth, in_wave, judged, quiet_before)
 

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Bools, Floats
+from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.baseline import weeks_of
 from mast_core.realtime.parameters import DEFAULTS, WEEK, Parameters
 from mast_core.realtime.prepared import Prepared
@@ -58,19 +58,21 @@ def _is_under_way(prepared: Prepared) -> Bools:
     return ((prepared.lead.step_days == 1) & (prepared.dates.day_of_week != SATURDAY))[:, None]
 
 
+def _is_rising(prepared: Prepared, regions: Ints) -> Bools:
+    rows = prepared.parameters.rising_days // prepared.lead.step_days
+    growth = trailing_mean(prepared.steps.log_ratio.take(regions, axis=1), rows)
+    # Where MAST should take over but has nothing to compare with, as after a break, no rise has been seen to stop.
+    is_unknown = np.isnan(growth) & (prepared.baseline.too_many & (prepared.evidence.span > 0)).take(regions, axis=1)
+    return ((growth > 0) | is_unknown) & ~prepared.baseline.too_few.take(regions, axis=1)
+
+
 def follow_excess(prepared: Prepared, steps: Floats, thresholds: Iterable[float]) -> Iterator[Excess]:
     """A week so far is tested as if it were whole, so daily data alarm sooner, and no more often, than weekly."""
-    shape, parameters, baseline = steps.shape, prepared.parameters, prepared.baseline
-    tested, week = np.flatnonzero((steps > 0).any(axis=0)), weeks_of(prepared.lead)
-    steps, log_ratio = (one.take(tested, axis=1) for one in (steps, prepared.steps.log_ratio))
-    is_lone, too_many, too_few = (
-        one.take(tested, axis=1) for one in (baseline.is_lone, baseline.too_many, baseline.too_few)
-    )
-    span = prepared.evidence.span.take(tested, axis=1)
-    growth = trailing_mean(log_ratio, parameters.rising_days // prepared.lead.step_days)
-    # Where MAST should take over but has nothing to compare with, as after a break, no rise has been seen to stop.
-    is_rising = ((growth > 0) | (np.isnan(growth) & too_many & (span > 0))) & ~too_few
-    may_stand, ends = is_rising | _is_under_way(prepared), np.flatnonzero(np.diff(week, append=-1))
+    shape, parameters, week = steps.shape, prepared.parameters, weeks_of(prepared.lead)
+    tested, ends = np.flatnonzero((steps > 0).any(axis=0)), np.flatnonzero(np.diff(week, append=-1))
+    steps, is_lone = steps.take(tested, axis=1), prepared.baseline.is_lone.take(tested, axis=1)
+    is_rising = _is_rising(prepared, tested)
+    may_stand = is_rising | _is_under_way(prepared)
     for threshold in thresholds:
         statistic, stands = np.zeros(shape, np.float32), np.zeros(shape, bool)
         if len(tested):

@@ -25,6 +25,7 @@ from mast_dashboard.documents.brief import brief
 from mast_dashboard.documents.pdf import pdf_of
 from mast_dashboard.errors import SettingError
 from mast_dashboard.paper.document import paper_figures, paper_report
+from mast_dashboard.process import collector_paused
 from mast_dashboard.query.request import LIVE, parse
 from mast_dashboard.query.settings import DEFAULT_SOURCE, Settings
 from mast_dashboard.rehearsal.account import Account
@@ -202,8 +203,9 @@ def fetch_sources(arguments: Namespace) -> None:
 
 def serve(arguments: Namespace) -> None:
     # Imported here, so that no other command loads Dash.
-    from mast_dashboard.web.app import create_app
-    from mast_dashboard.web.serve import serve as run
+    with collector_paused():
+        from mast_dashboard.web.app import create_app
+        from mast_dashboard.web.serve import serve as run
 
     run(create_app().server, arguments.host, arguments.port, arguments.workers)
 

@@ -10,7 +10,6 @@ import pandas as pd
 from mast_core import realtime
 from mast_core.baselines import RIVALS, best_sweep, sweep
 from mast_core.evaluation import DelayDifference, OperatingPoint, Score, at_risk, delay_difference
-from mast_core.parallel import each
 from mast_dashboard.analysis import stages
 from mast_dashboard.analysis.inputs import PART_CELLS, Inputs
 from mast_dashboard.analysis.result import Result
@@ -105,15 +104,12 @@ def _records(result: Result, vary: Callable[[Signals], Signals] | None) -> tuple
 
 def _alarms_of_variant(inputs: Inputs, settings: Settings, vary: Callable[[Signals], Signals]) -> list[pd.DataFrame]:
     """By risk. A part of the regions at a time, or it would take as much memory again as the result."""
-    names = pd.Index(inputs.regions)
-
-    def alarms_of(part: Inputs) -> list[pd.DataFrame]:
+    names, parts = pd.Index(inputs.regions), []
+    for part in inputs.in_parts(PART_CELLS):
         calibrated = stages.calibrate(part, settings, lambda one: realtime.prepare(vary(one.series)))
         alarms = realtime.alarms_by_risk(calibrated, RISKS)
-        return [one.assign(region=one.region.cat.set_categories(names)) for one in alarms]
-
-    # A copy of each, so that its figures do not outlast its turn.
-    parts = each(lambda part: alarms_of(replace(part)), list(inputs.in_parts(PART_CELLS)))
+        parts.append([one.assign(region=one.region.cat.set_categories(names)) for one in alarms])
+        del calibrated
     return list(map(pd.concat, zip(*parts, strict=True)))
 
 

@@ -32,14 +32,20 @@ class Job:
     def start_if_due(self) -> None:
         if time.monotonic() >= self.due and not self.thread.is_alive():
             self.due = time.monotonic() + self.seconds
-            self.thread = Thread(target=self._run, name=self.name, daemon=True)
+            self.thread = Thread(target=self.run_here, name=self.name, daemon=True)
             self.thread.start()
 
-    def _run(self) -> None:
+    def run_here(self) -> None:
         try:
             self.run()
         except Exception:
             log.exception("The background job %r failed, and will run again", self.name)
+
+
+def start_worker() -> None:
+    """Before it takes requests. Beside them, warming would only fight them for the interpreter."""
+    Job("warm", warm, WARM_SECONDS).run_here()
+    start_jobs()
 
 
 def start_jobs() -> None:

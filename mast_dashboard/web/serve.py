@@ -31,7 +31,7 @@ GUNICORN_OPTIONS = {
     # Two servers would share one control socket.
     "control_socket_disable": True,
     "on_starting": lambda arbiter: _prepare_gunicorn(arbiter.cfg.address),
-    "post_worker_init": lambda _worker: jobs.start_jobs(),
+    "post_worker_init": lambda _worker: jobs.start_worker(),
 }
 
 
@@ -58,7 +58,7 @@ def with_waitress(server: Flask, address: str) -> None:
 
     from mast_dashboard.web.waitress_limits import BoundedParser
 
-    jobs.start_jobs()
+    jobs.start_worker()
     HTTPChannel.parser_class = BoundedParser
     # Waitress would spool a large request to disk, and an upload may be a list of patients.
     largest = MAX_BYTES + 2**20

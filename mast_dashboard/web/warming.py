@@ -12,6 +12,7 @@ from mast_dashboard.errors import USER_ERRORS
 from mast_dashboard.query.request import LIVE_IDS, parse
 from mast_dashboard.query.settings import DEFAULT_SOURCE
 from mast_dashboard.state_report.panels import ages_of, panels_of
+from mast_dashboard.web import work_queue
 from mast_dashboard.workspaces.scope import Scope
 
 
@@ -19,10 +20,15 @@ def warm() -> None:
     """For the overview, then a state's page. It takes only what is cached, so it fetches no level that nobody wants."""
     origin = parse({}).origin
     # Every county would take a worker's memory, and waits its turn.
-    if origin.level == "state" and (version := cached_version(origin.source or DEFAULT_SOURCE)):
+    if (
+        work_queue.is_idle()
+        and origin.level == "state"
+        and (version := cached_version(origin.source or DEFAULT_SOURCE))
+    ):
         _overview(version)
     for source, level in [*((id, level) for level in ("state", "hsa") for id in LIVE_IDS), (CDC_NHSN.id, "state")]:
-        if version := cached_version(source, level):
+        # Costly work needs the cores and the memory.
+        if work_queue.is_idle() and (version := cached_version(source, level)):
             _of_a_state(source, level, version)
 
 

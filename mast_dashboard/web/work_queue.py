@@ -57,6 +57,10 @@ def answer(key: Hashable, work: Callable[[], Any], cells: int, keeps_waiting: Ca
         _places.release()
 
 
+def is_idle() -> bool:
+    return not _pending
+
+
 def _joined(key: Hashable, work: Callable[[], Any], cells: int) -> Future[Any]:
     with _lock:
         if finished := _finished.get(key):

@@ -16,10 +16,14 @@ import pytest
 import requests
 from waitress.adjustments import Adjustments
 
+from data_sources.registry import cached_version, load
+from mast_core import realtime
 from mast_dashboard.cli import main
-from mast_dashboard.web import jobs, receiving, serve
+from mast_dashboard.web import jobs, receiving, serve, warming
 from mast_dashboard.web.app import create_app
 from mast_dashboard.web.waitress_limits import BoundedParser
+from mast_dashboard.workspaces.scope import Scope
+from tests.data.published import hub_rows
 from tests.servers import free_port, running
 
 ROOT = Path(__file__).parents[2]
@@ -211,3 +215,17 @@ def test_waitress_holds_only_so_many_bytes_of_all_bodies(monkeypatch):
     assert (first.error, second.error.code, small.error) == (None, 503, None)
     first.close()
     assert sending(2 * 2**20).error is None
+
+
+def test_a_worker_prepares_what_is_cached_before_its_first_visitor_and_fetches_nothing(monkeypatch, tmp_path):
+    file = tmp_path / "mirror/cdc-covid/time-series.parquet"
+    file.parent.mkdir(parents=True)
+    hub_rows(3).to_parquet(file)
+    monkeypatch.setenv("MAST_MIRROR", str(file.parents[1]))
+    warming.warm()
+    assert cached_version("cdc-covid") is None
+    load("cdc-covid")
+    warming.warm()
+    assert cached_version("cdc-covid") and cached_version("cdc-covid", "hsa") is None
+    monkeypatch.setattr(realtime, "prepare", None)
+    assert Scope({"risk": ["2e-3"]}).report().changes.revised

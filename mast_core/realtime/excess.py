@@ -77,7 +77,8 @@ def follow_excess(prepared: Prepared, steps: Floats, thresholds: Iterable[float]
         statistic, stands = np.zeros(shape, np.float32), np.zeros(shape, bool)
         if len(tested):
             cap = parameters.excess_cap * threshold
-            capped = np.minimum(steps, np.where(is_lone, parameters.lone_share * threshold, cap))
+            capped = np.where(is_lone, parameters.lone_share * threshold, cap)
+            np.minimum(steps, capped, out=capped)
             carried, stood = np.zeros((len(ends), len(tested))), np.zeros((len(ends), len(tested)), bool)
             for place, (step, is_held) in enumerate(zip(capped[ends[:-1]], is_rising[ends[:-1]], strict=True)):
                 now = np.minimum(np.maximum(carried[place] + step, 0), cap, out=carried[place + 1])
@@ -85,4 +86,5 @@ def follow_excess(prepared: Prepared, steps: Floats, thresholds: Iterable[float]
             now = np.clip(np.add(capped, carried[week], out=capped), 0, cap, out=capped)
             statistic[:, tested] = now
             stands[:, tested] = (now > threshold) | (stood[week] & ((now > 0) | may_stand))
+            del now, capped
         yield Excess(statistic, stands)

@@ -112,15 +112,9 @@ def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:
 
 def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.DataFrame]:
     """The region, event and known_on of each risk's `run`, with MAST's all in one pass."""
-    prepared, curves = calibrated.prepared, calibrated.curves
-    thresholds, steps = curves.weekly_thresholds(risks), excess_steps(prepared)
-    test = WaveTest(thresholds.shape[1:], prepared.parameters)
-    growing = np.empty((len(risks), *steps.shape), bool)
-    for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
-        test.turn(test.advance(row, thresholds[curves.week[place]]), row)
-        growing[:, place] = test.growing
+    prepared, growing = calibrated.prepared, _growing_by_risk(calibrated, risks)
     tables, limits = [], [excess_threshold(risk, prepared.parameters) for risk in risks]
-    for stands, excess in zip(growing, follow_excess(prepared, steps, limits), strict=True):
+    for stands, excess in zip(growing, follow_excess(prepared, excess_steps(prepared), limits), strict=True):
         stands |= excess.stands
         at = rows, columns = turning_points(stands)
         table = {
@@ -130,3 +124,14 @@ def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.Da
         }
         tables.append(pd.DataFrame(table))
     return tables
+
+
+def _growing_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> Bools:
+    prepared, curves = calibrated.prepared, calibrated.curves
+    thresholds = curves.weekly_thresholds(risks)
+    test = WaveTest(thresholds.shape[1:], prepared.parameters)
+    growing = np.empty((len(risks), *calibrated.onset_steps.shape), bool)
+    for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
+        test.turn(test.advance(row, thresholds[curves.week[place]]), row)
+        growing[:, place] = test.growing
+    return growing

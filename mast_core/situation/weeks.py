@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from mast_core.arrays import Floats, Ints
+from mast_core.parallel import each_block
 from mast_core.realtime import Prepared, Series
 from mast_core.realtime.holidays import dips, evened
 from mast_core.realtime.parameters import DEFAULTS as ONSET
@@ -69,7 +70,10 @@ def reported_weeks(series: Series, end: pd.Timestamp, weeks: int, parameters: Ca
         values = np.where(one_in(values, series.sizes(), series.step_days, ONSET)[1], np.nan, values)
     values = without_holiday_dips(values, unit, series)
     values = np.pad(values, ((0, ahead), (0, 0)), constant_values=np.nan) if ahead else values
-    totals = weekly_totals(values, last, series.step_days, weeks, parameters) / unit
+    blocks = each_block(
+        lambda block: weekly_totals(values[:, block], last[block], series.step_days, weeks, parameters), len(last)
+    )
+    totals = np.hstack(blocks) / unit
     totals[(totals < 0) | np.isinf(totals)] = np.nan
     before = carried_forward(np.where(totals > 0, totals, np.nan))
     totals[(totals == 0) & (before >= ONSET.silent_weekly_level)] = np.nan

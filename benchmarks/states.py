@@ -20,17 +20,17 @@ def areas(unit: float) -> Iterator[Row]:
 def replay(unit: float) -> Iterator[Row]:
     with own_folders():
         elapsed = mast_seconds("replay", "--source=cdc-covid", "--weeks=1000", "--format=csv")
-    yield timed_row("`mast replay` of every COVID-19 vintage, from cold", elapsed, unit, 6)
+    yield timed_row("`mast replay` of every COVID-19 vintage, from cold", elapsed, unit, 2)
 
 
 def state_page(unit: float) -> Iterator[Row]:
     with own_folders() as cache, new_page() as page:
         mast_seconds("bulletin", "--state=MN", f"--output={cache}/bulletin.html")
-        with running(MAST_MIRROR=MIRROR, MAST_CACHE=cache) as site:
+        with running(MAST_MIRROR=MIRROR, MAST_CACHE=cache, MAST_DATA=cache) as site:
             start = time.perf_counter()
             page.goto(f"{site}/state/Minnesota")
             page.locator("#state-2-map .choroplethlocation").first.wait_for()
-            yield timed_row("a state's page drawn, cold server, full cache", time.perf_counter() - start, unit, 5)
+            yield timed_row("a state's page drawn, cold server, full cache", time.perf_counter() - start, unit, 1.5)
             page.close()
             visitor = Visitor(site)
             for state in ("Minnesota", "Texas"):

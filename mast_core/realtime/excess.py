@@ -1,6 +1,7 @@
 """The test for small counts: a CUSUM of each week's score against its baseline, with its threshold set from R."""
 
 from calendar import SATURDAY
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -8,12 +9,12 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from mast_core.arrays import Bools, Floats
+from mast_core.arrays import Bools, Floats, Ints
 from mast_core.realtime.baseline import weeks_of
 from mast_core.realtime.parameters import DEFAULTS, WEEK, Parameters
 from mast_core.realtime.prepared import Prepared
 from mast_core.realtime.run_lengths import SCORES, THRESHOLDS, risk_curves
-from mast_core.windows import trailing_mean
+from mast_core.windows import or_zero, trailing_mean
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def _log_run_lengths(parameters: Parameters) -> Floats:
 def excess_steps(prepared: Prepared, start: date | None = None) -> Floats:
     """A week that is not over, or not all reported, can raise the statistic and never lower it."""
     baseline = prepared.baseline
-    steps = np.nan_to_num(baseline.score - np.float32(prepared.parameters.excess_allowance))
+    steps = or_zero(baseline.score - np.float32(prepared.parameters.excess_allowance))
     np.maximum(steps, 0, out=steps, where=prepared.lower_bounds() | _is_under_way(prepared))
     # MAST has taken over.
     steps[baseline.too_many] = -np.inf
@@ -57,27 +58,33 @@ def _is_under_way(prepared: Prepared) -> Bools:
     return ((prepared.lead.step_days == 1) & (prepared.dates.day_of_week != SATURDAY))[:, None]
 
 
-def follow_excess(prepared: Prepared, steps: Floats, threshold: float) -> Excess:
-    """A week so far is tested as if it were whole, so daily data alarm sooner, and no more often, than weekly."""
-    statistic, stands = np.zeros(steps.shape, np.float32), np.zeros(steps.shape, bool)
-    if not len(tested := np.flatnonzero((steps > 0).any(axis=0))):
-        return Excess(statistic, stands)
-    week, cap, steps = weeks_of(prepared.lead), prepared.parameters.excess_cap * threshold, steps[:, tested]
-    steps = np.minimum(
-        steps, np.where(prepared.baseline.is_lone[:, tested], prepared.parameters.lone_share * threshold, cap)
-    )
-    growth = trailing_mean(
-        prepared.steps.log_ratio[:, tested], prepared.parameters.rising_days // prepared.lead.step_days
-    )
+def _is_rising(prepared: Prepared, regions: Ints) -> Bools:
+    rows = prepared.parameters.rising_days // prepared.lead.step_days
+    growth = trailing_mean(prepared.steps.log_ratio.take(regions, axis=1), rows)
     # Where MAST should take over but has nothing to compare with, as after a break, no rise has been seen to stop.
-    is_unknown = np.isnan(growth) & prepared.baseline.too_many[:, tested] & (prepared.evidence.span[:, tested] > 0)
-    is_rising = ((growth > 0) | is_unknown) & ~prepared.baseline.too_few[:, tested]
-    ends = np.flatnonzero(np.diff(week, append=-1))
-    carried, stood = np.zeros((len(ends), len(tested))), np.zeros((len(ends), len(tested)), bool)
-    for place, (step, is_held) in enumerate(zip(steps[ends[:-1]], is_rising[ends[:-1]], strict=True)):
-        np.minimum(np.maximum(carried[place] + step, 0), cap, out=carried[place + 1])
-        stood[place + 1] = (carried[place + 1] > threshold) | (stood[place] & ((carried[place + 1] > 0) | is_held))
-    now = np.clip(carried[week] + steps, 0, cap)
-    statistic[:, tested] = now
-    stands[:, tested] = (now > threshold) | (stood[week] & ((now > 0) | is_rising | _is_under_way(prepared)))
-    return Excess(statistic, stands)
+    is_unknown = np.isnan(growth) & (prepared.baseline.too_many & (prepared.evidence.span > 0)).take(regions, axis=1)
+    return ((growth > 0) | is_unknown) & ~prepared.baseline.too_few.take(regions, axis=1)
+
+
+def follow_excess(prepared: Prepared, steps: Floats, thresholds: Iterable[float]) -> Iterator[Excess]:
+    """A week so far is tested as if it were whole, so daily data alarm sooner, and no more often, than weekly."""
+    shape, parameters, week = steps.shape, prepared.parameters, weeks_of(prepared.lead)
+    tested, ends = np.flatnonzero((steps > 0).any(axis=0)), np.flatnonzero(np.diff(week, append=-1))
+    steps, is_lone = steps.take(tested, axis=1), prepared.baseline.is_lone.take(tested, axis=1)
+    is_rising = _is_rising(prepared, tested)
+    may_stand = is_rising | _is_under_way(prepared)
+    for threshold in thresholds:
+        statistic, stands = np.zeros(shape, np.float32), np.zeros(shape, bool)
+        if len(tested):
+            cap = parameters.excess_cap * threshold
+            capped = np.where(is_lone, parameters.lone_share * threshold, cap)
+            np.minimum(steps, capped, out=capped)
+            carried, stood = np.zeros((len(ends), len(tested))), np.zeros((len(ends), len(tested)), bool)
+            for place, (step, is_held) in enumerate(zip(capped[ends[:-1]], is_rising[ends[:-1]], strict=True)):
+                now = np.minimum(np.maximum(carried[place] + step, 0), cap, out=carried[place + 1])
+                stood[place + 1] = (now > threshold) | (stood[place] & ((now > 0) | is_held))
+            now = np.clip(np.add(capped, carried[week], out=capped), 0, cap, out=capped)
+            statistic[:, tested] = now
+            stands[:, tested] = (now > threshold) | (stood[week] & ((now > 0) | may_stand))
+            del now, capped
+        yield Excess(statistic, stands)

@@ -12,7 +12,7 @@ from mast_core.detectors import Detector
 from mast_core.errors import MastError
 from mast_core.parallel import each_block
 from mast_core.realtime.blocks import columns_of, first_rows
-from mast_core.realtime.events import events_table
+from mast_core.realtime.events import events_table, turning_points
 from mast_core.realtime.excess import excess_steps, excess_threshold, follow_excess
 from mast_core.realtime.increments import onset_increment, standardise
 from mast_core.realtime.prepared import Prepared
@@ -101,7 +101,7 @@ def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:
     thresholds = calibrated.curves.thresholds(risk)
     waves, end_statistic = follow_waves(prepared, onset_steps, thresholds)
     limit = excess_threshold(risk, prepared.parameters)
-    excess = follow_excess(prepared, excess_steps(prepared, start), limit)
+    [excess] = follow_excess(prepared, excess_steps(prepared, start), [limit])
     events = events_table(prepared, thresholds, waves, end_statistic, excess, limit)
     by_baseline = (prepared.baseline.are_few | excess.stands) & ~waves.growing
     np.copyto(waves.statistic, excess.statistic, where=by_baseline)
@@ -112,17 +112,11 @@ def run(calibrated: Calibrated, risk: float, start: date | None = None) -> Run:
 
 def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.DataFrame]:
     """The region, event and known_on of each risk's `run`, with MAST's all in one pass."""
-    prepared, curves = calibrated.prepared, calibrated.curves
-    thresholds, steps = curves.weekly_thresholds(risks), excess_steps(prepared)
-    test = WaveTest(thresholds.shape[1:], prepared.parameters)
-    growing = np.empty((len(risks), *steps.shape), bool)
-    for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
-        test.turn(test.advance(row, thresholds[curves.week[place]]), row)
-        growing[:, place] = test.growing
-    tables = []
-    for risk, stands in zip(risks, growing, strict=True):
-        stands |= follow_excess(prepared, steps, excess_threshold(risk, prepared.parameters)).stands
-        at = rows, columns = np.nonzero(np.diff(stands, axis=0, prepend=False))
+    prepared, growing = calibrated.prepared, _growing_by_risk(calibrated, risks)
+    tables, limits = [], [excess_threshold(risk, prepared.parameters) for risk in risks]
+    for stands, excess in zip(growing, follow_excess(prepared, excess_steps(prepared), limits), strict=True):
+        stands |= excess.stands
+        at = rows, columns = turning_points(stands)
         table = {
             "region": pd.Categorical.from_codes(columns, prepared.regions),
             "event": pd.Categorical.from_codes(stands[at].astype(int), ["end", "onset"]),
@@ -130,3 +124,14 @@ def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.Da
         }
         tables.append(pd.DataFrame(table))
     return tables
+
+
+def _growing_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> Bools:
+    prepared, curves = calibrated.prepared, calibrated.curves
+    thresholds = curves.weekly_thresholds(risks)
+    test = WaveTest(thresholds.shape[1:], prepared.parameters)
+    growing = np.empty((len(risks), *calibrated.onset_steps.shape), bool)
+    for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
+        test.turn(test.advance(row, thresholds[curves.week[place]]), row)
+        growing[:, place] = test.growing
+    return growing

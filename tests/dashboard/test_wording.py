@@ -70,6 +70,7 @@ def test_the_risk_held_only_within_its_allowance():
         "False alarms were more than R allows, but within chance",
         "The risk did not hold",
     ]
+    assert risk_verdict(42, 41.6) == "The risk held"
 
 
 def test_a_badge_has_its_maps_colour_and_very_low_activity_is_palest():

@@ -217,3 +217,37 @@ def test_a_states_bulletin_is_issued_and_its_calls_stand(real_data, run, mast, w
     assert "Respiratory bulletin" in text_of(written().decode())
     table = mast("then-and-now", "--workspace=W", "--format=csv").table
     assert table.source.nunique() == 3 and set(table.level) == {"state", "hsa"} and table.cause.isna().all()
+
+
+def test_a_correction_of_a_states_brief_is_of_the_same_disease(real_data, run, written):
+    run("create", "W", "--state", "MN")
+    run("issue", "W", "--kind=brief", "--source=cdc-flu")
+    run("issue", "W", "--corrects=1")
+    assert [one.source for one in issued_store.reports(store.by_name("W").edit_key)] == ["cdc-flu"] * 2
+
+
+def test_figures_that_end_before_a_report_are_not_compared_with_it(weekly, run, mast):
+    weekly(3)
+    run("issue", "W")
+    run("take-back", "W", "--yes")
+    assert "nothing to compare it with" in mast("then-and-now", "--workspace=W").err
+
+
+def test_a_start_after_the_report_is_a_setting(four, run, mast):
+    run("issue", "W")
+    later = pd.date_range(WEEKS[0], periods=50, freq="7D", name=WEEKS.name)
+    run("add", "W", "--file", four("second.csv", later), "--as-of=2026-02-11", "--yes")
+    run("set", "W", "--start=2025-12-06")
+    assert set(mast("then-and-now", "--workspace=W", "--format=csv").table.cause) == {"setting"}
+
+
+def test_a_withdrawn_correction_corrects_nothing(weekly, run):
+    weekly(1)
+    run("issue", "W")
+    run("issue", "W", "--corrects=1")
+    run("withdraw", "W", "--number=2", "--yes")
+    assert run("issued", "W", "--format=csv").table.corrected_by.isna().all()
+
+
+def test_a_reading_link_opens_the_seasons_page(four):
+    assert show(f"/season?workspace={store.by_name('W').link('Readers').key}&region=Ash").title.startswith("Ash's")

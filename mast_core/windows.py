@@ -8,7 +8,7 @@ from mast_core.arrays import Bools, Floats, Ints
 
 def lagged(values: Floats, rows: int, fill: float = np.nan) -> Floats:
     """Each row holds what stood `rows` rows before it."""
-    shifted = np.empty(values.shape, type(fill))
+    shifted = np.empty(values.shape)
     shifted[:rows] = fill
     if rows < len(values):
         shifted[rows:] = values[: len(values) - rows]

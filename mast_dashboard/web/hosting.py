@@ -73,8 +73,10 @@ def secure(app: Dash) -> None:
 
     @app.server.after_request
     def add_headers(response: Response) -> Response:
+        # Dash repeats them, and a proxy has little room for headers.
+        scripts = " ".join(dict.fromkeys(app.csp_hashes()))
         policy = (
-            f"default-src 'self'; script-src 'self' {' '.join(app.csp_hashes())}; style-src 'self' 'unsafe-inline'; "
+            f"default-src 'self'; script-src 'self' {scripts}; style-src 'self' 'unsafe-inline'; "
             "img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
         )
         response.headers.update(_HEADERS | {"Content-Security-Policy": policy})

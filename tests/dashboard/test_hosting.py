@@ -85,6 +85,8 @@ def test_every_response_has_the_security_headers(client, path):
     policy = dict(rule.split(" ", 1) for rule in headers["Content-Security-Policy"].split("; "))
     assert (policy["default-src"], policy["frame-ancestors"]) == ("'self'", "'none'")
     assert "unsafe" not in policy["script-src"]
+    # nginx takes 4,096 bytes of headers by default, cookies included.
+    assert len(str(headers)) < 2048
     assert (headers["X-Content-Type-Options"], headers["Referrer-Policy"]) == ("nosniff", "no-referrer")
 
 

@@ -16,17 +16,16 @@ LEAST_TOP = 10
 WIDTH, GAP, TOP, FOOT = 400, 12, 18, 52
 
 
-def rising_ages(groups: Mapping[str, Report]) -> str:
+def rising_ages(groups: Mapping[str, Report], state: str) -> str:
     """In the fewest words."""
-    calls = {_label(age): report.calls.call.iloc[0] for age, report in groups.items()}
+    calls = {_label(age): _row(report, state).call for age, report in groups.items()}
     if rising := [age for age, call in calls.items() if _is_rising(call)]:
         return "all rising" if len(rising) == len(calls) else f"rising in {', '.join(rising)}"
     return "none seen rising" if any(call.direction for call in calls.values()) else "too few to tell"
 
 
-def ages_sentence(groups: Mapping[str, Report]) -> str:
-    """`groups` are reports on the state alone."""
-    calls = {_label(age): report.calls.call.iloc[0] for age, report in groups.items()}
+def ages_sentence(groups: Mapping[str, Report], state: str) -> str:
+    calls = {_label(age): _row(report, state).call for age, report in groups.items()}
     rising = [age for age, call in calls.items() if _is_rising(call)]
     unknown = [age for age, call in calls.items() if not call.direction and age not in rising]
     if len(unknown) == len(calls):
@@ -45,12 +44,12 @@ def ages_sentence(groups: Mapping[str, Report]) -> str:
     return f"{words.capitalised(answer)} (to {words.day(report.last_date)}{revised}).{doubt}"
 
 
-def ages_drawing(groups: Mapping[str, Report]) -> Strip:
+def ages_drawing(groups: Mapping[str, Report], state: str) -> Strip:
     """A panel for each group, each on its own scale from zero."""
     panels, width = [], (WIDTH + GAP) / len(groups) - GAP
-    has_rates = all(report.dataset.regions[report.regions[0]].population for report in groups.values())
+    has_rates = all(report.dataset.regions[state].population for report in groups.values())
     for place, (age, report) in enumerate(groups.items()):
-        weeks, row = report.weeks(report.regions).iloc[-WEEKS:, 0].clip(lower=0), report.calls.iloc[0]
+        weeks, row = report.weeks([state]).iloc[-WEEKS:, 0].clip(lower=0), _row(report, state)
         left = place * (width + GAP)
         x = left + np.linspace(3, width - 3, WEEKS)[-len(weeks) :]
         y = FOOT - (FOOT - TOP) * weeks.to_numpy(float) / np.fmax(weeks.max(), LEAST_TOP)
@@ -61,6 +60,10 @@ def ages_drawing(groups: Mapping[str, Report]) -> Strip:
     return strip(
         "parts/ages.svg", f"The latest week's {unit}: {told}", panels=panels, box=(width, FOOT), weeks=WEEKS, unit=unit
     )
+
+
+def _row(report: Report, state: str) -> pd.Series:
+    return report.calls.iloc[report.calls.region.tolist().index(state)]
 
 
 def _label(age: str) -> str:

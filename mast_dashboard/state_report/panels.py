@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from data_sources import InputError
 from data_sources.publishers.cdc_nhsn import CDC_NHSN
 from data_sources.registry import SOURCES, load
 from data_sources.source import Source
@@ -61,12 +62,14 @@ def panels_of(source: Source, level: str, asked: Request, timeout: float | None,
 
 
 def ages_of(disease: str, asked: Request, timeout: float | None, state: str) -> dict[str, Report]:
-    """By age group, a report on the state's admissions."""
+    """By age group, a report on admissions. It has every state, so that one run serves all their pages."""
     archive, reports = load(CDC_NHSN.id, timeout=timeout), {}
     for group in archive.groups:
         data = Catalogue(archive.at(None, group))
         excluded = data.exclusions_here(asked.saved_exclusions.get((CDC_NHSN.id, "state", disease), ()))
-        reports[group] = data.report(asked.settings.changed(signal=(disease,), exclude=tuple(excluded)), [state])
+        reports[group] = data.report(asked.settings.changed(signal=(disease,), exclude=tuple(excluded)))
+        if state not in reports[group].regions:
+            raise InputError(f"There are no figures for {state}.")
     return reports
 
 

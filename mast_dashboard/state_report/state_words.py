@@ -129,9 +129,9 @@ class DiseaseSummary:
         """Who is being admitted, and what wastewater says."""
         ages, water, asides = self.disease.ages, self.disease.wastewater, []
         if ages:
-            asides.append(
-                Aside(f"{self.title} by age", f"By age: {rising_ages(ages)}", ages_sentence(ages), ages_drawing(ages))
-            )
+            state = self.together.state.name
+            gist = f"By age: {rising_ages(ages, state)}"
+            asides.append(Aside(f"{self.title} by age", gist, ages_sentence(ages, state), ages_drawing(ages, state)))
         if self.together.wastewater:
             title = f"{MEASURED_AS.get(self.title, self.title)} in wastewater"
             no_site = Aside(title, "Wastewater: no site", "No site has reported a level.", None)

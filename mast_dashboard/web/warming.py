@@ -1,11 +1,11 @@
 """What every visitor needs, worked out when the data arrive and not on the first request."""
 
 from contextlib import suppress
-from functools import lru_cache
 
 from data_sources.publishers.cdc_nhsn import CDC_NHSN
 from data_sources.regions import STATES
-from data_sources.registry import cached_version, find_source
+from data_sources.registry import cached_version, find_source, load
+from mast_dashboard.caching import memoised
 from mast_dashboard.config import home_state
 from mast_dashboard.disclosure import Report
 from mast_dashboard.errors import USER_ERRORS
@@ -32,17 +32,19 @@ def warm() -> None:
             _of_a_state(source, level, version)
 
 
-@lru_cache(1)
+@memoised(1)
 def _overview(_version: tuple[str, ...]) -> None:
     with suppress(*USER_ERRORS):
         _called(Scope({}, timeout=0).report())
 
 
-@lru_cache(16)
+@memoised(16)
 def _of_a_state(source: str, level: str, _version: tuple[str, ...]) -> None:
-    """Any state will do: most of the work is on all the regions, which inform each one's call."""
-    asked, state = parse({}), (home_state() or STATES[0]).name
+    """Any state with figures will do: most of the work is on all the regions, which inform each one's call."""
+    asked = parse({})
     with suppress(*USER_ERRORS):
+        covered = {place.state or name for name, place in load(source, level, timeout=0).as_of().regions.items()}
+        state = next((one.name for one in (home_state(), *STATES) if one and one.name in covered), "")
         if source in LIVE_IDS:
             for panel in panels_of(find_source(source), level, asked, 0, state):
                 if panel.report:

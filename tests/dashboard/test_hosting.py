@@ -17,12 +17,14 @@ import requests
 from waitress.adjustments import Adjustments
 
 from data_sources.registry import cached_version, load
-from mast_core import realtime
+from mast_core import realtime, situation
+from mast_dashboard.caching import clear_caches
 from mast_dashboard.cli import main
 from mast_dashboard.web import jobs, receiving, serve, warming
 from mast_dashboard.web.app import create_app
 from mast_dashboard.web.waitress_limits import BoundedParser
 from mast_dashboard.workspaces.scope import Scope
+from tests.dashboard.pages import show
 from tests.data.published import hub_rows
 from tests.servers import free_port, running
 
@@ -231,3 +233,12 @@ def test_a_worker_prepares_what_is_cached_before_its_first_visitor_and_fetches_n
     assert cached_version("cdc-covid") and cached_version("cdc-covid", "hsa") is None
     monkeypatch.setattr(realtime, "prepare", None)
     assert Scope({"risk": ["2e-3"]}).report().changes.revised
+
+
+def test_a_warm_worker_has_done_what_every_states_page_shares(real_data, monkeypatch):
+    show("/state/Texas")
+    clear_caches()
+    warming.warm()
+    monkeypatch.setattr(situation, "context_of", None)
+    page = show("/state/Minnesota")
+    assert "By age" in page.text and "Hennepin" in page.text

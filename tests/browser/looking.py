@@ -4,6 +4,17 @@ from urllib.parse import parse_qs, urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
 
+MOST_WORDS = 350
+WORDS = """() => {
+    const texts = [], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+    while (walker.nextNode()) {
+        const holder = walker.currentNode.parentElement;
+        const isLeftOut = holder.closest("table, .ag-root-wrapper, .js-plotly-plot, .unseen, .skip, script");
+        if (!isLeftOut && holder.checkVisibility({visibilityProperty: true})) texts.push(walker.currentNode.data);
+    }
+    return texts.join(" ").split(/\\s+/).filter((word) => /[\\p{L}\\p{N}]/u.test(word)).length;
+}"""
+
 
 def settle(page):
     """Until no callback has been under way for a moment, and the page is no longer waiting its turn."""

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.browser.looking import (
+    MOST_WORDS,
+    WORDS,
     cells,
     choose,
     go_to,
@@ -21,16 +23,7 @@ from tests.browser.looking import (
     visit,
 )
 
-LAPTOP, PHONE, MOST_WORDS = {"width": 1280, "height": 800}, {"width": 390, "height": 800}, 350
-WORDS = """() => {
-    const texts = [], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
-    while (walker.nextNode()) {
-        const holder = walker.currentNode.parentElement;
-        const isLeftOut = holder.closest("table, .ag-root-wrapper, .js-plotly-plot, .unseen, .skip, script");
-        if (!isLeftOut && holder.checkVisibility({visibilityProperty: true})) texts.push(walker.currentNode.data);
-    }
-    return texts.join(" ").split(/\\s+/).filter((word) => /[\\p{L}\\p{N}]/u.test(word)).length;
-}"""
+LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
 HIDDEN_WIDTH = "(grid) => grid.scrollWidth - grid.clientWidth"
 
 
@@ -53,7 +46,7 @@ def test_each_page_says_little_and_has_its_answer_its_picture_and_the_sliders_in
         "/rehearsal": "#rehearsal-chart",
         "/record": "#record-reliability",
         "/method": "#method-example",
-        "/data": "#data-answer table",
+        "/data": "#data-upload, #data-signals table",
     }
     for path, parts in ways.items():
         go_to(page, f"{path}?as_of=2026-01-12")

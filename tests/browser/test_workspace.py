@@ -5,7 +5,7 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.browser.looking import go_to, overflows, query, serious_findings, settle, unfold, visit
+from tests.browser.looking import MOST_WORDS, WORDS, go_to, overflows, query, serious_findings, settle, unfold, visit
 from tests.dashboard.workspaces.weekly import DAYS, export
 
 
@@ -66,6 +66,9 @@ def test_three_weeks_a_note_and_a_colleague(page, browser, site):
     page.get_by_label("Your name").fill("Ana")
     page.get_by_role("button", name="Save the note").click()
     expect(page.locator("#notes-list")).to_contain_text("Confirmed, on the alarm of")
+    page.reload()
+    settle(page)
+    assert page.evaluate(WORDS) <= MOST_WORDS
 
     with browser.new_context(viewport={"width": 390, "height": 800}) as elsewhere:
         visit(colleague := elsewhere.new_page(), reading.replace("/?", "/region/Alder?"))

@@ -10,7 +10,7 @@ from mast_dashboard.text.columns import status_cells
 from mast_dashboard.text.labels import REASONS
 from mast_dashboard.web.components.region_view import RegionView
 from mast_dashboard.web.components.tables import table
-from mast_dashboard.web.components.text import badge, caption, card_head, csv_button, fold
+from mast_dashboard.web.components.text import badge, card_head, csv_button, fold
 
 
 def group_calls(shown: RegionView) -> list[Any]:
@@ -32,8 +32,8 @@ def group_calls(shown: RegionView) -> list[Any]:
         ]
         figures = ([cells[name].text, html.Small(cells[name].note)] for name in columns)
         rows.append([dcc.Link(label, href=links.here(group=label)), standing, *figures])
-    note = "Each group is tested on its own, so each has the false-alarm risk of a region."
-    return [table("The groups' calls", ["Group", "Status", *columns.values()], rows), caption(note)]
+    note = fold("False alarms", html.P("Each group is tested on its own, so each has the risk of a region."))
+    return [table("The groups' calls", ["Group", "Status", *columns.values()], rows), note]
 
 
 def past_alarms(shown: RegionView) -> list[Any]:
@@ -72,8 +72,8 @@ def by_risk(shown: RegionView) -> list[Any]:
         card_head("How the alarm moves with R", csv_button(links.csv("by-risk", region=detail.name), "alarms by risk")),
         table("Alarms by risk", ["False-alarm risk R", "Latest alarm", "Still standing"], rows, chosen),
         fold(
-            "Why can a higher risk show a later date?",
-            html.P("It may have called an earlier rise, ended it, and called this one anew."),
+            "Why a later date?",
+            html.P("A higher risk may have called an earlier rise, ended it, and called this one anew."),
         ),
     ]
 

@@ -76,6 +76,7 @@ def page() -> WebPage:
             shown_if=lambda _: not _must_sign_in(),
         ),
         Box(card_block("data-sign-in", _sign_in), id="data-stranger", shown_if=lambda _: _must_sign_in()),
+        block("data-signals", _signals),
         card_block("data-sources", _sources),
     ]
     return WebPage("data", "/data", _load, _margins, sections)
@@ -116,7 +117,7 @@ def _answer(loaded: Loaded) -> list[Any]:
     title = dataset.provenance.title
     if account:
         return heading("Your file", title, ["Check how it was read, and the preview. Then analyse it."])
-    return [*heading("Loaded now", words.capitalised(title)), caption(credit(dataset, signal)), _signals(dataset)]
+    return heading("Loaded now", words.capitalised(title))
 
 
 def _realtime(context: PageContext) -> dict[str, Any]:
@@ -124,7 +125,10 @@ def _realtime(context: PageContext) -> dict[str, Any]:
     return {"method": None, "risk": None} if "published" in context.query.get("method", ()) else {}
 
 
-def _signals(dataset: Dataset) -> html.Section:
+def _signals(loaded: Loaded) -> html.Section | None:
+    _, dataset, signal, account, _ = loaded
+    if account or not (dataset and signal):
+        return None
     signals = dataset.signals.values()
     facts = [(one.name, one.cadence, one.values.shape[1], *one.values.index[[0, -1]]) for one in signals]
     listed = pd.DataFrame(facts, columns=["signal", "cadence", "regions", "first_date", "last_date"])
@@ -146,8 +150,9 @@ def _signals(dataset: Dataset) -> html.Section:
         for one in signals
         for known in one.breaks
     )
-    head = card_head("What it holds", csv_button(link, "the signals", "mast-signals.csv"))
-    return card(head, table("Signals loaded", ["Signal", "Regions", "First date", "Last date"], rows), *breaks)
+    head = card_head("What is loaded now", csv_button(link, "the signals", "mast-signals.csv"))
+    held = table("Signals loaded", ["Signal", "Regions", "First date", "Last date"], rows)
+    return card(head, held, *breaks, caption(credit(dataset, signal)))
 
 
 def _account(context: PageContext, upload: uploads.Upload) -> list[Any]:

@@ -207,11 +207,18 @@ class Archive:
         """What was known on `day`; None is the newest. A signal that had not begun is left out, with a note."""
         candidates = (_choose(name, history, day) for name, history in self.histories.items())
         choices = tuple(choice for choice in candidates if choice)
+        if self.provenance.id == FILE and not all(choice.cut for choice in choices):
+            # A condition that no export had yet must not be known before its day.
+            choices = tuple(one for one in choices if not self._is_yet_to_come(one))
         if not choices:
             first = min(history.versions[0].values.index[0] for history in self.histories.values())
             raise InputError(f"There are no figures as of {day}: the first are dated {first.date()}.")
         with self._lock:
             return self._snapshot(choices)
+
+    def _is_yet_to_come(self, choice: _Choice) -> bool:
+        history = self.histories[choice.signal]
+        return bool(choice.cut and not choice.version and history.vintages and history.versions[0].is_condition)
 
     def _build(self, choices: tuple[_Choice, ...]) -> Dataset:
         vintages, notes, chosen = [], list[str](), {choice.signal: choice for choice in choices}

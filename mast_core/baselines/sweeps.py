@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import bottleneck
 import numpy as np
@@ -46,9 +45,11 @@ class _Steps:
     high: Floats
 
 
-def _scores(steps: _Steps, cutoffs: Sequence[float], truth: Hindsight) -> dict[float | None, Score]:
-    """The scores keep only the steps that cross a cut-off, each with the range of those that it crosses."""
-    ordered = np.unique(cutoffs)
+def _scores(
+    steps: _Steps, cutoffs: Sequence[float], usual: float | None, truth: Hindsight
+) -> dict[float | None, Score]:
+    """A backtest has hundreds of scores, so only that of the usual cut-off keeps its alarms."""
+    ordered = np.unique(cutoffs if usual is None else [*cutoffs, usual])
     first, beyond = np.zeros((2, len(steps.low)), np.int8)
     for cutoff in ordered:
         first += cutoff < steps.low
@@ -56,11 +57,12 @@ def _scores(steps: _Steps, cutoffs: Sequence[float], truth: Hindsight) -> dict[f
     crossing = np.flatnonzero(first < beyond)
     turns, first, beyond = steps.turns.only(crossing), first[crossing], beyond[crossing]
 
-    def events(place: int) -> Events:
-        return turns.only(np.flatnonzero((first <= place) & (place < beyond)))
+    def scored(place: int) -> Score:
+        events = turns.only(np.flatnonzero((first <= place) & (place < beyond)))
+        return score_placed(truth, events, keeps_alarms=ordered[place] == usual)
 
     is_large = len(truth.regions) > 4 * REGIONS_AT_ONCE
-    scores = each(lambda place: score_placed(truth, partial(events, place)), range(len(ordered)), is_large)
+    scores = each(scored, range(len(ordered)), is_large)
     return dict(zip(ordered.tolist(), scores, strict=True))
 
 
@@ -86,7 +88,7 @@ def sweep(
     def rearmed_after(days: int) -> Sweep:
         steps = _steps(readings, days // step_days, truth)
         cutoffs = _cutoffs(steps, truth)
-        scores = _scores(steps, cutoffs if usual is None else [*cutoffs, usual], truth)
+        scores = _scores(steps, cutoffs, usual, truth)
         return Sweep(days, cutoffs, tuple(scores[cutoff] for cutoff in cutoffs), scores.get(usual))
 
     return tuple(map(rearmed_after, REARM_DAYS))
@@ -116,7 +118,7 @@ def _steps(readings: pd.DataFrame, rearm_rows: int, truth: Hindsight) -> _Steps:
     if truth.days.empty or not values.size or not len(places):
         return _Steps(Events(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool)), np.zeros(0), np.zeros(0))
     days = (readings.index - truth.days[0]).days.to_numpy()
-    # The scores keep these, so they are as small as will do.
+    # There are millions, so they are as small as will do.
     small = np.min_scalar_type(-max(len(places), len(truth.days), *np.abs(days)) - 1)
 
     def steps_of(block: slice) -> tuple[np.ndarray, ...]:

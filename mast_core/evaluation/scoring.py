@@ -1,7 +1,6 @@
 """Compare alarms with hindsight. Nothing here knows how the alarms were made."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,6 +9,7 @@ import pandas as pd
 from scipy.special import gammaincinv
 
 from mast_core.arrays import Bools, Ints
+from mast_core.errors import MastError
 from mast_core.evaluation.events import Events, place
 from mast_core.evaluation.truth import Hindsight
 
@@ -41,7 +41,13 @@ class Score:
     median_delay: float
     """Of the waves that were caught."""
     _truth: Hindsight = field(repr=False)
-    _events: Callable[[], Events] = field(repr=False)
+    _kept: Events | None = field(repr=False)
+
+    @property
+    def _events(self) -> Events:
+        if self._kept is None:
+            raise MastError("This score has totals alone: its alarms were not kept.")
+        return self._kept
 
     @property
     def risk_interval(self) -> tuple[float, float]:
@@ -69,7 +75,7 @@ class Score:
         The verdict is `false`, `in-wave`, `other` (a rise that did not double, or a day just past a peak), or
         `unscored` where hindsight cannot tell. So onsets in the warm-up are listed, though `onsets` omits them.
         """
-        truth, events = self._truth, self._events()
+        truth, events = self._truth, self._events
         masks = events.on_each(truth.quiet, truth.in_wave, truth.judged)
         table = pd.DataFrame(
             {
@@ -84,7 +90,7 @@ class Score:
     def wave_table(self) -> pd.DataFrame:
         """Every wave: region, trough, peak, caught, and delay in days, which for a missed wave is its length."""
         truth, waves = self._truth, self._truth.waves
-        caught, delay = _catches(truth, self._events())
+        caught, delay = _catches(truth, self._events)
         return pd.DataFrame(
             {
                 "region": truth.regions[waves.region],
@@ -98,7 +104,7 @@ class Score:
     @cached_property
     def by_region(self) -> pd.DataFrame:
         """Totals indexed by region: quiet_days, false_alarms, waves, waves_caught, total_delay, onsets."""
-        truth, events = self._truth, self._events()
+        truth, events = self._truth, self._events
         caught, delay = _catches(truth, events)
 
         def total(region: Ints, amounts: np.ndarray | None = None) -> Ints:
@@ -117,13 +123,11 @@ class Score:
 
 def score(truth: Hindsight, events: pd.DataFrame) -> Score:
     """Score a frame of region, event (`onset` or `end`) and known_on. Regions that `truth` lacks are ignored."""
-    placed = place(truth, events)
-    return score_placed(truth, lambda: placed)
+    return score_placed(truth, place(truth, events))
 
 
-def score_placed(truth: Hindsight, get_events: Callable[[], Events]) -> Score:
-    """Score alarms that are already on the grid. A sweep has hundreds of scores, so none keeps its own alarms."""
-    events = get_events()
+def score_placed(truth: Hindsight, events: Events, keeps_alarms: bool = True) -> Score:
+    """Score alarms that are already on the grid. Only a score that keeps them has tables."""
     raised, ends = (events.only(np.flatnonzero(is_kind)) for is_kind in (events.is_onset, ~events.is_onset))
     false, in_wave, judged = raised.on_each(truth.quiet, truth.in_wave, truth.judged)
     caught, delay = _delays(truth, raised.only(np.flatnonzero(in_wave)))
@@ -144,7 +148,7 @@ def score_placed(truth: Hindsight, get_events: Callable[[], Events]) -> Score:
         onsets_in_waves=int((~false & in_wave).sum()),
         median_delay=float(np.median(delay[caught])) if caught.any() else math.nan,
         _truth=truth,
-        _events=get_events,
+        _kept=events if keeps_alarms else None,
     )
 
 

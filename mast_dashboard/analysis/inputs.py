@@ -198,7 +198,10 @@ def _signals(archive: Archive, dataset: Dataset, settings: Settings) -> tuple[Si
         names.append(name)
     if names[0] not in dataset.signals:
         first = offered[names[0]].values.index[0].date()
-        raise SettingError(f"There are no {names[0]} figures as of {settings.as_of}: they begin on {first}.")
+        why = f"they begin on {first}"
+        if settings.as_of and first <= settings.as_of and (vintages := archive.vintages(names[0])):
+            why = f"they were first published on {vintages[0]}"
+        raise SettingError(f"There are no {names[0]} figures as of {settings.as_of}: {why}.")
     return tuple(dataset.signals[name] for name in dict.fromkeys(names) if name in dataset.signals)
 
 

@@ -59,11 +59,15 @@ def multiples_figure(report: Report, rows: list[Any], links: Links, columns: int
     traces, titles, axes = [], [], dict[str, Any]()
     for place, row in enumerate(rows):
         name, threshold, suffix = style.text(row.region), thresholds[row.region], str(place + 1) if place else ""
-        onsets = [day for day in report.alarm_dates.get(row.region, [])[::2] if day >= span.first.date()]
+        events = report.alarm_dates.get(row.region, [])
+        onsets = [day for day in events[::2] if day >= span.first.date()]
+        # Under an alarm that stands, a second crossing raises no other.
+        stands = np.searchsorted(np.array(events, "datetime64[D]"), statistic.index, side="right") % 2 == 1
         on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
         traces += [
             style.line(threshold, f"{name}: threshold", style.INK, line=_DASHED, yhoverformat=".1f", **on),
             style.line(statistic[row.region], name, style.ACCENT, yhoverformat=".1f", **on),
+            style.line(statistic[row.region].where(stands), f"{name}: in alarm", style.ALARM, hoverinfo="skip", **on),
             _alarm_marks(onsets, threshold, links.region(row.region)) | {"name": f"{name}: alarm", **on},
         ]
         ceiling = style.THRESHOLDS_SHOWN * np.nan_to_num(threshold.max(), nan=1)

@@ -24,7 +24,10 @@ MOST_ON_A_BASE = 30
 
 class DamagedExportError(StoreError):
     def __init__(self, export: Export) -> None:
-        super().__init__(f"The export of {export.day} is damaged. Take it back, and add it again.")
+        super().__init__(
+            f"The export of {export.day} is damaged. Take it back, and any other that is then named. "
+            "Only then add them again."
+        )
 
 
 def likely_base(export: Export, reading: Reading, held: list[Export]) -> Export | None:

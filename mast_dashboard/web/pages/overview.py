@@ -171,7 +171,7 @@ def _test(overview: Overview) -> Drawing | None:
         return None
     title, which = (
         "Evidence of growth, against its threshold",
-        "" if chosen else "Newest in an alarm, and nearest to one.",
+        "Red while an alarm stands." if chosen else "Newest in an alarm (red), and nearest to one.",
     )
     if len(rows) > ROWS_A_PAGE:
         rows, which = rows[:ROWS_A_PAGE], f"The first {ROWS_A_PAGE} chosen."

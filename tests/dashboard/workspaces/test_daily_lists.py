@@ -15,6 +15,7 @@ from data_sources.export_archive import archive_of
 from data_sources.exports import digest
 from data_sources.files import ReadSpec, read_frame
 from mast_dashboard.workspaces import database, editing, exports, figures, salvage, store, transfer
+from tests.dashboard.pages import show
 
 FIRST = date(2025, 6, 1)
 random = np.random.default_rng(0)
@@ -114,3 +115,18 @@ def test_differences_move_with_their_workspace_and_are_lost_with_a_damaged_base(
     exports.add(made, listed(3, 20)[1], listed(3)[0])
     store.remove_export(made.edit_key, damaged[1].id)
     assert len(exports.archive(made).vintages("cases")) == 2
+
+
+def test_a_replay_knows_of_no_condition_that_came_in_a_later_export(mast, client):
+    made = workspace([listed(0, without="measles"), listed(1, without="measles"), listed(2)])
+
+    def listed_on(day):
+        return mast("watchlist", "--workspace=W", f"--as-of={day}", "--format=csv")
+
+    archive, refusal = exports.archive(made), mast("status", "--workspace=W", "--signal=measles", "--as-of=2025-06-02")
+    assert ["measles" in archive.as_of(FIRST + timedelta(days)).signals for days in (-1, 0, 1, 2)] == [1, 0, 0, 1]
+    assert "first published on 2025-06-03" in refusal.err and "later, revised" not in listed_on("2025-06-02").err
+    for path in ("feed.atom", "brief.html", "api/v1/changes", "api/v1/replay", "api/v1/season", "api/v1/rehearsal"):
+        answer = client.get(f"/{path}?workspace={made.edit_key}&signal=measles&region=Alder")
+        assert answer.status_code == 200, answer.text
+    assert show(f"/region/Alder?workspace={made.edit_key}&signal=measles").figures

@@ -83,7 +83,7 @@ def weeks_of(inputs: Inputs, settings: Settings, of_alarm: bool, is_replay: bool
     if signal.cadence == "weekly":
         values = values.mask(prepared.evidence.note == realtime.QualityFlag.SILENT)
     weeks = Weeks(values, pd.DataFrame(is_bound, values.index, values.columns))
-    weeks = weeks if signal.cadence == "weekly" else _by_week(weeks, signal.unit == "count")
+    weeks = weeks if signal.cadence == "weekly" else _by_week(weeks, signal.unit == "count", prepared.lead.denominator)
     if not of_alarm:
         return weeks
     if is_replay:
@@ -97,13 +97,17 @@ def weeks_of(inputs: Inputs, settings: Settings, of_alarm: bool, is_replay: bool
     return weeks._replace(values=stands.reindex(weeks.values.index, method="ffill").where(weeks.values.notna()))
 
 
-def _by_week(days: Weeks, are_counts: bool) -> Weeks:
+def _by_week(days: Weeks, are_counts: bool, denominator: pd.DataFrame | None) -> Weeks:
     weeks, is_bound = days.values.resample("W-SAT"), days.is_lower_bound.resample("W-SAT").last()
     reports = weeks.count()
     # Many systems never report at weekends.
     is_whole = reports >= reports.where(reports > 0).median()
     if not are_counts:
-        return Weeks(weeks.mean().where(is_whole), is_bound)
+        means = weeks.mean()
+        if denominator is not None:
+            sizes = denominator.reindex_like(days.values).where(days.values.notna())
+            means = ((days.values * sizes).resample("W-SAT").sum() / sizes.resample("W-SAT").sum()).fillna(means)
+        return Weeks(means.where(is_whole), is_bound)
     # A week that is over but lacks reports can reach the level, and cannot be known to lie below it.
     is_over = (reports.index <= days.values.index[-1])[:, None]
     return Weeks(weeks.sum(min_count=1).where(is_whole | is_over), is_bound | ~is_whole)

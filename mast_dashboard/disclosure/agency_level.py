@@ -71,7 +71,8 @@ class Condition(Validated):
 
     def inputs_by_day(self, report: Report) -> Callable[[date], list[Inputs]]:
         asked = list(self._asked(report, self.parts(report)))
-        return lambda day: [select(archive, own.changed(as_of=day), regions) for archive, own, regions in asked]
+        # `start` is the test's alone, and would refuse the days before it.
+        return lambda day: [select(data, own.changed(as_of=day, start=None), regions) for data, own, regions in asked]
 
     def levels(self, report: Report) -> pd.Series:
         """By region, in the figures' own unit. It is missing where a rate needs an unknown population."""
@@ -81,7 +82,13 @@ class Condition(Validated):
 
     def weeks(self, report: Report, inputs: list[Inputs], is_replay: bool = False) -> Weeks:
         parts = [weeks_of(one, report._result.settings, self.on is None, is_replay) for one in inputs]
-        return added_up(parts, reduce(pd.Index.union, (one.values.index for one in parts)), report.regions)
+        dates = reduce(pd.Index.union, (one.values.index for one in parts))
+        total = added_up(parts, dates, report.regions)
+        if self.on is not None or len(parts) == 1:
+            return total
+        # An alarm in one is enough, even in a week that another lacks.
+        stands = reduce(np.logical_or, (one.values.reindex_like(total.values) == 1 for one in parts))
+        return total._replace(values=total.values.mask(stands, 1.0))
 
     def would_disclose(self, report: Report) -> set[str]:
         """The regions where knowing that it is met could give a hidden count away."""
@@ -130,15 +137,20 @@ class AgencyLevel(Condition):
         return change(self).changed(second=self.second and change(self.second))
 
     def met(self, report: Report, weeks: list[Weeks]) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """From each condition's weeks, by week and region: whether it is met, and whether all have had a figure yet."""
+        """From each condition's weeks, by week and region: whether it is met, and whether it can be judged yet.
+
+        With `or`, a condition that has never had a figure is passed over, unless it is a rate with no population.
+        """
         dates, met, has_begun = reduce(pd.Index.union, (one.values.index for one in weeks)), [], []
         for condition, own in zip(self.conditions, weeks, strict=True):
             values, is_bound = added_up([own], dates, report.regions)
             shares = values.to_numpy() / condition.levels(report).to_numpy()
-            met.append(reached(shares, 1, is_bound.to_numpy()))
             has_begun.append(np.logical_or.accumulate(~np.isnan(shares), axis=0))
-        together = reduce(lambda one, other: joined(one, other, self.join), met)
-        return pd.DataFrame(together, dates, report.regions), pd.DataFrame(np.all(has_begun, 0), dates, report.regions)
+            met.append(np.where(has_begun[-1], reached(shares, 1, is_bound.to_numpy()), 0))
+        has_levels = np.all([one.levels(report).notna() for one in self.conditions], axis=0)
+        is_judged = (np.any if self.join == "or" else np.all)(has_begun, axis=0) & has_levels
+        together = np.where(is_judged, reduce(lambda one, other: joined(one, other, self.join), met), np.nan)
+        return pd.DataFrame(together, dates, report.regions), pd.DataFrame(is_judged, dates, report.regions)
 
     @memoised(16, lambda rule, report: (rule, weakref.ref(report), rule.other_figures(report)))
     def judged(self, report: Report) -> Judged:

@@ -52,14 +52,15 @@ class Mask:
         return values.mask(regions.isin(self.withheld))
 
     def only_just_reach(self, levels: pd.Series, by_week: Callable[[pd.DataFrame], pd.DataFrame]) -> list[str]:
-        """The regions whose level a hidden count could, in some week, reach only at its highest.
+        """The regions whose level a hidden count could, in some week, reach only at its highest or miss only at zero.
 
         It goes by the bands alone, so that leaving such a region out tells nothing more.
         """
 
         def is_reached(region: str, figures: pd.DataFrame) -> bool:
-            highest = by_week(figures // self.least * self.least + self.least - 1).sum(axis=1)
-            return bool((highest.eq(np.ceil(levels[region])) & by_week(figures < self.least).any(axis=1)).any())
+            floors, level = figures // self.least * self.least, np.ceil(levels[region])
+            lowest, highest = (by_week(one).sum(axis=1) for one in (floors, floors + self.least - 1))
+            return bool(((highest.eq(level) | lowest.eq(level - 1)) & by_week(figures < self.least).any(axis=1)).any())
 
         def visible(region: str) -> Iterator[pd.DataFrame]:
             for partition in self.partitions:

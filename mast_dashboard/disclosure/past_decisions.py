@@ -21,11 +21,14 @@ MIDWEEK = timedelta(days=3)
 
 
 class Decisions(NamedTuple):
-    """`is_on` is by week and region: 1, 0, or NaN until the rule can be judged. The others are by week."""
+    """`is_on` is by week and region: 1, 0, or NaN until the rule can be judged. `is_revised` is by week.
+
+    `lacks_release` marks a week with no release, or with one that lacks the region.
+    """
 
     is_on: pd.DataFrame
     is_revised: pd.Series
-    lacks_release: pd.Series
+    lacks_release: pd.DataFrame
 
 
 def has_three_diseases(report: Report) -> bool:
@@ -57,7 +60,7 @@ def decisions(report: Report, rules: list[AgencyLevel], weeks: pd.DatetimeIndex)
         revised = _states(rule, report, [one.weeks(report, one.inputs(report)) for one in measures])
         lag = max(archive.lag(name) for archive, name in parts)
         states = revised.reindex(weeks - MIDWEEK - lag, method="ffill").to_numpy(copy=True)
-        is_revised, lacks_release = np.ones(len(weeks), bool), np.zeros(len(weeks), bool)
+        is_revised, lacks_release = np.ones(len(weeks), bool), np.zeros(states.shape, bool)
         for row, day in enumerate((weeks - MIDWEEK).date):
             if day < min(releases, default=date.max):
                 continue
@@ -66,9 +69,10 @@ def decisions(report: Report, rules: list[AgencyLevel], weeks: pd.DatetimeIndex)
             with suppress(*USER_ERRORS):
                 figures, are_published = zip(*(known(one, day) for one in measures), strict=True)
                 states[row], is_revised[row] = _states(rule, report, list(figures)).iloc[-1], not all(are_published)
-            lacks_release[row] = not is_revised[row] and releases.isdisjoint(day - timedelta(n) for n in range(7))
+            is_pause = not is_revised[row] and releases.isdisjoint(day - timedelta(n) for n in range(7))
+            lacks_release[row] = np.isnan(states[row]) | is_pause
         is_on = pd.DataFrame(states, weeks, report.regions).ffill()
-        return Decisions(is_on, pd.Series(is_revised, weeks), pd.Series(lacks_release, weeks))
+        return Decisions(is_on, pd.Series(is_revised, weeks), pd.DataFrame(lacks_release, weeks, report.regions))
 
     return list(map(decided, rules))
 

@@ -221,12 +221,13 @@ def vintage_notes(rehearsal: Rehearsal) -> list[str]:
     ]
     if rehearsal.table.figures.eq("revised").all():
         return ["No season has the vintages, so all are replayed as revised, which can flatter a rule."]
-    kept = seasons.weeks_without_release.groupby("season").max().sum()
+    kept = seasons.weeks_without_release.groupby("season").max()
+    when = words.listing((f"{count} of {_season(name)}" for name, count in kept.items() if count), 6)
     return [
         f"There are no vintages for {'; or for '.join(lacking)}, so those are as revised. The rest are as published."
         if lacking
         else "Every season is replayed as it was published.",
-        *([f"In {words.counted(kept, 'week')} with no release at hand, a rule kept its state."] if kept else []),
+        *([f"In weeks with no release of the region's figures, a rule kept its state: {when}."] if when else []),
     ]
 
 

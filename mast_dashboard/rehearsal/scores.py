@@ -108,7 +108,7 @@ class Rehearsal:
                     "is_whole": bool(figures.count() == season.rows.stop - season.rows.start),
                     "figures": "revised" if revised.all() else "mixed" if revised.any() else "published",
                     "weeks_as_revised": int(revised.sum()),
-                    "weeks_without_release": int(decided.lacks_release[weeks].sum()),
+                    "weeks_without_release": int(decided.lacks_release[region][weeks].sum()),
                 }
 
 

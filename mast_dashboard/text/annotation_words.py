@@ -94,7 +94,9 @@ def _condition(one: Condition, report: Report, is_named: bool) -> str:
         return f"while an alarm stands in {whose}" if is_named else "while an alarm stands"
     signal = report.dataset.signals.get(one.signal or report.signal.name)
     amount = f"{100 * one.on:,g}%" if signal and words.is_fraction(signal) else f"{one.on:,.10g}"
-    return f"at {amount}{' per 100,000' if one.per_100k else ''} a week" + (f" in {name}" if is_named else "")
+    is_daily_rate = signal and (signal.cadence, signal.unit) == ("daily", "rate")
+    period = "a day, over a week" if is_daily_rate else "a week"
+    return f"at {amount}{' per 100,000' if one.per_100k else ''} {period}" + (f" in {name}" if is_named else "")
 
 
 def level_rule(rule: AgencyLevel, report: Report, is_named: bool = False) -> str:

@@ -148,7 +148,7 @@ def test_a_total_that_its_parts_only_just_reach_is_shown_a_band_lower(link_to, l
     )
 
 
-@pytest.mark.parametrize(("level", "is_judged"), [(12, False), (8, False), (11, True)])
+@pytest.mark.parametrize(("level", "is_judged"), [(12, False), (8, False), (11, True), (1, False)])
 def test_the_agencys_level_is_left_out_where_on_would_give_counts_away(link_to, level, is_judged):
     key = link_to(ending_with([4, 4, 4] if level != 8 else [1, 3, 4]), "--level", "total", "--agency-level", level)
     text = show(f"/region/Total?workspace={key}").text

@@ -156,3 +156,46 @@ def test_a_link_that_hides_counts_cannot_try_levels_or_learn_of_another_table(th
 def test_a_bad_rule_is_refused_with_its_cause(mast, written, rules, said):
     outcome = mast("rehearsal", "--file", written(flu=FLU), *(f"--rule={rule}" for rule in rules))
     assert outcome.status == 2 and said in outcome.err
+
+
+def levels(mast, *flags):
+    return mast("status", "--workspace=W", "--format=csv", *flags).table.set_index("region").agency_level
+
+
+def test_an_alarm_in_one_disease_counts_while_another_has_paused(real_data, run, mast):
+    run("create", "W", "--source=cdc-covid", "--agency-level=50 per 100k or alarm")
+    alone = levels(mast) == "on"
+    run("set", "W", "--agency-level=50 per 100k or alarm in combined")
+    assert alone.sum() > 30 and (levels(mast)[alone] == "on").all()
+
+
+def test_or_passes_over_a_signal_that_the_region_has_never_had(real_data, run, mast):
+    run("create", "W", "--source=cdc-flu", "--agency-level=3 per 100k or ed-visits at 2%")
+    assert [levels(mast, f"--as-of={day}")["Missouri"] for day in ("2025-11-20", "2026-01-07")] == ["off", "on"]
+
+
+def test_releases_that_lack_the_region_are_named(real_data, mast):
+    outcome = mast("rehearsal", "--source=cdc-flu", "--signal=ed-visits", "--region=MO", "--rule=2", "--format=csv")
+    assert outcome.table.set_index("season").weeks_without_release["2025-26"] > 30 and "of 2025–26" in outcome.err
+
+
+def test_a_start_leaves_earlier_decisions_as_they_were(real_data, mast):
+    def weeks(*flags):
+        table = mast("rehearsal", "--source=cdc-flu", "--region=MN", "--rule=3 per 100k", "--format=csv", *flags).table
+        return table[["season", "weeks_in_force", "flips", "figures"]].values.tolist()
+
+    assert weeks("--start=2024-10-20") == weeks()
+
+
+def test_a_daily_share_is_pooled_and_a_daily_rate_is_called_so(run, mast, tmp_path):
+    days = pd.date_range("2025-01-05", periods=140, name="date")
+    random, is_weekday = np.random.default_rng(0), days.day_of_week < 5
+    tests = random.poisson(np.where(is_weekday, 1000, 20))
+    positive = random.binomial(tests, np.where(is_weekday, 0.02, 0.3))
+    frame = pd.DataFrame({"region": "Alder", "positive": positive, "tests": tests}, days)
+    frame.to_csv(file := tmp_path / "d.csv")
+    run("create", "W", "--file", file, "--signal=positive share", "--agency-level=5%", *WHOLE)
+    assert levels(mast)["Alder"] == "off"
+    pd.DataFrame({"region": "Alder", "rate_per_100k": tests / 80}, days).to_csv(file)
+    mast("rehearsal", "--file", file, "--rule=5", "--output", page := tmp_path / "r.html")
+    assert "at 5 a day, over a week" in text_of(page.read_text())

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -128,10 +129,12 @@ def alarms_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> list[pd.Da
 
 def _growing_by_risk(calibrated: Calibrated, risks: Sequence[float]) -> Bools:
     prepared, curves = calibrated.prepared, calibrated.curves
-    thresholds = curves.weekly_thresholds(risks)
-    test = WaveTest(thresholds.shape[1:], prepared.parameters)
+    # A year at a time: every week's, for every risk and county, would set the record's peak memory.
+    thresholds = lru_cache(1)(lambda year: curves.weekly_thresholds(risks, slice(52 * year, 52 * (year + 1))))
+    test = WaveTest((len(risks), len(prepared.regions)), prepared.parameters)
     growing = np.empty((len(risks), *calibrated.onset_steps.shape), bool)
     for place, row in enumerate(rows_of(prepared, calibrated.onset_steps)):
-        test.turn(test.advance(row, thresholds[curves.week[place]]), row)
+        year, week = divmod(int(curves.week[place]), 52)
+        test.turn(test.advance(row, thresholds(year)[week]), row)
         growing[:, place] = test.growing
     return growing

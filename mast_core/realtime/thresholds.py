@@ -35,13 +35,13 @@ class RiskCurves:
         """By row and region."""
         return self.weekly_thresholds([risk])[self.week, 0]
 
-    def weekly_thresholds(self, risks: Sequence[float]) -> Floats:
+    def weekly_thresholds(self, risks: Sequence[float], span: slice = slice(None)) -> Floats:
         """By week, risk and region. A risk beyond either end of a curve gets the threshold at that end."""
-        weeks, regions, points = self.log_risk.shape
+        weeks, regions, points = self.log_risk[span].shape
         thresholds = np.empty((weeks, len(risks), regions))
 
         def fill(block: slice) -> None:
-            curves = np.ascontiguousarray(self.log_risk[:, block])
+            curves = np.ascontiguousarray(self.log_risk[span, block])
             starts = np.arange(0, curves.size, points).reshape(weeks, -1)
             for place, target in enumerate(np.log(risks)):
                 # Far quicker than a sum over so short an axis.

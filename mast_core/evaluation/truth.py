@@ -96,6 +96,7 @@ def hindsight(counts: pd.DataFrame, step_days: int, first_day: pd.Timestamp | No
     quiet, growth, in_wave, judged = map(np.asfortranarray, (quiet, growth, in_wave, judged))
     quiet_before = np.zeros((len(days) + 1, counts.shape[1]), dtype=np.int32, order="F")
     np.cumsum(quiet, axis=0, out=quiet_before[1:])
+    level = level.astype(np.float32)
     return Hindsight(days, counts.columns, level, start, waves, quiet, growth, in_wave, judged, quiet_before)
 
 

@@ -99,12 +99,14 @@ def _alarm_marks(onsets: Sequence[date], threshold: pd.Series, link: str) -> sty
     """One that is close before another has no room for its date, but gives it on hover."""
     first, last = threshold.index[[0, -1]].date
     crowded = {day for day, later in pairwise(onsets) if later - day < (last - first) / 3}
+    # Beside its mark, a date would pass for that of the one before.
+    sides = (np.digitize((day - first).days / max((last - first).days, 1), [0.1, 0.9]) for day in onsets)
     return {
         "type": "scatter",
         "x": style.days(onsets),
         "y": style.numbers([threshold.get(pd.Timestamp(day), np.nan) for day in onsets]),
         "text": ["" if day in crowded else f"{day:%b} {day.day}" for day in onsets],
-        "textposition": ["top right" if day - first < (last - first) / 5 else "top left" for day in onsets],
+        "textposition": [("top right", "top center", "top left")[side] for side in sides],
         "textfont": {"size": 10, "color": style.ALARM},
         "customdata": [link] * len(onsets),
         "mode": "markers+text",

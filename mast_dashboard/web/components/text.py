@@ -13,7 +13,7 @@ from mast_dashboard.text.labels import CATEGORIES, glyph_class
 from mast_dashboard.text.reading_words import for_page
 
 # In words.
-LONGEST_NOTES = 20
+LONGEST_NOTE, LONGEST_NOTES = 20, 32
 
 
 def aria(**attributes: Any) -> dict[str, Any]:
@@ -96,7 +96,8 @@ def banner(caveats: Sequence[Caveat]) -> html.Div | None:
 
     warnings, notes = ([one for one in dict.fromkeys(caveats) if one.level == level] for level in ("warning", "note"))
     lines: list[Any] = list(map(line, notes))
-    if sum(len(for_page(one.text).split()) for one in notes) > LONGEST_NOTES:
+    lengths = [len(for_page(one.text).split()) for one in notes]
+    if sum(lengths) > LONGEST_NOTES or max(lengths, default=0) > LONGEST_NOTE:
         titles = dict.fromkeys(one.title.rstrip(":.") or "About these data" for one in notes)
         lines = [fold(" · ".join(titles), *lines)]
     level = "warning" if warnings else "note"

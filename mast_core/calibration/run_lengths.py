@@ -12,6 +12,8 @@ SETTLED = 1e-4
 # Following the distribution is cheaper than solving for it, if it settles within so many cycles.
 MAX_CYCLES = 10
 SHORT_CYCLE = 16
+# In days.
+STRETCH = 32
 
 
 def alarm_rate(regime: Regime, threshold: float, cells: int) -> float:
@@ -50,17 +52,19 @@ def _cycle(regime: Regime, matrices: Floats) -> list[Floats]:
 
 
 def _follow_until_settled(days: list[Floats]) -> float | None:
+    """Alarms per cycle. Once a stretch ends as it did a cycle ago, the rest of that cycle would repeat too."""
+    stretches = [days[first : first + STRETCH] for first in range(0, len(days), STRETCH)]
     state = np.zeros(len(days[0]))
     state[0] = 1
-    previous = np.inf
+    ends, alarms = [state] * len(stretches), [np.inf] * len(stretches)
     for _ in range(MAX_CYCLES):
-        before, state = state, reduce(np.ndarray.dot, days, state)
-        alarms, state[-1] = state[-1], 0
-        # Neither test is enough: the alarms come from a tail too small to show in the distribution, and
-        # their number can stand still while the distribution drifts.
-        if abs(alarms - previous) < SETTLED * alarms and np.abs(state - before).max() < SETTLED:
-            return float(alarms)
-        previous = alarms
+        for place, stretch in enumerate(stretches):
+            before, previous, state = ends[place], alarms[place], reduce(np.ndarray.dot, stretch, state)
+            ends[place], alarms[place], state[-1] = state, float(state[-1]), 0
+            # Neither test is enough: the alarms come from a tail too small to show in the distribution, and
+            # their number can stand still while the distribution drifts.
+            if abs(alarms[place] - previous) < SETTLED * alarms[place] and np.abs(state - before).max() < SETTLED:
+                return sum(alarms)
     return None
 
 

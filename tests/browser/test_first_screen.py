@@ -72,7 +72,9 @@ def test_the_overview_draws_the_test_and_it_moves_with_r_and_delta(page, real_si
     page.keyboard.press("Escape")
     assert query(page)["region"] == ["Texas", "Minnesota"]
     drawn = [traces(page, "overview-test")]
-    assert drawn[0]["Texas: alarm"]["text"][-1] == "Jul 11" and len(drawn[0]) == 6
+    assert drawn[0]["Texas: alarm"]["text"][-1] == "Jul 11" and len(drawn[0]) == 8
+    standing = drawn[0]["Texas: in alarm"]
+    assert min(day for day, value in zip(standing["x"], standing["y"], strict=True) if value) == "2026-07-11"
     for name, key in (("False-alarm risk R", "Home"), ("Growth that is a wave", "End")):
         press(page, slider(page, name), key, 1)
         drawn.append(traces(page, "overview-test"))

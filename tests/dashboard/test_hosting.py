@@ -226,6 +226,9 @@ def test_a_worker_prepares_what_is_cached_before_its_first_visitor_and_fetches_n
     file.parent.mkdir(parents=True)
     hub_rows(3).to_parquet(file)
     monkeypatch.setenv("MAST_MIRROR", str(file.parents[1]))
+    for name in ("MAST_CACHE", "MAST_DATA"):
+        monkeypatch.setenv(name, str(tmp_path / name))
+    clear_caches()
     warming.warm()
     assert cached_version("cdc-covid") is None
     load("cdc-covid")

@@ -1,8 +1,8 @@
 """What an agency's level goes by: a signal's weeks, or those of the three diseases together."""
 
 import re
-from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -103,14 +103,22 @@ def _by_week(days: Weeks, are_counts: bool, denominator: pd.DataFrame | None) ->
     # Many systems never report at weekends.
     is_whole = reports >= reports.where(reports > 0).median()
     if not are_counts:
-        means = weeks.mean()
-        if denominator is not None:
-            sizes = denominator.reindex_like(days.values).where(days.values.notna())
-            means = ((days.values * sizes).resample("W-SAT").sum() / sizes.resample("W-SAT").sum()).fillna(means)
+        means = pooled_means(days.values, denominator, lambda frame: frame.resample("W-SAT"))
         return Weeks(means.where(is_whole), is_bound)
     # A week that is over but lacks reports can reach the level, and cannot be known to lie below it.
     is_over = (reports.index <= days.values.index[-1])[:, None]
     return Weeks(weeks.sum(min_count=1).where(is_whole | is_over), is_bound | ~is_whole)
+
+
+def pooled_means(
+    days: pd.DataFrame, denominator: pd.DataFrame | None, weeks: Callable[[pd.DataFrame], Any]
+) -> pd.DataFrame:
+    """Over the groups or windows that `weeks` makes. A share's days weigh by their denominators, where it has them."""
+    means = weeks(days).mean()
+    if denominator is None:
+        return means
+    sizes = denominator.reindex_like(days).where(days.notna())
+    return (weeks(days * sizes).sum() / weeks(sizes).sum()).fillna(means)
 
 
 def added_up(parts: Sequence[Weeks], dates: pd.DatetimeIndex, regions: list[str]) -> Weeks:

@@ -24,7 +24,7 @@ def level_traces(rule: AgencyLevel | None, report: Report, span: Span, factor: f
     """`factor` turns a week's figure into the chart's unit. A level on other figures has only its bar, on the axis."""
     if rule is None or report.regions[0] not in rule.judged(report).met:
         return []
-    height = factor * level_height(rule, report) if level_height(rule, report) else 0
+    height = factor * line_at if (line_at := level_height(rule, report)) else 0
     line = {"color": style.LEVEL, "width": 1.5, "dash": "dash"}
     ends = [day for period in periods_in(rule, report, span) for day in (*style.days(period), None)]
     on = go.Scatter(

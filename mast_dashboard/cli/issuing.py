@@ -59,10 +59,7 @@ def issued(arguments: Namespace) -> None:
         return
     rows = []
     for report in reports if arguments.number is None else [issuing.numbered(reports, arguments.number)]:
-        copy, by = (
-            issuing.copy_for(scope, report),
-            [one.number for one in reports if one.corrects == report.number and not one.withdrawn_at],
-        )
+        copy, by = issuing.copy_for(scope, report), report.corrected_by(reports)
         about = {"corrected_by": max(by, default=None), "message": " ".join(report.message) or None}
         link = _to_pass_on(workspace, report.number, copy if arguments.link else None)
         rows.append(report.model_dump(mode="json") | about | {"headline": copy and copy.headline, "link": link})

@@ -17,6 +17,7 @@ from mast_dashboard.analysis.changes import Change, Changes, Standing
 from mast_dashboard.analysis.inputs import applicable
 from mast_dashboard.analysis.level_risk import level_risk
 from mast_dashboard.analysis.result import UNTESTED, Result
+from mast_dashboard.analysis.weekly import pooled_means
 from mast_dashboard.caching import cached_property
 from mast_dashboard.disclosure import allow_list
 from mast_dashboard.disclosure.masking import Mask, mask_of
@@ -259,12 +260,7 @@ class Report:
         if signal.unit == "count":
             spread = prepared.evidence.spread[: len(days), prepared.regions.get_indexer(regions)]
             days = pd.DataFrame(7 * spread, days.index, regions)
-        means = days.rolling(7, min_periods=4).mean()
-        if prepared.lead.denominator is not None:
-            sizes = prepared.lead.denominator.reindex_like(days).where(days.notna())
-            cases, sizes = (one.rolling(7, min_periods=4).sum() for one in (days * sizes, sizes))
-            means = (cases / sizes).fillna(means)
-        return means.iloc[ends]
+        return pooled_means(days, prepared.lead.denominator, lambda frame: frame.rolling(7, min_periods=4)).iloc[ends]
 
     def smoothed(self, regions: list[str]) -> pd.DataFrame:
         """The published method's own means, and for the real-time one the weeks."""

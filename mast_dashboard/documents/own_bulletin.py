@@ -32,7 +32,7 @@ LARGER_TYPE = (1.25, 1.05, 1.05)
 
 
 @dataclass(frozen=True, eq=False)
-class Condition:
+class ConditionSummary:
     """`report` has the regions in view."""
 
     report: Report
@@ -95,7 +95,7 @@ class Condition:
 
 def own_bulletin(reports: Sequence[Report], left_out: Sequence[str], annotations: Annotations, cover: Cover) -> str:
     """`left_out` are the conditions that there is no room for, the most pressing first."""
-    every = (Condition(report, annotations) for report in reports)
+    every = (ConditionSummary(report, annotations) for report in reports)
     conditions = sorted(every, key=lambda one: -max(one.call.urgency, one.rows.call.iloc[0].urgency))
     first = conditions[0].report
     caveats = unusual_settings(first.settings)

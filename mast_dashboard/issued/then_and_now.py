@@ -52,7 +52,7 @@ class Pair(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ThenAndNow:
     issued: Issued
     copy: Copy
     pairs: list[Pair]
@@ -78,7 +78,7 @@ class Comparison:
         return table.astype(dict.fromkeys(("date", "alarm_then", "alarm_now"), "datetime64[us]"))
 
 
-def compared(scope: Scope) -> Comparison:
+def compared(scope: Scope) -> ThenAndNow:
     """Of the report that the view names, or else the newest; in the copy that is this visitor's."""
     if not (workspace := scope.workspace):
         raise RestrictedError("Reports are issued in a workspace. Name one.")
@@ -86,7 +86,7 @@ def compared(scope: Scope) -> Comparison:
     if not (copy := issuing.copy_for(scope, issued)):
         raise NotIssuedError
     pairs = [pair for report in issuing.calls_of(copy) for pair in _pairs(report, scope)]
-    return Comparison(issued, copy, sorted(pairs, key=lambda pair: not pair.causes))
+    return ThenAndNow(issued, copy, sorted(pairs, key=lambda pair: not pair.causes))
 
 
 def _pairs(then: FrozenReport, scope: Scope) -> list[Pair]:

@@ -20,19 +20,6 @@ from mast_dashboard.text.rule_text import parse_rule, rule_text, signal_named
 MOST_RULES = 4
 # With no rule to rehearse, these shares of the highest week are a start.
 STARTING_SHARES = (0.1, 0.25, 0.5)
-COLUMNS = [
-    *("region", "rule", "season", "weeks", "weeks_in_force", "share", "weeks_before_peak", "flips", "first_on"),
-    *(
-        "peak_date",
-        "on_at_peak",
-        "measure",
-        "total",
-        "is_whole",
-        "figures",
-        "weeks_as_revised",
-        "weeks_without_release",
-    ),
-]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +63,7 @@ class Rehearsal:
                 "or a rate has no population."
             )
         dates = dict.fromkeys(("first_on", "peak_date"), "datetime64[s]")
-        return pd.DataFrame(rows, columns=COLUMNS).astype(
-            {"weeks_before_peak": "Int64", "on_at_peak": "boolean", **dates}
-        )
+        return pd.DataFrame(rows).astype({"weeks_before_peak": "Int64", "on_at_peak": "boolean", **dates})
 
     def _rows(self, region: str, seasons: list[Span]) -> Iterator[dict[str, Any]]:
         scored = self.weeks(region)

@@ -18,14 +18,14 @@ WIDTH, GAP, TOP, FOOT = 400, 12, 18, 52
 
 def rising_ages(groups: Mapping[str, Report], state: str) -> str:
     """In the fewest words."""
-    calls = {_label(age): _row(report, state).call for age, report in groups.items()}
+    calls = _calls(groups, state)
     if rising := [age for age, call in calls.items() if _is_rising(call)]:
         return "all rising" if len(rising) == len(calls) else f"rising in {', '.join(rising)}"
     return "none seen rising" if any(call.direction for call in calls.values()) else "too few to tell"
 
 
 def ages_sentence(groups: Mapping[str, Report], state: str) -> str:
-    calls = {_label(age): _row(report, state).call for age, report in groups.items()}
+    calls = _calls(groups, state)
     rising = [age for age, call in calls.items() if _is_rising(call)]
     unknown = [age for age, call in calls.items() if not call.direction and age not in rising]
     if len(unknown) == len(calls):
@@ -60,6 +60,10 @@ def ages_drawing(groups: Mapping[str, Report], state: str) -> Strip:
     return strip(
         "parts/ages.svg", f"The latest week's {unit}: {told}", panels=panels, box=(width, FOOT), weeks=WEEKS, unit=unit
     )
+
+
+def _calls(groups: Mapping[str, Report], state: str) -> dict[str, Call]:
+    return {_label(age): _row(report, state).call for age, report in groups.items()}
 
 
 def _row(report: Report, state: str) -> pd.Series:

@@ -143,6 +143,10 @@ class Issued(Validated):
     issued_at: AwareDatetime = Field(default_factory=now)
     withdrawn_at: AwareDatetime | None = None
 
+    def corrected_by(self, reports: list["Issued"]) -> list[int]:
+        """The numbers of its corrections that have not been withdrawn."""
+        return [one.number for one in reports if one.corrects == self.number and not one.withdrawn_at]
+
 
 Stage = Literal["none", "raised", "growing", "past-peak", "ended"]
 

@@ -8,9 +8,11 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
+from mast_dashboard.disclosure.annotations import LONGEST_NAME
 from mast_dashboard.errors import USER_ERRORS, SignInError
-from mast_dashboard.web.components.sections import EDITED
+from mast_dashboard.web.components.sections import EDITED, Box
 from mast_dashboard.web.page_context import PageContext, context_at
+from mast_dashboard.workspaces.accounts.visitor import visitor
 from mast_dashboard.workspaces.store import ConflictError
 
 # To another page, and to other settings on this one.
@@ -42,6 +44,19 @@ def button(label: str, id: Any, **more: Any) -> dmc.Button:
 
 def choice(**given: Any) -> dmc.Select:
     return dmc.Select(allowDeselect=False, **given)
+
+
+def text_area(id: str, label: str, description: str, longest: int, **more: Any) -> dmc.Textarea:
+    looks: dict[str, Any] = {"autosize": True, "minRows": 2, "maw": 640}
+    return dmc.Textarea(id=id, label=label, description=description, inputProps={"maxLength": longest}, **looks, **more)
+
+
+def signature(form: str) -> Box:
+    """For the operator, who has no account. Its field is `<form>-author`."""
+    field = dmc.TextInput(
+        id=f"{form}-author", label="Your name", inputProps={"maxLength": LONGEST_NAME}, persistence=True
+    )
+    return Box(field, id=f"{form}-signature", shown_if=lambda _: visitor.get().is_operator)
 
 
 def asking(label: Any, id: Any, question: str) -> dcc.ConfirmDialogProvider:

@@ -7,7 +7,6 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc, html
 
 from data_sources import InputError
-from mast_dashboard.disclosure.annotations import LONGEST_NAME
 from mast_dashboard.issued import issuing
 from mast_dashboard.query.request import LIVE
 from mast_dashboard.text import words
@@ -34,26 +33,17 @@ def section() -> Box:
     question = "Issue it now? Each reading link gets a copy, which can never be edited."
     form = fold_box(
         "Issue this week's report",
-        dmc.Textarea(
-            id="issue-message",
-            label="Key message",
-            description="Every copy shows it as written. Put in no hidden count.",
-            inputProps={"maxLength": LONGEST_MESSAGE},
-            autosize=True,
-            minRows=2,
-            maw=640,
+        edits.text_area(
+            "issue-message",
+            "Key message",
+            "Every copy shows it as written. Put in no hidden count.",
+            LONGEST_MESSAGE,
             value="",
         ),
         row_box(
             Filled(edits.choice(id="issue-kind", label="Report", data=[], w=170), data=_kinds, value=_usual_kind),
             Filled(edits.choice(id="issue-corrects", label="It is", data=[], w=220), data=_roles, value=lambda _: NEW),
-            Box(
-                dmc.TextInput(
-                    id="issue-author", label="Your name", inputProps={"maxLength": LONGEST_NAME}, persistence=True
-                ),
-                id="issue-signature",
-                shown_if=lambda _: visitor.get().is_operator,
-            ),
+            edits.signature("issue"),
             edits.asking("Issue it", "issue", question),
             align="end",
         ),
@@ -94,9 +84,7 @@ def _listed(saved: Scope) -> list[Any]:
 
 def _row(report: Issued, copy: Copy | None, every: list[Issued], saved: Scope) -> list[Any]:
     remarks = [f"Corrects report {report.corrects}."] if report.corrects else []
-    remarks += [
-        f"Corrected by report {one.number}." for one in every if one.corrects == report.number and not one.withdrawn_at
-    ]
+    remarks += [f"Corrected by report {number}." for number in report.corrected_by(every)]
     name = [
         f"{report.number}. {report.kind.capitalize()}",
         html.Small(moment(report.issued_at)),

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import Dash, Input, Output, dcc, html
 
 from data_sources import InputError
-from mast_dashboard.disclosure.annotations import LONGEST_NAME, LONGEST_REASON
+from mast_dashboard.disclosure.annotations import LONGEST_REASON
 from mast_dashboard.text import words
 from mast_dashboard.text.annotation_words import VERDICTS, NoteLine, note_line
 from mast_dashboard.text.links import Links
@@ -48,23 +48,14 @@ def section() -> Box:
             align="end",
             gap="xl",
         ),
-        dmc.Textarea(
-            id="note-reason",
-            label="Reason",
-            description="Reading links show it as written. Put in no patient's details, and no hidden count.",
-            inputProps={"maxLength": LONGEST_REASON},
-            autosize=True,
-            minRows=2,
-            maw=640,
+        edits.text_area(
+            "note-reason",
+            "Reason",
+            "Reading links show it as written. Put in no patient's details, and no hidden count.",
+            LONGEST_REASON,
         ),
         row_box(
-            Box(
-                dmc.TextInput(
-                    id="note-author", label="Your name", inputProps={"maxLength": LONGEST_NAME}, persistence=True
-                ),
-                id="note-signature",
-                shown_if=lambda _: visitor.get().is_operator,
-            ),
+            edits.signature("note"),
             dmc.Button("Save the note", id="note-save"),
             align="end",
         ),

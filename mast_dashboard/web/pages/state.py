@@ -26,9 +26,8 @@ from mast_dashboard.text.credits import picture_caption
 from mast_dashboard.text.labels import ACTIVITIES
 from mast_dashboard.text.links import Links
 from mast_dashboard.text.summary import call_news
-from mast_dashboard.web.components import notes
+from mast_dashboard.web.components import edits, notes
 from mast_dashboard.web.components.chart import Chart, Drawing, activity_key
-from mast_dashboard.web.components.edits import sign_in_link
 from mast_dashboard.web.components.sections import Box, Filled, block, card_box, fold_box, row_box
 from mast_dashboard.web.components.tables import table
 from mast_dashboard.web.components.text import (
@@ -153,19 +152,16 @@ def _bulletin_form() -> Box:
 def _message_box(shown: StateView) -> Any:
     if not visitor.get().is_stranger:
         return _message(shown.state)
-    way = html.P([sign_in_link(shown.context), " to put a message of your own in the bulletin."])
+    way = html.P([edits.sign_in_link(shown.context), " to put a message of your own in the bulletin."])
     return [way, html.Div(_message(""), hidden=True)]
 
 
 def _message(state: str) -> dmc.Textarea:
-    return dmc.Textarea(
-        id="bulletin-message",
-        label="Key message",
-        description=f"It heads the bulletin, and is kept only in this tab. Up to {LONGEST_MESSAGE} characters.",
-        inputProps={"maxLength": LONGEST_MESSAGE},
-        autosize=True,
-        minRows=2,
-        maw=640,
+    return edits.text_area(
+        "bulletin-message",
+        "Key message",
+        f"It heads the bulletin, and is kept only in this tab. Up to {LONGEST_MESSAGE} characters.",
+        LONGEST_MESSAGE,
         value="",
         # By state, so that one state's words never head another's bulletin.
         persistence=state,

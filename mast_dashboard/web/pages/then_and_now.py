@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from dash import html
 
 from mast_dashboard.issued.frozen import FrozenRegion
-from mast_dashboard.issued.then_and_now import Cause, Comparison, Pair, compared
+from mast_dashboard.issued.then_and_now import Cause, Pair, ThenAndNow, compared
 from mast_dashboard.text import words
 from mast_dashboard.text.labels import ACTIVITIES
 from mast_dashboard.web.components.issue_form import copy_links
@@ -30,7 +30,7 @@ _CAUSES = {
 
 class Shown(NamedTuple):
     context: PageContext
-    comparison: Comparison
+    comparison: ThenAndNow
 
     @property
     def headline(self) -> str:

@@ -71,7 +71,8 @@ TOTAL = _set("total tot totals")
 NEW = _set("new daily weekly inc incident increase change neu neue nuevos nouveaux")
 AVERAGE = _set("avg average averages mean ma smoothed 7dma 7dav ma7 avg7")
 PERCENT = _set("percent percentage pct perc")
-PROPORTION = PERCENT | _set("proportion prop positivity share fraction")
+FRACTION = _set("proportion prop fraction")
+PROPORTION = PERCENT | FRACTION | _set("positivity share")
 RATE = _set("rate rates 100k per100k capita inzidenz concentration ratio")
 QUANTITY = COUNT | OTHER_QUANTITY | CUMULATIVE | AVERAGE | PROPORTION | RATE
 

@@ -27,6 +27,9 @@ from data_sources.files.read_log import Draft, ReadLog
 from data_sources.files.spec import Measure, Values, Weekday
 from data_sources.files.table import Table
 
+# Few shares of tests or visits have a higher median, or a higher peak.
+_USUAL_FRACTION, _HIGHEST_FRACTION = 0.2, 0.5
+
 
 @dataclass(frozen=True)
 class Clues:
@@ -107,6 +110,8 @@ def _measure(cross: CrossTable, shape: SeriesLayout, clues: Clues, draft: Draft)
         or np.nanmax(cross.values) > 1
         or (vocabulary.of(name) & vocabulary.PERCENT and not clues.typed)
     )
+    if unit == "proportion" and not (given.proportions or is_percent):
+        _check_fractions(cross, name)
     return Measure(
         values=kind,
         unit=unit,
@@ -114,6 +119,14 @@ def _measure(cross: CrossTable, shape: SeriesLayout, clues: Clues, draft: Draft)
         proportions=given.proportions or ("percent" if is_percent else "fractions") if unit == "proportion" else None,
         weekday=given.weekday or get_args(Weekday)[_weekday(cross, draft)] if is_rolling else None,
     )
+
+
+def _check_fractions(cross: CrossTable, name: str) -> None:
+    """Small percentages never pass 1 either, and as fractions they would be written a hundred times too large."""
+    median, highest = np.nanmedian(cross.values), np.nanmax(cross.values)
+    if (median > _USUAL_FRACTION or highest > _HIGHEST_FRACTION) and not vocabulary.of(name) & vocabulary.FRACTION:
+        cause = f"{quote(name)} reaches {highest:.2g}, which may be {highest:.0%} or {highest:.2g}%."
+        raise AmbiguousFileError(cause, "proportions", ("fractions", "percent"))
 
 
 def _kind(cross: CrossTable, step: int, name: str, said: Hints, given: Measure, draft: Draft) -> Values:

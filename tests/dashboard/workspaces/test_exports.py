@@ -173,7 +173,7 @@ def test_percentages_stay_percentages_in_weeks_under_one(then):
 
 
 def test_what_passed_for_fractions_and_goes_over_one_is_asked_about(then):
-    shares = pd.DataFrame({"positivity": np.geomspace(0.2, 1.04, 30).round(2)}, WEEKS)
+    shares = pd.DataFrame({"positivity": [*np.geomspace(0.05, 0.48, 29).round(2), 1.04]}, WEEKS)
     assert "--proportions" in then(shares[:-1], shares).err
 
 

@@ -9,6 +9,8 @@ import pytest
 from data_sources import InputError
 from data_sources.export_archive import archive_of
 from data_sources.exports import differences
+from data_sources.files import ReadSpec, read_frame
+from data_sources.files.errors import AmbiguousFileError
 from data_sources.packing import packed, unpacked
 from tests.data.files.samples import counts, long, read, signal
 
@@ -99,3 +101,15 @@ def test_each_vintage_has_its_own_denominators():
     history = read(pd.concat([early, ROWS.assign(as_of="2025-03-31")])).archive.histories["positives share"]
     np.testing.assert_allclose(history.versions[0].denominator, TESTS - 5)
     assert_is_share(history.newest)
+
+
+def test_a_share_that_may_be_a_small_percentage_is_asked_about():
+    def last(heading, scale, **options):
+        values = (scale * np.random.default_rng(0).uniform(0.8, 1.2, 40)).round(4)
+        frame = pd.DataFrame({"week_ending": pd.date_range("2025-01-04", periods=40, freq="7D"), heading: values})
+        return read_frame(frame, ReadSpec(**options)).dataset.signals[heading].values.iloc[-1, 0] / values[-1]
+
+    with pytest.raises(AmbiguousFileError, match=r"may be 60% or 0\.6%"):
+        last("positivity", 0.5)
+    assert last("positivity", 0.5, proportions="percent") == pytest.approx(0.01)
+    assert last("positivity", 0.05) == last("proportion", 0.5) == last("positivity", 0.5, proportions="fractions") == 1
